@@ -1,0 +1,27 @@
+import type { Context } from 'hono'
+
+/** The app's own read-only files, such as config and views. Paths use `/` and start at the app's folder. */
+export interface Files {
+  /** The file's bytes, or undefined if there is none. */
+  read(path: string): Uint8Array | undefined
+  /** The paths of all files below a folder, at any depth, relative to that folder. */
+  list(folder: string): string[]
+}
+
+/** What an app needs from the platform it runs on. `cloudflare()`, `node()` and `deno()` each make one. */
+export interface Host {
+  /** Variables and secrets. Values that are not text, such as Workers bindings, are passed over. */
+  readonly env: Readonly<Record<string, unknown>>
+  readonly files: Files
+  /** How log lines are best written here. */
+  readonly logFormat: 'json' | 'object' | 'text'
+  /** The address of the peer that opened the connection. */
+  peerAddress(c: Context): string | undefined
+  /** The static file for this request, if there is one. Absent where the platform serves them before the app. */
+  staticFile?(c: Context): Promise<Response | undefined>
+}
+
+/** The host of a skep app, or undefined in a plain Hono app. */
+export function hostOf(c: Context): Host | undefined {
+  return c.get('host')
+}

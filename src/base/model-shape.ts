@@ -1,0 +1,32 @@
+// The contract through which the ORM describes a model to binding, which may not import it.
+
+export type IntegerKind = 'int' | 'int8' | 'int16' | 'int32' | 'int64' | 'uint8' | 'uint16' | 'uint32' | 'uint64'
+
+/** What a stored value is. A foreign key has the kind of the key that it points at. */
+export type ValueKind =
+  IntegerKind | 'string' | 'text' | 'bool' | 'float' | 'decimal' | 'date' | 'datetime' | 'json' | 'bytes' | 'enum'
+
+/** One stored value of a model. */
+export interface ValueShape {
+  readonly kind: ValueKind
+  readonly nullable: boolean
+  /** Whether an insert may leave it out, because it is generated, has a default or is nullable. */
+  readonly optional: boolean
+  /** For `string`: the most code points it holds. */
+  readonly maxLength?: number
+  /** For `decimal`: all digits, and those after the point. */
+  readonly precision?: number
+  readonly scale?: number
+  /** For `enum`. */
+  readonly choices?: readonly string[]
+  /** For `int` and the sized integers: the range that the column holds. */
+  readonly range?: readonly [min: bigint, max: bigint]
+}
+
+/** A model's stored values by their name in a row (`userId` for the relation `user`). */
+export interface ModelShape<Insert = Record<string, unknown>> {
+  readonly name: string
+  readonly values: Readonly<Record<string, ValueShape>>
+  /** Carries the type of an insert's stored values. It is never set. */
+  readonly '~insert'?: Insert
+}

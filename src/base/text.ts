@@ -1,0 +1,65 @@
+import { fromCodeUnits } from './bytes.ts'
+import { SkepError } from './errors.ts'
+
+// What Windows-1252 has at 0x80 to 0x9F. Several Node releases decode that range as Latin-1, so it is done here.
+const windows1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ'
+
+/** The encoding that a byte-order mark names. */
+export function markedEncoding([a, b, c, d]: Uint8Array): string | undefined {
+  if (a === 0xef && b === 0xbb && c === 0xbf) return 'utf-8'
+  if (a === 0xff && b === 0xfe) return c === 0 && d === 0 ? 'utf-32le' : 'utf-16le'
+  if (a === 0xfe && b === 0xff) return 'utf-16be'
+  return a === 0 && b === 0 && c === 0xfe && d === 0xff ? 'utf-32be' : undefined
+}
+
+/** UTF-16 without a mark shows itself by the zero byte in each ASCII character; no other text has zeros. */
+function unmarkedUtf16(bytes: Uint8Array): string | undefined {
+  if (bytes.length % 2 === 1) return undefined
+  const length = Math.min(bytes.length, 512)
+  let lead = 0
+  for (let index = 0; index < length; index++) if (bytes[index] === 0) lead += index % 2 === 1 ? 1 : -1
+  if (Math.abs(lead) * 8 <= length) return undefined
+  return lead > 0 ? 'utf-16le' : 'utf-16be'
+}
+
+function decodeWindows1252(bytes: Uint8Array): string {
+  return fromCodeUnits(bytes).replace(/[\x80-\x9f]/g, (letter) => windows1252.charAt(letter.charCodeAt(0) - 0x80))
+}
+
+function decodeAs(bytes: Uint8Array, encoding: string, what: string): string {
+  let decoder: TextDecoder
+  try {
+    decoder = new TextDecoder(encoding, { fatal: true, ignoreBOM: false })
+  } catch (cause) {
+    throw new SkepError('ENCODING_UNSUPPORTED', `${what} is in ${encoding}, which is not supported. Use UTF-8.`, {
+      cause,
+    })
+  }
+  if (decoder.encoding === 'windows-1252') return decodeWindows1252(bytes)
+  try {
+    return decoder.decode(bytes)
+  } catch (cause) {
+    throw new SkepError('ENCODING_INVALID', `${what} is not valid ${decoder.encoding}. Use UTF-8.`, { cause })
+  }
+}
+
+/**
+ * Text from bytes, without its byte-order mark. The mark decides the encoding, then `charset`.
+ * With neither it is UTF-16 if it looks so, UTF-8 if that is valid, and Windows-1252 otherwise.
+ * `what` names the source in errors.
+ */
+export function decodeText(source: string | Uint8Array, what: string, charset?: string): string {
+  if (typeof source === 'string') return source.startsWith('\ufeff') ? source.slice(1) : source
+  const encoding = markedEncoding(source) ?? charset ?? unmarkedUtf16(source)
+  if (encoding) return decodeAs(source, encoding, what)
+  try {
+    return decodeAs(source, 'utf-8', what)
+  } catch {
+    return decodeWindows1252(source)
+  }
+}
+
+/** A text file as {@link decodeText} reads it, with every line ending as `\n`. */
+export function decodeFile(source: string | Uint8Array, name: string): string {
+  return decodeText(source, name).replace(/\r+\n|\r/g, '\n')
+}

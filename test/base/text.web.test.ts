@@ -1,0 +1,27 @@
+import { expect, test } from 'vitest'
+import { decodeFile, decodeText } from '../../src/base/text.ts'
+
+const utf16le = (text) => new Uint8Array(Uint16Array.from(text, (letter) => letter.charCodeAt(0)).buffer)
+const swapped = (bytes) => bytes.map((_, index) => bytes[index ^ 1])
+
+test.each([
+  ['UTF-8', new TextEncoder().encode('Zoë €5')],
+  ['UTF-8 with a mark', new TextEncoder().encode('\ufeffZoë €5')],
+  ['UTF-16LE with a mark', utf16le('\ufeffZoë €5')],
+  ['UTF-16BE with a mark', swapped(utf16le('\ufeffZoë €5'))],
+  ['UTF-16LE', utf16le('Zoë €5')],
+  ['UTF-16BE', swapped(utf16le('Zoë €5'))],
+  ['Windows-1252', Uint8Array.of(0x5a, 0x6f, 0xeb, 0x20, 0x80, 0x35)],
+  ['a string with a mark', '\ufeffZoë €5'],
+])('reads %s', (_, source) => {
+  expect(decodeText(source, 'a.txt')).toBe('Zoë €5')
+})
+
+test('refuses bytes that break the declared charset, naming the source', () => {
+  expect(() => decodeText(Uint8Array.of(0xeb), 'The body', 'utf-8')).toThrow('The body is not valid utf-8')
+  expect(() => decodeText(Uint8Array.of(0xff, 0xfe, 0, 0), 'a.txt')).toThrow('a.txt is in utf-32le')
+})
+
+test('gives every line ending of a file as a line feed', () => {
+  expect(decodeFile('a\r\nb\rc\nd\r\r\ne', 'a.txt')).toBe('a\nb\nc\nd\ne')
+})
