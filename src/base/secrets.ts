@@ -1,0 +1,15 @@
+const secretKey =
+  /password|passwd|passphrase|secret|authorization|credential|(?:tokens?|cookies?|(?<!by|com)pass|pwd|jwt|sessionid|(?:api|access|private|signing|encryption|session|security|xsrf)keys?)$/
+
+/** What stands in for a secret in logs and errors. */
+export const redacted = '[redacted]'
+
+/** A key as redaction compares it, so that `API-Key`, `api_key` and `apiKey` are one. */
+export function foldKey(key: string): string {
+  return key.toLowerCase().replace(/[-_. ]/g, '')
+}
+
+/** Whether a key's value must stay out of logs and errors. */
+export function isSecretKey(key: string): boolean {
+  return secretKey.test(foldKey(key))
+}
