@@ -1,0 +1,102 @@
+import { refuse } from '../error.ts'
+
+/** What a browser would be reading at some point of the output. */
+export type State =
+  | 'text'
+  | 'htmlComment'
+  | 'rcdata'
+  | 'tag'
+  | 'name'
+  | 'afterName'
+  | 'beforeValue'
+  | Language
+  | 'jsString'
+  | 'jsTemplate'
+  | 'jsRegExp'
+  | 'jsLineComment'
+  | 'jsBlockComment'
+  | 'jsHtmlComment'
+  | 'cssString'
+  | 'cssUrl'
+  | 'cssLineComment'
+  | 'cssBlockComment'
+
+/** What an attribute's value is written in. */
+export type Language = 'plain' | 'url' | 'srcset' | 'js' | 'css' | 'scriptType'
+
+export interface Context {
+  state: State
+  /** The open element, if its content is not HTML: script, style, textarea or title. */
+  element: string
+  /** The language of the attribute whose value comes next. */
+  language: Language
+  /** What ends the attribute value that we are in: a quote, or a space if it has none. */
+  delimiter: string
+  /** What ends the JavaScript or CSS string that we are in. */
+  quote: string
+  urlPart: 'start' | 'path' | 'query' | 'unknown'
+  /** What a `/` would start in JavaScript. */
+  slash: 'regExp' | 'division' | 'unknown'
+  /** The braces open inside template literals: `$` for a substitution and `{` for any other. */
+  braces: string
+}
+
+export const textContext: Readonly<Context> = {
+  state: 'text',
+  element: '',
+  language: 'plain',
+  delimiter: '',
+  quote: '',
+  urlPart: 'start',
+  slash: 'regExp',
+  braces: '',
+}
+
+/** Equal for equal contexts. All are spread from `textContext`, so their keys are in one order. */
+export function keyOf(context: Context): string {
+  return Object.values(context).join()
+}
+
+/** The context of a value printed here: in a tag it starts a name, and after `=` an unquoted value. */
+export function valueContext(context: Context): Context {
+  const { state, language } = context
+  if (state === 'beforeValue') return { ...context, state: language, language: 'plain', delimiter: ' ' }
+  return state === 'tag' || state === 'afterName' ? { ...context, state: 'name', language: 'plain' } : context
+}
+
+export function describe({ state, delimiter, element }: Context): string {
+  if (delimiter) return 'an attribute value'
+  if (/^(tag|name|afterName|beforeValue)$/.test(state)) return 'a tag'
+  if (state.endsWith('Comment')) return 'a comment'
+  if (/^(js|css)./.test(state)) return `a literal in <${element}>`
+  return element ? `<${element}>` : 'HTML text'
+}
+
+function blend(a: Context, b: Context): Context | undefined {
+  const { urlPart, slash } = a
+  if (keyOf(a) !== keyOf({ ...b, urlPart, slash })) return undefined
+  return { ...a, urlPart: urlPart === b.urlPart ? urlPart : 'unknown', slash: slash === b.slash ? slash : 'unknown' }
+}
+
+/** The context after either of two paths. A path that left by `break` or `continue` has none. */
+export function merge(a: Context | undefined, b: Context | undefined): Context | undefined {
+  if (!a || !b) return a ?? b
+  return (
+    blend(a, b) ??
+    blend(valueContext(a), valueContext(b)) ??
+    refuse(`One path through this ends in ${describe(a)} and another in ${describe(b)}. Close in each what it opens.`)
+  )
+}
+
+const urlAttributes =
+  /^(action|archive|background|cite|classid|codebase|data|formaction|href|icon|longdesc|manifest|poster|profile|usemap|xmlns)$|src|ur[il]/
+
+/** The language of an attribute, by its lower-case name. */
+export function languageOf(attribute: string): Language {
+  if (attribute.startsWith('xmlns:')) return 'url'
+  const name = attribute.replace(/^data-|^[^:]*:/, '')
+  if (name === 'style') return 'css'
+  if (name === 'srcset') return name
+  if (name.startsWith('on')) return 'js'
+  return urlAttributes.test(name) && name !== 'srclang' && name !== 'srcdoc' ? 'url' : 'plain'
+}

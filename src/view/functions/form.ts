@@ -1,0 +1,121 @@
+import { refuse } from '../error.ts'
+import { escapeText } from '../escape/html.ts'
+import type { Surroundings } from '../run/frame.ts'
+import { member } from '../run/members.ts'
+import { isNil } from '../run/values.ts'
+import { type Trusted, trusted } from '../trusted.ts'
+import { control, element, type Field, type JsonSchema } from './form-controls.ts'
+
+interface FormType {
+  '~standard'?: { jsonSchema?: { input(options: { target: string }): JsonSchema } }
+}
+
+/** What binding gives back for a form, keyed by dotted path. */
+interface FormState {
+  values?: object
+  errors?: object
+}
+
+interface Drawing {
+  root: JsonSchema
+  state: FormState
+  timeZone: string | undefined
+  /** The objects being drawn, to notice a type that contains itself. */
+  open: unknown[]
+}
+
+/** The schema without its reference and its "or null", which change nothing about a control. */
+function simplify(schema: JsonSchema, root: JsonSchema): JsonSchema {
+  const { $ref, anyOf = schema.oneOf, oneOf: _, ...rest } = schema
+  if ($ref) return simplify({ ...($ref === '#' ? root : root.$defs?.[$ref.split('/').at(-1) ?? '']), ...rest }, root)
+  const choices = anyOf?.filter(({ type }) => type !== 'null') ?? []
+  const nullable = rest.nullable || choices.length < (anyOf?.length ?? 0) || [rest.type].flat().includes('null')
+  if (choices.length > 0 && choices.every((choice) => 'const' in choice)) {
+    return { ...rest, nullable, enum: choices.map((choice) => choice.const) }
+  }
+  if (choices[0]) return simplify({ ...choices[0], ...rest, nullable }, root)
+  const type = [rest.type].flat().find((name) => name !== 'null')
+  return { ...rest, nullable, type, items: rest.items && simplify({ ...rest.items, items: undefined }, root) }
+}
+
+/** `firstName` and `first_name` both give "First name". */
+function labelFor(name: string): string {
+  const words = name.replace(/(?<=\p{Ll})(?=\p{Lu})|[_-]+/gu, ' ').toLowerCase()
+  return words.charAt(0).toUpperCase() + words.slice(1)
+}
+
+/** The hint and the error of a field, and the ids by which its control points to them. */
+function notes(schema: JsonSchema, path: string, id: string, { state }: Drawing) {
+  const errors = Object.entries(state.errors ?? {})
+  // An error in one item of a list is shown by the list's control.
+  const isList = schema.type === 'array' && !schema.items?.properties
+  const error = errors.find(([key]) => key === path || (isList && key.startsWith(`${path}.`)))?.[1]
+  const shown = Object.entries({ hint: schema.description, error }).filter(([, text]) => text)
+  return {
+    invalid: Boolean(error),
+    describedBy: shown.map(([kind]) => `${id}-${kind}`).join(' '),
+    html: shown
+      .map(([kind, text]) => element('p', { class: kind, id: `${id}-${kind}` }, escapeText(`${text}`)))
+      .join(''),
+  }
+}
+
+function members(schema: JsonSchema, prefix: string, required: boolean, drawing: Drawing): string {
+  if (drawing.open.includes(schema.properties)) return ''
+  const inner = { ...drawing, open: [...drawing.open, schema.properties] }
+  return Object.entries(schema.properties ?? {})
+    .map(([name, property]) => field(property, prefix + name, required && !!schema.required?.includes(name), inner))
+    .join('')
+}
+
+/** A group for each item that was sent, and one to start with. */
+function rows(schema: JsonSchema, path: string, drawing: Drawing): string {
+  const sent = Object.keys(drawing.state.values ?? {}).filter((key) => key.startsWith(`${path}.`))
+  const indexes = new Set(sent.map((key) => Number.parseInt(key.slice(path.length + 1), 10)).filter((at) => at >= 0))
+  for (let index = 0; indexes.size < (schema.minItems || 1); index++) indexes.add(index)
+  return [...indexes]
+    .sort((a, b) => a - b)
+    .map((index) => field({ ...schema.items, title: `${index + 1}` }, `${path}.${index}`, false, drawing))
+    .join('')
+}
+
+function field(given: JsonSchema, path: string, required: boolean, drawing: Drawing): string {
+  const schema = simplify(given, drawing.root)
+  if (schema.readOnly) return ''
+  const id = `field-${path.replace(/\s/g, '_')}`
+  const label = escapeText(schema.title ?? labelFor(path.split('.').at(-1) ?? ''))
+  const { html, invalid, describedBy } = notes(schema, path, id, drawing)
+  if (schema.properties || schema.items?.properties) {
+    const content = schema.properties ? members(schema, `${path}.`, required, drawing) : rows(schema, path, drawing)
+    return `${element('fieldset', { 'aria-describedby': describedBy || false }, `<legend>${label}</legend>${html}\n${content}`)}\n`
+  }
+  const { values } = drawing.state
+  const value = values && member(values, path)
+  // A box that is absent from a sent form was unticked, and must not go back to its default.
+  const keepsBlank = schema.type === 'boolean' && Object.keys(values ?? {}).length > 0
+  const drawn: Field = {
+    schema,
+    values: [value ?? (keepsBlank ? undefined : schema.default)].flat().filter((item) => !isNil(item)),
+    timeZone: drawing.timeZone,
+    attributes: {
+      id,
+      name: path,
+      required: required && !schema.nullable && !('default' in schema),
+      'aria-invalid': invalid && 'true',
+      'aria-describedby': describedBy || false,
+    },
+  }
+  return `<div class="field">${element('label', { for: id }, label)}${control(drawn)}${html}</div>\n`
+}
+
+/** Labelled controls for an object type, with the values and errors of a form that came back. */
+export function renderform(this: Surroundings, type: unknown, ...[state]: unknown[]): Trusted {
+  const converter = (type as FormType | undefined)?.['~standard']?.jsonSchema
+  if (!converter) refuse('renderform takes a type that has a JSON Schema, such as t.object({ … }).')
+  const root = converter.input({ target: 'draft-2020-12' })
+  const schema = simplify(root, root)
+  if (!schema.properties) refuse('renderform takes an object type.')
+  const drawing: Drawing = { root, state: state ?? {}, timeZone: this.timeZone, open: [] }
+  const { html } = notes({}, '', 'form', drawing)
+  return trusted.html(html + members(schema, '', true, drawing))
+}

@@ -1,0 +1,88 @@
+import type { Context, MiddlewareHandler } from 'hono'
+import type { ContentfulStatusCode } from 'hono/utils/http-status'
+import type { Files } from '../base/host.ts'
+import { configOf } from '../config/context.ts'
+import { type Folder, type FolderOptions, isSameFolder, readFolder, viewsOf } from './folder.ts'
+import { isTextName } from './library.ts'
+import { isRecord, overlay } from './run/members.ts'
+import type { LayoutOptions, Views } from './views.ts'
+
+/** How one page is answered. */
+export interface PageOptions extends LayoutOptions {
+  /** The default is 200, or what `c.status` set. */
+  status?: ContentfulStatusCode
+}
+
+type Shared = object | (() => object | Promise<object>)
+
+/** What `c.var.view` is. */
+export interface View {
+  /** Answers with a page, in the default layout and with the shared data. */
+  (name: string, data?: object, options?: PageOptions): Promise<Response>
+  /** Renders to a string, such as an e-mail or a fragment. It has no default layout and no shared data. */
+  render(name: string, data?: unknown, options?: LayoutOptions): string
+  /**
+   * Adds data to every page of this request. A function runs once, and only if a page is rendered.
+   *
+   * @example
+   * app.use((c, next) => {
+   *   c.var.view.share(async () => ({ User: (await c.var.session()).get('user') }))
+   *   return next()
+   * })
+   */
+  share(data: Shared): void
+}
+
+function viewFor(c: Context, load: (c: Context) => Views, options: FolderOptions): View {
+  const shared: (() => object | Promise<object>)[] = []
+
+  function render(name: string, data?: unknown, { layout, sections }: LayoutOptions = {}): string {
+    const config = configOf(c)
+    const timeZone = config?.string('timezone', 'UTC')
+    return load(c).render(name, data, { layout, sections, config, timeZone, urlFor: c.get('urlFor') })
+  }
+
+  async function view(name: string, data: object = {}, page: PageOptions = {}): Promise<Response> {
+    const layers = shared.length > 0 && isRecord(data) ? await Promise.all(shared.map((get) => get())) : []
+    const isText = isTextName(name)
+    const layout = page.layout ?? (!isText && options.layout)
+    const body = render(name, [...layers, data].reduce(overlay), { layout, sections: page.sections })
+    const isPlain = options.mode === 'text' || isTextName(layout || name)
+    return isPlain ? c.text(body, page.status) : c.html(body, page.status)
+  }
+
+  view.render = render
+  view.share = (data: Shared) => {
+    let result: object | undefined
+    shared.push(() => (result ??= typeof data === 'function' ? data() : data))
+  }
+  return view
+}
+
+/**
+ * Middleware that gives `c.var.view`, for the templates in a folder. The folder defaults to the config key
+ * `viewspath`, then `views`. It is read on first use, and in dev mode again for each render.
+ *
+ * @example
+ * app.use(views(host, 'views', { layout: 'layout.tpl' })).get('/', (c) => c.var.view('index.tpl', { Name: 'Ada' }))
+ */
+export function views(
+  host: { files: Files },
+  folder?: string,
+  options: FolderOptions = {},
+): MiddlewareHandler<{ Variables: { view: View } }> {
+  let loaded: { files: Folder; views: Views } | undefined
+
+  function load(c: Context): Views {
+    const config = configOf(c)
+    if (loaded && !config?.dev) return loaded.views
+    const files = readFolder(host.files, folder, config)
+    if (!loaded || !isSameFolder(files, loaded.files)) loaded = { files, views: viewsOf(files, options, config) }
+    return loaded.views
+  }
+
+  return (c, next) => {
+    c.set('view', viewFor(c, load, options))
+    return next()
+  }
+}

@@ -1,0 +1,123 @@
+import { didYouMean } from '../../base/suggest.ts'
+import { locate, refuse, TemplateError } from '../error.ts'
+import { dateMethod } from '../functions/dates.ts'
+import type { FunctionTable } from '../functions/table.ts'
+import type { Expression } from '../syntax/tree.ts'
+import type { Evaluate, Frame } from './frame.ts'
+import { hasMember, isRecord, isReserved, member, memberNames } from './members.ts'
+import { isTrue, kindOf, printable } from './values.ts'
+
+export interface Settings {
+  functions: FunctionTable
+  /** Whether a missing key is an error. */
+  strict: boolean
+}
+
+type Of<Kind> = Expression & { kind: Kind }
+
+/** The uncommon ways to a field: Map entries, methods, reserved names and whatever is missing. */
+function lookUp(owner: unknown, node: Of<'field'>, frame: Frame, strict: boolean): unknown {
+  const { name } = node
+  if (owner === undefined && !strict) return undefined
+  printable(owner)
+  const method = owner instanceof Date && dateMethod(owner, name, frame.surroundings)
+  if (method) return method
+  if (typeof owner === 'object' && owner !== null && hasMember(owner, name)) return member(owner, name)
+  if (!isRecord(owner) || owner instanceof String || owner instanceof Date) {
+    refuse(
+      `Cannot read .${name} of ${kindOf(owner)}.${(owner ?? false) === owner ? '' : ' Guard it with "with" or "if".'}`,
+    )
+  }
+  if (!strict) return undefined
+  throw new TemplateError(
+    'TEMPLATE_KEY_MISSING',
+    `There is no key "${name}".${didYouMean(name, memberNames(owner))}`,
+    node,
+  )
+}
+
+/** `uncalled` is for the first argument of `call`, which wants the function and not its result. */
+function field(node: Of<'field'>, settings: Settings, uncalled = false): Evaluate {
+  const { name } = node
+  const of = node.of.kind === 'dot' ? undefined : expression(node.of, settings)
+  const args = node.args.map((arg) => expression(arg, settings))
+  const direct = !isReserved(name)
+  const plain = args.length === 0
+  return (dot, frame) => {
+    const owner = of ? of(dot, frame) : dot
+    try {
+      let value = direct && typeof owner === 'object' && owner ? (owner as Record<string, unknown>)[name] : undefined
+      if (value === undefined || typeof value === 'function') value = lookUp(owner, node, frame, settings.strict)
+      if (typeof value !== 'function') {
+        return plain || value === undefined ? value : refuse(`.${name} is not a method, so it takes no arguments.`)
+      }
+      if (plain && (uncalled || value.length > 0)) return value.bind(owner)
+      return Reflect.apply(
+        value,
+        owner,
+        args.map((arg) => arg(dot, frame)),
+      )
+    } catch (fault) {
+      throw locate(fault, node)
+    }
+  }
+}
+
+/** `and` and `or` give the first argument that decides, and evaluate no further. */
+function logical(args: Evaluate[], decides: boolean): Evaluate {
+  return (dot, frame) => {
+    let value: unknown
+    for (const arg of args) {
+      value = arg(dot, frame)
+      if (isTrue(value) === decides) break
+    }
+    return value
+  }
+}
+
+function call(node: Of<'call'>, settings: Settings): Evaluate {
+  const { name } = node
+  const { run, least = 0, most = Infinity, builtIn } = settings.functions.get(name) ?? {}
+  const args = node.args.map((arg, index) =>
+    name === 'call' && index === 0 && arg.kind === 'field' ? field(arg, settings, true) : expression(arg, settings),
+  )
+  const fits = args.length >= least && args.length <= most
+  if (fits && !run) return logical(args, name === 'or')
+  return (dot, frame) => {
+    try {
+      if (!fits || !run)
+        refuse(`${name} takes ${least}${most > least ? ' or more' : ''} arguments, not ${args.length}.`)
+      return Reflect.apply(
+        run,
+        builtIn && frame.surroundings,
+        args.map((arg) => arg(dot, frame)),
+      )
+    } catch (fault) {
+      throw locate(fault, node)
+    }
+  }
+}
+
+/** Compiles an expression to a closure. */
+export function expression(node: Expression, settings: Settings): Evaluate {
+  if (node.kind === 'dot') return (dot) => dot
+  if (node.kind === 'constant') return () => node.value
+  if (node.kind === 'variable') return (_, frame) => frame.slots[node.slot]
+  if (node.kind === 'field') return field(node, settings)
+  if (node.kind === 'call') return call(node, settings)
+  // In Go the nil that a pipeline gives is "no value", whose fields are missing and not an error.
+  const value = expression(node.value, settings)
+  if (node.kind === 'group') return (dot, frame) => value(dot, frame) ?? undefined
+  if (node.kind === 'assign') {
+    return (dot, frame) => {
+      const result = value(dot, frame) ?? undefined
+      for (const slot of node.slots) frame.slots[slot] = result
+      return result
+    }
+  }
+  const next = expression(node.next, settings)
+  return (dot, frame) => {
+    frame.slots[node.slot] = value(dot, frame)
+    return next(dot, frame)
+  }
+}

@@ -1,0 +1,126 @@
+import { type Place, type Source, syntaxError } from '../error.ts'
+
+const patterns = {
+  string: /"(?:[^"\\\n]|\\.)*"|`[^`]*`/y,
+  character: /'(?:[^'\\\n]|\\.)*'/y,
+  number: /(?:[+-]\.?|\.)?\d(?:[eEpP][+-]|[\w.])*(?:[+-][\d.]+i)?/y,
+  field: /\.[\p{L}\p{Nd}_]+/uy,
+  variable: /\$[\p{L}\p{Nd}_]*/uy,
+  word: /[\p{L}\p{Nd}_]+/uy,
+  mark: /:=|[=|(),.]/y,
+}
+
+export interface Token extends Place {
+  kind: keyof typeof patterns | 'text' | 'open' | 'close' | 'end'
+  text: string
+  /** Whether space comes before it, which tells `.a .b` from `.a.b`. */
+  spaced: boolean
+}
+
+export type Delimiters = readonly [left: string, right: string]
+
+const isSpace = (character: string | undefined) => character !== undefined && ' \t\r\n'.includes(character)
+
+/** Splits a file into text and the words of its actions. Comments and trim markers are dealt with here. */
+export function tokenize(source: Source, [left, right]: Delimiters): Token[] {
+  const { text } = source
+  const tokens: Token[] = []
+  let at = 0
+
+  function add(kind: Token['kind'], length: number): void {
+    tokens.push({ kind, text: text.slice(at, at + length), spaced: isSpace(text[at - 1]), source, at })
+    at += length
+  }
+
+  function skipSpace(): void {
+    while (isSpace(text[at])) at++
+  }
+
+  /** Steps over the right delimiter, if it is next. */
+  function close(): boolean {
+    const trims = isSpace(text[at]) && text.startsWith(`-${right}`, at + 1)
+    if (!trims && !text.startsWith(right, at)) return false
+    at += right.length + (trims ? 2 : 0)
+    if (trims) skipSpace()
+    return true
+  }
+
+  function comment(start: Place): void {
+    at = text.indexOf('*/', at + 2) + 2
+    if (at === 1 || !close()) syntaxError(`This comment must end with */${right}.`, start)
+  }
+
+  function word(): void {
+    for (const [kind, pattern] of Object.entries(patterns)) {
+      pattern.lastIndex = at
+      if (!pattern.test(text)) continue
+      add(kind as Token['kind'], pattern.lastIndex - at)
+      return
+    }
+    const found = text.charAt(at)
+    const hint = /[“”‘’]/.test(found) ? ' Use straight quotes.' : ''
+    const shown = /[^\S ]/.test(found) ? `space U+${found.charCodeAt(0).toString(16).padStart(4, '0')}` : found
+    syntaxError(/["'`]/.test(found) ? 'This quote is never closed.' : `Unexpected ${shown} in an action.${hint}`, {
+      source,
+      at,
+    })
+  }
+
+  function action(start: Place): void {
+    tokens.push({ ...start, kind: 'open', text: left, spaced: false })
+    for (let end = at; ; end = at) {
+      if (close()) return void tokens.push({ source, at: end, kind: 'close', text: right, spaced: true })
+      if (at >= text.length) syntaxError(`This action is never closed. Add ${right}.`, start)
+      if (isSpace(text[at])) at++
+      else word()
+    }
+  }
+
+  while (at < text.length) {
+    const found = text.indexOf(left, at)
+    const start = found < 0 ? text.length : found
+    const inside = start + left.length
+    const trims = text[inside] === '-' && isSpace(text[inside + 1])
+    let end = start
+    while (trims && end > at && isSpace(text[end - 1])) end--
+    if (end > at) add('text', end - at)
+    if (found < 0) break
+    at = inside + (trims ? 2 : 0)
+    if (text.startsWith('/*', at)) comment({ source, at: start })
+    else action({ source, at: start })
+  }
+  return tokens
+}
+
+/** Reads tokens in order. */
+export class TokenReader {
+  readonly #tokens: Token[]
+  readonly #end: Token
+  #index = 0
+
+  constructor(source: Source, delimiters: Delimiters) {
+    this.#tokens = tokenize(source, delimiters)
+    this.#end = { kind: 'end', text: '', spaced: true, source, at: source.text.length }
+  }
+
+  peek(ahead = 0): Token {
+    return this.#tokens[this.#index + ahead] ?? this.#end
+  }
+
+  next(): Token {
+    return this.#tokens[this.#index++] ?? this.#end
+  }
+
+  /** Steps over the next token if it is this word or mark. */
+  accept(text: string): boolean {
+    const token = this.peek()
+    const found = token.text === text && token.kind !== 'close'
+    if (found) this.#index++
+    return found
+  }
+
+  expect(kind: Token['kind'], wanted: string): Token {
+    const token = this.next()
+    return token.kind === kind ? token : syntaxError(`Expected ${wanted}, but found ${token.text}.`, token)
+  }
+}

@@ -1,0 +1,99 @@
+import { checkAll } from './check.ts'
+import { TemplateError } from './error.ts'
+import { functionTable, type TemplateFunction } from './functions/table.ts'
+import { isTextName, Library, type Sources } from './library.ts'
+import { Compiler } from './run/compiler.ts'
+import type { Settings } from './run/expressions.ts'
+import { newFrame, type Render, type Surroundings } from './run/frame.ts'
+import { overlay } from './run/members.ts'
+import { parse } from './syntax/parse.ts'
+import type { Definition } from './syntax/tree.ts'
+import { trusted } from './trusted.ts'
+
+/** How a set of templates is read. */
+export interface ViewsOptions {
+  /** The app's own functions, which replace built-in ones of the same name. */
+  funcs?: Record<string, TemplateFunction>
+  /** What opens and closes an action. The default is `['{{', '}}']`. */
+  delimiters?: readonly [left: string, right: string]
+  /** With `'error'`, reading a key that the data lacks fails the render. By default it prints nothing. */
+  missingKey?: 'empty' | 'error'
+  /** With `'text'` nothing is escaped. A template named `*.txt` or `*.txt.tpl` is always text. */
+  mode?: 'html' | 'text'
+}
+
+/** What goes around a page. */
+export interface LayoutOptions {
+  /** The template that gets the page as `.LayoutContent`, and whose blocks the page fills. */
+  layout?: string | false
+  /** More templates for the layout, each under a name: `{ Sidebar: 'sidebar.tpl' }` gives `.Sidebar`. */
+  sections?: Record<string, string>
+}
+
+/** The options of one render. */
+export interface RenderOptions extends LayoutOptions, Surroundings {}
+
+/** A set of templates. */
+export interface Views {
+  /** Renders a template whole, or throws a {@link TemplateError}. */
+  render(name: string, data?: unknown, options?: RenderOptions): string
+  /** Finds the faults that need no data, at most one for each page. `layout` is the one that pages get. */
+  check(options?: { layout?: string | false }): TemplateError[]
+}
+
+/**
+ * Templates in Go's language, escaped by context. Each is parsed and compiled once, when it is first used.
+ *
+ * @example
+ * createViews({ main: '<p>{{.Name}}</p>' }).render('main', { Name: 'Ada' })
+ */
+export function createViews(sources: Sources, options: ViewsOptions = {}): Views {
+  const settings: Settings = { functions: functionTable(options.funcs), strict: options.missingKey === 'error' }
+  const delimiters = [options.delimiters?.[0] || '{{', options.delimiters?.[1] || '}}'] as const
+  const library = new Library(sources, (source) => parse(source, delimiters, settings.functions))
+  const pages = new Map<string, Map<string, Render>>()
+
+  /** Compiles the page itself, or a layout or section as that page sees it. */
+  function compile(page: string, part: string, used?: Set<Definition>): Render {
+    const definition = library.find(part)
+    const resolve = library.resolver([library.find(page), definition])
+    return new Compiler(settings, options.mode !== 'text' && !isTextName(part), (call) => {
+      const found = resolve(call)
+      used?.add(found)
+      return found
+    }).document(definition)
+  }
+
+  function run(page: string, part: string, data: unknown, surroundings: Surroundings): string {
+    let render = pages.get(page)?.get(part)
+    if (!render) {
+      render = compile(page, part)
+      pages.set(page, (pages.get(page) ?? new Map()).set(part, render))
+    }
+    return render(data ?? undefined, newFrame(data ?? undefined, 0, surroundings))
+  }
+
+  function renderPage(name: string, data: unknown, given: RenderOptions): string {
+    const content = run(name, name, data, given)
+    if (!given.layout) return content
+    // Text from a template that escapes nothing must not pass for HTML.
+    const wrap = (part: string, text: string) => (isTextName(part) ? text : trusted.html(text))
+    const parts: Record<string, unknown> = { LayoutContent: wrap(name, content) }
+    for (const [key, section] of Object.entries(given.sections ?? {})) {
+      parts[key] = section && wrap(section, run(name, section, overlay(data, parts), given))
+    }
+    return run(name, given.layout, overlay(data, parts), given)
+  }
+
+  return {
+    render(name, data, given = {}) {
+      try {
+        return renderPage(name, data, given)
+      } catch (fault) {
+        if (fault instanceof TemplateError && fault.template !== name) fault.message += `\n  while rendering ${name}`
+        throw fault
+      }
+    },
+    check: ({ layout } = {}) => checkAll(library, compile, layout),
+  }
+}
