@@ -1,4 +1,5 @@
 import type { Context } from 'hono'
+import type { Storage } from './storage.ts'
 
 /** The app's own read-only files, such as config and views. Paths use `/` and start at the app's folder. */
 export interface Files {
@@ -15,10 +16,12 @@ export interface Host {
   readonly files: Files
   /** How log lines are best written here. */
   readonly logFormat: 'json' | 'object' | 'text'
+  /** Where uploads past `maxmemory` wait. The app removes them by calling `runCleanups` as each request ends. */
+  readonly temporary?: Storage
   /** The address of the peer that opened the connection. */
   peerAddress(c: Context): string | undefined
   /** The static file for this request, if there is one. Absent where the platform serves them before the app. */
-  staticFile?(c: Context): Promise<Response | undefined>
+  staticFile?(c: Context): Promise<Response> | undefined
 }
 
 /** The host of a skep app, or undefined in a plain Hono app. */

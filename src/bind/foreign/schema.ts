@@ -1,0 +1,65 @@
+import { SkepError } from '../../base/errors.ts'
+import { after, fail, failed, inside, type Place } from '../issues.ts'
+import type { Schema, StandardResult } from '../standard.ts'
+import type { Definition } from '../types/definition.ts'
+import { convert } from './convert.ts'
+import { foreignJsonSchema } from './json-schema.ts'
+import { type Shape, shapeOf } from './shape.ts'
+
+function accept(result: StandardResult<unknown>, place: Place): unknown {
+  if (!result.issues) return result.value
+  for (const { message, path = [] } of result.issues) {
+    let at = place
+    for (const step of path) at = inside(at, String(typeof step === 'object' ? step.key : step))
+    fail(at, 'CHECK_FAILED', message)
+  }
+  return failed
+}
+
+function adapt(schema: Schema): Definition {
+  const standard = schema['~standard']
+  // Nothing is worked out before the first request, which keeps start-up short.
+  let known: Shape | undefined
+  let optional: boolean | undefined
+  const shape = () => (known ??= shapeOf(foreignJsonSchema(schema, 'input')))
+  const definition: Definition = {
+    foreign: true,
+    expected: 'Enter a valid value.',
+    get kind() {
+      return shape().kind
+    },
+    get names() {
+      return shape().names
+    },
+    get optional() {
+      if (optional === undefined) {
+        const result = standard.validate(undefined)
+        optional = !(result instanceof Promise || result.issues)
+        if (result instanceof Promise) result.catch(() => {})
+      }
+      return optional
+    },
+    structure: (direction) => foreignJsonSchema(schema, direction),
+    parse: (input, place) =>
+      after(convert(input, shape(), place, !definition.optional), (value) =>
+        value === failed ? failed : after(standard.validate(value), (result) => accept(result, place)),
+      ),
+  }
+  return definition
+}
+
+const adapted = /* @__PURE__ */ new WeakMap<Schema, Definition>()
+
+/** How a schema is read, whether it is a `t` type or another library's. */
+export function definitionOf(schema: Schema): Definition {
+  if (!schema?.['~standard']) {
+    throw new SkepError('TYPE_INVALID', 'Expected a type such as t.string(), or another Standard Schema.')
+  }
+  if ('~definition' in schema) return schema['~definition'] as Definition
+  let definition = adapted.get(schema)
+  if (!definition) {
+    definition = adapt(schema)
+    adapted.set(schema, definition)
+  }
+  return definition
+}

@@ -1,0 +1,96 @@
+import type { Context } from 'hono'
+import { SkepError } from '../base/errors.ts'
+import { definitionOf } from './foreign/schema.ts'
+import { BindError, failed, issuesOf, type Run } from './issues.ts'
+import { settingsOf } from './settings.ts'
+import { Sources } from './sources.ts'
+import type { Infer, Schema } from './standard.ts'
+import { array } from './types/collections.ts'
+import type { Definition } from './types/definition.ts'
+import { file } from './types/file.ts'
+import { float, int, int8, int16, int32, int64, uint8, uint16, uint32, uint64 } from './types/numbers.ts'
+import { bool } from './types/scalars.ts'
+import type { Upload } from './upload.ts'
+import { hasForm, readForm } from './wire/body.ts'
+import { Field, splitKey } from './wire/field.ts'
+
+/** Reads one key. A missing value gives the default, or a 400 without one; a malformed value is always a 400. */
+export interface Getter<Value> {
+  (key: string, fallback?: Value): Value
+  (key: string, fallback: Value | null): Value | null
+}
+
+/** A request's path, form and query, read one key at a time and in that order. */
+export interface Input
+  extends Record<'int' | 'int8' | 'int16' | 'int32' | 'uint8' | 'uint16' | 'uint32' | 'float', Getter<number>>,
+    Record<'int64' | 'uint64', Getter<bigint>> {
+  /** The first text of a key. If that is empty or absent, the default or `''`. It never fails. */
+  string(key: string, fallback?: string): string
+  /** Every text of a key, not split at commas. If there is none, the default or `[]`. It never fails. */
+  strings(key: string, fallback?: string[]): string[]
+  bool: Getter<boolean>
+  file: Getter<Upload>
+  files: Getter<Upload[]>
+  /** A key as any type, such as a list or an object. */
+  get<S extends Schema>(key: string, schema: S): Infer<S>
+}
+
+function textsIn(input: unknown): string[] {
+  if (!(input instanceof Field)) return []
+  const indexed = [...(input.children ?? [])].filter(([key]) => /^\d+$/.test(key)).sort(([a], [b]) => +a - +b)
+  const fields = [...indexed.map(([, field]) => field), input, ...(input.appended ?? [])]
+  return fields.flatMap(({ values }) => values.filter((value) => !value.file).map((value) => value.text))
+}
+
+const texts: Definition = { kind: 'text', expected: '', foreign: true, parse: textsIn }
+
+/**
+ * Reads the request's form, if it has one, and gives getters over the path, the form and the query.
+ *
+ * @example
+ * const form = await input(c)
+ * const page = form.int('page', 1)
+ */
+export async function input(c: Context): Promise<Input> {
+  const settings = settingsOf(c)
+  const body = hasForm(c) ? ({ source: 'form', input: await readForm(c, settings) } as const) : undefined
+  const sources = new Sources(c, settings, body)
+
+  function read<Value>(name: string, definition: Definition): Value {
+    const run: Run = { settings, failures: [] }
+    const value = sources.read({ name, path: splitKey(name), definition }, run)
+    if (value === failed) throw new BindError(issuesOf(run))
+    if (!(value instanceof Promise)) return value as Value
+    value.catch(() => {})
+    throw new SkepError('TYPE_INVALID', `The schema for "${name}" is asynchronous. Use bind() or route() for it.`)
+  }
+
+  const getter =
+    (make: () => Schema) =>
+    <Value>(key: string, fallback?: Value): Value => {
+      const given = fallback !== undefined && { optional: true, unticked: false, fallback: () => fallback }
+      return read(key, { ...definitionOf(make()), ...given })
+    }
+
+  return {
+    string: (key, fallback = '') => read<string[]>(key, texts)[0] || fallback,
+    strings(key, fallback = []) {
+      const found = read<string[]>(key, texts)
+      return found.length > 0 ? found : fallback
+    },
+    int: getter(int),
+    int8: getter(int8),
+    int16: getter(int16),
+    int32: getter(int32),
+    int64: getter(int64),
+    uint8: getter(uint8),
+    uint16: getter(uint16),
+    uint32: getter(uint32),
+    uint64: getter(uint64),
+    float: getter(float),
+    bool: getter(bool),
+    file: getter(file),
+    files: getter(() => array(file().optional())),
+    get: (key, schema) => read(key, definitionOf(schema)),
+  }
+}

@@ -1,0 +1,51 @@
+import { SkepError } from '../../base/errors.ts'
+import type { Jsonified } from '../../base/json.ts'
+import type { ModelShape, ValueShape } from '../../base/model-shape.ts'
+import { didYouMean } from '../../base/suggest.ts'
+import { type ObjectType, object } from './collections.ts'
+import * as numbers from './numbers.ts'
+import { bool, bytes, date, datetime, json } from './scalars.ts'
+import { oneOf, string } from './string.ts'
+import { Type } from './type.ts'
+
+function baseType({ kind, maxLength, precision, scale, choices = [], range }: ValueShape): Type {
+  if (kind === 'string') return maxLength === undefined ? string() : string().max(maxLength)
+  if (kind === 'text') return string().textarea()
+  if (kind === 'enum') return oneOf(choices)
+  if (kind === 'decimal') return numbers.decimal(precision, scale)
+  if (!range) return { ...numbers, bool, bytes, date, datetime, json }[kind]()
+  if (kind.endsWith('64')) return numbers.integer(...range)
+  const most = Number.MAX_SAFE_INTEGER
+  return numbers.integer(Math.max(Number(range[0]), -most), Math.min(Number(range[1]), most))
+}
+
+function typeOf(value: ValueShape): Type {
+  const { nullable, optional } = value
+  // An unticked box must clear a column even if that has a default.
+  return new Type({
+    ...baseType(value)['~definition'],
+    nullable,
+    optional,
+    unticked: value.kind === 'bool' && !nullable,
+  })
+}
+
+/**
+ * An object type with the chosen fields of an ORM model, and their lengths, ranges and choices.
+ * Fields are always named, so that a client can never set one that is added to the model later.
+ *
+ * @example
+ * const NewPost = t.model(schema.models.Post, ['title', 'body']).extend({ tags: t.array(t.string()).default([]) })
+ */
+export function model<Insert, const Name extends keyof Insert & string>(
+  shape: ModelShape<Insert>,
+  names: readonly Name[],
+): ObjectType<{ [Key in Name]: Type<Insert[Key], Jsonified<Insert[Key]>> }> {
+  const fields = names.map((name) => {
+    const value = Object.hasOwn(shape.values, name) && shape.values[name]
+    if (value) return [name, typeOf(value)]
+    const hint = didYouMean(name, Object.keys(shape.values))
+    throw new SkepError('TYPE_INVALID', `${shape.name} has no stored field "${name}".${hint}`)
+  })
+  return object(Object.fromEntries(fields))
+}

@@ -1,0 +1,30 @@
+import { HttpError, SkepError } from '../../base/errors.ts'
+import { decodeText } from '../../base/text.ts'
+
+/** Text from a request's bytes, or a 4xx that names the encoding. */
+export function decodeBody(bytes: Uint8Array, charset?: string): string {
+  try {
+    return decodeText(bytes, 'The request', charset)
+  } catch (cause) {
+    if (!(cause instanceof SkepError)) throw cause
+    throw new HttpError(cause.code === 'ENCODING_UNSUPPORTED' ? 415 : 400, cause.message, { code: cause.code, cause })
+  }
+}
+
+/** Text from one value of a form, where neither a byte-order mark nor a zero byte says anything of the encoding. */
+export function decodeValue(bytes: Uint8Array, charset?: string): string {
+  const padded = new Uint8Array(bytes.length + 1)
+  padded.set(bytes, 1)
+  padded[0] = 32
+  try {
+    return decodeBody(padded, charset ?? 'utf-8').slice(1)
+  } catch (error) {
+    if (charset) throw error
+    return decodeBody(padded, 'windows-1252').slice(1)
+  }
+}
+
+/** Browsers send each line break of a textarea as CRLF, though they count it, and scripts see it, as LF. */
+export function withPlainBreaks(text: string): string {
+  return text.replaceAll('\r\n', '\n')
+}

@@ -1,0 +1,110 @@
+import type { Bytes } from '../../base/bytes.ts'
+import { checkLimit } from '../issues.ts'
+import type { BindingSettings } from '../settings.ts'
+import type { Upload } from '../upload.ts'
+
+/** One value of a key. */
+export interface Value {
+  readonly text: string
+  /** As it was sent: percent-encoded text, or the bytes of a part. */
+  readonly raw?: string | Bytes
+  readonly file?: Upload
+}
+
+/** What a type makes of text: it keeps it, reads one small value from it, or reads something that has no commas to split at. */
+export type Kind = 'text' | 'scalar' | 'compound'
+
+/** What the readers of lists need to know of an item's type. */
+export interface Outline {
+  readonly kind: Kind
+  /** An object's keys. */
+  readonly names?: readonly string[]
+}
+
+/**
+ * Untyped text under one key, with the keys below it. The declared type later decides whether that is a
+ * scalar, a list or an object, so a value's shape never depends on how it was spelled.
+ */
+export class Field {
+  readonly values: Value[]
+  /** From `k.a`, `k[a]` and `k[0]`. */
+  children: Map<string, Field> | undefined
+  /** From `k[]`. */
+  appended: Field[] | undefined
+
+  constructor(value?: Value) {
+    this.values = value ? [value] : []
+  }
+
+  get nested(): boolean {
+    return this.children !== undefined || this.appended !== undefined
+  }
+
+  /** The first value, unless that is a file. */
+  get text(): string | undefined {
+    const value = this.values[0]
+    return value?.file ? undefined : value?.text
+  }
+
+  isBlank(_kind: Kind): boolean {
+    return !this.nested && this.values.length > 0 && this.values.every((value) => !value.file && !value.text.trim())
+  }
+
+  /** For formats that have their own idea of lists, or of what untyped data is. */
+  asList?(item: Outline): unknown[] | undefined
+  asData?(): unknown
+
+  find(path: readonly string[]): Field | undefined {
+    let field: Field | undefined = this
+    for (const name of path) field = field?.children?.get(name)
+    return field
+  }
+
+  add(key: string, value: Value, settings: BindingSettings): void {
+    const path = splitKey(key, settings.maxDepth)
+    checkLimit(path.length, settings, 'maxDepth')
+    let field: Field = this
+    for (let index = 0; index < path.length; index++) {
+      const name = path[index]
+      field = name ? field.#child(name) : field.#append(path.slice(index + 1))
+    }
+    field.values.push(value)
+  }
+
+  #child(name: string): Field {
+    this.children ??= new Map()
+    let child = this.children.get(name)
+    if (!child) {
+      child = new Field()
+      this.children.set(name, child)
+    }
+    return child
+  }
+
+  /** `k[].a=1&k[].b=2` fills one item; the next begins when a key comes again. */
+  #append(rest: readonly string[]): Field {
+    this.appended ??= []
+    const last = this.appended.at(-1)
+    if (last && !last.find(rest)) return last
+    const item = new Field()
+    this.appended.push(item)
+    return item
+  }
+}
+
+/** The names in `a.b[0][c]`, with '' for `[]`. A key of any other shape is one name. */
+export function splitKey(key: string, maxDepth = Infinity): string[] {
+  if (!key.includes('.') && !key.includes('[')) return [key]
+  const step = /(?:^|\.)([^.[]+)|\[([^\]]*)\]/y
+  const path: string[] = []
+  while (step.lastIndex < key.length && path.length <= maxDepth) {
+    const match = step.exec(key)
+    if (!match) return [key]
+    path.push(match[1] ?? match[2] ?? '')
+  }
+  return path
+}
+
+export function textField(text: string | undefined): Field | undefined {
+  return text === undefined ? undefined : new Field({ text })
+}

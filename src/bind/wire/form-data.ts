@@ -1,0 +1,113 @@
+import type { Context } from 'hono'
+import { keepAlive } from '../../base/background.ts'
+import { type Bytes, concatBytes } from '../../base/bytes.ts'
+import { addCleanup } from '../../base/cleanup.ts'
+import type { Storage } from '../../base/storage.ts'
+import type { Logger } from '../../log/logger.ts'
+import { checkLimit, malformed } from '../issues.ts'
+import type { BindingSettings } from '../settings.ts'
+import { type Content, Upload } from '../upload.ts'
+import { decodeBody, decodeValue, withPlainBreaks } from './charset.ts'
+import { Field } from './field.ts'
+import { charsetOf, type HeaderValue, parseHeader } from './header.ts'
+import { MultipartReader, type NextChunk } from './multipart.ts'
+import { percentText } from './urlencoded.ts'
+
+/** Browsers percent-encode these three in names, and nothing else. */
+function unquote(name: string): string {
+  return name.replace(/%(?:22|0d|0a)/gi, decodeURIComponent)
+}
+
+function fileNameOf({ parameters }: HeaderValue): string | undefined {
+  const [, charset, encoded] = /^(.*?)'.*?'(.*)/.exec(parameters.get('filename*') ?? '') ?? []
+  const name = encoded
+    ? percentText(encoded.replaceAll('+', '%2B'), charset?.toLowerCase())
+    : parameters.get('filename')
+  return name && unquote(name)
+}
+
+/** Streams what is held of a part, and the rest of it, to temporary storage. */
+async function spill(c: Context, storage: Storage, held: Bytes[], parts: MultipartReader): Promise<Content> {
+  const key = `upload-${crypto.randomUUID()}`
+  const head = concatBytes(held.slice(0, 16).map((piece) => piece.subarray(0, 16)))
+  let size = 0
+  let failure: unknown
+  async function pull(controller: ReadableStreamDefaultController<Bytes>) {
+    try {
+      const piece = held.shift() ?? (await parts.read())
+      if (!piece) return controller.close()
+      size += piece.length
+      controller.enqueue(piece)
+    } catch (error) {
+      failure = error
+      throw error
+    }
+  }
+  const stored = storage.put(key, new ReadableStream({ pull }))
+  const opening: Promise<unknown>[] = [stored]
+  addCleanup(c, async () => {
+    // A file that is open stays readable, so a response can still be streaming it.
+    await Promise.allSettled(opening)
+    // Not logOf, which would put the whole logger in a plain Hono app for this one line.
+    const log: Pick<Logger, 'error'> = c.get('log') ?? console
+    await storage.delete(key).catch((error) => log.error('A temporary file was not removed.', { key, error }))
+  })
+  // A storage may wrap the stream's own error, which is the one that has a status.
+  await stored.catch((error) => Promise.reject(failure ?? error))
+  const open = () => {
+    const file = storage.get(key)
+    opening.push(file)
+    return file
+  }
+  return { size, head, open }
+}
+
+async function readParts(c: Context, parts: MultipartReader, type: HeaderValue, settings: BindingSettings) {
+  const root = new Field()
+  // Text has room of its own, so that a file which just fits cannot push out the fields after it.
+  const used = { text: 0, file: 0 }
+  let keys = 0
+  let files = 0
+  for (let headers = await parts.nextPart(); headers; headers = await parts.nextPart()) {
+    checkLimit(++keys, settings, 'maxKeys')
+    const disposition = parseHeader(headers.get('content-disposition'))
+    const partType = parseHeader(headers.get('content-type'))
+    const key = disposition.parameters.get('name')
+    if (key === undefined) throw malformed('A part of the multipart body has no Content-Disposition with a name.')
+    const name = fileNameOf(disposition)
+    const kind = name === undefined ? 'text' : 'file'
+    used.text += key.length + (name?.length ?? 0) + partType.value.length
+    checkLimit(used.text, settings, 'maxMemory')
+    if (name) checkLimit(++files, settings, 'maxFiles')
+    const held: Bytes[] = []
+    let size = 0
+    let spilled: Content | undefined
+    for (let piece = await parts.read(); piece; piece = await parts.read()) {
+      held.push(piece)
+      size += piece.length
+      if (kind === 'file' && settings.temporary && size >= 16 && used.file + size > settings.maxMemory) {
+        if (!name) checkLimit(++files, settings, 'maxFiles')
+        spilled = await spill(c, settings.temporary, held, parts)
+      } else if (kind === 'text') checkLimit(used.text + size, settings, 'maxMemory')
+    }
+    const raw = concatBytes(held)
+    used[kind] += raw.length
+    if (name === undefined) {
+      const charset = charsetOf(partType) ?? charsetOf(type)
+      const text = charset ? decodeBody(raw, charset) : decodeValue(raw)
+      root.add(unquote(key), { text: withPlainBreaks(text), raw }, settings)
+    } else {
+      // A file control with nothing chosen sends an empty part with an empty name.
+      const file = name || size > 0 ? new Upload(name, partType.value, spilled ?? raw) : undefined
+      root.add(unquote(key), { text: '', file }, settings)
+    }
+  }
+  return root
+}
+
+export function parseFormData(c: Context, next: NextChunk, type: HeaderValue, settings: BindingSettings) {
+  const form = readParts(c, new MultipartReader(next, type.parameters.get('boundary')), type, settings)
+  // Workers would otherwise stop a request whose client has gone before it has undone its writes.
+  if (settings.temporary) keepAlive(c, Promise.allSettled([form]))
+  return form
+}

@@ -1,0 +1,57 @@
+import { type Bytes, utf8 } from '../../base/bytes.ts'
+import { checkLimit } from '../issues.ts'
+import type { BindingSettings } from '../settings.ts'
+import { decodeValue, withPlainBreaks } from './charset.ts'
+import { Field } from './field.ts'
+
+/** The bytes that percent-encoded text stands for. A stray `%` is itself. */
+export function percentBytes(raw: string): Bytes {
+  const bytes = utf8(raw.replaceAll('+', ' '))
+  let length = 0
+  for (let index = 0; index < bytes.length; index++) {
+    const digits = bytes[index] === 37 ? String.fromCharCode(bytes[index + 1] ?? 0, bytes[index + 2] ?? 0) : ''
+    const escaped = digits && /^[\da-f]{2}$/i.test(digits)
+    bytes[length++] = escaped ? Number.parseInt(digits, 16) : (bytes[index] ?? 0)
+    if (escaped) index += 2
+  }
+  return bytes.slice(0, length)
+}
+
+export function percentText(raw: string, charset?: string): string {
+  const text = raw.includes('+') ? raw.replaceAll('+', ' ') : raw
+  if (!text.includes('%')) return text
+  // Escapes are UTF-8 in a form that is itself in UTF-16.
+  const legacy = charset && !charset.startsWith('utf')
+  try {
+    if (!legacy) return decodeURIComponent(text)
+  } catch {
+    // A stray "%" or an old code page takes the slow way.
+  }
+  // Whole runs of ASCII, since Shift_JIS and its kin leave some second bytes unescaped.
+  return text.replace(/[ -~]+/g, (run) => decodeValue(percentBytes(run), legacy ? charset : undefined))
+}
+
+function parsePairs(text: string, settings: BindingSettings, decode: (raw: string) => string): Field {
+  const root = new Field()
+  const pairs = text.split('&', settings.maxKeys + 1)
+  checkLimit(pairs.length, settings, 'maxKeys')
+  for (const pair of pairs) {
+    const equals = pair.indexOf('=')
+    const key = equals < 0 ? pair : pair.slice(0, equals)
+    const raw = equals < 0 ? '' : pair.slice(equals + 1)
+    if (key) root.add(decode(key), { text: decode(raw), raw }, settings)
+  }
+  return root
+}
+
+export function parseQuery(url: string, settings: BindingSettings): Field {
+  const fragment = url.indexOf('#')
+  const start = url.indexOf('?')
+  if (start < 0) return new Field()
+  return parsePairs(url.slice(start + 1, fragment < 0 ? undefined : fragment), settings, percentText)
+}
+
+export function parseUrlEncoded(text: string, charset: string | undefined, settings: BindingSettings): Field {
+  // An encoder escapes space, so any at the ends is from the file that the body was saved in.
+  return parsePairs(text.trim(), settings, (raw) => withPlainBreaks(percentText(raw, charset)))
+}
