@@ -1,0 +1,1 @@
+export { astToString, default as openapiTypeScript } from 'openapi-typescript'
