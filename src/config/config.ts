@@ -17,6 +17,13 @@ interface Found {
   unset: string[]
 }
 
+function isHidden(key: string, found: Found): boolean {
+  return found.fromEnvironment || isSecretKey(key)
+}
+
+/** Where a key's value comes from, and its text if that must not be shown. For errors raised outside the class. */
+export let describeKey: (config: Config, key: string) => { place: string; secret: string | undefined }
+
 /**
  * An ini file under its environment. A key is `name` or `section::name`, in any case, and is looked for in the
  * variable `APP_NAME` or `APP_SECTION__NAME`, then the run mode's section, then the file, then the default.
@@ -32,6 +39,13 @@ export class Config {
   #lines: string[] = []
   #entries = new Map<string, Entry>()
   #runMode = ''
+
+  static {
+    describeKey = (config, key) => {
+      const found = config.#find(key, true)
+      return { place: found?.place ?? config.#name, secret: found && isHidden(key, found) ? found.text : undefined }
+    }
+  }
 
   constructor(source: string | Uint8Array, name: string, env: Variables, readFile: ReadFile) {
     this.#name = name
@@ -176,7 +190,7 @@ export class Config {
     }
     const value = reader.parse(found.text)
     if (value !== undefined) return value
-    const quoted = found.fromEnvironment || isSecretKey(key) ? '' : `, not ${JSON.stringify(found.text)}`
+    const quoted = isHidden(key, found) ? '' : `, not ${JSON.stringify(found.text)}`
     throw new SkepError('CONFIG_INVALID', `${found.place}: "${key}" must be ${reader.expected}${quoted}.`)
   }
 }

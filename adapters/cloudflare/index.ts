@@ -1,0 +1,2 @@
+export { cloudflare } from './host.ts'
+export { type Worker, worker } from './worker.ts'

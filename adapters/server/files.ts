@@ -1,0 +1,28 @@
+import { readdirSync, readFileSync, statSync } from 'node:fs'
+import { join, resolve } from 'node:path'
+import type { Files } from '../../src/base/host.ts'
+
+function unlessMissing<Result>(read: () => Result): Result | undefined {
+  try {
+    return read()
+  } catch (error) {
+    if (['ENOENT', 'ENOTDIR', 'EISDIR'].includes(Reflect.get(Object(error), 'code'))) return undefined
+    throw error
+  }
+}
+
+function filesBelow(folder: string): string[] {
+  return (unlessMissing(() => readdirSync(folder)) ?? []).sort().flatMap((name) => {
+    const stats = unlessMissing(() => statSync(join(folder, name)))
+    if (stats?.isDirectory()) return filesBelow(join(folder, name)).map((path) => `${name}/${path}`)
+    return stats ? [name] : []
+  })
+}
+
+/** The files below `root`, through `node:fs`, which all three runtimes have. */
+export function filesAt(root: string): Files {
+  return {
+    read: (path) => unlessMissing(() => readFileSync(resolve(root, path))),
+    list: (folder) => filesBelow(resolve(root, folder)),
+  }
+}

@@ -1,0 +1,32 @@
+import { resolve } from 'node:path'
+import process from 'node:process'
+import { fileURLToPath } from 'node:url'
+import type { Host } from '../../src/base/host.ts'
+import { parseDotenv } from './dotenv.ts'
+import { filesAt } from './files.ts'
+import { staticFiles } from './static-files.ts'
+
+/** Where a Node or Deno app keeps its files. */
+export interface HostOptions {
+  /** The app's folder, with `conf/`, `views/` and `.env`. The default is the working directory. */
+  root?: string | URL
+  /** The folder of static files, from the root. The default is `public`. */
+  assets?: string
+  /** Variables to use in place of the process's own. */
+  env?: Readonly<Record<string, string | undefined>>
+}
+
+/** What the Node and Deno hosts have in common. */
+export function serverHost(options: HostOptions, peerAddress: Host['peerAddress']): Host {
+  const root = options.root instanceof URL ? fileURLToPath(options.root) : resolve(options.root ?? '.')
+  const files = filesAt(root)
+  const [dotenv, devVars] = ['.env', '.dev.vars'].map((name) => parseDotenv(files.read(name) ?? new Uint8Array(), name))
+  return {
+    env: { ...dotenv, ...devVars, ...(options.env ?? process.env) },
+    files,
+    logFormat: process.stdout.isTTY ? 'text' : 'json',
+    // A socket that takes both families reports an IPv4 peer in IPv6's form.
+    peerAddress: (c) => peerAddress(c)?.replace(/^::ffff:(?=\d+\.)/, ''),
+    staticFile: staticFiles(resolve(root, options.assets ?? 'public')),
+  }
+}

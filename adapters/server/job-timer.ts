@@ -1,0 +1,34 @@
+import type { ExecutionContext } from 'hono'
+import { jobsOf, runJob, type Servable } from '../../src/app/jobs.ts'
+import type { Logger } from '../../src/log/logger.ts'
+
+const minute = 60_000
+
+/** Runs the app's jobs as they fall due, never two runs of one job at once. Gives a function that stops it. */
+export function startJobTimer(app: Servable, context: ExecutionContext, log: Logger): () => void {
+  const jobs = jobsOf(app)
+  const running = new Set<string>()
+  let timer: ReturnType<typeof setTimeout> | undefined
+
+  function start(name: string): void {
+    if (running.has(name)) {
+      log.warn('A job was skipped because its last run has not finished', { job: name })
+      return
+    }
+    running.add(name)
+    const run = runJob(app, name, {}, context).catch((error) => log.error('A job failed', { job: name, error }))
+    context.waitUntil(run.finally(() => running.delete(name)))
+  }
+
+  // Timers can fire a little early, so the next minute is counted from this one as well as from the clock.
+  function waitAfter(last: number): void {
+    const due = (Math.floor(Math.max(last, Date.now()) / minute) + 1) * minute
+    timer = setTimeout(() => {
+      for (const job of jobs) if (job.isDue(new Date(due))) start(job.name)
+      waitAfter(due)
+    }, due - Date.now())
+  }
+
+  if (jobs.length > 0) waitAfter(0)
+  return () => clearTimeout(timer)
+}

@@ -1,0 +1,59 @@
+import type { Context, MiddlewareHandler } from 'hono'
+import { matchedRoutes } from 'hono/route'
+import { findTargetHandler, isMiddleware } from 'hono/utils/handler'
+import { HttpError, SkepError } from '../base/errors.ts'
+import { createMark, passThrough } from './marks.ts'
+
+const exemption = /* @__PURE__ */ createMark<true>('crossOrigin')
+
+/**
+ * Lets other sites' pages send requests to a route, such as a sign-in provider's POST back.
+ *
+ * @example
+ * app.post('/saml/callback', allowCrossOrigin(), finishLogin)
+ */
+export function allowCrossOrigin(): MiddlewareHandler {
+  return exemption.put(passThrough(), true)
+}
+
+/** Several routes can match one path. Only an exemption on the way to the first of them counts. */
+function isExempt(c: Context): boolean {
+  let endpoint: string | undefined
+  for (const route of matchedRoutes(c)) {
+    if (endpoint !== undefined && route.path !== endpoint) return false
+    if (exemption.read(route)) return true
+    if (route.method !== 'ALL' || !isMiddleware(findTargetHandler(route.handler))) endpoint = route.path
+  }
+  return false
+}
+
+function isSameOrigin(c: Context, origin: string | null): boolean {
+  const site = c.req.raw.headers.get('sec-fetch-site')
+  if (site) return site === 'same-origin' || site === 'none'
+  // Every current browser sends one of the two headers, so this is a program, which has no ambient cookies.
+  if (origin === null) return true
+  const own = new URL(c.req.url)
+  // Behind a proxy that ends TLS we may see http for an https page. The reverse is never right.
+  return origin === own.origin || origin === `https://${own.host}`
+}
+
+function checkedOrigin(origin: string): string {
+  const url = URL.canParse(origin) ? new URL(origin) : undefined
+  if (url?.host && !origin.includes('*') && `${url.protocol}//${url.host}` === origin) return origin
+  const rule =
+    'Write an exact scheme and host in lower case, such as https://app.example.com, with no path or last slash.'
+  throw new SkepError('TRUSTED_ORIGIN_INVALID', `"${origin}" cannot be a trusted origin. ${rule}`)
+}
+
+/** A check that throws 403 for a request that changes state, or opens a WebSocket, from another site's page. */
+export function crossOriginCheck(trustedOrigins: readonly string[]): (c: Context) => void {
+  const trusted = new Set<string | null>(trustedOrigins.map(checkedOrigin))
+  return (c) => {
+    const { method, headers } = c.req.raw
+    const safe = method === 'GET' || method === 'HEAD' || method === 'OPTIONS'
+    if (safe && !headers.get('upgrade')?.toLowerCase().includes('websocket')) return
+    const origin = headers.get('origin')
+    if (isSameOrigin(c, origin) || trusted.has(origin) || isExempt(c)) return
+    throw new HttpError(403, 'This request came from another site, so it was refused.', { code: 'CROSS_ORIGIN' })
+  }
+}

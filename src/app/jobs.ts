@@ -1,0 +1,69 @@
+import type { Context, Env, ExecutionContext, Hono, MiddlewareHandler, Schema } from 'hono'
+import { SkepError } from '../base/errors.ts'
+import { parseCron } from './cron.ts'
+import { createMark, type Routed } from './marks.ts'
+
+/** A periodic job, as the hosts see it. */
+export interface Job {
+  name: string
+  cron: string
+  path: string
+  isDue(time: Date): boolean
+}
+
+/** Any Hono app, as a host serves it. */
+export interface Servable extends Routed {
+  fetch(request: Request, env?: object, context?: ExecutionContext): Response | Promise<Response>
+}
+
+/** The request that carries a job through the app. No client can send one, since `job` is not a header. */
+type JobRequest = Request & { job?: { done: boolean } }
+
+const jobMark = /* @__PURE__ */ createMark<Omit<Job, 'path'>>('job')
+
+/**
+ * Declares a periodic job. It runs from a cron trigger on Workers and from a timer elsewhere, in UTC, and passes
+ * through the middleware added before it, so `c.var.db` and `c.var.log` are there.
+ *
+ * @example
+ * schedule(app, 'tidy', '0 3 * * *', (c) => c.var.db.Draft.filter({ stale: true }).delete())
+ */
+export function schedule<E extends Env, S extends Schema, Base extends string>(
+  app: Hono<E, S, Base>,
+  name: string,
+  cron: string,
+  run: (c: Context<NoInfer<E>>) => unknown,
+): void {
+  if (!/^[\w-]+$/.test(name) || jobsOf(app).some((job) => job.name === name)) {
+    throw new SkepError('JOB_NAME', `"${name}" cannot name a job. Use letters, digits, - and _, and each name once.`)
+  }
+  const handler: MiddlewareHandler<E> = async (c, next) => {
+    const { job }: JobRequest = c.req.raw
+    if (!job) return next()
+    await run(c)
+    job.done = true
+    return c.body(null, 204)
+  }
+  app.use(`/.jobs/${name}`, jobMark.put(handler, { name, cron, isDue: parseCron(cron) }))
+}
+
+export function jobsOf(app: Routed): Job[] {
+  return app.routes.flatMap((route) => {
+    const job = jobMark.read(route)
+    return job ? [{ ...job, path: route.path }] : []
+  })
+}
+
+/** Runs a job once. Rejects if it failed, or if middleware answered before it was reached. */
+export async function runJob(app: Servable, name: string, env?: object, context?: ExecutionContext): Promise<void> {
+  const path = jobsOf(app).find((job) => job.name === name)?.path
+  if (!path) throw new SkepError('JOB_UNKNOWN', `No job is named "${name}". Declare it with schedule().`)
+  const job = { done: false }
+  // NOTIFY is a method that Workers lets us make and that no ordinary route takes.
+  const request = Object.assign(new Request(`http://localhost${path}`, { method: 'NOTIFY' }), { job })
+  const response = await app.fetch(request, env, context)
+  await response.body?.cancel()
+  if (job.done && response.ok) return
+  const why = response.status >= 500 ? 'failed' : 'was turned away before it ran. Declare it above that middleware'
+  throw new SkepError('JOB_FAILED', `The job "${name}" ${why} (status ${response.status}).`)
+}

@@ -1,0 +1,116 @@
+import { messageOf, SkepError } from '../base/errors.ts'
+import { redacted } from '../base/secrets.ts'
+import { issuePath, type StandardSchema } from '../base/standard-schema.ts'
+import { type Config, describeKey } from './config.ts'
+import { asBoolean, asFloat, asInteger, asList, asString, type Reader } from './readers.ts'
+
+/** The keys that carry a unit, which a schema's plain number cannot tell. */
+export interface BindConfigOptions {
+  /** Keys read as `config.size` does, giving bytes. */
+  sizes?: readonly string[]
+  /** Keys read as `config.duration` does, giving milliseconds. */
+  durations?: readonly string[]
+}
+
+interface JsonSchema {
+  type?: string | string[]
+  anyOf?: JsonSchema[]
+  items?: JsonSchema
+  properties?: Record<string, JsonSchema>
+  required?: string[]
+}
+
+const readers: Record<string, Reader<unknown>> = { integer: asInteger, number: asFloat, boolean: asBoolean }
+
+/** The schema without its `null` alternative, and its one type. */
+function essence(schema: JsonSchema): { schema: JsonSchema; type: string } {
+  const choice = schema.anyOf?.find((option) => option.type !== 'null')
+  return choice ? essence(choice) : { schema, type: [schema.type].flat().find((type) => type !== 'null') ?? 'string' }
+}
+
+/** Reads the keys that a schema names, each as its declared type, and keeps the faults. */
+class Gatherer {
+  readonly faults = new Map<string, string>()
+  readonly #config: Config
+  readonly #options: BindConfigOptions
+
+  constructor(config: Config, options: BindConfigOptions) {
+    this.#config = config
+    this.#options = options
+  }
+
+  object({ properties, required = [] }: JsonSchema, prefix: string): Record<string, unknown> {
+    if (!properties) return this.#config.section(prefix.slice(0, -2))
+    const pairs = Object.entries(properties).map(([name, schema]) => [
+      name,
+      this.#value(schema, prefix + name, required.includes(name)),
+    ])
+    return Object.fromEntries(pairs.filter(([, value]) => value !== undefined))
+  }
+
+  #value(declared: JsonSchema, key: string, required: boolean): unknown {
+    const { schema, type } = essence(declared)
+    if (type === 'object') {
+      const present = required || Object.keys(this.#config.section(key)).length > 0
+      return present ? this.object(schema, `${key}::`) : undefined
+    }
+    if (!required && !this.#config.has(key)) return undefined
+    try {
+      return this.#read(schema, type, key)
+    } catch (error) {
+      this.faults.set(key, messageOf(error))
+      return undefined
+    }
+  }
+
+  #read(schema: JsonSchema, type: string, key: string): unknown {
+    const config = this.#config
+    const among = (keys: readonly string[] = []): boolean => keys.some((one) => one.toLowerCase() === key.toLowerCase())
+    if (among(this.#options.sizes)) return config.size(key)
+    if (among(this.#options.durations)) return config.duration(key)
+    const reader = readers[type]
+    if (reader) return config.parse(key, reader.expected, reader.parse)
+    if (type !== 'array') return config.string(key)
+    if (config.strings(key).length === 0) return []
+    const item = readers[essence(schema.items ?? {}).type] ?? asString
+    return config.parse(key, `a list in which each item is ${item.expected}`, (text) => {
+      const items = asList.parse(text)?.map(item.parse)
+      return items?.includes(undefined) ? undefined : items
+    })
+  }
+}
+
+/**
+ * The config as a typed object, checked by any Standard Schema that has a JSON Schema. A nested object is a section.
+ * One error lists every problem, so call it at start-up.
+ *
+ * @example
+ * const settings = bindConfig(config, t.object({ perPage: t.int().default(10), db: t.object({ url: t.string() }) }))
+ */
+export function bindConfig<Output>(
+  config: Config,
+  schema: StandardSchema<unknown, Output>,
+  options: BindConfigOptions = {},
+): Output {
+  const { jsonSchema, validate, vendor } = schema['~standard']
+  const unfit = (why: string): SkepError => new SkepError('CONFIG_SCHEMA', `This ${vendor} schema ${why}.`)
+  if (!jsonSchema) throw unfit('has no JSON Schema to name its keys. With valibot, wrap it in toStandardJsonSchema()')
+  const gatherer = new Gatherer(config, options)
+  const result = validate(gatherer.object(jsonSchema.input({ target: 'draft-2020-12' }), ''))
+  if (result instanceof Promise) throw unfit('has an asynchronous check, but config is read before any request')
+
+  const faults = [...gatherer.faults.values()]
+  for (const issue of result.issues ?? []) {
+    const path = issuePath(issue, '::')
+    const key = path.replace(/::\d+(?:::.*)?$/, '')
+    if (gatherer.faults.has(key)) continue
+    // Some libraries quote the value in their message.
+    const { place, secret } = describeKey(config, key)
+    const pieces = secret === undefined ? [] : [secret, ...(asList.parse(secret) ?? [])].filter(Boolean)
+    const message = pieces.reduce((text, piece) => text.replaceAll(piece, redacted), issue.message)
+    faults.push(`${place}: "${path}": ${message}`)
+  }
+  if (faults.length === 0 && !result.issues) return result.value
+  const count = faults.length === 1 ? 'a problem' : `${faults.length} problems`
+  throw new SkepError('CONFIG_INVALID', `The config has ${count}:${faults.map((fault) => `\n- ${fault}`).join('')}`)
+}
