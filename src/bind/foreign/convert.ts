@@ -45,6 +45,7 @@ function convertObject(object: Field | Record<string, unknown>, shape: Shape, pl
 export function convert(input: unknown, shape: Shape, place: Place, required: boolean): unknown {
   const { types, kind } = shape
   if (input === absent) return required && types.has('boolean') ? false : undefined
+  if (input instanceof Field && input.isNull) return null
   if (input instanceof Field && input.isBlank(kind)) {
     if (types.has('null') && (kind !== 'text' || !input.text)) return null
     if (kind !== 'text') return place.source === 'form' ? convert(absent, shape, place, required) : undefined

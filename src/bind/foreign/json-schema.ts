@@ -88,7 +88,8 @@ export function foreignJsonSchema(schema: Schema, direction: Direction): JsonSch
     target: 'draft-2020-12',
     libraryOptions: libraryOptions[vendor],
   })
-  return rest
+  // `$defs` marks where references start from, once this is nested in another schema.
+  return JSON.stringify(rest).includes('"$ref"') ? { $defs: {}, ...rest } : rest
 }
 
 /** Every plain schema that a value may have to match, through references, unions and intersections. */

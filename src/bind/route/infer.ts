@@ -1,6 +1,5 @@
 // What the compiler knows of a route: the handler's arguments, and the input and output that `hc` sees.
 import type { TypedResponse } from 'hono'
-import type { ParamKeys } from 'hono/types'
 import type { StatusCode } from 'hono/utils/http-status'
 import type { Jsonified } from '../../base/json.ts'
 import type { Infer, InferInput, Schema } from '../standard.ts'
@@ -32,23 +31,19 @@ type AsText<T> = T extends string | undefined | Blob
 type AllAsText<T> = { [Key in keyof T]: AsText<T[Key]> }
 type HasFile<T> = [Extract<NonNullable<T>, Blob | readonly (Blob | undefined)[]>] extends [never] ? false : true
 
-/** Where `hc` should put a parameter. One with no source goes in the path if that has it, and a file in the form. */
-type TargetOf<P, Key, Path extends string> = P extends Schema
-  ? NameOf<P, Key> extends
-      | ParamKeys<Path>
-      | (ParamKeys<Path> extends infer K ? (K extends `${infer N}?` ? N : never) : never)
-    ? 'path'
-    : HasFile<InferInput<P>> extends true
-      ? 'form'
-      : 'query'
+/** Where `hc` should put a parameter. A file with no source can only be in the form. */
+type TargetOf<P> = P extends Schema
+  ? HasFile<InferInput<P>> extends true
+    ? 'form'
+    : 'anywhere'
   : P extends Parameter
     ? P['source']
     : never
 
-type Named<P extends Parameters, Path extends string, Target> = WithOptionalKeys<{
-  -readonly [Key in keyof P as TargetOf<P[Key], Key, Path> extends Target
-    ? NameOf<P[Key], Key> & PropertyKey
-    : never]: AsText<InferInput<SchemaOf<P[Key]>>>
+type Named<P extends Parameters, Target> = WithOptionalKeys<{
+  -readonly [Key in keyof P as TargetOf<P[Key]> extends Target ? NameOf<P[Key], Key> & PropertyKey : never]: AsText<
+    InferInput<SchemaOf<P[Key]>>
+  >
 }>
 
 /** `{ [Target]: T }`, optional if all of T is, and nothing if T is empty. */
@@ -60,27 +55,30 @@ type Section<Target extends string, T> = [keyof T] extends [never]
 
 type WholeQuery<P> = [P] extends [never] ? unknown : AllAsText<InferInput<SchemaOf<P>>>
 
+// Hono does not tell a handler's type its path, so a parameter with no source may be there: it is optional here.
+type Query<P extends Parameters> = Flat<
+  Named<P, 'query'> & Partial<Named<P, 'anywhere'>> & WholeQuery<Extract<P[keyof P], { source: 'queryString' }>>
+>
+
+type OnlyForm<P> = P extends { formats?: readonly (infer Choice)[] }
+  ? [Choice, 'form'] extends ['form', Choice]
+    ? true
+    : false
+  : false
+
 type Body<P, T = InferInput<SchemaOf<P>>> = [P] extends [never]
   ? unknown
-  : true extends
-        | { [Key in keyof T]: HasFile<T[Key]> }[keyof T]
-        | (P extends { formats?: readonly (infer F)[] }
-            ? [F] extends [never]
-              ? false
-              : [F] extends ['form']
-                ? true
-                : false
-            : false)
+  : true extends OnlyForm<P> | { [Key in keyof T]: HasFile<T[Key]> }[keyof T]
     ? { form: AllAsText<T> }
     : undefined extends T
       ? { json?: Jsonified<T> }
       : { json: Jsonified<T> }
 
-export type ClientInput<P extends Parameters, Path extends string> = Flat<
-  Section<'query', Flat<Named<P, Path, 'query'> & WholeQuery<Extract<P[keyof P], { source: 'queryString' }>>>> &
-    Section<'form', Named<P, Path, 'form'>> &
-    Section<'header', Named<P, Path, 'header'>> &
-    Section<'cookie', Named<P, Path, 'cookie'>> &
+export type ClientInput<P extends Parameters> = Flat<
+  Section<'query', Query<P>> &
+    Section<'form', Named<P, 'form'>> &
+    Section<'header', Named<P, 'header'>> &
+    Section<'cookie', Named<P, 'cookie'>> &
     Body<Extract<P[keyof P], { source: 'body' }>>
 >
 

@@ -48,7 +48,6 @@ export interface RouteOptions<Body extends Schema = Schema> {
 
 /** Makes a Hono handler from a declaration and a function of the bound arguments. */
 export type Route<E extends Env> = <
-  Path extends string,
   Result extends Allowed<Returns>,
   P extends Parameters = Record<never, never>,
   Returns extends Schema | undefined = undefined,
@@ -57,8 +56,8 @@ export type Route<E extends Env> = <
   spec: RouteSpec<P, Returns, Status>,
   handler: (parameters: Arguments<P>, c: Context<E>) => Result | Promise<Result>,
 ) => (
-  c: Context<E, Path, { in: ClientInput<NoInfer<P>, Path> }>,
-) => Promise<NoInfer<Response & ClientOutput<Result, Status, Returns>>>
+  c: Context<E, string, { in: ClientInput<NoInfer<P>> }>,
+) => Promise<Response & ClientOutput<Result, Status, Returns>>
 
 /** What a route's handler carries under `~route`, for the API description. */
 export type RouteRecord = RouteSpec & RouteOptions

@@ -85,6 +85,7 @@ function checkRules(definition: Definition, value: unknown, place: Place): unkno
  * `inForm` says that the input is a form's control, and not a member of JSON text inside one.
  */
 export function readValue(definition: Definition, input: unknown, place: Place, inForm = false): unknown {
+  if (input instanceof Field && input.isNull) return readValue(definition, null, place)
   if (definition.foreign) return definition.parse(inForm && input === undefined ? absent : input, place)
   if (input === undefined) return readMissing(definition, place, inForm)
   if (input === null && definition.nullable) return null

@@ -31,6 +31,8 @@ export class Field {
   children: Map<string, Field> | undefined
   /** From `k[]`. */
   appended: Field[] | undefined
+  /** For a format that can mark a value as null. */
+  declare isNull?: boolean
 
   constructor(value?: Value) {
     this.values = value ? [value] : []

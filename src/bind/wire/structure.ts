@@ -85,6 +85,7 @@ export function dataOf(input: unknown): unknown {
   }
   if (Array.isArray(input)) return input.map(dataOf)
   if (input instanceof Field) {
+    if (input.isNull) return null
     if (input.asData) return input.asData()
     if (!input.children) {
       const all = [...input.values.map((value) => value.file ?? value.text), ...(input.appended ?? []).map(dataOf)]

@@ -1,0 +1,30 @@
+import { type DescMessage, fromBinary, toJsonString } from '@bufbuild/protobuf'
+import { messageOf } from '../../base/errors.ts'
+import type { Format } from '../format.ts'
+import { checkLimit, malformed } from '../issues.ts'
+import { parseJson } from '../wire/json.ts'
+
+/**
+ * Protobuf bodies of one message type. The message binds as its canonical JSON would: camelCase names,
+ * enums by name, a Timestamp as a time, and zero values present.
+ *
+ * @example
+ * const task = await bind(c, Task, 'json', protobuf(TaskSchema))
+ */
+export function protobuf(message: DescMessage): Format {
+  return {
+    types: ['application/protobuf', 'application/x-protobuf', 'application/vnd.google.protobuf', '+proto'],
+    read(bytes, _charset, settings) {
+      // Two bytes can stand for an object, and the decoder has no limit on how many it makes.
+      checkLimit(bytes.length, { ...settings, maxMemory: settings.maxMemory >> 3 }, 'maxMemory')
+      let text: string
+      try {
+        const decoded = fromBinary(message, bytes, { readUnknownFields: false })
+        text = toJsonString(message, decoded, { alwaysEmitImplicit: true })
+      } catch (cause) {
+        throw malformed(`The body is not a valid ${message.typeName} message: ${messageOf(cause)}`, cause)
+      }
+      return parseJson(text, settings)
+    },
+  }
+}

@@ -1,0 +1,31 @@
+import { Hono } from 'hono'
+import { type OpenApiOptions, openapi, type Routed } from '../document.ts'
+import type { OpenApiDocument } from '../model.ts'
+import { renderPage } from './html.ts'
+import { script } from './script.ts'
+import { style } from './style.ts'
+
+function policyFor({ servers = [] }: OpenApiOptions): string {
+  const origins = servers.filter((url) => URL.canParse(url)).map((url) => new URL(url).origin)
+  const connect = ["'self'", ...origins].join(' ')
+  return `default-src 'none'; script-src 'self'; style-src 'self'; connect-src ${connect}; base-uri 'none'; form-action 'none'; frame-ancestors 'none'`
+}
+
+/**
+ * A small app to mount: a page to browse and try the API, and the description as `openapi.json` below it.
+ * The routes are read on the first request, so it may be mounted before them.
+ *
+ * @example
+ * app.route('/api/docs', apiDocs(app, { title: 'Blog' }))
+ */
+export function apiDocs(app: Routed, options: OpenApiOptions = {}): Hono {
+  let known: OpenApiDocument | undefined
+  const document = () => (known ??= openapi(app, options))
+  const policy = { 'content-security-policy': policyFor(options) }
+  const docs = new Hono()
+  docs.get('/', (c) => c.html(renderPage(document(), new URL(c.req.url).pathname.replace(/\/$/, '')), 200, policy))
+  docs.get('/openapi.json', (c) => c.json(document()))
+  docs.get('/page.js', (c) => c.body(script, 200, { 'content-type': 'text/javascript; charset=utf-8' }))
+  docs.get('/page.css', (c) => c.body(style, 200, { 'content-type': 'text/css; charset=utf-8' }))
+  return docs
+}
