@@ -1,52 +1,55 @@
 import { TemplateError } from './error.ts'
 import { isTextName, type Library } from './library.ts'
-import type { Definition } from './syntax/tree.ts'
 
-type Compile = (page: string, part: string, used: Set<Definition>) => unknown
+/** Compiles `part` as `page` sees it, and adds to `used` the name of each other file that it draws on. */
+type Compile = (page: string, part: string, used?: Set<string>) => unknown
+
+function faultOf(work: () => unknown): TemplateError | undefined {
+  try {
+    work()
+    return undefined
+  } catch (fault) {
+    if (fault instanceof TemplateError) return fault
+    throw fault
+  }
+}
+
+/** Calls of templates that exist nowhere, even in definitions that nothing uses yet. */
+function missingNames(library: Library, name: string): (TemplateError | undefined)[] {
+  const calls = library.file(name)?.includes ?? []
+  return calls
+    .map((call) => faultOf(() => library.find(call.name, call)))
+    .filter((f) => f?.code === 'TEMPLATE_NOT_FOUND')
+}
+
+function compileFaults(library: Library, names: string[], compile: Compile, layout?: string | false) {
+  const files = names.map((name) => {
+    const uses = new Set<string>()
+    return { name, uses, fault: faultOf(() => compile(name, name, uses)) }
+  })
+  const included = new Set(files.flatMap(({ uses }) => [...uses]))
+  const pages = files.filter(({ name }) => !included.has(name))
+  // A part is checked where a page uses it. Alone, it may lack a definition or end inside a tag.
+  const parts = new Set(pages.flatMap(({ uses }) => [...uses]))
+  const isLayout = (name: string) => name === layout || library.file(name)?.source.text.includes('.LayoutContent')
+  const isSure = (fault: TemplateError | undefined) => fault?.code !== 'TEMPLATE_AMBIGUOUS'
+  const alone = files.filter(({ name, fault }) => !parts.has(name) && (isSure(fault) || !isLayout(name)))
+  // Not every file is a page, so one that leaves a name of the layout undefined may be right.
+  const laidOut = pages.map(({ name }) =>
+    layout && !isTextName(name) ? faultOf(() => compile(name, layout)) : undefined,
+  )
+  return [...alone.map(({ fault }) => fault), ...laidOut.filter(isSure)]
+}
 
 /** Parses every file and compiles it as a page, in `layout` if there is one. Gives each fault once. */
 export function checkAll(library: Library, compile: Compile, layout?: string | false): TemplateError[] {
-  const faults = new Map<string, TemplateError>()
-  const used = new Set<Definition>()
-
-  function attempt(work: () => unknown): TemplateError | undefined {
-    try {
-      work()
-      return undefined
-    } catch (fault) {
-      if (fault instanceof TemplateError) return fault
-      throw fault
-    }
-  }
-
-  function report(fault: TemplateError | undefined): boolean {
-    if (fault) faults.set(fault.message, fault)
-    return fault !== undefined
-  }
-
-  const parsed = library.names.filter((name) => !report(attempt(() => library.file(name))))
-  const alone = parsed.map((name) => [name, attempt(() => compile(name, name, used))] as const)
-  const pages = alone.filter(([name]) => name !== layout && !used.has(library.find(name)))
-  // A file that others include was checked where it is used. Alone, it may lack a definition or end inside a tag.
-  for (const [name, fault] of alone) {
-    const definition = library.find(name)
-    const isLayout = definition.source.text.includes('.LayoutContent')
-    const dependsOnPage = isLayout && fault?.code === 'TEMPLATE_AMBIGUOUS'
-    const isPart = used.has(definition)
-    if (!dependsOnPage && !(isPart && pages.length > 0)) report(fault)
-  }
-  for (const [name] of pages) {
-    if (!layout || isTextName(name)) continue
-    const fault = attempt(() => compile(name, layout, used))
-    // Not every file is a page, so one that leaves a name of the layout undefined may be right.
-    if (fault?.code !== 'TEMPLATE_AMBIGUOUS') report(fault)
-  }
-  for (const name of parsed) {
-    const file = library.file(name)
-    for (const call of file?.includes ?? []) {
-      const fault = file?.definitions.has(call.name) ? undefined : attempt(() => library.find(call.name, call))
-      if (fault?.code === 'TEMPLATE_NOT_FOUND') report(fault)
-    }
-  }
-  return [...faults.values()].sort((a, b) => a.template.localeCompare(b.template) || a.line - b.line)
+  const syntax = library.names.map((name) => faultOf(() => library.file(name)))
+  const parsed = library.names.filter((_, index) => !syntax[index])
+  const faults = [
+    ...syntax,
+    ...compileFaults(library, parsed, compile, layout),
+    ...parsed.flatMap((name) => missingNames(library, name)),
+  ].filter((fault) => fault !== undefined)
+  const distinct = new Map(faults.map((fault) => [fault.message, fault]))
+  return [...distinct.values()].sort((a, b) => a.template.localeCompare(b.template) || a.line - b.line)
 }

@@ -28,7 +28,11 @@ export class TemplateError extends SkepError {
     const shown = before.slice(-80)
     const excerpt = shown + source.text.slice(at, at + 80).split(/[\r\n]/)[0]
     const pointer = `${shown.replace(/[^\t]/g, ' ')}^`
-    super(code, `${source.name}:${lines.length}:${before.length + 1}: ${problem}\n  ${excerpt}\n  ${pointer}`, options)
+    super(
+      code,
+      `${source.name}:${lines.length}:${before.length + 1}: ${problem.slice(0, 500)}\n  ${excerpt}\n  ${pointer}`,
+      options,
+    )
     this.template = source.name
     this.line = lines.length
     this.column = before.length + 1

@@ -96,7 +96,7 @@ export class Library {
     const found = filled[0] ?? candidates[0]
     if (found && filled.length < 2) return found
     const files = filled.map(({ source }) => source.name).join(', ')
-    const hint = () => didYouMean(name, this.#index?.owners.keys() ?? []) || this.#extensionHint(name)
+    const hint = () => this.#extensionHint(name) || didYouMean(name, this.#index?.owners.keys() ?? [])
     const [code, problem] = found
       ? [
           'TEMPLATE_AMBIGUOUS',

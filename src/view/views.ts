@@ -7,7 +7,6 @@ import type { Settings } from './run/expressions.ts'
 import { newFrame, type Render, type Surroundings } from './run/frame.ts'
 import { overlay } from './run/members.ts'
 import { parse } from './syntax/parse.ts'
-import type { Definition } from './syntax/tree.ts'
 import { trusted } from './trusted.ts'
 
 /** How a set of templates is read. */
@@ -54,12 +53,12 @@ export function createViews(sources: Sources, options: ViewsOptions = {}): Views
   const pages = new Map<string, Map<string, Render>>()
 
   /** Compiles the page itself, or a layout or section as that page sees it. */
-  function compile(page: string, part: string, used?: Set<Definition>): Render {
+  function compile(page: string, part: string, used?: Set<string>): Render {
     const definition = library.find(part)
     const resolve = library.resolver([library.find(page), definition])
     return new Compiler(settings, options.mode !== 'text' && !isTextName(part), (call) => {
       const found = resolve(call)
-      used?.add(found)
+      if (found.source.name !== page) used?.add(found.source.name)
       return found
     }).document(definition)
   }

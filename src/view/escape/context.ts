@@ -81,11 +81,11 @@ function blend(a: Context, b: Context): Context | undefined {
 /** The context after either of two paths. A path that left by `break` or `continue` has none. */
 export function merge(a: Context | undefined, b: Context | undefined): Context | undefined {
   if (!a || !b) return a ?? b
-  return (
-    blend(a, b) ??
-    blend(valueContext(a), valueContext(b)) ??
-    refuse(`One path through this ends in ${describe(a)} and another in ${describe(b)}. Close in each what it opens.`)
-  )
+  const merged = blend(a, b) ?? blend(valueContext(a), valueContext(b))
+  if (merged) return merged
+  const [first, second] = [describe(a), describe(b)]
+  const other = first === second ? 'a different part or kind of one' : second
+  return refuse(`One path through this ends in ${first} and another in ${other}. Close in each what it opens.`)
 }
 
 const urlAttributes =

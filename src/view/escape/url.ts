@@ -8,8 +8,9 @@ export const percentEncode = (text: string) => toHex(utf8(text)).replace(/../g, 
 const hasSafeScheme = (url: string) => !/^[^/:]*:/.test(url) || /^(https?|mailto):/i.test(url)
 
 /** Refuses schemes that could run code. */
-export function filterUrl(value: unknown): unknown {
-  return isTrusted(value, 'url') || hasSafeScheme(textOf(value)) ? value : `#${unsafe}`
+export function filterUrl(value: unknown): string {
+  const url = textOf(value)
+  return isTrusted(value, 'url') || hasSafeScheme(url) ? url : `#${unsafe}`
 }
 
 /** Encodes what no URL may hold, and leaves its structure and its escapes alone. */

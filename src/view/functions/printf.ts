@@ -1,5 +1,5 @@
 import { toHex, utf8 } from '../../base/bytes.ts'
-import { isList, isNil, isNumeric, unwrap } from '../run/values.ts'
+import { entriesOf, isList, isNil, isNumeric, isPlain, unwrap } from '../run/values.ts'
 import { formatFloat } from './numbers.ts'
 import { printNested, printScalar, printValue } from './print.ts'
 
@@ -49,9 +49,9 @@ function quote(text: string, mark: string, flags: string): string {
   return mark + escaped.replace(flags.includes('+') ? /[^ -~]/gu : unprintable, escapeCharacter) + mark
 }
 
-function signOf(negative: boolean, { flags, verb }: Format): string {
+function signOf(negative: boolean, { flags }: Format): string {
   if (negative) return '-'
-  if (flags.includes('+') && verb !== 'v') return '+'
+  if (flags.includes('+')) return '+'
   return flags.includes(' ') ? ' ' : ''
 }
 
@@ -94,14 +94,14 @@ function formatText(whole: string, format: Format): string | undefined {
   const { verb, flags, precision } = format
   const sharp = flags.includes('#')
   if (verb === 'x' || verb === 'X') {
-    const prefix = sharp && whole ? '0x' : ''
     const digits = toHex(utf8(whole).subarray(0, precision))
+    const prefix = sharp && digits ? '0x' : ''
     const text = prefix + (flags.includes(' ') ? digits.replace(/..(?=.)/g, `$& ${prefix}`) : digits)
     return pad(verb === 'X' ? text.toUpperCase() : text, format)
   }
   const text = precision === undefined ? whole : [...whole].slice(0, precision).join('')
   if (verb === 'q' && sharp && !/[^\t -_a-~\x80-\uffff]/.test(text)) return pad(`\`${text}\``, format)
-  if (verb === 'q' || (verb === 'v' && sharp)) return pad(quote(text, '"', verb === 'q' ? flags : ''), format)
+  if (verb === 'q') return pad(quote(text, '"', flags), format)
   return verb === 's' || verb === 'v' ? pad(text, format) : undefined
 }
 
@@ -112,10 +112,23 @@ function formatScalar(value: unknown, format: Format): string | undefined {
   return (isInteger(value) ? formatInteger(value, format) : undefined) ?? formatFraction(Number(value), format)
 }
 
+/** `%#v`: a value as Go source. */
+function goSyntax(value: unknown, format: Format): string {
+  const inner = (item: unknown) => (isNil(item) ? 'interface {}(nil)' : goSyntax(item, format))
+  if (isList(value)) return `${typeName(value)}{${Array.from(value, inner).join(', ')}}`
+  if (isPlain(value) || value instanceof Map) {
+    const entries = entriesOf(value).map((entry) => entry.map(inner).join(':'))
+    return `${typeName(value)}{${entries.join(', ')}}`
+  }
+  const verb = typeof unwrap(value) === 'string' ? 'q' : 'v'
+  return formatValue(value, { ...format, verb, flags: format.flags.replaceAll('#', '') })
+}
+
 function formatValue(value: unknown, format: Format): string {
   const { verb } = format
-  if (verb === 'T') return formatText(typeName(value), { ...format, verb: 's' }) ?? ''
-  if (isNil(value)) return verb === 'v' ? pad('<nil>', format) : `%!${verb}(<nil>)`
+  if (isNil(value)) return 'vT'.includes(verb) ? pad('<nil>', format) : `%!${verb}(<nil>)`
+  if (verb === 'T') return formatValue(typeName(value), { ...format, verb: 's' })
+  if (verb === 'v' && format.flags.includes('#')) return goSyntax(value, format)
   if (value instanceof Uint8Array && /[xX]/.test(verb)) {
     return pad(verb === 'x' ? toHex(value) : toHex(value).toUpperCase(), format)
   }
@@ -158,7 +171,9 @@ export function sprintf(layout: string, values: unknown[]): string {
     if (!verb) return `${complaints}%!(NOVERB)`
     if (verb === '%') return complaints + verb
     if (badIndex || next >= values.length) return `${complaints}%!${verb}(${badIndex ? 'BADINDEX' : 'MISSING'})`
-    const format = { flags: room < 0 ? `${flags}-` : flags, width: Math.abs(room), precision: places, verb }
+    // With %v, a plus asks for field names and not for a sign.
+    const kept = verb === 'v' ? flags.replaceAll('+', '') : flags
+    const format = { flags: room < 0 ? `${kept}-` : kept, width: Math.abs(room), precision: places, verb }
     return complaints + formatValue(values[next++], format)
   }
 

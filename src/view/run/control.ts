@@ -6,6 +6,9 @@ import { entriesOf, isNil, isNumeric, isTrue, kindOf, printable } from './values
 /** How deep templates may call each other. Every runtime's stack holds this much. */
 const maxCalls = 500
 
+/** The largest integer to range over. A number from a request must not be able to fill the memory. */
+const maxCount = 1_000_000
+
 /** Joins fixed text and closures. Where the parts may `break` or `continue`, it stops after the one that does. */
 export function sequence(parts: (string | Render)[], jumps: boolean): Render {
   let head = ''
@@ -57,6 +60,7 @@ function itemsOf(value: unknown, variables: number): [items: Iterable<unknown>, 
   if (Array.isArray(value)) return [value]
   if (isNil(printable(value))) return [[]]
   if (isNumeric(value) && Number.isInteger(Number(value))) {
+    if (value > maxCount) refuse(`Cannot range over an integer above ${maxCount}.`)
     return variables < 2 ? [countTo(value)] : refuse('A range over an integer sets one variable.')
   }
   if (typeof value !== 'object' || !value || value instanceof String || value instanceof Date) {

@@ -49,7 +49,7 @@ function field(node: Of<'field'>, settings: Settings, uncalled = false): Evaluat
       let value = direct && typeof owner === 'object' && owner ? (owner as Record<string, unknown>)[name] : undefined
       if (value === undefined || typeof value === 'function') value = lookUp(owner, node, frame, settings.strict)
       if (typeof value !== 'function') {
-        return plain || value === undefined ? value : refuse(`.${name} is not a method, so it takes no arguments.`)
+        return plain || owner === undefined ? value : refuse(`.${name} is not a method, so it takes no arguments.`)
       }
       if (plain && (uncalled || value.length > 0)) return value.bind(owner)
       return Reflect.apply(
@@ -86,7 +86,9 @@ function call(node: Of<'call'>, settings: Settings): Evaluate {
   return (dot, frame) => {
     try {
       if (!fits || !run)
-        refuse(`${name} takes ${least}${most > least ? ' or more' : ''} arguments, not ${args.length}.`)
+        refuse(
+          `Wrong number of arguments: ${name} takes ${most > least ? 'at least ' : ''}${least}, not ${args.length}.`,
+        )
       return Reflect.apply(
         run,
         builtIn && frame.surroundings,

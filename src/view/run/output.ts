@@ -8,8 +8,10 @@ import type { Evaluate, Render } from './frame.ts'
 
 type Call = Expression & { kind: 'call' }
 
+const chain = (stages: Escaper[]) => stages.reduce((first, second) => (value) => second(first(value)))
+
 function write(value: Evaluate, stages: Escaper[], place: Place, digitsAreSafe: boolean): Render {
-  const finish = stages.reduce((first, second) => (given) => second(first(given)))
+  const finish = chain(stages)
   return (dot, frame) => {
     const result = value(dot, frame)
     if (digitsAreSafe && typeof result === 'number' && result === (result | 0)) return `${result}`
@@ -48,10 +50,15 @@ export function output(node: Expression, context: Context | undefined, settings:
   if (last?.name === 'html' && context.delimiter === ' ' && context.state === 'plain') {
     refuse('html does not make a value safe in an attribute without quotes. Remove it.')
   }
-  if (!last || !stages.some((stage) => standsFor(last.name, stage))) {
-    return write(expression(node, settings), stages, node, /^(text|plain|url|rcdata)$/.test(context.state))
+  if (!last && context.state === 'url') {
+    // Most values in a URL are ids and slugs, which no stage would change.
+    const inert = context.urlPart === 'query' ? /^[\w.-]+$/ : /^[\w./-]+$/
+    const finish = chain(stages)
+    const shortcut: Escaper = (value) => (typeof value === 'string' && inert.test(value) ? value : finish(value))
+    return write(expression(node, settings), [shortcut], node, true)
   }
+  if (!last) return write(expression(node, settings), stages, node, /^(text|plain|rcdata)$/.test(context.state))
   const own = settings.functions.get(last.name)?.run as Escaper
   const replaced = stages.map((stage) => (standsFor(last.name, stage) ? own : stage))
-  return write(inputOf(node, last, settings), replaced, node, false)
+  return write(inputOf(node, last, settings), replaced.includes(own) ? replaced : [own, ...stages], node, false)
 }
