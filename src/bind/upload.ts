@@ -35,19 +35,19 @@ export class Upload {
   stream(): ReadableStream<Bytes> {
     const content = this.#content
     if (content instanceof Uint8Array) return new Blob([content]).stream()
-    let reader: ReadableStreamDefaultReader<Bytes>
-    const opened = content.open().then((file) => {
-      if (!file) throw new SkepError('UPLOAD_GONE', 'An upload was read after its request ended. Save it first.')
-      reader = file.body.getReader()
+    const reader = content.open().then((file) => {
+      if (file) return file.body.getReader()
+      throw new SkepError('UPLOAD_GONE', 'An upload was read after its request ended. Save it first.')
     })
+    // The failure is for whoever reads the stream, and nobody may.
+    reader.catch(() => {})
     return new ReadableStream({
-      start: () => opened,
       async pull(controller) {
-        const { value } = await reader.read()
+        const { value } = await (await reader).read()
         if (value) controller.enqueue(value)
         else controller.close()
       },
-      cancel: (reason) => opened.then(() => reader.cancel(reason)),
+      cancel: async (reason) => (await reader).cancel(reason),
     })
   }
 

@@ -16,6 +16,18 @@ function accept(result: StandardResult<unknown>, place: Place): unknown {
   return failed
 }
 
+/** Standard Schema has no flag for this, so the schema is asked. */
+function acceptsMissing(schema: Schema): boolean {
+  try {
+    const result = schema['~standard'].validate(undefined)
+    if (!(result instanceof Promise)) return !result.issues
+    result.catch(() => {})
+  } catch {
+    // A transform that cannot take undefined has answered too.
+  }
+  return false
+}
+
 function adapt(schema: Schema): Definition {
   const standard = schema['~standard']
   // Nothing is worked out before the first request, which keeps start-up short.
@@ -32,11 +44,7 @@ function adapt(schema: Schema): Definition {
       return shape().names
     },
     get optional() {
-      if (optional === undefined) {
-        const result = standard.validate(undefined)
-        optional = !(result instanceof Promise || result.issues)
-        if (result instanceof Promise) result.catch(() => {})
-      }
+      optional ??= acceptsMissing(schema)
       return optional
     },
     structure: (direction) => foreignJsonSchema(schema, direction),
