@@ -43,9 +43,18 @@ function decodeAs(bytes: Uint8Array, encoding: string, what: string): string {
   }
 }
 
+/** Text that is partly UTF-8 was saved as that and then damaged. Reading it as a code page would garble the rest. */
+function refuseMixed(bytes: Uint8Array, what: string): void {
+  const lenient = new TextDecoder().decode(bytes)
+  if (!/[\x80-\ufffc]/.test(lenient)) return
+  const line = lenient.slice(0, lenient.indexOf('\ufffd')).split(/\r\n?|\n/).length
+  const message = `${what} is partly UTF-8, but line ${line} has a byte that is not. Retype it there and save as UTF-8.`
+  throw new SkepError('ENCODING_INVALID', message)
+}
+
 /**
  * Text from bytes, without its byte-order mark. The mark decides the encoding, then `charset`.
- * With neither it is UTF-16 if it looks so, UTF-8 if that is valid, and Windows-1252 otherwise.
+ * With neither it is UTF-16 if it looks so, UTF-8 if that is valid, and Windows-1252 if none of it is.
  * `what` names the source in errors.
  */
 export function decodeText(source: string | Uint8Array, what: string, charset?: string): string {
@@ -55,6 +64,7 @@ export function decodeText(source: string | Uint8Array, what: string, charset?: 
   try {
     return decodeAs(source, 'utf-8', what)
   } catch {
+    refuseMixed(source, what)
     return decodeWindows1252(source)
   }
 }

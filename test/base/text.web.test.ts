@@ -25,3 +25,8 @@ test('refuses bytes that break the declared charset, naming the source', () => {
 test('gives every line ending of a file as a line feed', () => {
   expect(decodeFile('a\r\nb\rc\nd\r\r\ne', 'a.txt')).toBe('a\nb\nc\nd\ne')
 })
+
+test('refuses UTF-8 with a stray byte, naming its line', () => {
+  const bytes = Uint8Array.of(...new TextEncoder().encode('Zoë\r\ncaf'), 0xe9)
+  expect(() => decodeText(bytes, 'a.txt')).toThrow('a.txt is partly UTF-8, but line 2 has a byte that is not')
+})
