@@ -1,0 +1,84 @@
+import { applyPatch, isLive, parseRecord, serializeRecord, summarize } from '../../src/session/record.ts'
+import type { SessionPatch, SessionQuery, SessionRecord, SessionSummary } from '../../src/session/store.ts'
+
+interface SqlStorage {
+  exec(query: string, ...values: unknown[]): { toArray(): Record<string, unknown>[] }
+}
+
+/** What one object does. Each operation is synchronous, and so atomic. */
+export class Shard {
+  readonly #sql: SqlStorage
+
+  constructor(sql: SqlStorage) {
+    this.#sql = sql
+    sql.exec(`
+      CREATE TABLE IF NOT EXISTS session (
+        handle TEXT PRIMARY KEY, user_id TEXT, created_at INTEGER NOT NULL, expires_at INTEGER NOT NULL, record TEXT NOT NULL
+      );
+      CREATE INDEX IF NOT EXISTS session_user ON session (user_id, handle);
+      CREATE INDEX IF NOT EXISTS session_expiry ON session (expires_at)`)
+  }
+
+  read(handle: string): SessionRecord | undefined {
+    const [row] = this.#sql.exec('SELECT record FROM session WHERE handle = ?', handle).toArray()
+    return row && parseRecord(String(row.record))
+  }
+
+  create(handle: string, record: SessionRecord): void {
+    const values = [handle, record.userId ?? null, record.createdAt, record.expiresAt, serializeRecord(record)]
+    this.#sql.exec('INSERT OR REPLACE INTO session VALUES (?, ?, ?, ?, ?)', ...values)
+  }
+
+  patch(handle: string, patch: SessionPatch): boolean {
+    const record = this.read(handle)
+    if (!record || !isLive(record)) return false
+    this.create(handle, applyPatch(record, patch))
+    return true
+  }
+
+  delete(handle: string): SessionRecord | undefined {
+    const record = this.read(handle)
+    this.#sql.exec('DELETE FROM session WHERE handle = ?', handle)
+    return record
+  }
+
+  list({ userId, cursor = '', limit }: SessionQuery): SessionSummary[] {
+    const ofUser = userId === undefined ? '? IS NULL' : 'user_id = ?'
+    const query = `SELECT handle, user_id, created_at, expires_at FROM session
+      WHERE ${ofUser} AND handle > ? AND expires_at > ? ORDER BY handle LIMIT ?`
+    return this.#sql
+      .exec(query, userId ?? null, cursor, Date.now(), limit)
+      .toArray()
+      .map(({ handle, user_id, created_at, expires_at }) =>
+        summarize(String(handle), {
+          userId: user_id?.toString(),
+          createdAt: Number(created_at),
+          expiresAt: Number(expires_at),
+        }),
+      )
+  }
+
+  count(): number {
+    return Number(this.#sql.exec('SELECT count(*) AS n FROM session WHERE expires_at > ?', Date.now()).toArray()[0]?.n)
+  }
+
+  sweep(): number {
+    this.#sql.exec('DELETE FROM session WHERE expires_at <= ?', Date.now())
+    return Number(this.#sql.exec('SELECT changes() AS n').toArray()[0]?.n)
+  }
+}
+
+/** The Durable Object behind `durableStore`. Export it from your Worker, and bind it as a SQLite class. */
+export class SessionObject {
+  readonly #shard: Shard
+
+  constructor(state: { storage: { sql: SqlStorage } }) {
+    this.#shard = new Shard(state.storage.sql)
+  }
+
+  // Over fetch and not RPC, which would need `cloudflare:workers` and so keep this file from loading elsewhere.
+  async fetch(request: Request): Promise<Response> {
+    const [operation, ...args] = (await request.json()) as [keyof Shard, ...unknown[]]
+    return Response.json({ result: Reflect.apply(this.#shard[operation], this.#shard, args) })
+  }
+}

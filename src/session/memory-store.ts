@@ -1,0 +1,69 @@
+import { applyPatch, isLive, pageOf, summarize } from './record.ts'
+import type { SessionRecord, SessionStore } from './store.ts'
+
+/** How much a memory store may hold. Past either bound, the session that was used longest ago is dropped. */
+export interface MemoryStoreOptions {
+  /** The default is 10,000. */
+  maxSessions?: number
+  /** Of names and values, at two bytes a character. The default is 32 MiB. */
+  maxBytes?: number
+}
+
+function bytesOf(record: SessionRecord): number {
+  return Object.entries(record.values).reduce((bytes, [name, value]) => bytes + 2 * (name.length + value.length), 0)
+}
+
+/** Keeps sessions in this process, for tests and single servers. On Workers each isolate would have its own. */
+export function memoryStore({ maxSessions = 10_000, maxBytes = 32 * 2 ** 20 }: MemoryStoreOptions = {}): SessionStore {
+  // A Map keeps the order of insertion, so its first key is the one used longest ago.
+  const entries = new Map<string, { record: SessionRecord; bytes: number }>()
+  let total = 0
+
+  function take(handle: string): SessionRecord | undefined {
+    const entry = entries.get(handle)
+    entries.delete(handle)
+    total -= entry?.bytes ?? 0
+    return entry?.record
+  }
+
+  function put(handle: string, record: SessionRecord, bytes = bytesOf(record)): void {
+    if (bytes > maxBytes) throw new Error(`the session takes ${bytes} bytes, and maxBytes is ${maxBytes}`)
+    take(handle)
+    if (entries.size >= maxSessions || total + bytes > maxBytes) {
+      for (const oldest of entries.keys()) {
+        take(oldest)
+        if (entries.size < maxSessions && total + bytes <= maxBytes) break
+      }
+    }
+    entries.set(handle, { record, bytes })
+    total += bytes
+  }
+
+  return {
+    name: 'memory',
+    guarantees: { atomic: true, shared: false },
+    async read(handle) {
+      const entry = entries.get(handle)
+      if (entry) put(handle, entry.record, entry.bytes)
+      return entry?.record
+    },
+    create: async (handle, record) => put(handle, record),
+    async patch(handle, patch) {
+      const record = entries.get(handle)?.record
+      if (!record || !isLive(record)) return false
+      put(handle, applyPatch(record, patch))
+      return true
+    },
+    delete: async (handle) => take(handle),
+    list: async (query) =>
+      pageOf(
+        Array.from(entries, ([handle, { record }]) => summarize(handle, record)),
+        query,
+      ),
+    async sweep() {
+      const before = entries.size
+      for (const [handle, { record }] of entries) if (!isLive(record)) take(handle)
+      return before - entries.size
+    },
+  }
+}

@@ -1,0 +1,122 @@
+import type { Context, MiddlewareHandler } from 'hono'
+import { keepAlive } from '../base/background.ts'
+import { HttpError } from '../base/errors.ts'
+import { editHeaders } from '../base/response.ts'
+import { logOf } from '../log/context.ts'
+import type { Draft } from './draft.ts'
+import type { Kept } from './keeper.ts'
+import { type ManagerOptions, openDraft, prepareBackend, SessionManager } from './manager.ts'
+import { Session, type SessionData } from './session.ts'
+import type { SessionStore } from './store.ts'
+import { Transport, type TransportOptions } from './transport.ts'
+
+/** What {@link sessions} takes. */
+export interface SessionOptions extends ManagerOptions, TransportOptions {}
+
+/** What {@link sessions} gives every request, as `c.var`. */
+export interface SessionVariables<Data extends object = SessionData> {
+  /** The visitor's session. The first call reads the store. */
+  session(): Promise<Session<Data>>
+  /** All sessions, by token, handle or user. */
+  sessions: SessionManager<Data>
+}
+
+interface Opened<Data extends object> {
+  session: Session<Data>
+  draft: Draft
+  /** What the client holds. */
+  received: Kept | undefined
+}
+
+/** Saves the draft, and tells whether the client may be told the outcome. */
+async function commit(c: Context, draft: Draft): Promise<boolean> {
+  const { changed } = draft
+  try {
+    await draft.save()
+    return true
+  } catch (error) {
+    // The client may by now hold a newer cookie, from the request that ended this session, so leave it alone.
+    if (error instanceof HttpError && error.code === 'SESSION_ENDED') {
+      if (changed) logOf(c).warn('The session ended during this request, so its changes were dropped')
+      return false
+    }
+    if (changed) throw error
+    logOf(c).warn('The session could not be renewed', { error })
+    return true
+  }
+}
+
+/** A skep app logs every 5xx itself. A plain Hono app answers an HTTPException without a word. */
+function reportFailure(c: Context, error: unknown): never {
+  if (!c.get('host') && error instanceof HttpError) logOf(c).error('The session store failed', { error })
+  throw error
+}
+
+/**
+ * Gives each request `c.var.session()`. A request that never calls it costs nothing, and one that changes the
+ * session has it saved before the response leaves.
+ *
+ * @example
+ * app.use(sessions<{ visits: number }>({ store: cookieStore({ secrets: [secret] }), maxAge: 3600 }))
+ */
+export function sessions<Data extends object = SessionData>(
+  options: SessionOptions,
+): MiddlewareHandler<{ Variables: SessionVariables<Data> }> {
+  const transport = new Transport(options)
+  const backendOn = prepareBackend(options, transport.audience)
+  const sharedBackend = backendOn()
+  const sharedManager = new SessionManager<Data>(sharedBackend)
+  const scoped = 'forRequest' in options.store ? options.store : undefined
+
+  async function finish(c: Context, opening: Promise<Opened<Data>>): Promise<void> {
+    // A failure to open has already reached whoever asked.
+    const opened = await opening.catch(() => undefined)
+    if (!opened) return
+    const { draft, received } = opened
+    draft.closed = true
+    const settled = await commit(c, draft).catch((error) => reportFailure(c, error))
+    const { kept } = draft
+    const moved = kept?.token !== received?.token || kept?.record.expiresAt !== received?.record.expiresAt
+    const header = settled && moved ? transport.announce(c, kept) : undefined
+    editHeaders(c, (headers) => {
+      transport.makePrivate(headers)
+      if (header) headers.append(...header)
+    })
+  }
+
+  return async (c, next) => {
+    let opening: Promise<Opened<Data>> | undefined
+    let scope: ReturnType<NonNullable<SessionStore['forRequest']>> | undefined
+    let over = false
+    // After the response, as in background work, the request's client is closed and each call makes its own.
+    const storeOf = (store: SessionStore) => (): SessionStore => {
+      if (!over) scope ??= store.forRequest?.()
+      return over ? store : (scope?.store ?? store)
+    }
+    const backend = scoped ? backendOn(storeOf(scoped)) : sharedBackend
+
+    c.set('sessions', scoped ? new SessionManager(backend) : sharedManager)
+    c.set('session', async () => {
+      opening ??= openDraft(backend, transport.read(c)).then(
+        (draft) => ({
+          session: new Session<Data>(Object.assign(draft, { closed: over }), true),
+          draft,
+          received: draft.kept,
+        }),
+        (error) => reportFailure(c, error),
+      )
+      return (await opening).session
+    })
+    try {
+      await next()
+      if (opening) await finish(c, opening)
+    } finally {
+      over = true
+      if (scope)
+        keepAlive(
+          c,
+          scope.close().catch((error) => logOf(c).warn("The session store's client did not close", { error })),
+        )
+    }
+  }
+}

@@ -1,0 +1,1 @@
+export { type StoreCheck, sessionStoreChecks } from './session-store-checks.ts'

@@ -1,0 +1,50 @@
+import { runJob, schedule } from 'skep'
+import { memoryStore, sessionManager, sessions } from 'skep/session'
+import { expect, onTestFinished, test, vi } from 'vitest'
+import { appWith } from '../support/apps.ts'
+
+test('a listed handle opens and destroys through the manager, and is no token', async () => {
+  const manager = sessionManager({ store: memoryStore() })
+  const { token } = await manager.start({ device: 'phone' }, { userId: 7 })
+  const [{ handle, userId }] = (await manager.list({ userId: 7 })).sessions
+  expect([userId, await manager.open(handle), await manager.destroy(handle)]).toEqual(['7', undefined, false])
+  const listed = await manager.openHandle(handle)
+  listed.set('device', 'tablet')
+  await listed.save()
+  expect((await manager.open(token)).get('device')).toBe('tablet')
+  expect([
+    await manager.destroyHandle('../x'),
+    await manager.destroyHandle(handle),
+    await manager.exists(token),
+  ]).toEqual([false, true, false])
+})
+
+test("a missing user id never means everyone's sessions", async () => {
+  const manager = sessionManager({ store: memoryStore() })
+  await manager.start({}, { userId: 1 })
+  await expect(manager.revoke(undefined)).rejects.toThrow('userId has no value')
+  await expect(manager.list({ userId: undefined })).rejects.toThrow('userId has no value')
+  await expect(manager.list({ limit: 1001 })).rejects.toThrow('from 1 to 1000')
+  expect(await manager.count()).toBe(1)
+})
+
+test('extend keeps the id, and a periodic job sweeps what has expired', async () => {
+  vi.useFakeTimers({ now: 0, toFake: ['Date'] })
+  onTestFinished(() => vi.useRealTimers())
+  const options = { store: memoryStore(), maxAge: 100 }
+  const manager = sessionManager(options)
+  const [kept] = [await manager.start(), await manager.start()]
+  const { id } = kept
+  vi.setSystemTime(5000)
+  await kept.extend()
+  expect([kept.id, kept.expiresAt]).toEqual([id, new Date(105_000)])
+
+  vi.setSystemTime(101_000)
+  const app = appWith().app.use(sessions(options))
+  let swept
+  schedule(app, 'sessions', '0 * * * *', async (c) => {
+    swept = await c.var.sessions.sweep()
+  })
+  await runJob(app, 'sessions')
+  expect([swept, await manager.exists(id)]).toEqual([1, true])
+})
