@@ -52,6 +52,7 @@ export function createApp(host: Host, options: AppOptions = {}): Hono<AppEnv> {
   const app = new Hono<AppEnv>()
   const config = options.config ?? loadConfig(host)
   const rootLog = appLogger(host, config, options.log)
+  for (const warning of config.warnings) rootLog.warn(warning)
   const accessLogs = config.bool('accesslogs', true)
   const proxies = trustedProxies(config)
   const checkOrigin = crossOriginCheck([...(options.trustedOrigins ?? []), ...config.strings('trustedorigins', [])])

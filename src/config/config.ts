@@ -17,6 +17,8 @@ interface Found {
   unset: string[]
 }
 
+const parseName = (text: string): string | undefined => /^[\w-]+$/.exec(text.trim().toLowerCase())?.[0]
+
 function isHidden(key: string, found: Found): boolean {
   return found.fromEnvironment || isSecretKey(key)
 }
@@ -64,6 +66,17 @@ export class Config {
   /** Whether the run mode is `dev`. */
   get dev(): boolean {
     return this.#runMode === 'dev'
+  }
+
+  /** Lines that were read, but perhaps not as they were meant. `createApp` logs them. */
+  get warnings(): string[] {
+    const advice = 'Only a whole line is a comment. Move it, or put the value in quotes to keep it.'
+    return [...this.#entries]
+      .filter(([, entry]) => entry.doubtful)
+      .map(
+        ([key, { file, line }]) =>
+          `${file}:${line}: the value of "${key}" includes what looks like a comment. ${advice}`,
+      )
   }
 
   /** Whether the key has a value that is not blank. */
@@ -157,7 +170,7 @@ export class Config {
   #load(lines: string[]): void {
     this.#entries = readEntries(lines, this.#name, this.#readFile)
     this.#lines = lines
-    this.#runMode = this.parse('runmode', 'a name', (text) => text.trim().toLowerCase(), 'prod')
+    this.#runMode = this.parse('runmode', 'a plain name, such as dev or prod', parseName, 'prod')
   }
 
   #find(written: string, takesBlank: boolean): Found | undefined {

@@ -5,7 +5,7 @@ import { escapeReferences } from './variables.ts'
 /** A value as a line must hold it to read back the same. */
 function written(value: string): string {
   const text = escapeReferences(value)
-  return unquote(text.trim()) === text ? text : `"${text}"`
+  return unquote(text.trim()) === text && !/\s[#;]/.test(text) ? text : `"${text}"`
 }
 
 /**

@@ -5,6 +5,7 @@ import { parseIni } from './ini.ts'
 /** A value as a file wrote it, before expansion. */
 export interface Entry {
   value: string
+  doubtful: boolean
   file: string
   line: number
 }
@@ -31,7 +32,7 @@ export function readEntries(lines: readonly string[], name: string, read: ReadFi
   function merge(fileLines: readonly string[], file: string, chain: readonly string[]): void {
     for (const statement of parseIni(fileLines, file)) {
       const { line } = statement
-      if (statement.kind === 'pair') entries.set(statement.key, { value: statement.value, file, line })
+      if (statement.kind === 'pair') entries.set(statement.key, { ...statement, file })
       if (statement.kind !== 'include') continue
       const path = resolve(file, statement.path)
       const refuse = (why: string): SkepError =>

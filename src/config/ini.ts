@@ -3,11 +3,13 @@ import { SkepError } from '../base/errors.ts'
 /** A line of an ini file that says something. `section` is '' above the first header; `line` counts from 1. */
 export type Statement = { section: string; line: number } & (
   | { kind: 'header' }
-  | { kind: 'pair'; key: string; value: string }
+  | { kind: 'pair'; key: string; value: string; doubtful: boolean }
   | { kind: 'include'; path: string }
 )
 
 const header = /^\[([^\]]*)\]\s*(?:[#;].*)?$/
+// Not `a ; b`, which is a list, nor `#fff` and `see #12`.
+const lateComment = /\s#\s|\s\s[#;]/
 const include = /^include\s+(".+"|'.+'|[^=\s][^=]*)$/i
 
 /** A key as it is looked up: lower case, and `section::key` unless it is in the default section. */
@@ -36,7 +38,16 @@ export function parseIni(lines: readonly string[], file: string): Statement[] {
       statements.push({ kind: 'include', section, line, path: unquote(path) })
     } else if (equals > 0 && !text.startsWith('[')) {
       const key = canonicalKey(`${section}::${text.slice(0, equals).trim()}`)
-      statements.push({ kind: 'pair', section, line, key, value: unquote(text.slice(equals + 1).trim()) })
+      const written = text.slice(equals + 1).trim()
+      const value = unquote(written)
+      statements.push({
+        kind: 'pair',
+        section,
+        line,
+        key,
+        value,
+        doubtful: value === written && lateComment.test(value),
+      })
     } else {
       throw syntaxError(text, `${file}:${line}`)
     }

@@ -50,6 +50,16 @@ describe('values', () => {
     expect(error.message).toContain(text)
   })
 
+  test('a comment after a value stays in it, with a warning unless it is quoted', () => {
+    const config = parseConfig('a = shop  # checked\nb = "shop # 1"\nc = x ; y\nd = #fff')
+    expect(config.string('a')).toBe('shop  # checked')
+    expect(config.warnings).toEqual([expect.stringContaining('app.conf:1: the value of "a" includes what looks like')])
+  })
+
+  test.each(['dev.', 'ｄｅｖ', 'dev # for now'])('the run mode %s is refused, not taken for prod', (mode) => {
+    expect(() => parseConfig(`runmode = ${mode}`)).toThrow('app.conf:1: "runmode" must be a plain name')
+  })
+
   test('a blank value takes the default unless it is read as text', () => {
     const config = parseConfig('port =')
     expect([config.int('port', 1), config.string('port', 'x'), config.has('port')]).toEqual([1, '', false])
