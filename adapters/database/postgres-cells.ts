@@ -1,0 +1,19 @@
+import { fromHex } from '../../src/base/bytes.ts'
+
+const exactInteger = (text: string) => (Number.isSafeInteger(Number(text)) ? Number(text) : BigInt(text))
+
+/** By the type's OID: bool, bytea, int8, int2, int4, float4 and float8. */
+const parsers: Record<number, (text: string) => unknown> = {
+  16: (text) => text === 't',
+  17: (text) => fromHex(text.slice(2)),
+  20: exactInteger,
+  21: Number,
+  23: Number,
+  700: Number,
+  701: Number,
+}
+
+const asText = (text: string) => text
+
+/** The `types` option of a query. The clients' own parsers read times in the process's zone, and can be changed globally. */
+export const postgresCells = { getTypeParser: (oid: number) => parsers[oid] ?? asText }

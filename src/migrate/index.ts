@@ -1,0 +1,1 @@
+export { syncdb } from './syncdb.ts'

@@ -1,0 +1,46 @@
+import type { MiddlewareHandler } from 'hono'
+import { keepAlive } from '../base/background.ts'
+import { configOf } from '../config/context.ts'
+import { logOf } from '../log/context.ts'
+import { checkOptions, handleFor } from './connect.ts'
+import type { Driver } from './driver.ts'
+import { Connection } from './run/connection.ts'
+import type { DatabaseOptions } from './run/session.ts'
+import { catalogOf, type Schema } from './schema/define.ts'
+import type { Database } from './types/database.ts'
+
+/**
+ * Gives each request its own `c.var.db`. A client that is made on demand is opened by the request's first query
+ * and closed after its response.
+ *
+ * @example
+ * app.use(database(schema, d1(env.DB))).get('/posts', async (c) => c.json(await c.var.db.Post.all()))
+ */
+export function database<G, Client>(
+  schema: Schema<G>,
+  driver: Driver<Client>,
+  options?: DatabaseOptions,
+): MiddlewareHandler<{ Variables: { db: Database<Schema<G>, Client> } }>
+export function database(schema: { models: object }, driver: Driver, options: DatabaseOptions = {}): MiddlewareHandler {
+  checkOptions(driver, options)
+  const { databases, rowLimit } = options
+  return async (c, next) => {
+    const config = configOf(c)
+    const timezone = options.timezone ?? config?.string('timezone', 'UTC')
+    const settings = {
+      databases,
+      rowLimit,
+      timezone,
+      log: options.log ?? logOf(c),
+      logValues: options.logValues ?? config?.dev,
+    }
+    const connection = new Connection(catalogOf(schema), driver, settings, !!(driver.close || databases))
+    c.set('db', handleFor(connection))
+    try {
+      await next()
+    } finally {
+      const closed = connection.release()
+      if (closed) keepAlive(c, closed)
+    }
+  }
+}

@@ -1,0 +1,43 @@
+import { refuse } from '../errors.ts'
+import { joinWork, type Work } from './plan.ts'
+import { Session } from './session.ts'
+
+/** Work that waits for its batch, as `b.Post.insert(…)` gives it. */
+export class Plan<Answer = unknown> {
+  readonly '~work': Work<Answer>
+
+  constructor(work: Work<Answer>) {
+    this['~work'] = work
+  }
+}
+
+function unplannable(): never {
+  return refuse('This takes more than one step, so it cannot be part of a batch. For getOrCreate, use upsert.')
+}
+
+/** Gives plans where another session would run the work. */
+export class Planner extends Session {
+  readonly atomic = true
+  readonly eagerDepth = Infinity
+  readonly #made = new Set<unknown>()
+  readonly run = unplannable
+  readonly transaction = unplannable
+  readonly withClient = unplannable
+  readonly using = unplannable
+
+  override submit<Answer>(make: () => Work<Answer>): Plan<Answer> {
+    const plan = new Plan(make())
+    this.#made.add(plan)
+    return plan
+  }
+
+  /** The plans as one piece of work. A plan that was left out would silently never run, so that is refused. */
+  gather(plans: unknown): Work<unknown> {
+    if (!Array.isArray(plans) || !plans.every((plan) => this.#made.has(plan))) {
+      refuse('The function of db.batch must return a list of plans made from its own argument, and cannot be async.')
+    }
+    if (new Set(plans).size < this.#made.size)
+      refuse('A plan was made but left out of the list that db.batch was given.')
+    return joinWork(plans.map((plan: Plan) => plan['~work']))
+  }
+}

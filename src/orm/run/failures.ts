@@ -1,0 +1,50 @@
+import { messageOf, SkepError } from '../../base/errors.ts'
+import {
+  type Culprit,
+  ForeignKeyViolationError,
+  GuardError,
+  InvalidValueError,
+  NoRowError,
+  NotNullViolationError,
+  UniqueViolationError,
+} from '../errors.ts'
+import type { Catalog } from '../schema/define.ts'
+import { storedColumns } from '../schema/indexes.ts'
+import type { Column, Model } from '../schema/model.ts'
+import { foreignKeyName } from '../schema/names.ts'
+import type { Dialect, Violation } from '../sql/dialect.ts'
+
+function culpritOf({ tables }: Catalog, { table, columns, constraint }: Violation, written?: Model): Culprit {
+  const indexed = tables.find(({ indexes }) => indexes.some(({ name }) => name === constraint))
+  const model = indexed ?? (table ? tables.find((known) => known.table === table) : written)
+  if (!model) return {}
+  const named = (column: Column) => columns?.includes(column.column) || foreignKeyName(column) === constraint
+  const isKey = constraint === 'PRIMARY' || constraint?.endsWith('_pkey')
+  const found =
+    model.indexes.find(({ name }) => name === constraint)?.columns ??
+    (isKey ? model.primary : storedColumns(model).filter(named))
+  return { model: model.name, fields: found.map(({ name }) => name) }
+}
+
+/** A client's error as one of ours, the same on every driver. */
+export function translate(error: unknown, dialect: Dialect, catalog: Catalog, written?: Model): unknown {
+  if (error instanceof SkepError) return error
+  const violation = typeof Object(error).message === 'string' ? dialect.violation(error as Error) : undefined
+  if (!violation) return new SkepError('DATABASE_ERROR', `The database failed: ${messageOf(error)}`, { cause: error })
+  const culprit = culpritOf(catalog, violation, written)
+  switch (violation.kind) {
+    case 'unique':
+    case 'skep_unique':
+      return new UniqueViolationError(culprit, error)
+    case 'foreignKey':
+      return new ForeignKeyViolationError(culprit, error)
+    case 'notNull':
+      return new NotNullViolationError(culprit, error)
+    case 'skep_guard':
+      return new GuardError(error)
+    case 'skep_no_row':
+      return new NoRowError(written?.name ?? 'row', error)
+    default:
+      return new InvalidValueError(culprit, 'cannot hold the value that the write came to', error)
+  }
+}

@@ -1,0 +1,60 @@
+import type { Result, Statement } from '../driver.ts'
+import type { Setting } from '../query/binder.ts'
+import type { Model } from '../schema/model.ts'
+
+/** Statements that run together, all or none, and how their results become an answer. */
+export interface Work<Answer> {
+  readonly statements: readonly Statement[]
+  /** The model written to, for errors in which the database names no table. */
+  readonly model?: Model
+  finish(results: readonly Result[]): Answer | Promise<Answer>
+}
+
+/** Where a query set sends its work: to the database at once, or into a batch. */
+export interface Runner extends Setting {
+  readonly rowLimit: number
+  readonly countsOnlyAltered: boolean
+  /** How many levels of related rows go in the same round trip as their owners. */
+  readonly eagerDepth: number
+  /** Whether a lock would outlast its statement. */
+  readonly atomic: boolean
+  warn(message: string, fields: Record<string, unknown>): void
+  /** Gives a promise of the answer, or in a batch a plan for it. */
+  submit<Answer>(make: () => Work<Answer>): unknown
+  /** Runs work now, as a step of something that has several. A batch refuses. */
+  run<Answer>(work: Work<Answer>): Promise<Answer>
+  /** The same, but a failure leaves a surrounding transaction usable. */
+  attempt<Answer>(work: Work<Answer>): Promise<Answer>
+}
+
+/** Work whose answer is made from that of other work. */
+export function mapWork<From, To>(work: Work<From>, change: (answer: From) => To): Work<To> {
+  const finish = (results: readonly Result[]) => {
+    const answer = work.finish(results)
+    return answer instanceof Promise ? answer.then(change) : change(answer)
+  }
+  return { statements: work.statements, model: work.model, finish }
+}
+
+/** Several pieces of work as one, with an answer for each. */
+export function joinWork<const Answers extends readonly unknown[]>(
+  works: {
+    readonly [At in keyof Answers]: Work<Answers[At]>
+  },
+): Work<Answers> {
+  const finish = (results: readonly Result[]) => {
+    let end = 0
+    const answers = works.map(async (work) => {
+      const start = end
+      end += work.statements.length
+      return work.finish(results.slice(start, end))
+    })
+    return Promise.all(answers) as Promise<unknown> as Promise<Answers>
+  }
+  const models = new Set(works.flatMap(({ model }) => model ?? []))
+  const [model] = models.size === 1 ? models : []
+  return { statements: works.flatMap(({ statements }) => statements), model, finish }
+}
+
+/** The rows of a result that is known to be there. */
+export const rowsOf = (results: readonly Result[], at = 0) => results[at]?.rows ?? []

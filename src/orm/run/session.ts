@@ -1,0 +1,99 @@
+import type { Driver, Result, Statement } from '../driver.ts'
+import type { Catalog } from '../schema/define.ts'
+import type { Dialect } from '../sql/dialect.ts'
+import { translate } from './failures.ts'
+import type { Runner, Work } from './plan.ts'
+
+/** The part of a logger that the ORM uses. */
+export interface QueryLog {
+  enabled(level: 'debug'): boolean
+  debug(message: string, fields: Record<string, unknown>): void
+  warn(message: string, fields: Record<string, unknown>): void
+}
+
+/** Options of `connect` and `database`. */
+export interface DatabaseOptions {
+  /** More databases with the same schema, for `db.using(name)`. */
+  readonly databases?: Readonly<Record<string, Driver>>
+  /** The most rows of a read that has no limit of its own: 1,000 unless set, and -1 for no cap. */
+  readonly rowLimit?: number
+  /** The zone of today's date and of `local` times. It defaults to the app's, and then to UTC. */
+  readonly timezone?: string
+  /** Takes warnings, and each statement at the level `debug`. It defaults to the request's log. */
+  readonly log?: QueryLog
+  /** Whether the log shows a statement's values. It defaults to whether the app is in dev mode. */
+  readonly logValues?: boolean
+}
+
+/** What every way of reaching one database shares: settings, the query log and the translation of errors. */
+export abstract class Session implements Runner {
+  readonly catalog: Catalog
+  readonly driver: Driver
+  readonly options: DatabaseOptions
+  readonly dialect: Dialect
+  readonly zone: string
+  readonly rowLimit: number
+  readonly countsOnlyAltered: boolean
+  abstract readonly eagerDepth: number
+  abstract readonly atomic: boolean
+
+  constructor(catalog: Catalog, driver: Driver, options: DatabaseOptions) {
+    this.catalog = catalog
+    this.driver = driver
+    this.options = options
+    this.dialect = driver.dialect
+    this.zone = options.timezone ?? 'UTC'
+    this.rowLimit = options.rowLimit ?? 1000
+    this.countsOnlyAltered = !!driver.countsOnlyAltered
+  }
+
+  abstract run<Answer>(work: Work<Answer>): Promise<Answer>
+  abstract transaction<Answer>(body: (session: Session) => Promise<Answer>): Promise<Answer>
+  abstract withClient<Answer>(use: (client: unknown) => Answer | Promise<Answer>): Promise<Answer>
+  abstract using(name: string): Session
+
+  attempt<Answer>(work: Work<Answer>): Promise<Answer> {
+    return this.run(work)
+  }
+
+  submit<Answer>(make: () => Work<Answer>): unknown {
+    try {
+      return this.run(make())
+    } catch (error) {
+      return Promise.reject(error)
+    }
+  }
+
+  warn(message: string, fields: Record<string, unknown>): void {
+    ;(this.options.log ?? console).warn(message, fields)
+  }
+
+  protected failure(error: unknown, work?: Work<unknown>): unknown {
+    return translate(error, this.dialect, this.catalog, work?.model)
+  }
+
+  /** Sends statements and logs each, with the time that they took together. */
+  protected logged(statements: readonly Statement[], send: () => Promise<Result[]>): Promise<Result[]> {
+    const { log, logValues } = this.options
+    if (!log?.enabled('debug')) return send()
+    const start = performance.now()
+    const report = (results?: Result[]) => {
+      const ms = Math.round((performance.now() - start) * 100) / 100
+      statements.forEach(({ sql, values }, at) => {
+        const result = results?.[at]
+        const outcome = result ? { rows: result.rows.length || result.changes } : { failed: true }
+        log.debug('query', { sql, ms, ...outcome, ...(logValues && { values }) })
+      })
+    }
+    const sent = send()
+    sent.then(report, () => report())
+    return sent
+  }
+}
+
+/** Runs statements one after another. */
+export async function inTurn(statements: readonly Statement[], execute: (statement: Statement) => Promise<Result>) {
+  const results: Result[] = []
+  for (const statement of statements) results.push(await execute(statement))
+  return results
+}

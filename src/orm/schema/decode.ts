@@ -1,0 +1,63 @@
+// Values on their way out. The schema decides the type; the cell may be text or not, as the client likes.
+import { fromWallClock, parseDateTime } from '../../base/time.ts'
+import { refuse } from '../errors.ts'
+import { isBigInteger, isText, type ValueType } from './model.ts'
+
+/** Turns a cell that is not null into a field's value. */
+export type Decoder = (cell: unknown, zone: string) => unknown
+
+function unreadable(what: string): never {
+  return refuse(`The database gave ${what}.`, 'VALUE_UNREADABLE')
+}
+
+function integer(cell: unknown): number {
+  const value = Number(cell)
+  return Number.isSafeInteger(value) ? value : unreadable('a value that is no safe integer. Use f.int64() or f.float()')
+}
+
+function instant(cell: unknown, zone: string, local?: boolean): Date {
+  const text = String(cell)
+  if (text.length === 24 && text[23] === 'Z') return new Date(text)
+  const time = parseDateTime(text) ?? unreadable('a time that is not in ISO 8601 form')
+  return local ? fromWallClock(time, zone) : time
+}
+
+function decimal(cell: unknown, scale: number): string {
+  if (typeof cell === 'number') {
+    return Math.abs(cell) < 10 ** (15 - scale) ? cell.toFixed(scale) : unreadable('a decimal past its 15 exact digits')
+  }
+  const [whole, fraction = ''] = String(cell).split('.')
+  return scale ? `${whole}.${fraction.padEnd(scale, '0').slice(0, scale)}` : `${whole}`
+}
+
+/** Bytes as any client gives them: a list of numbers, a buffer or a view. */
+export function toBytes(cell: unknown): Uint8Array {
+  return new Uint8Array(cell as ArrayLike<number>)
+}
+
+/** The decoder for a type, or undefined where the cell is the value. */
+export function decoderFor(type: ValueType): Decoder | undefined {
+  if (isText(type) || type.kind === 'date') return undefined
+  if (isBigInteger(type)) return (cell) => BigInt(String(cell))
+  switch (type.kind) {
+    case 'bool':
+      return (cell) => Number(cell) !== 0
+    case 'float':
+      return (cell) => Number(cell)
+    case 'decimal':
+      return (cell) => decimal(cell, type.scale ?? 0)
+    case 'datetime':
+      return (cell, zone) => instant(cell, zone, type.local)
+    case 'json':
+      return (cell) => JSON.parse(String(cell))
+    case 'bytes':
+      return toBytes
+    default:
+      return integer
+  }
+}
+
+export function decode(type: ValueType, cell: unknown, zone: string): unknown {
+  const decoder = decoderFor(type)
+  return decoder && cell !== null ? decoder(cell, zone) : cell
+}

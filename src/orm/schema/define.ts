@@ -1,0 +1,146 @@
+import { didYouMean } from '../../base/suggest.ts'
+import type { AnyGraph, CheckedTargets, Definition, Graph, StoredName } from '../types/graph.ts'
+import type { InsertValues } from '../types/rows.ts'
+import { addColumn, emptyModel, makeColumn } from './columns.ts'
+import { Field, type FieldSpec } from './fields.ts'
+import { addIndex, checkIndexable, type IndexSpec, indexForeignKeys, storedColumns } from './indexes.ts'
+import type { Column, Model, ModelInfo } from './model.ts'
+import { checkName, claim, schemaFault, snakeCase } from './names.ts'
+import { addForeignKey, addManyToMany } from './relations.ts'
+
+/** What is said of a model as a whole. */
+export interface ModelOptions<Name extends string = string> {
+  /** The table's name, which is otherwise the model's in snake_case. */
+  table?: string
+  indexes?: readonly IndexSpec<Name>[]
+  /** Sets of fields that no two rows may share. */
+  unique?: readonly IndexSpec<Name>[]
+  /** The same, with text compared as `iexact` does. */
+  uniqueIgnoringCase?: readonly IndexSpec<Name>[]
+}
+
+/** The second argument of `defineSchema`. */
+export interface SchemaOptions<D = Definition> {
+  /** Goes before the name of every table. */
+  tablePrefix?: string
+  models?: { [M in keyof D]?: ModelOptions<StoredName<D[M]>> }
+}
+
+/** Checked models with their relations resolved. It holds no connection, so it belongs at module scope. */
+export interface Schema<G = AnyGraph> {
+  /** Each model's description. */
+  readonly models: { readonly [M in keyof G]: ModelInfo<InsertValues<G, M>> }
+  /** Carries the types. It is never set. */
+  readonly '~graph'?: G
+}
+
+/** A schema as the rest of the ORM sees it. */
+export interface Catalog {
+  readonly models: Readonly<Record<string, Model>>
+  /** The models and the automatic link tables. */
+  readonly tables: readonly Model[]
+}
+
+export const catalogOf = (schema: { readonly models: object }) => schema as Catalog
+
+type Specs = Map<Model, [name: string, spec: FieldSpec][]>
+
+function readFields(model: Model, fields: Definition[string]): [string, FieldSpec][] {
+  if (!/^[A-Z]\w*$/.test(model.name)) schemaFault(model.name, 'needs a name that starts with a capital letter.')
+  return Object.entries(fields).map(([name, field]) => {
+    const subject = `${model.name}.${name}`
+    checkName(subject, name)
+    if (!(field instanceof Field)) schemaFault(subject, 'is not a field. Make it with a call such as f.text().')
+    if (field.spec.kind === 'manyToMany' && Object.keys(field.spec).length > 2) {
+      schemaFault(subject, 'is many-to-many, so it has no column to take options.')
+    }
+    return [name, field.spec]
+  })
+}
+
+function finder(models: Catalog['models'], subject: string) {
+  return (name: string) =>
+    models[name] ??
+    schemaFault(subject, `names "${name}", which is no model.${didYouMean(`${name}`, Object.keys(models))}`)
+}
+
+function addColumns(models: Catalog['models'], specs: Specs): void {
+  const columnOf = (model: Model, name: string, spec: FieldSpec, trail: Model[]): Column => {
+    const target = spec.link && finder(models, `${model.name}.${name}`)(spec.link.target)
+    return makeColumn(model, name, spec, target && keyOf(target, trail))
+  }
+  // A key may itself be a relation, so keys are made on demand.
+  const keyOf = (model: Model, trail: Model[]): Column => {
+    if (model.key) return model.keyColumn
+    const [key, second] = specs.get(model)?.filter(([, spec]) => spec.key) ?? []
+    if (!key) schemaFault(model.name, 'has no key. Add id: f.id(), or mark a field with primaryKey().')
+    if (second) schemaFault(`${model.name}.${second[0]}`, 'is a second key. Keep one, and make a unique set.')
+    if (trail.includes(model)) schemaFault(`${model.name}.${key[0]}`, 'is a key that leads back to itself.')
+    model.keyColumn = columnOf(model, ...key, [...trail, model])
+    model.key = model.keyColumn.name
+    model.primary = [model.keyColumn]
+    checkIndexable(model, model.primary)
+    return model.keyColumn
+  }
+  for (const model of specs.keys()) keyOf(model, [])
+  for (const [model, fields] of specs) {
+    for (const [name, spec] of fields) {
+      if (spec.kind === 'manyToMany') continue
+      const column = addColumn(spec.key ? model.keyColumn : columnOf(model, name, spec, []))
+      if (!spec.key && (column.unique || spec.index)) addIndex(model, column.name, column.unique)
+      const target = spec.link && models[spec.link.target]
+      if (spec.link && target) addForeignKey(column, name, target, spec.kind === 'oneToOne', spec.link)
+    }
+  }
+}
+
+function finish(tables: readonly Model[], options: Record<string, ModelOptions | undefined>): void {
+  // PostgreSQL and SQLite keep tables and indexes in one namespace.
+  const names = new Set<string>()
+  for (const model of tables) {
+    const { indexes = [], unique = [], uniqueIgnoringCase = [] } = options[model.name] ?? {}
+    for (const spec of indexes) addIndex(model, spec, false)
+    for (const spec of unique) addIndex(model, spec, true)
+    for (const spec of uniqueIgnoringCase) addIndex(model, spec, true, true)
+    indexForeignKeys(model)
+    claim(names, model.name, model.table)
+    for (const index of model.indexes) claim(names, `The index on ${model.name}.${index.fields[0]}`, index.name)
+    const columns = new Set<string>()
+    for (const { name, column } of storedColumns(model)) claim(columns, `${model.name}.${name}`, column)
+  }
+}
+
+/**
+ * Checks a set of models and resolves their relations. A fault is refused at once, naming the field.
+ *
+ * @example
+ * const schema = defineSchema({
+ *   User: { id: f.id(), name: f.string(100).unique() },
+ *   Post: { id: f.id(), body: f.text(), user: f.foreignKey('User', { reverse: 'posts' }) },
+ * })
+ */
+export function defineSchema<D extends Definition>(
+  definition: D & NoInfer<CheckedTargets<D>>,
+  options?: NoInfer<SchemaOptions<D>>,
+): Schema<Graph<D>>
+export function defineSchema(definition: Definition, options: SchemaOptions = {}): unknown {
+  const { tablePrefix = '', models: perModel = {} } = options
+  const models: Record<string, Model> = Object.create(null)
+  const specs: Specs = new Map()
+  for (const [name, fields] of Object.entries(definition)) {
+    const model = emptyModel(name, tablePrefix + (perModel[name]?.table ?? snakeCase(name)))
+    models[name] = model
+    specs.set(model, readFields(model, fields))
+  }
+  Object.keys(perModel).forEach(finder(models, 'The models option'))
+  addColumns(models, specs)
+  const tables = new Set(specs.keys())
+  for (const [model, fields] of specs) {
+    for (const [name, { kind, link }] of fields) {
+      if (kind !== 'manyToMany' || !link) continue
+      tables.add(addManyToMany(model, name, link, finder(models, `${model.name}.${name}`), tablePrefix))
+    }
+  }
+  finish([...tables], perModel)
+  return { models, tables: [...tables] } satisfies Catalog
+}

@@ -1,0 +1,106 @@
+import type { ModelShape, ValueShape } from '../../base/model-shape.ts'
+
+/** What happens to a row when the row that it points at is deleted. */
+export type OnDelete = 'restrict' | 'cascade' | 'setNull'
+
+/** A stored field, as seen at run time. */
+export interface FieldInfo extends ValueShape {
+  /** Its name in a row: `userId` for the relation `user`. */
+  readonly name: string
+  readonly column: string
+  readonly hidden: boolean
+  readonly unique: boolean
+  /** Who fills it in: the database (an automatic key), or the clock on creation or on every write. */
+  readonly generated?: 'key' | 'create' | 'update'
+  /** A value, or a function that gives one. */
+  readonly default?: unknown
+  /** For `datetime`: the column holds the time on the clocks of the `timezone` option. */
+  readonly local?: boolean
+  /** For a foreign key: the name of its relation. */
+  readonly relation?: string
+}
+
+/** One side of a relation, as seen at run time. */
+export interface RelationInfo {
+  readonly name: string
+  readonly kind: 'foreignKey' | 'oneToOne' | 'manyToMany'
+  /** Whether this is the side that was named by `reverse`. */
+  readonly reverse: boolean
+  /** The model at the other end, and the relation's name there. */
+  readonly target: string
+  readonly inverse: string
+  readonly many: boolean
+  /** The field that holds the key: on this model, or on the target for a reverse side. Not for many-to-many. */
+  readonly field?: string
+  readonly onDelete?: OnDelete
+  /** The model that holds the links, if it is one of the schema's. */
+  readonly through?: string
+}
+
+/** An index of a model. */
+export interface IndexInfo {
+  readonly name: string
+  readonly fields: readonly string[]
+  readonly unique: boolean
+  readonly ignoreCase: boolean
+}
+
+/** A model, as seen at run time. */
+export interface ModelInfo<Insert = Record<string, unknown>> extends ModelShape<Insert> {
+  readonly table: string
+  /** The name of the key field. */
+  readonly key: string
+  readonly values: Readonly<Record<string, FieldInfo>>
+  readonly relations: Readonly<Record<string, RelationInfo>>
+  readonly indexes: readonly IndexInfo[]
+}
+
+// The same objects as the rest of the ORM sees them.
+
+/** As much of a field as decides how its values travel. */
+export type ValueType = Pick<FieldInfo, 'kind' | 'scale' | 'local'>
+
+export interface Column extends FieldInfo {
+  readonly model: Model
+  /** The column beside it that holds its case-folded text, for a unique index that ignores case. */
+  folded?: Column
+}
+
+/** One join: to the rows whose `to` equals this row's `from`. */
+export interface Hop {
+  readonly from: Column
+  readonly to: Column
+  readonly many: boolean
+  /** Whether `from` is the foreign key, and so already holds the value of `to`. */
+  readonly forward: boolean
+  /** Whether a to-one hop may find no row. */
+  readonly optional: boolean
+}
+
+export interface Relation extends RelationInfo {
+  readonly to: Model
+  /** One hop, or for many-to-many one into the links and one out of them. */
+  readonly hops: readonly [Hop] | readonly [Hop, Hop]
+  /** For many-to-many: from a target to its links, repeating the target for each. */
+  readonly toLinks?: Hop
+}
+
+export interface Index extends IndexInfo {
+  readonly columns: readonly Column[]
+}
+
+export interface Model extends ModelInfo {
+  key: string
+  readonly values: Record<string, Column>
+  readonly relations: Record<string, Relation>
+  readonly indexes: Index[]
+  readonly columns: Column[]
+  /** The key's column. An automatic link table has two, and only ever uses `primary`. */
+  keyColumn: Column
+  primary: Column[]
+}
+
+export const isText = ({ kind }: ValueType) => kind === 'string' || kind === 'text' || kind === 'enum'
+export const isInteger = ({ kind }: ValueType) => kind.includes('int')
+export const isBigInteger = ({ kind }: ValueType) => kind === 'int64' || kind === 'uint64'
+export const isNumeric = (type: ValueType) => isInteger(type) || type.kind === 'float' || type.kind === 'decimal'

@@ -1,0 +1,117 @@
+// Values on their way in. Every database is held to the same rules, so they are checked here and not there.
+import { parseDate, toWallClock } from '../../base/time.ts'
+import { InvalidValueError, NotNullViolationError } from '../errors.ts'
+import { type Column, isBigInteger, isText, type ValueType } from './model.ts'
+
+/** A checked value: `bigint`, `Date` and JSON are text by now. */
+export type Plain = string | number | boolean | Uint8Array
+
+/** The type of a value, and what to call it in errors. */
+export interface Subject extends ValueType {
+  readonly name: string
+  readonly model: { readonly name: string }
+}
+
+export function invalid({ model, name }: Subject, fault: string): never {
+  throw new InvalidValueError({ model: model.name, fields: [name] }, fault)
+}
+
+// PostgreSQL cannot store NUL, and UTF-8 cannot hold half of a surrogate pair.
+const unstorable = /[\0\p{Surrogate}]/u
+
+function plainDecimal(subject: Subject, value: unknown): string {
+  const text = typeof value === 'string' || typeof value === 'number' || typeof value === 'bigint' ? `${value}` : ''
+  const [, sign, whole = '', fraction = ''] = /^([+-]?)(?=\.?\d)(\d{0,38})(?:\.(\d{0,24}))?$/.exec(text) ?? []
+  if (sign === undefined) invalid(subject, "takes a decimal number as text, such as '12.50'")
+  const digits = fraction.replace(/0+$/, '').padEnd(subject.scale ?? 0, '0')
+  return `${sign === '-' && /[1-9]/.test(text) ? '-' : ''}${BigInt(whole)}${digits && '.'}${digits}`
+}
+
+function plainTime(subject: Subject, value: unknown, zone: string): string {
+  const year = value instanceof Date ? value.getUTCFullYear() : 0
+  if (!(value instanceof Date && year >= 1 && year <= 9999)) invalid(subject, 'takes a Date in the years 1 to 9999')
+  if (!subject.local) return value.toISOString()
+  return toWallClock(value, zone)
+    .toISOString()
+    .replace('T', ' ')
+    .replace(/(\.000)?Z/, '')
+}
+
+function plainJson(subject: Subject, value: unknown): string {
+  try {
+    const text = JSON.stringify(value)
+    if (text !== undefined) return text
+  } catch {
+    // A bigint or a cycle, refused below like a function.
+  }
+  return invalid(subject, 'takes a value that JSON can hold')
+}
+
+function plainBigInteger(subject: Subject, value: unknown): string {
+  const fits = typeof value === 'bigint' ? BigInt.asIntN(64, value) === value : Number.isSafeInteger(value)
+  return fits ? `${value}` : invalid(subject, 'takes a bigint from -2^63 to 2^63 - 1')
+}
+
+/** Checks that a value is of the subject's type, which is all that a lookup asks. */
+export function toPlain(subject: Subject, value: unknown, zone: string): Plain {
+  if (isText(subject)) {
+    if (typeof value !== 'string') invalid(subject, 'takes text')
+    return unstorable.test(value) ? invalid(subject, 'cannot hold NUL or half of a surrogate pair') : value
+  }
+  if (isBigInteger(subject)) return plainBigInteger(subject, value)
+  switch (subject.kind) {
+    case 'bool':
+      return typeof value === 'boolean' ? value : invalid(subject, 'takes true or false')
+    case 'float':
+      return Number.isFinite(value) ? Number(value) + 0 : invalid(subject, 'takes a finite number')
+    case 'decimal':
+      return plainDecimal(subject, value)
+    case 'date':
+      return (
+        (typeof value === 'string' && value >= '0001' && parseDate(value)) ||
+        invalid(subject, 'takes a day as YYYY-MM-DD')
+      )
+    case 'datetime':
+      return plainTime(subject, value, zone)
+    case 'json':
+      return plainJson(subject, value)
+    case 'bytes':
+      return value instanceof Uint8Array ? value : invalid(subject, 'takes a Uint8Array')
+    default:
+      return Number.isSafeInteger(value) ? Number(value) + 0 : invalid(subject, 'takes a whole number')
+  }
+}
+
+function misfit({ kind, range, maxLength, choices, precision = 0, scale = 0 }: Column, plain: Plain): string | false {
+  if (range) {
+    const number = typeof plain === 'string' ? BigInt(plain) : Number(plain)
+    return (number < range[0] || number > range[1]) && `holds ${range[0]} to ${range[1]}`
+  }
+  if (typeof plain !== 'string') return false
+  if (choices) return !choices.includes(plain) && `must be one of ${choices.join(', ')}`
+  if (maxLength) {
+    const long = plain.length > maxLength && (plain.length > maxLength * 2 || [...plain].length > maxLength)
+    return long && `holds at most ${maxLength} characters`
+  }
+  if (kind !== 'decimal') return false
+  const [whole = '', fraction = ''] = plain.replace(/^-?0?/, '').split('.')
+  const wide = whole.length > precision - scale || fraction.length > scale
+  return wide && `holds ${precision - scale} digits before the point and ${scale} after it`
+}
+
+/** Checks that a column can hold a value. */
+export function storable(column: Column, value: unknown, zone = 'UTC'): Plain | null {
+  if (value === null || value === undefined) {
+    if (column.nullable) return null
+    throw new NotNullViolationError({ model: column.model.name, fields: [column.name] })
+  }
+  const plain = toPlain(column, value, zone)
+  const fault = misfit(column, plain)
+  return fault ? invalid(column, fault) : plain
+}
+
+/** The key of a row, where `value` may be the row or its key. */
+export function keyFrom(key: Column, value: unknown): unknown {
+  const isRow = typeof value === 'object' && value !== null && !(value instanceof Date) && key.name in value
+  return isRow ? Reflect.get(value, key.name) : value
+}
