@@ -84,24 +84,29 @@ export class Library {
     }
   }
 
-  /** A file by its name, or else the one `define` of that name, looked for first in the folder of `from`. */
+  /** Go's `ParseFiles` and `ParseGlob` name a file without its folder, so a Go site's includes do too. */
+  #filesCalled(name: string): Definition[] {
+    const paths = this.names.filter((path) => path.endsWith(`/${name}`))
+    return paths.flatMap((path) => this.file(path)?.definitions.get(path) ?? [])
+  }
+
+  /** A file by its path, or else the one `define` or file of that name, looked for first in the folder of `from`. */
   find(name: string, from?: Place): Definition {
     const path = relativeName(name, from?.source.name ?? '')
     const whole = this.file(path)?.definitions.get(path)
     if (whole) return whole
-    const all = this.#owners(name).flatMap((file) => file.definitions.get(name) ?? [])
+    const defined = this.#owners(name).flatMap((file) => file.definitions.get(name) ?? [])
+    const all = from && defined.length === 0 ? this.#filesCalled(name) : defined
     const near = all.filter(({ source }) => from && folderOf(source.name) === folderOf(from.source.name))
     const candidates = near.length > 0 ? near : all
     const filled = candidates.filter(({ empty, block }) => !empty && !block)
     const found = filled[0] ?? candidates[0]
     if (found && filled.length < 2) return found
     const files = filled.map(({ source }) => source.name).join(', ')
+    const remedy = all === defined ? 'Define it in this page, or give it a default with block.' : 'Give its path.'
     const hint = () => this.#extensionHint(name) || didYouMean(name, this.#index?.owners.keys() ?? [])
     const [code, problem] = found
-      ? [
-          'TEMPLATE_AMBIGUOUS',
-          `"${name}" is defined in ${files}. Define it in this page, or give it a default with block.`,
-        ]
+      ? ['TEMPLATE_AMBIGUOUS', `"${name}" is defined in ${files}. ${remedy}`]
       : ['TEMPLATE_NOT_FOUND', `There is no template "${name}".${hint()}`]
     throw from ? new TemplateError(code, problem, from) : new SkepError(code, problem)
   }

@@ -43,6 +43,18 @@ describe('names', () => {
     expect([set.render('one'), set.render('two')]).toEqual(['(wide 1)', '(none)'])
   })
 
+  test('an include may name a file without its folder, as after ParseGlob', () => {
+    const set = createViews({
+      'pages/home.html': '{{template "base.html" .}}{{define "body"}}{{template "row.html"}}{{end}}',
+      'pages/row.html': 'near',
+      'layouts/base.html': '[{{block "body" .}}{{end}}]',
+      'layouts/row.html': 'far',
+      'torn.html': '{{template "row.html"}}',
+    })
+    expect(set.render('pages/home.html')).toBe('[near]')
+    expect(() => set.render('torn.html')).toThrow('pages/row.html, layouts/row.html. Give its path.')
+  })
+
   test('includes go by path, by relative path or by define, nearest first', () => {
     const set = createViews({
       'posts/list.tpl': '{{template "top.tpl"}}{{template "../top.tpl"}}{{template "row"}}{{template "far"}}',

@@ -16,6 +16,8 @@ const contexts = `<!doctype html><meta charset="utf-8"><title>{{.}}</title>
 <a id="query" href="/find?q={{.}}#{{.}}"></a><a id="link" href="{{.}}"></a>
 <template><img srcset="{{.}}"></template>
 <button onclick="got.handler = {{.}}; got.handlerString = '{{.}}'"></button>
+<button {{if false}}disabled {{end}}onclick="got.afterBranch = '{{.}}'"></button>
+<a id="scriptLink" href="javascript:void (got.scriptLink = '{{.}}')"></a><iframe srcdoc="<p>{{.}}</p>"></iframe>
 <script type="application/json" id="json">{"text": {{.}}}</script>
 <script>
   got.value = {{.}}, got.double = "{{.}}", got.single = '{{.}}' // {{.}}
@@ -83,13 +85,15 @@ describe.skipIf(!chromium)('in Chromium', () => {
 
   test.each(awkward)('%j arrives as text in every context, and nothing runs', async (text) => {
     await page.goto(`${origin}/text/${awkward.indexOf(text)}`)
+    await page.evaluate(() => document.querySelector('#scriptLink').click())
+    await page.waitForFunction('got.scriptLink')
     const { texts, ...rest } = await page.evaluate(() => {
       const find = (selector) => document.querySelector(selector)
       const fromCss = (quoted) =>
         quoted
           .slice(2, -1)
           .replace(/\\([\da-f]+) ?|\\(.)/g, (_, code, plain) => plain ?? String.fromCodePoint(Number(`0x${code}`)))
-      find('button').click()
+      for (const button of document.querySelectorAll('button')) button.click()
       const query = new URL(find('#query').href)
       const style = getComputedStyle(find('#css'))
       const texts = {
@@ -99,6 +103,7 @@ describe.skipIf(!chromium)('in Chromium', () => {
         ),
         title: find('title').textContent,
         text: find('#text').textContent,
+        frame: find('iframe').contentDocument.body.textContent,
         textarea: find('textarea').value,
         query: query.searchParams.get('q'),
         fragment: decodeURIComponent(query.hash.slice(1)),
@@ -109,9 +114,9 @@ describe.skipIf(!chromium)('in Chromium', () => {
       const counts = [document.querySelectorAll('*').length, find('#attributes').attributes.length]
       return { texts, ran, counts, scheme: find('#link').protocol, layout: [style.marginLeft, style.paddingLeft] }
     })
-    expect(Object.keys(texts)).toHaveLength(19)
+    expect(Object.keys(texts)).toHaveLength(22)
     for (const [context, value] of Object.entries(texts)) expect(value, context).toBe(text)
-    expect(rest).toEqual({ ran: false, counts: [17, 5], scheme: 'http:', layout: ['7px', '9px'] })
+    expect(rest).toEqual({ ran: false, counts: [20, 5], scheme: 'http:', layout: ['7px', '9px'] })
   })
 
   test('a drawn form is filled by its labels, comes back with its text, and binds', async () => {

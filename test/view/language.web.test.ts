@@ -133,3 +133,8 @@ test('a file renders alike however it was saved', () => {
     expect(createViews({ main }).render('main', { a: 1 })).toBe('<p>Grüße1\nx\ny</p>\n')
   }
 })
+
+test('size is a property of a file, and an entry of a Map', () => {
+  const data = { file: new Blob(['abc']), shirt: new Map([['size', 'M']]), none: new Map() }
+  expect(text('{{.file.size}} {{.shirt.size}} {{.none.size}}', data)).toBe('3 M <no value>')
+})

@@ -22,7 +22,7 @@ export type State =
   | 'cssBlockComment'
 
 /** What an attribute's value is written in. */
-export type Language = 'plain' | 'url' | 'srcset' | 'js' | 'css' | 'scriptType'
+export type Language = 'plain' | 'url' | 'srcset' | 'js' | 'css' | 'srcdoc' | 'scriptType'
 
 export interface Context {
   state: State
@@ -34,7 +34,8 @@ export interface Context {
   delimiter: string
   /** What ends the JavaScript or CSS string that we are in. */
   quote: string
-  urlPart: 'start' | 'path' | 'query' | 'unknown'
+  /** `script` is whatever follows `javascript:`. */
+  urlPart: 'start' | 'path' | 'query' | 'script' | 'unknown'
   /** What a `/` would start in JavaScript. */
   slash: 'regExp' | 'division' | 'unknown'
   /** The braces open inside template literals: `$` for a substitution and `{` for any other. */
@@ -96,7 +97,7 @@ export function languageOf(attribute: string): Language {
   if (attribute.startsWith('xmlns:')) return 'url'
   const name = attribute.replace(/^data-|^[^:]*:/, '')
   if (name === 'style') return 'css'
-  if (name === 'srcset') return name
+  if (name === 'srcset' || name === 'srcdoc') return name
   if (name.startsWith('on')) return 'js'
-  return urlAttributes.test(name) && name !== 'srclang' && name !== 'srcdoc' ? 'url' : 'plain'
+  return urlAttributes.test(name) && name !== 'srclang' ? 'url' : 'plain'
 }

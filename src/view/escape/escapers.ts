@@ -1,8 +1,8 @@
 import { refuse } from '../error.ts'
 import type { Context, State } from './context.ts'
 import { cssString, cssValue } from './css.ts'
-import { attributeName, htmlText, quotedValue, rcdata, unquotedValue } from './html.ts'
-import { jsRegExp, jsString, jsTemplate, jsValue } from './script.ts'
+import { attributeName, frameText, htmlText, quotedValue, rcdata, unquotedValue } from './html.ts'
+import { jsRegExp, jsString, jsTemplate, jsValue, scriptUrlText } from './script.ts'
 import { filterUrl, normalizeUrl, srcset, urlComponent } from './url.ts'
 
 /** One stage of escaping. The last of a chain always gives a string. */
@@ -13,6 +13,7 @@ const byState: Partial<Record<State, Escaper>> = {
   rcdata,
   name: attributeName,
   srcset,
+  srcdoc: frameText,
   js: jsValue,
   jsString,
   jsTemplate,
@@ -23,8 +24,10 @@ const byState: Partial<Record<State, Escaper>> = {
 function forLanguage({ state, urlPart }: Context): Escaper[] {
   if (state.endsWith('Comment')) return [() => '']
   if (state !== 'url' && state !== 'cssUrl' && state !== 'cssString') return byState[state] ? [byState[state]] : []
-  if (urlPart === 'unknown')
-    refuse('This value could be in the path or the query of its URL. Move the ? out of the branch.')
+  if (urlPart === 'unknown') {
+    refuse('This value could be in different parts of its URL. Move it into the branch, or the ? out of it.')
+  }
+  if (urlPart === 'script') return [scriptUrlText, normalizeUrl]
   if (urlPart === 'query') return [urlComponent]
   const encode = state === 'cssString' ? cssString : normalizeUrl
   return urlPart === 'start' ? [filterUrl, encode] : [encode]

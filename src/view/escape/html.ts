@@ -49,6 +49,9 @@ export function rcdata(value: unknown): string {
   return isTrusted(value, 'html') ? escapeAgain(String(value)) : escapeText(textOf(value))
 }
 
+/** For the page inside a `srcdoc`, which a browser decodes once as an attribute and then reads as HTML. */
+export const frameText = (value: unknown) => htmlText(value)
+
 export function quotedValue(value: unknown): string {
   if (typeof value === 'string') return escapeText(value)
   return isTrusted(value, 'html') ? escapeAgain(stripTags(String(value))) : escapeText(textOf(value))
@@ -66,7 +69,7 @@ export function unquotedValue(value: unknown): string {
 }
 
 const sensitiveNames =
-  /^(async|challenge|charset|content|crossorigin|defer|(form)?(enctype|method|novalidate)|form|keytype|language|pattern|rel|sandbox|srcdoc|type|value)$/
+  /^(async|challenge|charset|content|crossorigin|defer|(form)?(enctype|method|novalidate)|form|keytype|language|pattern|rel|sandbox|type|value)$/
 
 export function attributeName(value: unknown): string {
   if (isTrusted(value, 'attribute')) return String(value)

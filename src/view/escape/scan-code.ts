@@ -24,8 +24,11 @@ function noteSlash(context: Context, text: string): void {
 }
 
 function noteUrlPart(context: Context, text: string): number {
-  if (/[?#]/.test(text)) context.urlPart = 'query'
-  else if (context.urlPart === 'start' && /[^ \t\n\f\r]/.test(text)) context.urlPart = 'path'
+  const { state, urlPart } = context
+  const startsScript = state === 'url' && urlPart === 'start' && /^\s*javascript:/i.test(text)
+  if (startsScript || urlPart === 'script') context.urlPart = 'script'
+  else if (/[?#]/.test(text)) context.urlPart = 'query'
+  else if (urlPart === 'start' && /[^ \t\n\f\r]/.test(text)) context.urlPart = 'path'
   return text.length
 }
 

@@ -43,9 +43,20 @@ function readName(context: Context, text: string): number {
   return end
 }
 
+/**
+ * A name that goes on after an action may be a whole name on one path, as in `{{if .Lazy}}data-{{end}}src`
+ * or `{{if .Off}}disabled {{end}}onclick`. So what is read here can still give the value its language.
+ */
+function readRestOfName(context: Context, text: string): number {
+  const length = readName(context, text)
+  const rest = text.slice(0, length).toLowerCase()
+  if (context.language === 'plain' && /^[a-z]/.test(rest)) context.language = languageOf(rest)
+  return length
+}
+
 function readTag(context: Context, text: string): Read {
   const { state, element, language } = context
-  if (state === 'name') return [readName(context, text)]
+  if (state === 'name') return [readRestOfName(context, text)]
   const space = spaceAt(text)
   if (space > 0) return [space]
   const first = text.charAt(0)
@@ -70,6 +81,13 @@ function readTag(context: Context, text: string): Read {
   return [length]
 }
 
+/** The page in a `srcdoc` is followed only far enough to know that each action lands in its text. */
+function checkFrame(html: string): void {
+  const problem = 'In srcdoc an action must be outside tags, scripts and styles. Pass the whole page as trusted HTML.'
+  const [{ state }] = scan(textContext, html, () => refuse(problem))
+  if (state !== 'text' || /<\/?$/.test(html)) refuse(problem)
+}
+
 function readValue(context: Context, text: string): Read {
   const { delimiter, state, element } = context
   const unquoted = delimiter === ' '
@@ -77,7 +95,8 @@ function readValue(context: Context, text: string): Read {
   const value = end < 0 ? text : text.slice(0, end)
   if (unquoted && /["'<=`]/.test(value)) refuse('Browsers disagree on this attribute value. Put it in quotes.')
   if (end < 0) {
-    scanCode(context, decodeEntities(value))
+    if (state === 'srcdoc') checkFrame(decodeEntities(value))
+    else scanCode(context, decodeEntities(value))
     return [text.length]
   }
   const isData = state === 'scriptType' && !scriptTypes.test(decodeEntities(value).trim())

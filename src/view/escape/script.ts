@@ -29,6 +29,13 @@ export function jsRegExp(value: unknown): string {
   return escaped.replace(/[$()*.?[\]^{|}-]/g, '\\$&') || '(?:)'
 }
 
+/** For a `javascript:` URL. Inside a string the result reads as the text, and outside one it can call nothing. */
+export function scriptUrlText(value: unknown): string {
+  const text = textOf(value)
+  const isKept = isTrusted(value, 'js') || isTrusted(value, 'url') || /^[\d.-]*$/.test(text)
+  return isKept ? text : text.replace(/\W/g, unicodeEscape)
+}
+
 function jsonString(text: string): string {
   const escaped = text.replace(/[^ -\u{10ffff}]|["&<>\\\u2028\u2029\p{Cs}]/gu, (character) => {
     if (character === '"') return '\\"'

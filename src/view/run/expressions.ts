@@ -5,7 +5,7 @@ import type { FunctionTable } from '../functions/table.ts'
 import type { Expression } from '../syntax/tree.ts'
 import type { Evaluate, Frame } from './frame.ts'
 import { hasMember, isRecord, isReserved, member, memberNames } from './members.ts'
-import { isTrue, kindOf, printable } from './values.ts'
+import { isNil, isTrue, kindOf, printable } from './values.ts'
 
 export interface Settings {
   functions: FunctionTable
@@ -24,9 +24,7 @@ function lookUp(owner: unknown, node: Of<'field'>, frame: Frame, strict: boolean
   if (method) return method
   if (typeof owner === 'object' && owner !== null && hasMember(owner, name)) return member(owner, name)
   if (!isRecord(owner) || owner instanceof String || owner instanceof Date) {
-    refuse(
-      `Cannot read .${name} of ${kindOf(owner)}.${(owner ?? false) === owner ? '' : ' Guard it with "with" or "if".'}`,
-    )
+    refuse(`Cannot read .${name} of ${kindOf(owner)}.${isNil(owner) ? ' Guard it with "with" or "if".' : ''}`)
   }
   if (!strict) return undefined
   throw new TemplateError(
@@ -42,12 +40,16 @@ function field(node: Of<'field'>, settings: Settings, uncalled = false): Evaluat
   const of = node.of.kind === 'dot' ? undefined : expression(node.of, settings)
   const args = node.args.map((arg) => expression(arg, settings))
   const direct = !isReserved(name)
+  // In a Map, `.size` is an entry like any other.
+  const isSize = name === 'size'
   const plain = args.length === 0
   return (dot, frame) => {
     const owner = of ? of(dot, frame) : dot
     try {
       let value = direct && typeof owner === 'object' && owner ? (owner as Record<string, unknown>)[name] : undefined
-      if (value === undefined || typeof value === 'function') value = lookUp(owner, node, frame, settings.strict)
+      if (value === undefined || typeof value === 'function' || (isSize && owner instanceof Map)) {
+        value = lookUp(owner, node, frame, settings.strict)
+      }
       if (typeof value !== 'function') {
         return plain || owner === undefined ? value : refuse(`.${name} is not a method, so it takes no arguments.`)
       }
@@ -83,12 +85,10 @@ function call(node: Of<'call'>, settings: Settings): Evaluate {
   )
   const fits = args.length >= least && args.length <= most
   if (fits && !run) return logical(args, name === 'or')
+  const wanted = most > least ? `at least ${least}` : least
   return (dot, frame) => {
     try {
-      if (!fits || !run)
-        refuse(
-          `Wrong number of arguments: ${name} takes ${most > least ? 'at least ' : ''}${least}, not ${args.length}.`,
-        )
+      if (!fits || !run) refuse(`Wrong number of arguments: ${name} takes ${wanted}, not ${args.length}.`)
       return Reflect.apply(
         run,
         builtIn && frame.surroundings,

@@ -15,14 +15,14 @@ function* owners(object: object): Generator<object> {
   }
 }
 
-/** Names that lead to the language's machinery, or that a Map has besides its entries. */
-export const isReserved = (name: string) => name in Map.prototype || name === 'prototype'
+/** Names that lead to the language's machinery. */
+export const isReserved = (name: string) => name === 'constructor' || name === '__proto__' || name === 'prototype'
 
 /** Whether a template may read this member: an entry of a Map, or what the app itself put on an object. */
 export function hasMember(object: object, key: unknown): boolean {
   if (object instanceof Map) return object.has(key)
   const name = String(key)
-  if (name === 'constructor' || name === '__proto__' || name === 'prototype') {
+  if (isReserved(name)) {
     // Parsed JSON may have such a key, and then it is only data.
     return Object.prototype.propertyIsEnumerable.call(object, name) && typeof Reflect.get(object, name) !== 'function'
   }

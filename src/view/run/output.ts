@@ -50,7 +50,7 @@ export function output(node: Expression, context: Context | undefined, settings:
   if (last?.name === 'html' && context.delimiter === ' ' && context.state === 'plain') {
     refuse('html does not make a value safe in an attribute without quotes. Remove it.')
   }
-  if (!last && context.state === 'url') {
+  if (!last && context.state === 'url' && context.urlPart !== 'script') {
     // Most values in a URL are ids and slugs, which no stage would change.
     const inert = context.urlPart === 'query' ? /^[\w.-]+$/ : /^[\w./-]+$/
     const finish = chain(stages)

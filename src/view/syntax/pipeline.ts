@@ -21,11 +21,19 @@ export function deeper<State extends Parsing>(parsing: State, place: Place): Sta
   return { ...parsing, depth: parsing.depth + 1 }
 }
 
+function hintFor(name: string, functions: Parsing['functions']): string {
+  if (/^el(se?)?if$/.test(name)) return ' Write "else if".'
+  if (/^end[a-z]+$/.test(name)) return ' Every block closes with "end".'
+  // A capital nearly always means a field without its dot, however near a function's name is.
+  const near = /^\p{Lu}/u.test(name) ? '' : didYouMean(name, functions.keys())
+  return near || ` Add it to the funcs option, or write .${name} for a field.`
+}
+
 function wordTerm({ functions }: Parsing, { text: name, source, at }: Token): Expression {
   if (name === 'nil') return { kind: 'constant', value: null, source, at }
   if (name === 'true' || name === 'false') return { kind: 'constant', value: name === 'true', source, at }
   if (functions.has(name)) return { kind: 'call', name, args: [], source, at }
-  const hint = didYouMean(name, functions.keys()) || ` Add it to the funcs option, or write .${name} for a field.`
+  const hint = hintFor(name, functions)
   throw new TemplateError('TEMPLATE_FUNCTION_UNKNOWN', `There is no function "${name}".${hint}`, { source, at })
 }
 

@@ -7,7 +7,7 @@ const patterns = {
   field: /\.[\p{L}\p{Nd}_]+/uy,
   variable: /\$[\p{L}\p{Nd}_]*/uy,
   word: /[\p{L}\p{Nd}_]+/uy,
-  mark: /:=|[=|(),.]/y,
+  mark: /:=|=(?!=)|\|(?!\|)|[(),.]/y,
 }
 
 export interface Token extends Place {
@@ -21,8 +21,22 @@ export type Delimiters = readonly [left: string, right: string]
 
 const isSpace = (character: string | undefined) => character !== undefined && ' \t\r\n'.includes(character)
 
+/** What to say of a character that starts no token. Most come from the habits of other languages. */
+function complaintAbout(found: string): string {
+  if (/["'`]/.test(found)) return 'This quote is never closed.'
+  const hints = {
+    '“”‘’': 'Use straight quotes.',
+    '=!<>&|': 'Operators are functions, as in: and (eq .A 1) (not .B).',
+    '[-': 'Read such a key with index, as in: index .Map "a-key".',
+    '/': 'A comment starts with /* right after the delimiter.',
+  }
+  const hint = Object.entries(hints).find(([marks]) => marks.includes(found))?.[1] ?? ''
+  const shown = /\s/.test(found) ? `space U+${found.charCodeAt(0).toString(16).padStart(4, '0')}` : found
+  return `Unexpected ${shown} in an action. ${hint}`.trim()
+}
+
 /** Splits a file into text and the words of its actions. Comments and trim markers are dealt with here. */
-export function tokenize(source: Source, [left, right]: Delimiters): Token[] {
+function tokenize(source: Source, [left, right]: Delimiters): Token[] {
   const { text } = source
   const tokens: Token[] = []
   let at = 0
@@ -57,13 +71,7 @@ export function tokenize(source: Source, [left, right]: Delimiters): Token[] {
       add(kind as Token['kind'], pattern.lastIndex - at)
       return
     }
-    const found = text.charAt(at)
-    const hint = /[“”‘’]/.test(found) ? ' Use straight quotes.' : ''
-    const shown = /[^\S ]/.test(found) ? `space U+${found.charCodeAt(0).toString(16).padStart(4, '0')}` : found
-    syntaxError(/["'`]/.test(found) ? 'This quote is never closed.' : `Unexpected ${shown} in an action.${hint}`, {
-      source,
-      at,
-    })
+    syntaxError(complaintAbout(text.charAt(at)), { source, at })
   }
 
   function action(start: Place): void {
