@@ -1,8 +1,11 @@
 import { TemplateError } from './error.ts'
 import { isTextName, type Library } from './library.ts'
 
-/** Compiles `part` as `page` sees it, and adds to `used` the name of each other file that it draws on. */
-type Compile = (page: string, part: string, used?: Set<string>) => unknown
+export interface Checkable {
+  library: Library
+  /** Compiles `part` as `page` sees it, and adds to `used` the name of each other file that it draws on. */
+  compile(page: string, part: string, used?: Set<string>): unknown
+}
 
 function faultOf(work: () => unknown): TemplateError | undefined {
   try {
@@ -22,7 +25,7 @@ function missingNames(library: Library, name: string): (TemplateError | undefine
     .filter((f) => f?.code === 'TEMPLATE_NOT_FOUND')
 }
 
-function compileFaults(library: Library, names: string[], compile: Compile, layout?: string | false) {
+function compileFaults({ library, compile }: Checkable, names: string[], layout?: string | false) {
   const files = names.map((name) => {
     const uses = new Set<string>()
     return { name, uses, fault: faultOf(() => compile(name, name, uses)) }
@@ -42,12 +45,13 @@ function compileFaults(library: Library, names: string[], compile: Compile, layo
 }
 
 /** Parses every file and compiles it as a page, in `layout` if there is one. Gives each fault once. */
-export function checkAll(library: Library, compile: Compile, layout?: string | false): TemplateError[] {
+export function checkAll(engine: Checkable, layout?: string | false): TemplateError[] {
+  const { library } = engine
   const syntax = library.names.map((name) => faultOf(() => library.file(name)))
   const parsed = library.names.filter((_, index) => !syntax[index])
   const faults = [
     ...syntax,
-    ...compileFaults(library, parsed, compile, layout),
+    ...compileFaults(engine, parsed, layout),
     ...parsed.flatMap((name) => missingNames(library, name)),
   ].filter((fault) => fault !== undefined)
   const distinct = new Map(faults.map((fault) => [fault.message, fault]))

@@ -1,8 +1,9 @@
 import { SkepError } from '../base/errors.ts'
 import type { Files } from '../base/host.ts'
 import type { Config } from '../config/config.ts'
+import { checkAll } from './check.ts'
 import type { TemplateError } from './error.ts'
-import { createViews, type Views, type ViewsOptions } from './views.ts'
+import { createEngine, type Engine, type ViewsOptions } from './views.ts'
 
 /** How an app's folder of views is read. */
 export interface FolderOptions extends ViewsOptions {
@@ -35,9 +36,9 @@ export function isSameFolder(a: Folder, b: Folder): boolean {
   return entries.length === Object.keys(b).length && entries.every(isSame)
 }
 
-export function viewsOf(folder: Folder, options: FolderOptions, config: Config | undefined): Views {
+export function engineFor(folder: Folder, options: FolderOptions, config: Config | undefined): Engine {
   const delimiters = [config?.string('templateleft', '') ?? '', config?.string('templateright', '') ?? ''] as const
-  return createViews(folder, { ...options, delimiters: options.delimiters ?? delimiters })
+  return createEngine(folder, { ...options, delimiters: options.delimiters ?? delimiters })
 }
 
 /**
@@ -49,5 +50,6 @@ export function checkViews(
   folder?: string,
   options: FolderOptions & { config?: Config } = {},
 ): TemplateError[] {
-  return viewsOf(readFolder(host.files, folder, options.config), options, options.config).check(options)
+  const { config, layout } = options
+  return checkAll(engineFor(readFolder(host.files, folder, config), options, config), layout)
 }

@@ -2,10 +2,10 @@ import type { Context, MiddlewareHandler } from 'hono'
 import type { ContentfulStatusCode } from 'hono/utils/http-status'
 import type { Files } from '../base/host.ts'
 import { configOf } from '../config/context.ts'
-import { type Folder, type FolderOptions, isSameFolder, readFolder, viewsOf } from './folder.ts'
+import { engineFor, type Folder, type FolderOptions, isSameFolder, readFolder } from './folder.ts'
 import { isTextName } from './library.ts'
 import { isRecord, overlay } from './run/members.ts'
-import type { LayoutOptions, Views } from './views.ts'
+import type { Engine, LayoutOptions } from './views.ts'
 
 /** How one page is answered. */
 export interface PageOptions extends LayoutOptions {
@@ -33,7 +33,7 @@ export interface View {
   share(data: Shared): void
 }
 
-function viewFor(c: Context, load: (c: Context) => Views, options: FolderOptions): View {
+function viewFor(c: Context, load: (c: Context) => Engine, options: FolderOptions): View {
   const shared: (() => object | Promise<object>)[] = []
 
   function render(name: string, data?: unknown, { layout, sections }: LayoutOptions = {}): string {
@@ -71,14 +71,14 @@ export function views(
   folder?: string,
   options: FolderOptions = {},
 ): MiddlewareHandler<{ Variables: { view: View } }> {
-  let loaded: { files: Folder; views: Views } | undefined
+  let loaded: { files: Folder; engine: Engine } | undefined
 
-  function load(c: Context): Views {
+  function load(c: Context): Engine {
     const config = configOf(c)
-    if (loaded && !config?.dev) return loaded.views
+    if (loaded && !config?.dev) return loaded.engine
     const files = readFolder(host.files, folder, config)
-    if (!loaded || !isSameFolder(files, loaded.files)) loaded = { files, views: viewsOf(files, options, config) }
-    return loaded.views
+    if (!loaded || !isSameFolder(files, loaded.files)) loaded = { files, engine: engineFor(files, options, config) }
+    return loaded.engine
   }
 
   return (c, next) => {

@@ -1,4 +1,4 @@
-import { checkAll } from './check.ts'
+import { type Checkable, checkAll } from './check.ts'
 import { TemplateError } from './error.ts'
 import { functionTable, type TemplateFunction } from './functions/table.ts'
 import { isTextName, Library, type Sources } from './library.ts'
@@ -40,13 +40,10 @@ export interface Views {
   check(options?: { layout?: string | false }): TemplateError[]
 }
 
-/**
- * Templates in Go's language, escaped by context. Each is parsed and compiled once, when it is first used.
- *
- * @example
- * createViews({ main: '<p>{{.Name}}</p>' }).render('main', { Name: 'Ada' })
- */
-export function createViews(sources: Sources, options: ViewsOptions = {}): Views {
+/** A set of templates without `check`, which an app that only renders should not have to bundle. */
+export interface Engine extends Checkable, Pick<Views, 'render'> {}
+
+export function createEngine(sources: Sources, options: ViewsOptions): Engine {
   const settings: Settings = { functions: functionTable(options.funcs), strict: options.missingKey === 'error' }
   const delimiters = [options.delimiters?.[0] || '{{', options.delimiters?.[1] || '}}'] as const
   const library = new Library(sources, (source) => parse(source, delimiters, settings.functions))
@@ -93,6 +90,18 @@ export function createViews(sources: Sources, options: ViewsOptions = {}): Views
         throw fault
       }
     },
-    check: ({ layout } = {}) => checkAll(library, compile, layout),
+    library,
+    compile,
   }
+}
+
+/**
+ * Templates in Go's language, escaped by context. Each is parsed and compiled once, when it is first used.
+ *
+ * @example
+ * createViews({ main: '<p>{{.Name}}</p>' }).render('main', { Name: 'Ada' })
+ */
+export function createViews(sources: Sources, options: ViewsOptions = {}): Views {
+  const engine = createEngine(sources, options)
+  return { render: engine.render, check: ({ layout } = {}) => checkAll(engine, layout) }
 }

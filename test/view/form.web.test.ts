@@ -68,3 +68,21 @@ test('a type that contains itself is drawn once', () => {
   })
   expect(draw(type).match(/<input/g)).toHaveLength(1)
 })
+
+test("zod's dates and bigints have controls, though JSON Schema cannot name them", () => {
+  const html = draw(z.object({ at: z.date(), id: z.bigint() }), { values: { at: new Date(0), id: 2n ** 60n } })
+  expect(html).toMatch(/type="datetime-local"[^>]*value="1970-01-01T00:00:00"/)
+  expect(html).toContain('inputmode="numeric" value="1152921504606846976"')
+})
+
+test("a stored row's nested values are all shown, so that saving it loses none", () => {
+  const type = t.object({
+    home: t.object({ city: t.string() }),
+    items: t.array(t.object({ qty: t.int() })),
+    extra: t.json(),
+  })
+  const html = draw(type, { values: { home: { city: 'Oslo' }, items: [{ qty: 4 }, { qty: 5 }], extra: [1, 2] } })
+  expect(html).toMatch(/name="home.city"[^>]*value="Oslo"/)
+  expect(html).toMatch(/name="items.0.qty"[^>]*value="4".*name="items.1.qty"[^>]*value="5"/s)
+  expect(html).toContain('[1,2]')
+})

@@ -1,12 +1,11 @@
 import { textOf } from '../functions/print.ts'
 import { isTrusted } from '../trusted.ts'
+import { characterOf } from './entities.ts'
 import { hex, unsafe } from './html.ts'
 
 export function decodeCss(text: string): string {
   return text.replace(/\\(?:([\da-f]{1,6})(?:\r\n|[ \t\n\f\r])?|(.)|$)/gis, (_, digits?: string, plain = '') => {
-    const point = Number(`0x${digits}`)
-    if (!digits) return plain
-    return point <= 0x10ffff && point >> 11 !== 0x1b ? String.fromCodePoint(point) : '\ufffd'
+    return digits ? (characterOf(Number(`0x${digits}`)) ?? '\ufffd') : plain
   })
 }
 

@@ -25,6 +25,11 @@ const named = new Map(
   ),
 )
 
+/** The character with this code, unless the code is a surrogate or past the end of Unicode. */
+export function characterOf(point: number): string | undefined {
+  return point < 0xd800 || (point > 0xdfff && point <= 0x10ffff) ? String.fromCodePoint(point) : undefined
+}
+
 /** Decodes numeric character references, and named ones for ASCII, Latin-1 and common punctuation. */
 export function decodeEntities(text: string): string {
   return text.replace(
@@ -32,7 +37,7 @@ export function decodeEntities(text: string): string {
     (whole, digits, name, bare) => {
       const point = digits ? Number(`0${digits}`) : named.get(name ?? bare)
       if (point === undefined) return whole
-      return point > 0 && point <= 0x10ffff && point >> 11 !== 0x1b ? String.fromCodePoint(point) : '\ufffd'
+      return (point > 0 && characterOf(point)) || '\ufffd'
     },
   )
 }

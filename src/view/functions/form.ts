@@ -1,3 +1,5 @@
+import { libraryOptions } from '../../base/schema-libraries.ts'
+import type { StandardSchema } from '../../base/standard-schema.ts'
 import { refuse } from '../error.ts'
 import { escapeText } from '../escape/html.ts'
 import type { Surroundings } from '../run/frame.ts'
@@ -5,10 +7,6 @@ import { member } from '../run/members.ts'
 import { isNil } from '../run/values.ts'
 import { type Trusted, trusted } from '../trusted.ts'
 import { control, element, type Field, type JsonSchema } from './form-controls.ts'
-
-interface FormType {
-  '~standard'?: { jsonSchema?: { input(options: { target: string }): JsonSchema } }
-}
 
 /** What binding gives back for a form, keyed by dotted path. */
 interface FormState {
@@ -36,6 +34,12 @@ function simplify(schema: JsonSchema, root: JsonSchema): JsonSchema {
   if (choices[0]) return simplify({ ...choices[0], ...rest, nullable }, root)
   const type = [rest.type].flat().find((name) => name !== 'null')
   return { ...rest, nullable, type, items: rest.items && simplify({ ...rest.items, items: undefined }, root) }
+}
+
+/** A form's values are keyed by dotted path, and a stored row's are nested. */
+function valueAt(path: string, { state: { values } }: Drawing): unknown {
+  const step = (owner: unknown, key: string) => (typeof owner === 'object' && owner ? member(owner, key) : undefined)
+  return step(values, path) ?? path.split('.').reduce(step, values)
 }
 
 /** `firstName` and `first_name` both give "First name". */
@@ -68,10 +72,12 @@ function members(schema: JsonSchema, prefix: string, required: boolean, drawing:
     .join('')
 }
 
-/** A group for each item that was sent, and one to start with. */
+/** A group for each item that was sent or stored, and one to start with. */
 function rows(schema: JsonSchema, path: string, drawing: Drawing): string {
   const sent = Object.keys(drawing.state.values ?? {}).filter((key) => key.startsWith(`${path}.`))
   const indexes = new Set(sent.map((key) => Number.parseInt(key.slice(path.length + 1), 10)).filter((at) => at >= 0))
+  const stored = valueAt(path, drawing)
+  if (Array.isArray(stored)) for (const index of stored.keys()) indexes.add(index)
   for (let index = 0; indexes.size < (schema.minItems || 1); index++) indexes.add(index)
   return [...indexes]
     .sort((a, b) => a - b)
@@ -89,13 +95,14 @@ function field(given: JsonSchema, path: string, required: boolean, drawing: Draw
     const content = schema.properties ? members(schema, `${path}.`, required, drawing) : rows(schema, path, drawing)
     return `${element('fieldset', { 'aria-describedby': describedBy || false }, `<legend>${label}</legend>${html}\n${content}`)}\n`
   }
-  const { values } = drawing.state
-  const value = values && member(values, path)
   // A box that is absent from a sent form was unticked, and must not go back to its default.
-  const keepsBlank = schema.type === 'boolean' && Object.keys(values ?? {}).length > 0
+  const keepsBlank = schema.type === 'boolean' && Object.keys(drawing.state.values ?? {}).length > 0
+  const value = valueAt(path, drawing) ?? (keepsBlank ? undefined : schema.default)
+  // A field of no one type holds any JSON, so there a list is a single value.
+  const values = schema.type ? [value].flat() : [value]
   const drawn: Field = {
     schema,
-    values: [value ?? (keepsBlank ? undefined : schema.default)].flat().filter((item) => !isNil(item)),
+    values: values.filter((item) => !isNil(item)),
     timeZone: drawing.timeZone,
     attributes: {
       id,
@@ -110,9 +117,9 @@ function field(given: JsonSchema, path: string, required: boolean, drawing: Draw
 
 /** Labelled controls for an object type, with the values and errors of a form that came back. */
 export function renderform(this: Surroundings, type: unknown, ...[state]: unknown[]): Trusted {
-  const converter = (type as FormType | undefined)?.['~standard']?.jsonSchema
-  if (!converter) refuse('renderform takes a type that has a JSON Schema, such as t.object({ … }).')
-  const root = converter.input({ target: 'draft-2020-12' })
+  const { vendor = '', jsonSchema } = (type as Partial<StandardSchema> | undefined)?.['~standard'] ?? {}
+  if (!jsonSchema) refuse('renderform takes a type that has a JSON Schema, such as t.object({ … }).')
+  const root: JsonSchema = jsonSchema.input({ target: 'draft-2020-12', libraryOptions: libraryOptions[vendor] })
   const schema = simplify(root, root)
   if (!schema.properties) refuse('renderform takes an object type.')
   const drawing: Drawing = { root, state: state ?? {}, timeZone: this.timeZone, open: [] }

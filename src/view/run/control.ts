@@ -31,7 +31,7 @@ export function sequence(parts: (string | Render)[], jumps: boolean): Render {
   }
 }
 
-export interface Arm {
+interface Arm {
   test: Evaluate
   render: Render
 }

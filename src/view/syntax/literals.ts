@@ -1,4 +1,5 @@
 import { syntaxError } from '../error.ts'
+import { characterOf } from '../escape/entities.ts'
 import { printFloat } from '../functions/numbers.ts'
 import type { Token } from './tokens.ts'
 
@@ -17,8 +18,8 @@ export function unquote(token: Token): string {
         ? new TextDecoder().decode(Uint8Array.from(bytes))
         : String.fromCharCode(...bytes.slice(0, 2))
     }
-    const point = Number.parseInt(name.slice(1), 16)
-    if (point <= 0x10ffff && point >> 11 !== 0x1b) return String.fromCodePoint(point)
+    const character = characterOf(Number.parseInt(name.slice(1), 16))
+    if (character) return character
     const plain = `\x07\b\f\n\r\t\v\\${quote}`[`abfnrtv\\${quote}`.indexOf(name)]
     return plain ?? syntaxError(`${whole} is not an escape. Write \\\\ for a backslash.`, token)
   })
