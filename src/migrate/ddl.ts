@@ -14,10 +14,9 @@ const nameList = (dialect: DdlDialect, names: readonly string[]) => `(${names.ma
 
 function defaultLiteral(dialect: DdlDialect, { kind, default: value }: ColumnDescription): string {
   if (typeof value !== 'string' || kind === 'decimal' || kind.includes('int')) return `${value}`
-  const literal =
-    kind === 'bytes' ? dialect.bytes(value) : dialect.text(kind === 'datetime' ? dialect.time(value) : value)
-  // MySQL takes a default for a long type only as an expression.
-  return kind === 'text' || kind === 'json' || kind === 'bytes' ? `(${literal})` : literal
+  if (kind === 'bytes') return dialect.bytes(value)
+  if (kind === 'text' || kind === 'json') return dialect.longText(value)
+  return dialect.text(kind === 'datetime' ? dialect.time(value) : value)
 }
 
 function references(dialect: DdlDialect, key: ForeignKeyDescription): string {

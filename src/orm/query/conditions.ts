@@ -104,6 +104,12 @@ function operandOf(binder: Binder, scope: Scope, value: unknown, path?: Path): u
     binder.key += '@'
     return new FieldOperand(resolveValue(binder, scope, `${value['~path']}`, false))
   }
+  if (Array.isArray(value) && value.length === 2 && value.some((item) => item instanceof Marked)) {
+    return value.map((item, at) => {
+      binder.key += at
+      return operandOf(binder, scope, item, path)
+    })
+  }
   if (!path?.relation) return value
   const { column } = path.end
   return Array.isArray(value) ? value.map((item) => keyFrom(column, item)) : keyFrom(column, value)

@@ -6,7 +6,8 @@ declare const scope: unique symbol
 
 /** Lets `or` and its kin learn from their place which model's keys an editor should offer. */
 export interface Scoped<Scope> {
-  readonly [scope]?: Scope
+  // As a method it compares both ways, so a condition made in one place fits any other.
+  [scope]?(scope: Scope): void
 }
 
 /**
@@ -15,7 +16,7 @@ export interface Scoped<Scope> {
  */
 export class Condition<Parts = unknown, Scope = never> {
   declare readonly '~parts': Parts
-  declare readonly [scope]?: Scope
+  declare readonly [scope]?: Scoped<Scope>[typeof scope]
   readonly '~operator': 'and' | 'or' | 'not' | 'dynamic'
   readonly '~operands': readonly unknown[]
 

@@ -98,7 +98,7 @@ export class Queries extends QueryHolder {
     const [name, refine] = paths
     if (typeof refine !== 'function')
       return this.#with({ related: [...related, ...(paths.length ? paths : [new EveryToOne(5)])] })
-    const relation = relationNamed(model, ...pathText(name))
+    const relation = relationNamed(model, `${name}`)
     const query = refine(new Queries(this.#runner, queryOf(relation.to)))?.['~query']
     if (query?.model !== relation.to)
       refuse(`The function for "${relation.name}" must return the query set that it was given, refined.`)
@@ -175,6 +175,7 @@ export class Queries extends QueryHolder {
     return this.#submit((runner, { model }) => upsertMany(runner, model, listOf(rows, 'upsertMany'), options))
   }
   getOrCreate(match: unknown, defaults?: Row) {
+    if (this.#runner.planning) refuse('getOrCreate reads before it writes, so in a batch use upsert.')
     return getOrCreate(this.#runner, this['~query'], match, defaults)
   }
   update(changes: unknown, options?: WriteOptions) {

@@ -5,6 +5,7 @@ import { joinWork, mapWork, type Runner, rowsOf, type Work } from '../run/plan.t
 import { decode } from '../schema/decode.ts'
 import type { Model } from '../schema/model.ts'
 import { Compiler } from '../sql/compiler.ts'
+import type { Dialect } from '../sql/dialect.ts'
 import { fill, type Template, toTemplate } from '../sql/statement.ts'
 import { Binder } from './binder.ts'
 import { BoundedCache } from './bounded-cache.ts'
@@ -17,6 +18,7 @@ import type { Expression, Select } from './tree.ts'
 export const binderFor = (runner: Runner) => new Binder(runner, resolveSubquery)
 
 interface Compiled {
+  readonly dialect: Dialect
   readonly template: Template
   readonly map: Mapper
 }
@@ -34,9 +36,9 @@ export function compile(binder: Binder, select: Select, wrap?: (sql: string) => 
   }
   const key = dialect.name + binder.key
   let compiled = cache.get(key)
-  if (!compiled) {
+  if (compiled?.dialect !== dialect) {
     const { sql, layout } = new Compiler(dialect).select(select, !!wrap)
-    compiled = { template: toTemplate(dialect, wrap ? wrap(sql) : sql), map: mapperFor(layout) }
+    compiled = { dialect, template: toTemplate(dialect, wrap ? wrap(sql) : sql), map: mapperFor(layout) }
     if (sql.length < 8000) cache.set(key, compiled)
   }
   return [fill(dialect, compiled.template, values, select.lock ? 'write' : 'read'), compiled.map]
@@ -102,7 +104,7 @@ export function fetchRows(runner: Runner, query: Query, depth = 0): Work<Fetched
   if (!loads.length) return { statements: [statement], finish: (results) => mapAll(results, []) }
 
   // A to-one relation that found no room may lead nowhere, so it waits for keys unless it cannot.
-  const isEager = ({ relation }: Load) => eagerDepth === Infinity || (relation.many && depth < eagerDepth)
+  const isEager = ({ relation }: Load) => runner.planning || (relation.many && depth < eagerDepth)
   const eager = loads.filter(isEager)
   const inner = { ...query, lock: false }
   const together = joinWork(eager.map((load) => ownedBy(runner, load, { query: inner, via: load.via }, depth + 1)))

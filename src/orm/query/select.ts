@@ -26,6 +26,7 @@ function ownersTest(binder: Binder, left: Expression, { relation, keys }: Owners
 function resolveGroups(binder: Binder, query: Query, shape: Shape): readonly Expression[] | undefined {
   // Whole rows differ in their keys, so they are distinct already.
   if (!query.groups && !(query.distinct && query.fields)) return undefined
+  if (query.groups && query.distinct) refuse('Groups are distinct already, so leave distinct() out.')
   binder.key += 'group '
   const groups = (query.groups ? pathOutputs(binder, query, query.groups) : shape.outputs).map(
     (output) => output.expression,

@@ -3,7 +3,7 @@ import { refuse } from '../errors.ts'
 import type { Hop, Model, Relation } from '../schema/model.ts'
 import type { Binder } from './binder.ts'
 import { pathText, resolveAggregate, resolveValue, type Scope } from './conditions.ts'
-import { columnNode, pathFault, resolvePath, unknownField } from './paths.ts'
+import { columnNode, pathFault, unknownField } from './paths.ts'
 import { isSliced, none, type Query, queryOf, type Related } from './query.ts'
 import type { Output, Shape } from './tree.ts'
 
@@ -30,11 +30,9 @@ export class EveryToOne {
   }
 }
 
-export function relationNamed(model: Model, name: string, untrusted = false): Relation {
-  const relation = model.relations[name]
-  if (relation && !(untrusted && relation.hops[0].from.hidden)) return relation
-  if (model.values[name]?.hidden === false) pathFault(untrusted, `${model.name}.${name} is not a relation.`)
-  return unknownField(model, name, untrusted)
+export function relationNamed(model: Model, name: string): Relation {
+  if (name in model.values) pathFault(false, `${model.name}.${name} is not a relation.`)
+  return model.relations[name] ?? unknownField(model, `${name}`)
 }
 
 /** One entry for each of the model's own relations that is asked for, with the rest of each path handed down. */
@@ -58,10 +56,9 @@ export function relatedOf({ model, related }: Query): Related[] {
       const { relation, query } = item as Related
       add(relation, query.related, query)
     } else {
-      const [text, untrusted] = pathText(item)
-      if (untrusted) resolvePath(model, text, true)
+      const text = `${item}`
       const cut = text.indexOf('__')
-      add(relationNamed(model, cut < 0 ? text : text.slice(0, cut), untrusted), cut < 0 ? none : [text.slice(cut + 2)])
+      add(relationNamed(model, cut < 0 ? text : text.slice(0, cut)), cut < 0 ? none : [text.slice(cut + 2)])
     }
   }
   return found
@@ -93,7 +90,8 @@ function ownOutputs(binder: Binder, query: Query): readonly Output[] {
   const fields = chosen ? pathOutputs(binder, query, chosen) : fieldOutputs(model, query.hidden)
   if (!annotations || query.bare) return fields
   const annotated = Object.entries(annotations).map(([name, aggregate]) => {
-    if (name in model.values || name in model.relations || name.includes('__')) {
+    const taken = groups ? groups.includes(name) : name in model.values || name in model.relations
+    if (taken || name.includes('__') || name === '' || name[0] === '-') {
       refuse(`An annotation on ${model.name} cannot be named "${name}". Choose a name that is no field or path.`)
     }
     binder.key += `${name}=`

@@ -12,13 +12,13 @@ export class Plan<Answer = unknown> {
 }
 
 function unplannable(): never {
-  return refuse('This takes more than one step, so it cannot be part of a batch. For getOrCreate, use upsert.')
+  return refuse('This takes more than one step, so it cannot be part of a batch.')
 }
 
 /** Gives plans where another session would run the work. */
 export class Planner extends Session {
   readonly atomic = true
-  readonly eagerDepth = Infinity
+  override readonly planning = true
   readonly #made = new Set<unknown>()
   readonly run = unplannable
   readonly transaction = unplannable

@@ -19,7 +19,7 @@ const isRead = ({ kind }: Statement) => kind === 'read'
  */
 export class Connection extends Session {
   readonly atomic = false
-  readonly eagerDepth: number
+  override readonly eagerDepth: number
   #held: boolean
   #client: Promise<unknown> | undefined
   #users = 0

@@ -16,7 +16,10 @@ import type { Dialect, Violation } from '../sql/dialect.ts'
 
 function culpritOf({ tables }: Catalog, { table, columns, constraint }: Violation, written?: Model): Culprit {
   const indexed = tables.find(({ indexes }) => indexes.some(({ name }) => name === constraint))
-  const model = indexed ?? (table ? tables.find((known) => known.table === table) : written)
+  // MySQL may name only a column, which is enough if one table has it.
+  const having = tables.filter((known) => known.columns.some(({ column }) => column === columns?.[0]))
+  const unnamed = written ?? (having.length === 1 ? having[0] : undefined)
+  const model = indexed ?? (table ? tables.find((known) => known.table === table) : unnamed)
   if (!model) return {}
   const named = (column: Column) => columns?.includes(column.column) || foreignKeyName(column) === constraint
   const isKey = constraint === 'PRIMARY' || constraint?.endsWith('_pkey')

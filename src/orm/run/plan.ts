@@ -16,6 +16,8 @@ export interface Runner extends Setting {
   readonly countsOnlyAltered: boolean
   /** How many levels of related rows go in the same round trip as their owners. */
   readonly eagerDepth: number
+  /** Whether work becomes a plan, so that none of it can wait for the results of other work. */
+  readonly planning: boolean
   /** Whether a lock would outlast its statement. */
   readonly atomic: boolean
   warn(message: string, fields: Record<string, unknown>): void

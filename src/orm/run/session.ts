@@ -34,7 +34,8 @@ export abstract class Session implements Runner {
   readonly zone: string
   readonly rowLimit: number
   readonly countsOnlyAltered: boolean
-  abstract readonly eagerDepth: number
+  readonly planning: boolean = false
+  readonly eagerDepth: number = 0
   abstract readonly atomic: boolean
 
   constructor(catalog: Catalog, driver: Driver, options: DatabaseOptions) {

@@ -8,7 +8,6 @@ import { inTurn, Session } from './session.ts'
 /** A transaction, or a savepoint within one. Its work runs strictly in turn. */
 export class Transaction extends Session {
   readonly atomic = true
-  readonly eagerDepth = 0
   readonly #handle: DriverTransaction
   readonly #depth: number
   #queue: Promise<unknown> = Promise.resolve()

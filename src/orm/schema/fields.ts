@@ -80,7 +80,7 @@ export class Field<Value = unknown, Kind extends string = string, Flags extends 
     return new Field({ ...this.spec, generated: 'create' })
   }
 
-  /** Sets a date or a time to the present on every insert and update that does not give one. */
+  /** Sets a date or a time to the present on every update, and on an insert that does not give one. */
   setOnUpdate(this: Clocked<Flags>): Field<Value, Kind, Flags | 'optional'> {
     return new Field({ ...this.spec, generated: 'update' })
   }

@@ -76,7 +76,7 @@ export interface Dialect {
   incoming(column: string): string
   /**
    * How later statements of a batch find the automatic key of the row just inserted: a statement that keeps it,
-   * if one is needed, and SQL that gives it after `since` more rows have gone into the same table.
+   * if one is needed, and SQL that gives it after `since` more rows have gone into the same table. Names are unquoted.
    */
   lastKey(table: string, column: string): { keep?: string; recall(since: number): string }
   /** A statement that keeps automatic keys above one that is given by hand. It takes names unquoted. */

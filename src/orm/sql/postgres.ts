@@ -29,6 +29,9 @@ function violation(error: Error & { code?: string; table?: string; column?: stri
 /** `lower` follows the collation, and under "C" it touches only ASCII, whatever the server's locale. */
 const fold = (sql: string, [from, to]: readonly string[]) => `translate(lower(${sql} COLLATE "C"), ${from}, ${to})`
 
+const sequenceOf = (table: string, column: string) =>
+  `pg_get_serial_sequence(${singleQuoted(doubleQuoted(table))}, ${singleQuoted(column)})`
+
 /** PostgreSQL, over a socket or over HTTP. */
 export const postgresDialect: Dialect = {
   name: 'postgres',
@@ -72,11 +75,11 @@ export const postgresDialect: Dialect = {
   guard: (write, test) => [`WITH _w AS (${write} RETURNING 1) SELECT ${test('count(*)')} FROM _w`],
   onConflict,
   incoming: (column) => `excluded.${column}`,
-  lastKey: () => ({
-    keep: "SELECT set_config('skep.key', lastval()::text, true)",
+  lastKey: (table, column) => ({
+    keep: `SELECT set_config('skep.key', currval(${sequenceOf(table, column)})::text, true)`,
     recall: () => "current_setting('skep.key')::bigint",
   }),
   reserveKey: (table, column, key) =>
-    `SELECT setval(_s, ${key}) FROM pg_get_serial_sequence(${singleQuoted(doubleQuoted(table))}, ${singleQuoted(column)}) _s WHERE ${key} > coalesce(pg_sequence_last_value(_s::regclass), 0)`,
+    `SELECT setval(_s, ${key}) FROM ${sequenceOf(table, column)} _s WHERE ${key} > coalesce(pg_sequence_last_value(_s::regclass), 0)`,
   violation,
 }

@@ -31,6 +31,24 @@ function pack({ parts, values, kind }: Statement): Statement {
   return { sql, parts: [sql], values: [JSON.stringify(packed), ...own], kind }
 }
 
+/** A bad path is the one error that SQL can raise here with words of its own. */
+const check: Dialect['check'] = (condition, alarm) =>
+  `json_extract('1', CASE WHEN NOT (${condition}) THEN '${alarm}' ELSE '$' END)`
+
+const arithmetic: Dialect['arithmetic'] = (type, sql, operation, operand, operandScale) => {
+  const checked = (exact: string, result: string) => `CASE WHEN ${check(exact, 'skep_range')} THEN ${result} END`
+  if (type.kind === 'float') return `${sql} ${operation} ${operand}`
+  if (isInteger(type)) {
+    // A bound number is a REAL, which would make 7 / 2 into 3.5. So is a result past 64 bits.
+    const result = `${sql} ${operation} CAST(${operand} AS INTEGER)`
+    return checked(`typeof(${result}) <> 'real'`, result)
+  }
+  const [left, right, unit] = [scaled(sql, type.scale), scaled(operand, operandScale), `1e${operandScale}`]
+  const rescaled = { '*': `${left} * ${right} / ${unit}`, '/': `${left} * ${unit} / ${right}` }
+  const result = operation === '+' || operation === '-' ? `${left} ${operation} ${right}` : rescaled[operation]
+  return checked(`abs(${result}) < 1e15`, `round(${result}) / 1e${type.scale}`)
+}
+
 function violation({ message }: Error): Violation | undefined {
   const [, rule, names = ''] = /(UNIQUE|NOT NULL|FOREIGN KEY) constraint failed(?:: ([^:]+))?/.exec(message) ?? []
   if (!rule) return message.includes('JSON path') ? alarmIn(message) : undefined
@@ -93,23 +111,17 @@ export const sqliteDialect: Dialect = {
     `CASE WHEN length(${sql}) = length(CAST(${sql} AS BLOB)) THEN lower(${sql}) ELSE (WITH RECURSIVE _f(_s, _r) AS (SELECT lower(${sql}), ${sql} UNION ALL SELECT CASE WHEN unicode(_r) > 127 AND instr(${from}, substr(_r, 1, 1)) THEN replace(_s, substr(_r, 1, 1), substr(${to}, instr(${from}, substr(_r, 1, 1)), 1)) ELSE _s END, replace(_r, substr(_r, 1, 1), '') FROM _f WHERE _r <> '') SELECT _s FROM _f WHERE _r = '') END`,
   sum: ({ kind, scale }, sql) =>
     kind === 'decimal' ? `(sum(CAST(${scaled(sql, scale)} AS INTEGER)) / 1e${scale})` : `sum(${sql})`,
-  arithmetic(type, sql, operation, operand, operandScale) {
-    // A bound number is a REAL, which would make 7 / 2 into 3.5.
-    if (isInteger(type)) return `${sql} ${operation} CAST(${operand} AS INTEGER)`
-    if (type.kind !== 'decimal') return `${sql} ${operation} ${operand}`
-    const [left, right, unit] = [scaled(sql, type.scale), scaled(operand, operandScale), `1e${operandScale}`]
-    const whole = { '*': `${left} * ${right} / ${unit}`, '/': `${left} * ${unit} / ${right}` }
-    const result = operation === '+' || operation === '-' ? `${left} ${operation} ${right}` : whole[operation]
-    return `CASE WHEN ${sqliteDialect.check(`abs(${result}) < 1e15`, 'skep_range')} THEN round(${result}) / 1e${type.scale} END`
-  },
+  arithmetic,
   // A transaction or a batch already holds the one write lock.
   lock: () => '',
   indexHint: (kind, names) => (kind === 'IGNORE' ? ' NOT INDEXED' : ` INDEXED BY ${names}`),
-  check: (condition, alarm) => `json_extract('1', CASE WHEN NOT (${condition}) THEN '${alarm}' ELSE '$' END)`,
+  check,
   guard: (write, test) => [write, `SELECT ${test('changes()')}`],
   onConflict,
   incoming: (column) => `excluded.${column}`,
   // There is one writer at a time, and each automatic key is one above the highest so far.
-  lastKey: (table, column) => ({ recall: (since) => `(SELECT max(${column}) - ${since} FROM ${table})` }),
+  lastKey: (table, column) => ({
+    recall: (since) => `(SELECT max(${doubleQuoted(column)}) - ${since} FROM ${doubleQuoted(table)})`,
+  }),
   violation,
 }

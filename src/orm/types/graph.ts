@@ -115,13 +115,16 @@ type Sides<R> = R extends Side
 type ByModel<All extends { on: string }> = { [S in All as S['on']]: S }
 type ByName<Own> = { [S in Own as S extends { name: infer Name extends string } ? Name : never]: S }
 
-export type Graph<D, Relations = ByModel<Sides<Declared<D>>>> = {
+type RelationsOf<All, M> = ByName<All[M & keyof All]>
+
+/** The types of a schema, worked out from its definition. */
+export type Graph<D> = {
   [M in keyof D]: {
     key: RowName<KeyField<D[M]>, D[M][KeyField<D[M]>]>
     values: {
       [Name in keyof D[M] as RowName<Name, D[M][Name]>]: Stored<D, D[M][Name]> & { flags: Typed<D[M][Name]>['flags'] }
     }
-    relations: ByName<Relations[M & keyof Relations]>
+    relations: RelationsOf<ByModel<Sides<Declared<D>>>, M>
   }
 }
 

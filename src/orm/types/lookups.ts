@@ -82,11 +82,15 @@ type NextKeys<G, M, Typed, Done extends string = ''> = Typed extends `${infer Na
 export type Hints<S, Where> = S extends Scope
   ? IsLoose<S> extends true
     ? object
-    : { readonly [Key in NextKeys<S['graph'], S['model'], keyof Where | ''> | keyof S['extra']]?: unknown } & Scoped<S>
-  : never
+    : { readonly [Key in NextKeys<S['graph'], S['model'], keyof Where | ''> | keyof S['extra']]?: unknown }
+  : unknown
 
-/** An argument of `and`, `or` or `not`, whose scope is inferred from where the result goes, if anywhere. */
-export type Hinted<S, Where> = Where & NoInfer<[S] extends [never] ? unknown : Hints<S, Where>>
+/**
+ * A condition as an argument. `and`, `or` and `not` learn their scope from the parameter that their result goes to.
+ * At that moment its `Where` is still `never`, which must not swallow the rest of the intersection.
+ */
+export type Hinted<S, Where> = Scoped<S> &
+  ([Where] extends [never] ? unknown : Where & NoInfer<[S] extends [never] ? unknown : Hints<S, Where>>)
 
 type AggregateFault<S extends Scope, Function, Path extends string, Where> =
   Walk<S['graph'], S['model'], Path> extends infer E

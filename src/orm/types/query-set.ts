@@ -3,7 +3,7 @@ import type { CursorPage } from '../query/cursor.ts'
 import type { Condition, Marked } from '../query/expressions.ts'
 import type { Page } from '../query/results.ts'
 import type { AnyGraph, EdgeAt, Flat, Relations, Values } from './graph.ts'
-import type { AggregateValues, CheckedAggregates, CheckedWhere, Hints } from './lookups.ts'
+import type { AggregateValues, CheckedAggregates, CheckedWhere, Hinted } from './lookups.ts'
 import type { AnyPath, CheckedOrders, CheckedPath, CheckedPaths, CheckedRelations, Scope, ValueOf } from './paths.ts'
 import type { EveryToOne, Flagged, Holding, KeyOf, Loaded, Picked, Reference, RowOf } from './rows.ts'
 import type { Mode, Outcome, Writes } from './writes.ts'
@@ -47,9 +47,9 @@ export interface QuerySet<G = AnyGraph, M = string, P extends Parts = Whole<G, M
   readonly condition: Condition
 
   /** Keeps the rows that match: an object of lookups, or a condition from `and`, `or`, `not` or `sql`. */
-  filter<const W extends CheckedWhere<In<G, M, P>, W>>(condition: W & NoInfer<Hints<In<G, M, P>, W>>): this
+  filter<const W extends CheckedWhere<In<G, M, P>, W>>(condition: Hinted<In<G, M, P>, W>): this
   /** Keeps exactly the rows that `filter` would not, those with nulls included. */
-  exclude<const W extends CheckedWhere<In<G, M, P>, W>>(condition: W & NoInfer<Hints<In<G, M, P>, W>>): this
+  exclude<const W extends CheckedWhere<In<G, M, P>, W>>(condition: Hinted<In<G, M, P>, W>): this
   /** Says that an update or a delete is meant to touch every row. */
   allRows(): this
   /** Replaces the order. `-` before a path sorts it downward. Null is lowest, and the key settles ties. */
@@ -96,19 +96,20 @@ export interface QuerySet<G = AnyGraph, M = string, P extends Parts = Whole<G, M
     ...paths: CheckedPaths<In<G, M, P>, Paths>
   ): QuerySet<G, M, Choosing<G, M, P, Paths, unknown>, When>
   /** Keeps the groups that match. */
-  having<const W extends CheckedWhere<In<G, M, P>, W>>(condition: W & NoInfer<Hints<In<G, M, P>, W>>): this
+  having<const W extends CheckedWhere<In<G, M, P>, W>>(condition: Hinted<In<G, M, P>, W>): this
 
-  /** Loads every to-one relation, five deep. */
-  related(): QuerySet<G, M, Adding<P, EveryToOne<G, M>>, When>
+  /**
+   * Loads the relations along these paths: to-one by a join, and to-many by one more statement.
+   * With none it loads every to-one relation, five deep.
+   */
+  related<const Paths extends readonly string[]>(
+    ...paths: CheckedRelations<G, M, Paths>
+  ): QuerySet<G, M, Adding<P, Paths extends readonly [] ? EveryToOne<G, M> : Loaded<G, M, Paths[number]>>, When>
   /** Loads one relation, refined by its own query set. A limit there is for each parent. */
   related<Name extends keyof Relations<G, M> & string, Refined>(
     name: Name,
     refine: (rows: QuerySet<G, EdgeAt<G, M, Name>['to']>) => { readonly '~row': Refined },
   ): QuerySet<G, M, Adding<P, string extends M ? unknown : { [K in Name]: Holding<EdgeAt<G, M, Name>, Refined> }>, When>
-  /** Loads the relations along these paths: to-one by a join, and to-many by one more statement. */
-  related<const Paths extends readonly string[]>(
-    ...paths: CheckedRelations<G, M, Paths>
-  ): QuerySet<G, M, Adding<P, Loaded<G, M, Paths[number]>>, When>
 
   /** The rows. With no `limit`, at most the row limit, and a warning is logged if that cut any. */
   all(): Outcome<When, Item<P>[]>

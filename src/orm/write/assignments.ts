@@ -77,7 +77,8 @@ export function assignments(binder: Binder, model: Model, changes: unknown): str
   if (!given.size) return []
   const now = new Date()
   for (const column of model.columns) {
-    if (column.generated === 'update' && !given.has(column)) given.set(column, clockValue(column, now, binder.zone))
+    // A row that is handed back whole carries the old time, which must not win.
+    if (column.generated === 'update') given.set(column, clockValue(column, now, binder.zone))
   }
   const term = ({ column }: Column, sql: string) => `${binder.dialect.quote(column)} = ${sql}`
   return [...given].flatMap(([column, value]) => {

@@ -1,6 +1,7 @@
 // INSERT statements for any number of rows, within each database's limits.
 import type { Statement } from '../driver.ts'
 import type { Binder } from '../query/binder.ts'
+import type { Row } from '../query/mapper.ts'
 import { binderFor } from '../query/read.ts'
 import type { Runner } from '../run/plan.ts'
 import type { Column, Model } from '../schema/model.ts'
@@ -15,6 +16,8 @@ export interface Table {
   readonly model: Model
   readonly columns: readonly Column[]
   readonly rows: Cells[]
+  /** The rows as they were given. */
+  readonly sources: Row[]
 }
 
 export interface InsertOptions {
@@ -31,7 +34,8 @@ export function toTables({ zone }: Runner, model: Model, given: readonly unknown
     const own = model.columns.filter((column) => column !== left && column !== except)
     const copied = own.filter(({ folded }) => folded)
     const rows: Cells[] = []
-    return { model, own, copied, rows, columns: [...own, ...copied.flatMap(({ folded }) => folded ?? [])] }
+    const sources: Row[] = []
+    return { model, own, copied, rows, sources, columns: [...own, ...copied.flatMap(({ folded }) => folded ?? [])] }
   })
   const now = new Date()
   for (const row of given) {
@@ -42,6 +46,7 @@ export function toTables({ zone }: Runner, model: Model, given: readonly unknown
     const cells = table.own.map((column) => insertedValue(column, row, now, zone))
     for (const column of table.copied) cells.push(foldedValue(cells[table.own.indexOf(column)] ?? null))
     table.rows.push(cells)
+    table.sources.push(row)
   }
   return [keyed, unkeyed].flatMap((table) => (table?.rows.length ? table : []))
 }

@@ -77,7 +77,7 @@ function change(
   const where = whereOf(binder, query, terms ? 'update' : 'delete')
   const write = `${terms ? `UPDATE ${table} SET ${terms.join(', ')}` : `DELETE FROM ${table}`} WHERE ${where}`
   const countFirst = (what: string) => [
-    `SELECT ${what} AS c0 FROM ${table} WHERE ${where}${dialect.lock(table)}`,
+    `SELECT ${what} AS c0 FROM (SELECT 1 AS c0 FROM ${table} WHERE ${where}${dialect.lock(table)}) _c`,
     write,
   ]
   const work = (texts: string[], finish: Work<number>['finish']) => {

@@ -71,7 +71,7 @@ export function insertRow(runner: Runner, { model, hidden }: Query, given: unkno
     automatic && dialect.returning ? { suffix: () => `RETURNING ${keyName}` } : {},
   )
   if (nested.length) {
-    const { keep, recall } = dialect.lastKey(dialect.quote(model.table), keyName)
+    const { keep, recall } = dialect.lastKey(model.table, keyColumn.column)
     if (automatic && keep) statements.push(plainStatement(keep))
     const key: Parameters<typeof nestedStatements>[2] = (binder, since) =>
       automatic ? recall(since) : placeValue(binder, keyColumn, cellOf(keyColumn))

@@ -49,43 +49,48 @@ function updateTerms(
   return names.map((name) => `${name} = ${dialect.incoming(name)}`)
 }
 
-/** The fields that an upsert overwrites unless told: those that every row gives, but for what names or dates the row. */
-function givenFields(model: Model, rows: readonly unknown[], target: readonly Column[]): string[] {
+/** The fields that an upsert overwrites unless told: those given, but for what names the row or dates its creation. */
+function givenFields(model: Model, row: Row | undefined, target: readonly Column[]): string[] {
   const kept = (column: Column) =>
     column === model.keyColumn || column.generated === 'create' || target.some(({ name }) => name === column.name)
-  const given = ({ name }: Column) => rows.every((row) => Object(row)[name] !== undefined)
-  return model.columns.filter((column) => !kept(column) && given(column)).map(({ name }) => name)
+  return model.columns.filter((column) => row?.[column.name] !== undefined && !kept(column)).map(({ name }) => name)
 }
 
-/** PostgreSQL refuses to change one row twice in a statement, so a repeated value starts a new one. */
-function withoutRepeats(table: Table, target: readonly Column[]): Table[] {
-  const places = target.map((column) => table.columns.indexOf(column))
-  if (places.includes(-1)) return [table]
-  const rounds: Table[] = []
+/**
+ * Splits rows into those that can share a statement. They must update the same fields, and since PostgreSQL
+ * refuses to change a row twice in one statement, a repeated value waits for the next round.
+ */
+function portions(table: Table, target: readonly Column[], fieldsOf: (row: Row | undefined) => string): Table[] {
+  const places = target.map((column) => [column, table.columns.indexOf(column)] as const).filter(([, at]) => at >= 0)
+  const rounds: Map<string, Table>[] = []
   const seen = new Map<string, number>()
-  for (const cells of table.rows) {
-    const key = JSON.stringify(
-      places.map((at, index) => cells[at] ?? invalid(target[index] as Column, 'is null, which never conflicts')),
-    )
-    const round = seen.get(key) ?? 0
-    seen.set(key, round + 1)
-    rounds[round] ??= { ...table, rows: [] }
-    rounds[round].rows.push(cells)
-  }
-  return rounds
+  table.rows.forEach((cells, at) => {
+    const values = places.map(([column, place]) => cells[place] ?? invalid(column, 'is null, which never conflicts'))
+    const key = places.length === target.length ? JSON.stringify(values) : `${at}`
+    const turn = seen.get(key) ?? 0
+    seen.set(key, turn + 1)
+    rounds[turn] ??= new Map()
+    const fields = fieldsOf(table.sources[at])
+    const portion = rounds[turn].get(fields) ?? { ...table, rows: [], sources: table.sources.slice(at, at + 1) }
+    rounds[turn].set(fields, portion)
+    portion.rows.push(cells)
+  })
+  return rounds.flatMap((round) => [...round.values()])
 }
 
-function upsertWork(runner: Runner, model: Model, rows: readonly unknown[], options: UpsertOptions) {
-  const { quote } = runner.dialect
-  const target = conflictColumns(model, options.conflict ?? model.primary.map(({ name }) => name))
-  const tables = toTables(runner, model, rows)
-  const update = options.update ?? givenFields(model, rows, target)
+function upsertWork(runner: Runner, model: Model, rows: readonly unknown[], { conflict, update }: UpsertOptions) {
+  const { quote, onConflict } = runner.dialect
+  const target = conflictColumns(model, conflict ?? model.primary.map(({ name }) => name))
   const names = target.map(({ column }) => quote(column))
-  const suffix = (binder: Binder) =>
-    runner.dialect.onConflict(quote(model.table), names, updateTerms(binder, model, target, update))
+  const tables = toTables(runner, model, rows)
   const statements = tables
-    .flatMap((table) => withoutRepeats(table, target))
-    .flatMap((table) => insertStatements(runner, table, { suffix }))
+    .flatMap((table) => portions(table, target, (row) => (update ? '' : givenFields(model, row, target).join())))
+    .flatMap((portion) => {
+      const changes = update ?? givenFields(model, portion.sources[0], target)
+      const suffix = (binder: Binder) =>
+        onConflict(quote(model.table), names, updateTerms(binder, model, target, changes))
+      return insertStatements(runner, portion, { suffix })
+    })
   return { statements, model, finish: () => undefined, target, tables }
 }
 
