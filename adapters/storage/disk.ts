@@ -6,9 +6,22 @@ import { promisify } from 'node:util'
 import type { Bytes } from '../../src/base/bytes.ts'
 import { checkStorageKey, type Storage } from '../../src/base/storage.ts'
 
+const chunkSize = 65_536
+
 /** Passes over the errors that mean "no file has this path". */
 function unlessAbsent(error: NodeJS.ErrnoException): undefined {
   if (!['ENOENT', 'ENOTDIR', 'EISDIR'].includes(error.code ?? '')) throw error
+}
+
+/**
+ * V8 frees spent chunks when its young generation fills, or else only once some 60 MB of them have piled up.
+ * Streaming allocates too little there, so a short-lived array for each chunk keeps the pile, and the process, small.
+ */
+async function* paced(chunks: AsyncIterable<Bytes>): AsyncGenerator<Bytes> {
+  for await (const chunk of chunks) {
+    new Array((Math.min(chunk.length, chunkSize) / 16) | 0).fill(0)
+    yield chunk
+  }
 }
 
 // A bare descriptor, because Node ends the process when it collects a FileHandle that is still open.
@@ -18,7 +31,7 @@ function streamOf(descriptor: number, size: number): ReadableStream<Bytes> {
   let closing: Promise<void> | undefined
   const release = () => (closing ??= promisify(close)(descriptor))
   async function pull(controller: ReadableStreamDefaultController<Bytes>) {
-    const chunk = new Uint8Array(Math.min(65_536, size - position))
+    const chunk = new Uint8Array(Math.min(chunkSize, size - position))
     const { bytesRead } = await promisify(read)(descriptor, chunk, 0, chunk.length, position)
     position += bytesRead
     const ended = bytesRead === 0 || position === size
@@ -54,7 +67,7 @@ export function diskStorage(folder: string): Storage {
       try {
         const path = pathOf(key)
         await mkdir(dirname(path), { recursive: true })
-        await writeFile(partial, body, { flag: 'wx', mode: 0o600 })
+        await writeFile(partial, paced(body), { flag: 'wx', mode: 0o600 })
         await rename(partial, path)
       } catch (error) {
         await Promise.allSettled([body.cancel(error), rm(partial, { force: true })])

@@ -2,6 +2,9 @@ import { type Bytes, fromCodeUnits } from '../base/bytes.ts'
 
 export const unknownType = 'application/octet-stream'
 
+/** How many of a file's first bytes show its type. */
+export const signatureSize = 16
+
 const signatures: Record<string, RegExp> = {
   'image/png': /^\x89PNG\r\n/,
   'image/jpeg': /^\xff\xd8\xff/,
@@ -29,7 +32,7 @@ export const typesByExtension: Readonly<Record<string, string>> = {
 
 /** The type that a file's first bytes show. Failing that it is the client's word, unless that type has a signature. */
 export function detectType(head: Bytes, claimed: string, name: string): string {
-  const start = fromCodeUnits(head.subarray(0, 16))
+  const start = fromCodeUnits(head.subarray(0, signatureSize))
   const shown = Object.keys(signatures).find((type) => signatures[type]?.test(start))
   if (shown) return shown
   // Windows calls a CSV file an Excel sheet wherever Excel is installed.

@@ -80,12 +80,17 @@ const shapes = /* @__PURE__ */ new WeakMap<Schema, Shape>()
  */
 export async function bindForm<S extends Schema>(c: Context, schema: S): Promise<FormResult<Infer<S>>> {
   const { run, source, input, value } = await attempt(c, schema, [])
-  const errors = new Map<string, string>()
-  for (const { path, message } of issuesOf(run)) if (!errors.has(path)) errors.set(path, message)
   const shape = shapes.get(schema) ?? shapeOf(jsonSchemaOf(definitionOf(schema), 'input'))
   shapes.set(schema, shape)
   const values: Values = new Map()
   collect(values, input, shape, { run, source })
+  const errors = new Map<string, string>()
+  for (const { path, message } of issuesOf(run)) {
+    // A list of scalars is one control, such as a multiple select, which has to show its items' errors.
+    const list = path.replace(/\.\d+$/, '')
+    for (const key of Array.isArray(values.get(list)) ? [path, list] : [path])
+      if (!errors.has(key)) errors.set(key, message)
+  }
   const state = stateOf(Object.fromEntries(values), Object.fromEntries(errors))
   return value === failed ? state : { ...state, ok: true, value }
 }

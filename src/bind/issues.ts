@@ -84,10 +84,14 @@ export function malformed(message: string, cause?: unknown): HttpError {
 }
 
 /** Refuses a request whose count of something is past a setting. */
-export function checkLimit(count: number, settings: BindingSettings, name: keyof typeof units): void {
-  if (count <= settings[name]) return
+export function checkLimit<Name extends keyof typeof units>(
+  count: number,
+  limits: Record<Name, number>,
+  name: Name,
+): void {
+  if (count <= limits[name]) return
   const size = units[name] === 'bytes'
-  throw new HttpError(size ? 413 : 400, `The request has more than ${settings[name]} ${units[name]} (${name}).`, {
+  throw new HttpError(size ? 413 : 400, `The request has more than ${limits[name]} ${units[name]} (${name}).`, {
     code: size ? 'BODY_TOO_LARGE' : 'LIMIT_EXCEEDED',
   })
 }
@@ -95,6 +99,7 @@ export function checkLimit(count: number, settings: BindingSettings, name: keyof
 const units = {
   maxMemory: 'bytes',
   maxUploadSize: 'bytes',
+  maxSize: 'bytes',
   maxKeys: 'keys',
   maxDepth: 'levels of nesting',
   maxFiles: 'files',

@@ -1,8 +1,8 @@
 import type { Context } from 'hono'
-import { toHex, utf8 } from '../base/bytes.ts'
 import { HttpError } from '../base/errors.ts'
 import { isStorageKey, type Storage } from '../base/storage.ts'
 import { typesByExtension, unknownType } from './file-type.ts'
+import { percentEncode } from './wire/urlencoded.ts'
 
 /** How {@link sendFile} offers a file. */
 export interface SendFileOptions {
@@ -14,7 +14,7 @@ export interface SendFileOptions {
 
 function attachment(name: string | undefined): string {
   if (!name) return 'attachment'
-  const encoded = name.replace(/[^\w.-]+/g, (run) => toHex(utf8(run)).toUpperCase().replace(/../g, '%$&'))
+  const encoded = percentEncode(name, /[^\w.-]+/g)
   return `attachment; filename="${name.replace(/[^\w .-]/g, '_')}"; filename*=UTF-8''${encoded}`
 }
 

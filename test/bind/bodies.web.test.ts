@@ -53,6 +53,12 @@ test('an empty body is a missing value', async () => {
   expect(await sent(Name.optional(), undefined)).toEqual({ value: undefined })
 })
 
+test('a quoted number and an empty body are named as the cause', () => {
+  const messageOf = (schema, value) => schema['~standard'].validate(value).issues[0].message
+  expect(messageOf(t.int(), '5')).toBe('Enter a whole number. Leave out the quotes.')
+  expect(messageOf(Name, undefined)).toBe('The request has no content.')
+})
+
 test('a compressed body is refused by name', async () => {
   const app = new Hono().post('/', (c) => bind(c, Name))
   const response = await app.request('/', { method: 'POST', body: 'x', headers: { 'content-encoding': 'gzip' } })
@@ -219,7 +225,7 @@ describe('a form that does not throw', () => {
       age: t.int(),
       secret: t.string().password(),
       password2: t.string(),
-      tags: t.array(t.string()).default([]),
+      tags: t.array(t.string().max(3)).default([]),
       rows: t.array(t.object({ qty: t.int() })).default([]),
       news: t.bool(),
       photo: t.file().optional(),
@@ -246,6 +252,11 @@ describe('a form that does not throw', () => {
       age: 'Enter a whole number.',
       'rows.3.qty': 'Enter a whole number.',
     })
+  })
+
+  test("an item's error is also on its list, which is one control", async () => {
+    const { errors } = await submitted('name=a&age=1&secret=a&password2=a&tags=one&tags=three')
+    expect(errors).toEqual({ 'tags.1': 'Use at most 3 characters.', tags: 'Use at most 3 characters.' })
   })
 
   test('a check across fields lands on one of them', async () => {

@@ -81,6 +81,12 @@ describe('YAML', () => {
     expect(await sentYaml(t.json(), body)).toEqual({ value: ['no', 1.1, true, 9007199254740993n, '5'] })
   })
 
+  test('brackets and commas inside scalars are text', async () => {
+    const body = '- a]\n- "]"\n- |-\n  ]\n- a,,b # ]'
+    expect(await sentYaml(t.array(t.string()), body)).toEqual({ value: ['a]', ']', ']', 'a,,b'] })
+    for (const stray of [']', '[1, ,2]']) expect(await sentYaml(t.json(), stray)).toMatchObject(refusal(/Unexpected/))
+  })
+
   test('refuses what would expand or is ambiguous', async () => {
     const laughs = Array.from({ length: 12 }, (_, n) => `a${n + 1}: &a${n + 1} [${Array(9).fill(`*a${n}`)}]`)
     expect(await sentYaml(Order, ['a0: &a0 x', ...laughs].join('\n'))).toMatchObject(refusal(/maxKeys/))
@@ -95,6 +101,14 @@ describe('YAML', () => {
     expect(await sentYaml(Order, 'a: 1\n---\na: 2')).toMatchObject(refusal(/one document/))
     expect(await sentYaml(Order, 'a:\n\tb: 1')).toMatchObject(refusal(/Tabs.*line 2/))
   })
+})
+
+test('each format has a size limit of its own', async () => {
+  const limit = { maxSize: 4 }
+  for (const format of [xml(limit), yaml(limit), protobuf(FieldSchema, limit)]) {
+    const outcome = await sent(Order, '12345', format.types[0], undefined, format)
+    expect(outcome).toMatchObject({ status: 413, detail: expect.stringContaining('maxSize') })
+  }
 })
 
 test('Protobuf binds as its JSON would', async () => {

@@ -133,7 +133,9 @@ describe('limits', () => {
 
   test('each is exact, and is named', async () => {
     const Any = t.object({})
-    expect(await sentForm(Any, 'a&b&c&d&e.f.g', settings)).toEqual({ value: {} })
+    expect(await sentForm(Any, 'a&b&e.f.g', settings)).toEqual({ value: {} })
+    expect(await sentForm(Any, 'a.b.c&e.f.g', settings)).toEqual(refused('maxKeys'))
+    expect(await sentJson(Any, '[[[]],[[]]]', settings)).toEqual(refused('maxKeys'))
     expect(await sentForm(Any, 'a&b&c&d&e&f', settings)).toEqual(refused('maxKeys'))
     expect(await sent(Any, formData(new URLSearchParams('a&b&c&d&e&f')), undefined, settings)).toEqual(
       refused('maxKeys'),

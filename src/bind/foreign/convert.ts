@@ -1,7 +1,7 @@
 // Turns text into what another library's schema expects. What cannot be converted is passed on for it to refuse.
 import { parseBigInteger, parseInteger, parseNumber } from '../../base/scalars.ts'
 import { parseDateTime } from '../../base/time.ts'
-import { inside, type Place } from '../issues.ts'
+import { checkLimit, inside, type Place } from '../issues.ts'
 import { absent, assemble } from '../types/definition.ts'
 import { booleanIn } from '../types/scalars.ts'
 import { Field } from '../wire/field.ts'
@@ -12,7 +12,11 @@ import type { Shape } from './shape.ts'
 function convertScalar(input: unknown, shape: Shape, place: Place): unknown {
   const { types, options } = shape
   const file = input instanceof Field && shape.hasFormat('binary') && input.values[0]?.file
-  if (file) return file.bytes().then((bytes) => new File([bytes], file.name, { type: file.detectedType }))
+  if (file) {
+    // Other libraries want a File, which is held whole.
+    checkLimit(file.size, place.run.settings, 'maxMemory')
+    return file.bytes().then((bytes) => new File([bytes], file.name, { type: file.detectedType }))
+  }
   const written = typeof input === 'string' || typeof input === 'number' ? `${input}` : undefined
   const text = input instanceof Field || input instanceof Numeral ? input.text : written
   if (text === undefined) return dataOf(input)

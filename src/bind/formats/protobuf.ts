@@ -6,17 +6,17 @@ import { parseJson } from '../wire/json.ts'
 
 /**
  * Protobuf bodies of one message type. The message binds as its canonical JSON would: camelCase names,
- * enums by name, a Timestamp as a time, and zero values present.
+ * enums by name, a Timestamp as a time, and zero values present. `maxSize` is 512 KiB by default.
  *
  * @example
  * const task = await bind(c, Task, 'json', protobuf(TaskSchema))
  */
-export function protobuf(message: DescMessage): Format {
+export function protobuf(message: DescMessage, { maxSize = 512 << 10 }: { maxSize?: number } = {}): Format {
   return {
     types: ['application/protobuf', 'application/x-protobuf', 'application/vnd.google.protobuf', '+proto'],
     read(bytes, _charset, settings) {
       // Two bytes can stand for an object, and the decoder has no limit on how many it makes.
-      checkLimit(bytes.length, { ...settings, maxMemory: settings.maxMemory >> 3 }, 'maxMemory')
+      checkLimit(bytes.length, { maxSize }, 'maxSize')
       let text: string
       try {
         const decoded = fromBinary(message, bytes, { readUnknownFields: false })

@@ -114,15 +114,18 @@ function writeElement(key: string, value: unknown): string {
 
 /**
  * XML bodies and responses. Elements and attributes are both fields, and the root's name does not matter.
- * `root` names the root of a response.
+ * `root` names the root of a response. `maxSize` is 2 MiB by default, since parsing takes many times a body's size.
  *
  * @example
  * app.use(binding({ formats: [xml()] }))
  */
-export function xml({ root = 'response' }: { root?: string } = {}): Format {
+export function xml({ root = 'response', maxSize = 2 << 20 }: { root?: string; maxSize?: number } = {}): Format {
   return {
     types: ['application/xml', 'text/xml', '+xml'],
-    read,
+    read(bytes, charset, settings) {
+      checkLimit(bytes.length, { maxSize }, 'maxSize')
+      return read(bytes, charset, settings)
+    },
     write: (value) => `<?xml version="1.0" encoding="UTF-8"?>\n${writeElement(root, value)}\n`,
   }
 }

@@ -1,4 +1,4 @@
-import { isAlias, isMap, isScalar, isSeq, Lexer, parseDocument, type Scalar, stringify, type YAMLMap } from 'yaml'
+import { CST, isAlias, isMap, isScalar, isSeq, Lexer, parseDocument, type Scalar, stringify, type YAMLMap } from 'yaml'
 import type { Format } from '../format.ts'
 import { checkLimit, malformed } from '../issues.ts'
 import type { BindingSettings } from '../settings.ts'
@@ -91,15 +91,25 @@ class Expansion {
 function checkTokens(text: string, settings: BindingSettings): void {
   let tokens = 0
   let depth = 0
+  let previous = ''
   for (const token of new Lexer().lex(text)) {
-    checkLimit(++tokens / 4, settings, 'maxKeys')
+    checkLimit(++tokens, settings, 'maxKeys')
+    // The lexer marks the start of a scalar, whose text may be a lone bracket.
+    if (previous === CST.SCALAR) {
+      previous = ''
+      continue
+    }
     if (token === '[' || token === '{') checkLimit(++depth, settings, 'maxDepth')
     else if (token === ']' || token === '}') depth--
+    // Each of these would cost the parser an error with a stack.
+    if (depth < 0 || (token === ',' && previous === ','))
+      throw malformed(`The body is not valid YAML: Unexpected ${token}`)
+    if (token.trim()) previous = token
   }
 }
 
 function read(bytes: Uint8Array, charset: string | undefined, settings: BindingSettings): unknown {
-  const text = decodeBody(bytes, charset).replace(/\r+\n|\r/g, '\n')
+  const text = decodeBody(bytes, charset).replace(/\r\r?\n|\r/g, '\n')
   checkTokens(text, settings)
   try {
     // The parser's own search for repeated keys, and its wording of each error, take quadratic time.
@@ -119,15 +129,18 @@ function read(bytes: Uint8Array, charset: string | undefined, settings: BindingS
 }
 
 /**
- * YAML bodies and responses.
+ * YAML bodies and responses. `maxSize` is 1 MiB by default, since parsing takes many times a body's size.
  *
  * @example
  * app.use(binding({ formats: [yaml()] }))
  */
-export function yaml(): Format {
+export function yaml({ maxSize = 1 << 20 }: { maxSize?: number } = {}): Format {
   return {
     types: ['application/yaml', 'application/x-yaml', 'text/yaml', 'text/x-yaml', '+yaml'],
-    read,
+    read(bytes, charset, settings) {
+      checkLimit(bytes.length, { maxSize }, 'maxSize')
+      return read(bytes, charset, settings)
+    },
     // Quoted so that a YAML 1.1 reader does not take "no" or a date for something else.
     write: (value) => stringify(value, { compat: 'yaml-1.1', lineWidth: 0 }),
   }

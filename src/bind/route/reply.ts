@@ -1,10 +1,10 @@
 import type { Context, TypedResponse } from 'hono'
 import type { ContentfulStatusCode, RedirectStatusCode, StatusCode } from 'hono/utils/http-status'
 import { negotiate } from '../../base/accept.ts'
-import { toHex, utf8 } from '../../base/bytes.ts'
 import { HttpError } from '../../base/errors.ts'
 import { type Jsonified, stringifyJson, toJsonValue } from '../../base/json.ts'
 import { settingsOf } from '../settings.ts'
+import { percentEncode } from '../wire/urlencoded.ts'
 
 /** A status, with or without a value, for a route's handler to return. Made by {@link reply} and {@link redirect}. */
 export class Reply<Value = unknown, Status extends StatusCode = StatusCode> {
@@ -38,8 +38,7 @@ export function redirect<Status extends RedirectStatusCode = 303>(
   location: string,
   status?: Status,
 ): Reply<undefined, NoInfer<Status>> {
-  const escaped = location.replace(/[^!-~]+/g, (run) => toHex(utf8(run)).toUpperCase().replace(/../g, '%$&'))
-  return new Reply(status ?? (303 as Status), undefined, { location: escaped })
+  return new Reply(status ?? (303 as Status), undefined, { location: percentEncode(location, /[^!-~]+/g) })
 }
 
 /**

@@ -1,5 +1,4 @@
-import type { Context, Env, Schema as HonoSchema } from 'hono'
-import type { HonoBase } from 'hono/hono-base'
+import type { Context, Env, ErrorHandler } from 'hono'
 import type { ClientErrorStatusCode, StatusCode, SuccessStatusCode } from 'hono/utils/http-status'
 import { definitionOf } from '../foreign/schema.ts'
 import { after, BindError, type BindIssue, failed, issuesOf, type Run } from '../issues.ts'
@@ -70,13 +69,11 @@ export type RouteRecord = RouteSpec & RouteOptions
  * const route = routeFor(app)
  * app.get('/posts/:id', route({ params: { id: t.int() } }, ({ id }, c) => c.var.db.Post.get(id)))
  */
-export function routeFor<
-  E extends Env,
-  S extends HonoSchema,
-  Base extends string,
-  At extends string,
-  Body extends Schema,
->(_app: HonoBase<E, S, Base, At>, { invalid }: RouteOptions<Body> = {}): Route<E> {
+export function routeFor<E extends Env, Body extends Schema>(
+  // Any Hono app. The class's own type parameters differ between Hono's releases.
+  _app: { onError: (handler: ErrorHandler<E>) => unknown },
+  { invalid }: RouteOptions<Body> = {},
+): Route<E> {
   function route(spec: RouteSpec, handler: (parameters: unknown, c: Context) => unknown) {
     const readArguments = argumentReader(spec.params ?? {})
     const returns = spec.returns && definitionOf(spec.returns)

@@ -60,7 +60,8 @@ function readMissing(definition: Definition, place: Place, inForm: boolean): unk
   if (typeof fallback === 'function') return fallback()
   // A copy, or one request's changes to a default list would show in the next.
   if (definition.optional) return typeof fallback === 'object' ? structuredClone(fallback) : fallback
-  const refuse = () => fail(place, 'REQUIRED', definition.message ?? requiredMessage)
+  const usual = place.key === undefined ? 'The request has no content.' : requiredMessage
+  const refuse = () => fail(place, 'REQUIRED', definition.message ?? usual)
   if (!inForm || !definition.names) return refuse()
   // A group of unticked boxes sends nothing at all.
   const trial = readValue(definition, new Field(), { ...place, run: { ...place.run, failures: [] } })
@@ -91,6 +92,13 @@ export function readValue(definition: Definition, input: unknown, place: Place, 
   if (input === null && definition.nullable) return null
   if (isBlank(definition, input)) return definition.nullable ? null : readMissing(definition, place, inForm)
   const value = definition.parse(input, place)
+  if (
+    value === undefined &&
+    typeof input === 'string' &&
+    /^(?:integer|number|boolean)$/.test(`${definition.keywords?.type}`)
+  ) {
+    return fail(place, 'WRONG_TYPE', definition.message ?? `${definition.expected} Leave out the quotes.`)
+  }
   if (value instanceof Promise) return value.then((settled) => checkRules(definition, settled, place))
   return checkRules(definition, value, place)
 }

@@ -1,6 +1,7 @@
 import type { Context } from 'hono'
 import { HTTPException } from 'hono/http-exception'
-import { type Bytes, concatBytes } from '../../base/bytes.ts'
+import { keepAlive } from '../../base/background.ts'
+import type { Bytes } from '../../base/bytes.ts'
 import { runCleanups } from '../../base/cleanup.ts'
 import { HttpError, SkepError } from '../../base/errors.ts'
 import { hostOf } from '../../base/host.ts'
@@ -8,6 +9,7 @@ import { type FormatChoice, formTypes, mediaTypesOf } from '../format.ts'
 import { checkLimit } from '../issues.ts'
 import type { BindingSettings } from '../settings.ts'
 import { decodeBody } from './charset.ts'
+import { Collector } from './collector.ts'
 import type { Field } from './field.ts'
 import { parseFormData } from './form-data.ts'
 import { charsetOf, type HeaderValue, parseHeader } from './header.ts'
@@ -51,7 +53,7 @@ async function open(c: Context, settings: BindingSettings, limit: 'maxMemory' | 
     )
   }
   const reader = (cached ? new Response(await req.arrayBuffer()) : req.raw).body?.getReader()
-  let kept: Bytes[] | undefined = []
+  let kept: Collector | undefined = new Collector()
   let size = 0
   return async () => {
     const result = await reader?.read().catch((cause) => {
@@ -63,10 +65,10 @@ async function open(c: Context, settings: BindingSettings, limit: 'maxMemory' | 
       size += chunk.length
       check(size)
       if (size > settings.maxMemory) kept = undefined
-      kept?.push(chunk)
+      kept?.add(chunk)
     } else if (kept) {
       // Hono's cache holds promises, whatever its type says. From it, c.req.text() and the rest work afterwards.
-      if (!cached) Object.assign(req.bodyCache, { arrayBuffer: Promise.resolve(concatBytes(kept).buffer) })
+      if (!cached) Object.assign(req.bodyCache, { arrayBuffer: Promise.resolve(kept.take().buffer) })
       kept = undefined
     }
     return chunk
@@ -90,14 +92,18 @@ function readBytes(c: Context, settings: BindingSettings): Promise<Bytes> {
 async function readMultipart(c: Context, type: HeaderValue, settings: BindingSettings): Promise<Field> {
   const temporary = settings.temporary ?? hostOf(c)?.temporary
   const next = await open(c, settings, temporary ? 'maxUploadSize' : 'maxMemory')
-  try {
-    const form = await parseFormData(c, next, type, { ...settings, temporary })
-    while (await next());
-    return form
-  } catch (error) {
-    await runCleanups(c)
-    throw error
-  }
+  const form = parseFormData(c, next, type, { ...settings, temporary })
+    .then(async (fields) => {
+      while (await next());
+      return fields
+    })
+    .catch(async (error) => {
+      await runCleanups(c)
+      throw error
+    })
+  // Workers would otherwise stop a request whose client has gone before it has undone its writes.
+  if (temporary) keepAlive(c, Promise.allSettled([form]))
+  return form
 }
 
 export function readForm(c: Context, settings: BindingSettings): Promise<Field> {

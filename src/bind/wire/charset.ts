@@ -1,5 +1,8 @@
+import { concatBytes, utf8 } from '../../base/bytes.ts'
 import { HttpError, SkepError } from '../../base/errors.ts'
 import { decodeText } from '../../base/text.ts'
+
+const lenient = /* @__PURE__ */ new TextDecoder()
 
 /** Text from a request's bytes, or a 4xx that names the encoding. */
 export function decodeBody(bytes: Uint8Array, charset?: string): string {
@@ -13,15 +16,13 @@ export function decodeBody(bytes: Uint8Array, charset?: string): string {
 
 /** Text from one value of a form, where neither a byte-order mark nor a zero byte says anything of the encoding. */
 export function decodeValue(bytes: Uint8Array, charset?: string): string {
-  const padded = new Uint8Array(bytes.length + 1)
-  padded.set(bytes, 1)
-  padded[0] = 32
-  try {
-    return decodeBody(padded, charset ?? 'utf-8').slice(1)
-  } catch (error) {
-    if (charset) throw error
-    return decodeBody(padded, 'windows-1252').slice(1)
+  if (!charset) {
+    // Told without an exception, since a form can hold a great many values.
+    const text = lenient.decode(bytes)
+    if (!text.includes('\ufffd') || utf8(text).length === bytes.length) return text
   }
+  const padded = concatBytes([Uint8Array.of(32), bytes])
+  return decodeBody(padded, charset ?? 'windows-1252').slice(1)
 }
 
 /** Browsers send each line break of a textarea as CRLF, though they count it, and scripts see it, as LF. */

@@ -34,6 +34,9 @@ export class Field {
   /** For a format that can mark a value as null. */
   declare isNull?: boolean
 
+  /** On a root: how many fields are below it. Each level of a key counts, since each takes memory. */
+  #size = 0
+
   constructor(value?: Value) {
     this.values = value ? [value] : []
   }
@@ -69,6 +72,7 @@ export class Field {
     for (let index = 0; index < path.length; index++) {
       const name = path[index]
       field = name ? field.#child(name) : field.#append(path.slice(index + 1))
+      if (field.values.length === 0 && !field.nested) checkLimit(++this.#size, settings, 'maxKeys')
     }
     field.values.push(value)
   }

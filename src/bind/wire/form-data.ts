@@ -1,13 +1,14 @@
 import type { Context } from 'hono'
-import { keepAlive } from '../../base/background.ts'
-import { type Bytes, concatBytes } from '../../base/bytes.ts'
+import type { Bytes } from '../../base/bytes.ts'
 import { addCleanup } from '../../base/cleanup.ts'
 import type { Storage } from '../../base/storage.ts'
 import type { Logger } from '../../log/logger.ts'
+import { signatureSize } from '../file-type.ts'
 import { checkLimit, malformed } from '../issues.ts'
 import type { BindingSettings } from '../settings.ts'
 import { type Content, Upload } from '../upload.ts'
 import { decodeBody, decodeValue, withPlainBreaks } from './charset.ts'
+import { Collector } from './collector.ts'
 import { Field } from './field.ts'
 import { charsetOf, type HeaderValue, parseHeader } from './header.ts'
 import { MultipartReader, type NextChunk } from './multipart.ts'
@@ -27,15 +28,16 @@ function fileNameOf({ parameters }: HeaderValue): string | undefined {
 }
 
 /** Streams what is held of a part, and the rest of it, to temporary storage. */
-async function spill(c: Context, storage: Storage, held: Bytes[], parts: MultipartReader): Promise<Content> {
+async function spill(c: Context, storage: Storage, held: Collector, parts: MultipartReader): Promise<Content> {
   const key = `upload-${crypto.randomUUID()}`
-  const head = concatBytes(held.slice(0, 16).map((piece) => piece.subarray(0, 16)))
+  let head: Bytes | undefined
   let size = 0
   let failure: unknown
   async function pull(controller: ReadableStreamDefaultController<Bytes>) {
     try {
-      const piece = held.shift() ?? (await parts.read())
+      const piece = head ? await parts.read() : held.take()
       if (!piece) return controller.close()
+      head ??= piece.slice(0, signatureSize)
       size += piece.length
       controller.enqueue(piece)
     } catch (error) {
@@ -59,10 +61,11 @@ async function spill(c: Context, storage: Storage, held: Bytes[], parts: Multipa
     opening.push(file)
     return file
   }
-  return { size, head, open }
+  return { size, head: head ?? new Uint8Array(), open }
 }
 
-async function readParts(c: Context, parts: MultipartReader, type: HeaderValue, settings: BindingSettings) {
+export async function parseFormData(c: Context, next: NextChunk, type: HeaderValue, settings: BindingSettings) {
+  const parts = new MultipartReader(next, type.parameters.get('boundary'))
   const root = new Field()
   // Text has room of its own, so that a file which just fits cannot push out the fields after it.
   const used = { text: 0, file: 0 }
@@ -78,19 +81,16 @@ async function readParts(c: Context, parts: MultipartReader, type: HeaderValue, 
     const kind = name === undefined ? 'text' : 'file'
     used.text += key.length + (name?.length ?? 0) + partType.value.length
     checkLimit(used.text, settings, 'maxMemory')
-    if (name) checkLimit(++files, settings, 'maxFiles')
-    const held: Bytes[] = []
-    let size = 0
+    const held = new Collector()
     let spilled: Content | undefined
     for (let piece = await parts.read(); piece; piece = await parts.read()) {
-      held.push(piece)
-      size += piece.length
-      if (kind === 'file' && settings.temporary && size >= 16 && used.file + size > settings.maxMemory) {
-        if (!name) checkLimit(++files, settings, 'maxFiles')
+      held.add(piece)
+      if (kind === 'text') checkLimit(used.text + held.length, settings, 'maxMemory')
+      else if (settings.temporary && held.length >= signatureSize && used.file + held.length > settings.maxMemory) {
         spilled = await spill(c, settings.temporary, held, parts)
-      } else if (kind === 'text') checkLimit(used.text + size, settings, 'maxMemory')
+      }
     }
-    const raw = concatBytes(held)
+    const raw = held.take()
     used[kind] += raw.length
     if (name === undefined) {
       const charset = charsetOf(partType) ?? charsetOf(type)
@@ -98,16 +98,10 @@ async function readParts(c: Context, parts: MultipartReader, type: HeaderValue, 
       root.add(unquote(key), { text: withPlainBreaks(text), raw }, settings)
     } else {
       // A file control with nothing chosen sends an empty part with an empty name.
-      const file = name || size > 0 ? new Upload(name, partType.value, spilled ?? raw) : undefined
+      const file = name || spilled || raw.length > 0 ? new Upload(name, partType.value, spilled ?? raw) : undefined
+      if (file) checkLimit(++files, settings, 'maxFiles')
       root.add(unquote(key), { text: '', file }, settings)
     }
   }
   return root
-}
-
-export function parseFormData(c: Context, next: NextChunk, type: HeaderValue, settings: BindingSettings) {
-  const form = readParts(c, new MultipartReader(next, type.parameters.get('boundary')), type, settings)
-  // Workers would otherwise stop a request whose client has gone before it has undone its writes.
-  if (settings.temporary) keepAlive(c, Promise.allSettled([form]))
-  return form
 }

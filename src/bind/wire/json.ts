@@ -22,8 +22,10 @@ function scan(text: string, settings: BindingSettings): [start: number, end: num
     if (letter === '"') {
       for (index++; index < text.length && text[index] !== '"'; index++) if (text[index] === '\\') index++
     } else if (letter === ',') checkLimit(++keys, settings, 'maxKeys')
-    else if (letter === '[' || letter === '{') checkLimit(++depth, settings, 'maxDepth')
-    else if (letter === ']' || letter === '}') depth--
+    else if (letter === '[' || letter === '{') {
+      checkLimit(++depth, settings, 'maxDepth')
+      checkLimit(++keys, settings, 'maxKeys')
+    } else if (letter === ']' || letter === '}') depth--
     else if (letter === '-' || (letter >= '0' && letter <= '9')) {
       number.lastIndex = index
       const digits = number.exec(text)?.[0] ?? letter

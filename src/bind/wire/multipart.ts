@@ -8,8 +8,8 @@ export type NextChunk = () => Promise<Bytes | undefined>
 const maxHeaderSize = 16_384
 
 /** Where `needle` starts in `bytes`, whole or cut short by their end; their length if nowhere. */
-function search(bytes: Bytes, needle: Bytes): number {
-  for (let start = bytes.indexOf(13); start >= 0; start = bytes.indexOf(13, start + 1)) {
+function search(bytes: Bytes, needle: Bytes, from = 0): number {
+  for (let start = bytes.indexOf(13, from); start >= 0; start = bytes.indexOf(13, start + 1)) {
     let matched = 1
     while (matched < needle.length && bytes[start + matched] === needle[matched]) matched++
     if (matched === needle.length || start + matched === bytes.length) return start
@@ -56,7 +56,9 @@ export class MultipartReader {
   /** The next piece of the current part, or undefined at its end. */
   async read(): Promise<Bytes | undefined> {
     if (await this.#atDelimiter()) return undefined
-    const end = search(this.#buffer.subarray(1), this.#delimiter) + 1
+    let end = 0
+    do end = search(this.#buffer, this.#delimiter, end + 1)
+    while (end + this.#delimiter.length + 2 <= this.#buffer.length && !this.#endsDelimiter(end))
     const piece = this.#buffer.subarray(0, end)
     this.#buffer = this.#buffer.subarray(end)
     return piece
@@ -65,9 +67,13 @@ export class MultipartReader {
   async #atDelimiter(): Promise<boolean> {
     const { length } = this.#delimiter
     while (this.#buffer.length < length + 2) await this.#fill()
-    if (this.#delimiter.some((byte, index) => byte !== this.#buffer[index])) return false
-    // Text that merely starts with the boundary is content.
-    return /^(?:--|\r\n|[ \t][ \t\r])/.test(String.fromCharCode(...this.#buffer.subarray(length, length + 2)))
+    return this.#delimiter.every((byte, index) => byte === this.#buffer[index]) && this.#endsDelimiter(0)
+  }
+
+  /** Text that merely starts with the boundary is content. A delimiter goes on with `--`, a line break or padding. */
+  #endsDelimiter(start: number): boolean {
+    const end = start + this.#delimiter.length
+    return /--|\r\n|[ \t][ \t\r]/.test(String.fromCharCode(this.#buffer[end] ?? 0, this.#buffer[end + 1] ?? 0))
   }
 
   async #fill(): Promise<void> {

@@ -1,5 +1,5 @@
-import { type Bytes, utf8 } from '../../base/bytes.ts'
-import { checkLimit } from '../issues.ts'
+import { type Bytes, toHex, utf8 } from '../../base/bytes.ts'
+import { checkLimit, malformed } from '../issues.ts'
 import type { BindingSettings } from '../settings.ts'
 import { decodeValue, withPlainBreaks } from './charset.ts'
 import { Field } from './field.ts'
@@ -25,10 +25,16 @@ export function percentText(raw: string, charset?: string): string {
   try {
     if (!legacy) return decodeURIComponent(text)
   } catch {
-    // A stray "%" or an old code page takes the slow way.
+    // A stray "%", or an old code page that nothing declares.
+    return decodeValue(percentBytes(raw))
   }
-  // Whole runs of ASCII, since Shift_JIS and its kin leave some second bytes unescaped.
-  return text.replace(/[ -~]+/g, (run) => decodeValue(percentBytes(run), legacy ? charset : undefined))
+  if (/\P{ASCII}/u.test(raw)) throw malformed(`Escape all of a value's letters in ${charset}, or send UTF-8.`)
+  return decodeValue(percentBytes(raw), charset)
+}
+
+/** Escapes the runs of text that a global pattern matches. Unlike `encodeURI`, it takes any string. */
+export function percentEncode(text: string, unsafe: RegExp): string {
+  return text.replace(unsafe, (run) => toHex(utf8(run)).toUpperCase().replace(/../g, '%$&'))
 }
 
 function parsePairs(text: string, settings: BindingSettings, decode: (raw: string) => string): Field {

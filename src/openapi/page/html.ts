@@ -19,14 +19,15 @@ function control(name: string, where: string, required: boolean, given: JsonSche
   const choices = type === 'boolean' ? [true, false] : schema.enum?.filter((choice) => choice !== null)
   const kind = file ? 'file' : schema.format === 'password' && 'password'
   const attributes = html`name="${name}" data-in="${where}" ${where === 'path' && 'required'}`
-  const summary = type === 'object' || schema.items?.type === 'object' ? 'JSON text' : typeText(schema)
+  const structured = type === 'object' || resolveIn(schemas, schema.items ?? {}).type === 'object'
+  const summary = structured ? `JSON text such as ${JSON.stringify(exampleOf(schema, schemas))}` : typeText(schema)
   let input = html`<input ${attributes} type="${kind || 'text'}" ${file && type === 'array' && 'multiple'}>`
   if (choices)
     input = html`<select ${attributes}><option></option>${choices.map((choice) => html`<option>${String(choice)}</option>`)}</select>`
   // A page cannot set the Cookie header.
   if (where === 'cookie') input = html`<input disabled placeholder="Sent by the browser">`
   return html`<label><span><b>${name}</b>${required && html` <em>required</em>`}
-    <small>${where} · ${summary} ${notesOn(schema)}</small></span>${input}</label>`
+    <small>${[where, summary, notesOn(schema)].filter(Boolean).join(' · ')}</small></span>${input}</label>`
 }
 
 function bodyControls({ requestBody }: Operation, schemas: Schemas) {

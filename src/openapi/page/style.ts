@@ -28,7 +28,7 @@ label small { display: block }
 input, select, textarea { width: 100%; padding: .45rem .6rem; border: 1px solid var(--soft); border-radius: .35rem; background: var(--card); color: inherit }
 input, select, button { font: inherit }
 button { margin-top: .75rem; padding: .45rem 1.5rem; border: 0; border-radius: .35rem; background: var(--blue); color: var(--card); font-weight: 600; cursor: pointer }
-pre { margin: 0; padding: .6rem .75rem; max-height: 28rem; overflow: auto; border-radius: .35rem; background: var(--well) }
+pre { margin: 0; padding: .6rem .75rem; max-height: 28rem; overflow: auto; white-space: pre-wrap; overflow-wrap: anywhere; border-radius: .35rem; background: var(--well) }
 details > pre { margin: 0 1rem 1rem }
 output { display: block; margin-top: .75rem }
 dl { display: grid; grid-template-columns: 4.5rem minmax(0, 1fr); gap: .35rem 0; align-items: baseline; margin: 0 }
