@@ -32,6 +32,13 @@ describe('multipart', () => {
     }
   })
 
+  test('keeps the order of thousands of tiny chunks', async () => {
+    const content = Array.from({ length: 800 }, (_, index) => index).join()
+    const { bytes, type } = await encoded([['f', new File([content], 'f')]])
+    const { value } = await sent(t.object({ f: t.file() }), chunked(bytes, 1), type)
+    expect(await value.f.text()).toBe(content)
+  })
+
   test('reads what other clients write', async () => {
     const schema = t.object({ a: t.string(), b: t.string(), f: t.file(), g: t.file(), none: t.file().optional() })
     const { value } = await multipart(schema, [

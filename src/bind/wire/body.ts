@@ -1,7 +1,7 @@
 import type { Context } from 'hono'
 import { HTTPException } from 'hono/http-exception'
 import { keepAlive } from '../../base/background.ts'
-import type { Bytes } from '../../base/bytes.ts'
+import { type Bytes, concatBytes } from '../../base/bytes.ts'
 import { runCleanups } from '../../base/cleanup.ts'
 import { HttpError, SkepError } from '../../base/errors.ts'
 import { hostOf } from '../../base/host.ts'
@@ -68,7 +68,7 @@ async function open(c: Context, settings: BindingSettings, limit: 'maxMemory' | 
       kept?.add(chunk)
     } else if (kept) {
       // Hono's cache holds promises, whatever its type says. From it, c.req.text() and the rest work afterwards.
-      if (!cached) Object.assign(req.bodyCache, { arrayBuffer: Promise.resolve(kept.take().buffer) })
+      if (!cached) Object.assign(req.bodyCache, { arrayBuffer: Promise.resolve(concatBytes(kept.take()).buffer) })
       kept = undefined
     }
     return chunk

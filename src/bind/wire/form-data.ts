@@ -1,5 +1,5 @@
 import type { Context } from 'hono'
-import type { Bytes } from '../../base/bytes.ts'
+import { type Bytes, concatBytes } from '../../base/bytes.ts'
 import { addCleanup } from '../../base/cleanup.ts'
 import type { Storage } from '../../base/storage.ts'
 import type { Logger } from '../../log/logger.ts'
@@ -28,16 +28,15 @@ function fileNameOf({ parameters }: HeaderValue): string | undefined {
 }
 
 /** Streams what is held of a part, and the rest of it, to temporary storage. */
-async function spill(c: Context, storage: Storage, held: Collector, parts: MultipartReader): Promise<Content> {
+async function spill(c: Context, storage: Storage, held: Bytes[], parts: MultipartReader): Promise<Content> {
   const key = `upload-${crypto.randomUUID()}`
-  let head: Bytes | undefined
+  const head = concatBytes(held.slice(0, signatureSize).map((piece) => piece.subarray(0, signatureSize)))
   let size = 0
   let failure: unknown
   async function pull(controller: ReadableStreamDefaultController<Bytes>) {
     try {
-      const piece = head ? await parts.read() : held.take()
+      const piece = held.shift() ?? (await parts.read())
       if (!piece) return controller.close()
-      head ??= piece.slice(0, signatureSize)
       size += piece.length
       controller.enqueue(piece)
     } catch (error) {
@@ -61,7 +60,7 @@ async function spill(c: Context, storage: Storage, held: Collector, parts: Multi
     opening.push(file)
     return file
   }
-  return { size, head: head ?? new Uint8Array(), open }
+  return { size, head, open }
 }
 
 export async function parseFormData(c: Context, next: NextChunk, type: HeaderValue, settings: BindingSettings) {
@@ -87,10 +86,10 @@ export async function parseFormData(c: Context, next: NextChunk, type: HeaderVal
       held.add(piece)
       if (kind === 'text') checkLimit(used.text + held.length, settings, 'maxMemory')
       else if (settings.temporary && held.length >= signatureSize && used.file + held.length > settings.maxMemory) {
-        spilled = await spill(c, settings.temporary, held, parts)
+        spilled = await spill(c, settings.temporary, held.take(), parts)
       }
     }
-    const raw = held.take()
+    const raw = concatBytes(held.take())
     used[kind] += raw.length
     if (name === undefined) {
       const charset = charsetOf(partType) ?? charsetOf(type)
