@@ -1,39 +1,44 @@
-import type { Context, Env, Handler } from 'hono'
+import type { Context, Env, Handler, Hono, Schema } from 'hono'
 import { allowHeader, methodNotAllowed } from './unmatched.ts'
 
 const verbs = ['get', 'head', 'post', 'put', 'patch', 'delete', 'options'] as const
 
-type Action<E extends Env, Path extends string, Prepared> = (
-  c: Context<E, Path>,
+type Action<E extends Env, Prepared> = (
+  c: Context<E>,
   prepared: Exclude<Awaited<Prepared>, Response>,
 ) => Response | Promise<Response>
 
 /** A resource's handlers, one for each method that it takes. */
-export type Controller<E extends Env, Path extends string, Prepared> = {
+export type Controller<E extends Env, Prepared> = {
   /** Runs first. A Response from it answers the request; anything else goes to the method's handler. */
-  prepare?: (c: Context<E, Path>) => Prepared
+  prepare?: (c: Context<E>) => Prepared
   /** Runs last, whether the request was answered early, answered or failed. */
-  finish?: (c: Context<E, Path>) => unknown
-} & { [Verb in (typeof verbs)[number]]?: Action<E, Path, Prepared> }
+  finish?: (c: Context<E>) => unknown
+} & { [Verb in (typeof verbs)[number]]?: Action<E, Prepared> }
 
 /**
  * One handler for all methods of a resource. HEAD falls back on `get`, and other methods get 405.
+ * Pass the app first to type `c.var`, since Hono's types do not flow into a nested call.
  *
  * @example
- * app.all('/posts/:id', controller({
+ * app.all('/posts/:id', controller(app, {
  *   prepare: (c) => c.var.db.Post.get(Number(c.req.param('id'))),
  *   get: (c, post) => c.json(post),
  * }))
  */
-export function controller<E extends Env, Path extends string, Prepared = undefined>(
-  definition: Controller<E, Path, Prepared>,
-): Handler<E, Path> {
-  const actions = new Map<string, Action<E, Path, Prepared> | undefined>(
+export function controller<E extends Env, Prepared = undefined>(definition: Controller<E, Prepared>): Handler<E>
+export function controller<E extends Env, S extends Schema, Base extends string, Prepared = undefined>(
+  app: Hono<E, S, Base>,
+  definition: Controller<NoInfer<E>, Prepared>,
+): Handler<E>
+export function controller<E extends Env, Prepared>(first: object, second?: Controller<E, Prepared>): Handler<E> {
+  const definition: Controller<E, Prepared> = second ?? first
+  const actions = new Map<string, Action<E, Prepared> | undefined>(
     verbs.flatMap((verb) => (definition[verb] ? [[verb.toUpperCase(), definition[verb].bind(definition)]] : [])),
   )
   const allow = allowHeader([...actions.keys()])
 
-  async function respond(c: Context<E, Path>): Promise<Response> {
+  async function respond(c: Context<E>): Promise<Response> {
     const { method } = c.req
     const action = actions.get(method) ?? (method === 'HEAD' ? actions.get('GET') : undefined)
     if (!action && method === 'OPTIONS') return c.body(null, 204, { allow })

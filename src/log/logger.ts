@@ -29,6 +29,10 @@ interface Family {
   clock: { now: number; text: string }
 }
 
+function outletsFor(sinks: readonly Sink[]): Outlet[] {
+  return sinks.map((sink) => ({ sink, rank: rankOf(sink.level ?? 'trace'), failed: false }))
+}
+
 function reportOnce(outlet: Outlet, error: unknown): void {
   if (outlet.failed) return
   outlet.failed = true
@@ -66,6 +70,15 @@ export class Logger {
 
   set level(level: Level) {
     this.#family.rank = rankOf(level)
+  }
+
+  /** Where records go. A logger and all its children share them. */
+  get sinks(): readonly Sink[] {
+    return this.#family.outlets.map(({ sink }) => sink)
+  }
+
+  set sinks(sinks: readonly Sink[]) {
+    this.#family.outlets = outletsFor(sinks)
   }
 
   /** Whether a level is written, for skipping costly fields. */
@@ -130,6 +143,6 @@ export class Logger {
 
 /** Makes a logger. An app has one already, as `c.var.log`. */
 export function createLogger({ level = 'info', sinks = [jsonSink()], redact = [] }: LoggerOptions = {}): Logger {
-  const outlets = sinks.map((sink) => ({ sink, rank: rankOf(sink.level ?? 'trace'), failed: false }))
+  const outlets = outletsFor(sinks)
   return new Logger({ rank: rankOf(level), outlets, copier: new PlainCopier(redact), clock: { now: -1, text: '' } }, {})
 }
