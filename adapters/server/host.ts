@@ -1,9 +1,13 @@
-import { resolve } from 'node:path'
+import { tmpdir } from 'node:os'
+import { join, resolve } from 'node:path'
 import process from 'node:process'
 import { fileURLToPath } from 'node:url'
 import type { Host } from '../../src/base/host.ts'
+import type { Storage } from '../../src/base/storage.ts'
+import { diskStorage } from '../storage/disk.ts'
 import { parseDotenv } from './dotenv.ts'
 import { filesAt } from './files.ts'
+import { scrypt } from './scrypt.ts'
 import { staticFiles } from './static-files.ts'
 
 /** Where a Node or Deno app keeps its files. */
@@ -12,6 +16,8 @@ export interface HostOptions {
   root?: string | URL
   /** The folder of static files, from the root. The default is `public`. */
   assets?: string
+  /** Where uploads past `maxmemory` wait. The default is a folder in the system's temporary one. */
+  temporary?: Storage
   /** Variables to use in place of the process's own. */
   env?: Readonly<Record<string, string | undefined>>
 }
@@ -24,6 +30,8 @@ export function serverHost(options: HostOptions, peerAddress: Host['peerAddress'
   return {
     env: { ...dotenv, ...devVars, ...(options.env ?? process.env) },
     files,
+    scrypt,
+    temporary: options.temporary ?? diskStorage(join(tmpdir(), `skep-uploads-${process.getuid?.() ?? 'user'}`)),
     logFormat: process.stdout.isTTY ? 'text' : 'json',
     // A socket that takes both families reports an IPv4 peer in IPv6's form.
     peerAddress: (c) => peerAddress(c)?.replace(/^::ffff:(?=\d+\.)/, ''),

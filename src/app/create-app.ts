@@ -1,4 +1,5 @@
 import { type Context, type ErrorHandler, Hono, type MiddlewareHandler } from 'hono'
+import { runCleanups } from '../base/cleanup.ts'
 import type { Host } from '../base/host.ts'
 import { editHeaders, replaceResponse } from '../base/response.ts'
 import type { Config } from '../config/config.ts'
@@ -86,6 +87,8 @@ export function createApp(host: Host, options: AppOptions = {}): Hono<AppEnv> {
       const onError: ErrorHandler<AppEnv> = Reflect.get(app, 'errorHandler')
       replaceResponse(c, await onError(thrown instanceof Error ? thrown : new Error(String(thrown)), c))
     }
+    const cleaning = runCleanups(c)
+    if (cleaning) await cleaning
     const { status } = c.res
     if (status !== 101) {
       const cookies = droppedCookies(c)

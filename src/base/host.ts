@@ -9,6 +9,13 @@ export interface Files {
   list(folder: string): string[]
 }
 
+/** The cost of scrypt: `N` rounds over blocks of `r`, done `p` times. It takes 128 × N × r bytes. */
+export interface ScryptCost {
+  readonly N: number
+  readonly r: number
+  readonly p: number
+}
+
 /** What an app needs from the platform it runs on. `cloudflare()`, `node()` and `deno()` each make one. */
 export interface Host {
   /** Variables and secrets. Values that are not text, such as Workers bindings, are passed over. */
@@ -18,6 +25,8 @@ export interface Host {
   readonly logFormat: 'json' | 'object' | 'text'
   /** Where uploads past `maxmemory` wait. The app removes them by calling `runCleanups` as each request ends. */
   readonly temporary?: Storage
+  /** The platform's own scrypt, for passwords. */
+  scrypt?(password: Uint8Array, salt: Uint8Array, length: number, cost: ScryptCost): Promise<Uint8Array>
   /** The address of the peer that opened the connection. */
   peerAddress(c: Context): string | undefined
   /** The static file for this request, if there is one. Absent where the platform serves them before the app. */

@@ -1,0 +1,5 @@
+export type { ScryptCost } from '../base/host.ts'
+export type { Auth } from './auth.ts'
+export { type AuthOptions, auth } from './middleware.ts'
+export { hashPassword, verifyPassword } from './passwords.ts'
+export { authModels, type ThrottleOptions } from './throttle.ts'

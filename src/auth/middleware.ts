@@ -1,0 +1,58 @@
+import type { MiddlewareHandler } from 'hono'
+import { SkepError } from '../base/errors.ts'
+import type { Host, ScryptCost } from '../base/host.ts'
+import type { Insert, Row, Schema } from '../orm/index.ts'
+import { Accounts } from './accounts.ts'
+import { Auth, type Settings } from './auth.ts'
+import { checkedCost } from './passwords.ts'
+import type { ThrottleOptions } from './throttle.ts'
+
+/** Where users are, and how they log in. */
+export interface AuthOptions<Model extends string, User, Field extends string> {
+  /** The app's user model. */
+  model: Model
+  /** The unique field that users log in by. It is matched ignoring case if it is unique ignoring case. */
+  username: keyof User & string
+  /** The hidden field that holds the hash. */
+  password: Field
+  /** Where `guardPage` sends a visitor. The default is `/login`. */
+  loginPath?: string
+  /** A user for whom this is false cannot log in, and is logged out. */
+  isActive?(user: User): boolean
+  /** The default is `{ N: 32768, r: 8, p: 3 }`. Raising it rehashes each password at its next login. */
+  cost?: ScryptCost
+  throttle?: ThrottleOptions
+  /** For a plain Hono app, which has no host of its own. */
+  host?: Pick<Host, 'scrypt'>
+}
+
+/**
+ * Gives each request `c.var.auth`. It goes after `database` and `sessions`, and does nothing until it is used.
+ *
+ * @example
+ * app.use(auth(schema, { model: 'User', username: 'email', password: 'passwordHash' }))
+ */
+export function auth<G, Model extends keyof G & string>(
+  schema: Schema<G>,
+  options: AuthOptions<Model, Row<Schema<G>, Model>, keyof Insert<Schema<G>, Model> & string>,
+): MiddlewareHandler<{ Variables: { auth: Auth<Row<Schema<G>, Model> & object> } }>
+export function auth(schema: Schema, options: AuthOptions<string, Record<string, unknown>, string>): MiddlewareHandler {
+  const { model, username, password, loginPath = '/login', isActive = () => true, throttle = {}, host } = options
+  for (const [name, limit = 1] of Object.entries(throttle)) {
+    if (Number.isInteger(limit) && limit >= 1) continue
+    throw new SkepError('AUTH_OPTION', `throttle.${name} must be a whole number from 1, not ${limit}.`)
+  }
+  const accounts = new Accounts(schema.models, model, username, password)
+  const settings: Settings<Record<string, unknown>> = {
+    accounts,
+    cost: checkedCost(options.cost),
+    throttle,
+    loginPath,
+    isActive,
+    host,
+  }
+  return (c, next) => {
+    c.set('auth', new Auth(c, settings))
+    return next()
+  }
+}
