@@ -74,7 +74,7 @@ const everyStore: Record<string, (bench: Bench) => Promise<void>> = {
   },
 
   async 'ends a session on time, unless it is extended'({ store, sessions }) {
-    const brief = sessionManager({ store, maxAge: 2 })
+    const brief = sessionManager({ store, maxAge: 4 })
     const [left, kept] = await Promise.all([brief.start({ a: 1 }), brief.start({ a: 2 })])
     const extended = await reopen(sessions, kept)
     await extended.extend()
