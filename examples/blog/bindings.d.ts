@@ -1,0 +1,8 @@
+// The bindings in wrangler.toml. `wrangler types` writes such a file for you.
+declare namespace Cloudflare {
+  interface Env {
+    DB: D1Database
+    SESSIONS: KVNamespace
+    COVERS: R2Bucket
+  }
+}

@@ -1,0 +1,4 @@
+<p class="byline">
+  {{.author.name}} · {{date .createdAt "j F Y"}}
+  {{- range .tags}} <a class="tag" href="{{urlfor "home" "tag" .name}}">{{.name}}</a>{{end}}
+</p>
