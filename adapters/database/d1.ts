@@ -12,7 +12,11 @@ export interface D1Client {
   batch(statements: D1Statement[]): Promise<{ results: unknown[]; meta: { changes: number } }[]>
 }
 
-const isSelect = ({ sql }: Statement) => /^\s*select\b/i.test(sql)
+function isSelect({ sql, kind }: Statement): boolean {
+  if (kind === 'read') return true
+  const word = /^(?:\s|--.*\n|\/\*[\s\S]*?\*\/)*(\w*)/.exec(sql)?.[1]?.toLowerCase()
+  return word === 'select' || (word === 'with' && !/\b(insert|update|delete|replace\s+into)\b/i.test(sql))
+}
 
 /** A batch gives rows as objects. As a subquery, a user's select has its same-named columns told apart: `id`, `id:1`. */
 function prepare(client: D1Client, statement: Statement): D1Statement {

@@ -4,6 +4,7 @@ import { join } from 'node:path'
 import { createClient } from '@libsql/client'
 import { Hono } from 'hono'
 import { stream } from 'hono/streaming'
+import { parseConfig } from 'skep/config'
 import { connect, database, defineSchema, f } from 'skep/orm'
 import { libsql } from 'skep/orm/libsql'
 import { afterAll, afterEach, beforeAll, expect, test, vi } from 'vitest'
@@ -116,6 +117,23 @@ test('reaches named databases, their drivers and their clients', async () => {
     })
   expect(await (await app.request('/')).json()).toEqual([[['other'], ['main']], 'libsql', 'sqlite', true])
   await other.allClosed(1)
+})
+
+test.each([
+  [true, ['main', 1001]],
+  [false, undefined],
+])('logs to the request, with values only in dev mode (%s)', async (dev, values) => {
+  const lines = []
+  const app = new Hono()
+    .use((c, next) => {
+      c.set('config', parseConfig(`runmode = ${dev ? 'dev' : 'prod'}`))
+      c.set('log', { enabled: () => true, debug: (_, fields) => lines.push(fields) })
+      return next()
+    })
+    .use(database(schema, libsql(open())))
+    .get('/', async (c) => c.json(await c.var.db.Note.filter({ text: 'main' }).all()))
+  await app.request('/')
+  expect(lines.map((line) => [line.rows, line.values])).toEqual([[1, values]])
 })
 
 test('refuses wrong options at once', () => {

@@ -1,16 +1,20 @@
+import type { Invalid } from '../types/graph.ts'
 import type { Hinted } from '../types/lookups.ts'
 import { Condition } from './expressions.ts'
+
+/** No value fits the second half. It is there because `const` keeps literals only for a type parameter in plain sight. */
+type Operand<Scope, Where> = Hinted<Scope, Where> | (Where & Invalid<'Not a condition'>)
 
 /** The fixed arities let an editor complete keys in each argument. */
 interface Combiner {
   <const A extends object, const B extends object, Scope = never>(
-    a: Hinted<Scope, A>,
-    b: Hinted<Scope, B>,
+    a: Operand<Scope, A>,
+    b: Operand<Scope, B>,
   ): Condition<NoInfer<[A, B]>, Scope>
   <const A extends object, const B extends object, const C extends object, Scope = never>(
-    a: Hinted<Scope, A>,
-    b: Hinted<Scope, B>,
-    c: Hinted<Scope, C>,
+    a: Operand<Scope, A>,
+    b: Operand<Scope, B>,
+    c: Operand<Scope, C>,
   ): Condition<NoInfer<[A, B, C]>, Scope>
   <const Parts extends readonly object[]>(...conditions: Parts): Condition<NoInfer<Parts>>
 }
@@ -27,7 +31,7 @@ export const or: Combiner = /* @__PURE__ */ combiner('or')
 
 /** Holds for exactly the rows for which the condition does not, those with nulls included. */
 export function not<const A extends object, Scope = never>(
-  condition: Hinted<Scope, A>,
+  condition: Operand<Scope, A>,
 ): Condition<NoInfer<[A]>, Scope> {
   return new Condition('not', [condition])
 }

@@ -43,7 +43,7 @@ function fromJson(type: ValueType, value: unknown): unknown {
 }
 
 export function pageAfter(runner: Runner, query: Query, cursor: unknown, size: number): Work<CursorPage<Row>> {
-  checkPaging(query, size)
+  checkPaging(runner, query, size)
   const binder = binderFor(runner)
   const shape = resolveShape(binder, { ...query, related: none }, { columns: 0, joins: 0, loads: [] })
   const { order } = resolveSelect(binder, query, shape, true)

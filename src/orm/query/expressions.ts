@@ -7,7 +7,7 @@ declare const scope: unique symbol
 /** Lets `or` and its kin learn from their place which model's keys an editor should offer. */
 export interface Scoped<Scope> {
   // As a method it compares both ways, so a condition made in one place fits any other.
-  [scope]?(scope: Scope): void
+  [scope]?(place: Scope): void
 }
 
 /**
@@ -28,8 +28,8 @@ export class Condition<Parts = unknown, Scope = never> {
 
 /** Copies a lookup object, so that changing it later changes no query. */
 export function snapshot(condition: unknown): unknown {
-  const isLookups = typeof condition === 'object' && condition?.constructor === Object
-  if (!isLookups) return condition
+  if (typeof condition !== 'object' || !condition) return condition
+  if ((Object.getPrototypeOf(condition) ?? Object.prototype) !== Object.prototype) return condition
   const copy: Record<string, unknown> = { ...condition }
   for (const key in copy) {
     const value = copy[key]

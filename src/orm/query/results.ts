@@ -102,14 +102,16 @@ export interface Page<Item> {
 }
 
 /** Page numbers and sizes mostly come from a URL, so a wrong one is the client's fault. */
-export function checkPaging(query: Query, size: number, page = 1): void {
+export function checkPaging({ rowLimit }: Runner, query: Query, size: number, page = 1): void {
   if (isSliced(query)) refuse('A page sets its own limit and offset, so the query set cannot have them.')
-  if ([page, size, page * size].every((number) => Number.isSafeInteger(number) && number >= 1)) return
-  throw new HttpError(400, 'A page number and a page size are whole numbers from 1.', { code: 'PAGE_INVALID' })
+  const most = rowLimit < 0 ? Number.MAX_SAFE_INTEGER : Math.max(rowLimit, 1000)
+  if (size <= most && [page, size, page * size].every((number) => Number.isSafeInteger(number) && number >= 1)) return
+  const message = `A page number is a whole number from 1, and a page size one from 1 to ${most}.`
+  throw new HttpError(400, message, { code: 'PAGE_INVALID' })
 }
 
 export function pageOfRows(runner: Runner, query: Query, page: number, size: number): Work<Page<Row>> {
-  checkPaging(query, size, page)
+  checkPaging(runner, query, size, page)
   const slice = fetchRows(runner, { ...query, limit: size, offset: (page - 1) * size })
   return mapWork(joinWork([slice, countRows(runner, query)]), ([{ rows }, total]) => {
     return { rows, total, page, size, pages: Math.max(1, Math.ceil(total / size)) }

@@ -33,6 +33,9 @@ function flatten(tests: readonly Test[], node: 'and' | 'or'): Test[] {
 export class Compiler {
   readonly dialect: Dialect
   aliases = 0
+  #toManyTests = 0
+  /** The subqueries that go in a WITH clause at the start of the nearest EXISTS. */
+  #hoisted: string[] = []
 
   constructor(dialect: Dialect) {
     this.dialect = dialect
@@ -96,8 +99,11 @@ export class Compiler {
       }
       case 'not':
         return this.#not(test.test, source, root)
-      case 'some':
-        return this.#some(test, source, root, source === root)
+      case 'some': {
+        // Planners turn these into joins, and MariaDB then weighs every order of them. IS TRUE keeps one a subquery.
+        const fence = ++this.#toManyTests > 4 ? ' IS TRUE' : ''
+        return this.#some(test, source, root, source === root) + fence
+      }
       case 'raw':
         // The line break ends a comment that the SQL may finish with.
         return `(${test.sql}\n)`
@@ -128,9 +134,19 @@ export class Compiler {
     const hop = via.at(-1) as Hop
     const inner = Source.inner(this, hop.to.model)
     const [own, theirs] = [source.column(hop.from, via.slice(0, -1)), inner.column(hop.to)]
+    if (correlated) {
+      const outer = this.#hoisted
+      this.#hoisted = []
+      const where = tests.length ? ` AND ${this.all(tests, inner, root)}` : ''
+      const prefix = this.#hoisted.length ? `WITH ${this.#hoisted.join(', ')} ` : ''
+      this.#hoisted = outer
+      return `EXISTS (${prefix}SELECT 1 FROM ${inner.clause} WHERE ${theirs} = ${own}${where})`
+    }
     const where = this.all(tests, inner, root)
-    if (!correlated) return `${own} IN (SELECT ${theirs} FROM ${inner.clause} WHERE ${where})`
-    return `EXISTS (SELECT 1 FROM ${inner.clause} WHERE ${theirs} = ${own}${tests.length ? ` AND ${where}` : ''})`
+    const select = `SELECT ${theirs} FROM ${inner.clause} WHERE ${where}`
+    if (this.dialect.nestsDeeply) return `${own} IN (${select})`
+    this.#hoisted.push(`_w${inner.alias} AS (${select})`)
+    return `${own} IN (SELECT * FROM _w${inner.alias})`
   }
 
   /** LIKE is avoided: it has wildcards to escape, ignores case on SQLite and takes only 50 bytes on D1. */

@@ -27,6 +27,8 @@ export interface Dialect {
   readonly maxColumns: number
   readonly maxValues: number
   readonly returning: boolean
+  /** Whether subqueries can nest to any useful depth. If not, they are listed side by side in a WITH clause. */
+  readonly nestsDeeply: boolean
   /** What makes null sort lowest, going up and going down. */
   readonly nullsLowest: readonly [ascending: string, descending: string]
   /** The function that finds text in text, and the type of a double. */

@@ -54,6 +54,7 @@ export const mysqlDialect: Dialect = {
   // Values are written into the text, so only the size of a packet limits them.
   maxValues: Number.POSITIVE_INFINITY,
   returning: false,
+  nestsDeeply: true,
   nullsLowest: ['', ''],
   position: 'instr',
   double: 'DOUBLE',

@@ -38,6 +38,7 @@ export const postgresDialect: Dialect = {
   maxColumns: 1600,
   maxValues: 65_535,
   returning: true,
+  nestsDeeply: true,
   nullsLowest: [' NULLS FIRST', ' NULLS LAST'],
   position: 'strpos',
   double: 'float8',

@@ -64,6 +64,7 @@ export const sqliteDialect: Dialect = {
   maxColumns: 100,
   maxValues: 100,
   returning: true,
+  nestsDeeply: false,
   nullsLowest: ['', ''],
   position: 'instr',
   double: 'REAL',

@@ -129,4 +129,4 @@ export type AggregateValues<S extends Scope, Given> = {
   -readonly [Name in keyof Given]: Given[Name] extends Aggregate<infer Function, infer Path>
     ? Aggregated<S, Function, Path>
     : never
-}
+} & {}

@@ -9,7 +9,7 @@ import type { EveryToOne, Flagged, Holding, KeyOf, Loaded, Picked, Reference, Ro
 import type { Mode, Outcome, Writes } from './writes.ts'
 
 /** What a query set's type remembers: the parts of its rows, and the value that it stands for in an `in` lookup. */
-export interface Parts<Fields = unknown, Extra = unknown, Related = unknown, Selected = unknown> {
+type Parts<Fields = unknown, Extra = unknown, Related = unknown, Selected = unknown> = {
   fields: Fields
   extra: Extra
   related: Related
@@ -148,7 +148,7 @@ export interface QuerySet<G = AnyGraph, M = string, P extends Parts = Whole<G, M
   /** Aggregates over all the rows. */
   aggregate<const A extends CheckedAggregates<Scope<G, M, object>, A>>(
     aggregates: A,
-  ): Outcome<When, Flat<AggregateValues<Scope<G, M, object>, A>>>
+  ): Outcome<When, AggregateValues<Scope<G, M, object>, A>>
   /** A page, counted from 1, with the total. The default size is 20. */
   page(number?: number, size?: number): Outcome<When, Page<Item<P>>>
   /** The page that follows a cursor, or with none the first. It stays right while rows come and go. */

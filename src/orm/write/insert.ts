@@ -4,11 +4,13 @@ import type { Row } from '../query/mapper.ts'
 import type { Query } from '../query/query.ts'
 import { type Runner, rowsOf, type Work } from '../run/plan.ts'
 import { decode } from '../schema/decode.ts'
-import type { Model, Relation } from '../schema/model.ts'
+import type { Column, Model, Relation } from '../schema/model.ts'
 import { plainStatement } from '../sql/statement.ts'
 import { checkObject, placeValue } from './assignments.ts'
 import { type InsertOptions, insertStatements, type Table, toTables } from './bulk.ts'
 import { linkRows } from './links.ts'
+
+type KeySql = NonNullable<InsertOptions['parent']>['sql']
 
 export function listOf(rows: unknown, what: string): readonly unknown[] {
   return Array.isArray(rows) ? rows : refuse(`${what} takes a list.`)
@@ -24,7 +26,7 @@ export function insertMany(runner: Runner, model: Model, given: unknown): Work<n
 function nestedStatements(
   runner: Runner,
   nested: readonly [Relation, unknown][],
-  key: NonNullable<InsertOptions['parent']>['sql'],
+  key: KeySql,
   automatic: boolean,
 ): Statement[] {
   let siblings = 0
@@ -43,14 +45,20 @@ function nestedStatements(
     return toTables(runner, column.model, rows, column).flatMap((table) => {
       const before = siblings
       if (sameTable) siblings += table.rows.length
-      const sql: typeof key = (binder, inserted) => key(binder, before + (sameTable ? inserted : 0))
+      const sql: KeySql = (binder, inserted) => key(binder, before + (sameTable ? inserted : 0))
       return insertStatements(runner, table, { parent: { column, sql } })
     })
   })
 }
 
+/** The fields of a row that was just written: all but the hidden ones that the query set does not ask for. */
+export function shownColumns({ model, hidden, fields }: Query): Column[] {
+  return model.columns.filter((column) => !column.hidden || hidden || fields?.includes(column.name))
+}
+
 /** Inserts one row with its children and links. Every value but an automatic key is known, so nothing is read back. */
-export function insertRow(runner: Runner, { model, hidden }: Query, given: unknown): Work<Row> {
+export function insertRow(runner: Runner, query: Query, given: unknown): Work<Row> {
+  const { model } = query
   checkObject(model, given)
   const { dialect, zone } = runner
   const { keyColumn } = model
@@ -62,7 +70,7 @@ export function insertRow(runner: Runner, { model, hidden }: Query, given: unkno
     else if (value !== undefined && value !== null) nested.push([relation, value])
   }
   const [table] = toTables(runner, model, [Object.fromEntries(own)]) as [Table]
-  const cellOf = (column: Table['columns'][number]) => table.rows[0]?.[table.columns.indexOf(column)] ?? null
+  const cellOf = (column: Column) => table.rows[0]?.[table.columns.indexOf(column)] ?? null
   const automatic = !table.columns.includes(keyColumn)
   const keyName = dialect.quote(keyColumn.column)
   const statements = insertStatements(
@@ -73,16 +81,16 @@ export function insertRow(runner: Runner, { model, hidden }: Query, given: unkno
   if (nested.length) {
     const { keep, recall } = dialect.lastKey(model.table, keyColumn.column)
     if (automatic && keep) statements.push(plainStatement(keep))
-    const key: Parameters<typeof nestedStatements>[2] = (binder, since) =>
+    const key: KeySql = (binder, since) =>
       automatic ? recall(since) : placeValue(binder, keyColumn, cellOf(keyColumn))
     statements.push(...nestedStatements(runner, nested, key, automatic))
   }
   const finish: Work<Row>['finish'] = (results) => {
     const row: Row = {}
-    for (const column of model.columns) {
+    for (const column of shownColumns(query)) {
       const made = automatic && column === keyColumn
       const cell = made ? (rowsOf(results)[0]?.[0] ?? results[0]?.insertId) : cellOf(column)
-      if (hidden || !column.hidden) row[column.name] = decode(column, cell, zone)
+      row[column.name] = decode(column, cell, zone)
     }
     return row
   }

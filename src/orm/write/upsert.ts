@@ -10,7 +10,7 @@ import type { Column, Model } from '../schema/model.ts'
 import { invalid } from '../schema/values.ts'
 import { assignments, checkObject, writtenColumn } from './assignments.ts'
 import { insertStatements, type Table, toTables } from './bulk.ts'
-import { insertRow } from './insert.ts'
+import { insertRow, shownColumns } from './insert.ts'
 
 export interface UpsertOptions {
   readonly conflict?: readonly string[]
@@ -133,7 +133,8 @@ export async function getOrCreate(runner: Runner, query: Query, match: unknown, 
     if (column && match[name] === null) invalid(column, 'is null, which is never unique')
     return [column ? lookupKey(column) : name, match[name]]
   })
-  const plain = { ...query, fields: undefined, annotations: undefined, related: none, order: none }
+  const fields = shownColumns(query).map(({ name }) => name)
+  const plain = { ...query, fields, annotations: undefined, related: none, order: none }
   const finding = rereading(plain, Object.fromEntries(lookups))
   const found = await runner.run(firstRow(runner, finding))
   if (found) return { row: found, created: false }

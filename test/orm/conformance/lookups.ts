@@ -80,6 +80,12 @@ export function lookups(world) {
     expect(await posts(range(300).reduce((chain, at) => or(chain, { views: at + 2 }), or()))).toEqual([1, 3])
   })
 
+  test('takes many to-many tests at once', async () => {
+    expect(await posts(and(...range(40, (at) => ({ tags__posts__id: (at % 2) + 1 }))))).toEqual([1, 2])
+    expect(await users({ [`${'posts__author__'.repeat(12)}name__icontains`]: 'BO' })).toEqual([2])
+    expect(await users({ posts__tags__posts__comments__score: ref('id') })).toEqual([1])
+  })
+
   test('takes wildcards, quotes and trailing spaces as letters', async () => {
     const find = await withTitles(['a_c', 'abc', '5%', 'a\\c', 'abc ', "it's", '?', '"$1"', ''])
     expect(await find({ title__iexact: 'A_C' })).toEqual(['a_c'])

@@ -15,7 +15,10 @@ export function related(world) {
     const raw = (db) =>
       db.sql`SELECT p.id, u.id, p.title FROM w_post p JOIN w_user u ON u.id = p.author_id WHERE p.id = ${3}`.valuesList()
     const found = [await read(world.db), await raw(world.db), ...(await world.db.batch((b) => [read(b), raw(b)]))]
-    expect(found).toEqual(range(4, () => [[3, 2, 'Wax']]))
+    const named = world.db.sql`-- both ids
+      WITH p AS (SELECT * FROM w_post WHERE id = 3) SELECT p.id, u.id, title FROM p JOIN w_user u ON u.id = author_id`
+    found.push(await named.valuesList())
+    expect(found).toEqual(range(5, () => [[3, 2, 'Wax']]))
   })
 
   test('loads nested to-many paths with one statement each', async () => {

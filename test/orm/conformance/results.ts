@@ -211,6 +211,7 @@ export function results(world) {
 
   test('gives an empty page past the end, and 400 for a page that cannot be', async () => {
     expect(await world.db.Post.page(9, 2)).toEqual({ rows: [], total: 3, page: 9, size: 2, pages: 2 })
+    expect((await failure(world.db.Post.page(1, 1001))).code).toBe('PAGE_INVALID')
     for (const page of [0, Number.NaN, 2 ** 53]) expect((await failure(world.db.Post.page(page))).status).toBe(400)
   })
 
