@@ -1,28 +1,54 @@
-// The parts of Standard Schema and Standard JSON Schema (standardschema.dev) that skep reads.
+// The parts of Standard Schema and Standard JSON Schema (standardschema.dev) that skep uses.
 
-/** One fault that a schema found. */
-export interface StandardIssue {
-  readonly message: string
-  readonly path?: ReadonlyArray<PropertyKey | { readonly key: PropertyKey }> | undefined
+/** A JSON Schema, with the keywords that skep reads spelled out. */
+export interface JsonSchema {
+  type?: string | string[]
+  format?: string
+  properties?: Record<string, JsonSchema>
+  required?: string[]
+  additionalProperties?: JsonSchema | boolean
+  items?: JsonSchema
+  prefixItems?: JsonSchema[]
+  enum?: unknown[]
+  anyOf?: JsonSchema[]
+  oneOf?: JsonSchema[]
+  allOf?: JsonSchema[]
+  $ref?: string
+  $defs?: Record<string, JsonSchema>
+  [keyword: string]: unknown
 }
+
+/** Whether a schema describes what is read, or what is sent back. */
+export type Direction = 'input' | 'output'
 
 export type StandardResult<Output> =
-  { readonly value: Output; readonly issues?: undefined } | { readonly issues: ReadonlyArray<StandardIssue> }
-
-/** A schema from `t`, zod, valibot, arktype or any other library that follows the standard. */
-export interface StandardSchema<Input = unknown, Output = Input> {
-  readonly '~standard': {
-    readonly version: 1
-    readonly vendor: string
-    readonly validate: (value: unknown) => StandardResult<Output> | Promise<StandardResult<Output>>
-    readonly types?: { readonly input: Input; readonly output: Output } | undefined
-    readonly jsonSchema?: {
-      readonly input: (options: { target: string; libraryOptions?: Record<string, unknown> }) => Record<string, unknown>
+  | { readonly value: Output; readonly issues?: undefined }
+  | {
+      readonly issues: readonly {
+        readonly message: string
+        readonly path?: readonly (PropertyKey | { readonly key: PropertyKey })[] | undefined
+      }[]
     }
-  }
+
+export interface StandardProps<Output, Input> {
+  readonly version: 1
+  readonly vendor: string
+  readonly validate: (value: unknown) => StandardResult<Output> | Promise<StandardResult<Output>>
+  readonly types?: { readonly input: Input; readonly output: Output } | undefined
 }
 
-/** An issue's path as dotted text, such as `items.0.qty`. */
-export function issuePath(issue: StandardIssue, separator = '.'): string {
-  return (issue.path ?? []).map((step) => String(typeof step === 'object' ? step.key : step)).join(separator)
+export type JsonSchemaConverter = Record<
+  Direction,
+  (options: { target: string; libraryOptions?: Record<string, unknown> }) => Record<string, unknown>
+>
+
+/** Any Standard Schema: a `t` type, or a schema of zod, valibot, arktype and the like. */
+export interface Schema<Output = unknown, Input = unknown> {
+  readonly '~standard': StandardProps<Output, Input>
 }
+
+/** The value that binding a schema gives. */
+export type Infer<S extends Schema> = NonNullable<S['~standard']['types']>['output']
+
+/** What a client sends for a schema. */
+export type InferInput<S extends Schema> = NonNullable<S['~standard']['types']>['input']

@@ -1,4 +1,5 @@
 export type { Jsonified } from '../base/json.ts'
+export type { Infer, Schema } from '../base/standard-schema.ts'
 export type { Storage, StoredFile } from '../base/storage.ts'
 export { bind } from './bind.ts'
 export { bindForm, type FormResult, type FormState } from './form.ts'
@@ -10,7 +11,6 @@ export { notFound, type Reply, redirect, reply, respond } from './route/reply.ts
 export { type Route, type RouteOptions, type RouteSpec, routeFor } from './route/route.ts'
 export { type SendFileOptions, sendFile } from './send-file.ts'
 export { type BindingSettings, binding } from './settings.ts'
-export type { Infer, Schema } from './standard.ts'
 export * as t from './t.ts'
 export type { ObjectType } from './types/collections.ts'
 export type { FileType } from './types/file.ts'

@@ -1,6 +1,9 @@
 import { messageOf, SkepError } from '../base/errors.ts'
+import { parseBigInteger } from '../base/scalars.ts'
+import { describeSchema } from '../base/schema-libraries.ts'
 import { redacted } from '../base/secrets.ts'
-import { issuePath, type StandardSchema } from '../base/standard-schema.ts'
+import type { JsonSchema, Schema } from '../base/standard-schema.ts'
+import { parseDateTime } from '../base/time.ts'
 import { type Config, describeKey } from './config.ts'
 import { asBoolean, asFloat, asInteger, asList, asString, type Reader } from './readers.ts'
 
@@ -12,15 +15,13 @@ export interface BindConfigOptions {
   durations?: readonly string[]
 }
 
-interface JsonSchema {
-  type?: string | string[]
-  anyOf?: JsonSchema[]
-  items?: JsonSchema
-  properties?: Record<string, JsonSchema>
-  required?: string[]
+const readers: Record<string, Reader<unknown>> = {
+  integer: asInteger,
+  number: asFloat,
+  boolean: asBoolean,
+  bigint: { expected: 'a whole number', parse: parseBigInteger },
+  date: { expected: 'a time, such as 2026-01-02T03:04Z', parse: parseDateTime },
 }
-
-const readers: Record<string, Reader<unknown>> = { integer: asInteger, number: asFloat, boolean: asBoolean }
 
 /** The schema without its `null` alternative, and its one type. */
 function essence(schema: JsonSchema): { schema: JsonSchema; type: string } {
@@ -68,7 +69,7 @@ class Gatherer {
     const among = (keys: readonly string[] = []): boolean => keys.some((one) => one.toLowerCase() === key.toLowerCase())
     if (among(this.#options.sizes)) return config.size(key)
     if (among(this.#options.durations)) return config.duration(key)
-    const reader = readers[type]
+    const reader = readers[String(schema['x-native'] ?? type)]
     if (reader) return config.parse(key, reader.expected, reader.parse)
     if (type !== 'array') return config.string(key)
     if (config.strings(key).length === 0) return []
@@ -81,27 +82,24 @@ class Gatherer {
 }
 
 /**
- * The config as a typed object, checked by any Standard Schema that has a JSON Schema. A nested object is a section.
+ * The config as a typed object, checked by any Standard Schema. A nested object is a section.
  * One error lists every problem, so call it at start-up.
  *
  * @example
  * const settings = bindConfig(config, t.object({ perPage: t.int().default(10), db: t.object({ url: t.string() }) }))
  */
-export function bindConfig<Output>(
-  config: Config,
-  schema: StandardSchema<unknown, Output>,
-  options: BindConfigOptions = {},
-): Output {
-  const { jsonSchema, validate, vendor } = schema['~standard']
+export function bindConfig<Output>(config: Config, schema: Schema<Output>, options: BindConfigOptions = {}): Output {
+  const { validate, vendor } = schema['~standard']
   const unfit = (why: string): SkepError => new SkepError('CONFIG_SCHEMA', `This ${vendor} schema ${why}.`)
-  if (!jsonSchema) throw unfit('has no JSON Schema to name its keys. With valibot, wrap it in toStandardJsonSchema()')
+  const described = describeSchema(schema, 'input')
+  if (described.type !== 'object') throw unfit('does not describe an object, so it names no keys')
   const gatherer = new Gatherer(config, options)
-  const result = validate(gatherer.object(jsonSchema.input({ target: 'draft-2020-12' }), ''))
+  const result = validate(gatherer.object(described, ''))
   if (result instanceof Promise) throw unfit('has an asynchronous check, but config is read before any request')
 
   const faults = [...gatherer.faults.values()]
   for (const issue of result.issues ?? []) {
-    const path = issuePath(issue, '::')
+    const path = (issue.path ?? []).map((step) => String(typeof step === 'object' ? step.key : step)).join('::')
     const key = path.replace(/::\d+(?:::.*)?$/, '')
     if (gatherer.faults.has(key)) continue
     // Some libraries quote the value in their message.

@@ -1,5 +1,5 @@
+import type { Direction, JsonSchema, Schema } from '../base/standard-schema.ts'
 import { definitionOf } from '../bind/foreign/schema.ts'
-import type { Direction, JsonSchema, Schema } from '../bind/standard.ts'
 import type { Definition } from '../bind/types/definition.ts'
 import { jsonSchemaOf } from '../bind/types/type.ts'
 

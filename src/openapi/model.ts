@@ -1,5 +1,5 @@
 // The part of OpenAPI 3.1 that skep writes.
-import type { JsonSchema } from '../bind/standard.ts'
+import type { JsonSchema } from '../base/standard-schema.ts'
 
 export type Content = Record<string, { schema: JsonSchema }>
 

@@ -1,7 +1,7 @@
+import type { JsonSchema } from '../base/standard-schema.ts'
 import { hasType } from '../bind/foreign/json-schema.ts'
 import { type Format, type FormatChoice, formTypes, mediaTypesOf } from '../bind/format.ts'
 import type { Declared } from '../bind/route/parameters.ts'
-import type { JsonSchema } from '../bind/standard.ts'
 import type { Components } from './components.ts'
 import type { Content, Operation, Parameter } from './model.ts'
 import type { Template } from './paths.ts'

@@ -1,7 +1,7 @@
+import type { JsonSchema, Schema } from '../base/standard-schema.ts'
 import { statusTitle } from '../base/status.ts'
 import { definitionOf } from '../bind/foreign/schema.ts'
 import type { RouteRecord } from '../bind/route/route.ts'
-import type { JsonSchema, Schema } from '../bind/standard.ts'
 import type { Operation } from './model.ts'
 import { contentOf, type Setting } from './request.ts'
 

@@ -1,4 +1,6 @@
+import { t } from 'skep/bind'
 import { bindConfig, parseConfig } from 'skep/config'
+import * as v from 'valibot'
 import { expect, test } from 'vitest'
 import { z } from 'zod'
 import { thrownBy } from '../support/apps.ts'
@@ -44,4 +46,19 @@ test('reports every problem at once, each with its place', () => {
 test("keeps a secret out of the schema's own message", () => {
   const schema = z.object({ apiKey: z.string().min(20, { error: (issue) => `${issue.input} is short` }) })
   expect(() => bindConfig(parseConfig('apikey = hunter2'), schema)).toThrow('"apiKey": [redacted] is short')
+})
+
+test.each([
+  ['t', t.object({ id: t.int64(), from: t.datetime(), db: t.object({ pool: t.int().default(2), tls: t.bool() }) })],
+  [
+    'valibot',
+    v.object({ id: v.bigint(), from: v.date(), db: v.object({ pool: v.optional(v.number(), 2), tls: v.boolean() }) }),
+  ],
+])('a schema of %s binds too', (_, schema) => {
+  const config = parseConfig('id = 9007199254740993\nfrom = 2026-01-02\n[db]\ntls = yes')
+  expect(bindConfig(config, schema)).toEqual({
+    id: 9007199254740993n,
+    from: new Date('2026-01-02'),
+    db: { pool: 2, tls: true },
+  })
 })

@@ -1,9 +1,9 @@
 import { SkepError } from '../../base/errors.ts'
+import { describeSchema } from '../../base/schema-libraries.ts'
+import type { Schema, StandardResult } from '../../base/standard-schema.ts'
 import { after, fail, failed, inside, type Place } from '../issues.ts'
-import type { Schema, StandardResult } from '../standard.ts'
 import type { Definition } from '../types/definition.ts'
 import { convert } from './convert.ts'
-import { foreignJsonSchema } from './json-schema.ts'
 import { type Shape, shapeOf } from './shape.ts'
 
 function accept(result: StandardResult<unknown>, place: Place): unknown {
@@ -33,7 +33,7 @@ function adapt(schema: Schema): Definition {
   // Nothing is worked out before the first request, which keeps start-up short.
   let known: Shape | undefined
   let optional: boolean | undefined
-  const shape = () => (known ??= shapeOf(foreignJsonSchema(schema, 'input')))
+  const shape = () => (known ??= shapeOf(describeSchema(schema, 'input')))
   const definition: Definition = {
     foreign: true,
     expected: 'Enter a valid value.',
@@ -47,7 +47,7 @@ function adapt(schema: Schema): Definition {
       optional ??= acceptsMissing(schema)
       return optional
     },
-    structure: (direction) => foreignJsonSchema(schema, direction),
+    structure: (direction) => describeSchema(schema, direction),
     parse: (input, place) =>
       after(convert(input, shape(), place, !definition.optional), (value) =>
         value === failed ? failed : after(standard.validate(value), (result) => accept(result, place)),

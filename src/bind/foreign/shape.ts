@@ -1,4 +1,4 @@
-import type { JsonSchema } from '../standard.ts'
+import type { JsonSchema } from '../../base/standard-schema.ts'
 import type { Kind, Outline } from '../wire/field.ts'
 import { alternatives, hasType } from './json-schema.ts'
 

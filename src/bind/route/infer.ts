@@ -2,7 +2,7 @@
 import type { TypedResponse } from 'hono'
 import type { StatusCode } from 'hono/utils/http-status'
 import type { Jsonified } from '../../base/json.ts'
-import type { Infer, InferInput, Schema } from '../standard.ts'
+import type { Infer, InferInput, Schema } from '../../base/standard-schema.ts'
 import type { Flat, WireName, WithOptionalKeys } from '../types/infer.ts'
 import type { Parameter } from './from.ts'
 import type { Reply } from './reply.ts'

@@ -1,6 +1,6 @@
+import type { Infer, InferInput, Schema } from '../../base/standard-schema.ts'
 import { definitionOf } from '../foreign/schema.ts'
 import { failed, inside } from '../issues.ts'
-import type { Infer, InferInput, Schema } from '../standard.ts'
 import { Field, splitKey } from '../wire/field.ts'
 import { entriesOf, listOf, objectOf } from '../wire/structure.ts'
 import { assemble, countScale, type Definition, readValue } from './definition.ts'

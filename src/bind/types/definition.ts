@@ -1,5 +1,5 @@
+import type { Direction, JsonSchema } from '../../base/standard-schema.ts'
 import { after, fail, failed, inside, type Place } from '../issues.ts'
-import type { Direction, JsonSchema } from '../standard.ts'
 import { Field, type Outline } from '../wire/field.ts'
 
 export interface Rule {

@@ -1,5 +1,5 @@
 // The compiler's view of objects. A key is optional when its type admits undefined.
-import type { Infer, InferInput, Schema } from '../standard.ts'
+import type { Infer, InferInput, Schema } from '../../base/standard-schema.ts'
 
 /** The fields of an object type. */
 export type Fields = Record<string, Schema>

@@ -1,8 +1,8 @@
 import { SkepError } from '../../base/errors.ts'
 import { toJsonValue } from '../../base/json.ts'
+import type { Direction, JsonSchema, JsonSchemaConverter, StandardProps } from '../../base/standard-schema.ts'
 import { after, failed, pathOf, type Run } from '../issues.ts'
 import { defaults } from '../settings.ts'
-import type { Direction, JsonSchema, JsonSchemaConverter, StandardProps } from '../standard.ts'
 import { type Definition, type Rule, readValue } from './definition.ts'
 
 /** What `min` and `max` take for a type: a value, a length or a size. */

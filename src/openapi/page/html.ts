@@ -1,5 +1,5 @@
 import { html } from 'hono/html'
-import type { JsonSchema } from '../../bind/standard.ts'
+import type { JsonSchema } from '../../base/standard-schema.ts'
 import { resolveIn } from '../components.ts'
 import type { OpenApiDocument, Operation, SecurityScheme } from '../model.ts'
 import { exampleOf, notesOn, typeText } from './outline.ts'

@@ -1,5 +1,5 @@
 // Schemas as people read them: in TypeScript's notation, and as an example to start a request from.
-import type { JsonSchema } from '../../bind/standard.ts'
+import type { JsonSchema } from '../../base/standard-schema.ts'
 import { resolveIn } from '../components.ts'
 
 const notedKeywords = ['format', 'contentEncoding', 'contentMediaType', 'pattern']

@@ -1,5 +1,5 @@
-import { libraryOptions } from '../../base/schema-libraries.ts'
-import type { StandardSchema } from '../../base/standard-schema.ts'
+import { describeSchema } from '../../base/schema-libraries.ts'
+import type { Schema } from '../../base/standard-schema.ts'
 import { refuse } from '../error.ts'
 import { escapeText } from '../escape/html.ts'
 import type { Surroundings } from '../run/frame.ts'
@@ -117,9 +117,8 @@ function field(given: JsonSchema, path: string, required: boolean, drawing: Draw
 
 /** Labelled controls for an object type, with the values and errors of a form that came back. */
 export function renderform(this: Surroundings, type: unknown, ...[state]: unknown[]): Trusted {
-  const { vendor = '', jsonSchema } = (type as Partial<StandardSchema> | undefined)?.['~standard'] ?? {}
-  if (!jsonSchema) refuse('renderform takes a type that has a JSON Schema, such as t.object({ … }).')
-  const root: JsonSchema = jsonSchema.input({ target: 'draft-2020-12', libraryOptions: libraryOptions[vendor] })
+  if (!(type as Partial<Schema> | undefined)?.['~standard']) refuse('renderform takes a type, such as t.object({ … }).')
+  const root = describeSchema(type as Schema, 'input') as JsonSchema
   const schema = simplify(root, root)
   if (!schema.properties) refuse('renderform takes an object type.')
   const drawing: Drawing = { root, state: state ?? {}, timeZone: this.timeZone, open: [] }
