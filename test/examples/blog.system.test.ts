@@ -1,5 +1,6 @@
 import { testClient } from 'skep/testing'
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
+import { compileClient, validateOpenApi } from '../support/openapi.ts'
 import { editor, startBlog } from './blog-servers.ts'
 
 const password = 'correct horse'
@@ -117,6 +118,13 @@ describe.each(['workerd', 'node', 'deno'])('the blog on %s', (runtime) => {
     expect((await (await client.get(`${post.path}/edit`)).submit('Save')).text).toContain(path)
     await post.submit('Delete it and its comments')
     expect((await client.get(path)).status).toBe(404)
+  })
+
+  test('a client generated from its valid API description searches the posts', async () => {
+    const document = (await testClient(blog.url).get('/api/docs/openapi.json')).json()
+    expect([await validateOpenApi(document), Object.keys(document.paths)]).toEqual([{ valid: true }, ['/api/posts']])
+    const { searchPosts } = await compileClient(document, 'test/examples/client/calls.ts')
+    expect(await searchPosts(blog.url)).toEqual({ found: [['editor', ['orm', 'skep']]], refused: ['page'] })
   })
 
   test.each([

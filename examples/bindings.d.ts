@@ -1,4 +1,4 @@
-// The bindings in wrangler.toml. `wrangler types` writes such a file for you.
+// The bindings in the examples' wrangler.toml files. `wrangler types` writes such a file for you.
 declare namespace Cloudflare {
   interface Env {
     DB: D1Database

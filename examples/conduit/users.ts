@@ -1,0 +1,88 @@
+import { HttpError } from 'skep'
+import { from, t } from 'skep/bind'
+import { exists, type Row } from 'skep/orm'
+import type { SessionVariables } from 'skep/session'
+import { type Api, readerId } from './api.ts'
+import type { schema } from './schema.ts'
+import { Profile, User } from './shapes.ts'
+
+const Login = t.object({ email: t.string().trim(), password: t.string().password() })
+const NewUser = t.object({
+  email: t.string().email(),
+  username: t.string().trim().min(1).max(100),
+  password: t.string().password().min(1).max(200),
+})
+const Changes = NewUser.extend({ bio: t.string().max(2000).nullable(), image: t.string().max(2000).nullable() })
+  .partial()
+  .check((changes) => Object.keys(changes).length > 0, 'Give at least one field.')
+
+/** The user with their token, which a new session has once it is saved. */
+async function withToken(variables: SessionVariables, user: Row<typeof schema, 'User'>) {
+  const session = await variables.session()
+  await session.save()
+  return { user: { ...user, token: session.id } }
+}
+
+export function users({ app, route }: Api) {
+  const returns = t.object({ user: User })
+
+  const register = { params: { body: from.body(t.object({ user: NewUser })) }, returns, security: [] }
+  app.post(
+    '/api/users',
+    route({ ...register, status: 201 }, async ({ body }, c) => {
+      const { password, ...fields } = body.user
+      const user = await c.var.db.User.insert({ ...fields, passwordHash: await c.var.auth.hashPassword(password) })
+      await c.var.auth.login(user)
+      return withToken(c.var, user)
+    }),
+  )
+
+  const login = { params: { body: from.body(t.object({ user: Login })) }, returns, security: [] }
+  app.post(
+    '/api/users/login',
+    route(login, async ({ body }, c) => {
+      const user = await c.var.auth.authenticate(body.user.email, body.user.password)
+      if (!user) throw new HttpError(401, 'email or password is wrong')
+      await c.var.auth.login(user)
+      return withToken(c.var, user)
+    }),
+  )
+
+  app.get(
+    '/api/user',
+    route({ returns }, async (_, c) => withToken(c.var, await c.var.auth.guardApi())),
+  )
+
+  const update = { params: { body: from.body(t.object({ user: Changes })) }, returns }
+  app.put(
+    '/api/user',
+    route(update, async ({ body }, c) => {
+      const me = await c.var.auth.guardApi()
+      const { password, ...changes } = body.user
+      const { email, username, bio, image } = { ...me, ...changes }
+      const user = await c.var.db.User.updateOne(me, { email, username, bio: bio ?? '', image: image ?? '' })
+      if (password) await c.var.auth.setPassword(user, password)
+      return withToken(c.var, user)
+    }),
+  )
+}
+
+export function profiles({ app, route }: Api) {
+  const spec = { params: { username: from.path(t.string()) }, returns: t.object({ profile: Profile }) }
+
+  app.get(
+    '/api/profiles/:username',
+    route({ ...spec, security: [] }, async ({ username }, c) => {
+      const following = exists('followers', { id: await readerId(c.var) })
+      return { profile: await c.var.db.User.filter({ username }).annotate({ following }).one() }
+    }),
+  )
+
+  const follow = (following: boolean) =>
+    route(spec, async ({ username }, c) => {
+      const [me, user] = await Promise.all([c.var.auth.guardApi(), c.var.db.User.filter({ username }).one()])
+      await c.var.db.User.m2m(user, 'followers')[following ? 'add' : 'remove'](me)
+      return { profile: { ...user, following } }
+    })
+  app.post('/api/profiles/:username/follow', follow(true)).delete(follow(false))
+}

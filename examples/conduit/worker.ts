@@ -1,0 +1,6 @@
+import { env } from 'cloudflare:workers'
+import { cloudflare, worker } from 'skep/cloudflare'
+import { d1 } from 'skep/orm/d1'
+import { conduit } from './app.ts'
+
+export default worker(conduit(cloudflare(), d1(env.DB)))
