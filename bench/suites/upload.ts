@@ -1,5 +1,4 @@
 // How much a Node server's memory grows while it takes a 200 MB upload and saves it to disk.
-// Run `npm run build`, then `node bench/upload-memory.ts`. With --check it fails if the growth is 50 MB or more.
 import { fork } from 'node:child_process'
 import { randomBytes } from 'node:crypto'
 import { once } from 'node:events'
@@ -13,9 +12,9 @@ import { serve } from '@hono/node-server'
 import { Hono } from 'hono'
 import { bind, binding, t } from 'skep/bind'
 import { diskStorage } from 'skep/storage/disk'
+import { judge } from '../measure.ts'
 
 const megabyte = 1_000_000
-const target = 50
 
 /** Runs in a process of its own, so that the client's memory is not counted. */
 function runServer(folder: string): void {
@@ -55,7 +54,7 @@ async function measure(megabytes: number): Promise<number> {
     const { key, growth } = await upload(port, megabytes)
     const seconds = (performance.now() - started) / 1000
     if (statSync(join(folder, key)).size !== megabytes * megabyte) throw new Error('The saved file has the wrong size.')
-    console.log(`${megabytes} MB in ${seconds.toFixed(1)} s: memory grew by ${(growth / megabyte).toFixed(1)} MB`)
+    console.log(`  ${megabytes} MB in ${seconds.toFixed(1)} s: memory grew by ${(growth / megabyte).toFixed(1)} MB`)
     return growth / megabyte
   } finally {
     server.kill()
@@ -65,10 +64,8 @@ async function measure(megabytes: number): Promise<number> {
 
 if (process.send) runServer(process.argv[2] ?? '')
 else {
+  console.log('\nAn upload saved to disk')
   const growth = await measure(200)
   await measure(800)
-  if (process.argv.includes('--check') && growth >= target) {
-    console.error(`The target for 200 MB is under ${target} MB.`)
-    process.exitCode = 1
-  }
+  judge('target, under 50 MB for 200 MB', growth < 50)
 }
