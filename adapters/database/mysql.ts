@@ -1,3 +1,4 @@
+import { type ErrorEmitter, survivingSource } from '../../src/base/emitters.ts'
 import { type ClientSource, clientLifetime, type Driver, type Result, type Statement } from '../../src/orm/driver.ts'
 import { mysqlDialect, withLiterals } from '../../src/orm/sql/mysql.ts'
 import { beginOn } from './socket-transaction.ts'
@@ -25,7 +26,7 @@ interface Queryable {
 }
 
 /** What the driver uses of a pool from `mysql2/promise`, or of a connection. */
-export interface MysqlClient extends Queryable {
+export interface MysqlClient extends Queryable, ErrorEmitter {
   getConnection?(): Promise<Queryable & { release(): void; destroy(): void }>
   end(): Promise<void>
 }
@@ -45,17 +46,15 @@ async function query(client: Queryable, statement: Statement): Promise<Result> {
 
 async function begin(client: MysqlClient) {
   const borrowed = await client.getConnection?.()
-  if (borrowed)
-    return beginOn(
-      (statement) => query(borrowed, statement),
-      (broken) => (broken ? borrowed.destroy() : borrowed.release()),
-    )
+  if (borrowed) {
+    return beginOn((statement) => query(borrowed, statement), {
+      release: () => borrowed.release(),
+      discard: () => borrowed.destroy(),
+    })
+  }
   const turnstile = turnstileOf(client)
   await turnstile.enter()
-  return beginOn(
-    (statement) => query(client, statement),
-    () => turnstile.leave(),
-  )
+  return beginOn((statement) => query(client, statement), { release: () => turnstile.leave() })
 }
 
 /**
@@ -69,7 +68,7 @@ export function mysql<Client extends MysqlClient>(source: ClientSource<Client>):
   return {
     name: 'mysql',
     dialect: mysqlDialect,
-    ...clientLifetime(source, (client) => client.end()),
+    ...clientLifetime(survivingSource(source), (client) => client.end()),
     execute: (client, statement) =>
       client.getConnection ? query(client, statement) : turnstileOf(client).pass(() => query(client, statement)),
     begin,

@@ -1,4 +1,5 @@
 import { fromHex } from '../../src/base/bytes.ts'
+import type { Result } from '../../src/orm/driver.ts'
 
 const exactInteger = (text: string) => (Number.isSafeInteger(Number(text)) ? Number(text) : BigInt(text))
 
@@ -17,3 +18,14 @@ const asText = (text: string) => text
 
 /** The `types` option of a query. The clients' own parsers read times in the process's zone, and can be changed globally. */
 export const postgresCells = { getTypeParser: (oid: number) => parsers[oid] ?? asText }
+
+/** What `pg` and Neon give for a query. */
+export interface PostgresReply {
+  rows: unknown[][]
+  fields: { name: string }[]
+  rowCount: number | null
+}
+
+export function postgresResult({ rows, fields, rowCount }: PostgresReply): Result {
+  return { rows: rows ?? [], columns: fields?.map(({ name }) => name) ?? [], changes: rowCount ?? 0 }
+}

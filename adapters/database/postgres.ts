@@ -1,22 +1,21 @@
+import { type ErrorEmitter, survivingErrors, survivingSource } from '../../src/base/emitters.ts'
 import { type ClientSource, clientLifetime, type Driver, type Result, type Statement } from '../../src/orm/driver.ts'
 import { postgresDialect } from '../../src/orm/sql/postgres.ts'
-import { postgresCells } from './postgres-cells.ts'
+import { type PostgresReply, postgresCells, postgresResult } from './postgres-cells.ts'
 import { beginOn } from './socket-transaction.ts'
 import { turnstileOf } from './turnstile.ts'
 
-interface Queryable {
+interface Queryable extends ErrorEmitter {
   query(config: {
     text: string
     values: unknown[]
     rowMode: 'array'
     types: typeof postgresCells
-  }): Promise<{ rows: unknown[][]; fields: { name: string }[]; rowCount: number | null }>
+  }): Promise<PostgresReply>
 }
 
 interface Borrowed extends Queryable {
   release(destroy: boolean): void
-  on(event: 'error', listener: () => void): unknown
-  off(event: 'error', listener: () => void): unknown
 }
 
 /** What the driver uses of a `Pool` from `pg`, or of a connected `Client`. */
@@ -28,13 +27,7 @@ export interface PostgresClient extends Queryable {
 }
 
 async function query(client: Queryable, { sql, values }: Statement): Promise<Result> {
-  const { rows, fields, rowCount } = await client.query({
-    text: sql,
-    values: [...values],
-    rowMode: 'array',
-    types: postgresCells,
-  })
-  return { rows: rows ?? [], columns: fields?.map(({ name }) => name) ?? [], changes: rowCount ?? 0 }
+  return postgresResult(await client.query({ text: sql, values: [...values], rowMode: 'array', types: postgresCells }))
 }
 
 const isPool = (client: PostgresClient) => client.totalCount !== undefined
@@ -43,20 +36,13 @@ async function begin(client: PostgresClient) {
   if (!isPool(client)) {
     const turnstile = turnstileOf(client)
     await turnstile.enter()
-    return beginOn(
-      (statement) => query(client, statement),
-      () => turnstile.leave(),
-    )
+    return beginOn((statement) => query(client, statement), { release: () => turnstile.leave() })
   }
-  const borrowed = (await client.connect()) as Borrowed
-  // A lost connection fails the next statement. Its event, with no listener, would end the process.
-  const ignore = () => {}
-  borrowed.on('error', ignore)
-  const giveBack = (broken: boolean) => {
-    borrowed.release(broken)
-    borrowed.off('error', ignore)
-  }
-  return beginOn((statement) => query(borrowed, statement), giveBack)
+  const borrowed = survivingErrors((await client.connect()) as Borrowed)
+  return beginOn((statement) => query(borrowed, statement), {
+    release: () => borrowed.release(false),
+    discard: () => borrowed.release(true),
+  })
 }
 
 /**
@@ -69,7 +55,7 @@ export function postgres<Client extends PostgresClient>(source: ClientSource<Cli
   return {
     name: 'postgres',
     dialect: postgresDialect,
-    ...clientLifetime(source, (client) => client.end()),
+    ...clientLifetime(survivingSource(source), (client) => client.end()),
     execute: (client, statement) =>
       isPool(client) ? query(client, statement) : turnstileOf(client).pass(() => query(client, statement)),
     begin,

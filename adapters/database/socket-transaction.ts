@@ -1,20 +1,42 @@
 import type { DriverTransaction, Result, Statement } from '../../src/orm/driver.ts'
+import { refuse } from '../../src/orm/errors.ts'
 import { plainStatement } from '../../src/orm/sql/statement.ts'
 
-/**
- * A transaction on a borrowed connection. `giveBack` is told when the connection could not end it cleanly,
- * since it may then still be inside the transaction and must not be used again.
- */
+/** How a connection is let go after its transaction. */
+interface Loan {
+  release?(): void
+  /** Drops a connection that may still be inside the transaction, which makes the server roll that back. */
+  discard?(): void
+}
+
+/** A transaction on a connection that nothing else uses meanwhile. */
 export async function beginOn(
-  execute: (statement: Statement) => Promise<Result>,
-  giveBack: (broken: boolean) => void,
+  send: (statement: Statement) => Promise<Result>,
+  { release, discard }: Loan = {},
 ): Promise<DriverTransaction> {
+  let running: Promise<unknown> | undefined
+  let ended = false
   const control = (sql: string) =>
-    execute(plainStatement(sql)).catch((error) => {
-      giveBack(true)
+    send(plainStatement(sql)).catch((error) => {
+      ;(discard ?? release)?.()
       throw error
     })
+  const end = (sql: string) => async () => {
+    ended = true
+    // A statement is still running only if its time ran out.
+    if (running && discard) return discard()
+    await running?.catch(Boolean)
+    await control(sql)
+    release?.()
+  }
+  async function execute(statement: Statement): Promise<Result> {
+    if (ended) refuse('The transaction has ended.', 'TRANSACTION_ENDED')
+    const sent = send(statement)
+    running = sent
+    return sent.finally(() => {
+      running = undefined
+    })
+  }
   await control('BEGIN')
-  const end = (sql: string) => () => control(sql).then(() => giveBack(false))
   return { execute, commit: end('COMMIT'), rollback: end('ROLLBACK') }
 }

@@ -49,7 +49,8 @@ export async function syncdb(
 ): Promise<void> {
   const session = sessionOf(db)
   const dialect = ddlDialects[db.driver.dialect.name]
-  const tables = describeTables(db.schema)
+  const constrained = db.driver.foreignKeys !== false
+  const tables = describeTables(db.schema).map((table) => (constrained ? table : { ...table, foreignKeys: [] }))
   if (!tables.length) return
   const run = (texts: string[], kind: 'read' | 'write' = 'write') =>
     session.run({ statements: texts.map((text) => ({ ...plainStatement(text), kind })), finish: (results) => results })

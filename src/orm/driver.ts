@@ -1,3 +1,5 @@
+import type { Context } from 'hono'
+import type { Model } from './schema/model.ts'
 import type { Dialect } from './sql/dialect.ts'
 
 /** A value on its way to the database. */
@@ -12,6 +14,8 @@ export interface Statement {
   readonly values: readonly SqlValue[]
   /** A `read` changes nothing, so it may be repeated. `raw` is the user's own SQL, and may do anything. */
   readonly kind: 'read' | 'write' | 'raw'
+  /** On a delete for a driver without foreign keys: a select that locks the keys of its rows. It comes in a transaction. */
+  readonly removes?: { readonly model: Model; readonly keys: Statement }
 }
 
 /** What one statement gave. */
@@ -42,8 +46,12 @@ export interface Driver<Client = unknown> {
   readonly dialect: Dialect
   /** Set where `changes` may leave out rows that an update matched but did not alter. They are then counted first. */
   readonly countsOnlyAltered?: boolean
-  /** Gives the client, just before a request's first statement. */
-  open(): Client | Promise<Client>
+  /** False where tables are made without foreign key constraints. The driver then acts on `Statement.removes`. */
+  readonly foreignKeys?: false
+  /** Gives the client, just before a request's first statement. Only the `database` middleware passes the request. */
+  open(c?: Context): Client | Promise<Client>
+  /** Is called when the response is ready, and may add headers to it. */
+  respond?(c: Context): void
   /** Present when `open` makes a new client each time. */
   close?(client: Client): unknown
   execute(client: Client, statement: Statement): Promise<Result>

@@ -109,7 +109,7 @@ export class Connection extends Session {
   async #execute(client: unknown, statements: readonly Statement[]): Promise<Result[]> {
     const { driver } = this
     const [first] = statements
-    if (first && statements.length === 1) return [await driver.execute(client, first)]
+    if (first && statements.length === 1 && !first.removes) return [await driver.execute(client, first)]
     if (driver.batch) return driver.batch(client, statements)
     if (statements.every(isRead)) return inTurn(statements, (statement) => driver.execute(client, statement))
     const transaction = await this.#begin(client)

@@ -1,4 +1,4 @@
-import type { Result, Statement } from '../driver.ts'
+import type { Driver, Result, Statement } from '../driver.ts'
 import type { Setting } from '../query/binder.ts'
 import type { Model } from '../schema/model.ts'
 
@@ -13,7 +13,7 @@ export interface Work<Answer> {
 /** Where a query set sends its work: to the database at once, or into a batch. */
 export interface Runner extends Setting {
   readonly rowLimit: number
-  readonly countsOnlyAltered: boolean
+  readonly driver: Pick<Driver, 'countsOnlyAltered' | 'foreignKeys'>
   /** How many levels of related rows go in the same round trip as their owners. */
   readonly eagerDepth: number
   /** Whether work becomes a plan, so that none of it can wait for the results of other work. */

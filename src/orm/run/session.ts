@@ -33,7 +33,6 @@ export abstract class Session implements Runner {
   readonly dialect: Dialect
   readonly zone: string
   readonly rowLimit: number
-  readonly countsOnlyAltered: boolean
   readonly planning: boolean = false
   readonly eagerDepth: number = 0
   abstract readonly atomic: boolean
@@ -45,7 +44,6 @@ export abstract class Session implements Runner {
     this.dialect = driver.dialect
     this.zone = options.timezone ?? 'UTC'
     this.rowLimit = options.rowLimit ?? 1000
-    this.countsOnlyAltered = !!driver.countsOnlyAltered
   }
 
   abstract run<Answer>(work: Work<Answer>): Promise<Answer>

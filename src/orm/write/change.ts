@@ -80,15 +80,23 @@ function change(
     `SELECT ${what} AS c0 FROM (SELECT 1 AS c0 FROM ${table} WHERE ${where}${dialect.lock(table)}) _c`,
     write,
   ]
-  const work = (texts: string[], finish: Work<number>['finish']) => {
-    return { statements: texts.map((text) => binder.statement(text)), model, finish }
+  const statement = (text: string) => {
+    const plain = binder.statement(text)
+    if (terms || text !== write || runner.driver.foreignKeys !== false || model.primary.length > 1) return plain
+    const keys = `SELECT ${dialect.quote(model.keyColumn.column)} FROM ${table} WHERE ${where}${dialect.lock(table)}`
+    return { ...plain, removes: { model, keys: binder.statement(keys) } }
   }
+  const work = (texts: string[], finish: Work<number>['finish']) => ({
+    statements: texts.map(statement),
+    model,
+    finish,
+  })
   if (expect !== undefined) {
     if (!Number.isSafeInteger(expect) || expect < 0) refuse('expect takes a number of rows.')
     const test = (count: string) => dialect.check(`${count} = ${expect}`, alarm)
     return work(dialect.guard?.(write, test) ?? countFirst(test('count(*)')), () => expect)
   }
-  if (terms && runner.countsOnlyAltered)
+  if (terms && runner.driver.countsOnlyAltered)
     return work(countFirst('count(*)'), (results) => Number(rowsOf(results)[0]?.[0]))
   return work([write], ([result]) => result?.changes ?? 0)
 }

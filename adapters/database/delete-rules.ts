@@ -1,0 +1,72 @@
+// The `onDelete` rules for a MySQL database that has no foreign key constraints, applied in the delete's transaction.
+import type { Driver, DriverTransaction, Result, SqlValue, Statement } from '../../src/orm/driver.ts'
+import { ForeignKeyViolationError } from '../../src/orm/errors.ts'
+import { decode } from '../../src/orm/schema/decode.ts'
+import type { Column, Model, OnDelete } from '../../src/orm/schema/model.ts'
+import { toPlain } from '../../src/orm/schema/values.ts'
+import { mysqlDialect as dialect } from '../../src/orm/sql/mysql.ts'
+import { chunk, fill, mark, toTemplate } from '../../src/orm/sql/statement.ts'
+
+type Execute = DriverTransaction['execute']
+
+/** The foreign keys that point at a model. Those of a `through` model have reverse sides of their own. */
+function keysTo(model: Model): { column: Column; rule: OnDelete }[] {
+  return Object.values(model.relations)
+    .filter(({ hops, through }) => !hops[0].forward && !through)
+    .map(({ hops, onDelete = 'cascade' }) => ({ column: hops[0].to, rule: onDelete }))
+}
+
+const keysIn = ({ rows }: Result, { keyColumn }: Model) =>
+  rows.map((row) => dialect.encode(keyColumn, toPlain(keyColumn, decode(keyColumn, row[0], 'UTC'), 'UTC')))
+
+/** Sends statements about the rows whose `column` holds one of the keys. */
+function pointingAt(execute: Execute, column: Column, keys: readonly SqlValue[]) {
+  const list = keys.map((_, slot) => dialect.parameter(column, mark(slot))).join(', ')
+  const where = `WHERE ${dialect.quote(column.column)} IN (${list})`
+  return (start: string, end = '') =>
+    execute(fill(dialect, toTemplate(dialect, `${start} ${where}${end}`), keys, 'write'))
+}
+
+async function remove(execute: Execute, statement: Statement): Promise<Result> {
+  const { removes } = statement
+  if (!removes || !keysTo(removes.model).length) return execute(statement)
+  const gone = [{ model: removes.model, keys: keysIn(await execute(removes.keys), removes.model) }]
+  const result = await execute(statement)
+  const checks: (() => Promise<void>)[] = []
+  // The list grows as rows cascade. A row is deleted before its children are looked for, so a cycle ends.
+  for (const { model, keys } of gone) {
+    for (const run of chunk(keys, 5000, () => 1)) {
+      for (const { column, rule } of keysTo(model)) {
+        const { model: child } = column
+        const [table, send] = [dialect.quote(child.table), pointingAt(execute, column, run)]
+        if (rule === 'setNull') await send(`UPDATE ${table} SET ${dialect.quote(column.column)} = NULL`)
+        if (rule === 'restrict') {
+          checks.push(async () => {
+            const { rows } = await send(`SELECT 1 FROM ${table}`, ' LIMIT 1 FOR UPDATE')
+            if (rows.length) throw new ForeignKeyViolationError({ model: child.name, fields: [column.name] })
+          })
+        }
+        if (rule !== 'cascade') continue
+        if (keysTo(child).length) {
+          const found = await send(`SELECT ${dialect.quote(child.keyColumn.column)} FROM ${table}`, ' FOR UPDATE')
+          gone.push({ model: child, keys: keysIn(found, child) })
+        }
+        await send(`DELETE FROM ${table}`)
+      }
+    }
+  }
+  // Judged last, so that rows which point at each other can go together.
+  for (const check of checks) await check()
+  return result
+}
+
+/** The driver, for tables that are made without foreign keys. */
+export function withDeleteRules<Client>(
+  driver: Driver<Client> & Required<Pick<Driver<Client>, 'begin'>>,
+): Driver<Client> {
+  async function begin(client: Client): Promise<DriverTransaction> {
+    const transaction = await driver.begin(client)
+    return { ...transaction, execute: (statement) => remove(transaction.execute, statement) }
+  }
+  return { ...driver, foreignKeys: false, begin }
+}

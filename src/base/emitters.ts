@@ -1,0 +1,18 @@
+/** The part of a Node event emitter that tells of a lost connection. */
+export interface ErrorEmitter {
+  on?(event: 'error', listener: () => void): unknown
+  listenerCount?(event: 'error'): number
+}
+
+/** A lost connection fails the next call on a client anyway. Its event, with no listener, would end the process. */
+export function survivingErrors<Client extends ErrorEmitter>(client: Client): Client {
+  if (client?.listenerCount?.('error') === 0) client.on?.('error', () => {})
+  return client
+}
+
+/** The same for a client that may be made on demand. */
+export function survivingSource<Client extends ErrorEmitter>(
+  source: Client | (() => Client | Promise<Client>),
+): Client | (() => Promise<Client>) {
+  return typeof source === 'function' ? async () => survivingErrors(await source()) : survivingErrors(source)
+}
