@@ -96,3 +96,25 @@ test('shortens a made-up name that is too long, keeping it apart from its neighb
   expect(new Set(indexes.map(({ name }) => name)).size).toBe(2)
   expect(Math.max(...indexes.map(({ name }) => name.length))).toBeLessThanOrEqual(63)
 })
+
+test('both sides of a relation say whether it is hidden', () => {
+  const { User, Team } = defineSchema({
+    Team: { id: f.id() },
+    User: {
+      id: f.id(),
+      team: f.foreignKey('Team', { reverse: 'users' }),
+      spiesFor: f.foreignKey('Team', { reverse: 'spies' }).hidden(),
+      blocks: f.manyToMany('Team', { reverse: 'blockers', through: 'Block' }),
+    },
+    Block: {
+      id: f.id(),
+      user: f.foreignKey('User', { reverse: 'blockRows' }),
+      team: f.foreignKey('Team', { reverse: 'blockRows' }).hidden(),
+    },
+  }).models
+  const hidden = ({ relations }) => Object.keys(relations).filter((name) => relations[name].hidden)
+  expect([hidden(User), hidden(Team)]).toEqual([
+    ['spiesFor', 'blocks'],
+    ['spies', 'blockRows', 'blockers'],
+  ])
+})

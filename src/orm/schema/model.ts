@@ -30,6 +30,8 @@ export interface RelationInfo {
   readonly target: string
   readonly inverse: string
   readonly many: boolean
+  /** Whether it is held in a hidden foreign key, its own or a through model's. Both sides say the same. */
+  readonly hidden: boolean
   /** The field that holds the key: on this model, or on the target for a reverse side. Not for many-to-many. */
   readonly field?: string
   readonly onDelete?: OnDelete

@@ -25,7 +25,7 @@ function addSides(model: Model, name: string, target: Model, inverse: string, ow
 
 export function addForeignKey(column: Column, name: string, target: Model, unique: boolean, link: LinkSpec): void {
   const kind = unique ? 'oneToOne' : 'foreignKey'
-  const shared = { kind, field: column.name, onDelete: link.onDelete ?? 'restrict' } as const
+  const shared = { kind, field: column.name, hidden: column.hidden, onDelete: link.onDelete ?? 'restrict' } as const
   const own: Side = { ...shared, many: false, hops: [forward(column, target)] }
   const other: Side = { ...shared, many: !unique, hops: [backward(target, column, !unique)] }
   addSides(column.model, name, target, link.reverse, own, other)
@@ -38,7 +38,7 @@ function linkTable(model: Model, name: string, target: Model, table: string): Co
   links.primary = [model, target].map((to, index) => {
     const end = snakeCase(ends[index] ?? '')
     const column = addColumn(makeColumn(links, end, { kind: 'foreignKey' }, to.keyColumn))
-    const names = { name: end, target: to.name, inverse: '', field: column.name }
+    const names = { name: end, target: to.name, inverse: '', field: column.name, hidden: false }
     const hops = [forward(column, to)] as const
     links.relations[end] = { ...names, kind: 'foreignKey', reverse: false, many: false, onDelete: 'cascade', to, hops }
     return column
@@ -77,6 +77,7 @@ export function addManyToMany(
   const side = (from: Model, own: Column, other: Column, to: Model): Side => ({
     kind: 'manyToMany',
     many: true,
+    hidden: near.hidden || far.hidden,
     through,
     hops: [backward(from, own, true), { ...forward(other, to), optional: false }],
     toLinks: backward(to, other, true),

@@ -62,7 +62,7 @@ function whereOf(binder: Binder, query: Query, verb: string): string {
   return `${source.column(model.keyColumn)} IN (${compiler.subquery(resolveSubquery(binder, chosen))})`
 }
 
-/** An update with these terms, or a delete without any, giving the number of rows. */
+/** An update with these terms, or a delete without any, giving the number of rows. An empty list only guards. */
 function change(
   runner: Runner,
   binder: Binder,
@@ -76,10 +76,9 @@ function change(
   const table = dialect.quote(model.table)
   const where = whereOf(binder, query, terms ? 'update' : 'delete')
   const write = `${terms ? `UPDATE ${table} SET ${terms.join(', ')}` : `DELETE FROM ${table}`} WHERE ${where}`
-  const countFirst = (what: string) => [
-    `SELECT ${what} AS c0 FROM (SELECT 1 AS c0 FROM ${table} WHERE ${where}${dialect.lock(table)}) _c`,
-    write,
-  ]
+  const counting = (what: string) =>
+    `SELECT ${what} AS c0 FROM (SELECT 1 AS c0 FROM ${table} WHERE ${where}${dialect.lock(table)}) _c`
+  const countFirst = (what: string) => [counting(what), write]
   const statement = (text: string) => {
     const plain = binder.statement(text)
     if (terms || text !== write || runner.driver.foreignKeys !== false || model.primary.length > 1) return plain
@@ -94,6 +93,7 @@ function change(
   if (expect !== undefined) {
     if (!Number.isSafeInteger(expect) || expect < 0) refuse('expect takes a number of rows.')
     const test = (count: string) => dialect.check(`${count} = ${expect}`, alarm)
+    if (terms?.length === 0) return work([counting(test('count(*)'))], () => expect)
     return work(dialect.guard?.(write, test) ?? countFirst(test('count(*)')), () => expect)
   }
   if (terms && runner.driver.countsOnlyAltered)
@@ -104,7 +104,7 @@ function change(
 export function updateRows(runner: Runner, query: Query, changes: unknown, options?: WriteOptions): Work<number> {
   const binder = binderFor(runner)
   const terms = assignments(binder, query.model, changes)
-  if (!terms.length) refuse(`update on ${query.model.name} has no value to set.`)
+  if (!terms.length && options?.expect === undefined) refuse(`update on ${query.model.name} has no value to set.`)
   return change(runner, binder, query, terms, options?.expect)
 }
 

@@ -47,6 +47,15 @@ export function batches(world) {
     expect(await world.db.Post.filter({ tags: 1 }).delete({ expect: 2 })).toBe(2)
   })
 
+  test('guards a batch by rows that it does not change', async () => {
+    const guarded = (rows) =>
+      world.db.batch((b) => [b.Tag.insert({ name: 'd' }), b.Post.filter({ tags: 1 }).update({}, { expect: rows })])
+    expect(await failure(guarded(1))).toBeInstanceOf(GuardError)
+    expect(await world.db.Tag.filter({ name: 'd' }).count()).toBe(0)
+    expect(await guarded(2)).toMatchObject([{ name: 'd' }, 2])
+    expect((await failure(world.db.Post.filter({ tags: 1 }).update({}))).code).toBe('QUERY_INVALID')
+  })
+
   test('gives a row to only one of many that claim it', async () => {
     const claim = () => world.db.Post.filter({ views__gt: 0 }).limit(1).update({ views: 0 })
     const claimed = (await Promise.all(range(8, claim))).reduce((total, one) => total + one)
