@@ -1,3 +1,6 @@
+import type { Context } from 'hono'
+import { getCookie } from 'hono/cookie'
+import { editHeaders } from '../../src/base/response.ts'
 import { type ClientSource, clientLifetime, type Driver, type Result, type Statement } from '../../src/orm/driver.ts'
 import { sqliteDialect } from '../../src/orm/sql/sqlite.ts'
 
@@ -62,4 +65,50 @@ async function execute(client: D1Client, statement: Statement): Promise<Result> 
  */
 export function d1<Client extends D1Client>(source: ClientSource<Client>): Driver<Client> {
   return { name: 'd1', dialect: sqliteDialect, ...clientLifetime(source, () => {}), execute, batch }
+}
+
+/** A D1 binding, whose sessions may read from replicas. */
+export interface D1Binding extends D1Client {
+  withSession(start: string): D1Client & { getBookmark(): string | null }
+}
+
+/** The cookie is its format, 1, and a bookmark. Any other text would fail every query. */
+const bookmarkIn = (c: Context, cookie: string) =>
+  /^1\.([\da-f]{8}(?:-[\da-f]+){3})$/.exec(getCookie(c, cookie) ?? '')?.[1]
+
+/**
+ * The driver for D1 with read replicas. Each request is one D1 session, and a cookie carries its bookmark to the
+ * visitor's next, so nobody reads data older than what they have seen. Outside `c.var.db` it uses the primary.
+ *
+ * @example
+ * app.use(database(schema, d1WithReplicas(env.DB)))
+ */
+export function d1WithReplicas(binding: D1Binding, { cookie = 'skep_d1' }: { cookie?: string } = {}): Driver<D1Client> {
+  const sessions = new WeakMap<Context, ReturnType<D1Binding['withSession']>>()
+  return {
+    ...d1(binding),
+    open(c) {
+      if (!c) return binding
+      // A request that writes must act on fresh rows, and a client with a token may keep no cookies.
+      const fresh = (c.req.method !== 'GET' && c.req.method !== 'HEAD') || c.req.header('authorization')
+      const session =
+        sessions.get(c) ??
+        binding.withSession(fresh ? 'first-primary' : (bookmarkIn(c, cookie) ?? 'first-unconstrained'))
+      sessions.set(c, session)
+      return session
+    },
+    respond(c) {
+      const bookmark = sessions.get(c)?.getBookmark()
+      // A cookie would keep a response out of shared caches.
+      if (
+        !bookmark ||
+        bookmark === bookmarkIn(c, cookie) ||
+        /\bpublic\b/.test(c.res.headers.get('cache-control') ?? '')
+      )
+        return
+      const secure = c.req.url.startsWith('https:') ? '; Secure' : ''
+      const line = `${cookie}=1.${bookmark}; Max-Age=3600; Path=/; HttpOnly; SameSite=Lax${secure}`
+      editHeaders(c, (headers) => headers.append('set-cookie', line))
+    },
+  }
 }

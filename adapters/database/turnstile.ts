@@ -1,6 +1,6 @@
 import { SkepError } from '../../src/base/errors.ts'
 
-const patience = 10_000
+export const patience = 10_000
 
 /**
  * Lets work onto one connection, or one SQLite file, a piece at a time. A transaction that waits for work which is

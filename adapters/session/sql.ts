@@ -1,4 +1,4 @@
-import { messageOf, SkepError } from '../../src/base/errors.ts'
+import { SkepError } from '../../src/base/errors.ts'
 import type { Driver, Result, SqlValue, Statement } from '../../src/orm/driver.ts'
 import { Connection } from '../../src/orm/run/connection.ts'
 import { catalogOf, defineSchema } from '../../src/orm/schema/define.ts'
@@ -51,7 +51,7 @@ function storeOn(connection: Connection, name: string): SessionStore {
   /** Runs statements as one, and gives the first result. The table is made when it turns out to be missing. */
   async function run(...statements: Statement[]): Promise<Pick<Result, 'rows' | 'changes'>> {
     const results = await send(statements).catch(async (error) => {
-      if (!/no such table|does(?: not|n't) exist|table \S+ not found/.test(messageOf(error))) throw error
+      if (error?.code !== 'TABLE_MISSING') throw error
       // Two requests may race to make it, and the loser's error matters only if the table is still not there.
       const failure = await send(sql.create.map((text) => statement('write', text))).then(
         () => undefined,

@@ -13,3 +13,10 @@ export function foldKey(key: string): string {
 export function isSecretKey(key: string): boolean {
   return secretKey.test(foldKey(key))
 }
+
+const urlPassword = /(:\/\/[^\s/:@]*:)[^\s/]+@/g
+
+/** Hides the password in any URL that the text holds, as connection errors often do. */
+export function withoutCredentials(text: string): string {
+  return text.includes('@') ? text.replace(urlPassword, `$1${redacted}@`) : text
+}

@@ -1,6 +1,7 @@
 import { messageOf } from '../base/errors.ts'
+import { withoutCredentials } from '../base/secrets.ts'
 import { type Level, levels, rankOf } from './levels.ts'
-import { PlainCopier, withoutCredentials } from './plain.ts'
+import { PlainCopier } from './plain.ts'
 import type { Fields, LogRecord, Sink } from './record.ts'
 import { jsonSink } from './sinks.ts'
 

@@ -1,15 +1,8 @@
-import { foldKey, isSecretKey, redacted } from '../base/secrets.ts'
+import { foldKey, isSecretKey, redacted, withoutCredentials } from '../base/secrets.ts'
 
 const maxDepth = 32
 const maxObjects = 10_000
 const maxRememberedKeys = 2000
-const urlPassword = /(:\/\/[^\s/:@]*:)[^\s/]+@/g
-
-/** Hides the password in any URL that the text holds, as connection errors often do. */
-export function withoutCredentials(text: string): string {
-  return text.includes('@') ? text.replace(urlPassword, `$1${redacted}@`) : text
-}
-
 /** Copies logged values into plain JSON data, with secrets replaced. It never throws. */
 export class PlainCopier {
   readonly #extraKeys: ReadonlySet<string>

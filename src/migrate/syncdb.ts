@@ -1,5 +1,5 @@
 import { SkepError } from '../base/errors.ts'
-import { sessionOf } from '../orm/connect.ts'
+import { maintenanceSessionOf } from '../orm/connect.ts'
 import type { Driver, Result } from '../orm/driver.ts'
 import { describeTables, type TableDescription } from '../orm/schema/tables.ts'
 import { plainStatement } from '../orm/sql/statement.ts'
@@ -47,7 +47,7 @@ export async function syncdb(
   db: { readonly driver: Driver; readonly schema: { readonly models: object } },
   { force = false }: { force?: boolean } = {},
 ): Promise<void> {
-  const session = sessionOf(db)
+  const session = maintenanceSessionOf(db)
   const dialect = ddlDialects[db.driver.dialect.name]
   const constrained = db.driver.foreignKeys !== false
   const tables = describeTables(db.schema).map((table) => (constrained ? table : { ...table, foreignKeys: [] }))

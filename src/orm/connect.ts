@@ -81,11 +81,27 @@ export function handleFor(session: Session): Handle {
 /** The session behind a `db`, for the parts that send statements of their own. */
 export const sessionOf = (db: { readonly driver: Driver }) => (db as Handle)['~session']
 
-export function checkOptions(driver: Driver, { rowLimit = -1, timezone = 'UTC' }: DatabaseOptions): void {
+const day = 86_400
+
+/**
+ * The same for changes to tables, which may rightly take hours. An operator reads their errors, and needs to know
+ * which value was in the way.
+ */
+export function maintenanceSessionOf(db: { readonly driver: Driver }): Session {
+  const session = sessionOf(db)
+  const { catalog, driver, options } = session
+  return session.atomic
+    ? session
+    : new Connection(catalog, driver, { ...options, timeout: day, logValues: true }, false)
+}
+
+export function checkOptions(driver: Driver, { rowLimit = -1, timezone = 'UTC', timeout = 1 }: DatabaseOptions): void {
   if (!driver?.dialect) refuse('A database needs a driver around its client, such as d1(env.DB).', 'OPTION_INVALID')
   if (!Number.isSafeInteger(rowLimit) || rowLimit < -1 || rowLimit === 0) {
     refuse('The option rowLimit is a whole number from 1, or -1 for no cap.', 'OPTION_INVALID')
   }
+  if (!(timeout > 0 && timeout <= day))
+    refuse(`The option timeout is in seconds, above 0 and up to ${day}.`, 'OPTION_INVALID')
   zoneOffset(0, timezone)
 }
 

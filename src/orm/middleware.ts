@@ -23,21 +23,24 @@ export function database<G, Client>(
 ): MiddlewareHandler<{ Variables: { db: Database<Schema<G>, Client> } }>
 export function database(schema: { models: object }, driver: Driver, options: DatabaseOptions = {}): MiddlewareHandler {
   checkOptions(driver, options)
-  const { databases, rowLimit } = options
+  const { databases, rowLimit, timeout } = options
+  const responding = [driver, ...Object.values(databases ?? {})].filter(({ respond }) => respond)
   return async (c, next) => {
     const config = configOf(c)
     const timezone = options.timezone ?? config?.string('timezone', 'UTC')
     const settings = {
       databases,
       rowLimit,
+      timeout,
       timezone,
       log: options.log ?? logOf(c),
       logValues: options.logValues ?? config?.dev,
     }
-    const connection = new Connection(catalogOf(schema), driver, settings, !!(driver.close || databases))
+    const connection = new Connection(catalogOf(schema), driver, settings, true, c)
     c.set('db', handleFor(connection))
     try {
       await next()
+      for (const each of responding) each.respond?.(c)
     } finally {
       const closed = connection.release()
       if (closed) keepAlive(c, closed)

@@ -1,4 +1,5 @@
-import { messageOf, SkepError } from '../../base/errors.ts'
+import { SkepError } from '../../base/errors.ts'
+import type { Statement } from '../driver.ts'
 import {
   type Culprit,
   ForeignKeyViolationError,
@@ -13,6 +14,7 @@ import { storedColumns } from '../schema/indexes.ts'
 import type { Column, Model } from '../schema/model.ts'
 import { foreignKeyName } from '../schema/names.ts'
 import type { Dialect, Violation } from '../sql/dialect.ts'
+import { databaseError, tellable } from './client-errors.ts'
 
 function culpritOf({ tables }: Catalog, { table, columns, constraint }: Violation, written?: Model): Culprit {
   const indexed = tables.find(({ indexes }) => indexes.some(({ name }) => name === constraint))
@@ -29,11 +31,18 @@ function culpritOf({ tables }: Catalog, { table, columns, constraint }: Violatio
   return { model: model.name, fields: found.map(({ name }) => name) }
 }
 
-/** A client's error as one of ours, the same on every driver. */
-export function translate(error: unknown, dialect: Dialect, catalog: Catalog, written?: Model): unknown {
-  if (error instanceof SkepError) return error
-  const violation = typeof Object(error).message === 'string' ? dialect.violation(error as Error) : undefined
-  if (!violation) return new SkepError('DATABASE_ERROR', `The database failed: ${messageOf(error)}`, { cause: error })
+/** A client's error as one of ours, the same on every driver. The values of `secret` statements are kept out of it. */
+export function translate(
+  original: unknown,
+  dialect: Dialect,
+  catalog: Catalog,
+  secret?: readonly Statement[],
+  written?: Model,
+): unknown {
+  if (original instanceof SkepError) return original
+  const violation = typeof Object(original).message === 'string' ? dialect.violation(original as Error) : undefined
+  const error = tellable(original, secret)
+  if (!violation) return databaseError(original, error)
   const culprit = culpritOf(catalog, violation, written)
   switch (violation.kind) {
     case 'unique':

@@ -21,7 +21,9 @@ export interface DatabaseOptions {
   readonly timezone?: string
   /** Takes warnings, and each statement at the level `debug`. It defaults to the request's log. */
   readonly log?: QueryLog
-  /** Whether the log shows a statement's values. It defaults to whether the app is in dev mode. */
+  /** The most seconds to wait for each call to the database: 30 unless set. */
+  readonly timeout?: number
+  /** Whether the log and errors show a statement's values. It defaults to whether the app is in dev mode. */
   readonly logValues?: boolean
 }
 
@@ -67,8 +69,9 @@ export abstract class Session implements Runner {
     ;(this.options.log ?? console).warn(message, fields)
   }
 
-  protected failure(error: unknown, work?: Work<unknown>): unknown {
-    return translate(error, this.dialect, this.catalog, work?.model)
+  protected failure(error: unknown, work?: Pick<Work<unknown>, 'statements' | 'model'>): unknown {
+    const secret = this.options.logValues ? undefined : (work?.statements ?? [])
+    return translate(error, this.dialect, this.catalog, secret, work?.model)
   }
 
   /** Sends statements and logs each, with the time that they took together. */
