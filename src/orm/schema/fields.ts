@@ -13,6 +13,8 @@ export interface FieldSpec extends Partial<Omit<FieldInfo, 'kind'>> {
 interface LinkOptions {
   /** The name of the link table. */
   table?: string
+  /** The names of its columns for this side and the other, which are otherwise made from the models' names. */
+  columns?: readonly [own: string, other: string]
   /** A model of the schema with a foreign key to each side. */
   through?: string
   /** The relations of `through` that point at this side and the other. Needed when that is not evident. */

@@ -32,12 +32,12 @@ export function addForeignKey(column: Column, name: string, target: Model, uniqu
 }
 
 /** A table of two foreign keys, which together are its key. */
-function linkTable(model: Model, name: string, target: Model, table: string): Column[] {
+function linkTable(model: Model, name: string, target: Model, table: string, columns?: readonly string[]): Column[] {
   const links = emptyModel(`${model.name}.${name}`, table)
   const ends = model === target ? [`from${model.name}`, `to${model.name}`] : [model.name, target.name]
   links.primary = [model, target].map((to, index) => {
     const end = snakeCase(ends[index] ?? '')
-    const column = addColumn(makeColumn(links, end, { kind: 'foreignKey' }, to.keyColumn))
+    const column = addColumn(makeColumn(links, end, { kind: 'foreignKey', column: columns?.[index] }, to.keyColumn))
     const names = { name: end, target: to.name, inverse: '', field: column.name, hidden: false }
     const hops = [forward(column, to)] as const
     links.relations[end] = { ...names, kind: 'foreignKey', reverse: false, many: false, onDelete: 'cascade', to, hops }
@@ -67,12 +67,13 @@ export function addManyToMany(
 ): Model {
   const target = modelNamed(link.target)
   const { through } = link
-  if (through && link.table) schemaFault(`${model.name}.${name}`, 'takes a table or a through model, not both.')
+  if (through && (link.table || link.columns))
+    schemaFault(`${model.name}.${name}`, 'takes a table or a through model, not both.')
   const table = link.table ? prefix + link.table : fitName(`${model.table}_${snakeCase(name)}`)
   const [near, far] = (
     through
       ? throughColumns(`${model.name}.${name}`, modelNamed(through), [model, target], link.throughFields)
-      : linkTable(model, name, target, table)
+      : linkTable(model, name, target, table, link.columns)
   ) as [Column, Column]
   const side = (from: Model, own: Column, other: Column, to: Model): Side => ({
     kind: 'manyToMany',

@@ -38,7 +38,8 @@ function violation(error: Error & { errno?: number }): Violation | undefined {
   const number = error.errno ?? Number(/\(errno (\d+)\)/.exec(message)?.[1])
   if (number === 1062) return { kind: 'unique', constraint: /.*for key '(?:[^'.]*\.)?([^']*)'/s.exec(message)?.[1] }
   if (number === 1451 || number === 1452) {
-    const [, table, column] = /`([^`]+)`, CONSTRAINT .*? FOREIGN KEY \(`([^`]+)`/.exec(message) ?? []
+    // The quotes depend on sql_mode.
+    const [, table, column] = /([^`"]+)[`"], CONSTRAINT .*? FOREIGN KEY \([`"]([^`"]+)/.exec(message) ?? []
     return { kind: 'foreignKey', table, columns: column ? [column] : undefined }
   }
   const columns = /(?:olumn|Field) '([^']+)'/.exec(message)?.slice(1)
