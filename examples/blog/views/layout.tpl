@@ -13,6 +13,9 @@
     <nav aria-label="Account">
       {{- with .User}}
       <a href="{{urlfor "write"}}">Write</a>
+      {{- if .staff}}
+      <a href="/admin">Admin</a>
+      {{- end}}
       <form method="post" action="{{urlfor "logout"}}"><button class="quiet">Log out {{.name}}</button></form>
       {{- else}}
       <a href="{{urlfor "login"}}">Log in</a>

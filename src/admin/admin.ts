@@ -1,0 +1,90 @@
+import type { Context, Env, Hono, Schema as Routes } from 'hono'
+import { crossOriginCheck } from '../app/cross-origin.ts'
+import { HttpError } from '../base/errors.ts'
+import type { Schema } from '../orm/index.ts'
+import { createViews } from '../view/index.ts'
+import { deleteRow } from './delete/page.ts'
+import { createRow } from './form/create.ts'
+import { editRow } from './form/edit.ts'
+import { showHome } from './home.ts'
+import { runAction } from './list/actions.ts'
+import { exportRows } from './list/export.ts'
+import { showList } from './list/page.ts'
+import { style } from './look/style.ts'
+import { templates } from './look/templates.ts'
+import type { Action, AdminOptions } from './options.ts'
+import { type Models, refuse } from './paths.ts'
+import { type Given, type Section, sectionsOf } from './sections.ts'
+import { type Site, safeHeaders, Visit } from './visit.ts'
+
+type Page = (visit: Visit, section: Section) => Promise<Response>
+
+/** Each model's pages, with the permission that opens them. Saving a row and running an action ask for more. */
+const pages: readonly [methods: string[], path: string, action: Action, page: Page][] = [
+  [['GET'], '', 'view', showList],
+  [['GET'], '/export', 'export', exportRows],
+  [['POST'], '/action', 'view', runAction],
+  [['GET', 'POST'], '/new', 'create', createRow],
+  [['GET', 'POST'], '/edit', 'view', editRow],
+  [['GET', 'POST'], '/delete', 'delete', deleteRow],
+]
+
+async function sendStyle(visit: Visit): Promise<Response> {
+  await visit.menu()
+  const headers = { 'content-type': 'text/css; charset=utf-8', 'cache-control': 'private, max-age=31536000, immutable' }
+  return visit.c.body(style, 200, { ...safeHeaders, ...headers })
+}
+
+/** The model that the path names. Only someone who may use the admin learns which models there are. */
+async function sectionFor(site: Site, visit: Visit, action: Action): Promise<Section> {
+  await visit.menu()
+  const section = site.sections.get(visit.c.req.param('adminModel') ?? '')
+  if (!section?.listed) throw new HttpError(404, 'There is nothing at this address.')
+  await visit.require(section, action)
+  return section
+}
+
+/**
+ * Mounts a site for browsing and editing the listed models. Call it after `database`, and after whatever
+ * `authorize` needs.
+ *
+ * @example
+ * admin(app, schema, {
+ *   authorize: async (c) => (await c.var.auth.guardPage()).staff,
+ *   models: { Post: { columns: ['title', 'author'], filters: ['tags'] }, Tag: {} },
+ * })
+ */
+export function admin<E extends Env, S extends Routes, Base extends string, G>(
+  app: Hono<E, S, Base>,
+  schema: Schema<G>,
+  options: AdminOptions<NoInfer<E>, NoInfer<G>>,
+): void {
+  const { authorize, models, path = '/admin', title } = options
+  if (typeof authorize !== 'function') refuse('The admin needs an authorize function. It has no open default.')
+  if (!/^(?:\/[^/*?#]+)*\/?$/.test(path))
+    refuse(`The admin cannot be mounted at "${path}". Give a path such as /admin.`)
+  const site: Site = {
+    authorize,
+    title,
+    sections: sectionsOf(schema.models as Models, (models ?? {}) as Record<string, Given>),
+    views: createViews(templates()),
+  }
+  const base = path.replace(/\/$/, '')
+  // The app may be a plain Hono one, or trust other sites. The admin's forms only ever come from its own pages.
+  const checkOrigin = crossOriginCheck([])
+
+  function serve(methods: string[], below: string, answer: (visit: Visit) => Promise<Response>): void {
+    const depth = below.split('/').filter(Boolean).length
+    app.on(methods, base + below || '/', (c: Context) => {
+      checkOrigin(c)
+      return answer(new Visit(site, c, depth))
+    })
+  }
+
+  serve(['GET'], '', showHome)
+  if (base) serve(['GET'], '/', showHome)
+  serve(['GET'], '/style.css', sendStyle)
+  for (const [methods, below, action, page] of pages) {
+    serve(methods, `/:adminModel${below}`, async (visit) => page(visit, await sectionFor(site, visit, action)))
+  }
+}

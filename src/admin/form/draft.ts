@@ -1,0 +1,74 @@
+import type { Input } from '../../bind/index.ts'
+import { FieldError, ForeignKeyViolationError, InvalidValueError, UniqueViolationError } from '../../orm/index.ts'
+import type { Section } from '../sections.ts'
+import { lower } from '../wording.ts'
+import type { Control } from './controls.ts'
+import { type Entry, parseEntry, readEntry } from './entries.ts'
+
+/** A form's content, as it is drawn. The maps go by a control's name. */
+export class Draft {
+  readonly controls: readonly Control[]
+  readonly entries = new Map<string, Entry>()
+  readonly errors = new Map<string, string>()
+  /** What someone else saved in a field that the user changed too. */
+  readonly rivals = new Map<string, Entry>()
+  /** The text in each picker's search box, and the picker that was just searched. */
+  readonly searches = new Map<string, string>()
+  searched: string | undefined
+  /** A message about the whole form. */
+  alert: string | undefined
+
+  constructor(controls: readonly Control[]) {
+    this.controls = controls
+  }
+
+  get editable(): Control[] {
+    return this.controls.filter(({ fixed }) => !fixed)
+  }
+
+  entry({ name }: Control): Entry {
+    return this.entries.get(name) ?? []
+  }
+
+  /** Takes what was posted. */
+  async read(form: Input): Promise<void> {
+    const pressed = form.string('do')
+    for (const control of this.editable) {
+      const { name } = control
+      this.entries.set(name, await readEntry(control, form))
+      const search = form.string(`find.${name}`)
+      this.searches.set(name, search)
+      // Enter presses the form's first button from any box, so only new text tells that it was pressed in this one.
+      const entered = pressed === 'enter' && search !== form.string(`found.${name}`)
+      if (control.target && (entered || pressed === `find.${name}`)) this.searched = name
+    }
+  }
+
+  /** The values of these controls, or undefined if any has an error. */
+  parse(controls: readonly Control[], zone: string, creating: boolean): Map<Control, unknown> | undefined {
+    const values = new Map<Control, unknown>()
+    for (const control of controls) {
+      const { value, error } = parseEntry(control, this.entry(control), zone, creating)
+      if (error) this.errors.set(control.name, error)
+      else values.set(control, value)
+    }
+    return this.errors.size > 0 ? undefined : values
+  }
+
+  /** Puts a write's refusal beside its fields, and throws any other error on. Hidden fields go unnamed. */
+  blame(section: Section, error: unknown): void {
+    if (!(error instanceof FieldError)) throw error
+    const named = error.model === section.name ? error.fields : []
+    const culprits = this.editable.filter(({ field, links }) => !links && named.includes(field.name))
+    let message = 'The database refused this value.'
+    if (error instanceof UniqueViolationError) {
+      const what = culprits.length === named.length && culprits.map(({ title }) => lower(title)).join(' and ')
+      message = `Another ${lower(section.singular)} already has ${what ? `this ${what}` : 'these values'}.`
+    } else if (error instanceof ForeignKeyViolationError) message = 'A row that was chosen no longer exists.'
+    else if (error instanceof InvalidValueError && named.length === 1 && culprits.length === 1) {
+      message = error.message.replace(/^\S+/, 'This field')
+    }
+    if (culprits.length === 0) this.alert = `Nothing was saved. ${message}`
+    for (const { name } of culprits) this.errors.set(name, message)
+  }
+}

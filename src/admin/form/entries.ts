@@ -1,0 +1,68 @@
+// What is in a control, as text. A field's control is named `v.name`, and its extras `blank.name` and `file.name`.
+import { toBase64 } from '../../base/bytes.ts'
+import { parseDateTime } from '../../base/time.ts'
+import type { Input } from '../../bind/index.ts'
+import { choicesOf } from '../choices.ts'
+import { fromText, fromToken, isText, type Parsed, toText } from '../values.ts'
+import type { Control } from './controls.ts'
+
+/** One text, or none for no value. For links, the text of each key. */
+export type Entry = readonly string[]
+
+/** Whether its values are picked, and so travel as tokens. */
+const isPicked = ({ field, target }: Control): boolean => !!target || !!choicesOf(field)
+
+/** An unticked box can only mean false. */
+export const isCheckbox = ({ field, target }: Control): boolean =>
+  field.kind === 'bool' && !target && !field.nullable && typeof field.default !== 'function'
+
+export function entryOf({ field, target }: Control, value: unknown, zone: string): Entry {
+  if (value === null || value === undefined) return []
+  return [field.kind === 'json' ? JSON.stringify(value, null, 2) : toText(field, value, target ? undefined : zone)]
+}
+
+export async function readEntry(control: Control, form: Input): Promise<Entry> {
+  const { name, field } = control
+  const texts = form.strings(`v.${name}`)
+  const [text = ''] = texts
+  if (isCheckbox(control)) return [text || 'false']
+  if (isPicked(control))
+    return [...new Set(texts.filter(Boolean).map(fromToken))].slice(0, control.links ? undefined : 1)
+  // As text, a file outlives a form that is shown again.
+  const file = field.kind === 'bytes' && form.file(`file.${name}`, null)
+  if (file) return [toBase64(await file.bytes())]
+  if (isText(field) ? text : text.trim()) return [text]
+  return canBeEmpty(control) && form.string(`blank.${name}`) ? [''] : []
+}
+
+/** Whether an empty value differs from no value. */
+export const canBeEmpty = (control: Control): boolean =>
+  !isPicked(control) && (isText(control.field) || control.field.kind === 'bytes')
+
+/** The same for two entries that differ only by what a browser does to a control that nobody touched. */
+export function comparable(control: Control, entry: Entry): string {
+  const even = (text: string): string => {
+    if (isPicked(control)) return text
+    if (control.field.kind === 'datetime') return parseDateTime(text)?.toISOString() ?? text
+    return text.replace(/\r\n?/g, '\n')
+  }
+  return JSON.stringify(entry.map(even).sort())
+}
+
+/** The value to store. It is undefined where a new row is left to its default. */
+export function parseEntry(control: Control, entry: Entry, zone: string, creating: boolean): Parsed {
+  const { field, target, links } = control
+  const parsed = entry.map((text) => fromText(field, text, target ? undefined : zone))
+  const fault = parsed.find(({ error }) => error)
+  if (fault) return fault
+  if (links) return { value: parsed.map(({ value }) => value) }
+  const value = parsed[0]?.value ?? null
+  if (value !== null) return { value }
+  if (creating && isFilledIn(control)) return { value: undefined }
+  if (field.nullable) return { value }
+  return { error: isPicked(control) ? 'Choose one.' : 'This field is required.' }
+}
+
+/** Whether a new row gets a value that the form cannot show beforehand. */
+export const isFilledIn = ({ field, links }: Control): boolean =>
+  !links && (!!field.generated || typeof field.default === 'function')

@@ -1,0 +1,66 @@
+// A picker shows what is chosen and a few more rows to choose, and finds others by a search that posts the form.
+import { and, or } from '../../orm/index.ts'
+import { namesOf, type Option } from '../choices.ts'
+import { matching, searchFault, searching } from '../list/search.ts'
+import { labelFields, type Section } from '../sections.ts'
+import { keysFrom, keyToken, type Row, toToken } from '../values.ts'
+import type { Visit } from '../visit.ts'
+import { lower } from '../wording.ts'
+import type { Entry } from './entries.ts'
+
+const maxOffered = 20
+
+/** The rows with the keys of an entry, with just what names them. */
+export function rowsIn(visit: Visit, target: Section, entry: Entry): Promise<Row[]> {
+  const keys = keysFrom(target.key, entry.map(toToken))
+  const rows = visit.db.model(target.name).filter({ [`${target.key.name}__in`]: keys })
+  return rows
+    .orderBy(target.label.name)
+    .limit(-1)
+    .values(...labelFields(target))
+}
+
+export interface Picker {
+  readonly options: readonly (Option & { chosen: boolean })[]
+  /** Whether there are rows that only a search would bring. */
+  readonly searchable: boolean
+  readonly note: string | undefined
+  /** Whether a chosen row is gone. */
+  readonly lost: boolean
+}
+
+function noteFor(target: Section, search: string, found: number): string | undefined {
+  const plural = lower(target.plural)
+  if (found === 0) return searchFault(search) ?? (search ? `No ${plural} match.` : `There are no ${plural} yet.`)
+  if (found <= maxOffered) return undefined
+  return search ? `More ${plural} match than are shown. Type more to narrow them.` : `Search to find more ${plural}.`
+}
+
+export async function drawPicker(visit: Visit, target: Section, entry: Entry, search: string): Promise<Picker> {
+  const paths = await visit.readable(target.search)
+  const rows = visit.db
+    .model(target.name)
+    .orderBy(target.label.name)
+    .limit(maxOffered + 1)
+  const fields = labelFields(target)
+  const usable = search && !searchFault(search)
+  // An exact name or key comes first, since no longer search could single out "Ann" among many an "Anna".
+  const byKey = { [`${target.key.name}__in`]: keysFrom(target.key, [toToken(search)]) }
+  const [chosen, exact, found] = await Promise.all([
+    rowsIn(visit, target, entry),
+    usable ? rows.filter(or(byKey, matching(paths, search, 'iexact'))).values(...fields) : [],
+    rows.filter(search ? searching(paths, search) : and()).values(...fields),
+  ])
+  const tokenOf = (row: Row) => keyToken(target.key, row[target.key.name])
+  const distinct = (list: Row[]) => [...new Map(list.map((row) => [tokenOf(row), row])).values()]
+  const matches = distinct([...exact, ...found])
+  const searchable = !!search || found.length > maxOffered
+  // A short list keeps its order whatever is chosen.
+  const offered = distinct(searchable ? [...chosen, ...matches.slice(0, maxOffered)] : matches)
+  const picked = new Set(chosen.map(tokenOf))
+  const options = namesOf(target, offered, visit.zone).map((option) => ({
+    ...option,
+    chosen: picked.has(option.value),
+  }))
+  return { options, searchable, note: noteFor(target, search, matches.length), lost: chosen.length < entry.length }
+}

@@ -1,0 +1,2 @@
+export { admin } from './admin.ts'
+export type { AdminOptions } from './options.ts'

@@ -1,0 +1,34 @@
+/** `createdAt` or `author__name` as words: "Created at", "Author name". */
+export function humanize(name: string): string {
+  const words = name.replace(/(\p{Ll}|\d)(\p{Lu})/gu, '$1 $2').split(/[\s_]+/)
+  const text = words
+    .map((word) =>
+      /^(?:id|url|\p{Lu}{2,})$/u.test(word) || /^(?:Id|Url)$/.test(word) ? word.toUpperCase() : word.toLowerCase(),
+    )
+    .join(' ')
+  return text.charAt(0).toUpperCase() + text.slice(1)
+}
+
+export function pluralOf(name: string): string {
+  if (/[^aeiou]y$/.test(name)) return `${name.slice(0, -1)}ies`
+  return /(?:s|x|z|ch|sh)$/.test(name) ? `${name}es` : `${name}s`
+}
+
+/** A name as it stands inside a sentence. */
+export const lower = (name: string): string =>
+  /^\p{Lu}{2}/u.test(name) ? name : name.charAt(0).toLowerCase() + name.slice(1)
+
+export const numeral = (count: number): string => `${count}`.replace(/\B(?=(?:\d{3})+$)/g, ',')
+
+/** "1 post" or "1,200 posts". */
+export function counted(count: number, { singular, plural }: { singular: string; plural: string }): string {
+  return `${numeral(count)} ${lower(count === 1 ? singular : plural)}`
+}
+
+/** Text on one line, cut to a length without splitting a character. */
+export function shorten(text: string, length: number): string {
+  const letters = [...text.slice(0, length * 2 + 2).replace(/\s+/g, ' ')]
+  return letters.length > length || text.length > length * 2 + 2
+    ? `${letters.slice(0, length).join('')}…`
+    : letters.join('')
+}

@@ -1,0 +1,27 @@
+import { createPool } from 'mysql2/promise'
+import { Pool } from 'pg'
+import { mysql } from 'skep/orm/mysql'
+import { postgres } from 'skep/orm/postgres'
+import { afterAll, beforeAll, describe } from 'vitest'
+import { findMariadb, findPostgres } from '../support/servers.ts'
+import { adminSuite } from './suite.ts'
+
+for (const [name, start, poolFor, driverFor] of [
+  ['PostgreSQL', findPostgres(), (url) => new Pool({ connectionString: url }), postgres],
+  ['MariaDB', findMariadb(), (url) => createPool(url), mysql],
+]) {
+  describe.skipIf(!start)(name, () => {
+    let server
+    let pool
+    beforeAll(async () => {
+      server = await start()
+      // A connection that is still closing when its server stops reports that here.
+      pool = poolFor(server.url).on('error', () => {})
+    })
+    afterAll(async () => {
+      await pool?.end()
+      await server?.stop()
+    })
+    adminSuite(() => driverFor(pool))
+  })
+}

@@ -1,0 +1,93 @@
+import { Hono } from 'hono'
+import { admin } from 'skep/admin'
+import { database, defineSchema, f } from 'skep/orm'
+import { freshDatabase, testClient } from 'skep/testing'
+import { expect, test } from 'vitest'
+import { errorsOf, offered, rowNames } from './shop.ts'
+
+/** An admin on a plain Hono app, with every model listed. */
+async function open(driver, definition) {
+  const schema = defineSchema(definition)
+  const db = await freshDatabase(schema, driver)
+  const app = new Hono().use(database(schema, driver))
+  admin(app, schema, {
+    authorize: () => true,
+    models: Object.fromEntries(Object.keys(definition).map((name) => [name, {}])),
+  })
+  return { db, client: testClient(app) }
+}
+
+const firstRowUrl = (page) => /<th scope="row"><a href="(.*?)"/.exec(page.text)[1].replaceAll('&amp;', '&')
+
+/** Less usual models. */
+export function shapes(driver) {
+  test.each([
+    ['int64', () => f.int64(), 9007199254740993n],
+    ['datetime', () => f.datetime(), new Date('2026-01-01T10:00:00.001Z')],
+    ['local datetime', () => f.datetime({ local: true }), new Date('2026-01-01T10:00:00Z')],
+    ['decimal', () => f.decimal(6, 2), '1.50'],
+  ])('edits and deletes by a key of the kind %s', async (_, field, code) => {
+    const { client, db } = await open(driver(), { Keyed: { code: field().primaryKey(), data: f.json() } })
+    await db.Keyed.insert({ code, data: 1 })
+    const url = firstRowUrl(await client.get('/admin/Keyed'))
+    await (await client.get(url)).submit('Save', { 'v.data': '2' })
+    expect(await db.Keyed.all()).toEqual([{ code, data: 2 }])
+    await (await client.get(url.replace('edit', 'delete'))).submit('Yes, delete')
+    expect(await db.Keyed.count()).toBe(0)
+  })
+
+  test('a one-to-one key is picked once, and rows of one name are told apart', async () => {
+    const { client, db } = await open(driver(), {
+      Person: { id: f.id(), name: f.string() },
+      Passport: { person: f.oneToOne('Person', { reverse: 'passport' }).primaryKey() },
+    })
+    await db.Person.insertMany([{ name: 'Ann' }, { name: 'Ann' }])
+    const form = await client.get('/admin/Passport/new')
+    expect(offered(form, 'person')).toEqual(['Ann (1)', 'Ann (2)'])
+    expect(rowNames(await form.submit('Save', { 'v.person': 2 }))).toEqual(['2'])
+    expect(errorsOf(await form.submit('Save', { 'v.person': 2 }))).toEqual({
+      person: 'Another passport already has this person.',
+    })
+    expect(offered(await client.get('/admin/Passport/edit?key=2'), 'person')).toEqual([])
+  })
+
+  test('links in a through model, and more than a form holds, are shown and left alone', async () => {
+    const { client, db } = await open(driver(), {
+      Club: {
+        id: f.id(),
+        name: f.string(),
+        members: f.manyToMany('Member', { reverse: 'clubs', through: 'Seat' }),
+        fans: f.manyToMany('Member', { reverse: 'likes' }),
+      },
+      Member: { id: f.id() },
+      Seat: {
+        id: f.id(),
+        club: f.foreignKey('Club', { reverse: 'seats' }),
+        member: f.foreignKey('Member', { reverse: 'seats' }),
+      },
+    })
+    const fans = Array.from({ length: 1001 }, (_, index) => index + 1)
+    await db.Member.insertMany(fans.map((id) => ({ id })))
+    await db.Club.insert({ name: 'Old', fans, seats: [{ memberId: 7 }] })
+    const form = await client.get('/admin/Club/edit?key=1')
+    expect(form.text).toMatch(/Member 7.*kept as seats.*More than 1,000 links/s)
+    await form.submit('Save', { 'v.name': 'New' })
+    expect([(await db.Club.one()).name, await db.Club.m2m(1, 'fans').count(), await db.Seat.count()]).toEqual([
+      'New',
+      1001,
+      1,
+    ])
+  })
+
+  test('saves and exports a model of 95 fields', async () => {
+    const names = Array.from({ length: 94 }, (_, index) => `n${index}`)
+    const each = (make, prefix = '') => Object.fromEntries(names.map((name) => [prefix + name, make()]))
+    const { client, db } = await open(driver(), { Wide: { id: f.id(), ...each(() => f.int().default(0)) } })
+    await db.Wide.insert({})
+    await (await client.get('/admin/Wide/edit?key=1')).submit(
+      'Save',
+      each(() => 5, 'v.'),
+    )
+    expect((await client.get('/admin/Wide/export')).text).toContain(`\r\n1${',5'.repeat(94)}\r\n`)
+  })
+}
