@@ -1,22 +1,22 @@
 import type { Host } from 'skep'
 import { hashPassword } from 'skep/auth'
 import { loadConfig } from 'skep/config'
-import { syncdb } from 'skep/migrate'
+import { migrate } from 'skep/migrate'
 import { connect, type Driver } from 'skep/orm'
 import { samples } from './samples.ts'
 import { schema } from './schema.ts'
 
-/** Makes the tables. In dev mode only, an empty blog also gets an editor's account and a few posts. */
+/** Applies the migrations. In dev mode only, an empty blog also gets an editor's account and a few posts. */
 export async function prepare(host: Host, driver: Driver) {
   const config = loadConfig(host)
   const db = connect(schema, driver)
-  await syncdb(db)
+  await migrate(db, host.files)
   if (!config.dev) return
 
   const password = config.string('devpassword')
   const passwordHash = await hashPassword(host, password)
   const { row: editor, created } = await db.User.getOrCreate({ name: 'editor' }, { passwordHash, staff: true })
-  console.log(`Log in as "editor" with the password ${password}`)
+  console.log(`Log in as "editor" with the password ${password} to write, and to use /admin`)
   if (!created) return
   await db.batch((b) => [
     b.Tag.upsertMany([...new Set(samples.flatMap((post) => post.tags))].map((name) => ({ name }))),
