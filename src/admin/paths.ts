@@ -30,6 +30,10 @@ export const keyOf = (model: ModelInfo): FieldInfo => model.values[model.key] ??
 export const visibleFields = (model: ModelInfo): FieldInfo[] =>
   Object.values(model.values).filter(({ hidden }) => !hidden)
 
+export function pathTo(field: FieldInfo): Path {
+  return { text: field.name, field, crosses: [], many: false, nullable: field.nullable }
+}
+
 /** Follows a path, and refuses one that is wrong or would tell of a hidden field. `option` names it in errors. */
 export function followPath(models: Models, start: ModelInfo, text: string, option: string): Path {
   const fault = (why: string): never => refuse(`${option} has "${text}", but ${why}`)

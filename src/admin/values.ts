@@ -52,7 +52,7 @@ const either = (value: unknown, error: string): Parsed => (value === undefined ?
 function parseJson(text: string): Parsed {
   let value: unknown
   try {
-    value = JSON.parse(text)
+    value = JSON.parse(text.trim())
   } catch {
     return { error: 'Enter valid JSON. Text goes in double quotes.' }
   }

@@ -22,6 +22,11 @@ export interface Site {
 
 export type Query = Readonly<Record<string, string | undefined>>
 
+/** A query without its empty values. */
+export function queryText(query: Query): string {
+  return `${new URLSearchParams(Object.entries(query).filter((pair): pair is [string, string] => !!pair[1]))}`
+}
+
 /** What every answer carries, so that none is cached, framed or able to run a script. */
 export const safeHeaders = {
   'content-security-policy':
@@ -111,8 +116,8 @@ export class Visit {
 
   url(section?: Section, page?: string, query: Query = {}): string {
     const path = [this.#base, section && encodeURIComponent(section.name), page].filter((part) => part !== undefined)
-    const pairs = Object.entries(query).filter((pair): pair is [string, string] => !!pair[1])
-    return (path.join('/') || '/') + (pairs.length > 0 ? `?${new URLSearchParams(pairs)}` : '')
+    const search = queryText(query)
+    return (path.join('/') || '/') + (search && `?${search}`)
   }
 
   /** Keys go in the query, since a path cannot hold `..`, and proxies rewrite an escaped slash. */

@@ -1,11 +1,8 @@
 /** `createdAt` or `author__name` as words: "Created at", "Author name". */
 export function humanize(name: string): string {
   const words = name.replace(/(\p{Ll}|\d)(\p{Lu})/gu, '$1 $2').split(/[\s_]+/)
-  const text = words
-    .map((word) =>
-      /^(?:id|url|\p{Lu}{2,})$/u.test(word) || /^(?:Id|Url)$/.test(word) ? word.toUpperCase() : word.toLowerCase(),
-    )
-    .join(' ')
+  const isInitials = (word: string) => /^(?:[iI]d|[uU]rl|\p{Lu}{2,})$/u.test(word)
+  const text = words.map((word) => (isInitials(word) ? word.toUpperCase() : word.toLowerCase())).join(' ')
   return text.charAt(0).toUpperCase() + text.slice(1)
 }
 

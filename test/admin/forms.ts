@@ -63,6 +63,13 @@ export function forms(driver) {
     expect(await db.Sample.one()).toMatchObject({ line: null, grade: '', blob: Uint8Array.of(1, 2) })
   })
 
+  test('text that is empty by default can be cleared', async () => {
+    const { client, db } = await openShop(driver())
+    await db.Hive.updateOne(1, { notes: 'Old' })
+    await (await client.get('/admin/Hive/edit?key=1')).submit('Save', { 'v.notes': '' })
+    expect((await db.Hive.get(1)).notes).toBe('')
+  })
+
   test('leaves untouched fields as they are, to the byte and the millisecond', async () => {
     const { client, db } = await openShop(driver())
     // 00:30 and 01:30 UTC are both 02:30 in Oslo on this night.

@@ -4,7 +4,8 @@ import { mysql } from 'skep/orm/mysql'
 import { postgres } from 'skep/orm/postgres'
 import { afterAll, beforeAll, describe } from 'vitest'
 import { findMariadb, findPostgres } from '../support/servers.ts'
-import { adminSuite } from './suite.ts'
+import { deletes } from './deletes.ts'
+import { forms } from './forms.ts'
 
 for (const [name, start, poolFor, driverFor] of [
   ['PostgreSQL', findPostgres(), (url) => new Pool({ connectionString: url }), postgres],
@@ -22,6 +23,7 @@ for (const [name, start, poolFor, driverFor] of [
       await pool?.end()
       await server?.stop()
     })
-    adminSuite(() => driverFor(pool))
+    // The guards are what differs here, since these databases lock rows and not the whole file.
+    for (const part of [forms, deletes]) part(() => driverFor(pool))
   })
 }

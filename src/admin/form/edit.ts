@@ -69,7 +69,7 @@ class Editor {
         409,
       )
     }
-    draft.alert = `Someone changed ${start} Your changes are kept below, along with theirs. Check them and save again.`
+    draft.alert = `Someone changed ${start} The form now has their version with your changes on top. Check it, and save again.`
     for (const control of draft.editable) {
       const stored = snapshot.entries.get(control.name) ?? []
       const was = form.string(`was.${control.name}`)

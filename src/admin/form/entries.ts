@@ -32,12 +32,16 @@ export async function readEntry(control: Control, form: Input): Promise<Entry> {
   const file = field.kind === 'bytes' && form.file(`file.${name}`, null)
   if (file) return [toBase64(await file.bytes())]
   if (isText(field) ? text : text.trim()) return [text]
-  return canBeEmpty(control) && form.string(`blank.${name}`) ? [''] : []
+  return isOptionalText(control) || (canBeEmpty(control) && form.string(`blank.${name}`)) ? [''] : []
 }
 
 /** Whether an empty value differs from no value. */
 export const canBeEmpty = (control: Control): boolean =>
   !isPicked(control) && (isText(control.field) || control.field.kind === 'bytes')
+
+/** Text that starts out empty and is never null, so that a blank control has one meaning. */
+export const isOptionalText = (control: Control): boolean =>
+  canBeEmpty(control) && !control.field.nullable && control.field.default === ''
 
 /** The same for two entries that differ only by what a browser does to a control that nobody touched. */
 export function comparable(control: Control, entry: Entry): string {

@@ -6,7 +6,7 @@ import type { Visit } from '../visit.ts'
 import { lower, numeral } from '../wording.ts'
 import type { Control } from './controls.ts'
 import type { Draft } from './draft.ts'
-import { canBeEmpty, type Entry, isCheckbox, isFilledIn } from './entries.ts'
+import { canBeEmpty, type Entry, isCheckbox, isFilledIn, isOptionalText } from './entries.ts'
 import { drawPicker, rowsIn } from './picker.ts'
 import { maxLinks } from './snapshot.ts'
 
@@ -56,8 +56,8 @@ function drawInput(control: Control, entry: Entry, failed: boolean): object {
     return { widget: 'select', options, clearable: field.nullable || !token }
   }
   const empty = entry[0] === ''
-  const blank = canBeEmpty(control) &&
-    (field.nullable || empty || (failed && !text)) && { chosen: empty, nullable: field.nullable }
+  const ambiguous = canBeEmpty(control) && !isOptionalText(control) && (field.nullable || empty || (failed && !text))
+  const blank = ambiguous && { chosen: empty, nullable: field.nullable }
   const code = field.kind === 'json' || field.kind === 'bytes'
   // A one-line box would drop line breaks.
   if (code || field.kind === 'text' || /[\r\n]/.test(text))
@@ -82,7 +82,8 @@ export async function drawControl(visit: Visit, draft: Draft, control: Control, 
   const theirs = draft.rivals.get(name)
   const common = { name, title, error, hint: hintFor(visit, control, entry, creating) }
   if (control.fixed) return { ...common, widget: 'fixed', value: await drawValue(visit, control, entry) }
-  const required = !links && !field.nullable && !isCheckbox(control) && !(creating && isFilledIn(control))
+  const required =
+    !links && !field.nullable && !isCheckbox(control) && !isOptionalText(control) && !(creating && isFilledIn(control))
   const search = draft.searches.get(name) ?? ''
   const [rival, picker] = await Promise.all([
     theirs && drawValue(visit, control, theirs),

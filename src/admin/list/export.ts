@@ -1,6 +1,6 @@
 import { utf8 } from '../../base/bytes.ts'
 import { logOf } from '../../log/context.ts'
-import { type Path, visibleFields } from '../paths.ts'
+import { type Path, pathTo, visibleFields } from '../paths.ts'
 import type { Section } from '../sections.ts'
 import { isNumber, type Row, toText } from '../values.ts'
 import { safeHeaders, type Visit } from '../visit.ts'
@@ -26,9 +26,7 @@ function cellOf(visit: Visit, path: Path, row: Row): string {
 /** The list's rows as CSV: every visible field, and then the columns that cross relations. */
 export async function exportRows(visit: Visit, section: Section): Promise<Response> {
   const listing = await soundListing(visit, section, visit.query)
-  const own = visibleFields(section.model).map(
-    (field): Path => ({ text: field.name, field, crosses: [], many: false, nullable: field.nullable }),
-  )
+  const own = visibleFields(section.model).map(pathTo)
   const columns = [...own, ...listing.columns.filter(({ crosses }) => crosses.length > 0)]
   const rows = reading(visit, section, listing.rows, columns).orderBy(listing.order)
   const lineOf = (row: Row) => `${columns.map((path) => cellOf(visit, path, row)).join(',')}\r\n`

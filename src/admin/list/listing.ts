@@ -1,6 +1,6 @@
 import { HttpError } from '../../base/errors.ts'
 import { and, type Condition, or, type QuerySet } from '../../orm/index.ts'
-import type { Path } from '../paths.ts'
+import { type Path, pathTo } from '../paths.ts'
 import { isOpaque, type Section } from '../sections.ts'
 import type { Query, Visit } from '../visit.ts'
 import { humanize } from '../wording.ts'
@@ -50,8 +50,7 @@ export async function listingOf(visit: Visit, section: Section, query: URLSearch
     visit.readable(section.search),
     visit.readable(section.filters),
   ])
-  const label: Path = { text: section.label.name, field: section.label, crosses: [], many: false, nullable: false }
-  const columns = shown.length > 0 ? shown : [label]
+  const columns = shown.length > 0 ? shown : [pathTo(section.label)]
   const [sort, order] = sortOf(visit, section, columns, query.get('sort'))
   const state: Record<string, string | undefined> = { sort: query.get('sort') ?? undefined }
   const conditions: Condition[] = []

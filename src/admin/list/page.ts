@@ -3,17 +3,13 @@ import type { Page } from '../../orm/index.ts'
 import { addUrl } from '../form/controls.ts'
 import { isOpaque, type Section } from '../sections.ts'
 import { keyToken, type Row, toDisplay } from '../values.ts'
-import type { Query, Visit } from '../visit.ts'
+import { type Query, queryText, type Visit } from '../visit.ts'
 import { counted, humanize, lower, numeral } from '../wording.ts'
 import { cellOf, reading, styleOf } from './columns.ts'
 import { drawFilter } from './filters.ts'
 import { type Listing, listingOf } from './listing.ts'
 
 const pageSize = 50
-
-function queryText(query: Query): string {
-  return `${new URLSearchParams(Object.entries(query).filter((pair): pair is [string, string] => !!pair[1]))}`
-}
 
 function drawHeads(visit: Visit, section: Section, { columns, sort, state }: Listing): object[] {
   return columns.map((path, index) => {

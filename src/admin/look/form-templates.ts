@@ -15,7 +15,7 @@ const picker = `<fieldset class="field" id="field-{{.name}}" aria-describedby="n
   <legend{{if .required}} class="required"{{end}}>{{.title}}</legend>
   {{- if .searchable}}
   <div class="find">
-    <input type="search" name="find.{{.name}}" value="{{.search}}" maxlength="200" aria-label="Search for {{.title}}"
+    <input type="search" name="find.{{.name}}" value="{{.search}}" maxlength="200" placeholder="Search" aria-label="Search for {{.title}}"
       {{- if .focused}} autofocus{{end}}>
     <input type="hidden" name="found.{{.name}}" value="{{.search}}">
     <button name="do" value="find.{{.name}}" formnovalidate>Find<span class="unseen"> {{.title}}</span></button>
@@ -55,7 +55,7 @@ const field = `<div class="field">
   {{template "notes" .}}
   {{- with .blank}}
   <label class="tickbox hint"><input type="checkbox" name="blank.{{$.name}}"{{if .chosen}} checked{{end}}>
-    {{- if .nullable}}If blank, save it as empty and not as no value{{else}}Let it be empty{{end}}</label>
+    {{- if .nullable}}Blank means empty, not null{{else}}Let it be empty{{end}}</label>
   {{- end}}
 </div>`
 

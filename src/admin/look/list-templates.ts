@@ -53,13 +53,15 @@ const table = `<div class="scroll" role="region" aria-label="{{.title}}" tabinde
 
 const list = `<div class="heading">
   <h1>{{.title}}</h1>
-  {{with .export}}<a class="button" href="{{.}}">Export CSV</a>{{end}}
-  {{with .add}}<a class="button primary" href="{{.}}">Add {{$.singular}}</a>{{end}}
+  <div class="buttons">
+    {{with .export}}<a class="button" href="{{.}}">Export CSV</a>{{end}}
+    {{with .add}}<a class="button primary" href="{{.}}">Add {{$.singular}}</a>{{end}}
+  </div>
 </div>
 {{if or .searchable .filters}}
 <form class="filters" role="search" action="{{.url}}">
   {{- if .searchable}}
-  <label class="wide"><span>Search</span><input type="search" name="q" value="{{.state.q}}" maxlength="200"></label>
+  <label class="wide"><span>Keywords</span><input type="search" name="q" value="{{.state.q}}" maxlength="200"></label>
   {{- end}}
   {{- range .filters}}{{template "filter" .}}{{end}}
   {{- with .state.sort}}<input type="hidden" name="sort" value="{{.}}">{{end}}

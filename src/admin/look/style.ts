@@ -102,7 +102,7 @@ tbody tr:has(:checked) { background: var(--wash); }
 .number { text-align: right; }
 .number, .time { font-variant-numeric: tabular-nums; white-space: nowrap; }
 td.time, .no { color: var(--faint); }
-.choice span:not(.faint), .yes span { padding: 0.15rem 0.6rem; border-radius: 1rem; background: var(--side);
+.choice span:not(.faint), .yes span { padding: 0.15rem 0.6rem; border-radius: 1rem; background: var(--line);
   font-size: 0.8125rem; font-weight: 600; white-space: nowrap; }
 .yes span { background: var(--good-wash); color: var(--good); }
 .bar { position: sticky; bottom: 0; margin-top: -1px; padding: 0.65rem 0.9rem; border-top: 1px solid var(--line);
@@ -146,7 +146,10 @@ textarea { resize: vertical; }
   main { padding: 1.25rem 1rem 2rem; }
   .padded { padding: 1rem; }
   .filters label { flex: 1 1 40%; max-width: none; }
-  .filters .wide, .range { flex: 1 1 100%; max-width: none; }
+  .filters .wide { flex-basis: 55%; max-width: none; }
+  .range { flex: 1 1 100%; }
+  .field > .short { width: 100%; }
+  .heading .button, .bar > * { padding-inline: 0.55rem; font-size: 0.875rem; }
   .range input { flex: 1; min-width: 0; }
   table, thead, tbody { display: block; }
   tr { position: relative; display: flex; flex-wrap: wrap; gap: 0.15rem 1rem; padding: 0.7rem 0.9rem;
@@ -160,7 +163,7 @@ textarea { resize: vertical; }
   .tick { position: absolute; left: 0.9rem; width: auto; }
   .tick input { width: 1.25rem; height: 1.25rem; vertical-align: -0.35rem; }
   .bar select { flex: 1 1 30%; min-width: 0; }
-  .total { width: 100%; font-size: 0.875rem; }
+  .bar .total { width: 100%; padding: 0; }
 }
 `
 
