@@ -2,7 +2,7 @@ import type { Context, MiddlewareHandler } from 'hono'
 import { matchedRoutes } from 'hono/route'
 import { findTargetHandler, isMiddleware } from 'hono/utils/handler'
 import { HttpError, SkepError } from '../base/errors.ts'
-import { createMark, passThrough } from './marks.ts'
+import { createMark, passThrough } from '../base/marks.ts'
 
 const exemption = /* @__PURE__ */ createMark<true>('crossOrigin')
 

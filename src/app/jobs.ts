@@ -1,7 +1,7 @@
 import type { Context, Env, ExecutionContext, Hono, MiddlewareHandler, Schema } from 'hono'
 import { SkepError } from '../base/errors.ts'
+import { createMark, type Routed } from '../base/marks.ts'
 import { parseCron } from './cron.ts'
-import { createMark, type Routed } from './marks.ts'
 
 /** A periodic job, as the hosts see it. */
 export interface Job {

@@ -1,10 +1,10 @@
 import type { Host } from '../base/host.ts'
+import { createMark, type Routed } from '../base/marks.ts'
 import type { Config } from '../config/config.ts'
 import { levels, parseLevel } from '../log/levels.ts'
 import { createLogger, type Logger, type LoggerOptions } from '../log/logger.ts'
 import type { Sink } from '../log/record.ts'
 import { jsonSink, objectSink, textSink } from '../log/sinks.ts'
-import { createMark, type Routed } from './marks.ts'
 
 /** What an app was made with. Hosts read it to choose a port and to log outside a request. */
 export interface Settings {

@@ -1,7 +1,7 @@
 import type { MiddlewareHandler } from 'hono'
 import { SkepError } from '../base/errors.ts'
+import { createMark, passThrough, type Routed } from '../base/marks.ts'
 import { didYouMean } from '../base/suggest.ts'
-import { createMark, passThrough, type Routed } from './marks.ts'
 
 /** Values for a route's parameters. Those that its path does not take go in the query. */
 export type UrlParams = Readonly<Record<string, string | number | bigint | boolean | null | undefined>>
@@ -9,7 +9,7 @@ export type UrlParams = Readonly<Record<string, string | number | bigint | boole
 /** Makes the path of a named route. */
 export type UrlFor = (name: string, params?: UrlParams) => string
 
-const routeName = /* @__PURE__ */ createMark<string>('name')
+export const routeName = /* @__PURE__ */ createMark<string>('name')
 
 // A parameter with its optional pattern and `?`, or a wildcard. A pattern ends where its segment does.
 const placeholder = /\/(?::([^/{?]+)(?:\{.*?\}(?=\??(?:\/|$)))?(\?)?|\*)/g

@@ -2,6 +2,7 @@ import type { RouterRoute } from 'hono/types'
 import { findTargetHandler } from 'hono/utils/handler'
 import { SkepError } from '../base/errors.ts'
 import { toJsonValue } from '../base/json.ts'
+import type { Routed } from '../base/marks.ts'
 import type { Schema } from '../base/standard-schema.ts'
 import { didYouMean } from '../base/suggest.ts'
 import type { Format } from '../bind/format.ts'
@@ -27,11 +28,6 @@ export interface OpenApiOptions {
   securitySchemes?: Readonly<Record<string, SecurityScheme>>
   /** The schemes for routes that name none, any one of which will do. */
   security?: readonly string[]
-}
-
-/** Any Hono app. */
-export interface Routed {
-  readonly routes: readonly RouterRoute[]
 }
 
 const methods = ['get', 'post', 'put', 'patch', 'delete', 'options', 'trace']

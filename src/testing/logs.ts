@@ -1,6 +1,6 @@
-import type { Routed } from '../app/marks.ts'
 import { settingsOf } from '../app/settings.ts'
 import { SkepError } from '../base/errors.ts'
+import type { Routed } from '../base/marks.ts'
 import type { LogRecord } from '../log/record.ts'
 
 /** Sends an app's log to a list, which it gives, in place of the app's own sinks. */

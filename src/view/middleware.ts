@@ -1,6 +1,7 @@
 import type { Context, MiddlewareHandler } from 'hono'
 import type { ContentfulStatusCode } from 'hono/utils/http-status'
 import type { Files } from '../base/host.ts'
+import { createMark } from '../base/marks.ts'
 import { configOf } from '../config/context.ts'
 import { engineFor, type Folder, type FolderOptions, isSameFolder, readFolder } from './folder.ts'
 import { isTextName } from './library.ts'
@@ -32,6 +33,13 @@ export interface View {
    */
   share(data: Shared): void
 }
+
+/** What a `views` middleware was given, for `skep check`. */
+export const viewsSource = /* @__PURE__ */ createMark<{
+  host: { files: Files }
+  folder?: string
+  options: FolderOptions
+}>('views')
 
 function viewFor(c: Context, load: (c: Context) => Engine, options: FolderOptions): View {
   const shared: (() => object | Promise<object>)[] = []
@@ -81,8 +89,9 @@ export function views(
     return loaded.engine
   }
 
-  return (c, next) => {
+  const middleware: MiddlewareHandler = (c, next) => {
     c.set('view', viewFor(c, load, options))
     return next()
   }
+  return viewsSource.put(middleware, { host, folder, options })
 }

@@ -1,9 +1,13 @@
-import { Hono } from 'hono'
-import { type OpenApiOptions, openapi, type Routed } from '../document.ts'
+import { type Context, Hono } from 'hono'
+import { createMark, type Routed } from '../../base/marks.ts'
+import { type OpenApiOptions, openapi } from '../document.ts'
 import type { OpenApiDocument } from '../model.ts'
 import { renderPage } from './html.ts'
 import { script } from './script.ts'
 import { style } from './style.ts'
+
+/** What an `apiDocs` page was given, for `skep openapi`. */
+export const docsOptions = /* @__PURE__ */ createMark<OpenApiOptions>('apiDocs')
 
 function policyFor({ servers = [] }: OpenApiOptions): string {
   const origins = servers.filter((url) => URL.canParse(url)).map((url) => new URL(url).origin)
@@ -24,7 +28,10 @@ export function apiDocs(app: Routed, options: OpenApiOptions = {}): Hono {
   const policy = { 'content-security-policy': policyFor(options) }
   const docs = new Hono()
   docs.get('/', (c) => c.html(renderPage(document(), new URL(c.req.url).pathname.replace(/\/$/, '')), 200, policy))
-  docs.get('/openapi.json', (c) => c.json(document()))
+  docs.get(
+    '/openapi.json',
+    docsOptions.put((c: Context) => c.json(document()), options),
+  )
   docs.get('/page.js', (c) => c.body(script, 200, { 'content-type': 'text/javascript; charset=utf-8' }))
   docs.get('/page.css', (c) => c.body(style, 200, { 'content-type': 'text/css; charset=utf-8' }))
   return docs

@@ -1,7 +1,7 @@
 import type { Hono, MiddlewareHandler } from 'hono'
 import { findTargetHandler } from 'hono/utils/handler'
 
-// Names, exemptions and jobs ride on handlers. So they follow a route through `app.route` and `basePath`,
+// Names, exemptions, jobs and what the command line inspects ride on handlers. So they follow a route through `app.route` and `basePath`,
 // and Hono's route list is the only registry.
 
 /** One handler on one method and path, as Hono lists it. */
