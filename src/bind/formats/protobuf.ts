@@ -1,8 +1,11 @@
-import { type DescMessage, fromBinary, toJsonString } from '@bufbuild/protobuf'
+import type { DescMessage } from '@bufbuild/protobuf'
 import { messageOf } from '../../base/errors.ts'
 import type { Format } from '../format.ts'
 import { checkLimit, malformed } from '../issues.ts'
 import { parseJson } from '../wire/json.ts'
+import { missingPeer } from './peer.ts'
+
+const { fromBinary, toJsonString } = await import('@bufbuild/protobuf').catch(missingPeer('@bufbuild/protobuf'))
 
 /**
  * Protobuf bodies of one message type. The message binds as its canonical JSON would: camelCase names,

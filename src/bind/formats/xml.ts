@@ -1,4 +1,4 @@
-import { parseXml, XmlElement, XmlError, XmlText } from '@rgrove/parse-xml'
+import type { XmlElement as Element } from '@rgrove/parse-xml'
 import { fromCodeUnits } from '../../base/bytes.ts'
 import type { Format } from '../format.ts'
 import { checkLimit, malformed } from '../issues.ts'
@@ -6,6 +6,11 @@ import type { BindingSettings } from '../settings.ts'
 import { decodeBody } from '../wire/charset.ts'
 import { Field, type Kind, type Outline } from '../wire/field.ts'
 import { dataOf, entriesOf } from '../wire/structure.ts'
+import { missingPeer } from './peer.ts'
+
+const { parseXml, XmlElement, XmlError, XmlText } = await import('@rgrove/parse-xml').catch(
+  missingPeer('@rgrove/parse-xml'),
+)
 
 /** An element or attribute. Where a name is repeated, the first stands for all. */
 class XmlField extends Field {
@@ -47,7 +52,7 @@ class XmlField extends Field {
 
 const localName = (name: string) => name.slice(name.indexOf(':') + 1)
 
-function fieldOf(element: XmlElement, settings: BindingSettings, depth: number): XmlField {
+function fieldOf(element: Element, settings: BindingSettings, depth: number): XmlField {
   checkLimit(depth, settings, 'maxDepth')
   const elements = element.children.filter((child) => child instanceof XmlElement)
   const text = element.children.map((child) => (child instanceof XmlText ? child.text : '')).join('')

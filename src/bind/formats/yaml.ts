@@ -1,4 +1,4 @@
-import { CST, isAlias, isMap, isScalar, isSeq, Lexer, parseDocument, type Scalar, stringify, type YAMLMap } from 'yaml'
+import type { Scalar, YAMLMap } from 'yaml'
 import type { Format } from '../format.ts'
 import { checkLimit, malformed } from '../issues.ts'
 import type { BindingSettings } from '../settings.ts'
@@ -6,6 +6,11 @@ import { decodeBody } from '../wire/charset.ts'
 import { Field } from '../wire/field.ts'
 import { Numeral } from '../wire/json.ts'
 import { dataOf, isRecord } from '../wire/structure.ts'
+import { missingPeer } from './peer.ts'
+
+const { CST, isAlias, isMap, isScalar, isSeq, Lexer, parseDocument, stringify } = await import('yaml').catch(
+  missingPeer('yaml'),
+)
 
 /** An unquoted scalar. The declared type reads its text, so `no` can be Norway and `01234` a postcode. */
 class PlainScalar extends Field {
