@@ -1,5 +1,5 @@
 import { tmpdir } from 'node:os'
-import { join, resolve } from 'node:path'
+import { basename, join, resolve } from 'node:path'
 import process from 'node:process'
 import { fileURLToPath } from 'node:url'
 import type { Host } from '../../src/base/host.ts'
@@ -18,7 +18,7 @@ export interface HostOptions {
   assets?: string
   /** Where uploads past `maxmemory` wait. The default is a folder in the system's temporary one. */
   temporary?: Storage
-  /** Variables to use in place of the process's own. */
+  /** Variables to use in place of the process's own and those of the working directory's files. */
   env?: Readonly<Record<string, string | undefined>>
 }
 
@@ -26,9 +26,12 @@ export interface HostOptions {
 export function serverHost(options: HostOptions, peerAddress: Host['peerAddress']): Host {
   const root = options.root instanceof URL ? fileURLToPath(options.root) : resolve(options.root ?? '.')
   const files = filesAt(root)
-  const [dotenv, devVars] = ['.env', '.dev.vars'].map((name) => parseDotenv(files.read(name) ?? new Uint8Array(), name))
+  // Wrangler keeps these files in the project's folder, which is often above the app's.
+  const folders = options.env ? [root] : [resolve('.'), root]
+  const paths = folders.flatMap((folder) => ['.env', '.dev.vars'].map((name) => join(folder, name)))
+  const saved = paths.map((path) => parseDotenv(files.read(path) ?? new Uint8Array(), basename(path)))
   return {
-    env: { ...dotenv, ...devVars, ...(options.env ?? process.env) },
+    env: Object.assign({}, ...saved, options.env ?? process.env),
     files,
     scrypt,
     temporary: options.temporary ?? diskStorage(join(tmpdir(), `skep-uploads-${process.getuid?.() ?? 'user'}`)),
