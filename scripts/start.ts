@@ -1,4 +1,4 @@
-// Serves the blog in dev mode: `node scripts/start.ts workerd|node|deno`.
+// Serves an example: `node scripts/start.ts workerd|node|deno` for the blog in dev mode, or `… conduit`.
 import { randomBytes } from 'node:crypto'
 import { appendFileSync, mkdirSync } from 'node:fs'
 import { node } from 'skep/node'
@@ -33,4 +33,5 @@ const runtime = process.argv[2]
 mkdirSync('.data', { recursive: true })
 if (runtime === 'node') await run('node', ['examples/blog/node.ts'], env)
 else if (runtime === 'deno') await run('deno', ['run', '--allow-all', 'examples/blog/deno.ts'], env)
+else if (runtime === 'conduit') await run('node', ['dist/cli/skep.js', 'dev', '--app', 'examples/conduit'])
 else await startWorkerd(env)

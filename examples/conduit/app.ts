@@ -8,7 +8,7 @@ import * as schemas from './shapes.ts'
 import { profiles, users } from './users.ts'
 
 /** The RealWorld API under /api, and a page to try it at /docs. */
-export function conduit(host: Host, driver: Driver) {
+export function conduit({ host, driver }: { host: Host; driver: Driver }) {
   const conduit = api(host, driver)
   for (const addRoutes of [users, profiles, articles, comments]) addRoutes(conduit)
 

@@ -181,7 +181,7 @@ test('following shows in profiles, the feed and comments', async () => {
 test('a list or a feed takes two round trips on D1, the session included', async () => {
   await publish(ann, 'Counted', ['a', 'b'])
   await bob('POST', '/profiles/ann/follow')
-  const app = conduit(memoryHost(), driver)
+  const app = conduit({ host: memoryHost(), driver })
   captureLogs(app)
   for (const [token, path, expected] of [
     [bob.token, '/articles?tag=a', 2],

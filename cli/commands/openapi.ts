@@ -1,0 +1,21 @@
+import { writeFileSync } from 'node:fs'
+import { openapi as describe } from '../../src/openapi/index.ts'
+import { docsOptions } from '../../src/openapi/page/app.ts'
+import { loadApp, moduleFlag } from '../app.ts'
+import { command } from '../command.ts'
+import { appFlag, Project } from '../project.ts'
+import { print, tell } from '../terminal.ts'
+
+export const openapi = command({
+  summary: "Print the app's OpenAPI description, with the options of its apiDocs page if it has one.",
+  flags: { out: { value: 'FILE', help: 'Write it to this file instead.' }, ...moduleFlag, ...appFlag },
+  async run(given) {
+    const project = new Project(given.app)
+    const app = await loadApp(project, given)
+    const options = app.routes.map(docsOptions.read).find(Boolean) ?? { title: project.setting('appname') }
+    const text = JSON.stringify(describe(app, options), undefined, 2)
+    if (!given.out) return print(text)
+    writeFileSync(given.out, `${text}\n`)
+    tell(`Wrote ${given.out}`)
+  },
+})

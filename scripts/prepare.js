@@ -1,0 +1,9 @@
+// Builds a checkout, which is how an install from a git URL gets its JavaScript. A packed copy is built already.
+import { execSync } from 'node:child_process'
+import { existsSync, rmSync } from 'node:fs'
+
+if (existsSync('tsconfig.build.json') && process.env.npm_config_ignore_scripts !== 'true') {
+  // What an earlier build left of removed files must not be packed.
+  rmSync('dist', { recursive: true, force: true })
+  execSync('npm run --silent build', { stdio: ['ignore', 2, 2] })
+}

@@ -1,0 +1,10 @@
+import { createClient } from '@libsql/client'
+import { loadConfig } from 'skep/config'
+import { node, serve } from 'skep/node'
+import { libsql } from 'skep/orm/libsql'
+import makeApp from './app.ts'
+
+const host = node({ root: import.meta.dirname })
+const client = createClient({ url: loadConfig(host).string('db::url') })
+
+await serve(makeApp({ host, driver: libsql(client) }))
