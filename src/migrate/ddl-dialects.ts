@@ -1,8 +1,9 @@
 // How each database spells tables. It is apart from the query dialects, so an app that never migrates ships none of it.
 import { toHex, utf8 } from '../base/bytes.ts'
-import type { ColumnDescription } from '../orm/schema/tables.ts'
+import type { ColumnDescription, TableDescription } from '../orm/schema/tables.ts'
 import { type Dialect, doubleQuoted, singleQuoted } from '../orm/sql/dialect.ts'
 import { backQuoted, mysqlText, mysqlTime } from '../orm/sql/mysql.ts'
+import { dropInOrder } from './sql/sqlite-drops.ts'
 
 export interface DdlDialect {
   quote(name: string): string
@@ -20,8 +21,8 @@ export interface DdlDialect {
   readonly inlineForeignKeys: boolean
   /** Whether indexes are listed in CREATE TABLE, for want of CREATE INDEX IF NOT EXISTS. */
   readonly inlineIndexes: boolean
-  /** Statements that drop these tables, given children first and quoted, with what `foreignKeysTo` found. */
-  dropTables(names: readonly string[], keys: readonly (readonly [table: string, name: string])[]): string[]
+  /** Statements that drop these tables, given children first, with what `foreignKeysTo` found. */
+  dropTables(tables: readonly TableDescription[], keys: readonly (readonly [table: string, name: string])[]): string[]
   /** A select of `table, name` for what exists among these tables. They get the names as literals. */
   columnsIn(tables: string): string
   indexesIn(tables: string): string
@@ -33,19 +34,23 @@ const textLength = ({ kind, maxLength }: ColumnDescription) => (kind === 'enum' 
 
 const sqliteTypes: Record<string, string> = { bool: 'INTEGER', float: 'REAL', decimal: 'REAL', bytes: 'BLOB' }
 
+/** In a file, Git and editors change the line ends within a literal, and Wrangler removes those two words. */
+const sqliteText = (value: string) =>
+  /[\r\n]|BEGIN TRANSACTION/.test(value) ? `(CAST(X'${toHex(utf8(value))}' AS TEXT))` : singleQuoted(value)
+
 const sqlite: DdlDialect = {
   quote: doubleQuoted,
   columnType: ({ kind }) => sqliteTypes[kind] ?? (kind.includes('int') ? 'INTEGER' : 'TEXT'),
   // AUTOINCREMENT keeps the key of a deleted row from being given out again, as on the other databases.
   automaticKey: 'INTEGER NOT NULL PRIMARY KEY AUTOINCREMENT',
-  text: singleQuoted,
-  longText: singleQuoted,
+  text: sqliteText,
+  longText: sqliteText,
   bytes: (hex) => `X'${hex}'`,
   time: (text) => text,
   tableOptions: '',
   inlineForeignKeys: true,
   inlineIndexes: false,
-  dropTables: (names) => ['PRAGMA defer_foreign_keys = on', ...names.map((name) => `DROP TABLE IF EXISTS ${name}`)],
+  dropTables: (tables) => ['PRAGMA defer_foreign_keys = on', ...dropInOrder(tables)],
   columnsIn: (tables) =>
     `SELECT t.name AS c0, c.name AS c1 FROM sqlite_master t, pragma_table_info(t.name) c WHERE t.type = 'table' AND t.name COLLATE NOCASE IN (${tables})`,
   indexesIn: (tables) =>
@@ -66,8 +71,10 @@ const postgresTypes: Record<string, string> = {
   bytes: 'bytea',
 }
 
-const postgresText = (value: string) =>
-  value.includes('\\') ? `E${singleQuoted(value.replaceAll('\\', '\\\\'))}` : singleQuoted(value)
+function postgresText(value: string): string {
+  const escaped = value.replaceAll('\\', '\\\\').replaceAll('\r', '\\r').replaceAll('\n', '\\n')
+  return `${escaped === value ? '' : 'E'}${singleQuoted(escaped)}`
+}
 
 const postgres: DdlDialect = {
   quote: doubleQuoted,
@@ -86,7 +93,7 @@ const postgres: DdlDialect = {
   tableOptions: '',
   inlineForeignKeys: false,
   inlineIndexes: false,
-  dropTables: (names) => [`DROP TABLE IF EXISTS ${names.join(', ')} CASCADE`],
+  dropTables: (tables) => [`DROP TABLE IF EXISTS ${tables.map(({ name }) => doubleQuoted(name)).join(', ')} CASCADE`],
   columnsIn: (tables) =>
     `SELECT table_name::text, column_name::text FROM information_schema.columns WHERE table_schema = current_schema() AND table_name IN (${tables})`,
   indexesIn: (tables) =>
@@ -131,10 +138,10 @@ const mysql: DdlDialect = {
     ' ENGINE=InnoDB DEFAULT CHARSET=utf8mb4 /*!80017 COLLATE=utf8mb4_0900_bin */ /*M! COLLATE=utf8mb4_nopad_bin */',
   inlineForeignKeys: false,
   inlineIndexes: true,
-  dropTables: (names, keys) => [
+  dropTables: (tables, keys) => [
     // Turning checks off instead would leave them off on a pooled connection if the drop failed.
     ...keys.map(([table, name]) => `ALTER TABLE ${table} DROP FOREIGN KEY ${name}`),
-    `DROP TABLE IF EXISTS ${names.join(', ')}`,
+    `DROP TABLE IF EXISTS ${tables.map(({ name }) => backQuoted(name)).join(', ')}`,
   ],
   foreignKeysTo: (tables) =>
     `SELECT table_name AS c0, constraint_name AS c1 FROM information_schema.referential_constraints WHERE constraint_schema = database() AND referenced_table_name IN (${tables})`,

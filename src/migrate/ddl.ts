@@ -12,7 +12,7 @@ const deleteRules = { restrict: 'NO ACTION', cascade: 'CASCADE', setNull: 'SET N
 
 const nameList = (dialect: DdlDialect, names: readonly string[]) => `(${names.map(dialect.quote).join(', ')})`
 
-function defaultLiteral(dialect: DdlDialect, { kind, default: value }: ColumnDescription): string {
+export function defaultLiteral(dialect: DdlDialect, { kind, default: value }: ColumnDescription): string {
   if (typeof value !== 'string' || kind === 'decimal' || kind.includes('int')) return `${value}`
   if (kind === 'bytes') return dialect.bytes(value)
   if (kind === 'text' || kind === 'json') return dialect.longText(value)

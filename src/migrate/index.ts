@@ -1,1 +1,5 @@
+export { type MigrateOptions, migrate } from './run/migrate.ts'
+export { type RollbackOptions, rollback } from './run/rollback.ts'
+export type { MigrationReport } from './run/runner.ts'
+export { type MigrationStatus, migrationStatus } from './run/status.ts'
 export { syncdb } from './syncdb.ts'

@@ -60,12 +60,7 @@ export async function syncdb(
   if (force) {
     const [found] = await run(dialect.foreignKeysTo ? [dialect.foreignKeysTo(names)] : [], 'read')
     const keys = (found?.rows ?? []).map((row) => [dialect.quote(`${row[0]}`), dialect.quote(`${row[1]}`)] as const)
-    await run(
-      dialect.dropTables(
-        childrenFirst(tables).map(({ name }) => dialect.quote(name)),
-        keys,
-      ),
-    )
+    await run(dialect.dropTables(childrenFirst(tables), keys))
   }
   await run([...steps.flatMap(({ first }) => first), ...steps.flatMap(({ keys }) => keys)])
 }

@@ -38,7 +38,10 @@ export function numberedFiles(files: Files, folder: string, ending: string): str
   const twin = names.findIndex((name, at) => numberOf(name) === numberOf(names[at + 1] ?? ''))
   if (twin < 0) return names
   const remedy = 'Delete the files and snapshot of the one that is not applied yet, and run skep makemigrations again.'
-  throw new SkepError('MIGRATION_CONFLICT', `${names[twin]} and ${names[twin + 1]} in ${folder} share a number. ${remedy}`)
+  throw new SkepError(
+    'MIGRATION_CONFLICT',
+    `${names[twin]} and ${names[twin + 1]} in ${folder} share a number. ${remedy}`,
+  )
 }
 
 /** The migration meant by a full name, a file name or a number. */

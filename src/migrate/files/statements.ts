@@ -9,7 +9,8 @@ export interface FileStatement {
 }
 
 const plain = (quote: string) => `${quote}[^${quote}]*${quote}`
-const escaping = (quote: string) => String.raw`${quote}[^${quote}\\]*(?:(?:\\.|${quote}${quote})[^${quote}\\]*)*${quote}`
+const escaping = (quote: string) =>
+  String.raw`${quote}[^${quote}\\]*(?:(?:\\.|${quote}${quote})[^${quote}\\]*)*${quote}`
 const dollars = String.raw`(?<tag>\$(?:[\p{L}_][\p{L}\d_]*)?\$).*?\k<tag>`
 
 function lexicon(dialect: DialectName): RegExp {

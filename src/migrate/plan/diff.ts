@@ -45,7 +45,8 @@ function heirOf(pairing: Pairing, table: Table, from: Column): Column | undefine
   const parent = named(pairing.before, oldKey?.table)
   const target = parent && named(parent.columns, oldKey?.references)
   if (!parent || !target || !newKey) return to
-  const same = pairing.table(parent)?.name === newKey.table && heirOf(pairing, parent, target)?.name === newKey.references
+  const same =
+    pairing.table(parent)?.name === newKey.table && heirOf(pairing, parent, target)?.name === newKey.references
   return same ? to : undefined
 }
 
@@ -79,12 +80,14 @@ export function diff(before: Snapshot, after: Snapshot): Changes {
 }
 
 /** The new name of an old column, if its values are kept. */
-export const newName = ({ columns }: TableChange, name: string) => columns.find(({ from }) => from?.name === name)?.to.name
+export const newName = ({ columns }: TableChange, name: string) =>
+  columns.find(({ from }) => from?.name === name)?.to.name
 
 export const sameColumns = (change: TableChange, from: readonly string[], to: readonly string[]) =>
   from.length === to.length && from.every((name, at) => newName(change, name) === to[at])
 
-export const keepsPrimaryKey = (change: TableChange) => sameColumns(change, change.from.primaryKey, change.to.primaryKey)
+export const keepsPrimaryKey = (change: TableChange) =>
+  sameColumns(change, change.from.primaryKey, change.to.primaryKey)
 
 /** The indexes that go, that come, and that stay, perhaps under another name. */
 export function indexChanges(change: TableChange) {

@@ -1,5 +1,6 @@
 // Which kinds of column can become which. A conversion keeps every value exactly, or its check stops the migration.
-import { type Field, f } from '../../orm/schema/fields.ts'
+import type { IntegerKind } from '../../base/model-shape.ts'
+import { f } from '../../orm/schema/fields.ts'
 import { isInteger, isText } from '../../orm/schema/model.ts'
 import type { ColumnDescription as Column } from '../../orm/schema/tables.ts'
 
@@ -20,13 +21,16 @@ export function convertible(from: Column, to: Column): boolean {
 }
 
 /** The least and greatest whole part of an exact number or a boolean, where a decimal has at most `digits`. */
-export function boundsOf({ kind, precision = 0, scale = 0, autoIncrement }: Column, digits = 38): readonly [bigint, bigint] {
+export function boundsOf(
+  { kind, precision = 0, scale = 0, autoIncrement }: Column,
+  digits = 38,
+): readonly [bigint, bigint] {
   if (kind === 'bool') return [0n, 1n]
   if (kind === 'decimal') {
     const high = 10n ** BigInt(Math.max(0, Math.min(precision, digits) - scale)) - 1n
     return [-high, high]
   }
-  const [low, high] = (Reflect.get(f, kind)() as Field).spec.range ?? [0n, 0n]
+  const [low, high] = f[kind as IntegerKind]().spec.range ?? [0n, 0n]
   return [autoIncrement ? 1n : low, high]
 }
 

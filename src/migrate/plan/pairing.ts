@@ -1,12 +1,14 @@
 // Which old table or column is which new one. Only names and stated renames decide, never a likeness.
-import type { ColumnDescription as Column, TableDescription as Table } from '../../orm/schema/tables.ts'
+
 import { fitName } from '../../orm/schema/names.ts'
+import type { ColumnDescription as Column, TableDescription as Table } from '../../orm/schema/tables.ts'
 import type { Rename } from './snapshot.ts'
 
 export const named = <Item extends { name: string }>(items: readonly Item[], name: string | undefined) =>
   items.find((item) => item.name === name)
 
-export const keyOn = (table: Table, column: string | undefined) => table.foreignKeys.find((key) => key.column === column)
+export const keyOn = (table: Table, column: string | undefined) =>
+  table.foreignKeys.find((key) => key.column === column)
 
 /** Only the automatic table of a many-to-many relation has a key of two columns. */
 export const isLinkTable = (table: Table) => table.primaryKey.length === 2

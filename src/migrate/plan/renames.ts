@@ -7,7 +7,10 @@ import { isLinkTable, named, Pairing } from './pairing.ts'
 import type { Rename } from './snapshot.ts'
 
 /** Asks which of the new names, if any, is that of something that is gone. */
-export type AskRename = (gone: string, candidates: readonly string[]) => string | undefined | Promise<string | undefined>
+export type AskRename = (
+  gone: string,
+  candidates: readonly string[],
+) => string | undefined | Promise<string | undefined>
 
 /** The SQL name that was meant by itself, or by the name of its model, field or relation. */
 export function meant(typed: string, names: readonly string[], fault: string): string {
@@ -37,11 +40,16 @@ function unpairedColumns(pairing: Pairing, table: Table) {
 }
 
 function parseRename(pairing: Pairing, text: string): Rename {
-  const [, table = '', column, to = ''] = /^([^.=]+)(?:\.([^=]+))?=(?:[^.]+\.)?(.+)$/.exec(text)?.map((part) => part?.trim()) ?? []
+  const [, table = '', column, to = ''] =
+    /^([^.=]+)(?:\.([^=]+))?=(?:[^.]+\.)?(.+)$/.exec(text)?.map((part) => part?.trim()) ?? []
   const fault = (why: string) => `--rename ${text}: ${why}`
   if (!to) throw new SkepError('OPTION_INVALID', fault('write old_table=new_table or table.old_column=new_column.'))
   const pick = (typed: string, { gone, come }: Record<'gone' | 'come', readonly { name: string }[]>) => ({
-    from: meant(typed, namesOf(gone), fault(`"${typed}" has not gone from the schema. To reuse a name, take two migrations.`)),
+    from: meant(
+      typed,
+      namesOf(gone),
+      fault(`"${typed}" has not gone from the schema. To reuse a name, take two migrations.`),
+    ),
     to: meant(to, namesOf(come), fault(`"${to}" is not new in the schema. To reuse a name, take two migrations.`)),
   })
   if (column === undefined) {
@@ -49,7 +57,12 @@ function parseRename(pairing: Pairing, text: string): Rename {
     return { table: names.from, to: names.to }
   }
   // A table that is renamed too may go by either name.
-  const byName = new Map(pairing.before.flatMap((old) => [[pairing.table(old)?.name ?? old.name, old], [old.name, old]]))
+  const byName = new Map(
+    pairing.before.flatMap((old) => [
+      [pairing.table(old)?.name ?? old.name, old],
+      [old.name, old],
+    ]),
+  )
   const owner = byName.get(meant(table, [...byName.keys()], fault(`there was no table "${table}".`))) as Table
   const names = pick(column, unpairedColumns(pairing, owner))
   return { table: owner.name, column: names.from, to: names.to }

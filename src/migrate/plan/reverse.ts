@@ -16,13 +16,17 @@ const blanks: Record<Family, Constant> = {
   bytes: '',
 }
 
-const blankOf = (column: Column) => column.choices?.[0] ?? (column.local ? '1970-01-01 00:00:00' : blanks[familyOf(column)])
+const blankOf = (column: Column) =>
+  column.choices?.[0] ?? (column.local ? '1970-01-01 00:00:00' : blanks[familyOf(column)])
 
 /** A required column that comes back has lost its values, so rows get a blank one, unless it is a key of some kind. */
 function blankFills({ kept }: Changes): Fill[] {
   return kept.flatMap((change) => {
     const table = change.to
-    const unique = [table.primaryKey, ...table.indexes.filter(({ unique }) => unique).map(({ columns }) => columns)].flat()
+    const unique = [
+      table.primaryKey,
+      ...table.indexes.filter(({ unique }) => unique).map(({ columns }) => columns),
+    ].flat()
     const isKey = (name: string) =>
       unique.includes(name) || keyOn(table, name) || table.columns.some(({ foldOf }) => foldOf === name)
     return change.columns
@@ -35,7 +39,9 @@ export function reverse({ before, after, kept }: Changes): Changes {
   const renames = kept.flatMap(({ from, to, columns }): Rename[] => [
     ...(from.name === to.name ? [] : [{ table: to.name, to: from.name }]),
     ...columns.flatMap((column) =>
-      column.from && column.from.name !== column.to.name ? { table: to.name, column: column.to.name, to: column.from.name } : [],
+      column.from && column.from.name !== column.to.name
+        ? { table: to.name, column: column.to.name, to: column.from.name }
+        : [],
     ),
   ])
   const fills = blankFills(diff(after, { ...before, renames, fills: [] }))

@@ -43,7 +43,8 @@ export function snapshotText(snapshot: Snapshot): string {
 }
 
 const isTable = (table: Record<string, unknown> | null) =>
-  typeof table?.name === 'string' && ['columns', 'primaryKey', 'indexes', 'foreignKeys'].every((key) => Array.isArray(table[key]))
+  typeof table?.name === 'string' &&
+  ['columns', 'primaryKey', 'indexes', 'foreignKeys'].every((key) => Array.isArray(table[key]))
 
 function parseSnapshot(text: string, path: string): Snapshot {
   const damaged = (why: string) =>
@@ -57,7 +58,8 @@ function parseSnapshot(text: string, path: string): Snapshot {
   if (data.format === undefined) throw damaged('it names no format')
   checkFormat(data.format, path)
   const { tables, renames, fills } = data
-  if (!Array.isArray(tables) || !tables.every(isTable) || ![renames, fills].every(Array.isArray)) throw damaged('a part is missing')
+  if (!Array.isArray(tables) || !tables.every(isTable) || ![renames, fills].every(Array.isArray))
+    throw damaged('a part is missing')
   return data as unknown as Snapshot
 }
 
@@ -70,7 +72,8 @@ export function readSnapshots(files: Files, folder: string): Map<string, Snapsho
     const snapshot = parseSnapshot(decodeFile(files.read(path) ?? '', path), path)
     if (snapshot.follows !== previous) {
       const fault = `${name} was made after ${snapshot.follows ?? 'nothing'}, but now follows ${previous ?? 'nothing'}.`
-      const remedy = 'Delete the files and snapshot of the one that is not applied yet, and run skep makemigrations again.'
+      const remedy =
+        'Delete the files and snapshot of the one that is not applied yet, and run skep makemigrations again.'
       throw new SkepError('MIGRATION_CONFLICT', `${fault} ${remedy}`)
     }
     snapshots.set(name, snapshot)

@@ -25,7 +25,9 @@ function tableLines(change: TableChange): string[] {
     ...columnLines,
     !keepsPrimaryKey(change) && `change the key of ${to.name}`,
     ...indexes.dropped.map(({ name }) => `drop index ${name}`),
-    ...indexes.kept.map((index) => index.from.name !== index.to.name && `rename index ${index.from.name} to ${index.to.name}`),
+    ...indexes.kept.map(
+      (index) => index.from.name !== index.to.name && `rename index ${index.from.name} to ${index.to.name}`,
+    ),
     ...indexes.added.map(({ name }) => `add index ${name}`),
     ...from.foreignKeys.map(({ name }, at) => !keptKeys[at] && `drop foreign key ${name}`),
     ...to.foreignKeys.map((key) => !keptKeys.includes(key) && `add foreign key ${key.name}`),
@@ -62,6 +64,8 @@ export function lossesOf({ dropped, kept }: Changes): string[] {
 /** The new required columns for which existing rows have no value, as `table.column`. */
 export function unfilled({ kept }: Changes): string[] {
   return kept.flatMap((change) =>
-    change.columns.filter((column) => !column.from && lacksValue(change, column)).map(({ to }) => `${change.to.name}.${to.name}`),
+    change.columns
+      .filter((column) => !column.from && lacksValue(change, column))
+      .map(({ to }) => `${change.to.name}.${to.name}`),
   )
 }

@@ -15,7 +15,8 @@ export function send(session: Session, texts: readonly string[], kind: Statement
   return session.run({ statements, finish: (results) => results })
 }
 
-export function atomicEngine(session: Session, history: History, pause: Pause): Engine {
+/** `reader` has the app's own time limit, which is enough for the history. */
+export function atomicEngine(session: Session, reader: Session, history: History, pause: Pause): Engine {
   const lock = locks[session.dialect.name] ?? []
 
   /** Another process that writes to an SQLite file makes this one fail at once, before it has done anything. */
@@ -33,7 +34,7 @@ export function atomicEngine(session: Session, history: History, pause: Pause): 
   const write = (texts: readonly string[]) => patiently(() => send(session, [...lock, ...texts]))
 
   return {
-    read: (texts) => patiently(() => send(session, texts, 'read')),
+    read: (texts) => patiently(() => send(reader, texts, 'read')),
     write,
     async apply(step, { entries, wrangler }) {
       const { name, direction, checksum } = step
@@ -50,7 +51,12 @@ export function atomicEngine(session: Session, history: History, pause: Pause): 
       const whole = [...record, ...statements.map(({ sql }) => sql)]
       await (session.driver.batch ? write(whole) : session.transaction(oneByOne)).catch((error) => {
         if (error?.code === 'MIGRATION_BUSY') throw error
-        throw stepFailure(step, error, 'A migration is applied whole or not at all, so it is safe to run again.', current)
+        throw stepFailure(
+          step,
+          error,
+          'A migration is applied whole or not at all, so it is safe to run again.',
+          current,
+        )
       })
     },
   }

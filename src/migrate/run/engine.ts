@@ -52,7 +52,8 @@ export function stepFailure({ script }: Step, cause: unknown, outcome: string, a
   const reason = reasonOf(cause)
   const isNamed = (statement: FileStatement) => reason.includes(checkMark + checkIn(statement))
   const culprit = at ?? script.statements.find(isNamed)
-  const refusal = culprit && reason.includes(checkMark) && checkIn(culprit)
+  // PostgreSQL's check for JSON fails in the cast, before it can say its own words.
+  const refusal = culprit && (reason.includes(checkMark) || reason.includes('for type json')) && checkIn(culprit)
   const place = culprit ? `${script.path}:${culprit.line}` : script.path
   if (refusal) return new SkepError('MIGRATION_REFUSED', `${place}: ${refusal} ${outcome}`, { cause })
   return new SkepError('MIGRATION_FAILED', `${place} failed: ${reason} ${outcome}`, { cause })

@@ -82,7 +82,8 @@ export class History {
       const progress = row[4] ? JSON.parse(`${row[4]}`) : undefined
       entries.set(`${row[0]}`, { checksum: `${row[2]}`, appliedAt: `${row[3]}`, progress })
     }
-    const columns = 'id INTEGER PRIMARY KEY AUTOINCREMENT, name TEXT UNIQUE, applied_at TIMESTAMP DEFAULT CURRENT_TIMESTAMP NOT NULL'
+    const columns =
+      'id INTEGER PRIMARY KEY AUTOINCREMENT, name TEXT UNIQUE, applied_at TIMESTAMP DEFAULT CURRENT_TIMESTAMP NOT NULL'
     const setup = [
       ...(hasOwn ? [] : createTable(this.#ddl, description)),
       ...(wrangler && !hasTheirs ? [`CREATE TABLE IF NOT EXISTS ${this.#wrangler} (${columns})`] : []),

@@ -16,12 +16,20 @@ export interface MigrateOptions extends RunOptions {
 
 function usable(script: Script | undefined, path: string, driver: Driver): Script {
   if (!script?.statements.length) {
-    throw new SkepError('MIGRATION_INVALID', `${path} has no SQL yet. Write it, or SELECT 1; if there is nothing to do.`)
+    throw new SkepError(
+      'MIGRATION_INVALID',
+      `${path} has no SQL yet. Write it, or SELECT 1; if there is nothing to do.`,
+    )
   }
-  const key = driver.foreignKeys === false && script.statements.find(({ sql }) => /^(ALTER|CREATE) TABLE.*\bFOREIGN KEY \(/is.test(sql))
+  const key =
+    driver.foreignKeys === false &&
+    script.statements.find(({ sql }) => /^(ALTER|CREATE) TABLE.*\bFOREIGN KEY \(/is.test(sql))
   if (!key) return script
   const remedy = 'Delete the mysql folder, and run skep makemigrations --dialect mysql --no-foreign-keys.'
-  throw new SkepError('MIGRATION_INVALID', `${path}:${key.line} adds a foreign key, and this driver has none. ${remedy}`)
+  throw new SkepError(
+    'MIGRATION_INVALID',
+    `${path}:${key.line} adds a foreign key, and this driver has none. ${remedy}`,
+  )
 }
 
 /**
@@ -39,11 +47,15 @@ export async function migrate(db: Migratable, files: Files, options: MigrateOpti
     const due = statuses.filter(({ name, state }) => state !== 'applied' && !(last && inOrder(name, last) > 0))
     return due.map(({ name, state }) => {
       if (state === 'late' && !options.outOfOrder) {
-        const remedy = 'Give it the next free number, or pass --out-of-order (outOfOrder in code) if the order does not matter.'
+        const remedy =
+          'Give it the next free number, or pass --out-of-order (outOfOrder in code) if the order does not matter.'
         throw new SkepError('MIGRATION_OUT_OF_ORDER', `${name} is not applied, but a later migration is. ${remedy}`)
       }
       if (applied.entries.get(name)?.progress?.direction === 'down') {
-        throw new SkepError('MIGRATION_PARTIAL', `${name} is half rolled back. Finish that with skep migrate --rollback.`)
+        throw new SkepError(
+          'MIGRATION_PARTIAL',
+          `${name} is half rolled back. Finish that with skep migrate --rollback.`,
+        )
       }
       return runner.step(name, 'up', usable(runner.script(name, 'up'), runner.pathOf(name, 'up'), db.driver))
     })

@@ -37,11 +37,15 @@ export async function rollback(db: Migratable, files: Files, options: RollbackOp
     const statuses = statusOf(runner, applied)
     checkHistory(runner, statuses)
     const newestFirst = [...applied.entries.keys()].sort(inOrder).reverse()
-    chosen ??= to === undefined ? newestFirst.slice(0, 1) : newestFirst.filter((name) => !kept || inOrder(name, kept) > 0)
+    chosen ??=
+      to === undefined ? newestFirst.slice(0, 1) : newestFirst.filter((name) => !kept || inOrder(name, kept) > 0)
     const due = newestFirst.slice(0, newestFirst.findLastIndex((name) => chosen?.includes(name)) + 1)
     return due.map((name) => {
       if (!chosen?.includes(name)) {
-        throw new SkepError('MIGRATION_OUT_OF_ORDER', `Another runner has just applied ${name}. Look at the status first.`)
+        throw new SkepError(
+          'MIGRATION_OUT_OF_ORDER',
+          `Another runner has just applied ${name}. Look at the status first.`,
+        )
       }
       if (applied.entries.get(name)?.progress?.direction === 'up' && !options.fake) {
         const remedy = 'Finish it with skep migrate, or undo its statements by hand and add --fake.'

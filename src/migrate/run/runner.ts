@@ -1,6 +1,6 @@
 import { SkepError } from '../../base/errors.ts'
 import type { Files } from '../../base/host.ts'
-import { sessionOf } from '../../orm/connect.ts'
+import { maintenanceSessionOf, sessionOf } from '../../orm/connect.ts'
 import type { Driver } from '../../orm/driver.ts'
 import type { Session } from '../../orm/run/session.ts'
 import { type Direction, numberedFiles, scriptPath } from '../files/layout.ts'
@@ -24,7 +24,7 @@ export interface RunOptions extends FolderOptions {
   readonly dryRun?: boolean
   /** Changes the history without running the SQL, for changes that were made another way. */
   readonly fake?: boolean
-  /** How many milliseconds to wait for another runner on MySQL or an SQLite file. The default is ten minutes. */
+  /** The most seconds to wait for another runner on MySQL or an SQLite file: 600 unless set. */
   readonly wait?: number
   /** Is told in a sentence of each migration as it starts, and of any wait. */
   readonly onProgress?: (message: string) => void
@@ -66,15 +66,15 @@ export class Runner {
   readonly #atomic: Engine
 
   constructor(db: Migratable, files: Files, options: RunOptions) {
-    const { folder = 'migrations', wait = 600_000, wranglerTable, onProgress } = options
+    const { folder = 'migrations', wait = 600, wranglerTable, onProgress } = options
     const { dialect, name } = db.driver
-    this.#session = sessionOf(db)
+    this.#session = maintenanceSessionOf(db)
     this.#files = files
     this.#folder = folder.replace(/\/+$/, '')
     this.#options = options
     this.#history = new History(dialect.name, name === 'd1', wranglerTable)
-    this.#pause = pauser(wait, () => onProgress?.('Waiting for another process to finish with the database'))
-    this.#atomic = atomicEngine(this.#session, this.#history, this.#pause)
+    this.#pause = pauser(wait * 1000, () => onProgress?.('Waiting for another process to finish with the database'))
+    this.#atomic = atomicEngine(this.#session, sessionOf(db), this.#history, this.#pause)
     this.names = numberedFiles(files, `${this.#folder}/${dialect.name}`, '.sql')
     if (this.names.length) return
     const remedy = `Run skep makemigrations --dialect ${dialect.name}. On Workers, add the folder to the Data rule of wrangler.toml.`
@@ -105,7 +105,8 @@ export class Runner {
     const steps = choose(applied)
     const settled = !steps.length && !this.#history.reconcile(applied, this.checksums).length
     if (this.#options.dryRun || settled) return report(steps, applied)
-    const advance = async (engine: Engine, known: Applied) => report(await this.#advance(engine, known, choose), applied)
+    const advance = async (engine: Engine, known: Applied) =>
+      report(await this.#advance(engine, known, choose), applied)
     if (this.#session.dialect.name !== 'mysql') return advance(this.#atomic, applied)
     return withStepwiseEngine(this.#session, this.#history, this.#pause, async (engine) =>
       advance(engine, await this.#history.read(engine.read)),

@@ -46,7 +46,11 @@ export function checkHistory(runner: Runner, statuses: readonly MigrationStatus[
 }
 
 /** Every migration in order, with where it stands in this database. It changes nothing. */
-export async function migrationStatus(db: Migratable, files: Files, options: FolderOptions = {}): Promise<MigrationStatus[]> {
+export async function migrationStatus(
+  db: Migratable,
+  files: Files,
+  options: FolderOptions = {},
+): Promise<MigrationStatus[]> {
   const runner = new Runner(db, files, options)
   return statusOf(runner, await runner.load())
 }

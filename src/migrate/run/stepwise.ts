@@ -3,6 +3,7 @@
 import { SkepError } from '../../base/errors.ts'
 import type { Session } from '../../orm/run/session.ts'
 import { inTurn } from '../../orm/run/session.ts'
+import { limited } from '../../orm/run/time-limit.ts'
 import { mysqlText } from '../../orm/sql/mysql.ts'
 import { plainStatement } from '../../orm/sql/statement.ts'
 import { checksumOf } from '../files/script.ts'
@@ -13,11 +14,19 @@ import type { Entry, History, Read } from './history.ts'
 const commits = ({ sql }: FileStatement) => !/^(insert|update|delete|replace|select|with|set|do)\b/i.test(sql)
 
 const checksumTo = ({ script }: Step, count: number) =>
-  checksumOf(script.statements.slice(0, count).map(({ sql }) => sql).join(';\n'))
+  checksumOf(
+    script.statements
+      .slice(0, count)
+      .map(({ sql }) => sql)
+      .join(';\n'),
+  )
 
 /** A digest of the tables that a statement may name. It changes if DDL on them takes effect. */
 async function digestOf(run: Read, { sql }: FileStatement): Promise<string> {
-  const words = Array.from(sql.matchAll(/`((?:[^`]|``)+)`|[\p{L}\d_$]+/gu), ([word, quoted]) => quoted?.replaceAll('``', '`') ?? word)
+  const words = Array.from(
+    sql.matchAll(/`((?:[^`]|``)+)`|[\p{L}\d_$]+/gu),
+    ([word, quoted]) => quoted?.replaceAll('``', '`') ?? word,
+  )
   const named = `= database() AND table_name IN (${[...new Set(words)].map(mysqlText).join(', ')})`
   const results = await run([
     `SELECT table_name, column_name, column_type, is_nullable, column_default, collation_name, extra FROM information_schema.columns WHERE table_schema ${named}`,
@@ -78,7 +87,8 @@ async function apply(run: Read, history: History, step: Step, entry: Entry | und
     const untouched = direction === 'up' ? gone : whole
     const record = committed ? await note(committed) : untouched
     await run(refused ? ['ROLLBACK', record] : ['ROLLBACK']).catch(Boolean)
-    const unknown = 'It may have been applied in part. Run the command again: it finds out how far it came, and goes on.'
+    const unknown =
+      'It may have been applied in part. Run the command again: it finds out how far it came, and goes on.'
     throw stepFailure(step, error, refused ? outcomeOf(step, committed) : unknown, current)
   }
 }
@@ -91,8 +101,9 @@ export function withStepwiseEngine<Answer>(
   use: (engine: Engine) => Promise<Answer>,
 ): Promise<Answer> {
   return session.withClient(async (client) => {
-    const connection = await session.driver.begin?.(client)
-    if (!connection) throw new SkepError('TRANSACTION_UNSUPPORTED', 'A MySQL driver needs transactions to migrate.')
+    const { driver } = session
+    if (!driver.begin) throw new SkepError('TRANSACTION_UNSUPPORTED', 'A MySQL driver needs transactions to migrate.')
+    const connection = await limited(session.options.timeout ?? 30, driver.begin(client))
     const run: Read = (texts) => inTurn(texts.map(plainStatement), (statement) => connection.execute(statement))
     const single = async (text: string) => (await run([text]))[0]?.rows[0]?.[0]
     let lock: string | undefined

@@ -1,0 +1,21 @@
+import type { Command } from '../command.ts'
+import { check } from './check.ts'
+import { dev } from './dev.ts'
+import { inspectdb } from './inspectdb.ts'
+import { makemigrations } from './makemigrations.ts'
+import { migrate } from './migrate.ts'
+import { newApp } from './new.ts'
+import { openapi } from './openapi.ts'
+import { routes } from './routes.ts'
+
+/** Every command, in the order of `skep --help`. */
+export const commands: Readonly<Record<string, Command>> = {
+  new: newApp,
+  dev,
+  check,
+  routes,
+  openapi,
+  makemigrations,
+  migrate,
+  inspectdb,
+}

@@ -1,0 +1,71 @@
+// What a migration needs of a dialect, beyond making tables.
+import { foldAlphabets, foldsInto } from '../../orm/schema/case-folding.ts'
+import type { ColumnDescription as Column } from '../../orm/schema/tables.ts'
+import type { Dialect } from '../../orm/sql/dialect.ts'
+import type { DdlDialect } from '../ddl-dialects.ts'
+import type { Changes } from '../plan/diff.ts'
+
+/** A statement, or a comment on those that follow it. */
+export type Line = string | { readonly comment: string }
+
+/** How values of one family are judged and read as another. All that goes in and out is SQL. */
+export interface Casts {
+  /** The most digits that a decimal holds. */
+  readonly digits: number
+  length(text: string): string
+  /** A number as one that can be rounded and compared exactly. */
+  number(value: string, from: Column): string
+  text(value: string, from: Column): string
+  /** Holds where a number has more decimals than `scale`. */
+  tooFine(number: string, scale: number): string
+  /** Conditions that hold where a value is not of that kind. */
+  notNumber(text: string): string
+  notDate(text: string): string
+  notJson(text: string): string
+  notMidnight(time: string, from: Column): string
+}
+
+export interface Spelling {
+  readonly ddl: DdlDialect
+  readonly check: Dialect['check']
+  readonly casts: Casts
+  /** Statements that fill a folded copy from its field, for every letter that the ORM folds. It takes quoted names. */
+  fold(table: string, copy: string, field: string): string[]
+  /** All but the checks on data, which come before. */
+  render(changes: Changes): Line[]
+}
+
+export const tooFine: Casts['tooFine'] = (number, scale) => `round(${number}, ${scale}) <> ${number}`
+
+export const numberPattern = "'^-?[0-9]*[.]?[0-9]+$'"
+export const datePattern = "'^[0-9]{4}-[0-9]{2}-[0-9]{2}$'"
+
+/** `Spelling.fold` for a dialect whose queries can fold all of Unicode. */
+export function foldingBy({ foldAll }: Dialect): Spelling['fold'] {
+  return (table, copy, field) => {
+    const [from, to] = foldAlphabets(foldsInto())
+    const alphabets = `WITH skep_letters(skep_upper, skep_lower) AS (SELECT '${from}', '${to}')`
+    const folded = foldAll(
+      `${table}.${field}`,
+      '(SELECT skep_upper FROM skep_letters)',
+      '(SELECT skep_lower FROM skep_letters)',
+    )
+    return [`${alphabets}\nUPDATE ${table} SET ${copy} = ${folded}`]
+  }
+}
+
+/** A migration must fail on a table that is already there, and not take it for its own. */
+export const strictly = (create: string) => create.replace(/^(CREATE (?:TABLE|(?:UNIQUE )?INDEX)) IF NOT EXISTS/, '$1')
+
+/** The names that a table takes on its way. One that changes only in case may be seen as taken, so it goes by another. */
+export function renameSteps(from: string, to: string): [string, string][] {
+  if (from === to) return []
+  if (from.toLowerCase() !== to.toLowerCase()) return [[from, to]]
+  return [
+    [from, 'skep_renamed'],
+    ['skep_renamed', to],
+  ]
+}
+
+export const section = (comment: string, statements: readonly Line[]): Line[] =>
+  statements.length ? [{ comment }, ...statements] : []

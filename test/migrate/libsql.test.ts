@@ -1,0 +1,8 @@
+import { createClient } from '@libsql/client'
+import { libsql } from 'skep/orm/libsql'
+import { migrations } from './suite/index.ts'
+import { load } from './suite/load.ts'
+
+const client = createClient({ url: ':memory:' })
+
+migrations(() => libsql(client), { runs: Number(process.env.MIGRATION_RUNS ?? 15), load })

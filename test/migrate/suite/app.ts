@@ -1,0 +1,93 @@
+import { migrate, rollback } from 'skep/migrate'
+import { connect, defineSchema } from 'skep/orm'
+import { childrenFirst } from '../../../src/migrate/ddl.ts'
+import { introspect } from '../../../src/migrate/inspect/introspect.ts'
+import { MigrationFolder } from '../../../src/migrate/make.ts'
+import { send } from '../../../src/migrate/run/atomic.ts'
+import { dropInOrder } from '../../../src/migrate/sql/sqlite-drops.ts'
+
+export const failure = (promise) =>
+  promise.then(
+    () => Promise.reject(new Error('It did not fail.')),
+    (error) => error,
+  )
+
+/** The host's files, held in a map. */
+export function filesOf(texts = new Map()) {
+  const encode = (text) => (typeof text === 'string' ? new TextEncoder().encode(text) : text)
+  return {
+    texts,
+    read: (path) => encode(texts.get(path)),
+    list: (folder) =>
+      [...texts.keys()].flatMap((path) => (path.startsWith(`${folder}/`) ? path.slice(folder.length + 1) : [])),
+  }
+}
+
+/** An app with no migrations yet, on a database that is emptied for it. */
+export async function appOn(driver, settings = {}) {
+  const dialect = driver.dialect.name
+  const files = filesOf()
+  const db = connect(defineSchema({}), driver)
+  const run = (...texts) => send(db['~session'], texts)
+  const folder = () => new MigrationFolder(files, 'migrations', { dialects: [dialect], ...settings })
+  const path = (name, down = false) => `migrations/${dialect}/${down ? 'down/' : ''}${name}.sql`
+  const app = {
+    db,
+    dialect,
+    files,
+    path,
+    run,
+    rows: async (text) => (await run(text))[0].rows.map((row) => Array.from(row)),
+    async make(schema, options = {}) {
+      const draft = await folder().draft(schema, { allowDataLoss: true, askRename: () => undefined, ...options })
+      for (const [file, text] of draft?.files ?? []) files.texts.set(file, text)
+      return draft
+    },
+    /** Adds a migration by hand. */
+    write(name, up, down?) {
+      files.texts.set(path(name), up)
+      if (down) files.texts.set(path(name, true), down)
+    },
+    migrate: (options?) => migrate(db, files, options),
+    rollback: (options?) => rollback(db, files, { allowDataLoss: true, ...options }),
+    /** Makes and applies a migration, and gives a db for the new schema. */
+    async reach(schema, options?) {
+      await app.make(schema, options)
+      await app.migrate()
+      return connect(schema, driver)
+    },
+    /** The tables as the database describes them. The order of columns is no part of a schema. */
+    async shape() {
+      const sorted = (items) => items.map((item) => JSON.stringify(item)).sort()
+      const { tables } = await introspect(db)
+      const own = tables.filter(({ name }) => !/_migrations$/.test(name))
+      return Object.fromEntries(
+        own.map(({ name, columns, primaryKey, indexes, keys }) => {
+          const named = keys.map((key) => (dialect === 'sqlite' ? { ...key, name: '' } : key))
+          return [name, { columns: sorted(columns), primaryKey, indexes: sorted(indexes), keys: sorted(named) }]
+        }),
+      )
+    },
+    async wipe() {
+      const { quote } = driver.dialect
+      const { tables, others } = await introspect(db)
+      const names = tables.map(({ name }) => quote(name))
+      await run(...others.flatMap((other) => (other.startsWith('view ') ? `DROP VIEW ${other.slice(5)}` : [])))
+      if (!names.length) return
+      const unhook = tables.flatMap(({ name, keys }) =>
+        keys.map((key) => `ALTER TABLE ${quote(name)} DROP FOREIGN KEY ${quote(key.name)}`),
+      )
+      if (dialect !== 'sqlite')
+        return void (await run(...(dialect === 'mysql' ? unhook : []), `DROP TABLE ${names.join(', ')} CASCADE`))
+      const unlink = tables.flatMap(({ name, keys, columns }) =>
+        columns
+          .filter((column) => column.nullable && keys.some((key) => key.columns[0] === column.name))
+          .map((column) => `UPDATE ${quote(name)} SET ${quote(column.name)} = NULL`),
+      )
+      const described = tables.map((table) => ({ ...table, foreignKeys: table.keys }))
+      await run('PRAGMA defer_foreign_keys = on', ...unlink, ...dropInOrder(childrenFirst(described)))
+    },
+  }
+  await app.wipe()
+  return app
+}

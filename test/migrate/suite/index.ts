@@ -1,0 +1,13 @@
+import { describe } from 'vitest'
+import { changes } from './changes.ts'
+import { inspecting } from './inspecting.ts'
+import { randomChanges } from './random-changes.ts'
+import { running } from './running.ts'
+
+/** What migrations do on every database. `open` gives a driver for the same one each time. */
+export function migrations(open, { runs, load }) {
+  describe('changes', () => changes(open))
+  describe('running', () => running(open))
+  describe('inspecting', () => inspecting(open, load))
+  randomChanges(open, runs)
+}
