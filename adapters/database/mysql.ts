@@ -1,4 +1,4 @@
-import { type ErrorEmitter, survivingSource } from '../../src/base/emitters.ts'
+import { survivingSource } from '../../src/base/emitters.ts'
 import { type ClientSource, clientLifetime, type Driver, type Result, type Statement } from '../../src/orm/driver.ts'
 import { mysqlDialect, withLiterals } from '../../src/orm/sql/mysql.ts'
 import { beginOn } from './socket-transaction.ts'
@@ -26,7 +26,7 @@ interface Queryable {
 }
 
 /** What the driver uses of a pool from `mysql2/promise`, or of a connection. */
-export interface MysqlClient extends Queryable, ErrorEmitter {
+export interface MysqlClient extends Queryable {
   getConnection?(): Promise<Queryable & { release(): void; destroy(): void }>
   end(): Promise<void>
 }

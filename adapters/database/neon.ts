@@ -18,7 +18,8 @@ const prepare = (client: NeonClient, { sql, values }: Statement) => client.query
  * The driver for Neon over HTTP. It has atomic batches and no interactive transactions.
  *
  * @example
- * neonDriver(neon(env.DATABASE_URL)) // import { neon as neonDriver } from 'skep/orm/neon'
+ * import { neon as neonClient } from '@neondatabase/serverless'
+ * neon(neonClient(env.DATABASE_URL))
  */
 export function neon<Client extends NeonClient>(source: ClientSource<Client>): Driver<Client> {
   return {

@@ -1,11 +1,11 @@
-import { type ErrorEmitter, survivingErrors, survivingSource } from '../../src/base/emitters.ts'
+import { survivingErrors, survivingSource } from '../../src/base/emitters.ts'
 import { type ClientSource, clientLifetime, type Driver, type Result, type Statement } from '../../src/orm/driver.ts'
 import { postgresDialect } from '../../src/orm/sql/postgres.ts'
 import { type PostgresReply, postgresCells, postgresResult } from './postgres-cells.ts'
 import { beginOn } from './socket-transaction.ts'
 import { turnstileOf } from './turnstile.ts'
 
-interface Queryable extends ErrorEmitter {
+interface Queryable {
   query(config: {
     text: string
     values: unknown[]

@@ -1,3 +1,4 @@
+import { randomBytes, toHex } from '../../src/base/bytes.ts'
 import { parseRecord, serializeRecord, summarize } from '../../src/session/record.ts'
 import type { SessionRecord, SessionStore } from '../../src/session/store.ts'
 import { pageFromBatches } from './batch-paging.ts'
@@ -31,11 +32,14 @@ const scripts = {
   read: `return '=' .. (redis.call('GET', KEYS[1]) or '')`,
   create: `${write} write(ARGV[3], tonumber(ARGV[4])) return '='`,
   // If another request changed the user meanwhile, KEYS[2] is the wrong set, so the expiry is left as it is indexed.
+  // Clients send a command again when its reply is lost, so a record keeps the ids of its last 16 saves.
   patch: `${write}
 local text = redis.call('GET', KEYS[1])
 if not text then return '=' end
 local record, patch = cjson.decode(text), cjson.decode(ARGV[3])
 if record.expiresAt <= tonumber(ARGV[2]) then return '=' end
+if string.find(record.saves or '', ARGV[5], 1, true) then return '=applied' end
+record.saves = string.sub(ARGV[5] .. (record.saves or ''), 1, 16 * #ARGV[5])
 for name, value in pairs(patch.values) do
   if value == cjson.null then record.values[name] = nil else record.values[name] = value end
 end
@@ -95,9 +99,8 @@ export function scriptedStore(
     },
     async patch(handle, patch, seen) {
       const userId = patch.userId === undefined ? seen.userId : patch.userId
-      return (
-        (await run('patch', keysOf(handle, userId), handle, Date.now(), JSON.stringify(patch), userId ?? '')) !== ''
-      )
+      const args = [handle, Date.now(), JSON.stringify(patch), userId ?? '', toHex(randomBytes(6))]
+      return (await run('patch', keysOf(handle, userId), ...args)) !== ''
     },
     delete: async (handle) => recordIn(await run('delete', keysOf(handle))),
     list: (query) =>

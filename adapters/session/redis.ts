@@ -1,4 +1,4 @@
-import { type ErrorEmitter, survivingSource } from '../../src/base/emitters.ts'
+import { survivingSource } from '../../src/base/emitters.ts'
 import { SkepError } from '../../src/base/errors.ts'
 import type { SessionStore } from '../../src/session/store.ts'
 import { storeOnClient } from './per-request.ts'
@@ -7,11 +7,9 @@ import { type RedisStoreOptions, scriptedStore } from './redis-scripts.ts'
 export type { RedisStoreOptions }
 
 /** A client from `ioredis`, or one from `redis`. */
-export type RedisClient = ErrorEmitter &
-  (
-    | { call(command: string, args: string[]): Promise<unknown>; disconnect(): void }
-    | { sendCommand(args: string[]): Promise<unknown>; isOpen: boolean; connect(): Promise<unknown>; destroy(): void }
-  )
+export type RedisClient =
+  | { call(command: string, args: string[]): Promise<unknown>; disconnect(): void }
+  | { sendCommand(args: string[]): Promise<unknown>; isOpen: boolean; connect(): Promise<unknown>; destroy(): void }
 
 async function send(client: RedisClient, args: string[]): Promise<unknown> {
   // ioredis puts the command, and so the session, on its errors.

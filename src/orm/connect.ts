@@ -8,7 +8,7 @@ import { Queries } from './query/query-set.ts'
 import { Planner } from './run/batch.ts'
 import { Connection } from './run/connection.ts'
 import { rawQuery } from './run/raw-query.ts'
-import type { DatabaseOptions, Session } from './run/session.ts'
+import { type DatabaseOptions, type Session, verbatim } from './run/session.ts'
 import { type Catalog, catalogOf, type Schema } from './schema/define.ts'
 import type { Database } from './types/database.ts'
 
@@ -90,9 +90,8 @@ const day = 86_400
 export function maintenanceSessionOf(db: { readonly driver: Driver }): Session {
   const session = sessionOf(db)
   const { catalog, driver, options } = session
-  return session.atomic
-    ? session
-    : new Connection(catalog, driver, { ...options, timeout: day, logValues: true }, false)
+  const patient = { ...options, timeout: day, [verbatim]: true }
+  return session.atomic ? session : new Connection(catalog, driver, patient, false)
 }
 
 export function checkOptions(driver: Driver, { rowLimit = -1, timezone = 'UTC', timeout = 1 }: DatabaseOptions): void {

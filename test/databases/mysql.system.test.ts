@@ -32,6 +32,9 @@ describe.skipIf(!start)('MariaDB', () => {
   let driver
   beforeAll(async () => {
     server = await start({ settings })
+    // Given at the start, it would also translate the line that says the server is ready.
+    const admin = await createConnection(server.url)
+    await admin.query("SET GLOBAL lc_messages = 'de_DE'").finally(() => admin.end())
     driver = drivers.mysql(server.url)
   })
   afterAll(() => driver.open().end().then(server.stop))

@@ -7,7 +7,7 @@ import type { Statement } from '../driver.ts'
 const transientCodes =
   /code (E(CONN|PIPE|TIMEDOUT|AI_|HOST|NET)|UND_ERR|08|57P0|53300|ER_(CON_COUNT|SERVER_SHUT|CONNECTION)|PROTOCOL_CONN|= Unavailable)|status (429|5\d\d)/
 const transientWords =
-  /fetch failed|error (connecting|sending request)|connection (lost|terminated|error|is in closed)|cannot (connect|resolve D1)|D1 DB.* reset/i
+  /fetch failed|error (connecting|sending request)|connection (lost|terminated|error|is in closed)|cannot (connect|resolve D1)|D1 DB (reset|storage caused)/i
 const deadlock = /code (40P01|40001)|errno 1213\b/
 const missingTable = /code 42P01|errno 1146\b|no such table|table \S+ not found/
 
@@ -35,7 +35,7 @@ export const isOutage = (error: unknown) =>
 function withoutValues(message: string, statements: readonly Statement[]): string {
   const texts = statements.flatMap(({ values }) => values.filter((value) => typeof value === 'string'))
   let told = message
-  for (const { 0: whole, 1: quote, 2: name, index } of message.matchAll(/(?<!\w)(["'])(?:(?:\w+\.)?(\w+)\1)?/g)) {
+  for (const { 0: whole, 1: quote, 2: name, index } of message.matchAll(/(?<!\w)(["'«»„“])(?:(?:\w+\.)?(\w+)\1)?/g)) {
     const known = name && statements.some(({ sql }) => sql.split(/\W+/).includes(name))
     if (known && !texts.some((text) => text.includes(`${name}${quote}`) || text === whole.slice(1, -1))) continue
     told = message.slice(0, index) + redacted

@@ -23,9 +23,12 @@ export interface DatabaseOptions {
   readonly log?: QueryLog
   /** The most seconds to wait for each call to the database: 30 unless set. */
   readonly timeout?: number
-  /** Whether the log and errors show a statement's values. It defaults to whether the app is in dev mode. */
+  /** Whether the log shows a statement's values. It defaults to whether the app is in dev mode. */
   readonly logValues?: boolean
 }
+
+/** A private option, under which errors keep the values that the database quoted. */
+export const verbatim = '~verbatim'
 
 /** What every way of reaching one database shares: settings, the query log and the translation of errors. */
 export abstract class Session implements Runner {
@@ -70,7 +73,7 @@ export abstract class Session implements Runner {
   }
 
   protected failure(error: unknown, work?: Pick<Work<unknown>, 'statements' | 'model'>): unknown {
-    const secret = this.options.logValues ? undefined : (work?.statements ?? [])
+    const secret = verbatim in this.options ? undefined : (work?.statements ?? [])
     return translate(error, this.dialect, this.catalog, secret, work?.model)
   }
 

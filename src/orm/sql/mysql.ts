@@ -33,16 +33,16 @@ const check: Dialect['check'] = (condition, alarm) =>
   `length('${alarm}') * ((${condition}) IS FALSE) + 9223372036854775807 > 0`
 
 function violation(error: Error & { errno?: number }): Violation | undefined {
-  const { message } = error
-  // Vitess tells the number only in the text.
-  const number = error.errno ?? Number(/\(errno (\d+)\)/.exec(message)?.[1])
-  if (number === 1062) return { kind: 'unique', constraint: /.*for key '(?:[^'.]*\.)?([^']*)'/s.exec(message)?.[1] }
+  // Vitess tells the number only in the text, before the whole statement. The words around names may be in any language.
+  const [, message = error.message, told] = /^(.*?) \(errno (\d+)\) \(sqlstate/s.exec(error.message) ?? []
+  const number = error.errno ?? Number(told)
+  if (number === 1062) return { kind: 'unique', constraint: /([^'.]*)'[^']*$/.exec(message)?.[1] }
   if (number === 1451 || number === 1452) {
     // The quotes depend on sql_mode.
     const [, table, column] = /([^`"]+)[`"], CONSTRAINT .*? FOREIGN KEY \([`"]([^`"]+)/.exec(message) ?? []
     return { kind: 'foreignKey', table, columns: column ? [column] : undefined }
   }
-  const columns = /(?:olumn|Field) '([^']+)'/.exec(message)?.slice(1)
+  const columns = /(?<!\w)'([^']+)'/.exec(message)?.slice(1)
   if (number === 1048 || number === 1364) return { kind: 'notNull', columns }
   if (number === 1264 || number === 1406) return { kind: 'range', columns }
   return number === 1690 ? (alarmIn(message) ?? { kind: 'range' }) : undefined
