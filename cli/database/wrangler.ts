@@ -1,6 +1,6 @@
 // D1 through `wrangler d1 execute`. Local and remote differ by one flag, and Wrangler does the logging in.
 import { execFile } from 'node:child_process'
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs'
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { dirname, join, resolve } from 'node:path'
 import process from 'node:process'
@@ -79,8 +79,21 @@ async function readConfig(project: Project, { config, env }: DatabaseGiven): Pro
   return wrangler.unstable_readConfig({ ...where, env }, { hideWarnings: true })
 }
 
+function findWrangler(project: Project): string {
+  const manifest = resolvePeer(project, 'wrangler/package.json')
+  const needed = Number(/\d+/.exec(JSON.parse(readFileSync(manifest, 'utf8')).engines?.node)?.[0])
+  if (Number.parseInt(process.versions.node, 10) < needed) {
+    const remedy = 'Use a later one: npm install -D node@24 gives npm scripts one.'
+    throw new SkepError(
+      'MODULE_FAILED',
+      `Wrangler needs Node ${needed}, and this is ${process.versions.node}. ${remedy}`,
+    )
+  }
+  return join(dirname(manifest), 'bin/wrangler.js')
+}
+
 export async function openD1(project: Project, given: DatabaseGiven): Promise<Target> {
-  const program = join(dirname(resolvePeer(project, 'wrangler/package.json')), 'bin/wrangler.js')
+  const program = findWrangler(project)
   const { configPath, d1_databases: all } = await readConfig(project, given)
   if (!configPath)
     throw new SkepError('FILE_NOT_FOUND', 'There is no wrangler.toml here or above. Name one with --config.')

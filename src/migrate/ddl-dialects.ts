@@ -3,7 +3,7 @@ import { toHex, utf8 } from '../base/bytes.ts'
 import type { ColumnDescription, TableDescription } from '../orm/schema/tables.ts'
 import { type Dialect, doubleQuoted, singleQuoted } from '../orm/sql/dialect.ts'
 import { backQuoted, mysqlText, mysqlTime } from '../orm/sql/mysql.ts'
-import { dropInOrder } from './sql/sqlite-drops.ts'
+import { dropInOrder } from './sqlite-drops.ts'
 
 export interface DdlDialect {
   quote(name: string): string

@@ -19,15 +19,16 @@ export function send(session: Session, texts: readonly string[], kind: Statement
 export function atomicEngine(session: Session, reader: Session, history: History, pause: Pause): Engine {
   const lock = locks[session.dialect.name] ?? []
 
-  /** Another process that writes to an SQLite file makes this one fail at once, before it has done anything. */
+  /** Another process that writes to an SQLite file may outlast the driver's wait. Nothing has been done then. */
   async function patiently<Answer>(work: () => Promise<Answer>): Promise<Answer> {
     for (;;) {
+      const start = Date.now()
       try {
         return await work()
       } catch (error) {
         if (!/SQLITE_BUSY|database is locked/.test(reasonOf(error))) throw error
       }
-      await pause()
+      await pause(Date.now() - start)
     }
   }
 

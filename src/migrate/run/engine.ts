@@ -24,17 +24,17 @@ export interface Engine {
 }
 
 /** Called while another runner is in the way. It pauses, and throws once that has lasted too long. */
-export type Pause = () => Promise<void>
+export type Pause = (spent?: number) => Promise<void>
 
 export function pauser(limit: number, announce: () => void): Pause {
   let waited = 0
-  return async () => {
-    if (waited >= limit) {
+  return async (spent = 0) => {
+    if (waited + spent >= limit) {
       const message = `Something else has held the database for ${limit / 1000} s, perhaps another migration. Try again when it is done.`
       throw new SkepError('MIGRATION_BUSY', message)
     }
     if (!waited) announce()
-    waited += 100
+    waited += spent + 100
     await new Promise((resolve) => setTimeout(resolve, 100))
   }
 }
@@ -56,5 +56,8 @@ export function stepFailure({ script }: Step, cause: unknown, outcome: string, a
   const refusal = culprit && (reason.includes(checkMark) || reason.includes('for type json')) && checkIn(culprit)
   const place = culprit ? `${script.path}:${culprit.line}` : script.path
   if (refusal) return new SkepError('MIGRATION_REFUSED', `${place}: ${refusal} ${outcome}`, { cause })
-  return new SkepError('MIGRATION_FAILED', `${place} failed: ${reason} ${outcome}`, { cause })
+  const hint = reason.includes('already exists')
+    ? ' If all of it was made another way, such as by syncdb, record it with skep migrate --fake.'
+    : ''
+  return new SkepError('MIGRATION_FAILED', `${place} failed: ${reason} ${outcome}${hint}`, { cause })
 }

@@ -24,7 +24,7 @@ const description: TableDescription = {
 /** How far a migration has come, on a database that cannot undo DDL. */
 export interface Progress {
   readonly direction: Direction
-  /** How many statements are applied, and their checksum. */
+  /** How many statements are applied, and the checksum of those and of any that is in flight. */
   readonly done: number
   readonly checksum: string
   /** While DDL runs: a digest of the tables that it names, from before it began. */

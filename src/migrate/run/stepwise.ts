@@ -11,6 +11,9 @@ import type { FileStatement } from '../files/statements.ts'
 import { type Engine, type Pause, reasonOf, type Step, stepFailure } from './engine.ts'
 import type { Entry, History, Read } from './history.ts'
 
+/** The numbers by which Vitess says that it lost its own connection to MySQL. */
+const lostConnection = [2006, 2013]
+
 const commits = ({ sql }: FileStatement) => !/^(insert|update|delete|replace|select|with|set|do)\b/i.test(sql)
 
 const checksumTo = ({ script }: Step, count: number) =>
@@ -42,8 +45,9 @@ async function resumePoint(run: Read, step: Step, { progress }: Partial<Entry> =
   if (!progress) return 0
   const { done, checksum, before } = progress
   const { path, statements } = step.script
-  if (checksum !== (await checksumTo(step, done))) {
-    const message = `The first ${done} statements of ${path} are applied, and have been edited since. Restore them, and edit only those that follow.`
+  const begun = before ? done + 1 : done
+  if (checksum !== (await checksumTo(step, begun))) {
+    const message = `The first ${begun} statements of ${path} have run, and have been edited since. Restore them, and edit only those that follow.`
     throw new SkepError('MIGRATION_CHANGED', message)
   }
   const inFlight = statements[done]
@@ -61,7 +65,12 @@ async function apply(run: Read, history: History, step: Step, entry: Entry | und
   const { name, direction, checksum } = step
   const statements = step.fake ? [] : step.script.statements
   const note = async (done: number, before?: string) =>
-    history.update(name, checksum, { direction, done, checksum: await checksumTo(step, done), before })
+    history.update(name, checksum, {
+      direction,
+      done,
+      checksum: await checksumTo(step, before ? done + 1 : done),
+      before,
+    })
   const [whole, gone] = [history.update(name, checksum), history.remove(name)]
   let committed = step.fake ? 0 : await resumePoint(run, step, entry)
   let current: FileStatement | undefined
@@ -83,7 +92,8 @@ async function apply(run: Read, history: History, step: Step, entry: Entry | und
     await run([direction === 'up' ? whole : gone, 'COMMIT'])
   } catch (error) {
     // Only a refusal by the server proves that the statement had no effect. Otherwise the next run finds out.
-    const refused = Object(error).errno > 0 || /\(errno \d+\)/.test(reasonOf(error))
+    const number = Number(Object(error).errno ?? /\(errno (\d+)\)/.exec(reasonOf(error))?.[1])
+    const refused = number > 0 && !lostConnection.includes(number)
     const untouched = direction === 'up' ? gone : whole
     const record = committed ? await note(committed) : untouched
     await run(refused ? ['ROLLBACK', record] : ['ROLLBACK']).catch(Boolean)

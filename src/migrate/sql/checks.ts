@@ -92,11 +92,15 @@ function columnChecks(spelling: Spelling, change: TableChange, column: ColumnCha
 /** The database would refuse these too, but MySQL only after it had applied the statements before. */
 function duplicateChecks(spelling: Spelling, change: TableChange): string[] {
   const { quote } = spelling.ddl
+  const oldValue = (name: string | undefined, folded = false): string | undefined => {
+    const { from, to } = change.columns.find((column) => column.to.name === name) ?? {}
+    if (!from) return to?.foldOf && oldValue(to.foldOf, true)
+    return folded && familyOf(from) === 'text' ? spelling.casts.lower(quote(from.name)) : quote(from.name)
+  }
   const sets = indexChanges(change).added.flatMap(({ unique, columns }) => (unique ? [columns] : []))
   return [...sets, ...(keepsPrimaryKey(change) ? [] : [change.to.primaryKey])].flatMap((names) => {
-    const old = names.flatMap((name) => change.columns.find(({ to }) => to.name === name)?.from ?? [])
-    if (old.length < names.length) return []
-    const columns = old.map(({ name }) => quote(name))
+    const columns = names.flatMap((name) => oldValue(name) ?? [])
+    if (columns.length < names.length) return []
     const present = columns.map((column) => `${column} IS NOT NULL`).join(' AND ')
     const select = `SELECT 1 FROM ${quote(change.from.name)} WHERE ${present} GROUP BY ${columns.join(', ')} HAVING count(*) > 1`
     return refuseIf(

@@ -13,9 +13,12 @@ import { type Casts, datePattern, numberPattern, renameSteps, type Spelling, too
 const ddl = ddlDialects.mysql
 const { quote } = ddl
 
+const isAscii = (text: string) => `length(${text}) = char_length(${text})`
+
 const casts: Casts = {
   digits: 38,
   length: (value) => `char_length(${value})`,
+  lower: (value) => `IF(${isAscii(value)}, lower(${value}), ${value})`,
   number: (value, from) => (familyOf(from) === 'text' ? `CAST(${value} AS DECIMAL(65, 24))` : value),
   text: (value, from) => (familyOf(from) === 'text' ? value : `CAST(${value} AS CHAR)`),
   tooFine,
@@ -27,7 +30,6 @@ const casts: Casts = {
 
 /** LOWER follows tables that differ between servers, so beyond ASCII each letter is replaced, a hundred at a time. */
 function fold(table: string, copy: string, field: string): string[] {
-  const isAscii = (column: string) => `length(${column}) = char_length(${column})`
   // A to Z come first, since a later fold can leave a text that is all ASCII.
   const folds = foldsInto().sort(([a], [b]) => (a < b ? -1 : 1))
   const rounds = chunk(folds, 100, () => 1).map((run) =>
@@ -37,7 +39,7 @@ function fold(table: string, copy: string, field: string): string[] {
     ),
   )
   return [
-    `UPDATE ${table} SET ${copy} = IF(${isAscii(field)}, lower(${field}), ${field})`,
+    `UPDATE ${table} SET ${copy} = ${casts.lower(field)}`,
     ...rounds.map((folded) => `UPDATE ${table} SET ${copy} = ${folded} WHERE NOT (${isAscii(copy)})`),
   ]
 }

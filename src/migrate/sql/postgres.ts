@@ -15,6 +15,7 @@ const wallClock = (time: string, { local }: Column) => (local ? time : `(${time}
 const casts: Casts = {
   digits: 38,
   length: (value) => `length(${value})`,
+  lower: (value) => `lower(${value} COLLATE "C")`,
   number(value, from) {
     if (from.kind === 'bool') return `${value}::int`
     // Straight from a double, only 15 digits would come through.

@@ -13,6 +13,8 @@ export interface Casts {
   /** The most digits that a decimal holds. */
   readonly digits: number
   length(text: string): string
+  /** Text in lower case, as far as that is sure to agree with its fold. */
+  lower(text: string): string
   /** A number as one that can be rounded and compared exactly. */
   number(value: string, from: Column): string
   text(value: string, from: Column): string

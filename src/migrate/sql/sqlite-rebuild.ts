@@ -4,9 +4,9 @@ import type { TableDescription as Table } from '../../orm/schema/tables.ts'
 import { childrenFirst, createTable, defaultLiteral } from '../ddl.ts'
 import type { Changes, ColumnChange, TableChange } from '../plan/diff.ts'
 import { named } from '../plan/pairing.ts'
+import { dropInOrder } from '../sqlite-drops.ts'
 import { refuseIf } from './checks.ts'
 import { type Line, type Spelling, section, strictly } from './spelling.ts'
-import { dropInOrder } from './sqlite-drops.ts'
 import { converted, ddl } from './sqlite-spelling.ts'
 
 const { quote } = ddl

@@ -10,6 +10,7 @@ const midnight = ({ local }: Column) => (local ? "' 00:00:00'" : "'T00:00:00.000
 export const casts: Casts = {
   digits: 15,
   length: (value) => `length(${value})`,
+  lower: (value) => `lower(${value})`,
   number: (value, from) => (familyOf(from) === 'text' ? `CAST(${value} AS NUMERIC)` : value),
   text(value, from) {
     if (from.kind === 'decimal') return `CASE WHEN ${value} IS NOT NULL THEN printf('%.${from.scale}f', ${value}) END`

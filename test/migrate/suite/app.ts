@@ -4,7 +4,7 @@ import { childrenFirst } from '../../../src/migrate/ddl.ts'
 import { introspect } from '../../../src/migrate/inspect/introspect.ts'
 import { MigrationFolder } from '../../../src/migrate/make.ts'
 import { send } from '../../../src/migrate/run/atomic.ts'
-import { dropInOrder } from '../../../src/migrate/sql/sqlite-drops.ts'
+import { dropInOrder } from '../../../src/migrate/sqlite-drops.ts'
 
 export const failure = (promise) =>
   promise.then(

@@ -174,6 +174,14 @@ export function changes(open) {
     expect((await failure(db.Item.insert({ name: 'ascii' }))).code).toBe('UNIQUE_VIOLATION')
   })
 
+  test('an index that ignores case is refused while rows differ only in case', async () => {
+    const app = await start()
+    await (await app.reach(one({ name: f.string(9) }))).Item.insertMany([{ name: 'Ann' }, { name: 'ANN' }])
+    const shape = await app.shape()
+    const { code } = await failure(app.reach(one({ name: f.string(9) }, { uniqueIgnoringCase: ['name'] })))
+    expect([code, await app.shape()]).toEqual(['MIGRATION_REFUSED', shape])
+  })
+
   test('the primary key can move, and start or stop counting', async () => {
     const app = await start()
     const byCode = defineSchema({ Item: { code: f.string(5).primaryKey() } })

@@ -39,7 +39,7 @@ export function running(open) {
     expect([await app.states(), await app.shape()]).toEqual([['pending'], {}])
     await expect(app.rows('SELECT 1 FROM skep_migrations')).rejects.toThrow()
     await app.run(...sql.split(';\n').filter((text) => text.trim()))
-    expect((await failure(app.migrate())).message).toContain('already exists')
+    expect((await failure(app.migrate())).message).toMatch(/already exists.*--fake/)
     await app.migrate({ fake: true })
     expect([await app.states(), await app.logged()]).toEqual([['applied'], []])
   })
@@ -115,7 +115,7 @@ export function running(open) {
     const { message } = await failure(app.migrate())
     if (app.dialect === 'mysql') {
       expect(message).toMatch(
-        /0002_mixed\.sql:4 failed: Duplicate.* 2 of its 4 statements stay applied: all before line 3\..*skep migrate again/,
+        /0002_mixed\.sql:4 failed: .*Duplicate.* 2 of its 4 statements stay applied: all before line 3\..*skep migrate again/,
       )
       expect([await app.states(), await app.logged()]).toEqual([['applied', 'partial'], [1]])
       expect((await failure(app.rollback())).code).toBe('MIGRATION_PARTIAL')
