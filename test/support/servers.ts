@@ -83,6 +83,8 @@ export function findMariadb() {
     const data = [
       '--no-defaults',
       `--datadir=${home.cwd}/data`,
+      // A server that starts deletes the temporary tables that it finds, those of other servers too.
+      `--tmpdir=${home.cwd}`,
       '--innodb-log-file-size=16M',
       '--innodb-flush-log-at-trx-commit=2',
     ]
