@@ -31,6 +31,12 @@ async function fileResponse(c: Context, path: string): Promise<Response> {
   return new Response(body, { status: range ? 206 : 200, headers })
 }
 
+/** Relative links in a folder's index work only below its slash. */
+async function toFolder(c: Context): Promise<Response> {
+  const { pathname, search } = new URL(c.req.url)
+  return c.redirect(`${pathname}/${search}`, 307)
+}
+
 /** Each file by the URL path that serves it. A request is only ever a key here, so it cannot leave the folder. */
 function catalogue(folder: string): Map<string, string> {
   const files = new Map<string, string>()
@@ -51,6 +57,7 @@ export function staticFiles(folder: string): (c: Context) => Promise<Response> |
     // Hono leaves reserved characters and the percent sign escaped in a path.
     const url = c.req.path.replace(/%[2-4][\da-f]/gi, decodeURIComponent)
     const path = files.get(url)
-    return path ? fileResponse(c, path) : undefined
+    if (path) return fileResponse(c, path)
+    return files.has(`${url}/`) ? toFolder(c) : undefined
   }
 }

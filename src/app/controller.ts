@@ -1,4 +1,5 @@
 import type { Context, Env, Handler, Hono, Schema } from 'hono'
+import { isResponse } from '../base/response.ts'
 import { allowHeader, methodNotAllowed } from './unmatched.ts'
 
 const verbs = ['get', 'head', 'post', 'put', 'patch', 'delete', 'options'] as const
@@ -44,7 +45,7 @@ export function controller<E extends Env, Prepared>(first: object, second?: Cont
     if (!action && method === 'OPTIONS') return c.body(null, 204, { allow })
     if (!action) throw methodNotAllowed(method, allow)
     const prepared = await definition.prepare?.(c)
-    return prepared instanceof Response ? prepared : action(c, prepared as Exclude<Awaited<Prepared>, Response>)
+    return isResponse(prepared) ? prepared : action(c, prepared as Exclude<Awaited<Prepared>, Response>)
   }
 
   return async (c) => {

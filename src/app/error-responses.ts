@@ -1,7 +1,8 @@
 import type { Context, Env, Hono, Schema } from 'hono'
 import { HTTPException } from 'hono/http-exception'
 import { negotiate } from '../base/accept.ts'
-import { HttpError, type Problem } from '../base/errors.ts'
+import { HttpError, type Problem, problemJson } from '../base/errors.ts'
+import { discardResponse } from '../base/response.ts'
 import { configOf } from '../config/context.ts'
 import { logOf } from '../log/context.ts'
 import { errorHtml, reportsOf } from './error-html.ts'
@@ -44,12 +45,11 @@ function builtIn(
     return c.html(errorHtml(problem, footer, reports), status)
   }
   const body = { ...problem, requestId, ...(reports.length > 0 && { debug: reports }) }
-  return c.body(JSON.stringify(body), status, { 'content-type': 'application/problem+json' })
+  return c.body(problemJson(body), status, { 'content-type': 'application/problem+json' })
 }
 
 async function answer<E extends Env>(c: Context<E>, error: Error, pages: ErrorPages<E>): Promise<Response> {
-  // Middleware failed after the handler had answered. Left in place, that answer's headers would win over ours.
-  if (c.finalized) Object.assign(c, { res: undefined }, { finalized: false })
+  discardResponse(c)
   const known = asHttpError(error)
   const { status, problem } = known
   if (status >= 500) logOf(c).error('Request failed', { error })

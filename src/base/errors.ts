@@ -28,6 +28,11 @@ export interface Problem {
   [extension: string]: unknown
 }
 
+/** A problem as JSON. Its extensions may hold a 64-bit id. */
+export function problemJson(problem: Problem): string {
+  return JSON.stringify(problem, (_, value) => (typeof value === 'bigint' ? `${value}` : value))
+}
+
 /** How an {@link HttpError} is named and what it tells the client. */
 export interface HttpErrorOptions {
   /** A stable name for the fault. The default comes from the status, such as `NOT_FOUND`. */
@@ -65,7 +70,7 @@ export class HttpError extends HTTPException {
 
   override getResponse(): Response {
     const headers = { ...this.headers, 'content-type': 'application/problem+json' }
-    return new Response(JSON.stringify(this.problem), { status: this.status, headers })
+    return new Response(problemJson(this.problem), { status: this.status, headers })
   }
 }
 

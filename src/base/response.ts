@@ -22,3 +22,13 @@ export function replaceResponse(c: Context, response: Response): void {
   c.res = undefined
   c.res = response
 }
+
+/** Forgets the handler's response after a later failure. Left in place, its headers would win over the error's. */
+export function discardResponse(c: Context): void {
+  if (c.finalized) Object.assign(c, { res: undefined }, { finalized: false })
+}
+
+/** Some Node servers replace the global class, so that a fetched response is no instance of it. */
+export function isResponse(value: unknown): value is Response {
+  return value instanceof Response || (value as { [Symbol.toStringTag]?: string })?.[Symbol.toStringTag] === 'Response'
+}

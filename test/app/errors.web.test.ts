@@ -151,3 +151,12 @@ test('pages are replaced by status, and a page that fails falls back on the buil
   ])
   expect(logs.map((record) => record.message)).toContain('The page for status 500 failed, so the built-in one was sent')
 })
+
+test('a bigint among the extensions is sent as text, on a plain Hono app too', async () => {
+  for (const app of [appWith().app, new Hono()]) {
+    app.get('/', () => {
+      throw new HttpError(409, 'Taken.', { extensions: { id: 2n ** 60n } })
+    })
+    expect(await (await app.request('/')).json()).toMatchObject({ status: 409, id: '1152921504606846976' })
+  }
+})

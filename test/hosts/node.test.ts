@@ -2,7 +2,7 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { dirname, join } from 'node:path'
 import { Hono } from 'hono'
-import { createApp, schedule } from 'skep'
+import { controller, createApp, schedule } from 'skep'
 import { node, serve } from 'skep/node'
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { appWith } from '../support/apps.ts'
@@ -81,4 +81,12 @@ test('serves a plain Hono app, and refuses a port that is no port', async () => 
   expect(await (await fetch(server.url)).text()).toBe('plain')
   await server.close()
   await expect(serve(appWith('httpport = 80800').app)).rejects.toThrow('conf/app.conf:1: "httpport" must be a port')
+})
+
+test('a refusal from prepare stands when a server has replaced the Response class', async () => {
+  const refusal = new Response('No', { status: 401 })
+  vi.stubGlobal('Response', class extends Response {})
+  onTestFinished(() => vi.unstubAllGlobals())
+  const app = new Hono().all('/', controller({ prepare: () => refusal, get: (c) => c.text('Private') }))
+  expect((await app.request('/')).status).toBe(401)
 })

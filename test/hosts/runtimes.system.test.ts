@@ -44,6 +44,8 @@ describe.each(['workerd', 'node', 'deno'])('on %s', (runtime) => {
     ])
     expect((await get('/a%20b.css', { headers: { 'if-none-match': style.headers.get('etag') } })).status).toBe(304)
     expect(await (await get('/docs/')).text()).toContain('Docs')
+    const folder = await get('/docs?a=1', { redirect: 'manual' })
+    expect([folder.status, folder.headers.get('location')]).toEqual([307, '/docs/?a=1'])
     for (const path of ['/.hidden', '/conf/app.conf', '/..%2fconf/app.conf', '/%2e%2e%5cconf/app.conf', '/%00']) {
       expect([path, (await get(path)).status]).toEqual([path, 404])
     }
