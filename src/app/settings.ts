@@ -21,11 +21,11 @@ export function settingsOf(app: Routed): Settings | undefined {
 }
 
 function consoleSink(host: Host, config: Config): Sink {
-  const colour = host.logFormat === 'text' && !host.env.NO_COLOR
+  const color = host.logFormat === 'text' && !host.env.NO_COLOR
   const sinks = new Map([
     ['json', jsonSink()],
     ['object', objectSink()],
-    ['text', textSink({ colour })],
+    ['text', textSink({ color })],
   ])
   return config.parse(
     'logformat',

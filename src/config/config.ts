@@ -1,5 +1,5 @@
 import { SkepError } from '../base/errors.ts'
-import { isSecretKey } from '../base/secrets.ts'
+import { foldKey, isSecretKey, withoutCredentials } from '../base/secrets.ts'
 import { decodeFile, decodeText } from '../base/text.ts'
 import { withValue } from './edit.ts'
 import { type Entry, type ReadFile, readEntries } from './entries.ts'
@@ -18,10 +18,6 @@ interface Found {
 }
 
 const parseName = (text: string): string | undefined => /^[\w-]+$/.exec(text.trim().toLowerCase())?.[0]
-
-function isHidden(key: string, found: Found): boolean {
-  return found.fromEnvironment || isSecretKey(key)
-}
 
 /** Where a key's value comes from, and its text if that must not be shown. For errors raised outside the class. */
 export let describeKey: (config: Config, key: string) => { place: string; secret: string | undefined }
@@ -45,7 +41,10 @@ export class Config {
   static {
     describeKey = (config, key) => {
       const found = config.#find(key, true)
-      return { place: found?.place ?? config.#name, secret: found && isHidden(key, found) ? found.text : undefined }
+      return {
+        place: found?.place ?? config.#name,
+        secret: found && config.#isHidden(key, found) ? found.text : undefined,
+      }
     }
   }
 
@@ -192,6 +191,13 @@ export class Config {
     return undefined
   }
 
+  /** Whether errors must not quote a value: it came from the environment, or the log would redact it. */
+  #isHidden(key: string, { text, fromEnvironment }: Found): boolean {
+    const listed = this.strings('logredact', []).map(foldKey)
+    const named = isSecretKey(key) || key.split('::').some((name) => listed.includes(foldKey(name)))
+    return fromEnvironment || named || withoutCredentials(text) !== text
+  }
+
   #read<Value>(key: string, reader: Reader<Value>, fallback: Value | undefined): Value {
     const found = this.#find(key, reader.takesBlank ?? false)
     if (!found || found.unset.length > 0) {
@@ -203,7 +209,7 @@ export class Config {
     }
     const value = reader.parse(found.text)
     if (value !== undefined) return value
-    const quoted = isHidden(key, found) ? '' : `, not ${JSON.stringify(found.text)}`
+    const quoted = this.#isHidden(key, found) ? '' : `, not ${JSON.stringify(found.text)}`
     throw new SkepError('CONFIG_INVALID', `${found.place}: "${key}" must be ${reader.expected}${quoted}.`)
   }
 }

@@ -1,11 +1,11 @@
 import type { Level } from './levels.ts'
-import type { LogRecord } from './record.ts'
+import type { Fields, LogRecord } from './record.ts'
 
 // Control characters, and the separators and direction marks that some log readers obey.
 // biome-ignore lint/suspicious/noControlCharactersInRegex: they are what it finds
 const unprintable = /[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]/g
 
-const colours: Record<Level, number> = { trace: 90, debug: 36, info: 32, warn: 33, error: 31, critical: 35 }
+const colors: Record<Level, number> = { trace: 90, debug: 36, info: 32, warn: 33, error: 31, critical: 35 }
 
 function printable(text: string): string {
   return text.replace(unprintable, (letter) =>
@@ -17,30 +17,40 @@ export function jsonLine(record: LogRecord): string {
   return printable(JSON.stringify(record))
 }
 
-function isError(value: unknown): value is { name: string; message: string; stack: string; cause?: unknown } {
+type CopiedError = { name: string; message: string; stack: string; [field: string]: unknown }
+
+function isError(value: unknown): value is CopiedError {
   return typeof value === 'object' && value !== null && 'stack' in value && typeof value.stack === 'string'
 }
 
-/** An error and its causes, every line indented so that none can pass for a record. */
-function errorLines(label: string, error: unknown): string {
-  if (!isError(error)) return error === undefined ? '' : `\n    ${label}: ${printable(JSON.stringify(error))}`
-  const frames = error.stack.split('\n').filter((line) => /^\s+at /.test(line))
-  const lines = [`${label}: ${error.name}: ${error.message}`, ...frames]
-  return lines.map((line) => `\n    ${printable(line)}`).join('') + errorLines('cause', error.cause)
-}
+type Paint = (code: number, text: string) => string
 
-export function textLine({ time, level, message, ...fields }: LogRecord, colour: boolean): string {
-  const paint = (code: number, text: string): string => (colour ? `\x1b[${code}m${text}\x1b[0m` : text)
-  let line = `${paint(90, time)} ${paint(colours[level], `[${level.charAt(0).toUpperCase()}]`)} ${printable(message)}`
+/** Fields as `key=value` for the current line, and the errors among them as lines to follow it. */
+function fieldsText(fields: Fields, paint: Paint): [pairs: string, errors: string] {
+  let pairs = ''
   let errors = ''
   for (const [key, value] of Object.entries(fields)) {
-    if (value === undefined) continue
-    if (isError(value)) {
-      errors += errorLines(key, value)
-      continue
+    const items = Array.isArray(value) && value.length > 0 ? value : [value]
+    if (items.every(isError)) {
+      for (const error of items) errors += errorLines(key, error, paint)
+    } else if (value !== undefined) {
+      const text = typeof value === 'string' && /^[^\s"=]+$/.test(value) ? value : JSON.stringify(value)
+      pairs += ` ${paint(90, `${printable(key)}=`)}${printable(text)}`
     }
-    const text = typeof value === 'string' && /^[^\s"=]+$/.test(value) ? value : JSON.stringify(value)
-    line += ` ${paint(90, `${printable(key)}=`)}${printable(text)}`
   }
-  return line + errors
+  return [pairs, errors]
+}
+
+/** An error and its causes, every line indented so that none can pass for a record. */
+function errorLines(label: string, { name, message, stack, ...fields }: CopiedError, paint: Paint): string {
+  const [pairs, causes] = fieldsText(fields, paint)
+  const frames = stack.split('\n').filter((line) => /^\s+at /.test(line))
+  const lines = [printable(`${label}: ${name}: ${message}`) + pairs, ...frames.map(printable)]
+  return lines.map((line) => `\n    ${line}`).join('') + causes
+}
+
+export function textLine({ time, level, message, ...fields }: LogRecord, color: boolean): string {
+  const paint: Paint = (code, text) => (color ? `\x1b[${code}m${text}\x1b[0m` : text)
+  const tag = paint(colors[level], `[${level.charAt(0).toUpperCase()}]`)
+  return `${paint(90, time)} ${tag} ${printable(message)}${fieldsText(fields, paint).join('')}`
 }

@@ -177,3 +177,11 @@ describe('files', () => {
     }
   })
 })
+
+test.each([
+  ['db = postgres://app:hunter2@db/shop', 'db'],
+  ['logredact = card_pin\n[bank]\ncard-pin = hunter2', 'bank::card-pin'],
+])('an error about %j keeps back what the log would', (text, key) => {
+  const { code, message } = thrownBy(() => parseConfig(text).int(key))
+  expect([code, message.includes(key), message.includes('hunter2')]).toEqual(['CONFIG_INVALID', true, false])
+})

@@ -118,7 +118,7 @@ describe('output', () => {
     const plain = capture({}, textSink)
     plain.log.warn('Slow', { ms: 12, path: '/a', note: 'two words' })
     expect(plain.lines[0]).toMatch(/^\S+Z \[W\] Slow ms=12 path=\/a note="two words"$/)
-    const coloured = capture({ colour: true }, textSink)
+    const coloured = capture({ color: true }, textSink)
     coloured.log.info('x')
     expect(coloured.lines[0]).toContain('\x1b[32m[I]\x1b[0m')
   })
@@ -134,6 +134,14 @@ describe('output', () => {
     expect(first).toContain('forged')
     expect(rest.filter((line) => !line.startsWith('    '))).toEqual([])
     expect(lines[0]).not.toContain('\x1b')
+  })
+
+  test("text keeps an error's own fields, and the errors that it gathers", () => {
+    const { log, lines } = capture({}, textSink)
+    const refused = Object.assign(new Error('no route'), { port: 5432, password: 'hunter2' })
+    log.error('Failed', Object.assign(new AggregateError([refused]), { code: 'ECONNREFUSED' }))
+    expect(lines[0]).toContain('code=ECONNREFUSED')
+    expect(lines[0]).toContain('errors: Error: no route port=5432 password=[redacted]')
   })
 
   test('Workers Logs gets one object, through the console method of its level', () => {
