@@ -1,6 +1,6 @@
 import { mkdir, open, readdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises'
 import { join, resolve } from 'node:path'
-import { SkepError } from '../../src/base/errors.ts'
+import { messageOf, SkepError } from '../../src/base/errors.ts'
 import { applyPatch, isLive, matches, parseRecord, serializeRecord, summarize } from '../../src/session/record.ts'
 import type { SessionRecord, SessionStore, SessionSummary } from '../../src/session/store.ts'
 
@@ -140,10 +140,17 @@ export function fileStore(directory: string): SessionStore {
     },
     async sweep() {
       let removed = 0
-      for (const handle of await handles()) {
-        if (await removeIf(folderOf(handle), (record) => !isLive(record))) removed++
-        else await tidy(folderOf(handle))
+      let failure: Error | undefined
+      for (const folder of (await handles()).map(folderOf)) {
+        try {
+          if (await removeIf(folder, (record) => !isLive(record))) removed++
+          else await tidy(folder)
+        } catch (cause) {
+          // One damaged session must not keep all that sort after it for ever.
+          failure ??= new Error(`${folder} could not be swept: ${messageOf(cause)}`, { cause })
+        }
       }
+      if (failure) throw failure
       return removed
     },
   }

@@ -86,10 +86,12 @@ export class Auth<User extends object = Record<string, unknown>> {
 
   /** Makes the session this user's, under a new id. Its data is kept, unless it was another user's. */
   async login(user: User): Promise<void> {
-    const { accounts } = this.#settings
+    const { accounts, isActive } = this.#settings
     const id = accounts.idOf(user)
     const account = this.#verified?.id === id ? this.#verified : await accounts.byId(this.#db, id)
     if (!account) throw new SkepError('AUTH_NO_USER', `There is no user ${id} to log in.`)
+    if (!isActive(account.user as User))
+      throw new HttpError(403, 'This account is not active.', { code: 'AUTH_INACTIVE' })
     const session = await this.#session()
     if ((session.userId ?? id) !== id) await session.destroy()
     await session.regenerate()

@@ -47,14 +47,17 @@ export async function countAttempt(
   { window = 900, perAccountAndAddress = 5, perAccount = 25, perAddress = 50 }: ThrottleOptions,
 ): Promise<() => Promise<unknown>> {
   const folded = name.normalize('NFKC').trim().toLowerCase().toUpperCase()
-  const [account, address] = (await Promise.all([sha256(folded), sha256(networkOf(clientAddress ?? ''))])).map(toHex)
+  const digests = await Promise.all([sha256(folded), sha256(name), sha256(networkOf(clientAddress ?? ''))])
+  const [anySpelling, spelling, address] = digests.map((digest) => toHex(digest.subarray(0, 16)))
+  // All spellings count together, but a success forgives only its own: "ANN" may be an account beside "ann".
+  const account = `${anySpelling}${spelling}`
   const attempts = db.model('LoginAttempt')
   const since = new Date(Date.now() - window * 1000)
   const own = await attempts.insert({ account, address, at: new Date() })
   const [recent] = await Promise.all([
     attempts
       .filter({ at__gt: since })
-      .filter(or({ account }, { address }))
+      .filter(or({ account__gt: anySpelling, account__lt: `${anySpelling}g` }, { address }))
       .exclude({ id: own.id })
       .orderBy('-at')
       .limit(-1)
@@ -63,9 +66,10 @@ export async function countAttempt(
   ])
 
   // For each limit that is reached, the attempt that has to age out before another is let in.
+  const atAccount = recent.filter((row) => String(row.account).slice(0, 32) === anySpelling)
   const blockers = [
-    recent.filter((row) => row.account === account && row.address === address)[perAccountAndAddress - 1],
-    recent.filter((row) => row.account === account)[perAccount - 1],
+    atAccount.filter((row) => row.address === address)[perAccountAndAddress - 1],
+    atAccount[perAccount - 1],
     clientAddress === undefined ? undefined : recent.filter((row) => row.address === address)[perAddress - 1],
   ].filter((row) => row !== undefined)
   if (blockers.length === 0) return () => attempts.filter({ account, address }).delete()

@@ -66,7 +66,8 @@ export function cookieStore(options: CookieStoreOptions): SealedStore {
 
     async unseal(token, audience) {
       const bytes = /^1\.[\w-]{100,4096}$/.test(token) ? fromBase64(token.slice(prefix.length)) : undefined
-      if (!bytes) return undefined
+      // Base64 ignores the spare bits of its last character, so several endings would give the same bytes.
+      if (!bytes || !token.endsWith(toBase64Url(bytes.subarray(bytes.length - (bytes.length % 3))))) return undefined
       const cipher = { name: 'AES-GCM', iv: bytes.subarray(0, nonceBytes), additionalData: utf8(audience) }
       for (let index = 0; index < secrets.length; index++) {
         const key = keys[index] ?? (await keyAt(index))

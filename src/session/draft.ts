@@ -1,3 +1,4 @@
+import { utf8 } from '../base/bytes.ts'
 import { HttpError } from '../base/errors.ts'
 import { type Keeper, type Kept, newId } from './keeper.ts'
 import type { Lifetime } from './lifetime.ts'
@@ -6,6 +7,10 @@ import type { SessionPatch, SessionRecord } from './store.ts'
 
 const isEmpty = (record: SessionRecord): boolean =>
   record.userId === undefined && Object.keys(record.values).length === 0
+
+/** What one value adds to a session's size, which is that of its names and values as a JSON list. */
+const weight = (name: string, text: string | undefined): number =>
+  text === undefined ? 0 : utf8(JSON.stringify([name, text])).length - 1
 
 /** The patch that turns one record's contents into another's. */
 function difference(from: SessionRecord, to: SessionRecord): SessionPatch | undefined {
@@ -23,6 +28,10 @@ export class Draft {
   closed = false
   #changes = new Map<string, string | null>()
   #userId: string | null | undefined
+  /** Whether a user was set since the last save, if only the same one again. With a new id, that is a login. */
+  #userSet = false
+  /** The size, kept up once it has been counted, so that setting many keys is not quadratic. */
+  #bytes: number | undefined
   /** An id that is not stored yet: that of a new session, or the one that `regenerate` chose. */
   #nextId: string | undefined
   #queue: Promise<unknown> | undefined
@@ -44,6 +53,7 @@ export class Draft {
 
   set userId(userId: string | undefined) {
     this.#userId = userId === this.kept?.record.userId ? undefined : (userId ?? null)
+    this.#userSet = userId !== undefined
   }
 
   /** Whether a save has more to write than a renewal. */
@@ -63,7 +73,15 @@ export class Draft {
     return this.#changes.has(name) ? (this.#changes.get(name) ?? undefined) : this.kept?.record.values[name]
   }
 
-  write(name: string, text: string | undefined): void {
+  /** How many bytes the session would take with this value. */
+  sizeWith(name: string, text: string | undefined): number {
+    this.#bytes ??= this.names().reduce((bytes, other) => bytes + weight(other, this.read(other)), 1)
+    return this.#bytes - weight(name, this.read(name)) + weight(name, text)
+  }
+
+  /** `bytes` is the size that results, where the caller has asked for it. */
+  write(name: string, text: string | undefined, bytes?: number): void {
+    this.#bytes = bytes ?? (this.#bytes && this.sizeWith(name, text))
     if (text === this.kept?.record.values[name]) this.#changes.delete(name)
     else this.#changes.set(name, text ?? null)
   }
@@ -80,8 +98,8 @@ export class Draft {
   destroy(): Promise<void> {
     return this.#inTurn(async () => {
       if (this.kept) await this.keeper.remove(this.kept)
-      this.kept = this.#nextId = this.#userId = undefined
-      this.#changes.clear()
+      this.#nextId = undefined
+      this.#startFrom(undefined)
     })
   }
 
@@ -97,13 +115,18 @@ export class Draft {
         .map((name) => [name, this.read(name)] as const)
         .filter(([name, text]) => text !== saving.get(name))
       const laterUserId = this.userId
-      this.kept = kept
-      this.#userId = undefined
-      this.#changes.clear()
+      this.#startFrom(kept)
       if (this.#nextId === kept?.id) this.#nextId = undefined
       for (const [name, text] of later) this.write(name, text)
       if (laterUserId !== userId) this.userId = laterUserId
     })
+  }
+
+  #startFrom(kept: Kept | undefined): void {
+    this.kept = kept
+    this.#userId = this.#bytes = undefined
+    this.#userSet = false
+    this.#changes.clear()
   }
 
   #inTurn(step: () => Promise<void>): Promise<void> {
@@ -122,7 +145,7 @@ export class Draft {
     const record = applyPatch(kept?.record ?? this.#blank(), patch)
     if (!force && isEmpty(record) && (!kept || keeper.sealed)) return undefined
     if (!kept) return keeper.create(this.id, record)
-    if (this.#nextId !== undefined) return this.#move(kept, patch)
+    if (this.#nextId !== undefined) return this.#move(kept, this.#userSet ? { ...patch, userId: record.userId } : patch)
     const expiresAt = force || this.due ? this.#lifetime.expiry(record.createdAt) : undefined
     const patched = await keeper.patch(kept, { ...patch, expiresAt })
     if (patched) return patched

@@ -6,6 +6,7 @@ export { type MemoryStoreOptions, memoryStore } from './memory-store.ts'
 export { type SessionOptions, type SessionVariables, sessions } from './middleware.ts'
 export type { Flash, Session, SessionData } from './session.ts'
 export type {
+  SealedStore,
   SessionGuarantees,
   SessionPage,
   SessionPatch,

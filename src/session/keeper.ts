@@ -51,7 +51,8 @@ export function storeCall(name: string, storeOf: () => SessionStore, seconds: nu
       })
     } catch (cause) {
       const message = `The ${name} session store failed: ${messageOf(cause)}`
-      throw new HttpError(503, message, { code: 'SESSION_STORE_FAILED', cause, headers: { 'retry-after': '5' } })
+      const headers = { 'retry-after': '5', 'cache-control': 'no-store' }
+      throw new HttpError(503, message, { code: 'SESSION_STORE_FAILED', cause, headers })
     } finally {
       clearTimeout(timer)
     }

@@ -1,5 +1,5 @@
 import { SkepError } from '../base/errors.ts'
-import { defaultName } from './cookie.ts'
+import { type CookieOptions, defaultName } from './cookie.ts'
 import { Draft } from './draft.ts'
 import { handleOf, type Keeper, type StoreCall, sealedKeeper, storeCall, storeKeeper } from './keeper.ts'
 import { checkedSeconds, Lifetime, type LifetimeOptions } from './lifetime.ts'
@@ -152,11 +152,14 @@ export class SessionManager<Data extends object = SessionData> {
 }
 
 /**
- * A manager for use outside a request. Within one, `c.var.sessions` is ready.
+ * A manager for use outside a request. Within one, `c.var.sessions` is ready. The cookie store binds a token to the
+ * cookie's name, so give it the same options as `sessions`.
  *
  * @example
  * const { token } = await sessionManager({ store }).start({ plan: 'pro' }, { userId: 7 })
  */
-export function sessionManager<Data extends object = SessionData>(options: ManagerOptions): SessionManager<Data> {
-  return new SessionManager(prepareBackend(options, defaultName)())
+export function sessionManager<Data extends object = SessionData>(
+  options: ManagerOptions & { cookie?: CookieOptions },
+): SessionManager<Data> {
+  return new SessionManager(prepareBackend(options, options.cookie?.name ?? defaultName)())
 }

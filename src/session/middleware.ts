@@ -1,7 +1,7 @@
 import type { Context, MiddlewareHandler } from 'hono'
 import { keepAlive } from '../base/background.ts'
 import { HttpError } from '../base/errors.ts'
-import { editHeaders } from '../base/response.ts'
+import { discardResponse, editHeaders } from '../base/response.ts'
 import { logOf } from '../log/context.ts'
 import type { Draft } from './draft.ts'
 import type { Kept } from './keeper.ts'
@@ -74,7 +74,10 @@ export function sessions<Data extends object = SessionData>(
     if (!opened) return
     const { draft, received } = opened
     draft.closed = true
-    const settled = await commit(c, draft).catch((error) => reportFailure(c, error))
+    const settled = await commit(c, draft).catch((error) => {
+      discardResponse(c)
+      return reportFailure(c, error)
+    })
     const { kept } = draft
     const moved = kept?.token !== received?.token || kept?.record.expiresAt !== received?.record.expiresAt
     const header = settled && moved ? transport.announce(c, kept) : undefined

@@ -1,4 +1,4 @@
-import { randomBytes, toBase64Url, utf8 } from '../base/bytes.ts'
+import { randomBytes, toBase64Url } from '../base/bytes.ts'
 import { SkepError } from '../base/errors.ts'
 import type { Draft } from './draft.ts'
 import { decodeValue, encodeValue } from './values.ts'
@@ -150,14 +150,13 @@ export class Session<Data extends object = SessionData> {
 
   #write(name: string, text: string, what: string): void {
     const draft = this.#open()
-    const others = draft.names().flatMap((other) => (other === name ? [] : [other, draft.read(other)]))
-    const bytes = utf8(JSON.stringify([...others, name, text])).length
+    const bytes = draft.sizeWith(name, text)
     const { maxBytes } = draft.keeper
     if (bytes > maxBytes) {
       const message = `With ${what} the session would take ${bytes} bytes, and its store holds ${maxBytes}.`
       throw new SkepError('SESSION_TOO_LARGE', `${message} Keep large data in the database, and its id here.`)
     }
-    draft.write(name, text)
+    draft.write(name, text, bytes)
   }
 }
 

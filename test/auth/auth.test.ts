@@ -173,6 +173,25 @@ describe('logging in', () => {
     expect([await ann.me(), await bob.me(), (await ann.logIn()).status]).toEqual([undefined, undefined, 422])
   })
 
+  test('a banned user cannot be logged in without a password either', async () => {
+    const { db, instance, visitor } = await setUp()
+    await db.User.filter({ email: 'sso' }).update({ banned: true })
+    const app = instance().post('/provider', async (c) => c.json((await c.var.auth.login({ id: 3 })) ?? null))
+    const response = await visitor('192.0.2.1', app).post('/provider')
+    expect([response.status, (await response.json()).code]).toEqual([403, 'AUTH_INACTIVE'])
+    expect(response.headers.getSetCookie()).toEqual([])
+  })
+
+  test('again as the same user starts the absolute lifetime afresh', async () => {
+    vi.useFakeTimers({ toFake: ['Date'] })
+    const ann = (await setUp({ transport: { maxAge: 100, absoluteMaxAge: 100 } })).visitor()
+    await ann.logIn()
+    vi.setSystemTime(Date.now() + 90_000)
+    await ann.logIn()
+    vi.setSystemTime(Date.now() + 90_000)
+    expect(await ann.me()).toBe('ann')
+  })
+
   test('works over tokens', async () => {
     const client = (await setUp({ transport: { bearer: true } })).visitor()
     const token = (await client.logIn('bob')).headers.get('session-token')
@@ -258,6 +277,14 @@ describe('the throttle', () => {
       200, 422, 200, 422, 200,
     ])
     expect(await db.LoginAttempt.count()).toBe(0)
+  })
+
+  test('is not cleared by logging in to an account whose name looks the same', async () => {
+    const { visitor, db, host } = await setUp({ throttle })
+    await db.User.insert({ email: 'ANN', hash: await hashPassword(host, 'mine', cheap) })
+    const guess = () => visitor().logIn('ann', 'x')
+    const own = () => visitor().logIn('ANN', 'mine')
+    expect(await statuses([guess, own, guess, guess])).toEqual([422, 200, 422, 429])
   })
 
   test('stops many addresses at one account, known or not, and one IPv6 network at many accounts', async () => {

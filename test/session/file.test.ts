@@ -53,3 +53,13 @@ test.each([['{"version":1,"values":{"hunter2'], ['{"version":2}']])(
     await expect(manager.open(session.token)).rejects.toMatchObject({ status: 503, cause: { code: 'SESSION_FORMAT' } })
   },
 )
+
+test('a sweep goes on past a damaged record, and then names it', async () => {
+  const { root, manager } = await setUp()
+  const [damaged, expired] = ['0', 'f'].map((digit) => digit.repeat(64))
+  for (const handle of [damaged, expired])
+    await fileStore(root).create(handle, { values: {}, createdAt: 1, expiresAt: 2 })
+  for (const name of readdirSync(join(root, damaged))) writeFileSync(join(root, damaged, name), '')
+  await expect(manager.sweep()).rejects.toThrow(damaged)
+  expect(existsSync(join(root, expired))).toBe(false)
+})

@@ -1,5 +1,5 @@
 import { runJob, schedule } from 'skep'
-import { memoryStore, sessionManager, sessions } from 'skep/session'
+import { cookieStore, memoryStore, sessionManager, sessions } from 'skep/session'
 import { expect, onTestFinished, test, vi } from 'vitest'
 import { appWith } from '../support/apps.ts'
 
@@ -47,4 +47,40 @@ test('extend keeps the id, and a periodic job sweeps what has expired', async ()
   })
   await runJob(app, 'sessions')
   expect([swept, await manager.exists(id)]).toEqual([1, true])
+})
+
+const sealed = () => cookieStore({ secrets: ['s'.repeat(32)] })
+
+test('a manager with the options of the middleware makes tokens that it accepts', async () => {
+  const options = { store: sealed(), cookie: { name: 'sid' } }
+  const { token } = await sessionManager(options).start({ a: 1 })
+  const { app } = appWith()
+  app.use(sessions(options)).get('/', async (c) => c.json((await c.var.session()).get('a') ?? null))
+  expect(await (await app.request('/', { headers: { cookie: `sid=${token}` } })).json()).toBe(1)
+})
+
+test.each(['a', 'ab', 'abc'])('no other last character opens a sealed token that holds %s', async (value) => {
+  const manager = sessionManager({ store: sealed() })
+  const { token } = await manager.start({ value })
+  const opening = []
+  for (const last of 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_') {
+    if (await manager.exists(token.slice(0, -1) + last)) opening.push(last)
+  }
+  expect(opening).toEqual([token.at(-1)])
+})
+
+test("a session's size follows each change, save and destroy, up to the last byte", async () => {
+  const session = await sessionManager({ store: memoryStore() }).start()
+  const room = 256 * 1024 - '["v:a","\\"\\""]'.length
+  const empty = [() => session.delete('b'), () => session.flush(), () => session.destroy()]
+  for (const clear of empty) {
+    session.delete('a')
+    session.set('b', 'é'.repeat(1000))
+    await session.save()
+    expect(() => session.set('a', 'x'.repeat(room - 2000))).toThrow('would take')
+    await clear()
+    session.set('a', 'y'.repeat(room))
+    session.set('a', 'x'.repeat(room))
+    expect(() => session.set('a', 'x'.repeat(room + 1))).toThrow('would take 262145 bytes')
+  }
 })

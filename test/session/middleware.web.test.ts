@@ -288,6 +288,16 @@ describe('a store that is down', () => {
     expect(logs).toMatchObject([{ level: 'warn' }])
   })
 
+  test("keeps the handler's headers off the 503 of a plain Hono app", async () => {
+    const print = vi.spyOn(console, 'log').mockImplementation(() => {})
+    const app = new Hono().use(sessions({ store: { ...memoryStore(), create: down } }))
+    const headers = { 'cache-control': 'public, max-age=600', 'content-length': '2' }
+    app.get('/', async (c) => (await c.var.session()).set('a', 1) ?? new Response('ok', { headers }))
+    const response = await app.request('/')
+    expect([response.headers.get('cache-control'), response.headers.get('content-length')]).toEqual(['no-store', null])
+    print.mockRestore()
+  })
+
   test('gives 503 and a log line on a plain Hono app too', async () => {
     const print = vi.spyOn(console, 'log').mockImplementation(() => {})
     const app = new Hono().use(sessions({ store: { ...memoryStore(), create: down } }))
