@@ -15,14 +15,14 @@ import { driverContract, keepsSessions } from './contract.ts'
 import { deleteRules } from './delete-rules.ts'
 import { socketBehaviour } from './sockets.ts'
 
-// No result may depend on the zone of the process, or on how the server is set up. This mode is not even strict.
+// No result may depend on the zone of the process, or on how the server is set up.
 process.env.TZ = 'America/St_Johns'
 const settings = [
   '--default-time-zone=+05:45',
   '--character-set-server=latin1',
   '--collation-server=latin1_german2_ci',
   '--lc-time-names=de_DE',
-  '--sql-mode=ANSI_QUOTES,NO_BACKSLASH_ESCAPES,PIPES_AS_CONCAT,HIGH_NOT_PRECEDENCE,ONLY_FULL_GROUP_BY,NO_AUTO_VALUE_ON_ZERO',
+  '--sql-mode=STRICT_TRANS_TABLES,ANSI_QUOTES,NO_BACKSLASH_ESCAPES,PIPES_AS_CONCAT,HIGH_NOT_PRECEDENCE,ONLY_FULL_GROUP_BY',
 ]
 
 const start = findMariadb()

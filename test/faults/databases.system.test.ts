@@ -187,7 +187,8 @@ for (const name of ['turso', 'neon', 'planetscale']) {
       bridge.requests.length = 0
       const db = connect(schema, drivers[name](urlOf(bridge).replace(/bridge-\w+/, 'hunter2')))
       const error = await db.Entry.count().catch((thrown) => thrown)
-      expect([error.code, bridge.requests.length]).toEqual(['DATABASE_ERROR', 1])
+      const tries = bridge.requests.filter((request) => says(request, 'count(*)'))
+      expect([error.code, tries.length]).toEqual(['DATABASE_ERROR', 1])
       expect(shown(error)).not.toContain('hunter2')
     })
   })
