@@ -1,2 +1,2 @@
 export { cloudflare } from './host.ts'
-export { type Worker, worker } from './worker.ts'
+export { type WorkerHandlers, worker } from './worker.ts'

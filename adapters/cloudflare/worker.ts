@@ -3,7 +3,7 @@ import { jobsOf, runJob, type Servable } from '../../src/app/jobs.ts'
 import { SkepError } from '../../src/base/errors.ts'
 
 /** The default export of a Worker. */
-export interface Worker {
+export interface WorkerHandlers {
   fetch(request: Request, env: object, context: ExecutionContext): Response | Promise<Response>
   scheduled(event: { cron: string }, env: object, context: ExecutionContext): Promise<void>
 }
@@ -16,7 +16,7 @@ const spelling = (cron: string): string => cron.trim().toLowerCase().replace(/\s
  * @example
  * export default worker(createApp(cloudflare()).get('/', (c) => c.text('Hello')))
  */
-export function worker(app: Servable): Worker {
+export function worker(app: Servable): WorkerHandlers {
   return {
     fetch: (request, env, context) => app.fetch(request, env, context),
     async scheduled({ cron }, env, context) {

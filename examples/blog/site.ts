@@ -28,7 +28,7 @@ export function site({ host, driver, stores }: Platform) {
   const app = createApp(host, { config })
     .use(database(schema, driver))
     .use(sessions(sessionOptions(config, { sql: () => sqlStore(driver), cookie, ...stores })))
-    .use(auth(schema, { model: 'User', username: 'name', password: 'passwordHash' }))
+    .use(auth(schema, { model: 'User', username: 'name', passwordHash: 'passwordHash' }))
     .use(views(host, 'views', { layout: 'layout.tpl' }))
 
   app.use((c, next) => {
@@ -36,7 +36,7 @@ export function site({ host, driver, stores }: Platform) {
     return next()
   })
   errorPages(app, { html: { 404: (c) => c.var.view('missing.tpl') } })
-  schedule(app, 'sessions', '17 * * * *', (c) => c.var.sessions.sweep())
+  schedule(app, 'sessions', '17 * * * *', (c) => c.var.sessionManager.sweep())
   return app
 }
 

@@ -19,7 +19,7 @@ export function api(host: Host, driver: Driver) {
     .use(allowCrossOrigin(), cors())
     .use(database(schema, driver))
     .use(sessions({ store: sqlStore(driver), bearer: 'Token' }))
-    .use(auth(schema, { model: 'User', username: 'email', password: 'passwordHash' }))
+    .use(auth(schema, { model: 'User', username: 'email', passwordHash: 'passwordHash' }))
 
   errorPages(app, {
     json: {
@@ -29,7 +29,7 @@ export function api(host: Host, driver: Driver) {
       },
     },
   })
-  schedule(app, 'sessions', '17 * * * *', (c) => c.var.sessions.sweep())
+  schedule(app, 'sessions', '17 * * * *', (c) => c.var.sessionManager.sweep())
 
   // Before a body is bound, so that a visitor hears 401 and not what is wrong with it.
   app.on(['POST', 'PUT', 'DELETE'], ['/api/user', '/api/articles/*', '/api/profiles/*'], async (c, next) => {

@@ -1,5 +1,6 @@
 export { HttpError, type HttpErrorOptions, type Problem, SkepError } from '../base/errors.ts'
 export type { Files, Host } from '../base/host.ts'
+export type { Storage } from '../base/storage.ts'
 export { type Controller, controller } from './controller.ts'
 export { type AppEnv, type AppOptions, type AppVariables, createApp } from './create-app.ts'
 export { allowCrossOrigin } from './cross-origin.ts'

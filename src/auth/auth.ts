@@ -125,7 +125,7 @@ export class Auth<User extends object = Record<string, unknown>> {
     }
     this.#verified = undefined
     // The stamp alone ends them for `user()`. This also ends them for code that reads the session itself.
-    await this.#need<SessionManager>('sessions', 'sessions')
+    await this.#need<SessionManager>('sessionManager', 'sessions')
       .revoke(id, { except: isOwn ? session : undefined })
       .catch((error) => (error?.code === 'SESSION_UNSUPPORTED' ? 0 : Promise.reject(error)))
   }

@@ -14,7 +14,7 @@ export interface AuthOptions<Model extends string, User, Field extends string> {
   /** The unique field that users log in by. It is matched ignoring case if it is unique ignoring case. */
   username: keyof User & string
   /** The hidden field that holds the hash. */
-  password: Field
+  passwordHash: Field
   /** Where `guardPage` sends a visitor. The default is `/login`. */
   loginPath?: string
   /** A user for whom this is false cannot log in, and is logged out. */
@@ -30,19 +30,19 @@ export interface AuthOptions<Model extends string, User, Field extends string> {
  * Gives each request `c.var.auth`. It goes after `database` and `sessions`, and does nothing until it is used.
  *
  * @example
- * app.use(auth(schema, { model: 'User', username: 'email', password: 'passwordHash' }))
+ * app.use(auth(schema, { model: 'User', username: 'email', passwordHash: 'passwordHash' }))
  */
 export function auth<G, Model extends keyof G & string>(
   schema: Schema<G>,
   options: AuthOptions<Model, Row<Schema<G>, Model>, keyof Insert<Schema<G>, Model> & string>,
 ): MiddlewareHandler<{ Variables: { auth: Auth<Row<Schema<G>, Model> & object> } }>
 export function auth(schema: Schema, options: AuthOptions<string, Record<string, unknown>, string>): MiddlewareHandler {
-  const { model, username, password, loginPath = '/login', isActive = () => true, throttle = {}, host } = options
+  const { model, username, passwordHash, loginPath = '/login', isActive = () => true, throttle = {}, host } = options
   for (const [name, limit = 1] of Object.entries(throttle)) {
     if (Number.isInteger(limit) && limit >= 1) continue
     throw new SkepError('AUTH_OPTION', `throttle.${name} must be a whole number from 1, not ${limit}.`)
   }
-  const accounts = new Accounts(schema.models, model, username, password)
+  const accounts = new Accounts(schema.models, model, username, passwordHash)
   const settings: Settings<Record<string, unknown>> = {
     accounts,
     cost: checkedCost(options.cost),

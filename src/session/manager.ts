@@ -152,7 +152,7 @@ export class SessionManager<Data extends object = SessionData> {
 }
 
 /**
- * A manager for use outside a request. Within one, `c.var.sessions` is ready. The cookie store binds a token to the
+ * A manager for use outside a request. Within one, `c.var.sessionManager` is ready. The cookie store binds a token to the
  * cookie's name, so give it the same options as `sessions`.
  *
  * @example

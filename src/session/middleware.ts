@@ -18,7 +18,7 @@ export interface SessionVariables<Data extends object = SessionData> {
   /** The visitor's session. The first call reads the store. */
   session(): Promise<Session<Data>>
   /** All sessions, by token, handle or user. */
-  sessions: SessionManager<Data>
+  sessionManager: SessionManager<Data>
 }
 
 interface Opened<Data extends object> {
@@ -98,7 +98,7 @@ export function sessions<Data extends object = SessionData>(
     }
     const backend = scoped ? backendOn(storeOf(scoped)) : sharedBackend
 
-    c.set('sessions', scoped ? new SessionManager(backend) : sharedManager)
+    c.set('sessionManager', scoped ? new SessionManager(backend) : sharedManager)
     c.set('session', async () => {
       opening ??= openDraft(backend, transport.read(c)).then(
         (draft) => ({

@@ -144,7 +144,7 @@ export class Session<Data extends object = SessionData> {
 
   #open(): Draft {
     if (!this.#draft.closed) return this.#draft
-    const remedy = 'Change it before returning, or open it again through c.var.sessions and save it.'
+    const remedy = 'Change it before returning, or open it again through c.var.sessionManager and save it.'
     throw new SkepError('SESSION_CLOSED', `The response has left, so the session can no longer change. ${remedy}`)
   }
 

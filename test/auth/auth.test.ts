@@ -19,7 +19,7 @@ const User = {
   banned: f.bool().default(false),
 }
 const schema = defineSchema({ ...authModels, User })
-const fields = { model: 'User', username: 'email', password: 'hash' }
+const fields = { model: 'User', username: 'email', passwordHash: 'hash' }
 const cheap = { N: 16, r: 1, p: 1 }
 
 async function setUp({ store = memoryStore(), transport, ...options } = {}) {

@@ -86,7 +86,7 @@ test('a password hash of format 1 verifies, and the login that was made with it 
   await (await freshDatabase(schema, driver)).User.insert({ id: 7, name: 'Zoë', hash: password.hash })
   const app = new Hono()
     .use(database(schema, driver), sessions({ store: cookieStore({ secrets: [cookie.secret] }), maxAge }))
-    .use(auth(schema, { model: 'User', username: 'name', password: 'hash' }))
+    .use(auth(schema, { model: 'User', username: 'name', passwordHash: 'hash' }))
     .get('/', async (c) => c.json(await c.var.auth.guardApi()))
   expect(await (await app.request('/', { headers: { cookie: `session=${cookie.token}` } })).json()).toEqual({
     id: 7,

@@ -43,7 +43,7 @@ test('extend keeps the id, and a periodic job sweeps what has expired', async ()
   const app = appWith().app.use(sessions(options))
   let swept
   schedule(app, 'sessions', '0 * * * *', async (c) => {
-    swept = await c.var.sessions.sweep()
+    swept = await c.var.sessionManager.sweep()
   })
   await runJob(app, 'sessions')
   expect([swept, await manager.exists(id)]).toEqual([1, true])
