@@ -6,32 +6,34 @@ import { d1 } from 'skep/orm/d1'
 import { prepare } from '../examples/blog/prepare.ts'
 import { offline, run } from './run.ts'
 
-/** The variables for local runs. Secrets are made once and kept in .dev.vars, which is never deployed. */
-function devVariables(): Record<string, string> {
-  const wanted = {
-    APP_RUNMODE: 'dev',
-    SESSION_SECRET: randomBytes(32).toString('hex'),
-    DEV_PASSWORD: randomBytes(6).toString('hex'),
+// The mode is not kept in .dev.vars, or every app that is run from this folder would be in dev mode.
+const mode = { APP_RUNMODE: process.env.APP_RUNMODE ?? 'dev' }
+
+/** Makes the blog's secrets once, in .dev.vars, which is never deployed. */
+function makeSecrets(): void {
+  const saved = node({ env: {} }).env
+  for (const [name, bytes] of Object.entries({ SESSION_SECRET: 32, DEV_PASSWORD: 6 })) {
+    if (!saved[name]) appendFileSync('.dev.vars', `\n${name}=${randomBytes(bytes).toString('hex')}\n`, { mode: 0o600 })
   }
-  const missing = Object.entries(wanted).filter(([name]) => !node({ env: {} }).env[name])
-  if (missing.length > 0)
-    appendFileSync('.dev.vars', missing.map(([name, value]) => `\n${name}=${value}`).join(''), { mode: 0o600 })
-  return Object.fromEntries(Object.entries(node().env).map(([name, value]) => [name, String(value)]))
 }
 
-async function startWorkerd(env: Record<string, string>): Promise<void> {
-  Object.assign(process.env, offline)
+async function startWorkerd(): Promise<void> {
+  Object.assign(process.env, offline, mode)
   const { getPlatformProxy } = await import('wrangler')
   const local = await getPlatformProxy<{ DB: Parameters<typeof d1>[0] }>({ remoteBindings: false })
-  await prepare(node({ root: 'examples/blog', env }), d1(local.env.DB)).finally(local.dispose)
-  const address = ['--ip', '127.0.0.1', '--port', env.PORT || '8787', '--inspector-port', '0']
-  await run('wrangler', ['dev', '--local', ...address, '--show-interactive-dev-session=false'])
+  await prepare(node({ root: 'examples/blog' }), d1(local.env.DB)).finally(local.dispose)
+  const address = ['--ip', '127.0.0.1', '--port', process.env.PORT || '8787', '--inspector-port', '0']
+  const variables = ['--var', `APP_RUNMODE:${mode.APP_RUNMODE}`]
+  await run('wrangler', ['dev', '--local', ...address, ...variables, '--show-interactive-dev-session=false'])
 }
 
-const env = devVariables()
-const runtime = process.argv[2]
+const starts: Record<string, () => Promise<void>> = {
+  workerd: startWorkerd,
+  node: () => run('node', ['examples/blog/node.ts'], mode),
+  deno: () => run('deno', ['run', '--allow-all', 'examples/blog/deno.ts'], mode),
+  conduit: () => run('node', ['dist/cli/skep.js', 'dev', '--app', 'examples/conduit']),
+}
+
+makeSecrets()
 mkdirSync('.data', { recursive: true })
-if (runtime === 'node') await run('node', ['examples/blog/node.ts'], env)
-else if (runtime === 'deno') await run('deno', ['run', '--allow-all', 'examples/blog/deno.ts'], env)
-else if (runtime === 'conduit') await run('node', ['dist/cli/skep.js', 'dev', '--app', 'examples/conduit'])
-else await startWorkerd(env)
+await starts[process.argv[2] ?? 'workerd']?.()

@@ -10,7 +10,7 @@ const client = url ? createClient({ url }) : undefined
 if (contender === 'skep') {
   const [{ page }, { node, serve }] = await Promise.all([import('./skep.ts'), import('skep/node')])
   const driver = client ? (await import('skep/orm/libsql')).libsql(client) : (await import('skep/orm/d1')).d1(canned)
-  process.send?.((await serve(page(node(), driver), { port: 0 })).url)
+  process.send?.((await serve(page(node({ env: {} }), driver), { port: 0 })).url)
 } else {
   const app = contender === 'by hand' ? await byHand() : await peers()
   servePlain({ fetch: app.fetch, hostname: '127.0.0.1', port: 0 }, ({ port }) =>

@@ -14,7 +14,7 @@ import { cannedD1 } from '../page/data.ts'
 import { schema } from '../page/skep.ts'
 
 const views = createViews({ list: '{{range .}}<p>{{.title}}</p>{{end}}' })
-const app = createApp(node(), { log: { sinks: [jsonSink({ write: () => {} })] } })
+const app = createApp(node({ env: {} }), { log: { sinks: [jsonSink({ write: () => {} })] } })
   .use(database(schema, d1(cannedD1(5))))
   .use(sessions({ store: memoryStore() }))
 
