@@ -55,7 +55,7 @@ function parseSnapshot(text: string, path: string): Snapshot {
   } catch (error) {
     throw damaged(messageOf(error).replace(/\s+/g, ' '))
   }
-  if (data.format === undefined) throw damaged('it names no format')
+  if (typeof data.format !== 'number') throw damaged('it names no format')
   checkFormat(data.format, path)
   const { tables, renames, fills } = data
   if (!Array.isArray(tables) || !tables.every(isTable) || ![renames, fills].every(Array.isArray))
