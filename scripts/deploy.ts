@@ -45,6 +45,6 @@ function secretArguments(): string[] {
 if (!listNames('d1', 'list', '--json').includes(database)) {
   await step('Making the database', 'wrangler', 'd1', 'create', database, '--update-config=false')
 }
-await step('Making its tables', 'wrangler', 'd1', 'migrations', 'apply', database, '--remote')
+await step('Making its tables', 'node', 'dist/cli/skep.js', 'migrate', '--app', 'examples/blog', '--remote')
 console.log(dryRun ? '\nBuilding the Worker without uploading it' : '\nDeploying')
 await run('wrangler', ['deploy', ...secretArguments(), ...(dryRun ? ['--dry-run'] : [])])
