@@ -25,7 +25,24 @@ interface Node {
   options?: Node[]
   literal?: unknown
   values?: unknown[]
-  pipe?: Node[]
+  pipe?: (Node & Rule)[]
+  checks?: { _zod: { def: Rule } }[]
+}
+
+/** A step of a valibot pipe, or a zod check. */
+interface Rule {
+  type?: string
+  format?: string
+  requirement?: unknown
+  pattern?: RegExp
+  minimum?: number
+}
+
+/** Told from the rule's data, since running it on text that nobody sent could call the app's own code. */
+function refusesEmpty({ type, format, requirement, pattern, minimum }: Rule): boolean {
+  const needed = pattern ?? requirement
+  if (needed instanceof RegExp) return ''.search(needed) < 0
+  return !!minimum || (format ?? type) === 'url' || type === 'non_empty' || (type === 'min_length' && !!needed)
 }
 
 const mayBeMissing = (node: Node) => /optional|nullish|default|prefault/.test(node.type)
@@ -59,6 +76,9 @@ function sketch(schema: Node): JsonSchema {
   if (value && type === 'record') return { type: 'object', additionalProperties: sketch(value) }
   if (options.length > 0) return { [type === 'intersect' ? 'allOf' : 'anyOf']: options.map(sketch) }
   if (node.pipe?.some((action) => action.type.endsWith('integer'))) return { type: 'integer' }
+  const rules = node.pipe ?? [node, ...(node.checks ?? []).map((check) => check._zod.def)]
+  // This much of the rules tells an optional control that was left empty from a malformed one.
+  if (type === 'string' && rules.some(refusesEmpty)) return { type, minLength: 1 }
   return natives[type] ?? (['string', 'number', 'boolean', 'null'].includes(type) ? { type } : {})
 }
 

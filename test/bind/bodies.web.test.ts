@@ -275,3 +275,13 @@ describe('a form that does not throw', () => {
     })
   })
 })
+
+test('a document in an undeclared code page of another script is refused, and read once that is named', async () => {
+  const Name = t.object({ name: t.string() })
+  const cyrillic = latin1('{"name":"\xcc\xee\xf1\xea\xe2\xe0"}')
+  expect(await sent(Name, cyrillic, 'application/json')).toMatchObject({ status: 400, code: 'ENCODING_INVALID' })
+  expect(await sent(Name, cyrillic, 'application/json; charset=windows-1251')).toEqual({ value: { name: 'Москва' } })
+  for (const name of ['Größe', 'créée', 'jäääär']) {
+    expect(await sent(Name, latin1(JSON.stringify({ name })), 'application/json')).toEqual({ value: { name } })
+  }
+})

@@ -56,7 +56,8 @@ describe('XML', () => {
     for (const depth of [65, 50_000]) {
       expect(await sentXml(Order, '<a>'.repeat(depth) + '</a>'.repeat(depth))).toMatchObject(refusal(/maxDepth/))
     }
-    expect(await sentXml(Order, `<o>${'<a/>'.repeat(10)}</o>`, { maxKeys: 10 })).toMatchObject(refusal(/maxKeys/))
+    expect(await sentXml(t.object({}), `<o>${'<a/>'.repeat(49_999)}</o>`)).toEqual({ value: {} })
+    expect(await sentXml(t.object({}), `<o>${'<a/>'.repeat(50_000)}</o>`)).toMatchObject(refusal(/maxKeys/))
     expect(await sentXml(Order, '<o>\n<a></o>')).toMatchObject(refusal(/not valid XML.*line 2/))
   })
 })

@@ -1,6 +1,6 @@
 import { t } from 'skep/bind'
 import { describe, expect, test } from 'vitest'
-import { routed, sentForm, sentJson } from '../support/requests.ts'
+import { formData, routed, sent, sentForm, sentJson } from '../support/requests.ts'
 
 const fromText = (type, text, settings) => routed({ a: type }, `/?a=${encodeURIComponent(text)}`, {}, settings)
 const fromJson = (type, text) => sentJson(t.object({ a: type }), `{"a":${text}}`)
@@ -122,7 +122,10 @@ describe('strings', () => {
   test('lengths count code points, and a line break once', async () => {
     expect(await fromText(t.string().max(2), '🐝🐝')).toEqual(value('🐝🐝'))
     expect(await fromText(t.string().max(2), 'abc')).toEqual(error('TOO_BIG'))
-    expect(await sentForm(t.object({ a: t.string().max(3) }), 'a=x%0D%0Ay')).toEqual(value('x\ny'))
+    for (const a of [t.string().trim().max(3).textarea(), t.string().textarea().trim().max(3)]) {
+      expect(await sentForm(t.object({ a }), 'a=+x%0D%0Ay%0D%0A')).toEqual(value('x\ny'))
+    }
+    expect(await fromJson(t.string().textarea(), '"x\\r\\ny"')).toEqual(value('x\r\ny'))
     expect(await fromText(t.string().trim().min(1), '  ')).toEqual(error('TOO_SMALL'))
     expect(await fromText(t.string(), ' a ')).toEqual(value(' a '))
   })
@@ -171,4 +174,12 @@ describe('blank and missing', () => {
     ;(await routed({ a }, '/')).value.a.push(1)
     expect(await routed({ a }, '/')).toEqual(value([]))
   })
+})
+
+test('a string in a form is as it was sent', async () => {
+  const Form = t.object({ a: t.string() })
+  expect(await sentForm(Form, 'a=x%0D%0Ay')).toEqual(value('x\r\ny'))
+  expect(await sent(Form, formData([['a', 'x\r\ny']]))).toEqual(value('x\r\ny'))
+  expect(await sentForm(Form, 'a= x ')).toEqual(value(' x '))
+  expect(await sentForm(Form, '\na=x\r\n \r\n')).toEqual(value('x'))
 })

@@ -71,6 +71,39 @@ test('single parameters, with defaults and transforms', async () => {
   expect(await routed({ id: z.int() }, '/9007199254740993')).toEqual({ errors: { id: 'CHECK_FAILED' } })
 })
 
+test.each([
+  ['zod', z.object, z.optional, z.string(), [z.email(), z.url(), z.iso.date(), z.string().min(2)]],
+  [
+    'zod/mini',
+    mini.object,
+    mini.optional,
+    mini.string().check(mini.maxLength(9)),
+    [mini.email(), mini.url(), mini.iso.date(), mini.string().check(mini.minLength(2))],
+  ],
+  [
+    'valibot',
+    v.object,
+    v.optional,
+    v.pipe(v.string(), v.maxLength(9), v.regex(/^x*$/)),
+    [v.email(), v.url(), v.isoDate(), v.minLength(2), v.nonEmpty()].map((rule) => v.pipe(v.string(), rule)),
+  ],
+])(
+  '%s: an empty optional control is missing where the rules refuse empty text',
+  async (_, object, optional, free, ruled) => {
+    for (const type of ruled) {
+      const schema = object({ a: optional(type), b: optional(free) })
+      expect(await sentForm(schema, 'a=&b=')).toStrictEqual({ value: { b: '' } })
+      expect(await sentForm(object({ a: type }), 'a=')).toEqual({ errors: { a: 'CHECK_FAILED' } })
+    }
+  },
+)
+
+test("another library's textarea has plain line breaks, and can be cleared", async () => {
+  const Note = z.object({ a: z.string().max(3).meta({ format: 'textarea' }).optional() })
+  expect(await sentForm(Note, 'a=x%0D%0Ay')).toEqual({ value: { a: 'x\ny' } })
+  expect(await sentForm(Note, 'a=')).toEqual({ value: { a: '' } })
+})
+
 test('an asynchronous check works inside a t type, and sees only what was sent', async () => {
   const seen = []
   const name = z.string().refine(async (text) => seen.push(text) && text !== 'taken', 'Taken.')

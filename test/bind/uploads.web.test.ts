@@ -56,7 +56,7 @@ describe('multipart', () => {
       ...['--x', 'Content-Disposition: form-data; name="g"; filename="C:\\me\\..\\a;b.txt"', '', ''],
       ...['--x', 'Content-Disposition: form-data; name="none"; filename=""', '', '', '--x--', 'epilogue'],
     ])
-    expect(value).toMatchObject({ a: 'é\n--xy', b: '', f: { name: 'é+%.txt' }, g: { name: 'a;b.txt', size: 0 } })
+    expect(value).toMatchObject({ a: 'é\r\n--xy', b: '', f: { name: 'é+%.txt' }, g: { name: 'a;b.txt', size: 0 } })
     expect(value).not.toHaveProperty('none')
   })
 

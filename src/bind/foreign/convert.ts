@@ -1,9 +1,11 @@
 // Turns text into what another library's schema expects. What cannot be converted is passed on for it to refuse.
 import { parseBigInteger, parseInteger, parseNumber } from '../../base/scalars.ts'
+import type { JsonSchema } from '../../base/standard-schema.ts'
 import { parseDateTime } from '../../base/time.ts'
 import { checkLimit, inside, type Place } from '../issues.ts'
 import { absent, assemble } from '../types/definition.ts'
 import { booleanIn } from '../types/scalars.ts'
+import { textareaText } from '../types/string.ts'
 import { Field } from '../wire/field.ts'
 import { Numeral } from '../wire/json.ts'
 import { dataOf, entriesOf, listOf, objectOf } from '../wire/structure.ts'
@@ -25,11 +27,17 @@ function convertScalar(input: unknown, shape: Shape, place: Place): unknown {
   if (special !== undefined) return special
   if (input instanceof Numeral && types.has('number')) return Number(text)
   if (!(input instanceof Field) || types.size === 0) return dataOf(input)
+  if (shape.hasFormat('textarea')) return textareaText(text, place)
   if (shape.kind === 'text' || options.some((option) => option.const === text || option.enum?.includes(text)))
     return text
   const number = types.has('number') ? parseNumber(text) : undefined
   const integer = types.has('integer') ? parseInteger(text) : undefined
   return number ?? integer ?? (types.has('boolean') ? booleanIn(input, place) : undefined) ?? text
+}
+
+/** The formats that only choose a control allow empty text. */
+function refusesEmpty({ format, pattern, minLength }: JsonSchema): boolean {
+  return !!(pattern || minLength || (format && format !== 'textarea' && format !== 'password'))
 }
 
 function convertObject(object: Field | Record<string, unknown>, shape: Shape, place: Place): unknown {
@@ -53,8 +61,7 @@ export function convert(input: unknown, shape: Shape, place: Place, required: bo
   if (input instanceof Field && input.isBlank(kind)) {
     if (types.has('null') && (kind !== 'text' || !input.text)) return null
     if (kind !== 'text') return place.source === 'form' ? convert(absent, shape, place, required) : undefined
-    if (!required && shape.options.some((option) => option.format ?? option.pattern ?? option.minLength))
-      return undefined
+    if (!required && shape.options.some(refusesEmpty)) return undefined
   }
   const object = shape.names && objectOf(input, place)
   if (object) return convertObject(object, shape, place)

@@ -54,8 +54,11 @@ const localName = (name: string) => name.slice(name.indexOf(':') + 1)
 
 function fieldOf(element: Element, settings: BindingSettings, depth: number): XmlField {
   checkLimit(depth, settings, 'maxDepth')
-  const elements = element.children.filter((child) => child instanceof XmlElement)
-  const text = element.children.map((child) => (child instanceof XmlText ? child.text : '')).join('')
+  const elements = element.children.filter((child) => child instanceof XmlElement).reverse()
+  const text = element.children
+    .splice(0)
+    .map((child) => (child instanceof XmlText ? child.text : ''))
+    .join('')
   const field = new XmlField(elements.length === 0 ? { text } : undefined)
   const { key: _, ...others } = element.attributes
   for (const [name, value] of Object.entries(element.name === 'entry' ? others : element.attributes)) {
@@ -65,7 +68,8 @@ function fieldOf(element: Element, settings: BindingSettings, depth: number): Xm
     field.hasAttributes = true
   }
   if (field.hasAttributes && text.trim()) field.adopt('#text', new XmlField({ text }))
-  for (const child of elements) {
+  // Each element is let go once it is read, so that the two trees are never held whole together.
+  for (let child = elements.pop(); child; child = elements.pop()) {
     const name = (child.name === 'entry' ? child.attributes.key : undefined) ?? localName(child.name)
     field.adopt(name, fieldOf(child, settings, depth + 1))
   }
@@ -81,9 +85,9 @@ function declaredEncoding(bytes: Uint8Array): string | undefined {
 function read(bytes: Uint8Array, charset: string | undefined, settings: BindingSettings): unknown {
   const text = decodeBody(bytes, charset ?? declaredEncoding(bytes)).trim()
   if (!text) return undefined
-  // Counted first, since the parser builds the whole tree.
+  // Counted first, since the parser builds the whole tree, and as two keys, since a node takes some 500 bytes of it.
   let count = 0
-  for (const _ of text.matchAll(/<[^/]|=\s*["']/g)) checkLimit(++count, settings, 'maxKeys')
+  for (const _ of text.matchAll(/<[^/]|=\s*["']/g)) checkLimit(++count * 2, settings, 'maxKeys')
   if (/^[^[]*<!DOCTYPE[^>]*\[/.test(text.slice(0, 4096)) && text.includes('<!ENTITY')) {
     throw malformed('The XML declares entities, which are never expanded. Write their text in place.')
   }

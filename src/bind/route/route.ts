@@ -1,5 +1,6 @@
 import type { Context, Env, ErrorHandler } from 'hono'
 import type { ClientErrorStatusCode, StatusCode, SuccessStatusCode } from 'hono/utils/http-status'
+import { isResponse } from '../../base/response.ts'
 import type { Infer, Schema } from '../../base/standard-schema.ts'
 import { definitionOf } from '../foreign/schema.ts'
 import { after, BindError, type BindIssue, failed, issuesOf, type Run } from '../issues.ts'
@@ -105,9 +106,4 @@ export function routeFor<E extends Env, Body extends Schema>(
 
 function isThenable(value: unknown): value is PromiseLike<unknown> {
   return typeof value === 'object' && value !== null && 'then' in value && typeof value.then === 'function'
-}
-
-/** `@hono/node-server` swaps the global class, so a fetched response is known only by its tag. */
-function isResponse(value: unknown): value is Response {
-  return value instanceof Response || (value as { [Symbol.toStringTag]?: string })?.[Symbol.toStringTag] === 'Response'
 }

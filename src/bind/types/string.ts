@@ -1,3 +1,4 @@
+import type { Place } from '../issues.ts'
 import { Field } from '../wire/field.ts'
 import { countScale, requiredMessage } from './definition.ts'
 import { Type } from './type.ts'
@@ -6,6 +7,11 @@ import { Type } from './type.ts'
 export function textOf(input: unknown): string | undefined {
   if (input instanceof Field) return input.text
   return typeof input === 'string' ? input : undefined
+}
+
+/** Browsers send each line break of a textarea as CRLF, though they count it, and scripts see it, as LF. */
+export function textareaText(text: string, { source }: Place): string {
+  return source === 'body' ? text : text.replaceAll('\r\n', '\n')
 }
 
 function countCodePoints(text: string): number {
@@ -30,7 +36,7 @@ export class StringType extends Type<string, string> {
 
   /** Removes surrounding space before any rule is tried. */
   trim(): this {
-    return this.with({ parse: (input) => textOf(input)?.trim() })
+    return this.#tidy((text) => text.trim())
   }
 
   /** Requires a match. Anchor the pattern with `^` and `$` to match the whole text. */
@@ -55,9 +61,19 @@ export class StringType extends Type<string, string> {
     return this.annotate({ format: 'password' })
   }
 
-  /** Marks text of several lines, whose control is a textarea. */
+  /** Marks text of several lines, whose control is a textarea. The CRLF that a form sends becomes LF. */
   textarea(): this {
-    return this.annotate({ format: 'textarea' })
+    return this.#tidy(textareaText).annotate({ format: 'textarea' })
+  }
+
+  #tidy(change: (text: string, place: Place) => string): this {
+    const { parse } = this['~definition']
+    return this.with({
+      parse(input, place) {
+        const text = parse(input, place)
+        return typeof text === 'string' ? change(text, place) : text
+      },
+    })
   }
 }
 

@@ -7,7 +7,7 @@ import { signatureSize } from '../file-type.ts'
 import { checkLimit, malformed } from '../issues.ts'
 import type { BindingSettings } from '../settings.ts'
 import { type Content, Upload } from '../upload.ts'
-import { decodeBody, decodeValue, withPlainBreaks } from './charset.ts'
+import { decodeBody, decodeValue } from './charset.ts'
 import { Collector } from './collector.ts'
 import { Field } from './field.ts'
 import { charsetOf, type HeaderValue, parseHeader } from './header.ts'
@@ -94,7 +94,7 @@ export async function parseFormData(c: Context, next: NextChunk, type: HeaderVal
     if (name === undefined) {
       const charset = charsetOf(partType) ?? charsetOf(type)
       const text = charset ? decodeBody(raw, charset) : decodeValue(raw)
-      root.add(unquote(key), { text: withPlainBreaks(text), raw }, settings)
+      root.add(unquote(key), { text, raw }, settings)
     } else {
       // A file control with nothing chosen sends an empty part with an empty name.
       const file = name || spilled || raw.length > 0 ? new Upload(name, partType.value, spilled ?? raw) : undefined

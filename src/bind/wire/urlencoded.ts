@@ -1,7 +1,7 @@
 import { type Bytes, toHex, utf8 } from '../../base/bytes.ts'
 import { checkLimit, malformed } from '../issues.ts'
 import type { BindingSettings } from '../settings.ts'
-import { decodeValue, withPlainBreaks } from './charset.ts'
+import { decodeValue } from './charset.ts'
 import { Field } from './field.ts'
 
 /** The bytes that percent-encoded text stands for. A stray `%` is itself. */
@@ -58,6 +58,8 @@ export function parseQuery(url: string, settings: BindingSettings): Field {
 }
 
 export function parseUrlEncoded(text: string, charset: string | undefined, settings: BindingSettings): Field {
-  // An encoder escapes space, so any at the ends is from the file that the body was saved in.
-  return parsePairs(text.trim(), settings, (raw) => withPlainBreaks(percentText(raw, charset)))
+  // An encoder escapes line breaks, so blank lines at the end are from the file that the body was saved in.
+  const content = text.trimEnd()
+  const spaces = text.slice(content.length).split(/[\r\n]/, 1)[0]
+  return parsePairs((content + spaces).trimStart(), settings, (raw) => percentText(raw, charset))
 }
