@@ -2,6 +2,7 @@ import type { Context } from 'hono'
 import { deleteCookie, getCookie, setCookie } from 'hono/cookie'
 import type { ContentfulStatusCode } from 'hono/utils/http-status'
 import { HttpError, SkepError } from '../base/errors.ts'
+import { settingsOf } from '../bind/settings.ts'
 import { configOf } from '../config/context.ts'
 import type { Database } from '../orm/index.ts'
 import type { Views } from '../view/index.ts'
@@ -67,6 +68,10 @@ export class Visit {
       'ADMIN_NO_DATABASE',
       'The admin needs c.var.db. Add app.use(database(schema, driver)) before it.',
     )
+  }
+
+  get maxMemory(): number {
+    return settingsOf(this.c).maxMemory
   }
 
   section(name: string): Section {

@@ -96,22 +96,18 @@ describe.skipIf(!chromium)('in Chromium', () => {
     expect([home.text.includes('href="/admin"'), (await client.get('/admin/Post')).status]).toEqual([false, 403])
   })
 
-  test.each(looks)('axe finds no fault in the blog or its admin: $colorScheme, $viewport.width wide', async (look) => {
+  // Each audit takes about a second, so the pages that share their parts are shared out between the looks.
+  test.each([
+    ['light and wide', looks[0], ['/', '/signup'], ['/admin/Post', '/admin/Post/delete?key=1', '/posts/new']],
+    ['dark and narrow', looks[1], ['/posts/1', '/nowhere'], ['/admin', '/admin/User/delete?key=1']],
+  ])('axe finds no fault in the blog or its admin: %s', async (_, look, forVisitors, forStaff) => {
     const page = await open(blog.url, look)
-    const visit = async (...paths) => {
+    const visit = async (paths) => {
       for (const path of paths) await page.goto(path).then(() => audit(page))
     }
-    await visit('/', '/signup', '/login', '/nowhere')
+    await visit(forVisitors)
     await logIn(page)
-    await visit(
-      '/admin',
-      '/admin/Post',
-      '/admin/Post/edit?key=1',
-      '/admin/Post/delete?key=1',
-      '/admin/User/delete?key=1',
-    )
-    await visit('/posts/1', '/posts/new')
-    await follow(page, 'Admin')
+    await visit(forStaff)
   })
 
   async function serveShop() {

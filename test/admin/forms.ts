@@ -184,19 +184,14 @@ export function forms(driver) {
     ['a lost link', (db) => db.Hive.m2m(1, 'plants').clear()],
     ['a swapped link', (db) => db.Hive.m2m(1, 'plants').set(['lime'])],
   ])('notices %s, before the save and between its check and its write', async (_, change) => {
-    for (const late of [false, true]) {
-      const shop = await openShop(driver())
-      await shop.db.Hive.updateOne(1, { extra: { a: 'b' }, checkedAt: new Date(1) })
-      const form = await shop.client.get('/admin/Hive/edit?key=1')
-      if (late) shop.driver.beforeWrite(() => change(shop.db))
-      else await change(shop.db)
-      const { status } = await form.submit('Save', typed({ notes: 'Mine', plants: ['heather'] }))
-      expect([status, (await shop.db.Hive.get(1)).notes, await shop.db.Hive.m2m(1, 'plants').has('heather')]).toEqual([
-        409,
-        '',
-        false,
-      ])
-    }
+    const { db, client, driver: watched } = await openShop(driver())
+    await db.Hive.updateOne(1, { extra: { a: 'b' }, checkedAt: new Date(1) })
+    const form = await client.get('/admin/Hive/edit?key=1')
+    const save = async () => (await form.submit('Save', typed({ notes: 'Mine', plants: ['heather'] }))).status
+    // The change comes just before the first save's write, and so before the second save's check.
+    watched.beforeWrite(() => change(db))
+    expect([await save(), await save()]).toEqual([409, 409])
+    expect([(await db.Hive.get(1)).notes, await db.Hive.m2m(1, 'plants').has('heather')]).toEqual(['', false])
   })
 
   test('of parallel saves that change only links, one wins', async () => {

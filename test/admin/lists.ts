@@ -88,7 +88,7 @@ export function lists(driver) {
     const starts = ['+1', '-2+3', '@SUM(A1)', '\t=1', '\r=1', '  =1', '\u200b=1', '＝1']
     await db.Sample.insertMany(starts.map((line) => ({ line, whole: -5 })))
     const { text } = await client.get('/admin/Sample/export')
-    for (const line of starts) expect(text).toContain(`,"'${line}",,,"true",,,-5,`)
+    for (const line of starts) expect(text).toContain(`,"'${line.replace(/^[\t\r]/, "$&'")}",,,"true",,,-5,`)
   })
 
   test('an export reads rows only as fast as they are taken', async () => {

@@ -26,7 +26,7 @@ export async function createRow(visit: Visit, section: Section): Promise<Respons
   }
 
   const form = await input(visit.c)
-  await draft.read(form)
+  await draft.read(form, visit.maxMemory)
   if (draft.searched) return show(200)
   const values = draft.parse(draft.controls, visit.zone, true)
   if (!values) return show(422)

@@ -31,11 +31,11 @@ export class Draft {
   }
 
   /** Takes what was posted. */
-  async read(form: Input): Promise<void> {
+  async read(form: Input, maxMemory: number): Promise<void> {
     const pressed = form.string('do')
     for (const control of this.editable) {
       const { name } = control
-      this.entries.set(name, await readEntry(control, form))
+      this.entries.set(name, await readEntry(control, form, maxMemory))
       const search = form.string(`find.${name}`)
       this.searches.set(name, search)
       // Enter presses the form's first button from any box, so only new text tells that it was pressed in this one.

@@ -33,7 +33,7 @@ class Editor {
   async draft(snapshot: Snapshot | undefined, form?: Input): Promise<Draft> {
     const draft = new Draft(snapshot?.controls ?? this.controls.filter(({ fixed }) => !fixed))
     for (const [name, entry] of snapshot?.entries ?? []) draft.entries.set(name, entry)
-    if (form) await draft.read(form)
+    if (form) await draft.read(form, this.visit.maxMemory)
     return draft
   }
 

@@ -2,6 +2,7 @@
 import { toBase64 } from '../../base/bytes.ts'
 import { parseDateTime } from '../../base/time.ts'
 import type { Input } from '../../bind/index.ts'
+import { checkLimit } from '../../bind/issues.ts'
 import { choicesOf } from '../choices.ts'
 import { fromText, fromToken, isText, type Parsed, toText } from '../values.ts'
 import type { Control } from './controls.ts'
@@ -21,7 +22,7 @@ export function entryOf({ field, target }: Control, value: unknown, zone: string
   return [field.kind === 'json' ? JSON.stringify(value, null, 2) : toText(field, value, target ? undefined : zone)]
 }
 
-export async function readEntry(control: Control, form: Input): Promise<Entry> {
+export async function readEntry(control: Control, form: Input, maxMemory: number): Promise<Entry> {
   const { name, field } = control
   const texts = form.strings(`v.${name}`)
   const [text = ''] = texts
@@ -30,8 +31,12 @@ export async function readEntry(control: Control, form: Input): Promise<Entry> {
     return [...new Set(texts.filter(Boolean).map(fromToken))].slice(0, control.links ? undefined : 1)
   // As text, a file outlives a form that is shown again.
   const file = field.kind === 'bytes' && form.file(`file.${name}`, null)
-  if (file) return [toBase64(await file.bytes())]
-  if (isText(field) ? text : text.trim()) return [text]
+  if (file) {
+    // It may be waiting in temporary storage, and is about to be held whole.
+    checkLimit(file.size, { maxMemory }, 'maxMemory')
+    return [toBase64(await file.bytes())]
+  }
+  if (isText(field) ? text : text.trim()) return [text.replaceAll('\r\n', '\n')]
   return isOptionalText(control) || (canBeEmpty(control) && form.string(`blank.${name}`)) ? [''] : []
 }
 

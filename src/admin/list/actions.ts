@@ -1,4 +1,5 @@
 import { HttpError } from '../../base/errors.ts'
+import { isResponse } from '../../base/response.ts'
 import { input } from '../../bind/index.ts'
 import { confirmDelete } from '../delete/page.ts'
 import type { Section } from '../sections.ts'
@@ -31,7 +32,7 @@ export async function runAction(visit: Visit, section: Section): Promise<Respons
     })
   }
   const outcome = await action(rows, visit.c)
-  if (outcome instanceof Response) return outcome
+  if (isResponse(outcome)) return outcome
   const message = typeof outcome === 'string' ? outcome : `${humanize(name)}: done for ${counted(total, section)}.`
   return visit.finish(message, visit.listUrl(section))
 }

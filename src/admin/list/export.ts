@@ -12,7 +12,15 @@ const rowsPerStep = 500
 /** Spreadsheets skip space before a formula, and some take the full-width signs for the plain ones. */
 const formula = /^(?:[\t\r\n]|[\s\p{C}]*[=+\-@＝＋－＠])/u
 
-const quoted = (text: string): string => `"${formula.test(text) ? "'" : ''}${text.replaceAll('"', '""')}"`
+/**
+ * A spreadsheet that expects semicolons or tabs misses our quotes, and starts a cell after each of those and each
+ * line break. A sign that leads to no call or link is left, so that lists and negative numbers stay as written.
+ */
+const innerFormula = /(?<=[;\t\r\n])(?=[ "]*(?:=|[+\-@][^;\t\r\n]*[(|!]))/g
+
+function quoted(text: string): string {
+  return `"${formula.test(text) ? "'" : ''}${text.replace(innerFormula, "'").replaceAll('"', '""')}"`
+}
 
 function cellOf(visit: Visit, path: Path, row: Row): string {
   const value = row[sourceOf(visit, path)]
