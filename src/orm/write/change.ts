@@ -127,7 +127,8 @@ export function updateRow(
   const changed = names.filter((name) => name !== model.key || given[name] !== own)
   const binder = binderFor(runner)
   const terms = assignments(binder, model, Object.fromEntries(changed.map((name) => [name, given[name]])))
-  if (!terms.length) return oneRow(runner, byKey(query, own))
+  // A batch judges reads after its commit, so there even an update that changes nothing must be a guard.
+  if (!terms.length && !runner.planning) return oneRow(runner, byKey(query, own))
   const write = change(runner, binder, byKey(query, own), terms, 1, 'skep_no_row')
   return mapWork(joinWork([write, oneRow(runner, rereading(query, { [model.key]: own }))]), ([, row]) => row)
 }

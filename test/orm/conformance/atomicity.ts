@@ -3,6 +3,18 @@ import { expect, test } from 'vitest'
 import { failure, ids, range, schema } from './world.ts'
 
 export function batches(world) {
+  test('guards a batch with an updateOne that has nothing to change', async () => {
+    const retag = (author) =>
+      world.db.batch((b) => [
+        b.Post.filter({ author }).updateOne(3, { title: undefined }),
+        b.Post.m2m(3, 'tags').add(1),
+      ])
+    expect((await failure(retag(1))).code).toBe('NO_ROW')
+    expect(await world.db.Post.m2m(3, 'tags').count()).toBe(0)
+    expect((await retag(2))[0].title).toBe('Wax')
+    expect(await world.db.Post.m2m(3, 'tags').count()).toBe(1)
+  })
+
   test('runs a batch in order and gives each result', async () => {
     const [tag, total, changed, loaded] = await world.db.batch((b) => [
       b.Tag.insert({ name: 'd' }),
