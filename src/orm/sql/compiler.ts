@@ -30,11 +30,16 @@ function flatten(tests: readonly Test[], node: 'and' | 'or'): Test[] {
   })
 }
 
+/** Whether a test on related rows compares them with a field of the row that they belong to. */
+function readsOwnRow(test: Test): boolean {
+  return 'tests' in test ? test.tests.some(readsOwnRow) : test.node === 'compare' && typeof test.right !== 'number'
+}
+
 export class Compiler {
   readonly dialect: Dialect
   aliases = 0
   #toManyTests = 0
-  /** The subqueries that go in a WITH clause at the start of the nearest EXISTS. */
+  /** The subqueries that go in a WITH clause at the start of the outermost to-many test. */
   #hoisted: string[] = []
 
   constructor(dialect: Dialect) {
@@ -102,7 +107,7 @@ export class Compiler {
       case 'some': {
         // Planners turn these into joins, and MariaDB then weighs every order of them. IS TRUE keeps one a subquery.
         const fence = ++this.#toManyTests > 4 ? ' IS TRUE' : ''
-        return this.#some(test, source, root, source === root) + fence
+        return this.#some(test, source, root, source !== root) + fence
       }
       case 'raw':
         // The line break ends a comment that the SQL may finish with.
@@ -124,29 +129,42 @@ export class Compiler {
   /** Plain NOT would leave out the rows for which the test is null. */
   #not(test: Test, source: Source, root: Source): string {
     const [only, second] = flatten([test], 'and')
-    if (!second && only?.node === 'some') return `NOT ${this.#some(only, source, root, true)}`
+    if (!second && only?.node === 'some' && !this.#foundOnce(only, false))
+      return `NOT ${this.#some(only, source, root, false)}`
     if (!second && only?.node === 'null') return `${this.expression(only.left, source)} IS NOT NULL`
     return `(${this.all([test], source, root)}) IS NOT TRUE`
   }
 
-  /** Below the first level it is an IN, which is worked out once. EXISTS within EXISTS multiplies on SQLite. */
-  #some({ via, tests }: SomeNode, source: Source, root: Source, correlated: boolean): string {
+  /** Whether the related rows that pass are found once for the statement, and not anew for each row. */
+  #foundOnce(some: SomeNode, nested: boolean): boolean {
+    if (this.dialect.plansSubqueries || !some.tests.length || readsOwnRow(some)) return false
+    // Past the first hop, many rows lead to the same related rows, and a search from each would repeat the work.
+    return nested || some.via.length > 1 || some.tests.some(({ node }) => node === 'some')
+  }
+
+  /** Below the first level it is always an IN, since EXISTS within EXISTS multiplies on SQLite. */
+  #some(some: SomeNode, source: Source, root: Source, nested: boolean): string {
+    const { via, tests } = some
+    const { nestsDeeply } = this.dialect
     const hop = via.at(-1) as Hop
     const inner = Source.inner(this, hop.to.model)
     const [own, theirs] = [source.column(hop.from, via.slice(0, -1)), inner.column(hop.to)]
-    if (correlated) {
-      const outer = this.#hoisted
-      this.#hoisted = []
-      const where = tests.length ? ` AND ${this.all(tests, inner, root)}` : ''
-      const prefix = this.#hoisted.length ? `WITH ${this.#hoisted.join(', ')} ` : ''
-      this.#hoisted = outer
-      return `EXISTS (${prefix}SELECT 1 FROM ${inner.clause} WHERE ${theirs} = ${own}${where})`
-    }
+    const once = this.#foundOnce(some, nested)
+    const outer = this.#hoisted
+    if (!nested) this.#hoisted = []
     const where = this.all(tests, inner, root)
-    const select = `SELECT ${theirs} FROM ${inner.clause} WHERE ${where}`
-    if (this.dialect.nestsDeeply) return `${own} IN (${select})`
-    this.#hoisted.push(`_w${inner.alias} AS (${select})`)
-    return `${own} IN (SELECT * FROM _w${inner.alias})`
+    const prefix = !nested && this.#hoisted.length ? `WITH ${this.#hoisted.join(', ')} ` : ''
+    this.#hoisted = outer
+    const from = `FROM ${inner.clause} WHERE`
+    if (!nested && !once)
+      return `EXISTS (${prefix}SELECT 1 ${from} ${theirs} = ${own}${tests.length ? ` AND ${where}` : ''})`
+    const name = `_w${inner.alias}`
+    // DISTINCT keeps MySQL from merging the steps into one join, where their rows would multiply.
+    if (once && nestsDeeply) return `${own} IN (SELECT * FROM (SELECT DISTINCT ${theirs} ${from} ${where}) ${name})`
+    const select = `SELECT ${theirs} ${from} ${where}`
+    if (nestsDeeply || !nested) return `${own} IN (${prefix}${select})`
+    outer.push(`${name} AS (${select})`)
+    return `${own} IN (SELECT * FROM ${name})`
   }
 
   /** LIKE is avoided: it has wildcards to escape, ignores case on SQLite and takes only 50 bytes on D1. */

@@ -29,6 +29,8 @@ export interface Dialect {
   readonly returning: boolean
   /** Whether subqueries can nest to any useful depth. If not, they are listed side by side in a WITH clause. */
   readonly nestsDeeply: boolean
+  /** Whether the planner can be left to choose between running a subquery once and running it for each row. */
+  readonly plansSubqueries: boolean
   /** What makes null sort lowest, going up and going down. */
   readonly nullsLowest: readonly [ascending: string, descending: string]
   /** The function that finds text in text, and the type of a double. */

@@ -56,6 +56,7 @@ export const mysqlDialect: Dialect = {
   maxValues: Number.POSITIVE_INFINITY,
   returning: false,
   nestsDeeply: true,
+  plansSubqueries: false,
   nullsLowest: ['', ''],
   position: 'instr',
   double: 'DOUBLE',

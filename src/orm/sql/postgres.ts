@@ -39,6 +39,7 @@ export const postgresDialect: Dialect = {
   maxValues: 65_535,
   returning: true,
   nestsDeeply: true,
+  plansSubqueries: true,
   nullsLowest: [' NULLS FIRST', ' NULLS LAST'],
   position: 'strpos',
   double: 'float8',

@@ -65,6 +65,7 @@ export const sqliteDialect: Dialect = {
   maxValues: 100,
   returning: true,
   nestsDeeply: false,
+  plansSubqueries: false,
   nullsLowest: ['', ''],
   position: 'instr',
   double: 'REAL',

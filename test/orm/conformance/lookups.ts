@@ -151,6 +151,20 @@ export function lookups(world) {
     expect(await sorted(ignoreCase('title'))).toEqual(['a', 'a ', 'b', 'C', 'éa', 'Éz', 'ю', 'Яа', '\uff21', '😀'])
   })
 
+  test('gives the exact complement of a path through several relations, where keys are null too', async () => {
+    const cases = [
+      [{ boss__posts__title: 'Bees' }, [2]],
+      [{ boss__reports__boss__name: 'Bob' }, [3]],
+      [{ reports__reports__isnull: true }, [2]],
+      [{ reports__posts__comments__score__lt: 0 }, [1]],
+      [{ boss__posts__comments__score__gt: ref('id') }, [2]],
+    ]
+    for (const [condition, found] of cases) {
+      expect(await users(condition)).toEqual(found)
+      expect(await users(not(condition))).toEqual([1, 2, 3].filter((id) => !found.includes(id)))
+    }
+  })
+
   test('takes a raw condition, which cannot leak into its neighbours', async () => {
     const rows = world.db.Post.filter(sql`views > ${5} OR title IN (${['Wax', 'x']}) -- a comment`)
     expect(await ids(rows)).toEqual([1, 3])
