@@ -61,7 +61,7 @@ export class ForeignKeyViolationError extends FieldError {
   override name = 'ForeignKeyViolationError'
 
   constructor(culprit: Culprit, cause?: unknown) {
-    super(409, 'FOREIGN_KEY_VIOLATION', 'would point at a row that does not exist', culprit, cause)
+    super(409, 'FOREIGN_KEY_VIOLATION', 'would point at a row that does not exist or is being deleted', culprit, cause)
   }
 }
 

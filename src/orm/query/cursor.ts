@@ -2,6 +2,7 @@
 // sort values of the last row, as text where JSON has no such type.
 import { fromBase64, toBase64, toBase64Url, utf8 } from '../../base/bytes.ts'
 import { HttpError } from '../../base/errors.ts'
+import { refuse } from '../errors.ts'
 import { mapWork, type Runner, type Work } from '../run/plan.ts'
 import { decode } from '../schema/decode.ts'
 import { isBigInteger, type ValueType } from '../schema/model.ts'
@@ -47,6 +48,9 @@ export function pageAfter(runner: Runner, query: Query, cursor: unknown, size: n
   const binder = binderFor(runner)
   const shape = resolveShape(binder, { ...query, related: none }, { columns: 0, joins: 0, loads: [] })
   const { order } = resolveSelect(binder, query, shape, true)
+  const secret = order.find(({ expression: { type } }) => 'hidden' in type && type.hidden)?.expression.type
+  if (secret)
+    refuse(`A cursor would show ${secret.model.name}.${secret.name}, which is hidden. Use page or another order.`)
   const signature = order.map(({ expression, descending }) => (descending ? '-' : '') + expression.type.name).join()
   let after: unknown[] = []
   try {

@@ -77,7 +77,7 @@ export function ignoreCase<const Path extends string | Marked<'dynamic'>>(path: 
 
 /**
  * A path or lookups that come from outside, such as `?sort=`. They are checked when the query runs, cannot reach
- * a hidden field, and answer 400 when wrong.
+ * a hidden field or relation, and answer 400 when wrong.
  */
 export function dynamic(path: string): Marked<'dynamic', string>
 export function dynamic(lookups: Readonly<Record<string, unknown>>): Condition

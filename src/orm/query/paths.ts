@@ -32,8 +32,8 @@ export function pathFault(untrusted: boolean, message: string): never {
 }
 
 export function unknownField(model: Model, name: string, untrusted = false, more: readonly string[] = none): never {
-  const fields = model.columns.filter(({ hidden }) => !(hidden && untrusted)).map((column) => column.name)
-  const nearest = didYouMean(name, [...fields, ...Object.keys(model.relations), ...more])
+  const fields = [...model.columns, ...Object.values(model.relations)].filter(({ hidden }) => !(hidden && untrusted))
+  const nearest = didYouMean(name, [...fields.map((field) => field.name), ...more])
   return pathFault(untrusted, `${model.name} has no field "${name.slice(0, 80)}".${nearest}`)
 }
 
@@ -51,7 +51,7 @@ function walk(root: Model, text: string, untrusted: boolean): Path {
     const name = segments[at] ?? ''
     const next = model.relations[name]
     column = model.values[name]
-    if (untrusted && (column ?? next?.hops[0].from)?.hidden) unknownField(model, name, true)
+    if (untrusted && (column ?? next)?.hidden) unknownField(model, name, true)
     if (!column && !next) {
       if (relation && at === segments.length - 1 && operators.includes(name)) break
       unknownField(model, name, untrusted, relation && operators)

@@ -19,7 +19,7 @@ export interface Room {
   readonly loads: Load[]
 }
 
-/** In `Query.related`: every to-one relation to this depth, except the one that leads straight back. */
+/** In `Query.related`: every to-one relation to this depth, except hidden ones and the one that leads straight back. */
 export class EveryToOne {
   readonly depth: number
   readonly except: string | undefined
@@ -49,7 +49,7 @@ export function relatedOf({ model, related }: Query): Related[] {
   for (const item of related) {
     if (item instanceof EveryToOne) {
       for (const relation of Object.values(model.relations)) {
-        if (relation.many || relation.name === item.except) continue
+        if (relation.many || relation.hidden || relation.name === item.except) continue
         add(relation, item.depth > 1 ? [new EveryToOne(item.depth - 1, relation.inverse)] : none)
       }
     } else if (typeof item === 'object' && item && 'relation' in item) {

@@ -14,6 +14,8 @@ export interface Edge {
   kind: string
   many: boolean
   nullable: boolean
+  /** Whether its foreign key is hidden. */
+  hidden: boolean
   /** Whether this side holds the foreign key. */
   holds: boolean
 }
@@ -73,6 +75,7 @@ type Declared<D> = {
           back: LinkOf<D[M][Name]>['reverse']
           kind: Typed<D[M][Name]>['kind']
           nullable: Has<Typed<D[M][Name]>['flags'], 'nullable'>
+          hidden: Has<Typed<D[M][Name]>['flags'], 'hidden'>
         }
       : never
   }[keyof D[M]]
@@ -85,6 +88,7 @@ interface Side {
   back: string
   kind: string
   nullable: boolean
+  hidden: boolean
 }
 
 /** Both sides of each relation, each under the model that has it. */
@@ -98,6 +102,7 @@ type Sides<R> = R extends Side
           kind: R['kind']
           many: Has<R['kind'], 'manyToMany'>
           nullable: R['nullable']
+          hidden: R['hidden']
           holds: Has<'foreignKey' | 'oneToOne', R['kind']>
         }
       | {
@@ -108,6 +113,7 @@ type Sides<R> = R extends Side
           kind: R['kind']
           many: Has<'foreignKey' | 'manyToMany', R['kind']>
           nullable: Has<R['kind'], 'oneToOne'>
+          hidden: R['hidden']
           holds: false
         }
   : never

@@ -99,11 +99,13 @@ type AggregateFault<S extends Scope, Function, Path extends string, Where> =
         ? Invalid<`'${Path}' ends in a lookup, where a field is needed`>
         : [Function, E['kind']] extends ['sum' | 'avg', Exclude<E['kind'], 'int' | 'float' | 'decimal'>]
           ? Invalid<`'${Path}' is not a number`>
-          : {
-              readonly where: Where extends object
-                ? CheckedWhere<Scope<S['graph'], E['model'], object>, Where>
-                : undefined
-            }
+          : [Function, E['kind']] extends ['min' | 'max', 'bool' | 'json' | 'bytes']
+            ? Invalid<`'${Path}' has no lowest or highest value`>
+            : {
+                readonly where: Where extends object
+                  ? CheckedWhere<Scope<S['graph'], E['model'], object>, Where>
+                  : undefined
+              }
       : E
     : never
 

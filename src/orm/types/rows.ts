@@ -83,13 +83,13 @@ export type Loaded<G, M, Paths> = string extends M
       >
     }
 
-/** What `related()` adds: every to-one relation, five deep, but for the one that leads straight back. */
+/** What `related()` adds: every to-one relation, five deep, but for hidden ones and the one that leads straight back. */
 export type EveryToOne<G, M, Back = never, Depth extends unknown[] = []> = Depth['length'] extends 5
   ? unknown
   : string extends M
     ? unknown
     : {
-        [Name in Exclude<RelationsWhere<G, M, { many: false }>, Back> & string]: Holding<
+        [Name in Exclude<RelationsWhere<G, M, { many: false; hidden: false }>, Back> & string]: Holding<
           EdgeAt<G, M, Name>,
           Flat<
             RowOf<G, EdgeAt<G, M, Name>['to']> &

@@ -63,6 +63,11 @@ export function results(world) {
     expect(await User.filter({ password: 'x' }).valuesFlat('password')).toEqual(['x'])
   })
 
+  test('keeps hidden values out of cursors', async () => {
+    const error = await failure(world.db.Post.orderBy('author__password').pageAfter(null, 1))
+    expect(error).toMatchObject({ code: 'QUERY_INVALID', message: expect.stringContaining('User.password') })
+  })
+
   test('counts and tests within a limit and an offset', async () => {
     const { Post } = world.db
     expect(
