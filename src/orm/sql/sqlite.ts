@@ -17,15 +17,25 @@ function parameter(type: ValueType, sql: string): string {
   return isBigInteger(type) ? `CAST(${sql} AS INTEGER)` : sql
 }
 
+/** A double as a whole number and a power of two, since SQLite may read its decimal text as a neighbour. */
+function exactDouble(value: number, item: (whole: string) => string): string {
+  const exponent = Math.max(Math.floor(Math.log2(Math.abs(value))) - 53, -1074)
+  let sql = `${item(`${BigInt(value / 2 ** exponent)}`)}*1.0`
+  for (let left = Math.abs(exponent); left > 0; left -= 62)
+    sql += `${exponent < 0 ? '/' : '*'}(1<<${Math.min(left, 62)})`
+  return `(${sql})`
+}
+
 /** Sends values as items of one JSON list. Those that JSON carries badly keep a parameter while any is left. */
 function pack({ parts, values, kind }: Statement): Statement {
   const packed: SqlValue[] = []
   const own: SqlValue[] = []
+  const item = (value: SqlValue) => `(?1->>${packed.push(value) - 1})`
   const place = (value: SqlValue) => {
     const awkward = typeof value === 'string' ? value.length > 2000 : value !== null && !Number.isSafeInteger(value)
     if (awkward && own.length < 99) return `?${own.push(value) + 1}`
-    const item = `(?1->>${packed.push(value instanceof Uint8Array ? toHex(value) : value) - 1})`
-    return value instanceof Uint8Array ? `unhex${item}` : item
+    if (awkward && typeof value === 'number') return exactDouble(value, item)
+    return value instanceof Uint8Array ? `unhex${item(toHex(value))}` : item(value)
   }
   const sql = parts.map((part, index) => (index ? place(values[index - 1] ?? null) + part : part)).join('')
   return { sql, parts: [sql], values: [JSON.stringify(packed), ...own], kind }

@@ -124,7 +124,7 @@ export function updateRow(
   const own = keyFrom(model.keyColumn, key)
   const names = fields?.map((name) => writtenColumn(model, name).name) ?? Object.keys(given)
   // A whole row may be handed back, with the key that it already has.
-  const changed = names.filter((name) => name !== model.key || given[name] !== own)
+  const changed = names.filter((name) => name !== model.key || given[name]?.valueOf() !== own?.valueOf())
   const binder = binderFor(runner)
   const terms = assignments(binder, model, Object.fromEntries(changed.map((name) => [name, given[name]])))
   // A batch judges reads after its commit, so there even an update that changes nothing must be a guard.

@@ -27,6 +27,7 @@ const schema = defineSchema({
       .default(() => crypto.randomUUID()),
   },
   Item: { serial: f.int64().primaryKey(), owner: f.foreignKey('Owner', { reverse: 'items' }) },
+  Reading: { at: f.datetime().primaryKey(), level: f.int() },
   Visit: { id: f.id(), day: f.date().setOnCreate(), at: f.datetime({ local: true }).setOnCreate() },
 })
 
@@ -105,6 +106,18 @@ export function values(open) {
       const { json, ...comparable } = given[1]
       expect(await model.filter(or(...range(8, () => comparable))).count()).toBe(2)
     }
+  })
+
+  test('finds every float of a long list', async () => {
+    const edges = [Number.MIN_VALUE, -Number.MAX_VALUE, 2 ** 53, 1 - 2 ** -53]
+    const floats = [...range(1000, (at) => Math.sin(at + 1) * 10 ** ((at % 600) - 300)), ...edges]
+    await db.Every.insertMany(floats.map((float) => ({ float })))
+    expect(await db.Every.filter({ float__in: floats }).count()).toBe(floats.length)
+  })
+
+  test('takes back a whole row whose key is a time', async () => {
+    const row = await db.Reading.insert({ at: new Date(5), level: 1 })
+    expect(await db.Reading.updateOne(new Date(5), { ...row, level: 2 })).toEqual({ at: new Date(5), level: 2 })
   })
 
   test('gives back any text, float and decimal', async () => {
