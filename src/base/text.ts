@@ -4,6 +4,9 @@ import { SkepError } from './errors.ts'
 // What Windows-1252 has at 0x80 to 0x9F. Several Node releases decode that range as Latin-1, so it is done here.
 const windows1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ'
 
+/** Western words have no run of four accented letters, which is how Cyrillic or Chinese reads in Windows-1252. */
+const otherScript = /([\xa1-\xff])(?!\1)[\xa1-\xff]{3}/
+
 /** The encoding that a byte-order mark names. */
 export function markedEncoding([a, b, c, d]: Uint8Array): string | undefined {
   if (a === 0xef && b === 0xbb && c === 0xbf) return 'utf-8'
@@ -65,7 +68,9 @@ export function decodeText(source: string | Uint8Array, what: string, charset?: 
     return decodeAs(source, 'utf-8', what)
   } catch {
     refuseMixed(source, what)
-    return decodeWindows1252(source)
+    const text = decodeWindows1252(source)
+    if (!otherScript.test(text)) return text
+    throw new SkepError('ENCODING_INVALID', `${what} is not UTF-8, and does not look like Windows-1252. Use UTF-8.`)
   }
 }
 

@@ -30,3 +30,8 @@ test('refuses UTF-8 with a stray byte, naming its line', () => {
   const bytes = Uint8Array.of(...new TextEncoder().encode('Zoë\r\ncaf'), 0xe9)
   expect(() => decodeText(bytes, 'a.txt')).toThrow('a.txt is partly UTF-8, but line 2 has a byte that is not')
 })
+
+test("refuses another alphabet's code page, where it would garble every letter", () => {
+  const cyrillic = Uint8Array.of(0xcf, 0xf0, 0xe8, 0xe2, 0xe5, 0xf2)
+  expect(() => decodeText(cyrillic, 'a.txt')).toThrow('a.txt is not UTF-8, and does not look like Windows-1252')
+})

@@ -183,3 +183,10 @@ test('a string in a form is as it was sent', async () => {
   expect(await sentForm(Form, 'a= x ')).toEqual(value(' x '))
   expect(await sentForm(Form, '\na=x\r\n \r\n')).toEqual(value('x'))
 })
+
+test('free JSON refuses a number that would become Infinity', async () => {
+  expect(await fromJson(t.json(), '[1e999]')).toMatchObject({
+    status: 400,
+    detail: 'A number in the body is too large.',
+  })
+})

@@ -4,22 +4,14 @@ import { decodeText } from '../../base/text.ts'
 
 const lenient = /* @__PURE__ */ new TextDecoder()
 
-/** Western words have no run of four accented letters, which is how Cyrillic or Chinese reads in Windows-1252. */
-const otherScript = /([\xa1-\xff])(?!\1)[\xa1-\xff]{3}/
-
 /** Text from a request's bytes, or a 4xx that names the encoding. */
 export function decodeBody(bytes: Uint8Array, charset?: string): string {
-  let text: string
   try {
-    text = decodeText(bytes, 'The request', charset)
+    return decodeText(bytes, 'The request', charset)
   } catch (cause) {
     if (!(cause instanceof SkepError)) throw cause
     throw new HttpError(cause.code === 'ENCODING_UNSUPPORTED' ? 415 : 400, cause.message, { code: cause.code, cause })
   }
-  // With a letter for each byte, the text is ASCII or was taken for Windows-1252.
-  if (charset || text.length !== bytes.length || !otherScript.test(text)) return text
-  const message = 'The request is not UTF-8, and does not look like Windows-1252. Name its charset, or use UTF-8.'
-  throw new HttpError(400, message, { code: 'ENCODING_INVALID' })
 }
 
 /** Text from one value of a form, where neither a byte-order mark nor a zero byte says anything of the encoding. */

@@ -1,7 +1,7 @@
 // Lists, objects and untyped data, from whatever a format gave: a Field, or data of the kind that JSON holds.
 import { HttpError } from '../../base/errors.ts'
 import { parseBigInteger } from '../../base/scalars.ts'
-import { fail, type failed, type Place } from '../issues.ts'
+import { fail, type failed, malformed, type Place } from '../issues.ts'
 import { Field, type Outline, type Value } from './field.ts'
 import { Numeral, parseJson } from './json.ts'
 import { percentText } from './urlencoded.ts'
@@ -81,6 +81,7 @@ export function listOf(input: unknown, item: Outline, place: Place): [number, un
 export function dataOf(input: unknown): unknown {
   if (input instanceof Numeral) {
     const number = Number(input.text)
+    if (!Number.isFinite(number)) throw malformed('A number in the body is too large.')
     return Number.isSafeInteger(number) ? number : (parseBigInteger(input.text) ?? number)
   }
   if (Array.isArray(input)) return input.map(dataOf)
