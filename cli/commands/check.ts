@@ -24,7 +24,7 @@ async function faultsOf(check: () => Finding | Promise<Finding>): Promise<Findin
 /** Some keys are not read until a request needs them, so building the app does not try them. */
 function checkLateKeys({ config }: Project): Finding {
   config.size('maxmemory', 0)
-  zoneOffset(0, config.string('timezone', 'UTC'))
+  zoneOffset(0, config.timeZone)
   return []
 }
 

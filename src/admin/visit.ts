@@ -56,7 +56,7 @@ export class Visit {
     const segments = pathname.replace(/\/$/, '').split('/')
     this.c = c
     this.query = searchParams
-    this.zone = configOf(c)?.string('timezone', 'UTC') ?? 'UTC'
+    this.zone = configOf(c)?.timeZone ?? 'UTC'
     this.#site = site
     this.#base = segments.slice(0, segments.length - depth).join('/')
   }

@@ -6,7 +6,7 @@ import type { Host, ScryptCost } from '../base/host.ts'
 const format = /^\$scrypt\$v=1\$ln=(\d\d?),r=(\d\d?),p=(\d\d?)\$([\w+/]{22})\$([\w+/]{43})$/
 
 /** One of OWASP's equal settings. Its 32 MiB fit an isolate, and N × r × p is under the cap of deployed Workers. */
-export const defaultCost: ScryptCost = { N: 2 ** 15, r: 8, p: 3 }
+const defaultCost: ScryptCost = { N: 2 ** 15, r: 8, p: 3 }
 const maxWork = 2 ** 20
 const maxMemory = 64 * 2 ** 20
 const maxPasswordLength = 1024

@@ -8,7 +8,7 @@ const windows1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“
 const otherScript = /([\xa1-\xff])(?!\1)[\xa1-\xff]{3}/
 
 /** The encoding that a byte-order mark names. */
-export function markedEncoding([a, b, c, d]: Uint8Array): string | undefined {
+function markedEncoding([a, b, c, d]: Uint8Array): string | undefined {
   if (a === 0xef && b === 0xbb && c === 0xbf) return 'utf-8'
   if (a === 0xff && b === 0xfe) return c === 0 && d === 0 ? 'utf-32le' : 'utf-16le'
   if (a === 0xfe && b === 0xff) return 'utf-16be'

@@ -51,7 +51,7 @@ export function settingsOf(c: Context): BindingSettings {
       ...defaults,
       maxMemory: config.size('maxmemory', defaults.maxMemory),
       maxUploadSize: config.size('maxuploadsize', defaults.maxUploadSize),
-      timeZone: config.string('timezone', defaults.timeZone),
+      timeZone: config.timeZone,
     }
     byConfig.set(config, settings)
   }

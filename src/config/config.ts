@@ -37,6 +37,7 @@ export class Config {
   #lines: string[] = []
   #entries = new Map<string, Entry>()
   #runMode = ''
+  #timeZone: string | undefined
 
   static {
     describeKey = (config, key) => {
@@ -65,6 +66,12 @@ export class Config {
   /** Whether the run mode is `dev`. */
   get dev(): boolean {
     return this.#runMode === 'dev'
+  }
+
+  /** The value of `timezone`, and `UTC` if there is none. */
+  get timeZone(): string {
+    this.#timeZone ??= this.string('timezone', '') || 'UTC'
+    return this.#timeZone
   }
 
   /** Lines that were read, but perhaps not as they were meant. `createApp` logs them. */
@@ -169,6 +176,7 @@ export class Config {
   #load(lines: string[]): void {
     this.#entries = readEntries(lines, this.#name, this.#readFile)
     this.#lines = lines
+    this.#timeZone = undefined
     this.#runMode = this.parse('runmode', 'a plain name, such as dev or prod', parseName, 'prod')
   }
 

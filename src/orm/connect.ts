@@ -94,14 +94,14 @@ export function maintenanceSessionOf(db: { readonly driver: Driver }): Session {
   return session.atomic ? session : new Connection(catalog, driver, patient, false)
 }
 
-export function checkOptions(driver: Driver, { rowLimit = -1, timezone = 'UTC', timeout = 1 }: DatabaseOptions): void {
+export function checkOptions(driver: Driver, { rowLimit = -1, timeZone = 'UTC', timeout = 1 }: DatabaseOptions): void {
   if (!driver?.dialect) refuse('A database needs a driver around its client, such as d1(env.DB).', 'OPTION_INVALID')
   if (!Number.isSafeInteger(rowLimit) || rowLimit < -1 || rowLimit === 0) {
     refuse('The option rowLimit is a whole number from 1, or -1 for no cap.', 'OPTION_INVALID')
   }
   if (!(timeout > 0 && timeout <= day))
     refuse(`The option timeout is in seconds, above 0 and up to ${day}.`, 'OPTION_INVALID')
-  zoneOffset(0, timezone)
+  zoneOffset(0, timeZone)
 }
 
 /**

@@ -27,12 +27,11 @@ export function database(schema: { models: object }, driver: Driver, options: Da
   const responding = [driver, ...Object.values(databases ?? {})].filter(({ respond }) => respond)
   return async (c, next) => {
     const config = configOf(c)
-    const timezone = options.timezone ?? config?.string('timezone', 'UTC')
     const settings = {
       databases,
       rowLimit,
       timeout,
-      timezone,
+      timeZone: options.timeZone ?? config?.timeZone,
       log: options.log ?? logOf(c),
       logValues: options.logValues ?? config?.dev,
     }

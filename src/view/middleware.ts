@@ -46,8 +46,7 @@ function viewFor(c: Context, load: (c: Context) => Engine, options: FolderOption
 
   function render(name: string, data?: unknown, { layout, sections }: LayoutOptions = {}): string {
     const config = configOf(c)
-    const timeZone = config?.string('timezone', 'UTC')
-    return load(c).render(name, data, { layout, sections, config, timeZone, urlFor: c.get('urlFor') })
+    return load(c).render(name, data, { layout, sections, config, timeZone: config?.timeZone, urlFor: c.get('urlFor') })
   }
 
   async function view(name: string, data: object = {}, page: PageOptions = {}): Promise<Response> {

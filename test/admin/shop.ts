@@ -80,7 +80,7 @@ export const models = {
 export async function openShop(plain, options = {}) {
   const driver = countQueries(interruptible(plain))
   await freshDatabase(schema, driver)
-  const db = connect(schema, driver, { timezone: 'Europe/Oslo' })
+  const db = connect(schema, driver, { timeZone: 'Europe/Oslo' })
   await db.batch((b) => [
     b.Keeper.insertMany(['Ada', 'Émile'].map((name) => ({ name, classifiedPin: `${secret} ${name}` }))),
     b.Plant.insertMany(['clover', 'heather', 'lime'].map((name) => ({ name }))),

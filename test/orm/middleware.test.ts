@@ -5,7 +5,7 @@ import { createClient } from '@libsql/client'
 import { Hono } from 'hono'
 import { stream } from 'hono/streaming'
 import { parseConfig } from 'skep/config'
-import { connect, database, defineSchema, f } from 'skep/orm'
+import { connect, database, defineSchema, dynamic, f } from 'skep/orm'
 import { libsql } from 'skep/orm/libsql'
 import { afterAll, afterEach, beforeAll, expect, test, vi } from 'vitest'
 import { failure, fresh, recording } from './conformance/world.ts'
@@ -139,7 +139,7 @@ test.each([
 test('refuses wrong options at once', () => {
   expect(() => connect(schema, open())).toThrow('needs a driver')
   expect(() => database(schema, libsql(open()), { rowLimit: 0 })).toThrow('rowLimit')
-  expect(() => connect(schema, libsql(open()), { timezone: 'Mars' })).toThrow('not a time zone')
+  expect(() => connect(schema, libsql(open()), { timeZone: 'Mars' })).toThrow('not a time zone')
 })
 
 test('fails rather than hangs when a transaction waits for the outer db', async () => {
@@ -149,4 +149,19 @@ test('fails rather than hangs when a transaction waits for the outer db', async 
   await vi.advanceTimersByTimeAsync(10_000)
   expect((await stuck).code).toBe('DATABASE_BUSY')
   expect(await db.Note.filter({ text: 'new' }).delete()).toBe(0)
+})
+
+test('a write that goes by key alone refuses to follow a filter, which would look like a check', async () => {
+  const linked = defineSchema({
+    Post: { id: f.id(), tags: f.manyToMany('Tag', { reverse: 'posts' }) },
+    Tag: { id: f.id() },
+  })
+  const own = connect(linked, libsql(open())).Post.filter({ id: 1 })
+  expect(() => own.m2m(2, 'tags')).toThrow('m2m cannot follow a filter')
+  await expect(own.upsert({ id: 2 })).rejects.toThrow('upsert cannot follow a filter')
+  await expect(own.upsertMany([{ id: 2 }])).rejects.toThrow('upsertMany cannot follow a filter')
+})
+
+test.each([[['text', 'id']], [null], [undefined]])('a sort key of %j from outside is a 400', async (sort) => {
+  expect((await failure(connect(schema, libsql(open())).Note.orderBy(dynamic(sort)).all())).status).toBe(400)
 })

@@ -23,7 +23,7 @@ const schema = defineSchema(
   { tablePrefix: 'app_', models: { BlogPost: { uniqueIgnoringCase: ['slug'] } } },
 )
 
-const open = () => fresh(libsql(createClient({ url: ':memory:' })), schema, { timezone: 'Europe/Oslo' })
+const open = () => fresh(libsql(createClient({ url: ':memory:' })), schema, { timeZone: 'Europe/Oslo' })
 
 test('makes the documented tables', async () => {
   const db = await open()

@@ -141,7 +141,7 @@ function addLookup(binder: Binder, scope: Scope, tests: Test[], key: string, val
   }
 }
 
-export function resolveCondition(binder: Binder, scope: Scope, condition: unknown, untrusted = false): Test {
+function resolveCondition(binder: Binder, scope: Scope, condition: unknown, untrusted = false): Test {
   if (condition instanceof Condition) {
     const operator = condition['~operator']
     binder.key += `${operator}(`

@@ -82,7 +82,10 @@ export function ignoreCase<const Path extends string | Marked<'dynamic'>>(path: 
 export function dynamic(path: string): Marked<'dynamic', string>
 export function dynamic(lookups: Readonly<Record<string, unknown>>): Condition
 export function dynamic(given: unknown): unknown {
-  return typeof given === 'object' ? new Condition('dynamic', [given]) : new Marked('dynamic', given)
+  // A list, as from `?sort=a&sort=b`, is no path either, and is refused as one.
+  return typeof given === 'object' && given !== null && !Array.isArray(given)
+    ? new Condition('dynamic', [given])
+    : new Marked('dynamic', given)
 }
 
 /** A value worked out from many rows, for `annotate` and `aggregate`. */

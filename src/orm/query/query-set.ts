@@ -38,6 +38,14 @@ export class Queries extends QueryHolder {
     })
   }
 
+  /** For writes that go by key alone. A filter before one would look like a check of ownership, and be none. */
+  #unfiltered(method: string): Query {
+    const query = this['~query']
+    if (query.where.length)
+      refuse(`${method} cannot follow a filter, which it would not obey. Check the row first, with get.`)
+    return query
+  }
+
   get condition() {
     return new Condition('and', this['~query'].where)
   }
@@ -169,10 +177,12 @@ export class Queries extends QueryHolder {
     return (row: unknown) => this.insert(row)
   }
   upsert(row: unknown, options?: UpsertOptions) {
-    return this.#submit(upsertRow, row, options)
+    return this.#submit((runner) => upsertRow(runner, this.#unfiltered('upsert'), row, options))
   }
   upsertMany(rows: unknown, options?: UpsertOptions) {
-    return this.#submit((runner, { model }) => upsertMany(runner, model, listOf(rows, 'upsertMany'), options))
+    return this.#submit((runner) =>
+      upsertMany(runner, this.#unfiltered('upsertMany').model, listOf(rows, 'upsertMany'), options),
+    )
   }
   getOrCreate(match: unknown, defaults?: Row) {
     if (this.#runner.planning) refuse('getOrCreate reads before it writes, so in a batch use upsert.')
@@ -198,6 +208,6 @@ export class Queries extends QueryHolder {
     return this.#submit(deleteRow, key)
   }
   m2m(key: unknown, name: string) {
-    return linkManager(this.#runner, this['~query'].model, key, name)
+    return linkManager(this.#runner, this.#unfiltered('m2m').model, key, name)
   }
 }

@@ -18,7 +18,7 @@ export interface DatabaseOptions {
   /** The most rows of a read that has no limit of its own: 1,000 unless set, and -1 for no cap. */
   readonly rowLimit?: number
   /** The zone of today's date and of `local` times. It defaults to the app's, and then to UTC. */
-  readonly timezone?: string
+  readonly timeZone?: string
   /** Takes warnings, and each statement at the level `debug`. It defaults to the request's log. */
   readonly log?: QueryLog
   /** The most seconds to wait for each call to the database: 30 unless set. */
@@ -47,7 +47,7 @@ export abstract class Session implements Runner {
     this.driver = driver
     this.options = options
     this.dialect = driver.dialect
-    this.zone = options.timezone ?? 'UTC'
+    this.zone = options.timeZone ?? 'UTC'
     this.rowLimit = options.rowLimit ?? 1000
   }
 

@@ -143,7 +143,7 @@ export const f = {
   decimal: (precision: number, scale: number) => plain<string, 'decimal'>('decimal', { precision, scale }),
   /** A calendar day as `YYYY-MM-DD`. */
   date: () => plain<string, 'date'>('date'),
-  /** An instant, to the millisecond. `local` is for an existing column that holds the time of the `timezone` option. */
+  /** An instant, to the millisecond. `local` is for an existing column that holds the time of the `timeZone` option. */
   datetime: (options?: { local?: boolean }) => plain<Date, 'datetime'>('datetime', options),
   /** Anything that JSON can hold. The type argument is not checked at run time. */
   json: <Value = unknown>() => plain<Value, 'json'>('json'),

@@ -14,7 +14,7 @@ export interface FieldInfo extends ValueShape {
   readonly generated?: 'key' | 'create' | 'update'
   /** A value, or a function that gives one. */
   readonly default?: unknown
-  /** For `datetime`: the column holds the time on the clocks of the `timezone` option. */
+  /** For `datetime`: the column holds the time on the clocks of the `timeZone` option. */
   readonly local?: boolean
   /** For a foreign key: the name of its relation. */
   readonly relation?: string

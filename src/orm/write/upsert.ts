@@ -20,7 +20,7 @@ export interface UpsertOptions {
 const columnNamed = (model: Model, name: string) => findColumn(model, name) ?? writtenColumn(model, name)
 
 /** The columns of the unique set that has exactly these fields. One that ignores case is the stricter, so it wins. */
-export function conflictColumns(model: Model, fields: readonly string[]): readonly Column[] {
+function conflictColumns(model: Model, fields: readonly string[]): readonly Column[] {
   const names = fields.map((field) => columnNamed(model, field).name)
   const fits = (set: readonly Column[]) => set.length === names.length && set.every(({ name }) => names.includes(name))
   const fault = `${model.name} has no unique set of exactly ${names.join(', ')}. Declare one, so that a race cannot add two rows.`

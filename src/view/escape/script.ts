@@ -6,7 +6,7 @@ import { hex } from './html.ts'
 
 const short: Record<string, string> = { '\t': '\\t', '\n': '\\n', '\f': '\\f', '\r': '\\r' }
 
-export const unicodeEscape = (character: string) => `\\u${hex(character).padStart(4, '0')}`
+const unicodeEscape = (character: string) => `\\u${hex(character).padStart(4, '0')}`
 
 function escapeCharacter(character: string): string {
   return /[/\\]/.test(character) ? `\\${character}` : (short[character] ?? unicodeEscape(character))

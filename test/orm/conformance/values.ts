@@ -239,7 +239,7 @@ export function values(open) {
   })
 
   test('follows the time zone for today and for local columns', async () => {
-    const inZone = (timezone) => connect(schema, db.driver, { timezone })
+    const inZone = (timeZone) => connect(schema, db.driver, { timeZone })
     const [east, west] = [
       await inZone('Pacific/Kiritimati').Visit.insert({}),
       await inZone('Pacific/Pago_Pago').Visit.insert({}),
