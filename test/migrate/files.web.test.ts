@@ -100,6 +100,16 @@ describe('making', () => {
   })
 
   test.each([
+    ['Post', ['post.tags=topLabels'], 'post_top_labels'],
+    ['Article', ['Post=Article', 'Article.tags=topLabels'], 'article_top_labels'],
+  ])('a many-to-many field of %s is renamed like any other', async (name, renames, links) => {
+    const { open } = await started()
+    const model = { id: f.id(), title: f.text(), topLabels: f.manyToMany('Tag', { reverse: 'posts' }) }
+    const { summary } = await open().draft(defineSchema({ Tag: { id: f.id() }, [name]: model }), { renames })
+    expect(summary).toContain(`rename post_tags to ${links}`)
+  })
+
+  test.each([
     [blog({}), 'the column post.title'],
     [blog({ title: f.bytes() }), 'text cannot be converted to bytes'],
     [defineSchema({ Tag: { id: f.id() }, Post: { id: f.id(), title: f.text() } }), 'the table post_tags'],

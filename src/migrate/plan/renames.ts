@@ -1,7 +1,7 @@
 // Renames are the user's to state: by flag, or by answering a question.
 import { SkepError } from '../../base/errors.ts'
 import { didYouMean } from '../../base/suggest.ts'
-import { snakeCase } from '../../orm/schema/names.ts'
+import { fitName, snakeCase } from '../../orm/schema/names.ts'
 import type { TableDescription as Table } from '../../orm/schema/tables.ts'
 import { isLinkTable, named, Pairing } from './pairing.ts'
 import type { Rename } from './snapshot.ts'
@@ -64,6 +64,10 @@ function parseRename(pairing: Pairing, text: string): Rename {
     ]),
   )
   const owner = byName.get(meant(table, [...byName.keys()], fault(`there was no table "${table}".`))) as Table
+  // A many-to-many field has no column: it is a table of links, named after its owner and itself.
+  const linksOf = ({ name }: Table, field: string) => fitName(`${name}_${snakeCase(field)}`)
+  const links = unpairedTables(pairing).gone.find((old) => isLinkTable(old) && old.name === linksOf(owner, column))
+  if (links) return parseRename(pairing, `${links.name}=${linksOf(pairing.table(owner) ?? owner, to)}`)
   const names = pick(column, unpairedColumns(pairing, owner))
   return { table: owner.name, column: names.from, to: names.to }
 }
@@ -83,13 +87,17 @@ export async function settleRenames(
     if (to && named(candidates, to)) renames.push({ ...subject, to })
   }
   for (const text of stated) if (!isColumn(text)) renames.push(parseRename(pairing, text))
-  // Link tables come last, since most of them follow their owners.
-  for (const table of [...before.filter((old) => !isLinkTable(old)), ...before.filter(isLinkTable)]) {
-    if (pairing.table(table)) continue
-    const fits = (to: Table) => (isLinkTable(to) ? isLinkTable(table) && pairing.sameEnds(table, to) : true)
-    await question(table.name, unpairedTables(pairing).come.filter(fits), { table: table.name })
+  const askOfTables = async (tables: readonly Table[]) => {
+    for (const table of tables) {
+      if (pairing.table(table)) continue
+      const fits = (to: Table) => (isLinkTable(to) ? isLinkTable(table) && pairing.sameEnds(table, to) : true)
+      await question(table.name, unpairedTables(pairing).come.filter(fits), { table: table.name })
+    }
   }
+  await askOfTables(before.filter((table) => !isLinkTable(table)))
   for (const text of stated.filter(isColumn)) renames.push(parseRename(pairing, text))
+  // Link tables come after, since most of them follow their owners or their fields.
+  await askOfTables(before.filter(isLinkTable))
   for (const table of before) {
     for (const { name } of unpairedColumns(pairing, table).gone) {
       await question(`${table.name}.${name}`, unpairedColumns(pairing, table).come, { table: table.name, column: name })

@@ -64,7 +64,7 @@ function columnChecks(spelling: Spelling, change: TableChange, column: ColumnCha
   const { from, to } = column
   const rows = `SELECT 1 FROM ${quote(change.from.name)}`
   const name = `${change.to.name}.${to.name}`
-  const remedy = 'Make the migration again with a default or --fill.'
+  const remedy = 'Make the migration again with a default or --fill, or in a way down edit the SQL.'
   const lacking = lacksValue(change, column)
   if (to.foldOf) return []
   if (!from)

@@ -27,6 +27,17 @@ export function withDependents(start: readonly TableChange[], { kept, dropped }:
   return kept.filter((change) => found.has(change))
 }
 
+/** No pragma lists a table's checks and collations, so they are looked for in its SQL, unless skep's own has the words. */
+function clauseChecks(spelling: Spelling, tables: readonly Table[]): string[] {
+  const plain = tables.filter((table) => !/check ?\(|collate /i.test(createTable(ddl, table).join()))
+  if (!plain.length) return []
+  const clauses = ['CHECK(', 'CHECK (', ' COLLATE '].map((clause) => `sql LIKE '%${clause}%'`).join(' OR ')
+  const select = `SELECT 1 FROM sqlite_master WHERE name COLLATE NOCASE IN (${literals(plain)}) AND (${clauses})`
+  const names = plain.map(({ name }) => name).join(', ')
+  const message = `Rebuilding ${names} would lose a CHECK or COLLATE clause. Copy it into the CREATE TABLE below if you want to keep it, and delete this line.`
+  return [refuseIf(spelling, select, message)]
+}
+
 /** Refuses where something that the schema does not know of would be lost with the old tables. */
 export function strangerChecks(
   spelling: Spelling,
@@ -37,7 +48,7 @@ export function strangerChecks(
   const going = literals([...old, ...dropped])
   if (!going) return []
   // D1 refuses a look into its own tables, so they are ruled out before the pragma is asked.
-  const keys = `SELECT 1 FROM pragma_foreign_key_list(t.name) k WHERE k."table" COLLATE NOCASE IN (${going}) AND k.on_delete <> 'NO ACTION'`
+  const keys = `SELECT 1 FROM pragma_foreign_key_list(t.name) k WHERE k."table" COLLATE NOCASE IN (${going}) AND k.on_delete NOT IN ('NO ACTION', 'RESTRICT')`
   const outsiders = `SELECT 1 FROM sqlite_master t WHERE CASE WHEN t.type = 'table' AND t.name NOT GLOB '_cf_*' AND t.name NOT IN (${going}) THEN EXISTS (${keys}) END`
   const own = old.map((table) => {
     const columns = `SELECT 1 FROM pragma_table_xinfo(${ddl.text(table.name)}) GROUP BY NULL HAVING count(*) <> ${table.columns.length} OR max(name COLLATE NOCASE NOT IN (${literals(table.columns)}))`
@@ -47,7 +58,7 @@ export function strangerChecks(
   })
   const names = [...old, ...dropped].map(({ name }) => name).join(', ')
   const message = `A table outside the schema has an ON DELETE rule for one of ${names}, and would lose data. Add it to the schema, or drop its foreign key.`
-  return [refuseIf(spelling, outsiders, message), ...own]
+  return [refuseIf(spelling, outsiders, message), ...own, ...clauseChecks(spelling, old)]
 }
 
 /** Rows that cascade in a circle are unhooked first, since D1 follows a chain of deletes only so deep. */
@@ -120,7 +131,11 @@ export function replaceTables(
   return [
     ...section('Set aside the rows of the tables that change, and of those that dropping them would reach', [
       ...rebuilt.map(copy),
-      ...ifCounted(`CREATE TABLE skep_counters AS SELECT name, seq FROM sqlite_sequence WHERE name IN (${counted})`),
+      // Its own counter brings sqlite_sequence into being, which a database that was made by hand may lack.
+      ...ifCounted(
+        'CREATE TABLE skep_counters (id INTEGER PRIMARY KEY AUTOINCREMENT, name TEXT, seq INTEGER)',
+        `INSERT INTO skep_counters (name, seq) SELECT name, seq FROM sqlite_sequence WHERE name IN (${counted})`,
+      ),
     ]),
     ...section(
       'Drop tables. Foreign keys are checked at the end',
