@@ -86,7 +86,7 @@ export class TestClient {
       const bytes = new Uint8Array(await response.arrayBuffer())
       if (next?.origin !== origin) return this.#page(url, response, bytes)
       url = next
-      if (response.status < 307) {
+      if (response.status === 303 || (response.status < 307 && sent.method?.toUpperCase() === 'POST')) {
         sent = {}
         headers.delete('content-type')
       }

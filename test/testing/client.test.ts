@@ -45,6 +45,15 @@ test('a 307 keeps the body, and a redirect is not followed off the site, by requ
   await expect(client.get('https://example.com/')).rejects.toThrow('is not the site under test')
 })
 
+test.each([
+  ['POST', 302, 'GET'],
+  ['PUT', 302, 'PUT'],
+  ['DELETE', 303, 'GET'],
+])('a %s that is redirected by %i goes on as a %s, as in a browser', async (method, status, next) => {
+  const app = new Hono().all('/a', (c) => c.redirect('/b', status)).all('*', echo)
+  expect((await testClient(app).request('/a', { method })).json().method).toBe(next)
+})
+
 test('a form is sent as a browser would send it', async () => {
   const html = `<!-- <form><button>Save</button></form> -->
     <form action="/find?old=1"><input name=q><input type="submit" value="Find"></form>
