@@ -53,7 +53,7 @@ describe('skep new', () => {
       ])
       expect(await run(folder, 'npm', 'run', 'check')).toMatchObject({ code: 0 })
       expect(await run(folder, 'npm', 'test')).toMatchObject({ code: 0 })
-      const page = await testClient(await npmStart(folder)).get('/')
+      const page = await testClient((await npmStart(folder)).url).get('/')
       expect((await page.submit('Save', { text: 'Hello' })).text).toMatch(/Your note is saved.*Hello/s)
     },
   )
@@ -66,6 +66,7 @@ describe('skep new', () => {
       `file:${resolve('.')}`,
       'file:../skep.tgz',
     ])
+    expect(JSON.parse(read(second, 'package.json')).allowScripts).toMatchObject({ 'file:../skep.tgz': true })
     expect(read(first, '.dev.vars')).toMatch(/^SESSION_SECRET=[\da-f]{64}$/m)
     expect(read(first, '.dev.vars')).not.toBe(read(second, '.dev.vars'))
   })
@@ -103,7 +104,7 @@ test('skep routes lists routes with their names, and jobs, and no middleware', a
 })
 
 test("skep openapi gives a valid description, with the options of the app's own page", async () => {
-  const file = join(scratch(), 'api.json')
+  const file = join(scratch(), 'docs/api.json')
   await skep('.', 'openapi', '--app', 'examples/conduit', '--out', file)
   const document = JSON.parse(readFileSync(file, 'utf8'))
   expect([await validateOpenApi(document), document.info.title, document.security]).toEqual([
@@ -137,6 +138,14 @@ describe('skep check', () => {
     expect([code, err.trim().split('\n').length]).toEqual([1, 1])
   })
 
+  test.each(['schema.js', 'src/schema.ts'])('finds that %s has no migrations at all', async (path) => {
+    const folder = scratch()
+    mkdirSync(join(folder, 'src'))
+    const models = 'defineSchema({ Note: { id: f.id() } })'
+    writeFileSync(join(folder, path), `import { defineSchema, f } from 'skep/orm'\nexport const schema = ${models}`)
+    expect((await skep(folder, 'check')).out).toMatch(/failed +migrations\n.*create note/)
+  })
+
   test('says when a module exports no app', async () => {
     const folder = scratch()
     writeFileSync(join(folder, 'app.ts'), 'export const port = 1')
@@ -144,6 +153,13 @@ describe('skep check', () => {
       code: 1,
       err: expect.stringContaining('app.ts exports no app. Make its default export'),
     })
+  })
+})
+
+test('skep dev refuses a port that is none, before it migrates', async () => {
+  expect(await skep(scratch(), 'dev', '--port', 'http')).toMatchObject({
+    code: 2,
+    err: expect.stringContaining('"http" is no port'),
   })
 })
 

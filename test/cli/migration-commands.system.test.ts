@@ -82,7 +82,7 @@ test('skep and Wrangler take turns on one local D1 database, and apply nothing t
   await skep('makemigrations')
   expect(await wrangler('migrations', 'apply', 'notes')).toMatchObject({ code: 0 })
   // It is too long for a command line.
-  write('migrations/sqlite/0004_more.sql', 'INSERT INTO comment (post_id) VALUES (1);\n'.repeat(3000))
+  write('migrations/sqlite/0004_more.sql', `INSERT INTO comment (post_id) VALUES (${' '.repeat(40_000)}1);\n`.repeat(3))
   expect(await skep('migrate')).toMatchObject(ok('Applied 0004_more.'))
   expect(await wrangler('migrations', 'apply', 'notes')).toMatchObject(ok('No migrations to apply'))
   const { out } = await wrangler(
@@ -92,7 +92,7 @@ test('skep and Wrangler take turns on one local D1 database, and apply nothing t
     '--command',
     'SELECT title, count(*) AS n FROM post, comment',
   )
-  expect(JSON.parse(out)[0].results).toEqual([{ title: 'a;b', n: 3001 }])
+  expect(JSON.parse(out)[0].results).toEqual([{ title: 'a;b', n: 4 }])
 })
 
 test.for([

@@ -6,7 +6,7 @@ import { promisify } from 'node:util'
 import { createClient } from '@libsql/client'
 import { createPool } from 'mysql2/promise'
 import pg from 'pg'
-import { syncdb } from 'skep/migrate'
+import { migrate, syncdb } from 'skep/migrate'
 import { connect, defineSchema, f } from 'skep/orm'
 import { libsql } from 'skep/orm/libsql'
 import { mysql } from 'skep/orm/mysql'
@@ -101,9 +101,14 @@ describe.each(Object.entries(databases).filter(([, [start]]) => start))('%s', (_
     const app = await behind()
     const other = makeClient(server.url)
     const holding = await other.transaction('write')
-    expect((await failure(app.migrate({ wait: 0.1 }))).code).toBe('MIGRATION_BUSY')
-    await app.migrate({ onProgress: (message) => message.startsWith('Waiting') && holding.rollback() })
-    other.close()
+    // The two wait side by side, since each first sits out the driver's own patience.
+    const third = makeClient(server.url)
+    const hasty = failure(migrate(connect(after, makeDriver(third)), app.files, { wait: 0.1 }))
+    await app.migrate({
+      onProgress: (message) => message.startsWith('Waiting') && hasty.then(() => holding.rollback()),
+    })
+    expect((await hasty).code).toBe('MIGRATION_BUSY')
+    for (const one of [other, third]) one.close()
     await expectWhole(app)
   })
 })
