@@ -25,7 +25,7 @@ export interface Command<All extends Flags = Flags> {
 }
 
 /** Types a command's `run` by its flags. */
-export const command = <const All extends Flags>(definition: Command<All>): Command => definition as Command
+export const command = <const All extends Flags>(definition: Command<All>): Command<All> => definition
 
 /** A wrong use of the command line, which exits with 2. */
 export const misuse = (message: string) => new SkepError('OPTION_INVALID', message)

@@ -21,9 +21,16 @@ type AnySchema = { readonly models: object }
 const isSchema = (value: unknown): value is AnySchema =>
   Array.isArray(Object(value).tables) && 'models' in Object(value)
 
+const usual = ['schema.ts', 'src/schema.ts', 'schema.js', 'src/schema.js']
+
+const namedSchema = (project: Project, given: Given<typeof schemaFlag>) => given.schema ?? project.setting('db::schema')
+
+/** Whether a schema is named, or is in one of the usual places. */
+export const hasSchema = (project: Project, given: Given<typeof schemaFlag>): boolean =>
+  namedSchema(project, given) !== undefined || usual.some((path) => project.files.read(path))
+
 export async function loadSchema(project: Project, given: Given<typeof schemaFlag>): Promise<AnySchema> {
-  const named = given.schema ?? project.setting('db::schema')
-  const usual = ['schema.ts', 'src/schema.ts', 'schema.js', 'src/schema.js']
+  const named = namedSchema(project, given)
   const path = project.find(named ? [named] : usual, "Name the schema with --schema, or the app's folder with --app.")
   const exported = await loadModule(project, path)
   const [schema, second] = isSchema(exported.schema)

@@ -1,5 +1,6 @@
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
+import { passSignals } from '../cli/signals.ts'
 
 /** Keeps the tools from calling home. */
 export const offline = {
@@ -17,8 +18,7 @@ export async function run(command: string, args: string[], env: Readonly<Record<
     env: Object.assign({}, process.env, offline, env),
     shell: process.platform === 'win32',
   })
-  // Ctrl-C reaches the child from the terminal, so passing it on would make it a second, impatient one.
-  process.on('SIGINT', () => process.stdin.isTTY || child.kill('SIGINT')).on('SIGTERM', () => child.kill('SIGTERM'))
+  passSignals(child)
   const [code] = await once(child, 'exit')
   if (code !== 0) process.exit(code ?? 1)
 }

@@ -7,7 +7,7 @@ import { viewsSource } from '../../src/view/middleware.ts'
 import { loadApp, moduleFlag } from '../app.ts'
 import { command } from '../command.ts'
 import { appFlag, Project } from '../project.ts'
-import { checkDrift, migrationsFlag, migrationsPath, schemaFlag } from '../schema.ts'
+import { checkDrift, hasSchema, migrationsFlag, migrationsPath, schemaFlag } from '../schema.ts'
 import { print, tell } from '../terminal.ts'
 
 /** What is wrong, or why the check does not apply. */
@@ -41,8 +41,7 @@ export const check = command({
     const project = new Project(given.app)
     for (const warning of project.config.warnings) tell(`Warning: ${warning}`)
     let app: Routed | undefined
-    const hasSchema = given.schema ?? project.setting('db::schema') ?? project.files.read('schema.ts')
-    const hasMigrations = project.files.list(migrationsPath(project, given)).length > 0
+    const hasData = hasSchema(project, given) || project.files.list(migrationsPath(project, given)).length > 0
 
     const checks: Record<string, () => Finding | Promise<Finding>> = {
       config: () => checkLateKeys(project),
@@ -52,7 +51,7 @@ export const check = command({
         return []
       },
       templates: () => checkTemplates(project, app),
-      migrations: () => (hasSchema || hasMigrations ? checkDrift(project, given).then(() => []) : 'there is no schema'),
+      migrations: () => (hasData ? checkDrift(project, given).then(() => []) : 'there is no schema'),
     }
     const failed: string[] = []
     for (const [name, run] of Object.entries(checks)) {

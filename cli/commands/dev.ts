@@ -1,14 +1,22 @@
 import { spawn } from 'node:child_process'
 import { once } from 'node:events'
-import { dirname, join, resolve } from 'node:path'
+import { resolve } from 'node:path'
 import process from 'node:process'
 import { SkepError } from '../../src/base/errors.ts'
-import { command } from '../command.ts'
+import { parseInteger } from '../../src/base/scalars.ts'
+import { command, misuse } from '../command.ts'
 import { databaseFlags } from '../database/target.ts'
-import { resolvePeer } from '../modules.ts'
+import { findWrangler } from '../database/wrangler.ts'
 import { appFlag, Project } from '../project.ts'
 import { migrationsPath } from '../schema.ts'
+import { passSignals } from '../signals.ts'
 import { migrate } from './migrate.ts'
+
+function portOf(project: Project, typed = process.env.PORT): number {
+  const port = typed ? parseInteger(typed) : project.config.int('httpport', 8787)
+  if (port !== undefined && port >= 0 && port <= 65_535) return port
+  throw misuse(`"${typed ?? port}" is no port. Give --port a number up to 65535.`)
+}
 
 export const dev = command({
   summary: 'Apply the migrations to local D1, and serve the app on workerd through Wrangler.',
@@ -17,31 +25,17 @@ export const dev = command({
     config: databaseFlags.config,
     ...appFlag,
   },
-  async run({ port, ...given }) {
-    const project = new Project(given.app)
-    const wrangler = join(dirname(resolvePeer(project, 'wrangler/package.json')), 'bin/wrangler.js')
-    if (project.files.list(migrationsPath(project, {})).length > 0)
-      await migrate.run(Object.assign({ local: true }, given as object), [])
+  async run({ port, config, app }) {
+    const project = new Project(app)
+    const address = ['--ip=127.0.0.1', `--port=${portOf(project, port)}`, '--inspector-port=0']
+    const wrangler = findWrangler(project)
+    const hasMigrations = project.files.list(migrationsPath(project, {})).length > 0
+    if (hasMigrations) await migrate.run({ local: true, config, app }, [])
 
-    const place = given.config ? ['--config', resolve(project.root, given.config)] : ['--cwd', project.root]
-    const address = [
-      '--ip',
-      '127.0.0.1',
-      '--port',
-      port ?? (process.env.PORT || `${project.config.int('httpport', 8787)}`),
-    ]
-    const args = [
-      wrangler,
-      'dev',
-      '--local',
-      ...place,
-      ...address,
-      '--inspector-port',
-      '0',
-      '--show-interactive-dev-session=false',
-    ]
+    const place = config ? `--config=${resolve(project.root, config)}` : `--cwd=${project.root}`
+    const args = [wrangler, 'dev', '--local', place, ...address, '--show-interactive-dev-session=false']
     const child = spawn(process.execPath, args, { stdio: 'inherit' })
-    for (const signal of ['SIGINT', 'SIGTERM'] as const) process.on(signal, () => child.kill(signal))
+    passSignals(child)
     const [code] = await once(child, 'exit')
     if (code && !child.killed)
       throw new SkepError('WRANGLER_FAILED', 'Wrangler stopped. Its own message above says why.')

@@ -1,4 +1,4 @@
-import { writeFileSync } from 'node:fs'
+import { resolve } from 'node:path'
 import { openapi as describe } from '../../src/openapi/index.ts'
 import { docsOptions } from '../../src/openapi/page/app.ts'
 import { loadApp, moduleFlag } from '../app.ts'
@@ -15,7 +15,7 @@ export const openapi = command({
     const options = app.routes.map(docsOptions.read).find(Boolean) ?? { title: project.setting('appname') }
     const text = JSON.stringify(describe(app, options), undefined, 2)
     if (!given.out) return print(text)
-    writeFileSync(given.out, `${text}\n`)
+    project.write(resolve(given.out), `${text}\n`)
     tell(`Wrote ${given.out}`)
   },
 })

@@ -79,7 +79,7 @@ async function readConfig(project: Project, { config, env }: DatabaseGiven): Pro
   return wrangler.unstable_readConfig({ ...where, env }, { hideWarnings: true })
 }
 
-function findWrangler(project: Project): string {
+export function findWrangler(project: Project): string {
   const manifest = resolvePeer(project, 'wrangler/package.json')
   const needed = Number(/\d+/.exec(JSON.parse(readFileSync(manifest, 'utf8')).engines?.node)?.[0])
   if (Number.parseInt(process.versions.node, 10) < needed) {

@@ -57,7 +57,8 @@ function manifest(name: string, runtime: Runtime, source: string): object {
     dependencies: { ...versions(['hono', ...runtime.dependencies]), skep: source },
     // `node` gives the scripts a Node that runs TypeScript, whatever the system has.
     devDependencies: versions(['@types/node', 'node', 'typescript', ...runtime.devDependencies]),
-    allowScripts: Object.fromEntries(['node', ...scripted].map((one) => [one, true])),
+    // npm knows a package that is in no registry by its source. From git, skep's script is what builds it.
+    allowScripts: Object.fromEntries(['node', ...scripted, source].map((one) => [one, true])),
   }
 }
 

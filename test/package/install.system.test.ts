@@ -98,8 +98,14 @@ test('skep new, from the installed tarball, makes an app that installs, passes i
   expect(await sh(app, 'npm', 'run', 'check')).toContain('ok       templates')
   expect(await sh(app, 'npx', 'wrangler', 'deploy', '--dry-run')).toContain('views/notes.tpl')
 
-  const page = await testClient(await npmStart(app, { env })).get('/')
+  const { url, child, closed } = await npmStart(app, { env })
+  const page = await testClient(url).get('/')
   expect((await page.submit('Save', { text: 'Feed the <bees>' })).text).toMatch(
     /Your note is saved.*Feed the &lt;bees&gt;/s,
   )
+
+  // npm alone is signalled. Its output closes only once every process that shares it has ended.
+  child.kill('SIGTERM')
+  await closed
+  await expect(fetch(url)).rejects.toThrow()
 }, 400_000)
