@@ -36,8 +36,12 @@ export const dev = command({
     const args = [wrangler, 'dev', '--local', place, ...address, '--show-interactive-dev-session=false']
     const child = spawn(process.execPath, args, { stdio: 'inherit' })
     passSignals(child)
+    let interrupted = false
+    process.once('SIGINT', () => {
+      interrupted = true
+    })
     const [code] = await once(child, 'exit')
-    if (code && !child.killed)
+    if (code && !child.killed && !interrupted)
       throw new SkepError('WRANGLER_FAILED', 'Wrangler stopped. Its own message above says why.')
   },
 })
