@@ -80,10 +80,10 @@ export function diff(before: Snapshot, after: Snapshot): Changes {
 }
 
 /** The new name of an old column, if its values are kept. */
-export const newName = ({ columns }: TableChange, name: string) =>
+const newName = ({ columns }: TableChange, name: string) =>
   columns.find(({ from }) => from?.name === name)?.to.name
 
-export const sameColumns = (change: TableChange, from: readonly string[], to: readonly string[]) =>
+const sameColumns = (change: TableChange, from: readonly string[], to: readonly string[]) =>
   from.length === to.length && from.every((name, at) => newName(change, name) === to[at])
 
 export const keepsPrimaryKey = (change: TableChange) =>
