@@ -72,7 +72,7 @@ export function createApp(host: Host, options: AppOptions = {}): Hono<AppEnv> {
   }
 
   const serve: MiddlewareHandler<AppEnv> = async (c, next) => {
-    const started = performance.now()
+    const started = accessLogs ? performance.now() : 0
     const { log, requestId, clientAddress } = begin(c)
     const { method, path } = c.req
     try {

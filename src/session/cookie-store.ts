@@ -1,4 +1,4 @@
-import { concatBytes, fromBase64, randomBytes, toBase64Url, utf8 } from '../base/bytes.ts'
+import { type Bytes, concatBytes, fromBase64, randomBytes, toBase64Url, utf8 } from '../base/bytes.ts'
 import { SkepError } from '../base/errors.ts'
 import type { SealedStore, SessionRecord } from './store.ts'
 
@@ -18,10 +18,22 @@ type Payload = [id: string, createdAt: number, expiresAt: number, values: Sessio
 
 const decoder = /* @__PURE__ */ new TextDecoder()
 
-async function deriveKey(secret: string): Promise<CryptoKey> {
-  const material = await crypto.subtle.importKey('raw', utf8(secret), 'HKDF', false, ['deriveKey'])
+interface Key {
+  bytes: Bytes
+  web: CryptoKey
+}
+
+async function deriveKey(secret: string): Promise<Key> {
+  const material = await crypto.subtle.importKey('raw', utf8(secret), 'HKDF', false, ['deriveBits'])
   const derivation = { name: 'HKDF', hash: 'SHA-256', salt: new Uint8Array(), info: utf8(label) }
-  return crypto.subtle.deriveKey(derivation, material, { name: 'AES-GCM', length: 256 }, false, ['encrypt', 'decrypt'])
+  const bytes = new Uint8Array(await crypto.subtle.deriveBits(derivation, material, 256))
+  return { bytes, web: await crypto.subtle.importKey('raw', bytes, 'AES-GCM', false, ['encrypt', 'decrypt']) }
+}
+
+/** Base64 ignores the spare bits of its last character, so without this several endings would give the same bytes. */
+function isCanonical(token: string): boolean {
+  const endings = ['', '', 'AQgw', 'AEIMQUYcgkosw048'][(token.length - prefix.length) % 4]
+  return !endings || endings.includes(token.slice(-1))
 }
 
 function checkedSecrets(secrets: CookieStoreOptions['secrets']): string[] {
@@ -44,10 +56,16 @@ function checkedSecrets(secrets: CookieStoreOptions['secrets']): string[] {
 export function cookieStore(options: CookieStoreOptions): SealedStore {
   const secrets = checkedSecrets(options.secrets)
   // Keys, never promises of keys: Workers does not let one request await another's.
-  const keys: CryptoKey[] = []
-  async function keyAt(index: number): Promise<CryptoKey> {
+  const keys: Key[] = []
+  async function keyAt(index: number): Promise<Key> {
     keys[index] ??= await deriveKey(secrets[index] ?? '')
     return keys[index]
+  }
+
+  let last = { audience: '', additionalData: utf8('') }
+  function cipherFor(iv: Bytes, audience: string): AesGcmParams & { iv: Bytes } {
+    if (audience !== last.audience) last = { audience, additionalData: utf8(audience) }
+    return { name: 'AES-GCM', iv, additionalData: last.additionalData }
   }
 
   return {
@@ -59,19 +77,21 @@ export function cookieStore(options: CookieStoreOptions): SealedStore {
     async seal(id, { createdAt, expiresAt, values, userId }, audience) {
       const payload: Payload = [id, createdAt, expiresAt, values]
       if (userId !== undefined) payload.push(userId)
-      const cipher = { name: 'AES-GCM', iv: randomBytes(nonceBytes), additionalData: utf8(audience) }
-      const sealed = await crypto.subtle.encrypt(cipher, await keyAt(0), utf8(JSON.stringify(payload)))
+      const cipher = cipherFor(randomBytes(nonceBytes), audience)
+      const sealed = await crypto.subtle.encrypt(cipher, (await keyAt(0)).web, utf8(JSON.stringify(payload)))
       return prefix + toBase64Url(concatBytes([cipher.iv, new Uint8Array(sealed)]))
     },
 
-    async unseal(token, audience) {
-      const bytes = /^1\.[\w-]{100,4096}$/.test(token) ? fromBase64(token.slice(prefix.length)) : undefined
-      // Base64 ignores the spare bits of its last character, so several endings would give the same bytes.
-      if (!bytes || !token.endsWith(toBase64Url(bytes.subarray(bytes.length - (bytes.length % 3))))) return undefined
-      const cipher = { name: 'AES-GCM', iv: bytes.subarray(0, nonceBytes), additionalData: utf8(audience) }
+    async unseal(token, audience, host) {
+      const wellFormed = /^1\.[\w-]{100,4096}$/.test(token) && isCanonical(token)
+      const bytes = wellFormed ? fromBase64(token.slice(prefix.length)) : undefined
+      if (!bytes) return undefined
+      const [iv, sealed] = [bytes.subarray(0, nonceBytes), bytes.subarray(nonceBytes)]
       for (let index = 0; index < secrets.length; index++) {
         const key = keys[index] ?? (await keyAt(index))
-        const plain = await crypto.subtle.decrypt(cipher, key, bytes.subarray(nonceBytes)).catch(() => undefined)
+        const plain = host?.decrypt
+          ? host.decrypt(key.bytes, iv, sealed, audience)
+          : await crypto.subtle.decrypt(cipherFor(iv, audience), key.web, sealed).catch(() => undefined)
         if (!plain) continue
         const [id, createdAt, expiresAt, values, userId]: Payload = JSON.parse(decoder.decode(plain))
         return { id, record: { values, userId, createdAt, expiresAt }, outdated: index > 0 }

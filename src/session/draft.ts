@@ -69,6 +69,11 @@ export class Draft {
     return kept !== undefined && (kept.outdated === true || this.#lifetime.isDue(kept.record)) && !isEmpty(kept.record)
   }
 
+  /** Whether there is nothing to save, and no save of the handler's own to wait for. */
+  get settled(): boolean {
+    return !this.#queue && !this.changed && !this.due
+  }
+
   read(name: string): string | undefined {
     return this.#changes.has(name) ? (this.#changes.get(name) ?? undefined) : this.kept?.record.values[name]
   }

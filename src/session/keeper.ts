@@ -1,5 +1,6 @@
 import { randomBytes, sha256, toBase64Url, toHex } from '../base/bytes.ts'
 import { HttpError, messageOf } from '../base/errors.ts'
+import type { Host } from '../base/host.ts'
 import { applyPatch } from './record.ts'
 import type { SealedStore, SessionPatch, SessionRecord, SessionStore } from './store.ts'
 
@@ -21,7 +22,7 @@ export interface Keeper {
   /** Whether a session lives only in its token. */
   readonly sealed: boolean
   readonly maxBytes: number
-  load(token: string): Promise<Kept | undefined>
+  load(token: string, host?: Host): Promise<Kept | undefined>
   create(id: string, record: SessionRecord): Promise<Kept>
   /** Gives undefined if the session has ended. */
   patch(kept: Kept, patch: SessionPatch): Promise<Kept | undefined>
@@ -88,8 +89,8 @@ export function sealedKeeper(store: SealedStore, audience: string): Keeper {
     atomic: false,
     sealed: true,
     maxBytes: store.maxBytes,
-    async load(token) {
-      const opened = await store.unseal(token, audience)
+    async load(token, host) {
+      const opened = await store.unseal(token, audience, host)
       return opened && { id: opened.id, token, record: opened.record, outdated: opened.outdated }
     },
     create,

@@ -1,4 +1,5 @@
 import { SkepError } from '../base/errors.ts'
+import type { Host } from '../base/host.ts'
 import { type CookieOptions, defaultName } from './cookie.ts'
 import { Draft } from './draft.ts'
 import { handleOf, type Keeper, type StoreCall, sealedKeeper, storeCall, storeKeeper } from './keeper.ts'
@@ -42,9 +43,9 @@ export function prepareBackend(options: ManagerOptions, audience: string): (stor
 }
 
 /** The draft of the first of these tokens that opens a live session, or of a new session. */
-export async function openDraft({ keeper, lifetime }: Backend, tokens: readonly string[]): Promise<Draft> {
+export async function openDraft({ keeper, lifetime }: Backend, tokens: readonly string[], host?: Host): Promise<Draft> {
   for (const token of tokens) {
-    const kept = await keeper.load(token)
+    const kept = await keeper.load(token, host)
     if (kept && lifetime.isLive(kept.record)) return new Draft(keeper, lifetime, kept)
   }
   return new Draft(keeper, lifetime)

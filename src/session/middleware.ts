@@ -1,6 +1,7 @@
 import type { Context, MiddlewareHandler } from 'hono'
 import { keepAlive } from '../base/background.ts'
 import { HttpError } from '../base/errors.ts'
+import { hostOf } from '../base/host.ts'
 import { discardResponse, editHeaders } from '../base/response.ts'
 import { logOf } from '../log/context.ts'
 import type { Draft } from './draft.ts'
@@ -40,7 +41,10 @@ async function commit(c: Context, draft: Draft): Promise<boolean> {
       if (changed) logOf(c).warn('The session ended during this request, so its changes were dropped')
       return false
     }
-    if (changed) throw error
+    if (changed) {
+      discardResponse(c)
+      reportFailure(c, error)
+    }
     logOf(c).warn('The session could not be renewed', { error })
     return true
   }
@@ -48,7 +52,7 @@ async function commit(c: Context, draft: Draft): Promise<boolean> {
 
 /** A skep app logs every 5xx itself. A plain Hono app answers an HTTPException without a word. */
 function reportFailure(c: Context, error: unknown): never {
-  if (!c.get('host') && error instanceof HttpError) logOf(c).error('The session store failed', { error })
+  if (!hostOf(c) && error instanceof HttpError) logOf(c).error('The session store failed', { error })
   throw error
 }
 
@@ -74,10 +78,7 @@ export function sessions<Data extends object = SessionData>(
     if (!opened) return
     const { draft, received } = opened
     draft.closed = true
-    const settled = await commit(c, draft).catch((error) => {
-      discardResponse(c)
-      return reportFailure(c, error)
-    })
+    const settled = draft.settled || (await commit(c, draft))
     const { kept } = draft
     const moved = kept?.token !== received?.token || kept?.record.expiresAt !== received?.record.expiresAt
     const header = settled && moved ? transport.announce(c, kept) : undefined
@@ -100,7 +101,7 @@ export function sessions<Data extends object = SessionData>(
 
     c.set('sessionManager', scoped ? new SessionManager(backend) : sharedManager)
     c.set('session', async () => {
-      opening ??= openDraft(backend, transport.read(c)).then(
+      opening ??= openDraft(backend, transport.read(c), hostOf(c)).then(
         (draft) => ({
           session: new Session<Data>(Object.assign(draft, { closed: over }), true),
           draft,

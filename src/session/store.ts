@@ -1,3 +1,5 @@
+import type { Host } from '../base/host.ts'
+
 /** A session as a store holds it. Times are milliseconds since 1970. */
 export interface SessionRecord {
   /** Opaque text by opaque name. Neither holds a control character or half a surrogate pair. */
@@ -84,5 +86,5 @@ export interface SealedStore {
   readonly maxBytes: number
   /** `audience` binds a token to its use, so that one cookie cannot stand in for another. */
   seal(id: string, record: SessionRecord, audience: string): Promise<string>
-  unseal(token: string, audience: string): Promise<Unsealed | undefined>
+  unseal(token: string, audience: string, host?: Host): Promise<Unsealed | undefined>
 }

@@ -80,8 +80,7 @@ export function diff(before: Snapshot, after: Snapshot): Changes {
 }
 
 /** The new name of an old column, if its values are kept. */
-const newName = ({ columns }: TableChange, name: string) =>
-  columns.find(({ from }) => from?.name === name)?.to.name
+const newName = ({ columns }: TableChange, name: string) => columns.find(({ from }) => from?.name === name)?.to.name
 
 const sameColumns = (change: TableChange, from: readonly string[], to: readonly string[]) =>
   from.length === to.length && from.every((name, at) => newName(change, name) === to[at])
