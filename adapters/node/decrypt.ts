@@ -1,6 +1,9 @@
-import { createDecipheriv } from 'node:crypto'
+import { createDecipheriv, createSecretKey, type KeyObject } from 'node:crypto'
 
 const tagBytes = 16
+
+// Starting a cipher from raw bytes takes several times as long as from a key object.
+const keyObjects = new WeakMap<Uint8Array, KeyObject>()
 
 /** Node's WebCrypto hands each call to a thread, which costs many times what decrypting a cookie does. */
 export function decrypt(
@@ -9,8 +12,10 @@ export function decrypt(
   sealed: Uint8Array,
   additionalData: string,
 ): Uint8Array | undefined {
+  const keyObject = keyObjects.get(key) ?? createSecretKey(key)
+  keyObjects.set(key, keyObject)
   try {
-    const decipher = createDecipheriv('aes-256-gcm', key, nonce, { authTagLength: tagBytes })
+    const decipher = createDecipheriv('aes-256-gcm', keyObject, nonce, { authTagLength: tagBytes })
     const plain = decipher
       .setAAD(Buffer.from(additionalData))
       .setAuthTag(sealed.subarray(-tagBytes))
