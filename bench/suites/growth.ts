@@ -51,7 +51,7 @@ const cases: Record<string, Case> = {
   async form(size) {
     const Order = t.object({ items: t.array(t.object({ name: t.string(), qty: t.int() })) })
     const app = new Hono()
-      .use(binding({ maxListLength: size + 1, maxKeys: 3 * size }))
+      .use(binding({ maxListLength: size + 1, maxKeys: 10 * size }))
       .post('/', async (c) => c.json((await bind(c, Order)).items.length))
     const body = new URLSearchParams(
       times(size, (n) => [
