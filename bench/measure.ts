@@ -75,7 +75,7 @@ export async function timeCalls(
   let n = 100
   const timed = (call: Call) => async (): Promise<number> => {
     const [started, first] = [performance.now(), n]
-    while (performance.now() - started < 200) {
+    while (performance.now() - started < 40) {
       for (let index = 0; index < 100; index++) {
         const result = call(n++)
         if (result instanceof Promise || (typeof result === 'object' && result && 'then' in result)) await result
@@ -84,6 +84,7 @@ export async function timeCalls(
     return ((performance.now() - started) * 1000) / (n - first)
   }
   const measures = Object.fromEntries(Object.entries(contenders).map(([name, call]) => [name, timed(call)]))
-  await alternate(2, measures)
-  return alternate(9, measures)
+  // Many short rounds, so that a machine whose speed drifts slows every contender alike.
+  await alternate(10, measures)
+  return alternate(75, measures)
 }

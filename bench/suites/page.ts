@@ -28,7 +28,7 @@ async function load(title: string, servers: Servers, target?: Target): Promise<v
       const result = await autocannon({
         url,
         connections: 16,
-        duration: 2,
+        duration: 1,
         requests: paths.map((path) => ({ path, headers: { cookie } })),
       })
       assert.equal(result.errors + result.non2xx, 0, `${name} failed under load`)
@@ -36,8 +36,8 @@ async function load(title: string, servers: Servers, target?: Target): Promise<v
     }
   }
   assert.match(pages[0] ?? '', /Hello Ada(?:.*?<li>){20}/)
-  await alternate(1, measures)
-  report(`${title}, requests a second`, await alternate(5, measures), target)
+  await alternate(3, measures)
+  report(`${title}, requests a second`, await alternate(11, measures), target)
   await Promise.all(servers.map(([, server]) => server.stop()))
 }
 
