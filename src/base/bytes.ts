@@ -26,17 +26,14 @@ export function toBase64Url(bytes: Uint8Array): string {
 }
 
 /** Reads either base64 alphabet, padded or not. Gives undefined for other text. */
-export function fromBase64(
-  text: string,
-  allocate = (length: number): Bytes => new Uint8Array(length),
-): Bytes | undefined {
+export function fromBase64(text: string): Bytes | undefined {
   let binary: string
   try {
     binary = atob(text.replaceAll('-', '+').replaceAll('_', '/'))
   } catch {
     return undefined
   }
-  const bytes = allocate(binary.length)
+  const bytes = new Uint8Array(binary.length)
   for (let index = 0; index < binary.length; index++) bytes[index] = binary.charCodeAt(index)
   return bytes
 }

@@ -62,14 +62,6 @@ export function cookieStore(options: CookieStoreOptions): SealedStore {
     return keys[index]
   }
 
-  // Making a buffer costs more than decoding a cookie into it, so each takes the next unused piece of a larger one.
-  let spare: Bytes = new Uint8Array()
-  function allocate(length: number): Bytes {
-    const block = spare.length < length ? new Uint8Array(16_384) : spare
-    spare = block.subarray(length)
-    return block.subarray(0, length)
-  }
-
   let last = { audience: '', additionalData: utf8('') }
   function cipherFor(iv: Bytes, audience: string): AesGcmParams & { iv: Bytes } {
     if (audience !== last.audience) last = { audience, additionalData: utf8(audience) }
@@ -92,7 +84,7 @@ export function cookieStore(options: CookieStoreOptions): SealedStore {
 
     async unseal(token, audience, host) {
       const wellFormed = /^1\.[\w-]{100,4096}$/.test(token) && isCanonical(token)
-      const bytes = wellFormed ? fromBase64(token.slice(prefix.length), allocate) : undefined
+      const bytes = wellFormed ? fromBase64(token.slice(prefix.length)) : undefined
       if (!bytes) return undefined
       const [iv, sealed] = [bytes.subarray(0, nonceBytes), bytes.subarray(nonceBytes)]
       for (let index = 0; index < secrets.length; index++) {
