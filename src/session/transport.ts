@@ -15,6 +15,11 @@ export interface TransportOptions {
 // Headers by which a CDN may be told to cache what `Cache-Control` forbids.
 const cdnHeaders = ['cdn-cache-control', 'cloudflare-cdn-cache-control', 'surrogate-control']
 
+function madePrivate(cacheControl: string): string {
+  const directives = cacheControl.split(',').map((one) => one.trim())
+  return ['private', ...directives.filter((one) => !/^(?:public|private|s-maxage)\b/i.test(one))].join(', ')
+}
+
 function checkedWord(option: string, word: string | undefined): string | undefined {
   if (word === undefined || /^[\w-]+$/.test(word)) return word
   throw new SkepError('SESSION_OPTION', `${option} cannot be ${JSON.stringify(word)}: use letters, digits and -.`)
@@ -51,9 +56,8 @@ export class Transport {
 
   /** Keeps a response that depends on the session out of shared caches. */
   makePrivate(headers: Headers): void {
-    const directives = headers.get('cache-control')?.split(',') ?? []
-    const kept = directives.map((one) => one.trim()).filter((one) => !/^(?:public|private|s-maxage)\b/i.test(one))
-    headers.set('cache-control', ['private', ...kept].join(', '))
+    const own = headers.get('cache-control')
+    headers.set('cache-control', own ? madePrivate(own) : 'private')
     headers.append('vary', this.#vary)
     for (const name of cdnHeaders) headers.delete(name)
   }
