@@ -23,15 +23,17 @@ export function judge(what: string, holds: boolean): void {
 
 export function report(title: string, samples: Samples, target?: Target): void {
   console.log(`\n${title}`)
-  const own = median(samples.skep ?? [])
+  // Round by round, since the machine's speed changes less within a round than between them.
+  const ratioTo = (name: string): number =>
+    median(samples.skep?.map((own, round) => own / Number(samples[name]?.[round])) ?? [])
   for (const [name, values] of Object.entries(samples)) {
     const spread = values.length > 1 ? `${figure(Math.min(...values))} to ${figure(Math.max(...values))}` : ''
-    const ratio = name === 'skep' ? '' : `skep is ${(own / median(values)).toFixed(2)} of this`
+    const ratio = name === 'skep' ? '' : `skep is ${ratioTo(name).toFixed(2)} of this`
     console.log(`  ${name.padEnd(16)}${figure(median(values)).padStart(9)}   ${spread.padEnd(20)}${ratio}`.trimEnd())
   }
   if (!target) return
   const { peers, atMost, atLeast = 0 } = target
-  const ratio = own / (atMost ? Math.min : Math.max)(...peers.map((peer) => median(samples[peer] ?? [])))
+  const ratio = (atMost ? Math.max : Math.min)(...peers.map(ratioTo))
   const bound = atMost ? `at most ${figure(atMost)}` : `at least ${atLeast}`
   judge(`target, ${bound} of ${peers.join(' and ')}`, atMost ? ratio <= atMost : ratio >= atLeast)
 }

@@ -15,6 +15,8 @@ const script = `export default {
 }`
 
 const scripts = Object.fromEntries(await pageBundles('canned'))
+// skep reads config and templates through this module, which the others do not load.
+scripts['peers + node:fs'] = `import 'node:fs';${scripts['peer stack']}`
 const options = {
   cf: false,
   modules: true,
@@ -40,7 +42,7 @@ for (const name of Object.keys(scripts)) {
     return performance.now() - started
   }
 }
-report("The page as a new isolate's first response, ms", await alternate(21, measures), {
+report("The page as a new isolate's first response, ms", await alternate(61, measures), {
   peers: ['peer stack'],
   atMost: 1,
 })
