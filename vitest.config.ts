@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs'
+import { availableParallelism } from 'node:os'
 import { fileURLToPath } from 'node:url'
 import { cloudflareTest } from '@cloudflare/vitest-plugin'
 import { defineConfig } from 'vitest/config'
@@ -26,6 +27,8 @@ const workerd = cloudflareTest({
 // A file's suffix says where it runs: see docs/architecture.md.
 export default defineConfig({
   test: {
+    // The default spares a core, but these tests mostly wait for servers.
+    maxWorkers: Math.min(availableParallelism(), 4),
     projects: [
       {
         resolve: { alias },
