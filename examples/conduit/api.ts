@@ -5,12 +5,11 @@ import { routeFor } from 'skep/bind'
 import { type Driver, database, UniqueViolationError } from 'skep/orm'
 import { type SessionVariables, sessions } from 'skep/session'
 import { sqlStore } from 'skep/session/sql'
+import { blank, failure, Refusal } from './failures.ts'
 import { schema } from './schema.ts'
 import { Failure } from './shapes.ts'
 
 export type Api = ReturnType<typeof api>
-
-const failure = (...body: string[]) => ({ errors: { body } })
 
 /** The app with its middleware, and `route` with RealWorld's form of error. */
 export function api(host: Host, driver: Driver) {
@@ -24,8 +23,15 @@ export function api(host: Host, driver: Driver) {
   errorPages(app, {
     json: {
       default(c, problem, error) {
-        if (error instanceof UniqueViolationError) return c.json(failure(`${error.fields.join()} is taken`), 422)
-        return c.json(failure(problem.detail ?? problem.title), problem.status === 400 ? 422 : undefined)
+        if (error instanceof UniqueViolationError)
+          return c.json(failure([{ subject: error.fields.at(-1) ?? 'body', reason: 'has already been taken' }]), 422)
+        if (error instanceof Refusal) return c.json(failure([{ subject: error.subject, reason: error.message }]))
+        if (problem.status === 401) {
+          const reason = c.req.header('authorization') ? 'is invalid' : 'is missing'
+          return c.json(failure([{ subject: 'token', reason }]))
+        }
+        const reason = problem.detail ?? problem.title
+        return c.json(failure([{ subject: 'body', reason }]), problem.status === 400 ? 422 : undefined)
       },
     },
   })
@@ -41,7 +47,14 @@ export function api(host: Host, driver: Driver) {
     invalid: {
       status: 422,
       returns: Failure,
-      body: (errors) => failure(...errors.map(({ path, message }) => `${path}: ${message}`)),
+      body: (errors) =>
+        failure(
+          errors.map(({ path, code, message }) => ({
+            // A body wraps its fields in one object, so `user.email` is about `email`.
+            subject: path.split('.')[1] ?? (path || 'body'),
+            reason: code === 'REQUIRED' ? blank : message,
+          })),
+        ),
     },
   })
   return { app, route }

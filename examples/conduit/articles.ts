@@ -1,7 +1,7 @@
-import { HttpError } from 'skep'
 import { from, t } from 'skep/bind'
 import { count, type Database, exists } from 'skep/orm'
 import { type Api, readerId } from './api.ts'
+import { blank, existing, Refusal } from './failures.ts'
 import type { schema } from './schema.ts'
 import { Article } from './shapes.ts'
 
@@ -10,9 +10,9 @@ type Articles = ReturnType<typeof articlesFor>
 type Found = Awaited<ReturnType<Articles['one']>>
 
 const Text = t.object({
-  title: t.string().trim().min(1).max(255),
-  description: t.string().min(1).max(2000),
-  body: t.string().min(1).max(200_000),
+  title: t.string().trim().min(1, blank).max(255),
+  description: t.string().min(1, blank).max(2000),
+  body: t.string().min(1, blank).max(200_000),
 })
 const NewArticle = Text.extend({ tagList: t.array(t.string().trim().min(1).max(100)).max(20).default([]) })
 const paging = { limit: t.int().min(1).max(1000).default(20), offset: t.int().min(0).default(0) }
@@ -40,12 +40,16 @@ async function list(articles: Articles, { limit, offset }: { limit: number; offs
 }
 
 async function show(db: Db, reader: number, slug: string) {
-  return { article: present(await articlesFor(db, reader).filter({ slug }).one()) }
+  return { article: present(await existing('article', articlesFor(db, reader).filter({ slug }).first())) }
+}
+
+export function articleAt(db: Db, slug: string) {
+  return existing('article', db.Article.filter({ slug }).first())
 }
 
 async function ownArticle(db: Db, user: { id: number }, slug: string) {
-  const article = await db.Article.filter({ slug }).one()
-  if (article.authorId !== user.id) throw new HttpError(403, 'only its author can change an article')
+  const article = await articleAt(db, slug)
+  if (article.authorId !== user.id) throw new Refusal(403, 'article', 'forbidden')
   return article
 }
 
@@ -119,7 +123,7 @@ export function articles({ app, route }: Api) {
 
   const favorite = (change: 'add' | 'remove') =>
     route({ params: { slug }, returns }, async ({ slug }, c) => {
-      const [me, article] = await Promise.all([c.var.auth.guardApi(), c.var.db.Article.filter({ slug }).one()])
+      const [me, article] = await Promise.all([c.var.auth.guardApi(), articleAt(c.var.db, slug)])
       await c.var.db.Article.m2m(article, 'fans')[change](me)
       return show(c.var.db, me.id, slug)
     })

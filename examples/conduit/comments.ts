@@ -1,11 +1,12 @@
-import { HttpError } from 'skep'
 import { from, t } from 'skep/bind'
 import { exists } from 'skep/orm'
 import { type Api, readerId } from './api.ts'
+import { articleAt } from './articles.ts'
+import { blank, existing, Refusal } from './failures.ts'
 import { Comment } from './shapes.ts'
 
 const slug = from.path(t.string())
-const NewComment = t.object({ comment: t.object({ body: t.string().trim().min(1).max(10_000) }) })
+const NewComment = t.object({ comment: t.object({ body: t.string().trim().min(1, blank).max(10_000) }) })
 
 export function comments({ app, route }: Api) {
   const listing = { params: { slug }, returns: t.object({ comments: t.array(Comment) }), security: [] }
@@ -13,9 +14,10 @@ export function comments({ app, route }: Api) {
     '/api/articles/:slug/comments',
     route(listing, async ({ slug }, c) => {
       const following = exists('author__followers', { id: await readerId(c.var) })
-      const { comments } = await c.var.db.Article.filter({ slug })
-        .related('comments', (all) => all.related('author').annotate({ following }).orderBy('-id'))
-        .one()
+      const article = c.var.db.Article.filter({ slug }).related('comments', (all) =>
+        all.related('author').annotate({ following }).orderBy('-id'),
+      )
+      const { comments } = await existing('article', article.first())
       return {
         comments: comments.map((comment) => ({
           ...comment,
@@ -29,7 +31,7 @@ export function comments({ app, route }: Api) {
   app.post(
     '/api/articles/:slug/comments',
     route(create, async ({ slug, body }, c) => {
-      const [me, article] = await Promise.all([c.var.auth.guardApi(), c.var.db.Article.filter({ slug }).one()])
+      const [me, article] = await Promise.all([c.var.auth.guardApi(), articleAt(c.var.db, slug)])
       const comment = await c.var.db.Comment.insert({ ...body.comment, articleId: article.id, authorId: me.id })
       return { comment: { ...comment, author: { ...me, following: false } } }
     }),
@@ -39,11 +41,9 @@ export function comments({ app, route }: Api) {
   app.delete(
     '/api/articles/:slug/comments/:id',
     route({ params: remove, status: 204 }, async ({ slug, id }, c) => {
-      const [me, comment] = await Promise.all([
-        c.var.auth.guardApi(),
-        c.var.db.Comment.filter({ article__slug: slug }).get(id),
-      ])
-      if (comment.authorId !== me.id) throw new HttpError(403, 'only its author can delete a comment')
+      const [me, article] = await Promise.all([c.var.auth.guardApi(), articleAt(c.var.db, slug)])
+      const comment = await existing('comment', c.var.db.Comment.filter({ id, articleId: article.id }).first())
+      if (comment.authorId !== me.id) throw new Refusal(403, 'comment', 'forbidden')
       await c.var.db.Comment.deleteOne(comment)
     }),
   )

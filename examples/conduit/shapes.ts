@@ -18,4 +18,4 @@ export const Article = t.object({
   author: Profile,
   ...times,
 })
-export const Failure = t.object({ errors: t.object({ body: t.array(text) }) })
+export const Failure = t.object({ errors: t.record(t.array(text)) })

@@ -1,16 +1,16 @@
-import { HttpError } from 'skep'
 import { from, t } from 'skep/bind'
 import { exists, type Row } from 'skep/orm'
 import type { SessionVariables } from 'skep/session'
 import { type Api, readerId } from './api.ts'
+import { blank, existing, Refusal } from './failures.ts'
 import type { schema } from './schema.ts'
 import { Profile, User } from './shapes.ts'
 
-const Login = t.object({ email: t.string().trim(), password: t.string().password() })
+const Login = t.object({ email: t.string().trim().min(1, blank), password: t.string().password().min(1, blank) })
 const NewUser = t.object({
-  email: t.string().email(),
-  username: t.string().trim().min(1).max(100),
-  password: t.string().password().min(1).max(200),
+  email: t.string().min(1, blank).email(),
+  username: t.string().trim().min(1, blank).max(100),
+  password: t.string().password().min(1, blank).max(200),
 })
 const Changes = NewUser.extend({ bio: t.string().max(2000).nullable(), image: t.string().max(2000).nullable() })
   .partial()
@@ -42,7 +42,7 @@ export function users({ app, route }: Api) {
     '/api/users/login',
     route(login, async ({ body }, c) => {
       const user = await c.var.auth.authenticate(body.user.email, body.user.password)
-      if (!user) throw new HttpError(401, 'email or password is wrong')
+      if (!user) throw new Refusal(401, 'credentials', 'invalid')
       await c.var.auth.login(user)
       return withToken(c.var, user)
     }),
@@ -74,13 +74,16 @@ export function profiles({ app, route }: Api) {
     '/api/profiles/:username',
     route({ ...spec, security: [] }, async ({ username }, c) => {
       const following = exists('followers', { id: await readerId(c.var) })
-      return { profile: await c.var.db.User.filter({ username }).annotate({ following }).one() }
+      return { profile: await existing('profile', c.var.db.User.filter({ username }).annotate({ following }).first()) }
     }),
   )
 
   const follow = (following: boolean) =>
     route(spec, async ({ username }, c) => {
-      const [me, user] = await Promise.all([c.var.auth.guardApi(), c.var.db.User.filter({ username }).one()])
+      const [me, user] = await Promise.all([
+        c.var.auth.guardApi(),
+        existing('profile', c.var.db.User.filter({ username }).first()),
+      ])
       await c.var.db.User.m2m(user, 'followers')[following ? 'add' : 'remove'](me)
       return { profile: { ...user, following } }
     })

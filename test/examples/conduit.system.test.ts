@@ -54,7 +54,10 @@ afterAll(() => server.stop().then(bundle.remove))
 test('users log in, change their details, and lose other tokens with their password', async () => {
   const first = await register('cat')
   const logIn = (password) => visitor('POST', '/users/login', { user: { email: 'CAT@example.com', password } })
-  expect(await logIn('wrong')).toEqual({ status: 401, errors: { body: ['email or password is wrong'] } })
+  expect(await logIn('wrong')).toEqual({
+    status: 401,
+    errors: { credentials: ['invalid'], body: ['credentials: invalid'] },
+  })
   const second = caller((await logIn('password')).user.token)
   expect((await second('PUT', '/user', { user: { bio: 'Purr' } })).user).toMatchObject({
     username: 'cat',
@@ -73,17 +76,43 @@ test("bad input is 422 in RealWorld's form", async () => {
   const user = { username: 'new', email: 'new@example.com', password: 'password' }
   expect(await visitor('POST', '/users', { user: { ...user, email: 'ANN@example.com' } })).toEqual({
     status: 422,
-    errors: { body: ['email is taken'] },
+    errors: { email: ['has already been taken'], body: ['email: has already been taken'] },
   })
-  expect((await bob('PUT', '/user', { user: { username: 'ann' } })).errors.body).toEqual(['username is taken'])
+  expect((await bob('PUT', '/user', { user: { username: 'ann' } })).errors.username).toEqual(['has already been taken'])
   expect((await visitor('POST', '/users', { user: { email: 'x' } })).errors.body).toHaveLength(3)
   for (const response of [
     await ann('PUT', '/user', { user: {} }),
     await ann('POST', '/articles'),
     await visitor('GET', '/articles?limit=0'),
   ]) {
-    expect(response).toEqual({ status: 422, errors: { body: expect.any(Array) } })
+    expect(response).toMatchObject({ status: 422, errors: { body: [expect.any(String)] } })
   }
+})
+
+test.each([
+  ['/users', 'user', { username: 'dan', email: 'dan@example.com', password: 'password' }],
+  ['/users/login', 'user', { email: 'ann@example.com', password: 'password' }],
+  ['/articles', 'article', { title: 'Blank', description: 'About', body: 'Text' }],
+  ['/articles/a/comments', 'comment', { body: 'Text' }],
+])('POST %s names a field that is empty or left out', async (path, wrapper, fields) => {
+  for (const field of Object.keys(fields)) {
+    for (const value of ['', undefined]) {
+      const { status, errors } = await ann('POST', path, { [wrapper]: { ...fields, [field]: value } })
+      expect([status, errors[field]]).toEqual([422, ["can't be blank"]])
+    }
+  }
+})
+
+test.each([
+  ['GET /articles/a', 'article'],
+  ['DELETE /articles/a', 'article'],
+  ['POST /articles/a/favorite', 'article'],
+  ['GET /articles/a/comments', 'article'],
+  ['DELETE /articles/a/comments/1', 'article'],
+  ['GET /profiles/nobody', 'profile'],
+  ['POST /profiles/nobody/follow', 'profile'],
+])('%s says that the %s is missing', async (request, subject) => {
+  expect(await ann(...request.split(' '))).toMatchObject({ status: 404, errors: { [subject]: ['not found'] } })
 })
 
 test.each([
@@ -98,7 +127,11 @@ test.each([
   'POST /articles/a/favorite',
   'DELETE /profiles/ann/follow',
 ])('%s needs a token', async (request) => {
-  for (const as of [visitor, caller('A'.repeat(43))]) expect((await as(...request.split(' '))).status).toBe(401)
+  for (const [as, reason] of [
+    [visitor, 'is missing'],
+    [caller('A'.repeat(43)), 'is invalid'],
+  ])
+    expect(await as(...request.split(' '))).toMatchObject({ status: 401, errors: { token: [reason] } })
 })
 
 test('articles are written, listed, filtered, favourited and deleted', async () => {
@@ -130,9 +163,8 @@ test('articles are written, listed, filtered, favourited and deleted', async () 
   expect(await visitor('GET', '/articles?author=nobody')).toEqual({ status: 200, articles: [], articlesCount: 0 })
   expect((await visitor('GET', '/tags')).tags).toEqual(['bees', 'wasps'])
 
-  expect([(await bob('PUT', path, { article: { body: 'Mine' } })).status, (await bob('DELETE', path)).status]).toEqual([
-    403, 403,
-  ])
+  for (const response of [await bob('PUT', path, { article: { body: 'Mine' } }), await bob('DELETE', path)])
+    expect(response).toMatchObject({ status: 403, errors: { article: ['forbidden'] } })
   expect((await ann('PUT', path, { article: { body: 'New' } })).article).toMatchObject({
     slug: first.slug,
     body: 'New',
