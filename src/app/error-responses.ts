@@ -49,7 +49,7 @@ function builtIn(
 }
 
 async function answer<E extends Env>(c: Context<E>, error: Error, pages: ErrorPages<E>): Promise<Response> {
-  discardResponse(c)
+  discardResponse(c, error instanceof HTTPException ? error.res : undefined)
   const known = asHttpError(error)
   const { status, problem } = known
   if (status >= 500) logOf(c).error('Request failed', { error })

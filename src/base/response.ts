@@ -23,9 +23,15 @@ export function replaceResponse(c: Context, response: Response): void {
   c.res = response
 }
 
-/** Forgets the handler's response after a later failure. Left in place, its headers would win over the error's. */
-export function discardResponse(c: Context): void {
-  if (c.finalized) Object.assign(c, { res: undefined }, { finalized: false })
+/**
+ * Forgets the handler's response after a later failure. Left in place, its headers would win over the error's.
+ * Its body may hold a file or a connection open, so it is cancelled, unless the `successor` sends that very body.
+ */
+export function discardResponse(c: Context, successor?: Response): void {
+  if (!c.finalized) return
+  const { body } = c.res
+  if (body !== successor?.body) body?.cancel().catch(() => {})
+  Object.assign(c, { res: undefined }, { finalized: false })
 }
 
 /** Some Node servers replace the global class, so that a fetched response is no instance of it. */

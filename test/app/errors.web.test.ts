@@ -160,3 +160,17 @@ test('a bigint among the extensions is sent as text, on a plain Hono app too', a
     expect(await (await app.request('/')).json()).toMatchObject({ status: 409, id: '1152921504606846976' })
   }
 })
+
+test('a response that a later failure replaces has its body cancelled, unless the error sends that body', async () => {
+  const { app } = appWith()
+  let cancelled = 0
+  app.use(async (c, next) => {
+    await next()
+    throw c.req.path === '/kept' ? new HTTPException(502, { res: c.res }) : new Error('too late')
+  })
+  app.get('/file', (c) => c.body(new ReadableStream({ cancel: () => void cancelled++ })))
+  app.get('/kept', (c) => c.text('upstream'))
+  expect([(await app.request('/file')).status, cancelled]).toEqual([500, 1])
+  const kept = await app.request('/kept')
+  expect([kept.status, await kept.text()]).toEqual([502, 'upstream'])
+})

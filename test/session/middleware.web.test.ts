@@ -298,6 +298,14 @@ describe('a store that is down', () => {
     print.mockRestore()
   })
 
+  test('closes the body of the response that its 503 replaces', async () => {
+    const { app, store, on } = setUp()
+    const cancel = vi.fn()
+    store.create = down
+    on('/file', (session, c) => session.set('a', 1) ?? c.body(new ReadableStream({ cancel })))
+    expect([(await app.request('/file')).status, cancel.mock.calls.length]).toEqual([503, 1])
+  })
+
   test('gives 503 and a log line on a plain Hono app too', async () => {
     const print = vi.spyOn(console, 'log').mockImplementation(() => {})
     const app = new Hono().use(sessions({ store: { ...memoryStore(), create: down } }))
