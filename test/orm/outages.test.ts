@@ -44,6 +44,8 @@ test.each([
   ['D1_ERROR: Cannot resolve D1 DB due to transient issue on remote node.', 3],
   ['D1_ERROR: D1 DB is overloaded. Too many requests queued.', 1],
   ['D1_ERROR: D1 DB exceeded its CPU time limit and was reset.', 1],
+  ['Server error (HTTP status 503): try later', 3],
+  ['Server error (HTTP status 507): response is too large', 1],
   ['invalid input syntax for type integer: "connection lost"', 1],
 ])('after "%s" a read is sent %i times, and a write or raw SQL once', async (message, tries) => {
   const { seen, driver } = disturbed(failing(message))

@@ -4,8 +4,9 @@ import { redacted, withoutCredentials } from '../../base/secrets.ts'
 import type { Statement } from '../driver.ts'
 
 // These are matched against an error's signature. The first is for sockets, PostgreSQL, MySQL and HTTP, in that order.
+// Neon answers 507 when a reply is too large, which it would be again.
 const transientCodes =
-  /code (E(CONN|PIPE|TIMEDOUT|AI_|HOST|NET)|UND_ERR|08|57P0|53300|ER_(CON_COUNT|SERVER_SHUT|CONNECTION)|PROTOCOL_CONN|= Unavailable)|status (429|5\d\d)/
+  /code (E(CONN|PIPE|TIMEDOUT|AI_|HOST|NET)|UND_ERR|08|57P0|53300|ER_(CON_COUNT|SERVER_SHUT|CONNECTION)|PROTOCOL_CONN|= Unavailable)|status (429|(?!507)5\d\d)/
 const transientWords =
   /fetch failed|error (connecting|sending request)|connection (lost|terminated|error|is in closed)|cannot (connect|resolve D1)|D1 DB (reset|storage caused)/i
 const deadlock = /code (40P01|40001)|errno 1213\b/
