@@ -11,7 +11,7 @@ import { fresh, range } from '../orm/conformance/world.ts'
 import { memoryHost } from '../support/apps.ts'
 import { bundleWorker, startServer } from '../support/runtimes.ts'
 import { ledger, schema } from './ledger.ts'
-import { acrossRestart, failuresIn, isOk, underLoad } from './load.ts'
+import { acrossRestart, failuresIn, isOk, pause, underLoad } from './load.ts'
 
 const backends = useBackends({ idle: 1500 })
 const folder = mkdtempSync(`${tmpdir()}/skep-faults-`)
@@ -101,7 +101,10 @@ for (const [name, start] of Object.entries(servers)) {
     test('leave no batch in part when one of them is killed', async () => {
       const db = await fresh(driver, schema)
       const load = underLoad((at) => post(`${apps[0].url}/batch/n${at}/300`), 4)
+      const started = performance.now()
       await load.until(3, isOk)
+      // Batches that share a file can end together, so a kill just after an answer would fall between them.
+      await pause((performance.now() - started) / 4)
       await apps[0].stop('SIGKILL')
       const answers = await load.stop()
       expect(answers.map(({ status }) => status)).toContain(0)

@@ -8,6 +8,7 @@ import { appWith, memoryHost } from '../support/apps.ts'
 
 const schema = defineSchema({ Note: { id: f.id(), owner: f.int().index(), text: f.string() } })
 const users = Array.from({ length: 200 }, (_, index) => index + 1)
+const rolledBack = users.filter((user) => user % 3 === 0).map((user) => `new ${user}`)
 
 /** Serves 200 users at once, pausing each at different points. Every third one's write is rolled back. */
 export async function expectIsolation(driver) {
@@ -17,7 +18,7 @@ export async function expectIsolation(driver) {
   app.use(
     database(schema, driver),
     sessions({ store: sqlStore(driver) }),
-    views(memoryHost({ 'views/page.tpl': '{{.user}}: {{range .notes}}{{.text}},{{end}} {{.count}}' })),
+    views(memoryHost({ 'views/page.tpl': '{{.user}}: {{range .notes}}{{.text}},{{end}} {{.count}} {{.leaked}}' })),
   )
   app.get('/login/:user', async (c) => c.json((await c.var.session()).set('user', Number(c.req.param('user'))) ?? null))
   app.get('/notes', async (c) => {
@@ -31,15 +32,20 @@ export async function expectIsolation(driver) {
     const expected = { expect: user % 3 === 0 ? 0 : 1 }
     const touch = (on) => on.Note.filter({ text: note.text }).update({ owner: user }, expected)
     const write = driver.begin
-      ? c.var.db.transaction((tx) => tx.Note.insert(note).then(() => touch(tx)))
+      ? c.var.db.transaction((tx) =>
+          tx.Note.insert(note)
+            .then(() => pause(1))
+            .then(() => touch(tx)),
+        )
       : c.var.db.batch((b) => [b.Note.insert(note), touch(b)])
     await write.catch((error) => expect(error.code).toBe('GUARD_FAILED'))
     await pause(5)
 
     const own = c.var.db.Note.filter({ owner: user })
-    const [notes, count] = await Promise.all([own.all(), own.count()])
+    const uncommitted = c.var.db.Note.filter({ text__in: rolledBack })
+    const [notes, count, leaked] = await Promise.all([own.all(), own.count(), uncommitted.count()])
     log.info('Listed', { owners: [...new Set(notes.map(({ owner }) => owner))] })
-    return c.var.view('page.tpl', { notes, count })
+    return c.var.view('page.tpl', { notes, count, leaked })
   })
 
   const clients = users.map(() => testClient(app))
@@ -47,7 +53,7 @@ export async function expectIsolation(driver) {
   const pages = await Promise.all(clients.map((client) => client.get('/notes')))
 
   expect(pages.map(({ text }) => text)).toEqual(
-    users.map((user) => (user % 3 === 0 ? `${user}: old ${user}, 1` : `${user}: old ${user},new ${user}, 2`)),
+    users.map((user) => (user % 3 === 0 ? `${user}: old ${user}, 1 0` : `${user}: old ${user},new ${user}, 2 0`)),
   )
   const lines = new Map(
     logs

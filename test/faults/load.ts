@@ -8,12 +8,12 @@ export function underLoad(send, width = 8) {
   let [next, running] = [0, true]
   const loops = Array.from({ length: width }, async () => {
     while (running) {
-      const at = next++
+      const [at, started] = [next++, performance.now()]
       const answer = await send(at).then(
         async (response) => ({ at, status: response.status, text: await response.text() }),
         () => ({ at, status: 0 }),
       )
-      answers.push(answer)
+      answers.push({ ...answer, ms: performance.now() - started })
       if (answer.status !== 200) await pause(25)
     }
   })
@@ -33,7 +33,7 @@ export function underLoad(send, width = 8) {
 
 export const isOk = (status) => status === 200
 
-/** Kills a server under load, and starts it again. Gives every answer, once the app has recovered. */
+/** Kills a server under load, and starts it again. Gives every answer, once the app has recovered; none may hang. */
 export async function acrossRestart(server, send) {
   const load = underLoad(send)
   try {
@@ -44,7 +44,10 @@ export async function acrossRestart(server, send) {
   } finally {
     await load.stop()
   }
-  return load.stop()
+  const answers = await load.stop()
+  // Well under the 30 s that a query waits by default.
+  expect(answers.filter(({ ms }) => ms > 15_000)).toEqual([])
+  return answers
 }
 
 /** The distinct failures among answers, as the client saw them. */

@@ -3,6 +3,7 @@ import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'nod
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { createClient } from '@libsql/client'
+import { build } from 'esbuild'
 import { Hono } from 'hono'
 import { Redis } from 'ioredis'
 import { convertV4MiniflareOptions, Miniflare } from 'miniflare'
@@ -11,6 +12,7 @@ import { node } from 'skep/node'
 import { database, defineSchema, f } from 'skep/orm'
 import { libsql } from 'skep/orm/libsql'
 import { cookieStore, sessionManager, sessions } from 'skep/session'
+import { durableStore } from 'skep/session/durable'
 import { fileStore } from 'skep/session/file'
 import { kvStore } from 'skep/session/kv'
 import { redisStore } from 'skep/session/redis'
@@ -19,7 +21,9 @@ import { freshDatabase } from 'skep/testing'
 import { expect, onTestFinished, test } from 'vitest'
 import { findRedis } from '../support/servers.ts'
 
-const { password, cookie, record, sql } = JSON.parse(readFileSync('test/formats/fixtures/sessions-1.json', 'utf8'))
+const { password, cookie, record, durable, sql } = JSON.parse(
+  readFileSync('test/formats/fixtures/sessions-1.json', 'utf8'),
+)
 const maxAge = 99 * 365 * 86_400
 const startRedis = findRedis()
 
@@ -66,6 +70,40 @@ test('a KV record of format 1 opens', async () => {
   const namespace = await miniflare.getKVNamespace('KV')
   await namespace.put(`session:${record.handle}`, record.text)
   await expectWhole(kvStore(namespace), record.token)
+})
+
+test('a Durable Object of format 1 opens', async () => {
+  const contents = `import { SessionObject } from 'skep/session/durable'
+    export class Filled extends SessionObject {
+      constructor(state, { SESSIONS, durable, row }) {
+        if (state.id.equals(SESSIONS.idFromName(durable.object))) {
+          state.storage.sql.exec(durable.table)
+          state.storage.sql.exec('INSERT OR IGNORE INTO session VALUES (?, ?, ?, ?, ?)', ...row)
+        }
+        super(state)
+      }
+    }
+    export default {}`
+  const { outputFiles } = await build({
+    stdin: { contents, resolveDir: process.cwd() },
+    bundle: true,
+    write: false,
+    format: 'esm',
+  })
+  const { userId, createdAt, expiresAt } = JSON.parse(record.text)
+  const miniflare = new Miniflare(
+    convertV4MiniflareOptions({
+      cf: false,
+      modules: true,
+      script: outputFiles[0].text,
+      bindings: { durable, row: [record.handle, userId, createdAt, expiresAt, record.text] },
+      durableObjects: { SESSIONS: { className: 'Filled', useSQLite: true } },
+    }),
+  )
+  onTestFinished(() => miniflare.dispose())
+  const store = durableStore(await miniflare.getDurableObjectNamespace('SESSIONS'))
+  await expectWhole(store, record.token)
+  expect((await store.list({ userId, limit: 2 })).sessions).toMatchObject([{ handle: record.handle }])
 })
 
 test.runIf(startRedis)('a Redis record of format 1 opens', async () => {
