@@ -24,7 +24,7 @@ export function api(host: Host, driver: Driver) {
     json: {
       default(c, problem, error) {
         if (error instanceof UniqueViolationError)
-          return c.json(failure([{ subject: error.fields[0] ?? 'body', reason: 'has already been taken' }]))
+          return c.json(failure([{ subject: error.fields.at(-1) ?? 'body', reason: 'has already been taken' }]), 422)
         if (error instanceof Refusal) return c.json(failure([{ subject: error.subject, reason: error.message }]))
         if (problem.status === 401) {
           const reason = c.req.header('authorization') ? 'is invalid' : 'is missing'

@@ -7,10 +7,7 @@ import { comments } from './comments.ts'
 import * as schemas from './shapes.ts'
 import { profiles, users } from './users.ts'
 
-/**
- * The RealWorld API under /api, and a page to try it at /docs. Where version 1.1.0 of its description and its Postman
- * collection differ, this follows the collection: an unset bio or image is null, a new comment is 201, a duplicate 409.
- */
+/** The RealWorld API under /api, and a page to try it at /docs. */
 export function conduit({ host, driver }: { host: Host; driver: Driver }) {
   const conduit = api(host, driver)
   for (const addRoutes of [users, profiles, articles, comments]) addRoutes(conduit)

@@ -53,7 +53,7 @@ async function ownArticle(db: Db, user: { id: number }, slug: string) {
   return article
 }
 
-/** The title in words, and a random ending so that two authors can share a title. */
+/** The title in words, and a random ending so that two articles can share a title. */
 function slugFor(title: string): string {
   const words = title.toLowerCase().match(/[\p{L}\p{M}\d]+/gu) ?? ['article']
   return `${[...words.join('-')].slice(0, 100).join('')}-${crypto.randomUUID().slice(0, 8)}`

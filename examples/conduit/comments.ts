@@ -30,7 +30,7 @@ export function comments({ app, route }: Api) {
   const create = { params: { slug, body: from.body(NewComment) }, returns: t.object({ comment: Comment }) }
   app.post(
     '/api/articles/:slug/comments',
-    route({ ...create, status: 201 }, async ({ slug, body }, c) => {
+    route(create, async ({ slug, body }, c) => {
       const [me, article] = await Promise.all([c.var.auth.guardApi(), articleAt(c.var.db, slug)])
       const comment = await c.var.db.Comment.insert({ ...body.comment, articleId: article.id, authorId: me.id })
       return { comment: { ...comment, author: { ...me, following: false } } }

@@ -10,8 +10,8 @@ export const schema = defineSchema(
       email: f.string(254),
       username: f.string(100).unique(),
       passwordHash: f.string().hidden(),
-      bio: f.text().nullable(),
-      image: f.text().nullable(),
+      bio: f.text().default(''),
+      image: f.text().default(''),
       followers: f.manyToMany('User', { reverse: 'follows' }),
     },
     Article: {
@@ -35,5 +35,5 @@ export const schema = defineSchema(
     },
     ...authModels,
   },
-  { models: { User: { uniqueIgnoringCase: [['email']] }, Article: { unique: [['author', 'title']] } } },
+  { models: { User: { uniqueIgnoringCase: [['email']] } } },
 )

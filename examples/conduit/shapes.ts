@@ -2,11 +2,10 @@
 import { t } from 'skep/bind'
 
 const text = t.string()
-const about = { bio: text.nullable(), image: text.nullable() }
 const times = { createdAt: t.datetime(), updatedAt: t.datetime() }
 
-export const User = t.object({ email: text, token: text, username: text, ...about })
-export const Profile = t.object({ username: text, ...about, following: t.bool() })
+export const User = t.object({ email: text, token: text, username: text, bio: text, image: text })
+export const Profile = t.object({ username: text, bio: text, image: text, following: t.bool() })
 export const Comment = t.object({ id: t.int(), body: text, author: Profile, ...times })
 export const Article = t.object({
   slug: text,

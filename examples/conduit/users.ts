@@ -60,7 +60,7 @@ export function users({ app, route }: Api) {
       const me = await c.var.auth.guardApi()
       const { password, ...changes } = body.user
       const { email, username, bio, image } = { ...me, ...changes }
-      const user = await c.var.db.User.updateOne(me, { email, username, bio: bio || null, image: image || null })
+      const user = await c.var.db.User.updateOne(me, { email, username, bio: bio ?? '', image: image ?? '' })
       if (password) await c.var.auth.setPassword(user, password)
       return withToken(c.var, user)
     }),
