@@ -40,7 +40,7 @@ export async function unseal(cookie = ''): Promise<{ user: string }> {
   return JSON.parse(new TextDecoder().decode(plain))
 }
 
-/** The least that the page can cost on Hono: no checks, no expiry, no headers. */
+/** The page on Hono and Web APIs alone: no checks, no expiry, no headers. */
 export function page(rows: (sql: string, values: number[]) => Promise<ArrayLike<unknown>[]>) {
   return new Hono()
     .get('/login', async (c) => {

@@ -1,6 +1,6 @@
 import { type SessionEnv, useSession } from '@hono/session'
 import { zValidator } from '@hono/zod-validator'
-import { eq, gte } from 'drizzle-orm'
+import { eq, gte, type Placeholder, sql } from 'drizzle-orm'
 import { type BaseSQLiteDatabase, integer, sqliteTable, text } from 'drizzle-orm/sqlite-core'
 import { Hono } from 'hono'
 import { html } from 'hono/html'
@@ -19,7 +19,19 @@ export const post = sqliteTable('post', {
 
 const Query = z.object({ views: z.coerce.number().int().min(0), page: z.coerce.number().int().min(1) })
 
-export function page(db: BaseSQLiteDatabase<'async', unknown>) {
+/** With `prepare`, Drizzle builds the query once, as its page on performance advises, and not in each request. */
+export function page(db: BaseSQLiteDatabase<'async', unknown>, { prepare = false } = {}) {
+  const query = (views: number | Placeholder, offset: number | Placeholder) =>
+    db
+      .select()
+      .from(post)
+      .innerJoin(author, eq(post.authorId, author.id))
+      .where(gte(post.views, views))
+      .orderBy(post.id)
+      .limit(20)
+      .offset(offset)
+  const prepared = prepare ? query(sql.placeholder('views'), sql.placeholder('offset')).prepare() : undefined
+
   return new Hono<SessionEnv<{ user: string }>>()
     .use(useSession({ secret }))
     .get('/login', async (c) => {
@@ -29,11 +41,8 @@ export function page(db: BaseSQLiteDatabase<'async', unknown>) {
     .get('/', zValidator('query', Query), async (c) => {
       const { views, page } = c.req.valid('query')
       const user = (await c.var.session.get())?.user
-      const query = db.select().from(post).innerJoin(author, eq(post.authorId, author.id)).where(gte(post.views, views))
-      const rows = await query
-        .orderBy(post.id)
-        .limit(20)
-        .offset((page - 1) * 20)
+      const offset = (page - 1) * 20
+      const rows = await (prepared ? prepared.all({ views, offset }) : query(views, offset))
       const items = rows.map(
         (row) => html`<li><a href="/posts/${row.post.id}">${row.post.title}</a> by ${row.author.name}</li>`,
       )

@@ -10,16 +10,7 @@ export const schema = defineSchema({
   Post: { id: f.id(), title: f.string(), views: f.int(), author: f.foreignKey('Author', { reverse: 'posts' }) },
 })
 
-// The peer stack logs no requests, so neither does this.
-const files: Record<string, string> = {
-  'conf/app.conf': 'accesslogs = false',
-  'views/list.tpl':
-    '<h1>Hello {{.user}}</h1><ul>{{range .posts}}<li><a href="/posts/{{.id}}">{{.title}}</a> by {{.author.name}}</li>{{end}}</ul>',
-}
-
-export function page(platform: Host, driver: Driver) {
-  const read = (path: string) => (files[path] ? new TextEncoder().encode(files[path]) : undefined)
-  const host = { ...platform, files: { read, list: () => ['list.tpl'] } }
+export function page(host: Host, driver: Driver) {
   const app = createApp(host)
     .use(database(schema, driver))
     .use(sessions<{ user: string }>({ store: cookieStore({ secrets: [secret] }) }))

@@ -1,3 +1,5 @@
+import { readFileSync } from 'node:fs'
+import { join } from 'node:path'
 import { build } from 'esbuild'
 import { convertV4MiniflareOptions, Miniflare } from 'miniflare'
 
@@ -7,6 +9,8 @@ const entries = {
     export default worker(page(cloudflare(), d1(db)))`,
   'peer stack': `import { drizzle } from 'drizzle-orm/d1'; import { page } from './peers.ts'
     export default page(drizzle(db))`,
+  'peers, prepared': `import { drizzle } from 'drizzle-orm/d1'; import { page } from './peers.ts'
+    export default page(drizzle(db), { prepare: true })`,
   'by hand': `import { page } from './by-hand.ts'
     export default page((sql, values) => db.prepare(sql).bind(...values).raw())`,
 }
@@ -14,6 +18,11 @@ const databases = {
   canned: "import { cannedD1 } from './data.ts'; const db = cannedD1(20)",
   d1: "import { env } from 'cloudflare:workers'; const db = env.DB",
 }
+
+/** What skep's page reads from its bundle. */
+export const files = Object.fromEntries(
+  ['conf/app.conf', 'views/list.tpl'].map((path) => [path, readFileSync(join(import.meta.dirname, path), 'utf8')]),
+)
 
 /** A Worker's code, bundled and minified as Wrangler does it. */
 export async function bundle(contents: string): Promise<string> {
@@ -36,8 +45,10 @@ export async function pageBundles(database: keyof typeof databases): Promise<[na
 export async function startWorker(script: string) {
   const options = {
     cf: false,
-    modules: true,
-    script,
+    modules: [
+      { type: 'ESModule' as const, path: 'main.js', contents: script },
+      ...Object.entries(files).map(([path, contents]) => ({ type: 'Text' as const, path, contents })),
+    ],
     compatibilityDate: '2026-12-01',
     d1Databases: ['DB'],
     unsafeDirectSockets: [{ port: 0 }],

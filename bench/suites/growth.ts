@@ -1,6 +1,7 @@
 // Time and memory at a usual size and at ten times that. Work that is linear grows 10 times, and quadratic 100 times.
 import assert from 'node:assert/strict'
 import { execFileSync } from 'node:child_process'
+import { GCProfiler } from 'node:v8'
 import { createClient } from '@libsql/client'
 import { Hono } from 'hono'
 import { bind, binding, t } from 'skep/bind'
@@ -15,6 +16,7 @@ import { schema } from '../page/skep.ts'
 
 /** Prepares for `size` items, and gives the work, which gives how many it dealt with. */
 type Case = (size: number) => Promise<() => number | Promise<number>>
+type Cost = { ms: number; bytes: number }
 
 const times = <Item>(size: number, make: (n: number) => Item): Item[] =>
   Array.from({ length: size }, (_, n) => make(n + 1))
@@ -77,18 +79,27 @@ const cases: Record<string, Case> = {
   },
 }
 
-/** In a process of its own: the median time of three runs after a warm-up, and how far the peak memory rose. */
-async function measure(name: string, size: number): Promise<{ ms: number; bytes: number }> {
-  const before = process.memoryUsage.rss()
-  const runs: number[] = []
+/** The medians of three runs after a warm-up, of the time and of how far the heap rose. */
+async function measure(name: string, size: number): Promise<Cost> {
+  const runs: Cost[] = []
   for (let run = 0; run < 4; run++) {
     const work = await cases[name]?.(size)
     globalThis.gc?.()
-    const started = performance.now()
+    const collections = new GCProfiler()
+    collections.start()
+    const [before, started] = [process.memoryUsage().heapUsed, performance.now()]
     assert.equal(await work?.(), size)
-    if (run > 0) runs.push(performance.now() - started)
+    const [after, ms] = [process.memoryUsage().heapUsed, performance.now() - started]
+    // The heap is at its highest just before a collection, or at the end.
+    const peaks = collections.stop().statistics.map(({ beforeGC }) => beforeGC.heapStatistics.usedHeapSize)
+    if (run > 0) runs.push({ ms, bytes: Math.max(after, ...peaks) - before })
   }
-  return { ms: median(runs), bytes: process.resourceUsage().maxRSS * 1024 - before }
+  return { ms: median(runs.map(({ ms }) => ms)), bytes: median(runs.map(({ bytes }) => bytes)) }
+}
+
+function inNewProcess(name: string, size: number): Cost {
+  const args = ['--expose-gc', import.meta.filename, name, `${size}`]
+  return JSON.parse(execFileSync(process.execPath, args, { encoding: 'utf8' }))
 }
 
 const [, , name = '', size] = process.argv
@@ -96,15 +107,13 @@ if (size) console.log(JSON.stringify(await measure(name, Number(size))))
 else {
   console.log('\nGrowth from 3,000 to 30,000 items. The bound is 15 times, which leaves room for indexes and caches.')
   for (const name of Object.keys(cases)) {
-    const [small, large] = ['3000', '30000'].map((size) =>
-      JSON.parse(
-        execFileSync(process.execPath, ['--expose-gc', import.meta.filename, name, size], { encoding: 'utf8' }),
-      ),
-    )
-    const [time, memory] = [large.ms / small.ms, large.bytes / small.bytes]
+    // The two sizes take turns, so that a drift in the machine's speed falls on both.
+    const rounds = times(5, () => ({ small: inNewProcess(name, 3000), large: inNewProcess(name, 30_000) }))
+    const growth = (of: keyof Cost) => median(rounds.map(({ small, large }) => large[of] / small[of]))
+    const atLarge = (of: keyof Cost) => median(rounds.map(({ large }) => large[of]))
     judge(
-      `${name.padEnd(18)} time ${time.toFixed(1)}× (${small.ms.toFixed(1)} to ${large.ms.toFixed(0)} ms), memory ${memory.toFixed(1)}×`,
-      time <= 15 && memory <= 15,
+      `${name.padEnd(18)} time ${growth('ms').toFixed(1)}× (to ${atLarge('ms').toFixed(0)} ms), heap ${growth('bytes').toFixed(1)}× (to ${(atLarge('bytes') / 1e6).toFixed(1)} MB)`,
+      growth('ms') <= 15 && growth('bytes') <= 15,
     )
   }
 }

@@ -43,13 +43,17 @@ async function load(title: string, servers: Servers, target?: Target): Promise<v
 
 function onNode(...args: string[]): Promise<Servers> {
   return Promise.all(
-    ['skep', 'peer stack', 'by hand'].map(async (name) => {
+    ['skep', 'peer stack', 'peers, prepared', 'by hand'].map(async (name) => {
       const child = fork(join(import.meta.dirname, '../page/node-server.ts'), [name, ...args], {
         stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
       })
-      process.once('exit', () => child.kill('SIGKILL'))
+      const stop = () => {
+        process.off('exit', stop)
+        child.kill('SIGKILL')
+      }
+      process.on('exit', stop)
       const [url] = await once(child, 'message')
-      return [name, { url, stop: () => child.kill('SIGKILL') }]
+      return [name, { url, stop }]
     }),
   )
 }

@@ -2,13 +2,13 @@
 import assert from 'node:assert/strict'
 import { convertV4MiniflareOptions, Miniflare } from 'miniflare'
 import { alternate, report } from '../measure.ts'
-import { pageBundles } from '../page/workers.ts'
+import { files, pageBundles } from '../page/workers.ts'
 
 const script = `export default {
   async fetch(request, env) {
     const { name, id, path, cookie } = await request.json()
     // A comment that differs each time keeps the engine from reusing compiled code.
-    const code = { compatibilityDate: '2026-12-01', mainModule: 'main.js', modules: { 'main.js': env.SCRIPTS[name] + '//' + id } }
+    const code = { compatibilityDate: '2026-12-01', mainModule: 'main.js', modules: { ...env.FILES, 'main.js': env.SCRIPTS[name] + '//' + id } }
     const isolate = env.LOADER.get(id, () => ({ ...code, globalOutbound: null }))
     return isolate.getEntrypoint().fetch('http://localhost' + path, { headers: { cookie } })
   },
@@ -22,7 +22,10 @@ const options = {
   modules: true,
   script,
   compatibilityDate: '2026-12-01',
-  bindings: { SCRIPTS: scripts },
+  bindings: {
+    SCRIPTS: scripts,
+    FILES: Object.fromEntries(Object.entries(files).map(([path, text]) => [path, { text }])),
+  },
   workerLoaders: { LOADER: {} },
 }
 const miniflare = new Miniflare(convertV4MiniflareOptions(options))
