@@ -12,7 +12,9 @@ const { exports } = JSON.parse(readFileSync(new URL('package.json', import.meta.
 // Tests import the public entries, which resolve to the source so that the inner loop needs no build.
 const alias = Object.entries<string>(exports).map(([entry, built]) => ({
   find: new RegExp(`^skep${entry.slice(1)}$`),
-  replacement: fileURLToPath(new URL(built.replace('dist/', '').replace(/\.js$/, '.ts'), import.meta.url)),
+  replacement: fileURLToPath(
+    new URL(built.replace('dist/', '').replace(/\.js$/, '.ts'), import.meta.url),
+  ),
 }))
 
 const workerd = cloudflareTest({
@@ -42,11 +44,20 @@ export default defineConfig({
       {
         resolve: { alias },
         plugins: [workerd],
-        test: { name: 'workerd', include: ['test/**/*.{web,workerd}.test.ts'], testTimeout: 60_000 },
+        test: {
+          name: 'workerd',
+          include: ['test/**/*.{web,workerd}.test.ts'],
+          testTimeout: 60_000,
+        },
       },
       {
         resolve: { alias },
-        test: { name: 'system', include: ['test/**/*.system.test.ts'], testTimeout: 120_000, hookTimeout: 120_000 },
+        test: {
+          name: 'system',
+          include: ['test/**/*.system.test.ts'],
+          testTimeout: 120_000,
+          hookTimeout: 120_000,
+        },
       },
     ],
   },

@@ -11,9 +11,11 @@ export interface Target {
   atLeast?: number
 }
 
-export const median = (values: number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1] ?? Number.NaN
+export const median = (values: number[]): number =>
+  values.toSorted((a, b) => a - b)[values.length >> 1] ?? Number.NaN
 
-const figure = (value: number): string => value.toLocaleString('en', { maximumSignificantDigits: 3 })
+const figure = (value: number): string =>
+  value.toLocaleString('en', { maximumSignificantDigits: 3 })
 
 /** Prints a verdict. With --check a miss also fails the run. */
 export function judge(what: string, holds: boolean): void {
@@ -27,9 +29,12 @@ export function report(title: string, samples: Samples, target?: Target): void {
   const ratioTo = (name: string): number =>
     median(samples.skep?.map((own, round) => own / Number(samples[name]?.[round])) ?? [])
   for (const [name, values] of Object.entries(samples)) {
-    const spread = values.length > 1 ? `${figure(Math.min(...values))} to ${figure(Math.max(...values))}` : ''
+    const spread =
+      values.length > 1 ? `${figure(Math.min(...values))} to ${figure(Math.max(...values))}` : ''
     const ratio = name === 'skep' ? '' : `skep is ${ratioTo(name).toFixed(2)} of this`
-    console.log(`  ${name.padEnd(16)}${figure(median(values)).padStart(9)}   ${spread.padEnd(20)}${ratio}`.trimEnd())
+    console.log(
+      `  ${name.padEnd(16)}${figure(median(values)).padStart(9)}   ${spread.padEnd(20)}${ratio}`.trimEnd(),
+    )
   }
   if (!target) return
   const { peers, atMost, atLeast = 0 } = target
@@ -47,8 +52,9 @@ export async function alternate(
   const samples: Samples = Object.fromEntries(entries.map(([name]) => [name, []]))
   for (let round = 0; round < rounds; round++) {
     const first = round % entries.length
-    for (const [name, measure] of [...entries.slice(first), ...entries.slice(0, first)])
+    for (const [name, measure] of [...entries.slice(first), ...entries.slice(0, first)]) {
       samples[name]?.push(await measure())
+    }
   }
   return samples
 }
@@ -71,8 +77,9 @@ export async function timeCalls(
 ): Promise<Samples> {
   for (const n of [1, 2, 77]) {
     const expected = await output(await contenders.skep?.(n))
-    for (const [name, call] of Object.entries(contenders))
+    for (const [name, call] of Object.entries(contenders)) {
       assert.deepEqual(await output(await call(n)), expected, `${name} disagrees`)
+    }
   }
   let n = 100
   const timed = (call: Call) => async (): Promise<number> => {
@@ -80,12 +87,19 @@ export async function timeCalls(
     while (performance.now() - started < 40) {
       for (let index = 0; index < 100; index++) {
         const result = call(n++)
-        if (result instanceof Promise || (typeof result === 'object' && result && 'then' in result)) await result
+        if (
+          result instanceof Promise ||
+          (typeof result === 'object' && result && 'then' in result)
+        ) {
+          await result
+        }
       }
     }
     return ((performance.now() - started) * 1000) / (n - first)
   }
-  const measures = Object.fromEntries(Object.entries(contenders).map(([name, call]) => [name, timed(call)]))
+  const measures = Object.fromEntries(
+    Object.entries(contenders).map(([name, call]) => [name, timed(call)]),
+  )
   // Many short rounds, so that a machine whose speed drifts slows every contender alike.
   await alternate(10, measures)
   return alternate(75, measures)

@@ -6,7 +6,10 @@ import { join } from 'node:path'
 import { parseArgs } from 'node:util'
 import { offline } from '../scripts/run.ts'
 
-const { values, positionals } = parseArgs({ options: { check: { type: 'boolean' } }, allowPositionals: true })
+const { values, positionals } = parseArgs({
+  options: { check: { type: 'boolean' } },
+  allowPositionals: true,
+})
 const folder = join(import.meta.dirname, 'suites')
 const suites = readdirSync(folder).map((file) => file.replace('.ts', ''))
 const unknown = positionals.find((name) => !suites.includes(name))
@@ -17,7 +20,10 @@ console.log(
 )
 const failed = (positionals.length > 0 ? positionals : suites).filter((name) => {
   const args = ['--expose-gc', join(folder, `${name}.ts`), ...(values.check ? ['--check'] : [])]
-  return spawnSync(process.execPath, args, { stdio: 'inherit', env: { ...process.env, ...offline } }).status !== 0
+  return (
+    spawnSync(process.execPath, args, { stdio: 'inherit', env: { ...process.env, ...offline } })
+      .status !== 0
+  )
 })
 if (failed.length > 0) {
   console.error(`\nFailed, or missed a target: ${failed.join(', ')}`)

@@ -16,9 +16,18 @@ export const moduleFlag = {
 } as const
 
 const refuse = (): never => {
-  throw new SkepError('APP_INVALID', 'The app ran a query while it was being built. Do that in the entry file.')
+  throw new SkepError(
+    'APP_INVALID',
+    'The app ran a query while it was being built. Do that in the entry file.',
+  )
 }
-const noDatabase: Driver = { name: 'none', dialect: sqliteDialect, open: refuse, execute: refuse, batch: refuse }
+const noDatabase: Driver = {
+  name: 'none',
+  dialect: sqliteDialect,
+  open: refuse,
+  execute: refuse,
+  batch: refuse,
+}
 
 const isApp = (value: unknown): value is Routed => Array.isArray(Object(value).routes)
 
@@ -29,16 +38,26 @@ export async function loadApp(project: Project, given: Given<typeof moduleFlag>)
   )
   const exported = await loadModule(project, path)
   const functions = Object.values(exported).filter((value) => typeof value === 'function')
-  const chosen = exported.default ?? Object.values(exported).find(isApp) ?? (functions.length === 1 && functions[0])
+  const chosen =
+    exported.default ??
+    Object.values(exported).find(isApp) ??
+    (functions.length === 1 && functions[0])
   let app = chosen
   try {
-    if (typeof chosen === 'function') app = await chosen({ host: node({ root: project.root }), driver: noDatabase })
+    if (typeof chosen === 'function') {
+      app = await chosen({ host: node({ root: project.root }), driver: noDatabase })
+    }
   } catch (cause) {
     if (cause instanceof SkepError) throw cause
     const message = `${project.shown(path)} failed when called with { host, driver }: ${messageOf(cause)}`
-    throw new SkepError('APP_INVALID', `${message}. Give --module a file that exports the app itself.`, { cause })
+    throw new SkepError(
+      'APP_INVALID',
+      `${message}. Give --module a file that exports the app itself.`,
+      { cause },
+    )
   }
   if (isApp(app)) return app
-  const remedy = 'Make its default export the app, or a function of { host, driver } that returns it.'
+  const remedy =
+    'Make its default export the app, or a function of { host, driver } that returns it.'
   throw new SkepError('APP_INVALID', `${project.shown(path)} exports no app. ${remedy}`)
 }

@@ -10,7 +10,11 @@ export interface Flag {
 
 export type Flags = Readonly<Record<string, Flag>>
 
-type ValueOf<F extends Flag> = F extends { multiple: true } ? string[] : F extends { value: string } ? string : boolean
+type ValueOf<F extends Flag> = F extends { multiple: true }
+  ? string[]
+  : F extends { value: string }
+    ? string
+    : boolean
 
 /** The flags that were given. */
 export type Given<All extends Flags> = { readonly [Name in keyof All]?: ValueOf<All[Name]> }
@@ -25,13 +29,17 @@ export interface Command<All extends Flags = Flags> {
 }
 
 /** Types a command's `run` by its flags. */
-export const command = <const All extends Flags>(definition: Command<All>): Command<All> => definition
+export const command = <const All extends Flags>(definition: Command<All>): Command<All> =>
+  definition
 
 /** A wrong use of the command line, which exits with 2. */
 export const misuse = (message: string) => new SkepError('OPTION_INVALID', message)
 
 /** Refuses flags that cannot go together. */
-export function atMostOne<Values extends object>(given: Values, ...names: (keyof Values & string)[]): void {
+export function atMostOne<Values extends object>(
+  given: Values,
+  ...names: (keyof Values & string)[]
+): void {
   const [first, second] = names.filter((name) => given[name] !== undefined)
   if (second) throw misuse(`--${first} and --${second} cannot go together. Leave one out.`)
 }

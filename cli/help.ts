@@ -13,7 +13,10 @@ export function overview(commands: Readonly<Record<string, Command>>): string {
 export function helpFor(name: string, { summary, operands = [], flags }: Command): string {
   const rows = Object.entries(flags).map(
     ([flag, { value, help, multiple }]) =>
-      [`--${flag}${value ? ` ${value}` : ''}`, `${help}${multiple ? ' May be repeated.' : ''}`] as const,
+      [
+        `--${flag}${value ? ` ${value}` : ''}`,
+        `${help}${multiple ? ' May be repeated.' : ''}`,
+      ] as const,
   )
   return `Usage: skep ${[name, ...operands].join(' ')} [flags]\n\n${summary}\n\n${columns([...rows, ['--help', 'Show this.']])}`
 }

@@ -28,18 +28,28 @@ function parse(name: string, { flags, operands = [] }: Command, args: string[]) 
       throw fault(`${token.rawName} needs a value: ${token.rawName} ${flag.value}.`)
     }
   }
-  if (positionals.length > operands.length) throw fault(`"${positionals[operands.length]}" was not expected.`)
-  if (positionals.length < operands.length) throw fault(`${operands[positionals.length]} is missing.`)
+  if (positionals.length > operands.length) {
+    throw fault(`"${positionals[operands.length]}" was not expected.`)
+  }
+  if (positionals.length < operands.length) {
+    throw fault(`${operands[positionals.length]} is missing.`)
+  }
   return { given: values as Given<Flags>, positionals }
 }
 
 async function dispatch([name = '--help', ...args]: string[]): Promise<void> {
-  if (name === '--version' || name === '-v') return print(createRequire(import.meta.url)('skep/package.json').version)
-  if (['--help', '-h', 'help'].includes(name))
+  if (name === '--version' || name === '-v') {
+    return print(createRequire(import.meta.url)('skep/package.json').version)
+  }
+  if (['--help', '-h', 'help'].includes(name)) {
     return args[0] ? dispatch([args[0], '--help']) : print(overview(commands))
+  }
   const command = Object.hasOwn(commands, name) ? commands[name] : undefined
-  if (!command)
-    throw misuse(`There is no command "${name}".${didYouMean(name, Object.keys(commands))} See skep --help.`)
+  if (!command) {
+    throw misuse(
+      `There is no command "${name}".${didYouMean(name, Object.keys(commands))} See skep --help.`,
+    )
+  }
   if (args.includes('--help') || args.includes('-h')) return print(helpFor(name, command))
   const { given, positionals } = parse(name, command, args)
   await command.run(given, positionals)
@@ -52,7 +62,11 @@ export async function main(args: string[]): Promise<number> {
     return 0
   } catch (error) {
     const code = error instanceof SkepError ? error.code : undefined
-    tell(withoutSecrets(`skep: ${messageOf(error).replace(/\s*\n\s*/g, ' ')}${code ? ` [${code}]` : ''}`))
+    tell(
+      withoutSecrets(
+        `skep: ${messageOf(error).replace(/\s*\n\s*/g, ' ')}${code ? ` [${code}]` : ''}`,
+      ),
+    )
     if (process.env.SKEP_DEBUG && error instanceof Error) tell(withoutSecrets(`${error.stack}`))
     return code === 'OPTION_INVALID' ? 2 : 1
   }

@@ -14,11 +14,17 @@ function remedyFor(error: unknown): string {
     return `Node ${process.versions.node} cannot load TypeScript. Use Node 22.18 or later (npm install -D node@24 gives npm scripts one), or name a JavaScript file.`
   }
   const reason = messageOf(error).replace(/\.?$/, '.')
-  const missing = code === 'ERR_MODULE_NOT_FOUND' && /Cannot find package '([^']+)'/.exec(reason)?.[1]
-  if (missing) return `It needs the package ${missing}. Run npm install${missing === 'skep' ? '' : ` ${missing}`}.`
-  if (code === 'ERR_MODULE_NOT_FOUND') return `${reason} Node needs the full name in an import, such as './user.ts'.`
-  if (code === 'ERR_UNSUPPORTED_ESM_URL_SCHEME')
+  const missing =
+    code === 'ERR_MODULE_NOT_FOUND' && /Cannot find package '([^']+)'/.exec(reason)?.[1]
+  if (missing) {
+    return `It needs the package ${missing}. Run npm install${missing === 'skep' ? '' : ` ${missing}`}.`
+  }
+  if (code === 'ERR_MODULE_NOT_FOUND') {
+    return `${reason} Node needs the full name in an import, such as './user.ts'.`
+  }
+  if (code === 'ERR_UNSUPPORTED_ESM_URL_SCHEME') {
     return `${reason} Keep imports of a platform's modules in the entry file.`
+  }
   const place = /^.*?((?:file:\/\/|\/|[A-Z]:\\)\S+:\d+)\n/.exec(`${Object(error).stack}`)?.[1]
   return place ? `${place}: ${reason}` : reason
 }
@@ -29,7 +35,9 @@ export async function loadModule(project: Project, path: string): Promise<Record
     return await import(pathToFileURL(resolve(project.root, path)).href)
   } catch (cause) {
     const code = codeOf(cause) === 'SCHEMA_INVALID' ? 'SCHEMA_INVALID' : 'MODULE_FAILED'
-    throw new SkepError(code, `${project.shown(path)} could not be loaded. ${remedyFor(cause)}`, { cause })
+    throw new SkepError(code, `${project.shown(path)} could not be loaded. ${remedyFor(cause)}`, {
+      cause,
+    })
   }
 }
 

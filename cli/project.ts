@@ -9,7 +9,10 @@ import { loadConfig } from '../src/config/load.ts'
 import { misuse } from './command.ts'
 
 export const appFlag = {
-  app: { value: 'DIR', help: "The app's folder, with conf/app.conf. Other paths start there. Default: here, or src." },
+  app: {
+    value: 'DIR',
+    help: "The app's folder, with conf/app.conf. Other paths start there. Default: here, or src.",
+  },
 } as const
 
 export class Project {
@@ -17,9 +20,13 @@ export class Project {
   readonly files: Files
   readonly config: Config
 
-  constructor(folder = existsSync('src/conf/app.conf') && !existsSync('conf/app.conf') ? 'src' : '.') {
+  constructor(
+    folder = existsSync('src/conf/app.conf') && !existsSync('conf/app.conf') ? 'src' : '.',
+  ) {
     this.root = resolve(folder)
-    if (!statSync(this.root, { throwIfNoEntry: false })?.isDirectory()) throw misuse(`--app ${folder} is not a folder.`)
+    if (!statSync(this.root, { throwIfNoEntry: false })?.isDirectory()) {
+      throw misuse(`--app ${folder} is not a folder.`)
+    }
     const host = node({ root: this.root })
     this.files = host.files
     this.config = loadConfig(host)

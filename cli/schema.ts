@@ -13,7 +13,10 @@ export const schemaFlag = {
 } as const
 
 export const migrationsFlag = {
-  migrations: { value: 'DIR', help: 'The folder of migrations. Default: db::migrations or migrations.' },
+  migrations: {
+    value: 'DIR',
+    help: 'The folder of migrations. Default: db::migrations or migrations.',
+  },
 } as const
 
 type AnySchema = { readonly models: object }
@@ -23,15 +26,22 @@ const isSchema = (value: unknown): value is AnySchema =>
 
 const usual = ['schema.ts', 'src/schema.ts', 'schema.js', 'src/schema.js']
 
-const namedSchema = (project: Project, given: Given<typeof schemaFlag>) => given.schema ?? project.setting('db::schema')
+const namedSchema = (project: Project, given: Given<typeof schemaFlag>) =>
+  given.schema ?? project.setting('db::schema')
 
 /** Whether a schema is named, or is in one of the usual places. */
 export const hasSchema = (project: Project, given: Given<typeof schemaFlag>): boolean =>
   namedSchema(project, given) !== undefined || usual.some((path) => project.files.read(path))
 
-export async function loadSchema(project: Project, given: Given<typeof schemaFlag>): Promise<AnySchema> {
+export async function loadSchema(
+  project: Project,
+  given: Given<typeof schemaFlag>,
+): Promise<AnySchema> {
   const named = namedSchema(project, given)
-  const path = project.find(named ? [named] : usual, "Name the schema with --schema, or the app's folder with --app.")
+  const path = project.find(
+    named ? [named] : usual,
+    "Name the schema with --schema, or the app's folder with --app.",
+  )
   const exported = await loadModule(project, path)
   const [schema, second] = isSchema(exported.schema)
     ? [exported.schema]
@@ -54,5 +64,8 @@ export async function checkDrift(
   const drift = [...lacking, ...folder.drift(await loadSchema(project, given))]
   if (!drift.length) return
   const listed = `${drift.slice(0, 8).join('; ')}${drift.length > 8 ? `; and ${drift.length - 8} more` : ''}`
-  throw new SkepError('SCHEMA_DRIFTED', `The migrations are behind the schema (${listed}). Run skep makemigrations.`)
+  throw new SkepError(
+    'SCHEMA_DRIFTED',
+    `The migrations are behind the schema (${listed}). Run skep makemigrations.`,
+  )
 }

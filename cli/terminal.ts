@@ -10,7 +10,9 @@ export const tell = (text: string) => void process.stderr.write(`${text}\n`)
 
 /** Stricter than the log's rule, since a URL that was typed may hold any character, and a token. */
 export const withoutSecrets = (text: string) =>
-  text.replace(/(\w:\/\/)\S*@/g, '$1').replace(/([?&](?:auth_?token|password)=)[^&\s"]*/gi, `$1${redacted}`)
+  text
+    .replace(/(\w:\/\/)\S*@/g, '$1')
+    .replace(/([?&](?:auth_?token|password)=)[^&\s"]*/gi, `$1${redacted}`)
 
 /** Runs long work. While it has nothing to tell, the last thing told is repeated with the time so far. */
 export async function withProgress<Answer>(
@@ -18,7 +20,10 @@ export async function withProgress<Answer>(
   work: (progress: (message: string) => void) => Promise<Answer>,
 ): Promise<Answer> {
   let [current, since] = [first, Date.now()]
-  const timer = setInterval(() => tell(`${current} (${Math.round((Date.now() - since) / 1000)} s)`), 10_000)
+  const timer = setInterval(
+    () => tell(`${current} (${Math.round((Date.now() - since) / 1000)} s)`),
+    10_000,
+  )
   const progress = (message: string) => {
     ;[current, since] = [message, Date.now()]
     timer.refresh()

@@ -21,9 +21,15 @@ function listNames(...args: string[]): string[] {
     env,
     shell: process.platform === 'win32',
   })
-  if (status === 0) return JSON.parse(stdout.slice(stdout.search(/^\[/m))).map((item: { name: string }) => item.name)
+  if (status === 0) {
+    return JSON.parse(stdout.slice(stdout.search(/^\[/m))).map(
+      (item: { name: string }) => item.name,
+    )
+  }
   if (/Worker ".*" not found/.test(stderr)) return []
-  console.error(`${stderr}\n"wrangler ${args.join(' ')}" failed. If you are not logged in, run: npx wrangler login`)
+  console.error(
+    `${stderr}\n"wrangler ${args.join(' ')}" failed. If you are not logged in, run: npx wrangler login`,
+  )
   process.exit(1)
 }
 
@@ -37,7 +43,10 @@ function secretArguments(): string[] {
   if (listNames('secret', 'list').includes('SESSION_SECRET')) return []
   const folder = mkdtempSync(join(tmpdir(), 'skep-deploy-'))
   process.once('exit', () => rmSync(folder, { recursive: true }))
-  writeFileSync(join(folder, 'secrets.json'), JSON.stringify({ SESSION_SECRET: randomBytes(32).toString('hex') }))
+  writeFileSync(
+    join(folder, 'secrets.json'),
+    JSON.stringify({ SESSION_SECRET: randomBytes(32).toString('hex') }),
+  )
   return ['--secrets-file', join(folder, 'secrets.json')]
 }
 
@@ -45,6 +54,14 @@ function secretArguments(): string[] {
 if (!listNames('d1', 'list', '--json').includes(database)) {
   await step('Making the database', 'wrangler', 'd1', 'create', database, '--update-config=false')
 }
-await step('Making its tables', 'node', 'dist/cli/skep.js', 'migrate', '--app', 'examples/blog', '--remote')
+await step(
+  'Making its tables',
+  'node',
+  'dist/cli/skep.js',
+  'migrate',
+  '--app',
+  'examples/blog',
+  '--remote',
+)
 console.log(dryRun ? '\nBuilding the Worker without uploading it' : '\nDeploying')
 await run('wrangler', ['deploy', ...secretArguments(), ...(dryRun ? ['--dry-run'] : [])])

@@ -12,7 +12,11 @@ export const offline = {
 }
 
 /** Runs a program in the foreground, passing signals on. If it fails, this process ends with its code. */
-export async function run(command: string, args: string[], env: Readonly<Record<string, unknown>> = {}): Promise<void> {
+export async function run(
+  command: string,
+  args: string[],
+  env: Readonly<Record<string, unknown>> = {},
+): Promise<void> {
   const child = spawn(command, args, {
     stdio: 'inherit',
     env: Object.assign({}, process.env, offline, env),

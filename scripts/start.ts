@@ -13,7 +13,11 @@ const mode = { APP_RUNMODE: process.env.APP_RUNMODE ?? 'dev' }
 function makeSecrets(): void {
   const saved = node({ env: {} }).env
   for (const [name, bytes] of Object.entries({ SESSION_SECRET: 32, DEV_PASSWORD: 6 })) {
-    if (!saved[name]) appendFileSync('.dev.vars', `\n${name}=${randomBytes(bytes).toString('hex')}\n`, { mode: 0o600 })
+    if (!saved[name]) {
+      appendFileSync('.dev.vars', `\n${name}=${randomBytes(bytes).toString('hex')}\n`, {
+        mode: 0o600,
+      })
+    }
   }
 }
 
@@ -22,9 +26,22 @@ async function startWorkerd(): Promise<void> {
   const { getPlatformProxy } = await import('wrangler')
   const local = await getPlatformProxy<{ DB: Parameters<typeof d1>[0] }>({ remoteBindings: false })
   await prepare(node({ root: 'examples/blog' }), d1(local.env.DB)).finally(local.dispose)
-  const address = ['--ip', '127.0.0.1', '--port', process.env.PORT || '8787', '--inspector-port', '0']
+  const address = [
+    '--ip',
+    '127.0.0.1',
+    '--port',
+    process.env.PORT || '8787',
+    '--inspector-port',
+    '0',
+  ]
   const variables = ['--var', `APP_RUNMODE:${mode.APP_RUNMODE}`]
-  await run('wrangler', ['dev', '--local', ...address, ...variables, '--show-interactive-dev-session=false'])
+  await run('wrangler', [
+    'dev',
+    '--local',
+    ...address,
+    ...variables,
+    '--show-interactive-dev-session=false',
+  ])
 }
 
 const starts: Record<string, () => Promise<void>> = {

@@ -23,7 +23,10 @@ export function worker(app: Servable): WorkerHandlers {
       const jobs = jobsOf(app).filter((job) => spelling(job.cron) === spelling(cron))
       if (jobs.length === 0) {
         const declared = JSON.stringify(jobsOf(app).map((job) => job.cron))
-        throw new SkepError('JOB_UNKNOWN', `No job has the schedule "${cron}". Set triggers.crons to ${declared}.`)
+        throw new SkepError(
+          'JOB_UNKNOWN',
+          `No job has the schedule "${cron}". Set triggers.crons to ${declared}.`,
+        )
       }
       const runs = await Promise.allSettled(jobs.map((job) => runJob(app, job.name, env, context)))
       const failure = runs.find((run) => run.status === 'rejected')

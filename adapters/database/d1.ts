@@ -1,7 +1,13 @@
 import type { Context } from 'hono'
 import { getCookie } from 'hono/cookie'
 import { editHeaders } from '../../src/base/response.ts'
-import { type ClientSource, clientLifetime, type Driver, type Result, type Statement } from '../../src/orm/driver.ts'
+import {
+  type ClientSource,
+  clientLifetime,
+  type Driver,
+  type Result,
+  type Statement,
+} from '../../src/orm/driver.ts'
 import { sqliteDialect } from '../../src/orm/sql/sqlite.ts'
 
 interface D1Statement {
@@ -18,13 +24,19 @@ export interface D1Client {
 function isSelect({ sql, kind }: Statement): boolean {
   if (kind === 'read') return true
   const word = /^(?:\s|--.*\n|\/\*[\s\S]*?\*\/)*(\w*)/.exec(sql)?.[1]?.toLowerCase()
-  return word === 'select' || (word === 'with' && !/\b(insert|update|delete|replace\s+into)\b/i.test(sql))
+  return (
+    word === 'select' ||
+    (word === 'with' && !/\b(insert|update|delete|replace\s+into)\b/i.test(sql))
+  )
 }
 
 /** A batch gives rows as objects. As a subquery, a user's select has its same-named columns told apart: `id`, `id:1`. */
 function prepare(client: D1Client, statement: Statement): D1Statement {
   const { sql, values, kind } = statement
-  const text = kind === 'raw' && isSelect(statement) ? `SELECT * FROM (${sql.trimEnd().replace(/;$/, '')}\n)` : sql
+  const text =
+    kind === 'raw' && isSelect(statement)
+      ? `SELECT * FROM (${sql.trimEnd().replace(/;$/, '')}\n)`
+      : sql
   return client.prepare(text).bind(...values)
 }
 
@@ -40,10 +52,18 @@ async function batch(client: D1Client, statements: readonly Statement[]): Promis
   return statements.map((statement) => {
     const reply = replies[next++]
     const objects = (reply?.results ?? []) as object[]
-    const counted = isSelect(statement) ? undefined : (replies[next++]?.results[0] as { c0: number })
+    const counted = isSelect(statement)
+      ? undefined
+      : (replies[next++]?.results[0] as { c0: number })
     const columns =
-      statement.kind === 'raw' ? Object.keys(objects[0] ?? {}).map((name) => name.replace(/:\d+$/, '')) : []
-    return { rows: objects.map(Object.values), columns, changes: (reply?.meta.changes && counted?.c0) || 0 }
+      statement.kind === 'raw'
+        ? Object.keys(objects[0] ?? {}).map((name) => name.replace(/:\d+$/, ''))
+        : []
+    return {
+      rows: objects.map(Object.values),
+      columns,
+      changes: (reply?.meta.changes && counted?.c0) || 0,
+    }
   })
 }
 
@@ -83,17 +103,23 @@ const bookmarkIn = (c: Context, cookie: string) =>
  * @example
  * app.use(database(schema, d1WithReplicas(env.DB)))
  */
-export function d1WithReplicas(binding: D1Binding, { cookie = 'skep_d1' }: { cookie?: string } = {}): Driver<D1Client> {
+export function d1WithReplicas(
+  binding: D1Binding,
+  { cookie = 'skep_d1' }: { cookie?: string } = {},
+): Driver<D1Client> {
   const sessions = new WeakMap<Context, ReturnType<D1Binding['withSession']>>()
   return {
     ...d1(binding),
     open(c) {
       if (!c) return binding
       // A request that writes must act on fresh rows, and a client with a token may keep no cookies.
-      const fresh = (c.req.method !== 'GET' && c.req.method !== 'HEAD') || c.req.header('authorization')
+      const fresh =
+        (c.req.method !== 'GET' && c.req.method !== 'HEAD') || c.req.header('authorization')
       const session =
         sessions.get(c) ??
-        binding.withSession(fresh ? 'first-primary' : (bookmarkIn(c, cookie) ?? 'first-unconstrained'))
+        binding.withSession(
+          fresh ? 'first-primary' : (bookmarkIn(c, cookie) ?? 'first-unconstrained'),
+        )
       sessions.set(c, session)
       return session
     },
@@ -104,8 +130,9 @@ export function d1WithReplicas(binding: D1Binding, { cookie = 'skep_d1' }: { coo
         !bookmark ||
         bookmark === bookmarkIn(c, cookie) ||
         /\bpublic\b/.test(c.res.headers.get('cache-control') ?? '')
-      )
+      ) {
         return
+      }
       const secure = c.req.url.startsWith('https:') ? '; Secure' : ''
       const line = `${cookie}=1.${bookmark}; Max-Age=3600; Path=/; HttpOnly; SameSite=Lax${secure}`
       editHeaders(c, (headers) => headers.append('set-cookie', line))

@@ -1,5 +1,11 @@
 // The `onDelete` rules for a MySQL database that has no foreign key constraints, applied in the delete's transaction.
-import type { Driver, DriverTransaction, Result, SqlValue, Statement } from '../../src/orm/driver.ts'
+import type {
+  Driver,
+  DriverTransaction,
+  Result,
+  SqlValue,
+  Statement,
+} from '../../src/orm/driver.ts'
 import { ForeignKeyViolationError } from '../../src/orm/errors.ts'
 import { decode } from '../../src/orm/schema/decode.ts'
 import type { Column, Model, OnDelete } from '../../src/orm/schema/model.ts'
@@ -17,7 +23,9 @@ function keysTo(model: Model): { column: Column; rule: OnDelete }[] {
 }
 
 const keysIn = ({ rows }: Result, { keyColumn }: Model) =>
-  rows.map((row) => dialect.encode(keyColumn, toPlain(keyColumn, decode(keyColumn, row[0], 'UTC'), 'UTC')))
+  rows.map((row) =>
+    dialect.encode(keyColumn, toPlain(keyColumn, decode(keyColumn, row[0], 'UTC'), 'UTC')),
+  )
 
 /** Sends statements about the rows whose `column` holds one of the keys. */
 function pointingAt(execute: Execute, column: Column, keys: readonly SqlValue[]) {
@@ -39,16 +47,23 @@ async function remove(execute: Execute, statement: Statement): Promise<Result> {
       for (const { column, rule } of keysTo(model)) {
         const { model: child } = column
         const [table, send] = [dialect.quote(child.table), pointingAt(execute, column, run)]
-        if (rule === 'setNull') await send(`UPDATE ${table} SET ${dialect.quote(column.column)} = NULL`)
+        if (rule === 'setNull') {
+          await send(`UPDATE ${table} SET ${dialect.quote(column.column)} = NULL`)
+        }
         if (rule === 'restrict') {
           checks.push(async () => {
             const { rows } = await send(`SELECT 1 FROM ${table}`, ' LIMIT 1 FOR UPDATE')
-            if (rows.length) throw new ForeignKeyViolationError({ model: child.name, fields: [column.name] })
+            if (rows.length) {
+              throw new ForeignKeyViolationError({ model: child.name, fields: [column.name] })
+            }
           })
         }
         if (rule !== 'cascade') continue
         if (keysTo(child).length) {
-          const found = await send(`SELECT ${dialect.quote(child.keyColumn.column)} FROM ${table}`, ' FOR UPDATE')
+          const found = await send(
+            `SELECT ${dialect.quote(child.keyColumn.column)} FROM ${table}`,
+            ' FOR UPDATE',
+          )
           gone.push({ model: child, keys: keysIn(found, child) })
         }
         await send(`DELETE FROM ${table}`)

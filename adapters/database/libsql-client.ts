@@ -33,7 +33,9 @@ export interface LibsqlClient extends Executor {
 /** A number would be bound as a REAL. */
 export const toLibsql = ({ sql, values }: Statement): LibsqlStatement => ({
   sql,
-  args: values.map((value) => (typeof value === 'number' && Number.isSafeInteger(value) ? BigInt(value) : value)),
+  args: values.map((value) =>
+    typeof value === 'number' && Number.isSafeInteger(value) ? BigInt(value) : value,
+  ),
 })
 
 export function toResult({ rows, columns, rowsAffected }: LibsqlResult): Result {

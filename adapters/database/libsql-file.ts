@@ -39,9 +39,14 @@ function lock(client: LibsqlClient, kind: keyof typeof locks): Promise<LibsqlTra
 }
 
 /** Readers in other processes hold a commit up, and the client's own `commit` would then roll back. */
-const commit = (transaction: LibsqlTransaction) => patiently(() => transaction.executeMultiple('COMMIT'))
+const commit = (transaction: LibsqlTransaction) =>
+  patiently(() => transaction.executeMultiple('COMMIT'))
 
-async function locked(client: LibsqlClient, kind: keyof typeof locks, statements: readonly Statement[]) {
+async function locked(
+  client: LibsqlClient,
+  kind: keyof typeof locks,
+  statements: readonly Statement[],
+) {
   const transaction = await lock(client, kind)
   try {
     const results = await transaction.batch(statements.map(toLibsql))
@@ -54,12 +59,16 @@ async function locked(client: LibsqlClient, kind: keyof typeof locks, statements
 
 /** Whether a client's reads can meet no lock, as in memory and in WAL mode. */
 const readsFreely = /* @__PURE__ */ new WeakMap<LibsqlClient, boolean>()
-const freedom = "SELECT journal_mode = 'wal' OR file = '' FROM pragma_journal_mode, pragma_database_list LIMIT 1"
+const freedom =
+  "SELECT journal_mode = 'wal' OR file = '' FROM pragma_journal_mode, pragma_database_list LIMIT 1"
 
 async function read(client: LibsqlClient, statements: readonly Statement[]): Promise<Result[]> {
   const free = readsFreely.get(client)
   if (free === undefined) {
-    const [found, ...results] = await locked(client, 'read', [plainStatement(freedom), ...statements])
+    const [found, ...results] = await locked(client, 'read', [
+      plainStatement(freedom),
+      ...statements,
+    ])
     readsFreely.set(client, Number(found?.rows[0]?.[0]) === 1)
     return results
   }
@@ -75,14 +84,20 @@ async function read(client: LibsqlClient, statements: readonly Statement[]): Pro
 /** Runs a statement that SQLite refuses or ignores inside a transaction. A pragma is repeated for its rows. */
 async function alone(client: LibsqlClient, statement: Statement, word: string): Promise<Result[]> {
   if (!statement.values.length) await patiently(() => client.executeMultiple(statement.sql))
-  if (!statement.values.length && word.toLowerCase() !== 'pragma') return [{ rows: [], columns: [], changes: 0 }]
+  if (!statement.values.length && word.toLowerCase() !== 'pragma') {
+    return [{ rows: [], columns: [], changes: 0 }]
+  }
   return [toResult(await client.execute(toLibsql(statement)))]
 }
 
-const isRead = ({ kind, sql }: Statement) => kind === 'read' || (kind === 'raw' && /^\s*select\b/i.test(sql))
+const isRead = ({ kind, sql }: Statement) =>
+  kind === 'read' || (kind === 'raw' && /^\s*select\b/i.test(sql))
 
 /** A file has one writer, so those of this process queue for it. */
-export function sendLocally(client: LibsqlClient, statements: readonly Statement[]): Promise<Result[]> {
+export function sendLocally(
+  client: LibsqlClient,
+  statements: readonly Statement[],
+): Promise<Result[]> {
   if (statements.every(isRead)) return read(client, statements)
   const [only, second] = statements
   const word = !second && /^\s*(pragma|vacuum|attach|detach)\b/i.exec(only?.sql ?? '')?.[1]

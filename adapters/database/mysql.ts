@@ -1,5 +1,11 @@
 import { survivingSource } from '../../src/base/emitters.ts'
-import { type ClientSource, clientLifetime, type Driver, type Result, type Statement } from '../../src/orm/driver.ts'
+import {
+  type ClientSource,
+  clientLifetime,
+  type Driver,
+  type Result,
+  type Statement,
+} from '../../src/orm/driver.ts'
 import { mysqlDialect, withLiterals } from '../../src/orm/sql/mysql.ts'
 import { beginOn } from './socket-transaction.ts'
 import { turnstileOf } from './turnstile.ts'
@@ -32,13 +38,21 @@ export interface MysqlClient extends Queryable {
 }
 
 async function query(client: Queryable, statement: Statement): Promise<Result> {
-  const [reply, fields] = await client.query({ sql: withLiterals(statement), ...options }).catch((error) => {
-    // The error carries the statement, values and all, and errors get logged.
-    delete error.sql
-    throw error
-  })
-  if (Array.isArray(reply)) return { rows: reply, columns: fields?.map(({ name }) => name) ?? [], changes: 0 }
-  const { affectedRows, insertId, info } = reply as { affectedRows: number; insertId: number; info?: string }
+  const [reply, fields] = await client
+    .query({ sql: withLiterals(statement), ...options })
+    .catch((error) => {
+      // The error carries the statement, values and all, and errors get logged.
+      delete error.sql
+      throw error
+    })
+  if (Array.isArray(reply)) {
+    return { rows: reply, columns: fields?.map(({ name }) => name) ?? [], changes: 0 }
+  }
+  const { affectedRows, insertId, info } = reply as {
+    affectedRows: number
+    insertId: number
+    info?: string
+  }
   // An update's summary starts with the rows matched, in any language and whatever the pool's FOUND_ROWS flag.
   const matched = /^\s*update\b/i.test(statement.sql) && /\d+/.exec(info ?? '')
   return { rows: [], columns: [], changes: matched ? Number(matched[0]) : affectedRows, insertId }
@@ -70,7 +84,9 @@ export function mysql<Client extends MysqlClient>(source: ClientSource<Client>):
     dialect: mysqlDialect,
     ...clientLifetime(survivingSource(source), (client) => client.end()),
     execute: (client, statement) =>
-      client.getConnection ? query(client, statement) : turnstileOf(client).pass(() => query(client, statement)),
+      client.getConnection
+        ? query(client, statement)
+        : turnstileOf(client).pass(() => query(client, statement)),
     begin,
   }
 }

@@ -12,7 +12,8 @@ export interface NeonClient {
 }
 
 /** It is sent only when it is awaited. */
-const prepare = (client: NeonClient, { sql, values }: Statement) => client.query(sql, [...values], options)
+const prepare = (client: NeonClient, { sql, values }: Statement) =>
+  client.query(sql, [...values], options)
 
 /**
  * The driver for Neon over HTTP. It has atomic batches and no interactive transactions.

@@ -1,4 +1,10 @@
-import { type ClientSource, clientLifetime, type Driver, type Result, type Statement } from '../../src/orm/driver.ts'
+import {
+  type ClientSource,
+  clientLifetime,
+  type Driver,
+  type Result,
+  type Statement,
+} from '../../src/orm/driver.ts'
 import { refuse } from '../../src/orm/errors.ts'
 import { mysqlDialect, withLiterals } from '../../src/orm/sql/mysql.ts'
 import { withDeleteRules } from './delete-rules.ts'
@@ -32,7 +38,9 @@ const decoder = /* @__PURE__ */ new TextDecoder('utf-8', { ignoreBOM: true })
 /** A cell comes as one character for each byte. */
 function cast({ type, charset }: { type: string; charset?: number }, cell: string | null): unknown {
   if (cell === null) return null
-  if (/^(U?INT|YEAR)/.test(type)) return Number.isSafeInteger(Number(cell)) ? Number(cell) : BigInt(cell)
+  if (/^(U?INT|YEAR)/.test(type)) {
+    return Number.isSafeInteger(Number(cell)) ? Number(cell) : BigInt(cell)
+  }
   if (type.startsWith('FLOAT')) return Number(cell)
   // Text in a `_bin` collation may have a binary type, so only the character set tells.
   const binary = charset === 63 && !/DECIMAL|DATE|TIME|JSON/.test(type)
@@ -69,7 +77,10 @@ export function planetscale<Client extends PlanetscaleClient>(
   { foreignKeys = true }: PlanetscaleOptions = {},
 ): Driver<Client> {
   if (typeof source !== 'function' && !source?.connection) {
-    refuse('planetscale() takes a new Client(config), not the one connection of connect(config).', 'OPTION_INVALID')
+    refuse(
+      'planetscale() takes a new Client(config), not the one connection of connect(config).',
+      'OPTION_INVALID',
+    )
   }
   const driver = {
     name: 'planetscale',

@@ -1,12 +1,15 @@
 import { fromHex } from '../../src/base/bytes.ts'
 import type { Result } from '../../src/orm/driver.ts'
 
-const exactInteger = (text: string) => (Number.isSafeInteger(Number(text)) ? Number(text) : BigInt(text))
+const exactInteger = (text: string) =>
+  Number.isSafeInteger(Number(text)) ? Number(text) : BigInt(text)
 
 /** Bytes from a server whose `bytea_output` is `escape`. */
 function unescaped(text: string): Uint8Array {
   const units = text.match(/\\(\d{3}|\\)|./gs) ?? []
-  return Uint8Array.from(units, (unit) => (unit.length > 2 ? Number.parseInt(unit.slice(1), 8) : unit.charCodeAt(0)))
+  return Uint8Array.from(units, (unit) =>
+    unit.length > 2 ? Number.parseInt(unit.slice(1), 8) : unit.charCodeAt(0),
+  )
 }
 
 /** By the type's OID: bool, bytea, int8, int2, int4, float4 and float8. */
@@ -33,5 +36,9 @@ export interface PostgresReply {
 }
 
 export function postgresResult({ rows, fields, rowCount }: PostgresReply): Result {
-  return { rows: rows ?? [], columns: fields?.map(({ name }) => name) ?? [], changes: rowCount ?? 0 }
+  return {
+    rows: rows ?? [],
+    columns: fields?.map(({ name }) => name) ?? [],
+    changes: rowCount ?? 0,
+  }
 }

@@ -1,5 +1,11 @@
 import { survivingErrors, survivingSource } from '../../src/base/emitters.ts'
-import { type ClientSource, clientLifetime, type Driver, type Result, type Statement } from '../../src/orm/driver.ts'
+import {
+  type ClientSource,
+  clientLifetime,
+  type Driver,
+  type Result,
+  type Statement,
+} from '../../src/orm/driver.ts'
 import { postgresDialect } from '../../src/orm/sql/postgres.ts'
 import { type PostgresReply, postgresCells, postgresResult } from './postgres-cells.ts'
 import { beginOn } from './socket-transaction.ts'
@@ -27,7 +33,9 @@ export interface PostgresClient extends Queryable {
 }
 
 async function query(client: Queryable, { sql, values }: Statement): Promise<Result> {
-  return postgresResult(await client.query({ text: sql, values: [...values], rowMode: 'array', types: postgresCells }))
+  return postgresResult(
+    await client.query({ text: sql, values: [...values], rowMode: 'array', types: postgresCells }),
+  )
 }
 
 const isPool = (client: PostgresClient) => client.totalCount !== undefined
@@ -51,13 +59,17 @@ async function begin(client: PostgresClient) {
  * @example
  * postgres(new Pool({ connectionString }))
  */
-export function postgres<Client extends PostgresClient>(source: ClientSource<Client>): Driver<Client> {
+export function postgres<Client extends PostgresClient>(
+  source: ClientSource<Client>,
+): Driver<Client> {
   return {
     name: 'postgres',
     dialect: postgresDialect,
     ...clientLifetime(survivingSource(source), (client) => client.end()),
     execute: (client, statement) =>
-      isPool(client) ? query(client, statement) : turnstileOf(client).pass(() => query(client, statement)),
+      isPool(client)
+        ? query(client, statement)
+        : turnstileOf(client).pass(() => query(client, statement)),
     begin,
   }
 }

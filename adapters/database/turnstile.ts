@@ -24,8 +24,11 @@ class Turnstile {
     clearTimeout(this.#timer)
     const next = this.#line.shift()
     this.#timer = this.#line.length ? setTimeout(() => this.#giveUp(), patience) : undefined
-    if (next) next.resolve()
-    else this.#held = false
+    if (next) {
+      next.resolve()
+    } else {
+      this.#held = false
+    }
   }
 
   async pass<Answer>(work: () => Promise<Answer>): Promise<Answer> {

@@ -8,7 +8,9 @@ import { runServer, type ServeOptions, type Server } from '../server/lifecycle.t
 /** Where to listen, and what Node needs for WebSockets. */
 export interface NodeServeOptions extends ServeOptions {
   /** A `new WebSocketServer({ noServer: true })` from `ws`, for `upgradeWebSocket` of `@hono/node-server`. */
-  websocket?: { server: WebSocketServerLike & { clients?: Iterable<{ close(code: number): void }> } }
+  websocket?: {
+    server: WebSocketServerLike & { clients?: Iterable<{ close(code: number): void }> }
+  }
 }
 
 /**

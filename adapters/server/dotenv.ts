@@ -14,7 +14,10 @@ export function parseDotenv(source: Uint8Array, name: string): Record<string, st
     const [whole, key, doubleQuoted, singleQuoted, backQuoted, bare] = statement.exec(text) ?? []
     if (whole === undefined) {
       const place = `${name}:${text.slice(0, at).split('\n').length}`
-      throw new SkepError('CONFIG_SYNTAX', `${place}: this line cannot be read. Write NAME=value, and close any quote.`)
+      throw new SkepError(
+        'CONFIG_SYNTAX',
+        `${place}: this line cannot be read. Write NAME=value, and close any quote.`,
+      )
     }
     const unescaped = doubleQuoted?.replaceAll('\\n', '\n').replaceAll('\\r', '\r')
     if (key) variables.push([key, unescaped ?? singleQuoted ?? backQuoted ?? bare?.trim() ?? ''])

@@ -6,7 +6,9 @@ function unlessMissing<Result>(read: () => Result): Result | undefined {
   try {
     return read()
   } catch (error) {
-    if (['ENOENT', 'ENOTDIR', 'EISDIR'].includes(Reflect.get(Object(error), 'code'))) return undefined
+    if (['ENOENT', 'ENOTDIR', 'EISDIR'].includes(Reflect.get(Object(error), 'code'))) {
+      return undefined
+    }
     throw error
   }
 }

@@ -24,17 +24,22 @@ export interface HostOptions {
 
 /** What the Node and Deno hosts have in common. */
 export function serverHost(options: HostOptions, peerAddress: Host['peerAddress']): Host {
-  const root = options.root instanceof URL ? fileURLToPath(options.root) : resolve(options.root ?? '.')
+  const root =
+    options.root instanceof URL ? fileURLToPath(options.root) : resolve(options.root ?? '.')
   const files = filesAt(root)
   // Wrangler keeps these files in the project's folder, which is often above the app's.
   const folders = options.env ? [root] : [resolve('.'), root]
   const paths = folders.flatMap((folder) => ['.env', '.dev.vars'].map((name) => join(folder, name)))
-  const saved = paths.map((path) => parseDotenv(files.read(path) ?? new Uint8Array(), basename(path)))
+  const saved = paths.map((path) =>
+    parseDotenv(files.read(path) ?? new Uint8Array(), basename(path)),
+  )
   return {
     env: Object.assign({}, ...saved, options.env ?? process.env),
     files,
     scrypt,
-    temporary: options.temporary ?? diskStorage(join(tmpdir(), `skep-uploads-${process.getuid?.() ?? 'user'}`)),
+    temporary:
+      options.temporary ??
+      diskStorage(join(tmpdir(), `skep-uploads-${process.getuid?.() ?? 'user'}`)),
     logFormat: process.stdout.isTTY ? 'text' : 'json',
     // A socket that takes both families reports an IPv4 peer in IPv6's form.
     peerAddress: (c) => peerAddress(c)?.replace(/^::ffff:(?=\d+\.)/, ''),

@@ -16,7 +16,9 @@ export function startJobTimer(app: Servable, context: ExecutionContext, log: Log
       return
     }
     running.add(name)
-    const run = runJob(app, name, {}, context).catch((error) => log.error('A job failed', { job: name, error }))
+    const run = runJob(app, name, {}, context).catch((error) =>
+      log.error('A job failed', { job: name, error }),
+    )
     context.waitUntil(run.finally(() => running.delete(name)))
   }
 

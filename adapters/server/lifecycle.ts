@@ -47,15 +47,23 @@ function choosePort(variable: unknown, config: Config): number {
   }
   const expected = 'a port from 0 to 65535'
   const port = variable ? parse(String(variable)) : config.parse('httpport', expected, parse, 8787)
-  if (port === undefined) throw new SkepError('CONFIG_INVALID', `The variable PORT must be ${expected}.`)
+  if (port === undefined) {
+    throw new SkepError('CONFIG_INVALID', `The variable PORT must be ${expected}.`)
+  }
   return port
 }
 
 function listenError(cause: unknown, address: string): SkepError {
   if (Reflect.get(Object(cause), 'code') === 'EADDRINUSE') {
-    return new SkepError('PORT_TAKEN', `${address} is already in use. Stop what is on it, or set PORT.`, { cause })
+    return new SkepError(
+      'PORT_TAKEN',
+      `${address} is already in use. Stop what is on it, or set PORT.`,
+      { cause },
+    )
   }
-  return new SkepError('LISTEN_FAILED', `Cannot listen on ${address}: ${messageOf(cause)}`, { cause })
+  return new SkepError('LISTEN_FAILED', `Cannot listen on ${address}: ${messageOf(cause)}`, {
+    cause,
+  })
 }
 
 /** An execution context like that of Workers, and a way to wait for the work it was given. */
@@ -84,8 +92,16 @@ async function finishesWithin(milliseconds: number, work: Promise<void>): Promis
 }
 
 /** Serves an app and its jobs through a runtime's `listen`, until it is closed or signalled. */
-export async function runServer(app: Servable, options: ServeOptions, listen: Listen): Promise<Server> {
-  const { host, config = parseConfig('', { env: process.env }), log = createLogger() } = settingsOf(app) ?? {}
+export async function runServer(
+  app: Servable,
+  options: ServeOptions,
+  listen: Listen,
+): Promise<Server> {
+  const {
+    host,
+    config = parseConfig('', { env: process.env }),
+    log = createLogger(),
+  } = settingsOf(app) ?? {}
   const port = options.port ?? choosePort((host?.env ?? process.env).PORT, config)
   const hostname = options.hostname ?? (config.string('httpaddr', '') || '127.0.0.1')
   const patience = config.duration('shutdowntimeout', 25_000)
@@ -107,7 +123,9 @@ export async function runServer(app: Servable, options: ServeOptions, listen: Li
     for (const signal of signals) process.off(signal, onSignal)
     stopJobs()
     if (await finishesWithin(patience, listener.drain().then(settled))) return true
-    log.warn('Some requests or background work did not finish within shutdowntimeout', { ms: patience })
+    log.warn('Some requests or background work did not finish within shutdowntimeout', {
+      ms: patience,
+    })
     listener.cut()
     return false
   }
@@ -123,6 +141,10 @@ export async function runServer(app: Servable, options: ServeOptions, listen: Li
 
   if (options.signals ?? true) for (const signal of signals) process.on(signal, onSignal)
   const url = `http://${address}:${listener.port}`
-  log.info('Listening', { url, app: config.string('appname', '') || undefined, mode: config.runMode })
+  log.info('Listening', {
+    url,
+    app: config.string('appname', '') || undefined,
+    mode: config.runMode,
+  })
   return { url, close: async () => void (await close()) }
 }

@@ -8,7 +8,10 @@ import { configOf } from '../../src/config/context.ts'
 import { filesAt } from './files.ts'
 
 /** The bytes that a single `Range` asks for. Any other range is ignored, which HTTP allows. */
-function requestedRange(header: string | undefined, size: number): { start: number; end: number } | undefined {
+function requestedRange(
+  header: string | undefined,
+  size: number,
+): { start: number; end: number } | undefined {
   const [, from, to] = /^bytes=(\d*)-(\d*)$/.exec(header ?? '') ?? []
   if (!from && !to) return undefined
   const start = from ? Number(from) : Math.max(0, size - Number(to))
@@ -20,14 +23,23 @@ async function fileResponse(c: Context, path: string): Promise<Response> {
   const stats = await stat(path).catch(() => undefined)
   if (!stats) return c.notFound()
   const etag = `"${stats.size.toString(36)}-${Math.floor(stats.mtimeMs).toString(36)}"`
-  const headers = new Headers({ etag, 'cache-control': 'public, max-age=0, must-revalidate', 'accept-ranges': 'bytes' })
-  if (c.req.header('if-none-match')?.includes(etag)) return new Response(null, { status: 304, headers })
+  const headers = new Headers({
+    etag,
+    'cache-control': 'public, max-age=0, must-revalidate',
+    'accept-ranges': 'bytes',
+  })
+  if (c.req.header('if-none-match')?.includes(etag)) {
+    return new Response(null, { status: 304, headers })
+  }
   const unchanged = (c.req.header('if-range') ?? etag) === etag
   const range = unchanged ? requestedRange(c.req.header('range'), stats.size) : undefined
   headers.set('content-type', getMimeType(path) ?? 'application/octet-stream')
   headers.set('content-length', String(range ? range.end - range.start + 1 : stats.size))
   if (range) headers.set('content-range', `bytes ${range.start}-${range.end}/${stats.size}`)
-  const body = c.req.method === 'HEAD' ? null : (Readable.toWeb(createReadStream(path, range)) as ReadableStream)
+  const body =
+    c.req.method === 'HEAD'
+      ? null
+      : (Readable.toWeb(createReadStream(path, range)) as ReadableStream)
   return new Response(body, { status: range ? 206 : 200, headers })
 }
 
@@ -43,7 +55,9 @@ function catalogue(folder: string): Map<string, string> {
   for (const path of filesAt(folder).list('.')) {
     if (/(?:^|\/)\.(?!well-known\/)|^_(?:headers|redirects)$/.test(path)) continue
     // Cloudflare serves a page without its ending, and an index at its folder.
-    for (const url of [path, path.replace(/(?:(?<=^|\/)index)?\.html$/, '')]) files.set(`/${url}`, join(folder, path))
+    for (const url of [path, path.replace(/(?:(?<=^|\/)index)?\.html$/, '')]) {
+      files.set(`/${url}`, join(folder, path))
+    }
   }
   return files
 }

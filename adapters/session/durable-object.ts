@@ -1,5 +1,16 @@
-import { applyPatch, isLive, parseRecord, serializeRecord, summarize } from '../../src/session/record.ts'
-import type { SessionPatch, SessionQuery, SessionRecord, SessionSummary } from '../../src/session/store.ts'
+import {
+  applyPatch,
+  isLive,
+  parseRecord,
+  serializeRecord,
+  summarize,
+} from '../../src/session/record.ts'
+import type {
+  SessionPatch,
+  SessionQuery,
+  SessionRecord,
+  SessionSummary,
+} from '../../src/session/store.ts'
 
 interface SqlStorage {
   exec(query: string, ...values: unknown[]): { toArray(): Record<string, unknown>[] }
@@ -25,7 +36,13 @@ export class Shard {
   }
 
   create(handle: string, record: SessionRecord): void {
-    const values = [handle, record.userId ?? null, record.createdAt, record.expiresAt, serializeRecord(record)]
+    const values = [
+      handle,
+      record.userId ?? null,
+      record.createdAt,
+      record.expiresAt,
+      serializeRecord(record),
+    ]
     this.#sql.exec('INSERT OR REPLACE INTO session VALUES (?, ?, ?, ?, ?)', ...values)
   }
 
@@ -59,7 +76,11 @@ export class Shard {
   }
 
   count(): number {
-    return Number(this.#sql.exec('SELECT count(*) AS n FROM session WHERE expires_at > ?', Date.now()).toArray()[0]?.n)
+    return Number(
+      this.#sql
+        .exec('SELECT count(*) AS n FROM session WHERE expires_at > ?', Date.now())
+        .toArray()[0]?.n,
+    )
   }
 
   sweep(): number {

@@ -6,7 +6,12 @@ export { SessionObject } from './durable-object.ts'
 /** The part of a Durable Object binding that the store uses. */
 export interface DurableNamespace<Id> {
   idFromName(name: string): Id
-  get(id: Id): { fetch(url: string, init: { method: string; body: string }): Promise<{ json(): Promise<unknown> }> }
+  get(id: Id): {
+    fetch(
+      url: string,
+      init: { method: string; body: string },
+    ): Promise<{ json(): Promise<unknown> }>
+  }
 }
 
 // A session lives in the object named for the first digit of its handle. Each takes about 1,000 requests a second.
@@ -46,7 +51,9 @@ export function durableStore<Id>(
     async list(query) {
       const rest = [...digits].filter((digit) => digit >= (query.cursor ?? '').charAt(0))
       const found = (
-        await Promise.all(rest.map((digit) => ask(digit, 'list', { ...query, limit: query.limit + 1 })))
+        await Promise.all(
+          rest.map((digit) => ask(digit, 'list', { ...query, limit: query.limit + 1 })),
+        )
       ).flat()
       const sessions = found.slice(0, query.limit)
       return { sessions, cursor: found.length > query.limit ? sessions.at(-1)?.handle : undefined }

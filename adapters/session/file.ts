@@ -1,7 +1,14 @@
 import { mkdir, open, readdir, readFile, rename, rm, stat, writeFile } from 'node:fs/promises'
 import { join, resolve } from 'node:path'
 import { messageOf, SkepError } from '../../src/base/errors.ts'
-import { applyPatch, isLive, matches, parseRecord, serializeRecord, summarize } from '../../src/session/record.ts'
+import {
+  applyPatch,
+  isLive,
+  matches,
+  parseRecord,
+  serializeRecord,
+  summarize,
+} from '../../src/session/record.ts'
 import type { SessionRecord, SessionStore, SessionSummary } from '../../src/session/store.ts'
 
 // A session is a folder with its record in REVISION.json and an empty file REVISION.head that says which is current.
@@ -28,9 +35,11 @@ async function current(folder: string): Promise<Revision | undefined> {
     if (!files) return undefined
     const name = files.find((file) => file.endsWith(head))?.slice(0, -head.length)
     // A listing made during a rename may show neither name, so one without a head is made again.
-    if (name === undefined) headless++
-    else if (name === missing) throw new SkepError('SESSION_FORMAT', `${join(folder, name)}.json is missing.`)
-    else {
+    if (name === undefined) {
+      headless++
+    } else if (name === missing) {
+      throw new SkepError('SESSION_FORMAT', `${join(folder, name)}.json is missing.`)
+    } else {
       const text = await unlessGone(readFile(join(folder, `${name}.json`), 'utf8'))
       if (text !== undefined) return { name, record: parseRecord(text) }
       missing = name
@@ -61,8 +70,15 @@ async function swap(folder: string, from: Revision, record: SessionRecord): Prom
   return won === true
 }
 
-async function removeIf(folder: string, test: (record: SessionRecord) => boolean): Promise<SessionRecord | undefined> {
-  for (let revision = await current(folder); revision && test(revision.record); revision = await current(folder)) {
+async function removeIf(
+  folder: string,
+  test: (record: SessionRecord) => boolean,
+): Promise<SessionRecord | undefined> {
+  for (
+    let revision = await current(folder);
+    revision && test(revision.record);
+    revision = await current(folder)
+  ) {
     const path = join(folder, revision.name)
     if (!(await unlessGone(rename(path + head, `${path}.ended`).then(() => true)))) continue
     await rm(folder, { recursive: true, force: true, maxRetries: 5, retryDelay: 10 })
@@ -81,21 +97,29 @@ async function tidy(folder: string): Promise<void> {
   if (!revision) return rm(folder, { recursive: true, force: true })
   for (const file of files) {
     const path = join(folder, file)
-    if (file.endsWith('.json') && !file.startsWith(revision.name) && (await isOld(path)))
+    if (file.endsWith('.json') && !file.startsWith(revision.name) && (await isOld(path))) {
       await rm(path, { force: true })
+    }
   }
 }
 
 /** Keeps sessions in a folder that only this user can read. Several processes can share it. For Node and Deno. */
 export function fileStore(directory: string): SessionStore {
-  if (!directory)
-    throw new SkepError('SESSION_OPTION', 'The file store needs a folder. Name one in sessionproviderconfig.')
+  if (!directory) {
+    throw new SkepError(
+      'SESSION_OPTION',
+      'The file store needs a folder. Name one in sessionproviderconfig.',
+    )
+  }
   const root = resolve(directory)
   const isHandle = (name: string): boolean => /^[\da-f]{64}$/.test(name)
-  const handles = async (): Promise<string[]> => ((await unlessGone(readdir(root))) ?? []).filter(isHandle).sort()
+  const handles = async (): Promise<string[]> =>
+    ((await unlessGone(readdir(root))) ?? []).filter(isHandle).sort()
 
   function folderOf(handle: string): string {
-    if (!isHandle(handle)) throw new SkepError('SESSION_OPTION', 'A session handle is 64 hexadecimal digits.')
+    if (!isHandle(handle)) {
+      throw new SkepError('SESSION_OPTION', 'A session handle is 64 hexadecimal digits.')
+    }
     return join(root, handle)
   }
 
@@ -103,7 +127,9 @@ export function fileStore(directory: string): SessionStore {
   const turns = new Map<string, Promise<unknown>>()
   function inTurn<Result>(handle: string, work: () => Promise<Result>): Promise<Result> {
     const result = (turns.get(handle) ?? Promise.resolve()).then(work)
-    const turn: Promise<unknown> = result.catch(() => {}).then(() => turns.get(handle) === turn && turns.delete(handle))
+    const turn: Promise<unknown> = result
+      .catch(() => {})
+      .then(() => turns.get(handle) === turn && turns.delete(handle))
     turns.set(handle, turn)
     return result
   }
@@ -121,7 +147,9 @@ export function fileStore(directory: string): SessionStore {
         for (;;) {
           const revision = await current(folderOf(handle))
           if (!revision || !isLive(revision.record)) return false
-          if (await swap(folderOf(handle), revision, applyPatch(revision.record, patch))) return true
+          if (await swap(folderOf(handle), revision, applyPatch(revision.record, patch))) {
+            return true
+          }
         }
       }),
     delete: (handle) => inTurn(handle, () => removeIf(folderOf(handle), () => true)),
@@ -133,8 +161,9 @@ export function fileStore(directory: string): SessionStore {
         const summary = revision && summarize(handle, revision.record)
         if (summary && matches(summary, query)) sessions.push(summary)
         // A page also ends after 1,000 files, which keeps a search for one user within the time limit.
-        if ((sessions.length === query.limit || index === 999) && index < rest.length - 1)
+        if ((sessions.length === query.limit || index === 999) && index < rest.length - 1) {
           return { sessions, cursor: handle }
+        }
       }
       return { sessions }
     },
@@ -143,8 +172,11 @@ export function fileStore(directory: string): SessionStore {
       let failure: Error | undefined
       for (const folder of (await handles()).map(folderOf)) {
         try {
-          if (await removeIf(folder, (record) => !isLive(record))) removed++
-          else await tidy(folder)
+          if (await removeIf(folder, (record) => !isLive(record))) {
+            removed++
+          } else {
+            await tidy(folder)
+          }
         } catch (cause) {
           // One damaged session must not keep all that sort after it for ever.
           failure ??= new Error(`${folder} could not be swept: ${messageOf(cause)}`, { cause })

@@ -1,12 +1,22 @@
 import { messageOf } from '../../src/base/errors.ts'
-import { applyPatch, isLive, parseRecord, serializeRecord, summarize } from '../../src/session/record.ts'
+import {
+  applyPatch,
+  isLive,
+  parseRecord,
+  serializeRecord,
+  summarize,
+} from '../../src/session/record.ts'
 import type { SessionRecord, SessionStore } from '../../src/session/store.ts'
 import { pageFromBatches } from './batch-paging.ts'
 
 /** The part of a Workers KV binding that the store uses. */
 export interface KvNamespace {
   get(key: string): Promise<string | null>
-  put(key: string, value: string, options: { expirationTtl: number; metadata: unknown }): Promise<void>
+  put(
+    key: string,
+    value: string,
+    options: { expirationTtl: number; metadata: unknown },
+  ): Promise<void>
   delete(key: string): Promise<void>
   list(options: { prefix: string; cursor?: string }): Promise<{
     keys: { name: string; metadata?: unknown }[]
@@ -35,7 +45,10 @@ async function patiently<Result>(write: () => Promise<Result>): Promise<Result> 
  * Keeps sessions in Workers KV. Reads are fast everywhere, but can be a minute old: a logout takes that long to
  * reach other places, and of two parallel requests the last one wins.
  */
-export function kvStore(namespace: KvNamespace, { prefix = 'session:' }: { prefix?: string } = {}): SessionStore {
+export function kvStore(
+  namespace: KvNamespace,
+  { prefix = 'session:' }: { prefix?: string } = {},
+): SessionStore {
   async function read(handle: string): Promise<SessionRecord | undefined> {
     const text = await namespace.get(prefix + handle)
     return text === null ? undefined : parseRecord(text)
@@ -44,7 +57,10 @@ export function kvStore(namespace: KvNamespace, { prefix = 'session:' }: { prefi
   // KV cannot expire a key in under a minute. The true expiry is in the record, and is checked on each read.
   function put(handle: string, record: SessionRecord): Promise<void> {
     const { values: _, ...metadata } = record
-    const expirationTtl = Math.min(maxTtl, Math.max(minTtl, Math.ceil((record.expiresAt - Date.now()) / 1000)))
+    const expirationTtl = Math.min(
+      maxTtl,
+      Math.max(minTtl, Math.ceil((record.expiresAt - Date.now()) / 1000)),
+    )
     return namespace.put(prefix + handle, serializeRecord(record), { expirationTtl, metadata })
   }
 
@@ -71,8 +87,12 @@ export function kvStore(namespace: KvNamespace, { prefix = 'session:' }: { prefi
       pageFromBatches(query, async (position) => {
         const page = await namespace.list({ prefix, cursor: position || undefined })
         const summaries = page.keys
-          .filter(({ name, metadata }) => metadata && /^[\da-f]{64}$/.test(name.slice(prefix.length)))
-          .map(({ name, metadata }) => summarize(name.slice(prefix.length), metadata as SessionRecord))
+          .filter(
+            ({ name, metadata }) => metadata && /^[\da-f]{64}$/.test(name.slice(prefix.length)),
+          )
+          .map(({ name, metadata }) =>
+            summarize(name.slice(prefix.length), metadata as SessionRecord),
+          )
         return { summaries, next: page.list_complete ? undefined : page.cursor }
       }),
   }

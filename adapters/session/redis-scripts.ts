@@ -72,9 +72,14 @@ export function scriptedStore(
     prefix + handle,
     ...(userId ? [userKey(userId)] : []),
   ]
-  const recordIn = (text: string): SessionRecord | undefined => (text === '' ? undefined : parseRecord(text))
+  const recordIn = (text: string): SessionRecord | undefined =>
+    text === '' ? undefined : parseRecord(text)
 
-  async function run(script: keyof typeof scripts, keys: string[], ...args: (string | number)[]): Promise<string> {
+  async function run(
+    script: keyof typeof scripts,
+    keys: string[],
+    ...args: (string | number)[]
+  ): Promise<string> {
     const reply = await evaluate(scripts[script], keys, args.map(String))
     if (typeof reply === 'string' && reply.startsWith('=')) return reply.slice(1)
     throw new Error('the call was aborted, or its reply was not understood')
@@ -84,7 +89,9 @@ export function scriptedStore(
     position: string,
     userId: string | undefined,
   ): Promise<{ handles: string[]; next?: string }> {
-    if (userId !== undefined) return { handles: (await run('ofUser', [userKey(userId)], Date.now())).split(' ') }
+    if (userId !== undefined) {
+      return { handles: (await run('ofUser', [userKey(userId)], Date.now())).split(' ') }
+    }
     const pattern = prefix.replace(/[\\*?[\]]/g, '\\$&') + '[0-9a-f]'.repeat(64)
     const [next, ...handles] = (await run('scan', [], position || '0', pattern)).split(' ')
     return { handles, next: next === '0' ? undefined : next }
@@ -95,7 +102,14 @@ export function scriptedStore(
     guarantees: { atomic: true, shared: true },
     read: async (handle) => recordIn(await run('read', keysOf(handle))),
     async create(handle, record) {
-      await run('create', keysOf(handle, record.userId), handle, Date.now(), serializeRecord(record), record.expiresAt)
+      await run(
+        'create',
+        keysOf(handle, record.userId),
+        handle,
+        Date.now(),
+        serializeRecord(record),
+        record.expiresAt,
+      )
     },
     async patch(handle, patch, seen) {
       const userId = patch.userId === undefined ? seen.userId : patch.userId

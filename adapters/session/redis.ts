@@ -9,11 +9,18 @@ export type { RedisStoreOptions }
 /** A client from `ioredis`, or one from `redis`. */
 export type RedisClient =
   | { call(command: string, args: string[]): Promise<unknown>; disconnect(): void }
-  | { sendCommand(args: string[]): Promise<unknown>; isOpen: boolean; connect(): Promise<unknown>; destroy(): void }
+  | {
+      sendCommand(args: string[]): Promise<unknown>
+      isOpen: boolean
+      connect(): Promise<unknown>
+      destroy(): void
+    }
 
 async function send(client: RedisClient, args: string[]): Promise<unknown> {
   // ioredis puts the command, and so the session, on its errors.
-  if ('call' in client) return client.call('EVAL', args).catch((error) => Promise.reject(new Error(error.message)))
+  if ('call' in client) {
+    return client.call('EVAL', args).catch((error) => Promise.reject(new Error(error.message)))
+  }
   if (!client.isOpen) await client.connect()
   return client.sendCommand(['EVAL', ...args])
 }
@@ -28,7 +35,8 @@ export function redisStore(
     (open) =>
       scriptedStore(
         'redis',
-        async (script, keys, args) => send(await open(), [script, String(keys.length), ...keys, ...args]),
+        async (script, keys, args) =>
+          send(await open(), [script, String(keys.length), ...keys, ...args]),
         options,
       ),
     (made) => ('call' in made ? made.disconnect() : made.isOpen && made.destroy()),
@@ -47,8 +55,12 @@ export function redisUrl(providerConfig: string): string {
   const [address = '', poolSize = '', password = '', database = ''] = providerConfig
     .split(',')
     .map((part) => part.trim())
-  if (!/^(?:[\w.-]+|\[[\da-f:]+\])(?::\d{1,5})?$/i.test(address) || !/^\d*$/.test(poolSize + database)) {
-    const forms = 'host:port,poolsize,password,database (all but the host optional), or a redis:// URL'
+  if (
+    !/^(?:[\w.-]+|\[[\da-f:]+\])(?::\d{1,5})?$/i.test(address) ||
+    !/^\d*$/.test(poolSize + database)
+  ) {
+    const forms =
+      'host:port,poolsize,password,database (all but the host optional), or a redis:// URL'
     throw new SkepError('CONFIG_INVALID', `"sessionproviderconfig" for Redis must be ${forms}.`)
   }
   return `redis://${password && `:${encodeURIComponent(password)}@`}${address}${database && `/${database}`}`

@@ -32,7 +32,9 @@ export function sessionSql(dialect: Dialect, table: string): SessionSql {
       sweep,
     },
     postgres: {
-      create: createWith('handle text COLLATE "C" PRIMARY KEY, user_id text COLLATE "C", data jsonb NOT NULL'),
+      create: createWith(
+        'handle text COLLATE "C" PRIMARY KEY, user_id text COLLATE "C", data jsonb NOT NULL',
+      ),
       data: 'CAST(data AS text)',
       merged: 'jsonb_strip_nulls(data || CAST(? AS jsonb))',
       sweep,

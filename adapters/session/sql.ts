@@ -9,7 +9,8 @@ import { sessionSql } from './sql-statements.ts'
 
 type Row = ArrayLike<unknown>
 
-const textOf = (cell: unknown): string => (cell instanceof Uint8Array ? new TextDecoder().decode(cell) : String(cell))
+const textOf = (cell: unknown): string =>
+  cell instanceof Uint8Array ? new TextDecoder().decode(cell) : String(cell)
 
 // Databases differ on when two JSON keys with escapes are the same, so names are stored without any.
 function renamed<Value>(
@@ -18,10 +19,15 @@ function renamed<Value>(
 ): Record<string, Value> {
   return Object.fromEntries(Object.entries(values).map(([name, value]) => [rename(name), value]))
 }
-const dataOf = (values: Readonly<Record<string, string | null>>): string => JSON.stringify(renamed(values, encodeURI))
+const dataOf = (values: Readonly<Record<string, string | null>>): string =>
+  JSON.stringify(renamed(values, encodeURI))
 
 function summaryOf(row: Row): Omit<SessionRecord, 'values'> {
-  return { userId: row[0] === null ? undefined : textOf(row[0]), createdAt: Number(row[1]), expiresAt: Number(row[2]) }
+  return {
+    userId: row[0] === null ? undefined : textOf(row[0]),
+    createdAt: Number(row[1]),
+    expiresAt: Number(row[2]),
+  }
 }
 
 function recordOf(row: Row | undefined): SessionRecord | undefined {
@@ -67,7 +73,8 @@ function storeOn(connection: Connection, name: string): SessionStore {
     guarantees: { atomic: true, shared: true },
     async read(handle) {
       return recordOf(
-        (await run(statement('read', `SELECT ${columns} FROM ${table} WHERE handle = ?`, [handle]))).rows[0],
+        (await run(statement('read', `SELECT ${columns} FROM ${table} WHERE handle = ?`, [handle])))
+          .rows[0],
       )
     },
     async create(handle, { userId = null, values, createdAt, expiresAt }) {
@@ -83,7 +90,11 @@ function storeOn(connection: Connection, name: string): SessionStore {
       // The revision makes every save alter its row, since MySQL may count only the rows that were altered.
       const update = `UPDATE ${table} SET revision = revision + 1, ${sets.map(([text]) => text).join(', ')} WHERE handle = ? AND expires_at > ?`
       return (
-        (await run(statement('write', update, [...sets.map(([, value]) => value), handle, Date.now()]))).changes > 0
+        (
+          await run(
+            statement('write', update, [...sets.map(([, value]) => value), handle, Date.now()]),
+          )
+        ).changes > 0
       )
     },
     async delete(handle) {
@@ -91,7 +102,9 @@ function storeOn(connection: Connection, name: string): SessionStore {
       const texts = dialect.returning
         ? [`DELETE ${row} RETURNING ${columns}`]
         : [`SELECT ${columns} ${row} FOR UPDATE`, `DELETE ${row}`]
-      return recordOf((await run(...texts.map((text) => statement('write', text, [handle])))).rows[0])
+      return recordOf(
+        (await run(...texts.map((text) => statement('write', text, [handle])))).rows[0],
+      )
     },
     async list({ userId, cursor = '', limit }) {
       const where = `handle > ? AND expires_at > ?${userId === undefined ? '' : ' AND user_id = ?'}`
@@ -104,7 +117,9 @@ function storeOn(connection: Connection, name: string): SessionStore {
     },
     async count() {
       const { rows } = await run(
-        statement('read', `SELECT count(*) AS live FROM ${table} WHERE expires_at > ?`, [Date.now()]),
+        statement('read', `SELECT count(*) AS live FROM ${table} WHERE expires_at > ?`, [
+          Date.now(),
+        ]),
       )
       return Number(rows[0]?.[0])
     },
@@ -120,7 +135,10 @@ function storeOn(connection: Connection, name: string): SessionStore {
 }
 
 /** Keeps sessions in a table, through any ORM driver. It makes the table, `skep_session` unless named, on first use. */
-export function sqlStore(driver: Driver, { table = 'skep_session' }: { table?: string } = {}): SessionStore {
+export function sqlStore(
+  driver: Driver,
+  { table = 'skep_session' }: { table?: string } = {},
+): SessionStore {
   if (!/^[a-z_]\w{0,49}$/i.test(table)) {
     throw new SkepError(
       'SESSION_OPTION',

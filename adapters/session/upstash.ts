@@ -10,7 +10,12 @@ export interface UpstashClient {
   eval(script: string, keys: string[], args: string[]): Promise<unknown>
 }
 
-async function send(client: UpstashClient, script: string, keys: string[], args: string[]): Promise<unknown> {
+async function send(
+  client: UpstashClient,
+  script: string,
+  keys: string[],
+  args: string[],
+): Promise<unknown> {
   try {
     return await client.eval(script, keys, args)
   } catch (error) {
@@ -32,7 +37,12 @@ export function upstashStore(
 ): SessionStore {
   return storeOnClient(
     client,
-    (open) => scriptedStore('upstash', async (script, keys, args) => send(await open(), script, keys, args), options),
+    (open) =>
+      scriptedStore(
+        'upstash',
+        async (script, keys, args) => send(await open(), script, keys, args),
+        options,
+      ),
     () => {},
   )
 }

@@ -37,13 +37,19 @@ function partsOf(reader: ReadableStreamDefaultReader<Bytes>): () => Promise<Byte
   }
 }
 
-async function putInParts(bucket: R2BucketLike, key: string, nextPart: () => Promise<Bytes>): Promise<unknown> {
+async function putInParts(
+  bucket: R2BucketLike,
+  key: string,
+  nextPart: () => Promise<Bytes>,
+): Promise<unknown> {
   let part = await nextPart()
   if (part.length < partSize) return bucket.put(key, part)
   const upload = await bucket.createMultipartUpload(key)
   try {
     const parts: UploadedPart[] = []
-    for (; part.length > 0; part = await nextPart()) parts.push(await upload.uploadPart(parts.length + 1, part))
+    for (; part.length > 0; part = await nextPart()) {
+      parts.push(await upload.uploadPart(parts.length + 1, part))
+    }
     return await upload.complete(parts)
   } catch (error) {
     await Promise.allSettled([upload.abort()])
@@ -57,7 +63,10 @@ async function putInParts(bucket: R2BucketLike, key: string, nextPart: () => Pro
  * @example
  * const key = await cover.save(r2Storage(env.BUCKET, { prefix: 'covers/' }))
  */
-export function r2Storage(bucket: R2BucketLike, { prefix = '' }: { prefix?: string } = {}): Storage {
+export function r2Storage(
+  bucket: R2BucketLike,
+  { prefix = '' }: { prefix?: string } = {},
+): Storage {
   const nameOf = (key: string) => prefix + checkStorageKey(key)
   return {
     async put(key, body) {

@@ -5,16 +5,25 @@ import { secret } from './data.ts'
 export const join = `SELECT post.id, title, views, author_id, author.id AS a, name FROM post JOIN author ON author.id = author_id
   WHERE views >= ? ORDER BY post.id LIMIT ? OFFSET ?`
 
-const entities: Record<string, string> = { '&': '&amp;', '<': '&lt;', '>': '&gt;', '"': '&#34;', "'": '&#39;' }
+const entities: Record<string, string> = {
+  '&': '&amp;',
+  '<': '&lt;',
+  '>': '&gt;',
+  '"': '&#34;',
+  "'": '&#39;',
+}
 export const escapeHtml = (text: unknown): string =>
   String(text).replace(/[&<>"']/g, (letter) => entities[letter] ?? '')
 
 let key: CryptoKey | undefined
 async function cookieKey(): Promise<CryptoKey> {
-  key ??= await crypto.subtle.importKey('raw', new TextEncoder().encode(secret.slice(0, 32)), 'AES-GCM', false, [
-    'encrypt',
-    'decrypt',
-  ])
+  key ??= await crypto.subtle.importKey(
+    'raw',
+    new TextEncoder().encode(secret.slice(0, 32)),
+    'AES-GCM',
+    false,
+    ['encrypt', 'decrypt'],
+  )
   return key
 }
 
@@ -50,7 +59,11 @@ export function page(rows: (sql: string, values: number[]) => Promise<ArrayLike<
     .get('/', async (c) => {
       const { user } = await unseal(getCookie(c, 'session'))
       let items = ''
-      for (const row of await rows(join, [Number(c.req.query('views')), 20, (Number(c.req.query('page')) - 1) * 20])) {
+      for (const row of await rows(join, [
+        Number(c.req.query('views')),
+        20,
+        (Number(c.req.query('page')) - 1) * 20,
+      ])) {
         items += `<li><a href="/posts/${row[0]}">${escapeHtml(row[1])}</a> by ${escapeHtml(row[5])}</li>`
       }
       return c.html(`<h1>Hello ${escapeHtml(user)}</h1><ul>${items}</ul>`)

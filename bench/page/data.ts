@@ -26,5 +26,8 @@ export function cannedD1(count: number) {
     // The first value chooses the rows, so that results vary and a contender that lost it would disagree.
     raw: async () => rows.slice(Number(values[0]) % 64, (Number(values[0]) % 64) + count),
   })
-  return { prepare: () => statement([]), batch: () => Promise.reject(new Error('A canned binding has no batch.')) }
+  return {
+    prepare: () => statement([]),
+    batch: () => Promise.reject(new Error('A canned binding has no batch.')),
+  }
 }

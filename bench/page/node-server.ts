@@ -9,8 +9,12 @@ const client = url ? createClient({ url }) : undefined
 
 if (contender === 'skep') {
   const [{ page }, { node, serve }] = await Promise.all([import('./skep.ts'), import('skep/node')])
-  const driver = client ? (await import('skep/orm/libsql')).libsql(client) : (await import('skep/orm/d1')).d1(canned)
-  process.send?.((await serve(page(node({ root: import.meta.dirname, env: {} }), driver), { port: 0 })).url)
+  const driver = client
+    ? (await import('skep/orm/libsql')).libsql(client)
+    : (await import('skep/orm/d1')).d1(canned)
+  process.send?.(
+    (await serve(page(node({ root: import.meta.dirname, env: {} }), driver), { port: 0 })).url,
+  )
 } else {
   const app = contender === 'by hand' ? await byHand() : await peers()
   servePlain({ fetch: app.fetch, hostname: '127.0.0.1', port: 0 }, ({ port }) =>
@@ -21,7 +25,9 @@ if (contender === 'skep') {
 async function peers() {
   const { page } = await import('./peers.ts')
   return page(
-    client ? (await import('drizzle-orm/libsql')).drizzle(client) : (await import('drizzle-orm/d1')).drizzle(canned),
+    client
+      ? (await import('drizzle-orm/libsql')).drizzle(client)
+      : (await import('drizzle-orm/d1')).drizzle(canned),
     { prepare: contender === 'peers, prepared' },
   )
 }

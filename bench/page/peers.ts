@@ -17,7 +17,10 @@ export const post = sqliteTable('post', {
     .references(() => author.id),
 })
 
-const Query = z.object({ views: z.coerce.number().int().min(0), page: z.coerce.number().int().min(1) })
+const Query = z.object({
+  views: z.coerce.number().int().min(0),
+  page: z.coerce.number().int().min(1),
+})
 
 /** With `prepare`, Drizzle builds the query once, as its page on performance advises, and not in each request. */
 export function page(db: BaseSQLiteDatabase<'async', unknown>, { prepare = false } = {}) {
@@ -30,7 +33,9 @@ export function page(db: BaseSQLiteDatabase<'async', unknown>, { prepare = false
       .orderBy(post.id)
       .limit(20)
       .offset(offset)
-  const prepared = prepare ? query(sql.placeholder('views'), sql.placeholder('offset')).prepare() : undefined
+  const prepared = prepare
+    ? query(sql.placeholder('views'), sql.placeholder('offset')).prepare()
+    : undefined
 
   return new Hono<SessionEnv<{ user: string }>>()
     .use(useSession({ secret }))
@@ -44,7 +49,8 @@ export function page(db: BaseSQLiteDatabase<'async', unknown>, { prepare = false
       const offset = (page - 1) * 20
       const rows = await (prepared ? prepared.all({ views, offset }) : query(views, offset))
       const items = rows.map(
-        (row) => html`<li><a href="/posts/${row.post.id}">${row.post.title}</a> by ${row.author.name}</li>`,
+        (row) =>
+          html`<li><a href="/posts/${row.post.id}">${row.post.title}</a> by ${row.author.name}</li>`,
       )
       return c.html(html`<h1>Hello ${user}</h1><ul>${items}</ul>`)
     })

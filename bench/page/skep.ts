@@ -7,7 +7,12 @@ import { secret } from './data.ts'
 
 export const schema = defineSchema({
   Author: { id: f.id(), name: f.string() },
-  Post: { id: f.id(), title: f.string(), views: f.int(), author: f.foreignKey('Author', { reverse: 'posts' }) },
+  Post: {
+    id: f.id(),
+    title: f.string(),
+    views: f.int(),
+    author: f.foreignKey('Author', { reverse: 'posts' }),
+  },
 })
 
 export function page(host: Host, driver: Driver) {
@@ -25,14 +30,17 @@ export function page(host: Host, driver: Driver) {
     })
     .get(
       '/',
-      route({ params: { views: t.int().min(0), page: t.int().min(1) } }, async ({ views, page }, c) => {
-        const user = (await c.var.session()).get('user')
-        const query = c.var.db.Post.filter({ views__gte: views }).related('author').orderBy('id')
-        const posts = await query
-          .limit(20)
-          .offset((page - 1) * 20)
-          .all()
-        return c.var.view('list.tpl', { user, posts })
-      }),
+      route(
+        { params: { views: t.int().min(0), page: t.int().min(1) } },
+        async ({ views, page }, c) => {
+          const user = (await c.var.session()).get('user')
+          const query = c.var.db.Post.filter({ views__gte: views }).related('author').orderBy('id')
+          const posts = await query
+            .limit(20)
+            .offset((page - 1) * 20)
+            .all()
+          return c.var.view('list.tpl', { user, posts })
+        },
+      ),
     )
 }

@@ -21,7 +21,10 @@ const databases = {
 
 /** What skep's page reads from its bundle. */
 export const files = Object.fromEntries(
-  ['conf/app.conf', 'views/list.tpl'].map((path) => [path, readFileSync(join(import.meta.dirname, path), 'utf8')]),
+  ['conf/app.conf', 'views/list.tpl'].map((path) => [
+    path,
+    readFileSync(join(import.meta.dirname, path), 'utf8'),
+  ]),
 )
 
 /** A Worker's code, bundled and minified as Wrangler does it. */
@@ -35,9 +38,14 @@ export async function bundle(contents: string): Promise<string> {
   return outputFiles[0]?.text ?? ''
 }
 
-export async function pageBundles(database: keyof typeof databases): Promise<[name: string, script: string][]> {
+export async function pageBundles(
+  database: keyof typeof databases,
+): Promise<[name: string, script: string][]> {
   return Promise.all(
-    Object.entries(entries).map(async ([name, entry]) => [name, await bundle(`${databases[database]}\n${entry}`)]),
+    Object.entries(entries).map(async ([name, entry]) => [
+      name,
+      await bundle(`${databases[database]}\n${entry}`),
+    ]),
   )
 }
 
@@ -47,12 +55,20 @@ export async function startWorker(script: string) {
     cf: false,
     modules: [
       { type: 'ESModule' as const, path: 'main.js', contents: script },
-      ...Object.entries(files).map(([path, contents]) => ({ type: 'Text' as const, path, contents })),
+      ...Object.entries(files).map(([path, contents]) => ({
+        type: 'Text' as const,
+        path,
+        contents,
+      })),
     ],
     compatibilityDate: '2026-12-01',
     d1Databases: ['DB'],
     unsafeDirectSockets: [{ port: 0 }],
   }
   const miniflare = new Miniflare(convertV4MiniflareOptions(options))
-  return { miniflare, url: (await miniflare.unsafeGetDirectURL()).origin, stop: () => miniflare.dispose() }
+  return {
+    miniflare,
+    url: (await miniflare.unsafeGetDirectURL()).origin,
+    stop: () => miniflare.dispose(),
+  }
 }

@@ -40,7 +40,8 @@ const cases: Record<string, Case> = {
   },
   async 'related loading'(size) {
     const db = await filled(size)
-    return async () => (await db.Author.related('posts').limit(-1).all()).flatMap(({ posts }) => posts).length
+    return async () =>
+      (await db.Author.related('posts').limit(-1).all()).flatMap(({ posts }) => posts).length
   },
   async iteration(size) {
     const db = await filled(size)
@@ -65,7 +66,8 @@ const cases: Record<string, Case> = {
   },
   async template(size) {
     const source = '{{if .on}}<a href="/{{.id}}">{{.id}}</a>{{end}}\n'.repeat(size)
-    return () => createViews({ main: source }).render('main', { on: true, id: 1 }).split('</a>').length - 1
+    return () =>
+      createViews({ main: source }).render('main', { on: true, id: 1 }).split('</a>').length - 1
   },
   async config(size) {
     const text = `[keys]\n${times(size, (n) => `key${n} = \${NAME||value ${n}}`).join('\n')}`
@@ -73,8 +75,9 @@ const cases: Record<string, Case> = {
   },
   async 'session clean-up'(size) {
     const store = sqlStore(memoryDriver())
-    for (const handle of times(size, (n) => `${n}`.padStart(64, '0')))
+    for (const handle of times(size, (n) => `${n}`.padStart(64, '0'))) {
       await store.create(handle, { values: {}, createdAt: 0, expiresAt: 1 })
+    }
     return () => sessionManager({ store }).sweep()
   },
 }
@@ -91,7 +94,9 @@ async function measure(name: string, size: number): Promise<Cost> {
     assert.equal(await work?.(), size)
     const [after, ms] = [process.memoryUsage().heapUsed, performance.now() - started]
     // The heap is at its highest just before a collection, or at the end.
-    const peaks = collections.stop().statistics.map(({ beforeGC }) => beforeGC.heapStatistics.usedHeapSize)
+    const peaks = collections
+      .stop()
+      .statistics.map(({ beforeGC }) => beforeGC.heapStatistics.usedHeapSize)
     if (run > 0) runs.push({ ms, bytes: Math.max(after, ...peaks) - before })
   }
   return { ms: median(runs.map(({ ms }) => ms)), bytes: median(runs.map(({ bytes }) => bytes)) }
@@ -103,13 +108,20 @@ function inNewProcess(name: string, size: number): Cost {
 }
 
 const [, , name = '', size] = process.argv
-if (size) console.log(JSON.stringify(await measure(name, Number(size))))
-else {
-  console.log('\nGrowth from 3,000 to 30,000 items. The bound is 15 times, which leaves room for indexes and caches.')
+if (size) {
+  console.log(JSON.stringify(await measure(name, Number(size))))
+} else {
+  console.log(
+    '\nGrowth from 3,000 to 30,000 items. The bound is 15 times, which leaves room for indexes and caches.',
+  )
   for (const name of Object.keys(cases)) {
     // The two sizes take turns, so that a drift in the machine's speed falls on both.
-    const rounds = times(5, () => ({ small: inNewProcess(name, 3000), large: inNewProcess(name, 30_000) }))
-    const growth = (of: keyof Cost) => median(rounds.map(({ small, large }) => large[of] / small[of]))
+    const rounds = times(5, () => ({
+      small: inNewProcess(name, 3000),
+      large: inNewProcess(name, 30_000),
+    }))
+    const growth = (of: keyof Cost) =>
+      median(rounds.map(({ small, large }) => large[of] / small[of]))
     const atLarge = (of: keyof Cost) => median(rounds.map(({ large }) => large[of]))
     judge(
       `${name.padEnd(18)} time ${growth('ms').toFixed(1)}× (to ${atLarge('ms').toFixed(0)} ms), heap ${growth('bytes').toFixed(1)}× (to ${(atLarge('bytes') / 1e6).toFixed(1)} MB)`,

@@ -11,7 +11,11 @@ function write(text: string): void {
 // pino redacts by path, so these are skep's commonest keys at the two depths that the line has.
 const keys = ['password', 'token', 'cookie', 'authorization']
 const redact = { paths: keys.flatMap((key) => [key, `*.${key}`]), censor: '[redacted]' }
-const options = { base: null, messageKey: 'message', formatters: { level: (level: string) => ({ level }) } }
+const options = {
+  base: null,
+  messageKey: 'message',
+  formatters: { level: (level: string) => ({ level }) },
+}
 
 const own = createLogger({ sinks: [jsonSink({ write })] }).child({ requestId: 'a1b2c3' })
 const peer = pino({ ...options, redact }, { write }).child({ requestId: 'a1b2c3' })

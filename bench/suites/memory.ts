@@ -24,7 +24,12 @@ app.get(
     // The digits of n in base 4 choose nine lookups, which makes 262,144 shapes.
     let posts = c.var.db.Post.related('author')
     for (const digit of n.toString(4).padStart(9, '0')) {
-      const lookups = [{ views__gt: n }, { views__lt: n }, { id__gte: n }, { author__id__lte: n }] as const
+      const lookups = [
+        { views__gt: n },
+        { views__lt: n },
+        { id__gte: n },
+        { author__id__lte: n },
+      ] as const
       posts = posts.filter(lookups[Number(digit)] ?? {})
     }
     c.var.log.info('Seen', { [`field${n}`]: n })
@@ -39,12 +44,22 @@ let n = 0
 const heaps: number[] = []
 for (let part = 0; part < 10; part++) {
   const setupRequest = (request: object) => ({ ...request, path: `/${++n}/page${n}?key${n}=${n}` })
-  const result = await autocannon({ url: server.url, connections: 16, amount: 20_000, requests: [{ setupRequest }] })
+  const result = await autocannon({
+    url: server.url,
+    connections: 16,
+    amount: 20_000,
+    requests: [{ setupRequest }],
+  })
   assert.equal(result['2xx'], 20_000)
   globalThis.gc?.()
   heaps.push(process.memoryUsage().heapUsed / 1e6)
 }
 await server.close()
 
-console.log(`\nThe heap after each 20,000 requests, MB\n  ${heaps.map((heap) => heap.toFixed(1)).join('  ')}`)
-judge('target, under 2 MB more at 200,000 than at 40,000', Number(heaps.at(-1)) - Number(heaps[1]) < 2)
+console.log(
+  `\nThe heap after each 20,000 requests, MB\n  ${heaps.map((heap) => heap.toFixed(1)).join('  ')}`,
+)
+judge(
+  'target, under 2 MB more at 200,000 than at 40,000',
+  Number(heaps.at(-1)) - Number(heaps[1]) < 2,
+)

@@ -76,7 +76,9 @@ await load('The page on workerd with local D1', await onWorkerd('d1'))
 const folder = mkdtempSync(join(tmpdir(), 'skep-bench-'))
 for (const journal of ['delete', 'wal']) {
   const url = `file:${folder}/${journal}.db`
-  await createClient({ url }).executeMultiple([`PRAGMA journal_mode = ${journal}`, ...tables].join(';'))
+  await createClient({ url }).executeMultiple(
+    [`PRAGMA journal_mode = ${journal}`, ...tables].join(';'),
+  )
   await load(`The page on Node with a libSQL file, journal mode ${journal}`, await onNode(url))
 }
 rmSync(folder, { recursive: true })

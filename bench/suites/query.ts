@@ -41,7 +41,8 @@ for (const [count, atMost] of [
     ).map(mapRow)
   const samples = await timeCalls(
     {
-      skep: (n) => db.Post.filter({ views__gte: n }).related('author').orderBy('id').limit(count).all(),
+      skep: (n) =>
+        db.Post.filter({ views__gte: n }).related('author').orderBy('id').limit(count).all(),
       Drizzle: (n) =>
         peer
           .select()
@@ -53,13 +54,29 @@ for (const [count, atMost] of [
       // Kysely maps no rows, so it gets the hand-written mapper.
       Kysely: (n) => {
         const joined = kysely.selectFrom('post').innerJoin('author', 'author.id', 'post.author_id')
-        const columns = joined.select(['post.id', 'title', 'views', 'author_id', 'author.id as a', 'name'])
-        return byHand(columns.where('views', '>=', n).orderBy('post.id').limit(count).compile().parameters)
+        const columns = joined.select([
+          'post.id',
+          'title',
+          'views',
+          'author_id',
+          'author.id as a',
+          'name',
+        ])
+        return byHand(
+          columns.where('views', '>=', n).orderBy('post.id').limit(count).compile().parameters,
+        )
       },
       'by hand': (n) => byHand([n, count, 0]),
     },
     (rows) =>
-      [rows].flat().map((row) => (Object(row).post ? { ...Object(row).post, author: Object(row).author } : row)),
+      [rows]
+        .flat()
+        .map((row) =>
+          Object(row).post ? { ...Object(row).post, author: Object(row).author } : row,
+        ),
   )
-  report(`Build a join and map ${count} ${count === 1 ? 'row' : 'rows'}, µs`, samples, { peers: ['Drizzle'], atMost })
+  report(`Build a join and map ${count} ${count === 1 ? 'row' : 'rows'}, µs`, samples, {
+    peers: ['Drizzle'],
+    atMost,
+  })
 }

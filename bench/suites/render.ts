@@ -5,7 +5,11 @@ import { decoded, report, timeCalls } from '../measure.ts'
 import { escapeHtml } from '../page/by-hand.ts'
 import { titleOf } from '../page/data.ts'
 
-const all = Array.from({ length: 164 }, (_, id) => ({ id, title: titleOf(id), author: { name: `Author ${id % 10}` } }))
+const all = Array.from({ length: 164 }, (_, id) => ({
+  id,
+  title: titleOf(id),
+  author: { name: `Author ${id % 10}` },
+}))
 const postsFor = (n: number) => all.slice(n % 64, (n % 64) + 100)
 
 const views = createViews({
@@ -30,8 +34,9 @@ const samples = await timeCalls(
     Eta: (n) => sent(eta.render('@list', { posts: postsFor(n) })),
     'by hand': (n) => {
       let items = ''
-      for (const p of postsFor(n))
+      for (const p of postsFor(n)) {
         items += `<li><a href="/posts/${p.id}">${escapeHtml(p.title)}</a> by ${escapeHtml(p.author.name)}</li>`
+      }
       return sent(`<ul>${items}</ul>`)
     },
   },

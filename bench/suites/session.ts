@@ -11,11 +11,15 @@ type Data = { user: string }
 const apps = {
   skep: new Hono()
     .use(sessions<Data>({ store: cookieStore({ secrets: [secret] }) }))
-    .get('/login/:user', async (c) => c.json((await c.var.session()).set('user', c.req.param('user')) ?? null))
+    .get('/login/:user', async (c) =>
+      c.json((await c.var.session()).set('user', c.req.param('user')) ?? null),
+    )
     .get('/', async (c) => c.text((await c.var.session()).get('user') ?? '')),
   '@hono/session': new Hono<SessionEnv<Data>>()
     .use(useSession({ secret }))
-    .get('/login/:user', async (c) => c.json((await c.var.session.update({ user: c.req.param('user') })) ?? null))
+    .get('/login/:user', async (c) =>
+      c.json((await c.var.session.update({ user: c.req.param('user') })) ?? null),
+    )
     .get('/', async (c) => c.text((await c.var.session.get())?.user ?? '')),
   'by hand': new Hono()
     .get('/login/:user', async (c) =>
@@ -34,8 +38,15 @@ for (const [name, app] of Object.entries(apps)) {
       .join('; ')
     requests.push(new Request('http://localhost/', { headers: { cookie } }))
   }
-  contenders[name] = (n) => app.fetch(requests[n % requests.length] ?? new Request('http://localhost/'))
+  contenders[name] = (n) =>
+    app.fetch(requests[n % requests.length] ?? new Request('http://localhost/'))
 }
 
-const samples = await timeCalls(contenders, (response) => response instanceof Response && response.text())
-report('A request that reads a cookie session, µs', samples, { peers: ['@hono/session'], atMost: 0.7 })
+const samples = await timeCalls(
+  contenders,
+  (response) => response instanceof Response && response.text(),
+)
+report('A request that reads a cookie session, µs', samples, {
+  peers: ['@hono/session'],
+  atMost: 0.7,
+})

@@ -31,7 +31,10 @@ const options = {
 const miniflare = new Miniflare(convertV4MiniflareOptions(options))
 const url = await miniflare.ready
 const inNewIsolate = (name: string, path: string, cookie = '') =>
-  fetch(url, { method: 'POST', body: JSON.stringify({ name, id: crypto.randomUUID(), path, cookie }) })
+  fetch(url, {
+    method: 'POST',
+    body: JSON.stringify({ name, id: crypto.randomUUID(), path, cookie }),
+  })
 
 const measures: Record<string, () => Promise<number>> = {}
 for (const name of Object.keys(scripts)) {

@@ -55,12 +55,18 @@ for (const [name, source] of Object.entries(sources)) {
     types: [],
   }
   writeFileSync(join(folder, `${name}.ts`), source)
-  writeFileSync(join(folder, `${name}.json`), JSON.stringify({ compilerOptions, files: [`${name}.ts`] }))
+  writeFileSync(
+    join(folder, `${name}.json`),
+    JSON.stringify({ compilerOptions, files: [`${name}.ts`] }),
+  )
   measures[name] = () => {
     const started = performance.now()
     execFileSync('tsc', ['-p', join(folder, `${name}.json`)], { stdio: 'inherit' })
     return performance.now() - started
   }
 }
-report('Type-check 50 models and 200 queries, ms', await alternate(7, measures), { peers: ['Drizzle'], atMost: 1 })
+report('Type-check 50 models and 200 queries, ms', await alternate(7, measures), {
+  peers: ['Drizzle'],
+  atMost: 1,
+})
 rmSync(folder, { recursive: true })

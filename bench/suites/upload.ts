@@ -19,13 +19,15 @@ const megabyte = 1_000_000
 /** Runs in a process of its own, so that the client's memory is not counted. */
 function runServer(folder: string): void {
   const storage = diskStorage(folder)
-  const app = new Hono().use(binding({ maxUploadSize: 1000 * megabyte, temporary: storage })).post('/', async (c) => {
-    const before = process.memoryUsage.rss()
-    const { file } = await bind(c, t.object({ file: t.file() }))
-    const key = await file.save(storage)
-    // The kernel's high-water mark, which no sampling can miss.
-    return c.json({ key, growth: process.resourceUsage().maxRSS * 1024 - before })
-  })
+  const app = new Hono()
+    .use(binding({ maxUploadSize: 1000 * megabyte, temporary: storage }))
+    .post('/', async (c) => {
+      const before = process.memoryUsage.rss()
+      const { file } = await bind(c, t.object({ file: t.file() }))
+      const key = await file.save(storage)
+      // The kernel's high-water mark, which no sampling can miss.
+      return c.json({ key, growth: process.resourceUsage().maxRSS * 1024 - before })
+    })
   serve({ fetch: app.fetch, hostname: '127.0.0.1', port: 0 }, ({ port }) => process.send?.(port))
 }
 
@@ -39,7 +41,10 @@ function* formOf(megabytes: number): Generator<string | Uint8Array> {
 async function upload(port: number, megabytes: number): Promise<{ key: string; growth: number }> {
   const headers = { 'content-type': 'multipart/form-data; boundary=boundary' }
   const sending = request({ host: '127.0.0.1', port, method: 'POST', headers })
-  const [[response]] = await Promise.all([once(sending, 'response'), pipeline(formOf(megabytes), sending)])
+  const [[response]] = await Promise.all([
+    once(sending, 'response'),
+    pipeline(formOf(megabytes), sending),
+  ])
   return JSON.parse(await text(response))
 }
 
@@ -53,8 +58,12 @@ async function measure(megabytes: number): Promise<number> {
     const started = performance.now()
     const { key, growth } = await upload(port, megabytes)
     const seconds = (performance.now() - started) / 1000
-    if (statSync(join(folder, key)).size !== megabytes * megabyte) throw new Error('The saved file has the wrong size.')
-    console.log(`  ${megabytes} MB in ${seconds.toFixed(1)} s: memory grew by ${(growth / megabyte).toFixed(1)} MB`)
+    if (statSync(join(folder, key)).size !== megabytes * megabyte) {
+      throw new Error('The saved file has the wrong size.')
+    }
+    console.log(
+      `  ${megabytes} MB in ${seconds.toFixed(1)} s: memory grew by ${(growth / megabyte).toFixed(1)} MB`,
+    )
     return growth / megabyte
   } finally {
     server.kill()
@@ -62,8 +71,9 @@ async function measure(megabytes: number): Promise<number> {
   }
 }
 
-if (process.send) runServer(process.argv[2] ?? '')
-else {
+if (process.send) {
+  runServer(process.argv[2] ?? '')
+} else {
   console.log('\nAn upload saved to disk')
   const growth = await measure(200)
   await measure(800)

@@ -31,7 +31,9 @@ function checkLateKeys({ config }: Project): Finding {
 function checkTemplates({ config }: Project, app: Routed | undefined): Finding {
   const sources = app?.routes.flatMap((route) => viewsSource.read(route) ?? [])
   if (!sources?.length) return app ? 'the app has no views' : 'the app could not be built'
-  return sources.flatMap(({ host, folder, options }) => checkViews(host, folder, { ...options, config }))
+  return sources.flatMap(({ host, folder, options }) =>
+    checkViews(host, folder, { ...options, config }),
+  )
 }
 
 export const check = command({
@@ -41,7 +43,8 @@ export const check = command({
     const project = new Project(given.app)
     for (const warning of project.config.warnings) tell(`Warning: ${warning}`)
     let app: Routed | undefined
-    const hasData = hasSchema(project, given) || project.files.list(migrationsPath(project, given)).length > 0
+    const hasData =
+      hasSchema(project, given) || project.files.list(migrationsPath(project, given)).length > 0
 
     const checks: Record<string, () => Finding | Promise<Finding>> = {
       config: () => checkLateKeys(project),
@@ -51,18 +54,28 @@ export const check = command({
         return []
       },
       templates: () => checkTemplates(project, app),
-      migrations: () => (hasData ? checkDrift(project, given).then(() => []) : 'there is no schema'),
+      migrations: () =>
+        hasData ? checkDrift(project, given).then(() => []) : 'there is no schema',
     }
     const failed: string[] = []
     for (const [name, run] of Object.entries(checks)) {
       const finding = await faultsOf(run)
-      if (typeof finding === 'string') print(`skipped  ${name}: ${finding}`)
-      else if (finding.length === 0) print(`ok       ${name}`)
-      else {
+      if (typeof finding === 'string') {
+        print(`skipped  ${name}: ${finding}`)
+      } else if (finding.length === 0) {
+        print(`ok       ${name}`)
+      } else {
         failed.push(name)
-        print([`failed   ${name}`, ...finding.map((fault) => messageOf(fault).replace(/^/gm, '  '))].join('\n'))
+        print(
+          [
+            `failed   ${name}`,
+            ...finding.map((fault) => messageOf(fault).replace(/^/gm, '  ')),
+          ].join('\n'),
+        )
       }
     }
-    if (failed.length > 0) throw new SkepError('CHECK_FAILED', `Mend what is listed for: ${failed.join(', ')}.`)
+    if (failed.length > 0) {
+      throw new SkepError('CHECK_FAILED', `Mend what is listed for: ${failed.join(', ')}.`)
+    }
   },
 })

@@ -33,7 +33,14 @@ export const dev = command({
     if (hasMigrations) await migrate.run({ local: true, config, app }, [])
 
     const place = config ? `--config=${resolve(project.root, config)}` : `--cwd=${project.root}`
-    const args = [wrangler, 'dev', '--local', place, ...address, '--show-interactive-dev-session=false']
+    const args = [
+      wrangler,
+      'dev',
+      '--local',
+      place,
+      ...address,
+      '--show-interactive-dev-session=false',
+    ]
     const child = spawn(process.execPath, args, { stdio: 'inherit' })
     passSignals(child)
     let interrupted = false
@@ -41,7 +48,8 @@ export const dev = command({
       interrupted = true
     })
     const [code] = await once(child, 'exit')
-    if (code && !child.killed && !interrupted)
+    if (code && !child.killed && !interrupted) {
       throw new SkepError('WRANGLER_FAILED', 'Wrangler stopped. Its own message above says why.')
+    }
   },
 })

@@ -9,7 +9,10 @@ import { print, tell, withProgress } from '../terminal.ts'
 export const inspectdb = command({
   summary: 'Write a schema from the tables of an existing database.',
   flags: {
-    out: { value: 'FILE', help: 'The file to write, which must not exist yet. Default: standard output.' },
+    out: {
+      value: 'FILE',
+      help: 'The file to write, which must not exist yet. Default: standard output.',
+    },
     ...databaseFlags,
     ...appFlag,
   },
@@ -17,7 +20,10 @@ export const inspectdb = command({
     const project = new Project(given.app)
     const { out } = given
     if (out && project.files.read(out)) {
-      throw new SkepError('FILE_EXISTS', `${project.shown(out)} is there already. Name another file, or delete it.`)
+      throw new SkepError(
+        'FILE_EXISTS',
+        `${project.shown(out)} is there already. Name another file, or delete it.`,
+      )
     }
     const { source, notes, count } = await withDatabase(project, given, 'refuse', (db, { label }) =>
       withProgress(`Reading the tables of ${label}`, async () =>
@@ -25,8 +31,12 @@ export const inspectdb = command({
       ),
     )
     for (const note of notes) tell(`Note: ${note}`)
-    if (!count)
-      throw new SkepError('NO_TABLES', 'The database has no table that can be a model. Check that it is the right one.')
+    if (!count) {
+      throw new SkepError(
+        'NO_TABLES',
+        'The database has no table that can be a model. Check that it is the right one.',
+      )
+    }
     if (!out) return print(source.trimEnd())
     project.write(out, source)
     print(`Wrote ${project.shown(out)} with ${count} ${count === 1 ? 'model' : 'models'}.`)

@@ -29,7 +29,9 @@ const flags = {
   empty: { help: 'Write files to fill in by hand, such as for a data migration.' },
   check: { help: 'Write nothing, and fail if the schema has changes that no migration makes.' },
   'dry-run': { help: 'Show the SQL, and write nothing.' },
-  'no-foreign-keys': { help: 'Leave foreign keys out of the MySQL files from now on, for PlanetScale.' },
+  'no-foreign-keys': {
+    help: 'Leave foreign keys out of the MySQL files from now on, for PlanetScale.',
+  },
   'foreign-keys': { help: 'Put them in again.' },
   ...schemaFlag,
   ...migrationsFlag,
@@ -47,11 +49,17 @@ function dialectNamed(typed: string): DialectName {
 function openFolder(project: Project, given: Given<typeof flags>): MigrationFolder {
   const open = (dialects: DialectName[]) => {
     const foreignKeys = given['no-foreign-keys'] ? false : given['foreign-keys']
-    return new MigrationFolder(project.files, migrationsPath(project, given), { dialects, foreignKeys })
+    return new MigrationFolder(project.files, migrationsPath(project, given), {
+      dialects,
+      foreignKeys,
+    })
   }
-  const typed = given.dialect?.flatMap((list) => list.split(',')) ?? project.config.strings('db::dialects', [])
+  const typed =
+    given.dialect?.flatMap((list) => list.split(',')) ?? project.config.strings('db::dialects', [])
   const folder = open(typed.map(dialectNamed))
-  return folder.dialects.length ? folder : open([dialectOfUrl(project.setting('db::url') ?? '') ?? 'sqlite'])
+  return folder.dialects.length
+    ? folder
+    : open([dialectOfUrl(project.setting('db::url') ?? '') ?? 'sqlite'])
 }
 
 async function askRename(gone: string, candidates: readonly string[]): Promise<string | undefined> {
@@ -79,8 +87,9 @@ function write(project: Project, { name, summary, warnings, files }: Draft, dryR
     if (!dryRun) {
       project.write(path, text)
       print(`Wrote ${project.shown(path)}`)
-    } else if (path.endsWith(`${name}.sql`) && !path.endsWith(`/down/${name}.sql`))
+    } else if (path.endsWith(`${name}.sql`) && !path.endsWith(`/down/${name}.sql`)) {
       print(`-- ${project.shown(path)}\n${text}`)
+    }
   }
   for (const warning of warnings) tell(`Warning: ${warning}`)
 }
@@ -90,10 +99,14 @@ export const makemigrations = command({
   flags,
   async run(given) {
     atMostOne(given, 'foreign-keys', 'no-foreign-keys')
-    for (const flag of ['empty', 'dialect', 'foreign-keys', 'no-foreign-keys'] as const) atMostOne(given, 'check', flag)
+    for (const flag of ['empty', 'dialect', 'foreign-keys', 'no-foreign-keys'] as const) {
+      atMostOne(given, 'check', flag)
+    }
     for (const flag of ['rename', 'fill'] as const) atMostOne(given, 'check', 'empty', flag)
     const project = new Project(given.app)
-    if (given.check) return checkDrift(project, given).then(() => print('The migrations match the schema.'))
+    if (given.check) {
+      return checkDrift(project, given).then(() => print('The migrations match the schema.'))
+    }
     const folder = openFolder(project, given)
     const next = given.empty ? folder.empty(given.name) : await draftChanges(project, folder, given)
     const drafts = [...folder.missing(), ...(next ? [next] : [])]

@@ -47,13 +47,16 @@ export const newApp = command({
   },
   async run({ runtime: chosen = 'workers', from = ownSource() }, [folder = '']) {
     const runtime = Object.hasOwn(runtimes, chosen) ? runtimes[chosen] : undefined
-    if (!runtime)
+    if (!runtime) {
       throw misuse(
         `There is no runtime "${chosen}".${didYouMean(chosen, Object.keys(runtimes))} Use workers, node or deno.`,
       )
+    }
     const files = appFiles(nameFor(folder), runtime, from)
 
-    const taken = [...new Set([...files.keys()].flatMap((path) => obstacle(join(folder, path)) ?? []))]
+    const taken = [
+      ...new Set([...files.keys()].flatMap((path) => obstacle(join(folder, path)) ?? [])),
+    ]
     if (taken.length > 0) {
       const more = taken.length > 1 ? ` and ${taken.length - 1} more` : ''
       throw new SkepError(
@@ -63,9 +66,14 @@ export const newApp = command({
     }
     for (const [path, text] of files) {
       mkdirSync(dirname(join(folder, path)), { recursive: true })
-      writeFileSync(join(folder, path), text, { flag: 'wx', mode: path === '.dev.vars' ? 0o600 : undefined })
+      writeFileSync(join(folder, path), text, {
+        flag: 'wx',
+        mode: path === '.dev.vars' ? 0o600 : undefined,
+      })
     }
     const shown = /^[\w./-]+$/.test(folder) ? folder : JSON.stringify(folder)
-    print(`Made an app for ${chosen} in ${folder}. Next:\n\n  cd ${shown}\n  npm install\n  npm start`)
+    print(
+      `Made an app for ${chosen} in ${folder}. Next:\n\n  cd ${shown}\n  npm install\n  npm start`,
+    )
   },
 })

@@ -25,7 +25,8 @@ export const routes = command({
     if (given.json) return print(JSON.stringify({ routes: listed, jobs }, undefined, 2))
     const rows = [...listed, ...jobs.map(({ name, cron }) => ({ method: 'job', path: cron, name }))]
     const width = Math.max(...rows.map(({ path }) => path.length))
-    for (const { method, path, name = '' } of rows)
+    for (const { method, path, name = '' } of rows) {
       print(`${method.padEnd(7)} ${path.padEnd(width)}  ${name}`.trimEnd())
+    }
   },
 })

@@ -20,26 +20,41 @@ const connectTimeout = 15_000
 
 const openers: Record<string, Opener> = {
   async libsql(project, url) {
-    const { createClient } = await loadPeer<{ createClient(config: object): LibsqlClient }>(project, '@libsql/client')
-    const client = createClient({ url, authToken: project.setting('db::authtoken'), intMode: 'bigint' })
+    const { createClient } = await loadPeer<{ createClient(config: object): LibsqlClient }>(
+      project,
+      '@libsql/client',
+    )
+    const client = createClient({
+      url,
+      authToken: project.setting('db::authtoken'),
+      intMode: 'bigint',
+    })
     return { driver: libsql(client), close: () => client.close() }
   },
   async postgres(project, url) {
-    const { Client } = await loadPeer<{ Client: new (config: object) => PostgresClient }>(project, 'pg')
+    const { Client } = await loadPeer<{ Client: new (config: object) => PostgresClient }>(
+      project,
+      'pg',
+    )
     const client = new Client({ connectionString: url, connectionTimeoutMillis: connectTimeout })
     await client.connect()
     return { driver: postgres(client), close: () => client.end() }
   },
   async mysql(project, url) {
-    const { createConnection } = await loadPeer<{ createConnection(config: object): Promise<MysqlClient> }>(
-      project,
-      'mysql2/promise',
-    )
-    const client = await createConnection({ uri: url.replace(/^mariadb:/i, 'mysql:'), connectTimeout })
+    const { createConnection } = await loadPeer<{
+      createConnection(config: object): Promise<MysqlClient>
+    }>(project, 'mysql2/promise')
+    const client = await createConnection({
+      uri: url.replace(/^mariadb:/i, 'mysql:'),
+      connectTimeout,
+    })
     return { driver: mysql(client), close: () => client.end() }
   },
   async neon(project, url) {
-    const serverless = await loadPeer<{ neon(url: string): NeonClient }>(project, '@neondatabase/serverless')
+    const serverless = await loadPeer<{ neon(url: string): NeonClient }>(
+      project,
+      '@neondatabase/serverless',
+    )
     return { driver: neon(serverless.neon(url)) }
   },
   async planetscale(project, url) {
@@ -52,14 +67,17 @@ const openers: Record<string, Opener> = {
 }
 
 const schemes: Record<string, DialectName> = {
-  ...Object.fromEntries(['file', 'libsql', 'http', 'https', 'ws', 'wss'].map((scheme) => [scheme, 'sqlite'])),
+  ...Object.fromEntries(
+    ['file', 'libsql', 'http', 'https', 'ws', 'wss'].map((scheme) => [scheme, 'sqlite']),
+  ),
   postgres: 'postgres',
   postgresql: 'postgres',
   mysql: 'mysql',
   mariadb: 'mysql',
 }
 
-export const dialectOfUrl = (url: string) => schemes[/^([a-z]+):/i.exec(url)?.[1]?.toLowerCase() ?? '']
+export const dialectOfUrl = (url: string) =>
+  schemes[/^([a-z]+):/i.exec(url)?.[1]?.toLowerCase() ?? '']
 
 function driverFor({ hostname }: URL, dialect: DialectName): string {
   if (dialect === 'postgres') return hostname.endsWith('.neon.tech') ? 'neon' : dialect
@@ -71,7 +89,9 @@ function driverFor({ hostname }: URL, dialect: DialectName): string {
 function fileUrl(url: string, ifMissing: IfMissing): string {
   const path = decodeURIComponent(url.replace(/^file:(\/\/(localhost)?)?|\?.*/gi, ''))
   if (path === ':memory:' || existsSync(path)) return url
-  if (ifMissing === 'refuse') throw new SkepError('FILE_NOT_FOUND', `There is no database at ${path}. Check the URL.`)
+  if (ifMissing === 'refuse') {
+    throw new SkepError('FILE_NOT_FOUND', `There is no database at ${path}. Check the URL.`)
+  }
   if (ifMissing === 'empty') return ':memory:'
   mkdirSync(dirname(path), { recursive: true })
   return url
@@ -92,9 +112,13 @@ export async function openUrl(
   const parsed = new URL(url)
   const name = named ?? driverFor(parsed, dialect)
   const opener = Object.hasOwn(openers, name) ? openers[name] : undefined
-  if (!opener) throw misuse(`There is no driver "${name}".${didYouMean(name, Object.keys(openers))}`)
+  if (!opener) {
+    throw misuse(`There is no driver "${name}".${didYouMean(name, Object.keys(openers))}`)
+  }
   const isFile = parsed.protocol === 'file:'
-  const label = isFile ? url.replace(/\?.*/, '') : `${parsed.protocol}//${parsed.host}${parsed.pathname}`
+  const label = isFile
+    ? url.replace(/\?.*/, '')
+    : `${parsed.protocol}//${parsed.host}${parsed.pathname}`
   try {
     return { label, ...(await opener(project, isFile ? fileUrl(url, ifMissing) : url)) }
   } catch (cause) {

@@ -39,9 +39,14 @@ function runWrangler(program: string, args: readonly string[]): Promise<{ result
       (failed, output, errors) => {
         const reply = replyIn(output)
         if (!failed && Array.isArray(reply)) return done(reply)
-        const { text, notes = [] }: { text?: string; notes?: { text: string }[] } = Object(reply).error ?? {}
+        const { text, notes = [] }: { text?: string; notes?: { text: string }[] } =
+          Object(reply).error ?? {}
         fail(
-          new Error(text ? [text, ...notes.map((note) => note.text)].join(' ') : `Wrangler said: ${errors || output}`),
+          new Error(
+            text
+              ? [text, ...notes.map((note) => note.text)].join(' ')
+              : `Wrangler said: ${errors || output}`,
+          ),
         )
       },
     )
@@ -53,11 +58,15 @@ function runWrangler(program: string, args: readonly string[]): Promise<{ result
 function wranglerDriver(program: string, args: readonly string[]): Driver {
   async function batch(_client: unknown, statements: readonly Statement[]): Promise<Result[]> {
     const text = statements.map(({ sql }) => `${sql};`).join('\n')
-    const folder = Buffer.byteLength(text) > longestCommand ? mkdtempSync(join(tmpdir(), 'skep-d1-')) : undefined
+    const folder =
+      Buffer.byteLength(text) > longestCommand ? mkdtempSync(join(tmpdir(), 'skep-d1-')) : undefined
     const file = folder && join(folder, 'batch.sql')
     try {
       if (file) writeFileSync(file, text)
-      const replies = await runWrangler(program, [...args, file ? `--file=${file}` : `--command=${text}`])
+      const replies = await runWrangler(program, [
+        ...args,
+        file ? `--file=${file}` : `--command=${text}`,
+      ])
       return statements.map((_, at) => ({
         rows: (replies[at]?.results ?? []).map(Object.values),
         columns: [],
@@ -67,15 +76,21 @@ function wranglerDriver(program: string, args: readonly string[]): Driver {
       if (folder) rmSync(folder, { recursive: true })
     }
   }
-  const execute = async (client: unknown, statement: Statement) => (await batch(client, [statement]))[0] as Result
+  const execute = async (client: unknown, statement: Statement) =>
+    (await batch(client, [statement]))[0] as Result
   return { name: 'd1', dialect: sqliteDialect, open: () => ({}), execute, batch }
 }
 
-async function readConfig(project: Project, { config, env }: DatabaseGiven): Promise<WranglerConfig> {
+async function readConfig(
+  project: Project,
+  { config, env }: DatabaseGiven,
+): Promise<WranglerConfig> {
   type Reader = (args: object, options: object) => WranglerConfig
   const wrangler = await loadPeer<{ unstable_readConfig: Reader }>(project, 'wrangler')
   // Without a config, Wrangler looks upwards from the folder of the script.
-  const where = config ? { config: resolve(project.root, config) } : { script: join(project.root, 'worker.ts') }
+  const where = config
+    ? { config: resolve(project.root, config) }
+    : { script: join(project.root, 'worker.ts') }
   return wrangler.unstable_readConfig({ ...where, env }, { hideWarnings: true })
 }
 
@@ -95,8 +110,12 @@ export function findWrangler(project: Project): string {
 export async function openD1(project: Project, given: DatabaseGiven): Promise<Target> {
   const program = findWrangler(project)
   const { configPath, d1_databases: all } = await readConfig(project, given)
-  if (!configPath)
-    throw new SkepError('FILE_NOT_FOUND', 'There is no wrangler.toml here or above. Name one with --config.')
+  if (!configPath) {
+    throw new SkepError(
+      'FILE_NOT_FOUND',
+      'There is no wrangler.toml here or above. Name one with --config.',
+    )
+  }
   const [database, second] = all.filter(
     ({ binding, database_name }) => !given.d1 || [binding, database_name].includes(given.d1),
   )
@@ -108,7 +127,10 @@ export async function openD1(project: Project, given: DatabaseGiven): Promise<Ta
       `${project.shown(configPath)} has ${second ? 'several D1 databases' : `no D1 database ${given.d1 ?? 'at all'}`}. ${remedy}`,
     )
   }
-  const [name, place] = [database.database_name ?? database.binding, given.remote ? 'remote' : 'local']
+  const [name, place] = [
+    database.database_name ?? database.binding,
+    given.remote ? 'remote' : 'local',
+  ]
   const args = ['d1', 'execute', name, `--${place}`, '--json', '--yes', `--config=${configPath}`]
   if (given.env) args.push(`--env=${given.env}`)
   if (given['persist-to']) args.push(`--persist-to=${resolve(project.root, given['persist-to'])}`)

@@ -45,7 +45,8 @@ const json = (value: object): string => `${JSON.stringify(value, undefined, 2)}\
 function manifest(name: string, runtime: Runtime, source: string): object {
   // The versions that skep is tested with. Unpinned, npm on Node 20 would pick older majors.
   const tested = ownManifest().devDependencies
-  const versions = (names: readonly string[]) => Object.fromEntries(names.toSorted().map((one) => [one, tested[one]]))
+  const versions = (names: readonly string[]) =>
+    Object.fromEntries(names.toSorted().map((one) => [one, tested[one]]))
   const scripted = runtime.devDependencies.flatMap(
     (one) => ({ wrangler: ['esbuild', 'workerd'], deno: ['deno'] })[one] ?? [],
   )
@@ -87,7 +88,12 @@ export function appFiles(name: string, runtime: Runtime, source: string): Map<st
   for (const path of template.list('.').filter((one) => !others.includes(one))) {
     const text = decodeFile(template.read(path) ?? '', path).replaceAll('my-app', name)
     // On Workers the database is a binding, and has no URL.
-    files.set(path, runtime === runtimes.workers && path.endsWith('app.conf') ? text.replace(/\n\[db\].*/s, '') : text)
+    files.set(
+      path,
+      runtime === runtimes.workers && path.endsWith('app.conf')
+        ? text.replace(/\n\[db\].*/s, '')
+        : text,
+    )
   }
   files.set('package.json', json(manifest(name, runtime, source)))
   files.set('tsconfig.json', json(tsconfig(runtime)))

@@ -19,9 +19,13 @@ export function accounts(app: Site) {
     if (!form.ok) return again(form)
     const { name, password } = form.value
     try {
-      await auth.login(await db.User.insert({ name, passwordHash: await auth.hashPassword(password) }))
+      await auth.login(
+        await db.User.insert({ name, passwordHash: await auth.hashPassword(password) }),
+      )
     } catch (error) {
-      if (error instanceof UniqueViolationError) return again(form.reject('name', 'That name is taken.'))
+      if (error instanceof UniqueViolationError) {
+        return again(form.reject('name', 'That name is taken.'))
+      }
       throw error
     }
     return done(c, `Welcome, ${name}.`, auth.nextUrl())

@@ -15,7 +15,10 @@ export async function prepare(host: Host, driver: Driver) {
 
   const password = config.string('devpassword')
   const passwordHash = await hashPassword(host, password)
-  const { row: editor, created } = await db.User.getOrCreate({ name: 'editor' }, { passwordHash, staff: true })
+  const { row: editor, created } = await db.User.getOrCreate(
+    { name: 'editor' },
+    { passwordHash, staff: true },
+  )
   console.log(`Log in as "editor" with the password ${password} to write, and to use /admin`)
   if (!created) return
   await db.batch((b) => [

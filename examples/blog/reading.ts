@@ -11,7 +11,9 @@ const search = {
   tag: t.string().max(30).optional(),
   page: t.int().min(1).default(1),
 }
-const Comment = t.object({ body: t.string().trim().min(1).max(2000).textarea().label('Your comment') })
+const Comment = t.object({
+  body: t.string().trim().min(1).max(2000).textarea().label('Your comment'),
+})
 const Summary = t.object({
   id: t.int(),
   title: t.string(),
@@ -49,7 +51,8 @@ export function reading(app: Site, covers: Storage) {
     named('home'),
     route({ params: search, hidden: true }, async (query, c) => {
       const Posts = await findPosts(c.var.db, query)
-      const link = (page: number) => page >= 1 && page <= Posts.pages && c.var.urlFor('home', { ...query, page })
+      const link = (page: number) =>
+        page >= 1 && page <= Posts.pages && c.var.urlFor('home', { ...query, page })
       return c.var.view('posts/list.tpl', {
         Posts,
         Query: query,

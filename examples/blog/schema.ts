@@ -3,7 +3,12 @@ import { defineSchema, f } from 'skep/orm'
 
 export const schema = defineSchema(
   {
-    User: { id: f.id(), name: f.string(40), passwordHash: f.string().hidden(), staff: f.bool().default(false) },
+    User: {
+      id: f.id(),
+      name: f.string(40),
+      passwordHash: f.string().hidden(),
+      staff: f.bool().default(false),
+    },
     Post: {
       id: f.id(),
       title: f.string(120),

@@ -4,7 +4,13 @@ import { auth } from 'skep/auth'
 import type { Storage } from 'skep/bind'
 import { loadConfig } from 'skep/config'
 import { type Driver, database } from 'skep/orm'
-import { cookieStore, type SessionProviders, type SessionVariables, sessionOptions, sessions } from 'skep/session'
+import {
+  cookieStore,
+  type SessionProviders,
+  type SessionVariables,
+  sessionOptions,
+  sessions,
+} from 'skep/session'
 import { sqlStore } from 'skep/session/sql'
 import { views } from 'skep/view'
 import { schema } from './schema.ts'
@@ -32,7 +38,10 @@ export function site({ host, driver, stores }: Platform) {
     .use(views(host, 'views', { layout: 'layout.tpl' }))
 
   app.use((c, next) => {
-    c.var.view.share(async () => ({ User: await c.var.auth.user(), Flashes: (await c.var.session()).takeFlashes() }))
+    c.var.view.share(async () => ({
+      User: await c.var.auth.user(),
+      Flashes: (await c.var.session()).takeFlashes(),
+    }))
     return next()
   })
   errorPages(app, { html: { 404: (c) => c.var.view('missing.tpl') } })
@@ -41,7 +50,11 @@ export function site({ host, driver, stores }: Platform) {
 }
 
 /** Ends a form: a message for the next page, and a redirect to it. */
-export async function done(c: Pick<Context, 'redirect'> & { var: SessionVariables }, message: string, url: string) {
+export async function done(
+  c: Pick<Context, 'redirect'> & { var: SessionVariables },
+  message: string,
+  url: string,
+) {
   const session = await c.var.session()
   session.flash('success', message)
   return c.redirect(url, 303)

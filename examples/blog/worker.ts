@@ -7,4 +7,6 @@ import { blog } from './app.ts'
 
 const stores = { kv: () => kvStore(env.SESSIONS) }
 
-export default worker(blog({ host: cloudflare(), driver: d1(env.DB), covers: r2Storage(env.COVERS), stores }))
+export default worker(
+  blog({ host: cloudflare(), driver: d1(env.DB), covers: r2Storage(env.COVERS), stores }),
+)

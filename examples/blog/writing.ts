@@ -22,13 +22,25 @@ const Draft = t.object({
     .max(200)
     .describe('Separated by commas.')
     .default('')
-    .check((text) => tagsIn(text).every((tag) => tag.length <= 30), 'Keep each tag to 30 characters.'),
-  cover: t.file().accept(['image/*'], 'Choose a picture.').max(5_000_000).label('Cover image').optional(),
+    .check(
+      (text) => tagsIn(text).every((tag) => tag.length <= 30),
+      'Keep each tag to 30 characters.',
+    ),
+  cover: t
+    .file()
+    .accept(['image/*'], 'Choose a picture.')
+    .max(5_000_000)
+    .label('Cover image')
+    .optional(),
 })
 
 export function writing(app: Site, covers: Storage) {
   /** The post that the path names, if it is the user's own. */
-  async function ownPost(db: Database<typeof schema>, id: string | undefined, user: Row<typeof schema, 'User'>) {
+  async function ownPost(
+    db: Database<typeof schema>,
+    id: string | undefined,
+    user: Row<typeof schema, 'User'>,
+  ) {
     const post = await db.Post.related('tags').get(Number(id))
     if (post.authorId !== user.id) throw new HttpError(403, 'Only its author can change a post.')
     return post

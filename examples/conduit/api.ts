@@ -23,25 +23,38 @@ export function api(host: Host, driver: Driver) {
   errorPages(app, {
     json: {
       default(c, problem, error) {
-        if (error instanceof UniqueViolationError)
-          return c.json(failure([{ subject: error.fields.at(-1) ?? 'body', reason: 'has already been taken' }]), 422)
-        if (error instanceof Refusal) return c.json(failure([{ subject: error.subject, reason: error.message }]))
+        if (error instanceof UniqueViolationError) {
+          return c.json(
+            failure([{ subject: error.fields.at(-1) ?? 'body', reason: 'has already been taken' }]),
+            422,
+          )
+        }
+        if (error instanceof Refusal) {
+          return c.json(failure([{ subject: error.subject, reason: error.message }]))
+        }
         if (problem.status === 401) {
           const reason = c.req.header('authorization') ? 'is invalid' : 'is missing'
           return c.json(failure([{ subject: 'token', reason }]))
         }
         const reason = problem.detail ?? problem.title
-        return c.json(failure([{ subject: 'body', reason }]), problem.status === 400 ? 422 : undefined)
+        return c.json(
+          failure([{ subject: 'body', reason }]),
+          problem.status === 400 ? 422 : undefined,
+        )
       },
     },
   })
   schedule(app, 'sessions', '17 * * * *', (c) => c.var.sessionManager.sweep())
 
   // Before a body is bound, so that a visitor hears 401 and not what is wrong with it.
-  app.on(['POST', 'PUT', 'DELETE'], ['/api/user', '/api/articles/*', '/api/profiles/*'], async (c, next) => {
-    await c.var.auth.guardApi()
-    await next()
-  })
+  app.on(
+    ['POST', 'PUT', 'DELETE'],
+    ['/api/user', '/api/articles/*', '/api/profiles/*'],
+    async (c, next) => {
+      await c.var.auth.guardApi()
+      await next()
+    },
+  )
 
   const route = routeFor(app, {
     invalid: {

@@ -16,7 +16,12 @@ export function conduit({ host, driver }: { host: Host; driver: Driver }) {
     title: 'Conduit',
     schemas,
     securitySchemes: {
-      Token: { type: 'apiKey', in: 'header', name: 'Authorization', description: 'Token YOUR_TOKEN' },
+      Token: {
+        type: 'apiKey',
+        in: 'header',
+        name: 'Authorization',
+        description: 'Token YOUR_TOKEN',
+      },
     },
     security: ['Token'],
   })

@@ -14,7 +14,9 @@ const Text = t.object({
   description: t.string().min(1, blank).max(2000),
   body: t.string().min(1, blank).max(200_000),
 })
-const NewArticle = Text.extend({ tagList: t.array(t.string().trim().min(1).max(100)).max(20).default([]) })
+const NewArticle = Text.extend({
+  tagList: t.array(t.string().trim().min(1).max(100)).max(20).default([]),
+})
 const paging = { limit: t.int().min(1).max(1000).default(20), offset: t.int().min(0).default(0) }
 const slug = from.path(t.string())
 const returns = t.object({ article: Article })
@@ -40,7 +42,9 @@ async function list(articles: Articles, { limit, offset }: { limit: number; offs
 }
 
 async function show(db: Db, reader: number, slug: string) {
-  return { article: present(await existing('article', articlesFor(db, reader).filter({ slug }).first())) }
+  return {
+    article: present(await existing('article', articlesFor(db, reader).filter({ slug }).first())),
+  }
 }
 
 export function articleAt(db: Db, slug: string) {
@@ -60,16 +64,23 @@ function slugFor(title: string): string {
 }
 
 export function articles({ app, route }: Api) {
-  const filters = { tag: t.string().optional(), author: t.string().optional(), favorited: t.string().optional() }
+  const filters = {
+    tag: t.string().optional(),
+    author: t.string().optional(),
+    favorited: t.string().optional(),
+  }
   app.get(
     '/api/articles',
-    route({ params: { ...filters, ...paging }, returns: Listing, security: [] }, async (query, c) => {
-      let found = articlesFor(c.var.db, await readerId(c.var))
-      if (query.tag) found = found.filter({ tags__name: query.tag })
-      if (query.author) found = found.filter({ author__username: query.author })
-      if (query.favorited) found = found.filter({ fans__username: query.favorited })
-      return list(found, query)
-    }),
+    route(
+      { params: { ...filters, ...paging }, returns: Listing, security: [] },
+      async (query, c) => {
+        let found = articlesFor(c.var.db, await readerId(c.var))
+        if (query.tag) found = found.filter({ tags__name: query.tag })
+        if (query.author) found = found.filter({ author__username: query.author })
+        if (query.favorited) found = found.filter({ fans__username: query.favorited })
+        return list(found, query)
+      },
+    ),
   )
 
   app.get(
@@ -102,7 +113,10 @@ export function articles({ app, route }: Api) {
     }),
   )
 
-  const update = { params: { slug, body: from.body(t.object({ article: Text.partial() })) }, returns }
+  const update = {
+    params: { slug, body: from.body(t.object({ article: Text.partial() })) },
+    returns,
+  }
   app.put(
     '/api/articles/:slug',
     route(update, async ({ slug, body }, c) => {
@@ -117,7 +131,9 @@ export function articles({ app, route }: Api) {
   app.delete(
     '/api/articles/:slug',
     route({ params: { slug }, status: 204 }, async ({ slug }, c) => {
-      await c.var.db.Article.deleteOne(await ownArticle(c.var.db, await c.var.auth.guardApi(), slug))
+      await c.var.db.Article.deleteOne(
+        await ownArticle(c.var.db, await c.var.auth.guardApi(), slug),
+      )
     }),
   )
 

@@ -17,7 +17,10 @@ export class Refusal extends HttpError {
 }
 
 /** The row that was looked for, or a 404 that says what is missing. */
-export async function existing<Row>(subject: string, lookup: Promise<Row | undefined>): Promise<Row> {
+export async function existing<Row>(
+  subject: string,
+  lookup: Promise<Row | undefined>,
+): Promise<Row> {
   const row = await lookup
   if (!row) throw new Refusal(404, subject, 'not found')
   return row
@@ -27,5 +30,7 @@ export async function existing<Row>(subject: string, lookup: Promise<Row | undef
 export function failure(faults: Fault[]) {
   const errors: Record<string, string[]> = {}
   for (const { subject, reason } of faults) errors[subject] = [...(errors[subject] ?? []), reason]
-  return { errors: { body: faults.map(({ subject, reason }) => `${subject}: ${reason}`), ...errors } }
+  return {
+    errors: { body: faults.map(({ subject, reason }) => `${subject}: ${reason}`), ...errors },
+  }
 }

@@ -1,7 +1,10 @@
 import { authModels } from 'skep/auth'
 import { defineSchema, f } from 'skep/orm'
 
-const times = { createdAt: f.datetime().setOnCreate().index(), updatedAt: f.datetime().setOnUpdate() }
+const times = {
+  createdAt: f.datetime().setOnCreate().index(),
+  updatedAt: f.datetime().setOnUpdate(),
+}
 
 export const schema = defineSchema(
   {

@@ -6,13 +6,19 @@ import { blank, existing, Refusal } from './failures.ts'
 import type { schema } from './schema.ts'
 import { Profile, User } from './shapes.ts'
 
-const Login = t.object({ email: t.string().trim().min(1, blank), password: t.string().password().min(1, blank) })
+const Login = t.object({
+  email: t.string().trim().min(1, blank),
+  password: t.string().password().min(1, blank),
+})
 const NewUser = t.object({
   email: t.string().min(1, blank).email(),
   username: t.string().trim().min(1, blank).max(100),
   password: t.string().password().min(1, blank).max(200),
 })
-const Changes = NewUser.extend({ bio: t.string().max(2000).nullable(), image: t.string().max(2000).nullable() })
+const Changes = NewUser.extend({
+  bio: t.string().max(2000).nullable(),
+  image: t.string().max(2000).nullable(),
+})
   .partial()
   .check((changes) => Object.keys(changes).length > 0, 'Give at least one field.')
 
@@ -26,12 +32,19 @@ async function withToken(variables: SessionVariables, user: Row<typeof schema, '
 export function users({ app, route }: Api) {
   const returns = t.object({ user: User })
 
-  const register = { params: { body: from.body(t.object({ user: NewUser })) }, returns, security: [] }
+  const register = {
+    params: { body: from.body(t.object({ user: NewUser })) },
+    returns,
+    security: [],
+  }
   app.post(
     '/api/users',
     route({ ...register, status: 201 }, async ({ body }, c) => {
       const { password, ...fields } = body.user
-      const user = await c.var.db.User.insert({ ...fields, passwordHash: await c.var.auth.hashPassword(password) })
+      const user = await c.var.db.User.insert({
+        ...fields,
+        passwordHash: await c.var.auth.hashPassword(password),
+      })
       await c.var.auth.login(user)
       return withToken(c.var, user)
     }),
@@ -60,7 +73,12 @@ export function users({ app, route }: Api) {
       const me = await c.var.auth.guardApi()
       const { password, ...changes } = body.user
       const { email, username, bio, image } = { ...me, ...changes }
-      const user = await c.var.db.User.updateOne(me, { email, username, bio: bio ?? '', image: image ?? '' })
+      const user = await c.var.db.User.updateOne(me, {
+        email,
+        username,
+        bio: bio ?? '',
+        image: image ?? '',
+      })
       if (password) await c.var.auth.setPassword(user, password)
       return withToken(c.var, user)
     }),
@@ -68,13 +86,21 @@ export function users({ app, route }: Api) {
 }
 
 export function profiles({ app, route }: Api) {
-  const spec = { params: { username: from.path(t.string()) }, returns: t.object({ profile: Profile }) }
+  const spec = {
+    params: { username: from.path(t.string()) },
+    returns: t.object({ profile: Profile }),
+  }
 
   app.get(
     '/api/profiles/:username',
     route({ ...spec, security: [] }, async ({ username }, c) => {
       const following = exists('followers', { id: await readerId(c.var) })
-      return { profile: await existing('profile', c.var.db.User.filter({ username }).annotate({ following }).first()) }
+      return {
+        profile: await existing(
+          'profile',
+          c.var.db.User.filter({ username }).annotate({ following }).first(),
+        ),
+      }
     }),
   )
 

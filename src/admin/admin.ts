@@ -31,7 +31,10 @@ const pages: readonly [methods: string[], path: string, action: Action, page: Pa
 
 async function sendStyle(visit: Visit): Promise<Response> {
   await visit.menu()
-  const headers = { 'content-type': 'text/css; charset=utf-8', 'cache-control': 'private, max-age=31536000, immutable' }
+  const headers = {
+    'content-type': 'text/css; charset=utf-8',
+    'cache-control': 'private, max-age=31536000, immutable',
+  }
   return visit.c.body(style, 200, { ...safeHeaders, ...headers })
 }
 
@@ -60,9 +63,12 @@ export function admin<E extends Env, S extends Routes, Base extends string, G>(
   options: AdminOptions<NoInfer<E>, NoInfer<G>>,
 ): void {
   const { authorize, models, path = '/admin', title } = options
-  if (typeof authorize !== 'function') refuse('The admin needs an authorize function. It has no open default.')
-  if (!/^(?:\/[^/*?#]+)*\/?$/.test(path))
+  if (typeof authorize !== 'function') {
+    refuse('The admin needs an authorize function. It has no open default.')
+  }
+  if (!/^(?:\/[^/*?#]+)*\/?$/.test(path)) {
     refuse(`The admin cannot be mounted at "${path}". Give a path such as /admin.`)
+  }
   const site: Site = {
     authorize,
     title,
@@ -73,7 +79,11 @@ export function admin<E extends Env, S extends Routes, Base extends string, G>(
   // The app may be a plain Hono one, or trust other sites. The admin's forms only ever come from its own pages.
   const checkOrigin = crossOriginCheck([])
 
-  function serve(methods: string[], below: string, answer: (visit: Visit) => Promise<Response>): void {
+  function serve(
+    methods: string[],
+    below: string,
+    answer: (visit: Visit) => Promise<Response>,
+  ): void {
     const depth = below.split('/').filter(Boolean).length
     app.on(methods, base + below || '/', (c: Context) => {
       checkOrigin(c)
@@ -85,6 +95,8 @@ export function admin<E extends Env, S extends Routes, Base extends string, G>(
   if (base) serve(['GET'], '/', showHome)
   serve(['GET'], '/style.css', sendStyle)
   for (const [methods, below, action, page] of pages) {
-    serve(methods, `/:adminModel${below}`, async (visit) => page(visit, await sectionFor(site, visit, action)))
+    serve(methods, `/:adminModel${below}`, async (visit) =>
+      page(visit, await sectionFor(site, visit, action)),
+    )
   }
 }

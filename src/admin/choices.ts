@@ -10,7 +10,9 @@ export interface Option {
 
 /** The values of a field that has only a few. */
 export function choicesOf({ kind, choices }: FieldInfo): Option[] | undefined {
-  if (kind !== 'bool') return choices?.map((choice) => ({ value: toToken(choice), label: choice.trim() || '(blank)' }))
+  if (kind !== 'bool') {
+    return choices?.map((choice) => ({ value: toToken(choice), label: choice.trim() || '(blank)' }))
+  }
   return [
     { value: 'true', label: 'Yes' },
     { value: 'false', label: 'No' },

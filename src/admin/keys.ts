@@ -6,9 +6,13 @@ import type { Visit } from './visit.ts'
 import { lower } from './wording.ts'
 
 export function noSuchRow(section: Section): HttpError {
-  return new HttpError(404, `There is no such ${lower(section.singular)}. It may have been deleted.`, {
-    code: 'NO_ROW',
-  })
+  return new HttpError(
+    404,
+    `There is no such ${lower(section.singular)}. It may have been deleted.`,
+    {
+      code: 'NO_ROW',
+    },
+  )
 }
 
 /** The key of the row that a page is about. */

@@ -10,14 +10,18 @@ type Flags<Value> = Value extends { flags: infer Found } ? Found : never
 
 type FieldName<G, M> = string extends M
   ? string
-  : { [Name in keyof Values<G, M>]: 'hidden' extends Flags<Values<G, M>[Name]> ? never : Name }[keyof Values<G, M>] &
+  : {
+      [Name in keyof Values<G, M>]: 'hidden' extends Flags<Values<G, M>[Name]> ? never : Name
+    }[keyof Values<G, M>] &
       string
 type RelationName<G, M> = keyof Relations<G, M> & string
 type Onward<G, M> = FieldName<G, M> | RelationName<G, M> | `${RelationName<G, M>}__${string}`
 
 type Path<G, M> =
   | FieldName<G, M>
-  | { [Name in RelationName<G, M>]: Name | `${Name}__${Onward<G, Target<Relations<G, M>[Name]>>}` }[RelationName<G, M>]
+  | {
+      [Name in RelationName<G, M>]: Name | `${Name}__${Onward<G, Target<Relations<G, M>[Name]>>}`
+    }[RelationName<G, M>]
 
 /** What every model offers. A custom action goes by its own name. */
 export const builtInActions = ['view', 'create', 'edit', 'delete', 'export'] as const
@@ -45,7 +49,10 @@ export interface ModelOptions<E extends Env, G, M> {
 /** What {@link admin} takes. */
 export interface AdminOptions<E extends Env, G> {
   /** Whether this request may do this to this model. Anything but `true` refuses. It may throw, as to redirect. */
-  authorize(c: Context<E>, request: { model: keyof G & string; action: Action }): boolean | Promise<boolean>
+  authorize(
+    c: Context<E>,
+    request: { model: keyof G & string; action: Action },
+  ): boolean | Promise<boolean>
   /** The models that get pages. No row of another is ever changed. */
   readonly models: { readonly [M in keyof G]?: ModelOptions<E, G, M> }
   /** Where it is mounted. The default is `/admin`. */

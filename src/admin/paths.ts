@@ -22,10 +22,13 @@ export function refuse(message: string): never {
 
 export function modelNamed(models: Models, name: string): ModelInfo {
   const model = Object.hasOwn(models, name) ? models[name] : undefined
-  return model ?? refuse(`The schema has no model "${name}".${didYouMean(name, Object.keys(models))}`)
+  return (
+    model ?? refuse(`The schema has no model "${name}".${didYouMean(name, Object.keys(models))}`)
+  )
 }
 
-export const keyOf = (model: ModelInfo): FieldInfo => model.values[model.key] ?? refuse(`${model.name} has no key.`)
+export const keyOf = (model: ModelInfo): FieldInfo =>
+  model.values[model.key] ?? refuse(`${model.name} has no key.`)
 
 export const visibleFields = (model: ModelInfo): FieldInfo[] =>
   Object.values(model.values).filter(({ hidden }) => !hidden)
@@ -54,8 +57,14 @@ export function followPath(models: Models, start: ModelInfo, text: string, optio
   }
   for (const [index, name] of names.entries()) {
     const [field, relation] = [model.values[name], model.relations[name]]
-    if ((field ?? relation)?.hidden) fault(`${model.name}.${name} is hidden, and the admin never shows what is hidden.`)
-    if (field) return index === names.length - 1 ? ending(field) : fault(`${model.name}.${name} is not a relation.`)
+    if ((field ?? relation)?.hidden) {
+      fault(`${model.name}.${name} is hidden, and the admin never shows what is hidden.`)
+    }
+    if (field) {
+      return index === names.length - 1
+        ? ending(field)
+        : fault(`${model.name}.${name} is not a relation.`)
+    }
     if (!relation) {
       const known = [...Object.keys(model.values), ...Object.keys(model.relations)]
       return fault(`${model.name} has no field "${name}".${didYouMean(name, known)}`)

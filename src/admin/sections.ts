@@ -3,7 +3,15 @@ import type { Context } from 'hono'
 import { didYouMean } from '../base/suggest.ts'
 import type { FieldInfo, ModelInfo, QuerySet } from '../orm/index.ts'
 import { builtInActions } from './options.ts'
-import { followPath, keyOf, type Models, modelNamed, type Path, refuse, visibleFields } from './paths.ts'
+import {
+  followPath,
+  keyOf,
+  type Models,
+  modelNamed,
+  type Path,
+  refuse,
+  visibleFields,
+} from './paths.ts'
 import { isNumber, isText, type Row, toDisplay } from './values.ts'
 import { humanize, pluralOf } from './wording.ts'
 
@@ -54,8 +62,9 @@ function defaultColumns(model: ModelInfo, label: string): string[] {
 
 function checkActions(subject: string, actions: Given['actions'] = {}): Section['actions'] {
   for (const [name, action] of Object.entries(actions)) {
-    if (builtInActions.some((taken) => taken === name))
+    if (builtInActions.some((taken) => taken === name)) {
       refuse(`${subject}.actions has "${name}", which is built in. Rename it.`)
+    }
     if (typeof action !== 'function') refuse(`${subject}.actions.${name} must be a function.`)
   }
   return new Map(Object.entries(actions))
@@ -66,13 +75,19 @@ function sectionOf(models: Models, model: ModelInfo, listed: Given | undefined):
   const subject = `The admin's ${model.name}`
   const stray = Object.keys(given).find((name) => !optionNames.includes(name))
   if (stray) refuse(`${subject} has no option "${stray}".${didYouMean(stray, optionNames)}`)
-  const follow = (option: string, text: string, fits: (path: Path) => boolean, rule: string): Path => {
+  const follow = (
+    option: string,
+    text: string,
+    fits: (path: Path) => boolean,
+    rule: string,
+  ): Path => {
     const path = followPath(models, model, text, `${subject}.${option}`)
     return fits(path) ? path : refuse(`${subject}.${option} has "${text}", but ${rule}.`)
   }
   const isOwn = ({ crosses, field }: Path) => crosses.length === 0 && !isOpaque(field)
   const isCell = ({ many, text }: Path) => !many || !text.includes('__')
-  const isSearchable = ({ field, relation }: Path) => !relation && (isText(field) || isNumber(field) || !!field.choices)
+  const isSearchable = ({ field, relation }: Path) =>
+    !relation && (isText(field) || isNumber(field) || !!field.choices)
 
   const key = keyOf(model)
   const label = follow(
@@ -82,10 +97,19 @@ function sectionOf(models: Models, model: ModelInfo, listed: Given | undefined):
     "a label is one of the model's own fields, and not JSON or bytes",
   )
   const columns = (given.columns ?? defaultColumns(model, label.text)).map((text) =>
-    follow('columns', text, isCell, 'a row has many of those. Name a to-many relation alone, for its count'),
+    follow(
+      'columns',
+      text,
+      isCell,
+      'a row has many of those. Name a to-many relation alone, for its count',
+    ),
   )
-  if (columns.length === 0) refuse(`${subject}.columns is empty. Name a column, or leave the option out.`)
-  const usualSearch = [...new Set([label.text, key.name])].map((text) => followPath(models, model, text, subject))
+  if (columns.length === 0) {
+    refuse(`${subject}.columns is empty. Name a column, or leave the option out.`)
+  }
+  const usualSearch = [...new Set([label.text, key.name])].map((text) =>
+    followPath(models, model, text, subject),
+  )
   const search = given.search?.map((text) =>
     follow(
       'search',
@@ -95,17 +119,25 @@ function sectionOf(models: Models, model: ModelInfo, listed: Given | undefined):
     ),
   )
   const filters = (given.filters ?? []).map((text) =>
-    follow('filters', text, ({ field }) => !isOpaque(field), 'JSON and bytes cannot be filtered by'),
+    follow(
+      'filters',
+      text,
+      ({ field }) => !isOpaque(field),
+      'JSON and bytes cannot be filtered by',
+    ),
   )
   const isSortable = (path: Path) =>
-    isCell(path) && !isOpaque(path.field) && (isOwn(path) || columns.some(({ text }) => text === path.text))
-  if (given.order)
+    isCell(path) &&
+    !isOpaque(path.field) &&
+    (isOwn(path) || columns.some(({ text }) => text === path.text))
+  if (given.order) {
     follow(
       'order',
       given.order.replace(/^-/, ''),
       isSortable,
       "an order is a column or one of the model's own fields, and not JSON or bytes",
     )
+  }
   const singular = humanize(model.name)
   return {
     name: model.name,
@@ -124,16 +156,24 @@ function sectionOf(models: Models, model: ModelInfo, listed: Given | undefined):
 }
 
 /** A section for every model of the schema, with the listed ones first and in their order. */
-export function sectionsOf(models: Models, listed: Readonly<Record<string, Given | undefined>>): Map<string, Section> {
+export function sectionsOf(
+  models: Models,
+  listed: Readonly<Record<string, Given | undefined>>,
+): Map<string, Section> {
   const names = new Set([...Object.keys(listed), ...Object.keys(models)])
-  const sections = [...names].map((name) => sectionOf(models, modelNamed(models, name), listed[name]))
-  if (!sections.some((section) => section.listed))
+  const sections = [...names].map((name) =>
+    sectionOf(models, modelNamed(models, name), listed[name]),
+  )
+  if (!sections.some((section) => section.listed)) {
     refuse('The admin has no models. List some, as in models: { Post: {} }.')
+  }
   return new Map(sections.map((section) => [section.name, section]))
 }
 
 /** The fields that {@link labelOf} reads. */
-export const labelFields = ({ key, label }: Section): string[] => [...new Set([key.name, label.name])]
+export const labelFields = ({ key, label }: Section): string[] => [
+  ...new Set([key.name, label.name]),
+]
 
 /** What a row is called. */
 export function labelOf({ key, label, singular }: Section, row: Row, zone: string): string {

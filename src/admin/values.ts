@@ -9,7 +9,8 @@ import { numeral, shorten } from './wording.ts'
 export type Row = Record<string, unknown>
 
 export const isText = ({ kind }: FieldInfo): boolean => kind === 'string' || kind === 'text'
-export const isNumber = ({ kind }: FieldInfo): boolean => kind.includes('int') || kind === 'float' || kind === 'decimal'
+export const isNumber = ({ kind }: FieldInfo): boolean =>
+  kind.includes('int') || kind === 'float' || kind === 'decimal'
 
 /** The exact text of a value that is not null. A time is on the clocks of `zone`, or without one an instant. */
 export function toText(field: FieldInfo, value: unknown, zone?: string): string {
@@ -26,7 +27,9 @@ export function toText(field: FieldInfo, value: unknown, zone?: string): string 
 /** A value for a reader to glance at. */
 export function toDisplay(field: FieldInfo, value: unknown, zone: string): string {
   if (value === null || value === undefined) return ''
-  if (value instanceof Uint8Array) return `${numeral(value.length)} byte${value.length === 1 ? '' : 's'}`
+  if (value instanceof Uint8Array) {
+    return `${numeral(value.length)} byte${value.length === 1 ? '' : 's'}`
+  }
   if (field.kind === 'bool') return value ? 'Yes' : 'No'
   const text = toText(field, value, zone)
   return field.kind === 'datetime' ? text.slice(0, 16).replace('T', ' ') : shorten(text, 80)
@@ -47,7 +50,8 @@ export const keyToken = (key: FieldInfo, value: unknown): string => toToken(toTe
 
 export type Parsed = { value: unknown; error?: undefined } | { value?: undefined; error: string }
 
-const either = (value: unknown, error: string): Parsed => (value === undefined ? { error } : { value })
+const either = (value: unknown, error: string): Parsed =>
+  value === undefined ? { error } : { value }
 
 function parseJson(text: string): Parsed {
   let value: unknown
@@ -62,16 +66,23 @@ function parseJson(text: string): Parsed {
       .replace(/"[^"]*"/g, '')
       .match(/-?\d[\d.e+-]*/gi) ?? []
   const lost = numbers.find(
-    (digits) => !Number.isFinite(+digits) || (/^-?\d+$/.test(digits) && `${+digits + 0}` !== `${BigInt(digits)}`),
+    (digits) =>
+      !Number.isFinite(+digits) ||
+      (/^-?\d+$/.test(digits) && `${+digits + 0}` !== `${BigInt(digits)}`),
   )
-  return lost ? { error: `The number ${shorten(lost, 30)} would be rounded. Put it in double quotes.` } : { value }
+  return lost
+    ? { error: `The number ${shorten(lost, 30)} would be rounded. Put it in double quotes.` }
+    : { value }
 }
 
 function parseKind({ kind }: FieldInfo, text: string, zone?: string): Parsed {
   if (kind.endsWith('64')) return either(parseBigInteger(text), 'Enter a whole number.')
   if (kind.includes('int')) {
     const large = parseBigInteger(text) !== undefined
-    return either(parseInteger(text), large ? 'That number has too many digits.' : 'Enter a whole number.')
+    return either(
+      parseInteger(text),
+      large ? 'That number has too many digits.' : 'Enter a whole number.',
+    )
   }
   switch (kind) {
     case 'bool':
@@ -79,27 +90,42 @@ function parseKind({ kind }: FieldInfo, text: string, zone?: string): Parsed {
     case 'float':
       return either(parseNumber(text), 'Enter a number, such as 1.5.')
     case 'date':
-      return either(text.trim() >= '0001' ? parseDate(text) : undefined, 'Enter a date, such as 2026-01-31.')
+      return either(
+        text.trim() >= '0001' ? parseDate(text) : undefined,
+        'Enter a date, such as 2026-01-31.',
+      )
     case 'datetime': {
       const time = parseDateTime(text, zone)
       const year = time?.getUTCFullYear() ?? 0
-      return either(year >= 1 && year <= 9999 ? time : undefined, 'Enter a date and time, such as 2026-01-31 09:30.')
+      return either(
+        year >= 1 && year <= 9999 ? time : undefined,
+        'Enter a date and time, such as 2026-01-31 09:30.',
+      )
     }
     case 'json':
       return parseJson(text)
     case 'bytes':
       return either(fromBase64(text), 'Enter base64 text, or choose a file.')
     default:
-      return /[\0\p{Surrogate}]/u.test(text) ? { error: 'Remove the control character NUL.' } : { value: text }
+      return /[\0\p{Surrogate}]/u.test(text)
+        ? { error: 'Remove the control character NUL.' }
+        : { value: text }
   }
 }
 
 /** The value that text stands for, if the field can hold it. Lengths, ranges and choices are binding's to judge. */
 export function fromText(field: FieldInfo, text: string, zone?: string): Parsed {
   const parsed = parseKind(field, text, zone)
-  if (parsed.error || !(field.range || field.maxLength || field.choices || field.kind === 'decimal')) return parsed
+  if (
+    parsed.error ||
+    !(field.range || field.maxLength || field.choices || field.kind === 'decimal')
+  ) {
+    return parsed
+  }
   const type = t.model<Row, 'value'>({ name: '', values: { value: field } }, ['value']).fields.value
-  const result = type['~standard'].validate(typeof parsed.value === 'bigint' ? text.trim() : parsed.value)
+  const result = type['~standard'].validate(
+    typeof parsed.value === 'bigint' ? text.trim() : parsed.value,
+  )
   if (result instanceof Promise) return parsed
   return result.issues ? { error: result.issues[0]?.message ?? '' } : { value: result.value }
 }
@@ -108,7 +134,9 @@ export function fromText(field: FieldInfo, text: string, zone?: string): Parsed 
 export function keysFrom(key: FieldInfo, tokens: readonly string[]): unknown[] {
   return tokens.flatMap((token) => {
     // A row that was stored by other means may have a longer key than the field allows.
-    const { value, error } = isText(key) ? parseKind(key, fromToken(token)) : fromText(key, fromToken(token))
+    const { value, error } = isText(key)
+      ? parseKind(key, fromToken(token))
+      : fromText(key, fromToken(token))
     return error ? [] : [value]
   })
 }

@@ -100,7 +100,10 @@ export class Visit {
   }
 
   /** The items that pass a test of permissions. */
-  async keep<Item>(items: readonly Item[], allows: (item: Item) => Promise<boolean>): Promise<Item[]> {
+  async keep<Item>(
+    items: readonly Item[],
+    allows: (item: Item) => Promise<boolean>,
+  ): Promise<Item[]> {
     const verdicts = await Promise.all(items.map(allows))
     return items.filter((_, index) => verdicts[index])
   }
@@ -108,7 +111,9 @@ export class Visit {
   /** The paths that cross only models which the user may view. */
   readable(paths: readonly Path[]): Promise<Path[]> {
     const canView = (name: string) => this.can(this.section(name), 'view')
-    return this.keep(paths, async ({ crosses }) => (await Promise.all(crosses.map(canView))).every(Boolean))
+    return this.keep(paths, async ({ crosses }) =>
+      (await Promise.all(crosses.map(canView))).every(Boolean),
+    )
   }
 
   /** The models whose pages the user may open. With none, the user has no business here. */
@@ -120,7 +125,9 @@ export class Visit {
   }
 
   url(section?: Section, page?: string, query: Query = {}): string {
-    const path = [this.#base, section && encodeURIComponent(section.name), page].filter((part) => part !== undefined)
+    const path = [this.#base, section && encodeURIComponent(section.name), page].filter(
+      (part) => part !== undefined,
+    )
     const search = queryText(query)
     return (path.join('/') || '/') + (search && `?${search}`)
   }
@@ -143,8 +150,19 @@ export class Visit {
   /** Ends a form: a message for the next page, and a redirect to it. */
   finish(message: string, url: string): Response {
     const secure = this.c.req.url.startsWith('https:')
-    const options = { path: this.url(), maxAge: 60, httpOnly: true, sameSite: 'Strict', secure } as const
-    setCookie(this.c, noticeCookie, `1.${shorten(message.replace(/\p{Surrogate}/gu, '\ufffd'), 300)}`, options)
+    const options = {
+      path: this.url(),
+      maxAge: 60,
+      httpOnly: true,
+      sameSite: 'Strict',
+      secure,
+    } as const
+    setCookie(
+      this.c,
+      noticeCookie,
+      `1.${shorten(message.replace(/\p{Surrogate}/gu, '\ufffd'), 300)}`,
+      options,
+    )
     return this.c.redirect(url, 303)
   }
 
@@ -169,6 +187,10 @@ export class Visit {
       notice: notice?.startsWith('1.') && notice.slice(2),
       menu,
     }
-    return c.html(this.#site.views.render(template, { ...page, site }, { layout: 'layout' }), status, safeHeaders)
+    return c.html(
+      this.#site.views.render(template, { ...page, site }, { layout: 'layout' }),
+      status,
+      safeHeaders,
+    )
   }
 }

@@ -2,7 +2,9 @@
 export function humanize(name: string): string {
   const words = name.replace(/(\p{Ll}|\d)(\p{Lu})/gu, '$1 $2').split(/[\s_]+/)
   const isInitials = (word: string) => /^(?:[iI]d|[uU]rl|\p{Lu}{2,})$/u.test(word)
-  const text = words.map((word) => (isInitials(word) ? word.toUpperCase() : word.toLowerCase())).join(' ')
+  const text = words
+    .map((word) => (isInitials(word) ? word.toUpperCase() : word.toLowerCase()))
+    .join(' ')
   return text.charAt(0).toUpperCase() + text.slice(1)
 }
 
@@ -18,7 +20,10 @@ export const lower = (name: string): string =>
 export const numeral = (count: number): string => `${count}`.replace(/\B(?=(?:\d{3})+$)/g, ',')
 
 /** "1 post" or "1,200 posts". */
-export function counted(count: number, { singular, plural }: { singular: string; plural: string }): string {
+export function counted(
+  count: number,
+  { singular, plural }: { singular: string; plural: string },
+): string {
   return `${numeral(count)} ${lower(count === 1 ? singular : plural)}`
 }
 

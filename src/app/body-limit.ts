@@ -9,7 +9,9 @@ const defaultLimit = 100_000_000
 export function bodyLimit(config: Config): (c: Context) => void {
   const limit = config.size('maxuploadsize', defaultLimit)
   const tooLarge = (): HttpError =>
-    new HttpError(413, `The request is larger than the limit of ${limit} bytes.`, { code: 'BODY_TOO_LARGE' })
+    new HttpError(413, `The request is larger than the limit of ${limit} bytes.`, {
+      code: 'BODY_TOO_LARGE',
+    })
 
   return (c) => {
     const request = c.req.raw
@@ -22,8 +24,11 @@ export function bodyLimit(config: Config): (c: Context) => void {
     const counter = new TransformStream<Uint8Array, Uint8Array>({
       transform(chunk, stream) {
         seen += chunk.length
-        if (seen > limit) stream.error(tooLarge())
-        else stream.enqueue(chunk)
+        if (seen > limit) {
+          stream.error(tooLarge())
+        } else {
+          stream.enqueue(chunk)
+        }
       },
     })
     const init = { body: request.body.pipeThrough(counter), duplex: 'half' }

@@ -27,15 +27,24 @@ export type Controller<E extends Env, Prepared> = {
  *   get: (c, post) => c.json(post),
  * }))
  */
-export function controller<E extends Env, Prepared = undefined>(definition: Controller<E, Prepared>): Handler<E>
-export function controller<E extends Env, S extends Schema, Base extends string, Prepared = undefined>(
-  app: Hono<E, S, Base>,
-  definition: Controller<NoInfer<E>, Prepared>,
+export function controller<E extends Env, Prepared = undefined>(
+  definition: Controller<E, Prepared>,
 ): Handler<E>
-export function controller<E extends Env, Prepared>(first: object, second?: Controller<E, Prepared>): Handler<E> {
+export function controller<
+  E extends Env,
+  S extends Schema,
+  Base extends string,
+  Prepared = undefined,
+>(app: Hono<E, S, Base>, definition: Controller<NoInfer<E>, Prepared>): Handler<E>
+export function controller<E extends Env, Prepared>(
+  first: object,
+  second?: Controller<E, Prepared>,
+): Handler<E> {
   const definition: Controller<E, Prepared> = second ?? first
   const actions = new Map<string, Action<E, Prepared> | undefined>(
-    verbs.flatMap((verb) => (definition[verb] ? [[verb.toUpperCase(), definition[verb].bind(definition)]] : [])),
+    verbs.flatMap((verb) =>
+      definition[verb] ? [[verb.toUpperCase(), definition[verb].bind(definition)]] : [],
+    ),
   )
   const allow = allowHeader([...actions.keys()])
 
@@ -45,7 +54,9 @@ export function controller<E extends Env, Prepared>(first: object, second?: Cont
     if (!action && method === 'OPTIONS') return c.body(null, 204, { allow })
     if (!action) throw methodNotAllowed(method, allow)
     const prepared = await definition.prepare?.(c)
-    return isResponse(prepared) ? prepared : action(c, prepared as Exclude<Awaited<Prepared>, Response>)
+    return isResponse(prepared)
+      ? prepared
+      : action(c, prepared as Exclude<Awaited<Prepared>, Response>)
   }
 
   return async (c) => {

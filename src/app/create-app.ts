@@ -56,7 +56,10 @@ export function createApp(host: Host, options: AppOptions = {}): Hono<AppEnv> {
   for (const warning of config.warnings) rootLog.warn(warning)
   const accessLogs = config.bool('accesslogs', true)
   const proxies = trustedProxies(config)
-  const checkOrigin = crossOriginCheck([...(options.trustedOrigins ?? []), ...config.strings('trustedorigins', [])])
+  const checkOrigin = crossOriginCheck([
+    ...(options.trustedOrigins ?? []),
+    ...config.strings('trustedorigins', []),
+  ])
   const limitBody = bodyLimit(config)
   const addDefaults = headerDefaults(options.headers)
   const urlFor = urlMaker(app)
@@ -65,9 +68,19 @@ export function createApp(host: Host, options: AppOptions = {}): Hono<AppEnv> {
     const request = c.req.raw
     if (proxies > 0) restoreUrl(request, proxies)
     const requestId = (proxies > 0 && forwardedRequestId(request.headers)) || crypto.randomUUID()
-    const clientAddress = (proxies > 0 && forwardedAddress(request.headers, proxies)) || host.peerAddress(c)
-    const variables = { host, config, log: rootLog.child({ requestId }), requestId, clientAddress, urlFor }
-    for (const key in variables) c.set(key as keyof AppVariables, variables[key as keyof AppVariables])
+    const clientAddress =
+      (proxies > 0 && forwardedAddress(request.headers, proxies)) || host.peerAddress(c)
+    const variables = {
+      host,
+      config,
+      log: rootLog.child({ requestId }),
+      requestId,
+      clientAddress,
+      urlFor,
+    }
+    for (const key in variables) {
+      c.set(key as keyof AppVariables, variables[key as keyof AppVariables])
+    }
     return variables
   }
 
@@ -79,13 +92,19 @@ export function createApp(host: Host, options: AppOptions = {}): Hono<AppEnv> {
       checkOrigin(c)
       limitBody(c)
       const file = host.staticFile?.(c)
-      if (file) c.res = await file
-      else await next()
+      if (file) {
+        c.res = await file
+      } else {
+        await next()
+      }
       if (!c.finalized) throw new Error('A handler gave no response. Return one, or await next().')
     } catch (thrown) {
       // Left to Hono, the error would be answered outside this middleware, with no headers and no log line.
       const onError: ErrorHandler<AppEnv> = Reflect.get(app, 'errorHandler')
-      replaceResponse(c, await onError(thrown instanceof Error ? thrown : new Error(String(thrown)), c))
+      replaceResponse(
+        c,
+        await onError(thrown instanceof Error ? thrown : new Error(String(thrown)), c),
+      )
     }
     const cleaning = runCleanups(c)
     if (cleaning) await cleaning

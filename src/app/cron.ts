@@ -28,7 +28,8 @@ function fieldValue(text: string, { name, min, max, names }: Field): number {
 function allowedValues(text: string, field: Field): Set<number> | undefined {
   const values = new Set<number>()
   for (const term of text.split(',')) {
-    const [whole, from, to, step] = /^(?:\*|(\d+|[a-z]+)(?:-(\d+|[a-z]+))?)(?:\/([1-9]\d?))?$/.exec(term) ?? []
+    const [whole, from, to, step] =
+      /^(?:\*|(\d+|[a-z]+)(?:-(\d+|[a-z]+))?)(?:\/([1-9]\d?))?$/.exec(term) ?? []
     const first = from ? fieldValue(from, field) : field.min
     const end = to ?? (step ? undefined : from)
     const last = end ? fieldValue(end, field) : field.max
@@ -45,10 +46,14 @@ export function parseCron(cron: string): (time: Date) => boolean {
   }
   const parts = cron.trim().toLowerCase().split(/\s+/)
   if (parts.length !== 5) refuse('it needs five fields: minute, hour, day, month and weekday')
-  if (parts[2] !== '*' && parts[4] !== '*') refuse('schedulers disagree on a day and a weekday together, so give one')
+  if (parts[2] !== '*' && parts[4] !== '*') {
+    refuse('schedulers disagree on a day and a weekday together, so give one')
+  }
   const tests = fields.map((field, index) => {
-    const range = field.name === 'weekday' ? 'names from SUN to SAT' : `${field.min} to ${field.max}`
-    const values = allowedValues(parts[index] ?? '', field) ?? refuse(`its ${field.name} takes ${range}`)
+    const range =
+      field.name === 'weekday' ? 'names from SUN to SAT' : `${field.min} to ${field.max}`
+    const values =
+      allowedValues(parts[index] ?? '', field) ?? refuse(`its ${field.name} takes ${range}`)
     return (time: Date) => values.has(field.read(time))
   })
   return (time) => tests.every((test) => test(time))

@@ -22,7 +22,9 @@ function isExempt(c: Context): boolean {
   for (const route of matchedRoutes(c)) {
     if (endpoint !== undefined && route.path !== endpoint) return false
     if (exemption.read(route)) return true
-    if (route.method !== 'ALL' || !isMiddleware(findTargetHandler(route.handler))) endpoint = route.path
+    if (route.method !== 'ALL' || !isMiddleware(findTargetHandler(route.handler))) {
+      endpoint = route.path
+    }
   }
   return false
 }
@@ -54,6 +56,8 @@ export function crossOriginCheck(trustedOrigins: readonly string[]): (c: Context
     if (safe && !headers.get('upgrade')?.toLowerCase().includes('websocket')) return
     const origin = headers.get('origin')
     if (isSameOrigin(c, origin) || trusted.has(origin) || isExempt(c)) return
-    throw new HttpError(403, 'This request came from another site, so it was refused.', { code: 'CROSS_ORIGIN' })
+    throw new HttpError(403, 'This request came from another site, so it was refused.', {
+      code: 'CROSS_ORIGIN',
+    })
   }
 }

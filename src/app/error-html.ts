@@ -27,7 +27,9 @@ export function reportsOf(error: unknown): ErrorReport[] {
 
 function faultList(errors: unknown): string {
   if (!Array.isArray(errors)) return ''
-  const items = errors.map((error) => `<li><b>${escapeHtml(error?.path ?? '')}</b> ${escapeHtml(error?.message)}</li>`)
+  const items = errors.map(
+    (error) => `<li><b>${escapeHtml(error?.path ?? '')}</b> ${escapeHtml(error?.message)}</li>`,
+  )
   return `<ul>${items.join('')}</ul>`
 }
 
@@ -37,7 +39,11 @@ function reportSection({ name, message, stack }: ErrorReport, index: number): st
 }
 
 /** The built-in error page. `reports` is empty outside dev mode. */
-export function errorHtml(problem: Problem, footer: string, reports: readonly ErrorReport[]): string {
+export function errorHtml(
+  problem: Problem,
+  footer: string,
+  reports: readonly ErrorReport[],
+): string {
   const title = escapeHtml(`${problem.status} ${problem.title}`)
   return `<!doctype html><html lang="en"><meta charset="utf-8">\
 <meta name="viewport" content="width=device-width,initial-scale=1"><title>${title}</title><style>${style}</style>\

@@ -9,7 +9,11 @@ import { errorHtml, reportsOf } from './error-html.ts'
 import { unmatchedError } from './unmatched.ts'
 
 /** Draws an error. `problem` holds only what the client may be told. */
-export type ErrorPage<E extends Env> = (c: Context<E>, problem: Problem, error: Error) => Response | Promise<Response>
+export type ErrorPage<E extends Env> = (
+  c: Context<E>,
+  problem: Problem,
+  error: Error,
+) => Response | Promise<Response>
 
 /** Error pages by status. `default` serves every status that has none of its own. */
 export type ErrorPagesByStatus<E extends Env> = {
@@ -24,11 +28,20 @@ export interface ErrorPages<E extends Env> {
 }
 
 // What a handler may have set for the response that it then failed to give.
-const staleHeaders = ['location', 'content-length', 'content-encoding', 'content-disposition', 'etag', 'last-modified']
+const staleHeaders = [
+  'location',
+  'content-length',
+  'content-encoding',
+  'content-disposition',
+  'etag',
+  'last-modified',
+]
 
 function asHttpError(error: Error): HttpError {
   if (error instanceof HttpError) return error
-  return error instanceof HTTPException ? new HttpError(error.status, error.message || undefined) : new HttpError(500)
+  return error instanceof HTTPException
+    ? new HttpError(error.status, error.message || undefined)
+    : new HttpError(500)
 }
 
 function builtIn(
@@ -39,16 +52,23 @@ function builtIn(
 ): Response | Promise<Response> {
   const config = configOf(c)
   const requestId: string | undefined = c.get('requestId')
-  const reports = config?.dev && (status >= 500 || error.message !== problem.detail) ? reportsOf(error) : []
+  const reports =
+    config?.dev && (status >= 500 || error.message !== problem.detail) ? reportsOf(error) : []
   if (html) {
-    const footer = [config?.string('appname', ''), requestId && `request ${requestId}`].filter(Boolean).join(' · ')
+    const footer = [config?.string('appname', ''), requestId && `request ${requestId}`]
+      .filter(Boolean)
+      .join(' · ')
     return c.html(errorHtml(problem, footer, reports), status)
   }
   const body = { ...problem, requestId, ...(reports.length > 0 && { debug: reports }) }
   return c.body(problemJson(body), status, { 'content-type': 'application/problem+json' })
 }
 
-async function answer<E extends Env>(c: Context<E>, error: Error, pages: ErrorPages<E>): Promise<Response> {
+async function answer<E extends Env>(
+  c: Context<E>,
+  error: Error,
+  pages: ErrorPages<E>,
+): Promise<Response> {
   discardResponse(c, error instanceof HTTPException ? error.res : undefined)
   const known = asHttpError(error)
   const { status, problem } = known
@@ -59,7 +79,9 @@ async function answer<E extends Env>(c: Context<E>, error: Error, pages: ErrorPa
   }
 
   for (const name of staleHeaders) c.header(name, undefined)
-  for (const [name, value] of Object.entries({ 'cache-control': 'no-store', ...known.headers })) c.header(name, value)
+  for (const [name, value] of Object.entries({ 'cache-control': 'no-store', ...known.headers })) {
+    c.header(name, value)
+  }
   c.header('vary', 'Accept', { append: true })
   c.status(status)
   const offers = ['application/problem+json', 'application/json', 'text/html']
@@ -69,7 +91,9 @@ async function answer<E extends Env>(c: Context<E>, error: Error, pages: ErrorPa
   try {
     if (page && !(status >= 500 && html && configOf(c)?.dev)) return await page(c, problem, error)
   } catch (failure) {
-    logOf(c).error(`The page for status ${status} failed, so the built-in one was sent`, { error: failure })
+    logOf(c).error(`The page for status ${status} failed, so the built-in one was sent`, {
+      error: failure,
+    })
   }
   return builtIn(c, error, known, html)
 }

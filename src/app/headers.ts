@@ -14,7 +14,9 @@ const safeHeaders: DefaultHeaders = {
 }
 
 /** A function that adds the default headers which a response has not set itself. */
-export function headerDefaults(own: DefaultHeaders = {}): (headers: Headers, pinHttps: boolean) => void {
+export function headerDefaults(
+  own: DefaultHeaders = {},
+): (headers: Headers, pinHttps: boolean) => void {
   const merged = new Map(Object.entries(safeHeaders))
   for (const [name, value] of Object.entries(own)) merged.set(name.toLowerCase(), value)
   const wanted = [...merged].filter((pair): pair is [string, string] => pair[1] !== false)

@@ -35,7 +35,10 @@ export function schedule<E extends Env, S extends Schema, Base extends string>(
   run: (c: Context<NoInfer<E>>) => unknown,
 ): void {
   if (!/^[\w-]+$/.test(name) || jobsOf(app).some((job) => job.name === name)) {
-    throw new SkepError('JOB_NAME', `"${name}" cannot name a job. Use letters, digits, - and _, and each name once.`)
+    throw new SkepError(
+      'JOB_NAME',
+      `"${name}" cannot name a job. Use letters, digits, - and _, and each name once.`,
+    )
   }
   const handler: MiddlewareHandler<E> = async (c, next) => {
     const { job }: JobRequest = c.req.raw
@@ -55,15 +58,27 @@ export function jobsOf(app: Routed): Job[] {
 }
 
 /** Runs a job once. Rejects if it failed, or if middleware answered before it was reached. */
-export async function runJob(app: Servable, name: string, env?: object, context?: ExecutionContext): Promise<void> {
+export async function runJob(
+  app: Servable,
+  name: string,
+  env?: object,
+  context?: ExecutionContext,
+): Promise<void> {
   const path = jobsOf(app).find((job) => job.name === name)?.path
-  if (!path) throw new SkepError('JOB_UNKNOWN', `No job is named "${name}". Declare it with schedule().`)
+  if (!path) {
+    throw new SkepError('JOB_UNKNOWN', `No job is named "${name}". Declare it with schedule().`)
+  }
   const job = { done: false }
   // NOTIFY is a method that Workers lets us make and that no ordinary route takes.
-  const request = Object.assign(new Request(`http://localhost${path}`, { method: 'NOTIFY' }), { job })
+  const request = Object.assign(new Request(`http://localhost${path}`, { method: 'NOTIFY' }), {
+    job,
+  })
   const response = await app.fetch(request, env, context)
   await response.body?.cancel()
   if (job.done && response.ok) return
-  const why = response.status >= 500 ? 'failed' : 'was turned away before it ran. Declare it above that middleware'
+  const why =
+    response.status >= 500
+      ? 'failed'
+      : 'was turned away before it ran. Declare it above that middleware'
   throw new SkepError('JOB_FAILED', `The job "${name}" ${why} (status ${response.status}).`)
 }

@@ -33,10 +33,17 @@ export function forwardedRequestId(headers: Headers): string | undefined {
 /** Makes `request.url` the URL that the client asked the proxy for. */
 export function restoreUrl(request: Request, proxies: number): void {
   const [, scheme, host, rest] = /^(\w+):\/\/([^/]*)(.*)$/s.exec(request.url) ?? []
-  const claimedScheme = /^https?$/i.exec(forwarded(request.headers, 'x-forwarded-proto', proxies) ?? '')?.[0]
-  const claimedHost = /^[\w.:[\]-]+$/.exec(forwarded(request.headers, 'x-forwarded-host', proxies) ?? '')?.[0]
+  const claimedScheme = /^https?$/i.exec(
+    forwarded(request.headers, 'x-forwarded-proto', proxies) ?? '',
+  )?.[0]
+  const claimedHost = /^[\w.:[\]-]+$/.exec(
+    forwarded(request.headers, 'x-forwarded-host', proxies) ?? '',
+  )?.[0]
   const origin = `${claimedScheme ?? scheme}://${claimedHost ?? host}`
   if (!(claimedScheme ?? claimedHost) || !URL.canParse(origin)) return
   // Not a copy of the request: Deno upgrades only the very object that it made to a WebSocket.
-  Object.defineProperty(request, 'url', { value: new URL(origin).origin + rest, configurable: true })
+  Object.defineProperty(request, 'url', {
+    value: new URL(origin).origin + rest,
+    configurable: true,
+  })
 }

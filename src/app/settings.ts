@@ -39,7 +39,8 @@ function consoleSink(host: Host, config: Config): Sink {
 export function appLogger(host: Host, config: Config, options: LoggerOptions = {}): Logger {
   const usual = config.dev ? 'debug' : 'info'
   return createLogger({
-    level: options.level ?? config.parse('loglevel', `one of ${levels.join(', ')}`, parseLevel, usual),
+    level:
+      options.level ?? config.parse('loglevel', `one of ${levels.join(', ')}`, parseLevel, usual),
     sinks: options.sinks ?? [consoleSink(host, config)],
     redact: [...(options.redact ?? []), ...config.strings('logredact', [])],
   })

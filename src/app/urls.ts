@@ -4,7 +4,9 @@ import { createMark, passThrough, type Routed } from '../base/marks.ts'
 import { didYouMean } from '../base/suggest.ts'
 
 /** Values for a route's parameters. Those that its path does not take go in the query. */
-export type UrlParams = Readonly<Record<string, string | number | bigint | boolean | null | undefined>>
+export type UrlParams = Readonly<
+  Record<string, string | number | bigint | boolean | null | undefined>
+>
 
 /** Makes the path of a named route. */
 export type UrlFor = (name: string, params?: UrlParams) => string
@@ -31,7 +33,10 @@ export function namedPaths(app: Routed): Map<string, string> {
     const name = routeName.read(route)
     if (name === undefined) continue
     if ((paths.get(name) ?? route.path) !== route.path) {
-      throw new SkepError('ROUTE_NAME_TAKEN', `"${name}" names both ${paths.get(name)} and ${route.path}. Rename one.`)
+      throw new SkepError(
+        'ROUTE_NAME_TAKEN',
+        `"${name}" names both ${paths.get(name)} and ${route.path}. Rename one.`,
+      )
     }
     paths.set(name, route.path)
   }
@@ -39,22 +44,28 @@ export function namedPaths(app: Routed): Map<string, string> {
 }
 
 // A lone surrogate makes encodeURIComponent throw.
-const encode = (value: unknown): string => encodeURIComponent(String(value).replace(/\p{Cs}/gu, '\ufffd'))
+const encode = (value: unknown): string =>
+  encodeURIComponent(String(value).replace(/\p{Cs}/gu, '\ufffd'))
 
 function fill(name: string, pattern: string, params: UrlParams): string {
-  const unused = new Map(Object.entries(params).filter(([, value]) => value !== undefined && value !== null))
-  const path = pattern.replace(placeholder, (_, key: string | undefined, optional: string | undefined) => {
-    const value = String(unused.get(key ?? '*') ?? '')
-    unused.delete(key ?? '*')
-    if (value === '' && (optional || !key)) return ''
-    const segments = key ? [value] : value.split('/')
-    // Browsers fold dot segments away, however they are escaped, and read a leading `//` as another host.
-    if (segments[0] === '' || segments.some((segment) => segment === '.' || segment === '..')) {
-      const message = `The route "${name}" (${pattern}) needs a value for "${key ?? '*'}" other than "", "." or "..".`
-      throw new SkepError('ROUTE_PARAM', message)
-    }
-    return `/${segments.map(encode).join('/')}`
-  })
+  const unused = new Map(
+    Object.entries(params).filter(([, value]) => value !== undefined && value !== null),
+  )
+  const path = pattern.replace(
+    placeholder,
+    (_, key: string | undefined, optional: string | undefined) => {
+      const value = String(unused.get(key ?? '*') ?? '')
+      unused.delete(key ?? '*')
+      if (value === '' && (optional || !key)) return ''
+      const segments = key ? [value] : value.split('/')
+      // Browsers fold dot segments away, however they are escaped, and read a leading `//` as another host.
+      if (segments[0] === '' || segments.some((segment) => segment === '.' || segment === '..')) {
+        const message = `The route "${name}" (${pattern}) needs a value for "${key ?? '*'}" other than "", "." or "..".`
+        throw new SkepError('ROUTE_PARAM', message)
+      }
+      return `/${segments.map(encode).join('/')}`
+    },
+  )
   const query = [...unused].map(([key, value]) => `${encode(key)}=${encode(value)}`).join('&')
   return (path || '/') + (query && `?${query}`)
 }
@@ -67,7 +78,10 @@ export function urlMaker(app: Routed): UrlFor {
     if (seen !== app.routes.length) [paths, seen] = [namedPaths(app), app.routes.length]
     const pattern = paths.get(name)
     if (pattern !== undefined) return fill(name, pattern, params)
-    throw new SkepError('ROUTE_UNKNOWN', `No route is named "${name}".${didYouMean(name, paths.keys())}`)
+    throw new SkepError(
+      'ROUTE_UNKNOWN',
+      `No route is named "${name}".${didYouMean(name, paths.keys())}`,
+    )
   }
 }
 

@@ -32,17 +32,31 @@ export class Accounts {
   readonly #lookup: string
   readonly #password: string
 
-  constructor(models: Readonly<Record<string, ModelInfo>>, name: string, username: string, password: string) {
-    const model = models[name] ?? refuse(`The schema has no model "${name}".${didYouMean(name, Object.keys(models))}`)
+  constructor(
+    models: Readonly<Record<string, ModelInfo>>,
+    name: string,
+    username: string,
+    password: string,
+  ) {
+    const model =
+      models[name] ??
+      refuse(`The schema has no model "${name}".${didYouMean(name, Object.keys(models))}`)
     const field = (key: string) =>
-      model.values[key] ?? refuse(`${name} has no field "${key}".${didYouMean(key, Object.keys(model.values))}`)
-    const indexes = model.indexes.filter(({ unique, fields }) => unique && fields.join() === field(username).name)
+      model.values[key] ??
+      refuse(`${name} has no field "${key}".${didYouMean(key, Object.keys(model.values))}`)
+    const indexes = model.indexes.filter(
+      ({ unique, fields }) => unique && fields.join() === field(username).name,
+    )
     const { hidden, maxLength = Number.POSITIVE_INFINITY } = field(password)
-    if (!models.LoginAttempt) refuse('The schema lacks the models of auth. Add ...authModels to it.')
-    if (indexes.length === 0 && !field(username).unique && username !== model.key)
+    if (!models.LoginAttempt) {
+      refuse('The schema lacks the models of auth. Add ...authModels to it.')
+    }
+    if (indexes.length === 0 && !field(username).unique && username !== model.key) {
       refuse(`${name}.${username} must be unique.`)
-    if (!hidden || maxLength < 100)
+    }
+    if (!hidden || maxLength < 100) {
       refuse(`${name}.${password} must be hidden and hold 100 characters: f.string().hidden().`)
+    }
     this.#model = model
     this.#lookup = indexes.some(({ ignoreCase }) => ignoreCase) ? `${username}__iexact` : username
     this.#password = password
@@ -50,7 +64,9 @@ export class Accounts {
 
   idOf(user: object): string {
     const key = Reflect.get(user, this.#model.key)
-    return key === undefined ? refuse(`This ${this.#model.name} has no "${this.#model.key}".`) : String(key)
+    return key === undefined
+      ? refuse(`This ${this.#model.name} has no "${this.#model.key}".`)
+      : String(key)
   }
 
   byId(db: Database, id: string): Promise<Account | undefined> {
@@ -84,7 +100,9 @@ export class Accounts {
       if (!(error instanceof FieldError)) throw error
     }
     if (!row) return undefined
-    const user = Object.fromEntries(Object.entries(row).filter(([name]) => !this.#model.values[name]?.hidden))
+    const user = Object.fromEntries(
+      Object.entries(row).filter(([name]) => !this.#model.values[name]?.hidden),
+    )
     return { id: this.idOf(row), user, hash: row[this.#password] }
   }
 }

@@ -52,7 +52,9 @@ export class Auth<User extends object = Record<string, unknown>> {
     // A form cannot be sent again by a redirect, so only a page that was being read is returned to.
     const back = `${loginPath.includes('?') ? '&' : '?'}next=${encodeURIComponent(pathname + search)}`
     const location = loginPath + (method === 'GET' || method === 'HEAD' ? back : '')
-    throw new HTTPException(303, { res: new Response(null, { status: 303, headers: { location } }) })
+    throw new HTTPException(303, {
+      res: new Response(null, { status: 303, headers: { location } }),
+    })
   }
 
   /** For APIs: the user. A visitor gets 401, and a user whom `allow` refuses gets 403. */
@@ -78,7 +80,12 @@ export class Auth<User extends object = Record<string, unknown>> {
     await forgive()
     const stored = parseHash(account.hash)
     if (stored && workOf(stored.cost) < workOf(cost)) {
-      await accounts.setHash(db, account.id, await hashWithSalt(this.#host, password, cost, stored.salt), account.hash)
+      await accounts.setHash(
+        db,
+        account.id,
+        await hashWithSalt(this.#host, password, cost, stored.salt),
+        account.hash,
+      )
     }
     this.#verified = account
     return account.user as User
@@ -90,8 +97,9 @@ export class Auth<User extends object = Record<string, unknown>> {
     const id = accounts.idOf(user)
     const account = this.#verified?.id === id ? this.#verified : await accounts.byId(this.#db, id)
     if (!account) throw new SkepError('AUTH_NO_USER', `There is no user ${id} to log in.`)
-    if (!isActive(account.user as User))
+    if (!isActive(account.user as User)) {
       throw new HttpError(403, 'This account is not active.', { code: 'AUTH_INACTIVE' })
+    }
     const session = await this.#session()
     if ((session.userId ?? id) !== id) await session.destroy()
     await session.regenerate()
@@ -117,7 +125,9 @@ export class Auth<User extends object = Record<string, unknown>> {
     const id = accounts.idOf(user)
     const isOwn = (await this.user()) !== undefined && (await this.#session()).userId === id
     const hash = await this.hashPassword(password)
-    if (!(await accounts.setHash(this.#db, id, hash))) throw new SkepError('AUTH_NO_USER', `There is no user ${id}.`)
+    if (!(await accounts.setHash(this.#db, id, hash))) {
+      throw new SkepError('AUTH_NO_USER', `There is no user ${id}.`)
+    }
     const session = await this.#session()
     if (isOwn) {
       await session.regenerate()
@@ -135,7 +145,13 @@ export class Auth<User extends object = Record<string, unknown>> {
     if (session.userId === undefined) return undefined
     const account = await this.#settings.accounts.byId(this.#db, session.userId)
     const user = account?.user as User | undefined
-    if (user && this.#settings.isActive(user) && session.get(stampKey) === (await stampOf(account?.hash))) return user
+    if (
+      user &&
+      this.#settings.isActive(user) &&
+      session.get(stampKey) === (await stampOf(account?.hash))
+    ) {
+      return user
+    }
     await session.destroy()
     return undefined
   }

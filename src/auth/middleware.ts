@@ -36,11 +36,25 @@ export function auth<G, Model extends keyof G & string>(
   schema: Schema<G>,
   options: AuthOptions<Model, Row<Schema<G>, Model>, keyof Insert<Schema<G>, Model> & string>,
 ): MiddlewareHandler<{ Variables: { auth: Auth<Row<Schema<G>, Model> & object> } }>
-export function auth(schema: Schema, options: AuthOptions<string, Record<string, unknown>, string>): MiddlewareHandler {
-  const { model, username, passwordHash, loginPath = '/login', isActive = () => true, throttle = {}, host } = options
+export function auth(
+  schema: Schema,
+  options: AuthOptions<string, Record<string, unknown>, string>,
+): MiddlewareHandler {
+  const {
+    model,
+    username,
+    passwordHash,
+    loginPath = '/login',
+    isActive = () => true,
+    throttle = {},
+    host,
+  } = options
   for (const [name, limit = 1] of Object.entries(throttle)) {
     if (Number.isInteger(limit) && limit >= 1) continue
-    throw new SkepError('AUTH_OPTION', `throttle.${name} must be a whole number from 1, not ${limit}.`)
+    throw new SkepError(
+      'AUTH_OPTION',
+      `throttle.${name} must be a whole number from 1, not ${limit}.`,
+    )
   }
   const accounts = new Accounts(schema.models, model, username, passwordHash)
   const settings: Settings<Record<string, unknown>> = {

@@ -4,5 +4,7 @@ export function localPath(next: string | undefined): string | undefined {
   if (!next?.startsWith('/') || !URL.canParse(next, site)) return undefined
   const url = new URL(next, site)
   // `/.//other.example` stays on this site, but its tidied path would not.
-  return url.origin === site && !url.pathname.startsWith('//') ? url.href.slice(site.length) : undefined
+  return url.origin === site && !url.pathname.startsWith('//')
+    ? url.href.slice(site.length)
+    : undefined
 }

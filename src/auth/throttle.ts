@@ -22,7 +22,12 @@ export interface ThrottleOptions {
  */
 export const authModels = {
   /** A login that failed or is being checked. Names and addresses are hashed: people type passwords into both boxes. */
-  LoginAttempt: { id: f.id(), account: f.string(64).index(), address: f.string(64).index(), at: f.datetime().index() },
+  LoginAttempt: {
+    id: f.id(),
+    account: f.string(64).index(),
+    address: f.string(64).index(),
+    at: f.datetime().index(),
+  },
 }
 
 /** An IPv6 client holds a whole /64 network, so that counts as its address. */
@@ -47,7 +52,11 @@ export async function countAttempt(
   { window = 900, perAccountAndAddress = 5, perAccount = 25, perAddress = 50 }: ThrottleOptions,
 ): Promise<() => Promise<unknown>> {
   const folded = name.normalize('NFKC').trim().toLowerCase().toUpperCase()
-  const digests = await Promise.all([sha256(folded), sha256(name), sha256(networkOf(clientAddress ?? ''))])
+  const digests = await Promise.all([
+    sha256(folded),
+    sha256(name),
+    sha256(networkOf(clientAddress ?? '')),
+  ])
   const [anySpelling, spelling, address] = digests.map((digest) => toHex(digest.subarray(0, 16)))
   // All spellings count together, but a success forgives only its own: "ANN" may be an account beside "ann".
   const account = `${anySpelling}${spelling}`
@@ -70,13 +79,20 @@ export async function countAttempt(
   const blockers = [
     atAccount.filter((row) => row.address === address)[perAccountAndAddress - 1],
     atAccount[perAccount - 1],
-    clientAddress === undefined ? undefined : recent.filter((row) => row.address === address)[perAddress - 1],
+    clientAddress === undefined
+      ? undefined
+      : recent.filter((row) => row.address === address)[perAddress - 1],
   ].filter((row) => row !== undefined)
   if (blockers.length === 0) return () => attempts.filter({ account, address }).delete()
 
   await attempts.filter({ id: own.id }).delete()
-  const seconds = Math.ceil((Math.max(...blockers.map((row) => Number(row.at))) - since.getTime()) / 1000)
+  const seconds = Math.ceil(
+    (Math.max(...blockers.map((row) => Number(row.at))) - since.getTime()) / 1000,
+  )
   const minutes = Math.ceil(seconds / 60)
   const message = `There have been too many failed logins. Try again in ${minutes} minute${minutes === 1 ? '' : 's'}.`
-  throw new HttpError(429, message, { code: 'LOGIN_THROTTLED', headers: { 'retry-after': String(seconds) } })
+  throw new HttpError(429, message, {
+    code: 'LOGIN_THROTTLED',
+    headers: { 'retry-after': String(seconds) },
+  })
 }

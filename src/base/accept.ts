@@ -1,5 +1,8 @@
 /** The offered media type that an `Accept` header likes best. Ties go to the earlier offer; so does no header. */
-export function negotiate(accept: string | undefined, offers: readonly string[]): string | undefined {
+export function negotiate(
+  accept: string | undefined,
+  offers: readonly string[],
+): string | undefined {
   if (!accept) return offers[0]
   const weights = new Map<string, number>()
   for (const range of accept.toLowerCase().split(',')) {
@@ -9,7 +12,8 @@ export function negotiate(accept: string | undefined, offers: readonly string[])
   let best: string | undefined
   let bestWeight = 0
   for (const offer of offers) {
-    const weight = weights.get(offer) ?? weights.get(offer.replace(/\/.*/, '/*')) ?? weights.get('*/*') ?? 0
+    const weight =
+      weights.get(offer) ?? weights.get(offer.replace(/\/.*/, '/*')) ?? weights.get('*/*') ?? 0
     if (weight > bestWeight) [best, bestWeight] = [offer, weight]
   }
   return best

@@ -15,5 +15,7 @@ export function survivingErrors<Client extends object>(client: Client): Client {
 export function survivingSource<Client extends object>(
   source: Client | (() => Client | Promise<Client>),
 ): Client | (() => Promise<Client>) {
-  return typeof source === 'function' ? async () => survivingErrors(await source()) : survivingErrors(source)
+  return typeof source === 'function'
+    ? async () => survivingErrors(await source())
+    : survivingErrors(source)
 }

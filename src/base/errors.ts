@@ -65,7 +65,13 @@ export class HttpError extends HTTPException {
     this.code = options.code ?? title.toUpperCase().replaceAll(' ', '_')
     this.headers = options.headers ?? {}
     const exposed = message !== undefined && (options.expose ?? status < 500)
-    this.problem = { title, status, code: this.code, ...(exposed && { detail: message }), ...options.extensions }
+    this.problem = {
+      title,
+      status,
+      code: this.code,
+      ...(exposed && { detail: message }),
+      ...options.extensions,
+    }
   }
 
   override getResponse(): Response {

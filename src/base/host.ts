@@ -26,12 +26,22 @@ export interface Host {
   /** Where uploads past `maxmemory` wait. The app removes them by calling `runCleanups` as each request ends. */
   readonly temporary?: Storage
   /** The platform's own scrypt, for passwords. */
-  scrypt?(password: Uint8Array, salt: Uint8Array, length: number, cost: ScryptCost): Promise<Uint8Array>
+  scrypt?(
+    password: Uint8Array,
+    salt: Uint8Array,
+    length: number,
+    cost: ScryptCost,
+  ): Promise<Uint8Array>
   /**
    * AES-256-GCM decryption, where the platform has a faster one than WebCrypto's. `sealed` ends in its 16-byte tag.
    * It gives undefined if that does not match.
    */
-  decrypt?(key: Uint8Array, nonce: Uint8Array, sealed: Uint8Array, additionalData: string): Uint8Array | undefined
+  decrypt?(
+    key: Uint8Array,
+    nonce: Uint8Array,
+    sealed: Uint8Array,
+    additionalData: string,
+  ): Uint8Array | undefined
   /** The address of the peer that opened the connection. */
   peerAddress(c: Context): string | undefined
   /** The static file for this request, if there is one. Absent where the platform serves them before the app. */

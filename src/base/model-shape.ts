@@ -1,10 +1,21 @@
 // The contract through which the ORM describes a model to binding, which may not import it.
 
-export type IntegerKind = 'int' | 'int8' | 'int16' | 'int32' | 'int64' | 'uint8' | 'uint16' | 'uint32' | 'uint64'
+export type IntegerKind =
+  'int' | 'int8' | 'int16' | 'int32' | 'int64' | 'uint8' | 'uint16' | 'uint32' | 'uint64'
 
 /** What a stored value is. A foreign key has the kind of the key that it points at. */
 export type ValueKind =
-  IntegerKind | 'string' | 'text' | 'bool' | 'float' | 'decimal' | 'date' | 'datetime' | 'json' | 'bytes' | 'enum'
+  | IntegerKind
+  | 'string'
+  | 'text'
+  | 'bool'
+  | 'float'
+  | 'decimal'
+  | 'date'
+  | 'datetime'
+  | 'json'
+  | 'bytes'
+  | 'enum'
 
 /** One stored value of a model. */
 export interface ValueShape {

@@ -36,5 +36,8 @@ export function discardResponse(c: Context, successor?: Response): void {
 
 /** Some Node servers replace the global class, so that a fetched response is no instance of it. */
 export function isResponse(value: unknown): value is Response {
-  return value instanceof Response || (value as { [Symbol.toStringTag]?: string })?.[Symbol.toStringTag] === 'Response'
+  return (
+    value instanceof Response ||
+    (value as { [Symbol.toStringTag]?: string })?.[Symbol.toStringTag] === 'Response'
+  )
 }

@@ -42,13 +42,21 @@ interface Rule {
 function refusesEmpty({ type, format, requirement, pattern, minimum }: Rule): boolean {
   const needed = pattern ?? requirement
   if (needed instanceof RegExp) return ''.search(needed) < 0
-  return !!minimum || (format ?? type) === 'url' || type === 'non_empty' || (type === 'min_length' && !!needed)
+  return (
+    !!minimum ||
+    (format ?? type) === 'url' ||
+    type === 'non_empty' ||
+    (type === 'min_length' && !!needed)
+  )
 }
 
 const mayBeMissing = (node: Node) => /optional|nullish|default|prefault/.test(node.type)
 
 function choices(values: unknown[]): JsonSchema {
-  return { type: [...new Set(values.map((value) => (value === null ? 'null' : typeof value)))], enum: values }
+  return {
+    type: [...new Set(values.map((value) => (value === null ? 'null' : typeof value)))],
+    enum: values,
+  }
 }
 
 /** The structure of such a schema, without its rules. */
@@ -56,9 +64,13 @@ function sketch(schema: Node): JsonSchema {
   const node = schema.def ?? schema
   const { type, options = [] } = node
   if (type === 'literal') return choices(node.values ?? [node.literal])
-  if (type === 'enum' || type === 'picklist') return choices(node.options ?? Object.values(node.entries ?? {}))
+  if (type === 'enum' || type === 'picklist') {
+    return choices(node.options ?? Object.values(node.entries ?? {}))
+  }
   const inner = node.wrapped ?? node.innerType ?? node.in
-  if (inner) return type.startsWith('null') ? { anyOf: [sketch(inner), { type: 'null' }] } : sketch(inner)
+  if (inner) {
+    return type.startsWith('null') ? { anyOf: [sketch(inner), { type: 'null' }] } : sketch(inner)
+  }
   const fields = node.entries ?? node.shape
   if (fields) {
     const entries = Object.entries(fields)
@@ -85,8 +97,13 @@ function sketch(schema: Node): JsonSchema {
 const libraryOptions: Record<string, Record<string, unknown>> = {
   zod: {
     unrepresentable: 'any',
-    override: ({ zodSchema, jsonSchema }: { zodSchema: { _zod: { def: Node } }; jsonSchema: JsonSchema }) =>
-      Object.assign(jsonSchema, natives[zodSchema._zod.def.type]),
+    override: ({
+      zodSchema,
+      jsonSchema,
+    }: {
+      zodSchema: { _zod: { def: Node } }
+      jsonSchema: JsonSchema
+    }) => Object.assign(jsonSchema, natives[zodSchema._zod.def.type]),
   },
   valibot: {
     errorMode: 'ignore',
@@ -103,8 +120,11 @@ const libraryOptions: Record<string, Record<string, unknown>> = {
 
 /** A schema's JSON Schema. It is empty, and so converts nothing, if there is no way to tell. */
 export function describeSchema(schema: Schema, direction: Direction): JsonSchema {
-  const { vendor, jsonSchema }: { vendor: string; jsonSchema?: JsonSchemaConverter } = schema['~standard']
-  if (!jsonSchema) return 'type' in schema && vendor in libraryOptions ? sketch(schema as Schema & Node) : {}
+  const { vendor, jsonSchema }: { vendor: string; jsonSchema?: JsonSchemaConverter } =
+    schema['~standard']
+  if (!jsonSchema) {
+    return 'type' in schema && vendor in libraryOptions ? sketch(schema as Schema & Node) : {}
+  }
   const { $schema: _, ...rest } = jsonSchema[direction]({
     target: 'draft-2020-12',
     libraryOptions: libraryOptions[vendor],

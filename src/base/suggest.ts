@@ -6,7 +6,8 @@ function distance(a: string, b: string): number {
     const row = [i]
     for (let j = 1; j <= b.length; j++) {
       const kept = (previous[j - 1] ?? 0) + (a[i - 1] === b[j - 1] ? 0 : 1)
-      const swapped = a[i - 1] === b[j - 2] && a[i - 2] === b[j - 1] ? (earlier[j - 2] ?? kept) + 1 : kept
+      const swapped =
+        a[i - 1] === b[j - 2] && a[i - 2] === b[j - 1] ? (earlier[j - 2] ?? kept) + 1 : kept
       row[j] = Math.min(kept, swapped, (previous[j] ?? 0) + 1, (row[j - 1] ?? 0) + 1)
     }
     ;[earlier, previous] = [previous, row]

@@ -20,13 +20,17 @@ function unmarkedUtf16(bytes: Uint8Array): string | undefined {
   if (bytes.length % 2 === 1) return undefined
   const length = Math.min(bytes.length, 512)
   let lead = 0
-  for (let index = 0; index < length; index++) if (bytes[index] === 0) lead += index % 2 === 1 ? 1 : -1
+  for (let index = 0; index < length; index++) {
+    if (bytes[index] === 0) lead += index % 2 === 1 ? 1 : -1
+  }
   if (Math.abs(lead) * 8 <= length) return undefined
   return lead > 0 ? 'utf-16le' : 'utf-16be'
 }
 
 function decodeWindows1252(bytes: Uint8Array): string {
-  return fromCodeUnits(bytes).replace(/[\x80-\x9f]/g, (letter) => windows1252.charAt(letter.charCodeAt(0) - 0x80))
+  return fromCodeUnits(bytes).replace(/[\x80-\x9f]/g, (letter) =>
+    windows1252.charAt(letter.charCodeAt(0) - 0x80),
+  )
 }
 
 function decodeAs(bytes: Uint8Array, encoding: string, what: string): string {
@@ -34,15 +38,23 @@ function decodeAs(bytes: Uint8Array, encoding: string, what: string): string {
   try {
     decoder = new TextDecoder(encoding, { fatal: true, ignoreBOM: false })
   } catch (cause) {
-    throw new SkepError('ENCODING_UNSUPPORTED', `${what} is in ${encoding}, which is not supported. Use UTF-8.`, {
-      cause,
-    })
+    throw new SkepError(
+      'ENCODING_UNSUPPORTED',
+      `${what} is in ${encoding}, which is not supported. Use UTF-8.`,
+      {
+        cause,
+      },
+    )
   }
   if (decoder.encoding === 'windows-1252') return decodeWindows1252(bytes)
   try {
     return decoder.decode(bytes)
   } catch (cause) {
-    throw new SkepError('ENCODING_INVALID', `${what} is not valid ${decoder.encoding}. Use UTF-8.`, { cause })
+    throw new SkepError(
+      'ENCODING_INVALID',
+      `${what} is not valid ${decoder.encoding}. Use UTF-8.`,
+      { cause },
+    )
   }
 }
 
@@ -70,7 +82,10 @@ export function decodeText(source: string | Uint8Array, what: string, charset?: 
     refuseMixed(source, what)
     const text = decodeWindows1252(source)
     if (!otherScript.test(text)) return text
-    throw new SkepError('ENCODING_INVALID', `${what} is not UTF-8, and does not look like Windows-1252. Use UTF-8.`)
+    throw new SkepError(
+      'ENCODING_INVALID',
+      `${what} is not UTF-8, and does not look like Windows-1252. Use UTF-8.`,
+    )
   }
 }
 

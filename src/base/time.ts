@@ -12,14 +12,19 @@ function offsetFormatter(zone: string): Intl.DateTimeFormat {
   try {
     formatter = new Intl.DateTimeFormat('en-US', { timeZone: zone, timeZoneName: 'longOffset' })
   } catch (cause) {
-    throw new SkepError('TIME_ZONE_UNKNOWN', `"${zone}" is not a time zone. Use a name such as Europe/Oslo.`, { cause })
+    throw new SkepError(
+      'TIME_ZONE_UNKNOWN',
+      `"${zone}" is not a time zone. Use a name such as Europe/Oslo.`,
+      { cause },
+    )
   }
   formatters.set(key, formatter)
   return formatter
 }
 
 function offsetIn(text: string): number {
-  const [, sign, hours = 0, minutes = 0, seconds = 0] = /([+-])(\d\d):?(\d\d)?:?(\d\d)?$/.exec(text) ?? []
+  const [, sign, hours = 0, minutes = 0, seconds = 0] =
+    /([+-])(\d\d):?(\d\d)?:?(\d\d)?$/.exec(text) ?? []
   return (sign === '-' ? -1000 : 1000) * (+hours * 3600 + +minutes * 60 + +seconds)
 }
 
@@ -41,7 +46,8 @@ export function fromWallClock(wall: Date, zone: string): Date {
   const time = wall.getTime()
   const before = zoneOffset(time - day, zone)
   const after = zoneOffset(time + day, zone)
-  const offset = [before, after].find((candidate) => zoneOffset(time - candidate, zone) === candidate) ?? before
+  const offset =
+    [before, after].find((candidate) => zoneOffset(time - candidate, zone) === candidate) ?? before
   return new Date(time - offset)
 }
 
@@ -60,6 +66,8 @@ export function parseDateTime(text: string, zone = 'UTC'): Date | undefined {
   const [, date = '', hours = '00', minutes = '00', seconds = '00', fraction = '', offset] =
     dateTime.exec(text.trim()) ?? []
   if (!parseDate(date)) return undefined
-  const wall = new Date(`${date}T${hours}:${minutes}:${seconds}.${fraction.padEnd(3, '0').slice(0, 3)}Z`)
+  const wall = new Date(
+    `${date}T${hours}:${minutes}:${seconds}.${fraction.padEnd(3, '0').slice(0, 3)}Z`,
+  )
   return offset ? new Date(wall.getTime() - offsetIn(offset)) : fromWallClock(wall, zone)
 }

@@ -15,7 +15,12 @@ export async function attempt(c: Context, schema: Schema, formats: readonly Form
   const { source, input } = hasBody(c)
     ? await readBody(c, run.settings, formats)
     : ({ source: 'query', input: parseQuery(c.req.url, run.settings) } as const)
-  return { run, source, input, value: await readValue(definitionOf(schema), input, { run, source }) }
+  return {
+    run,
+    source,
+    input,
+    value: await readValue(definitionOf(schema), input, { run, source }),
+  }
 }
 
 /**
@@ -25,7 +30,11 @@ export async function attempt(c: Context, schema: Schema, formats: readonly Form
  * @example
  * const task = await bind(c, t.object({ title: t.string(), due: t.datetime().optional() }))
  */
-export async function bind<S extends Schema>(c: Context, schema: S, ...formats: FormatChoice[]): Promise<Infer<S>> {
+export async function bind<S extends Schema>(
+  c: Context,
+  schema: S,
+  ...formats: FormatChoice[]
+): Promise<Infer<S>> {
   const { run, value } = await attempt(c, schema, formats)
   if (value === failed) throw new BindError(issuesOf(run))
   return value

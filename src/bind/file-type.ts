@@ -36,7 +36,11 @@ export function detectType(head: Bytes, claimed: string, name: string): string {
   const shown = Object.keys(signatures).find((type) => signatures[type]?.test(start))
   if (shown) return shown
   // Windows calls a CSV file an Excel sheet wherever Excel is installed.
-  if (/\.csv$/i.test(name) && ['application/vnd.ms-excel', 'text/plain', unknownType].includes(claimed))
+  if (
+    /\.csv$/i.test(name) &&
+    ['application/vnd.ms-excel', 'text/plain', unknownType].includes(claimed)
+  ) {
     return 'text/csv'
+  }
   return Object.hasOwn(signatures, claimed) ? unknownType : claimed
 }

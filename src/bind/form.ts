@@ -39,32 +39,50 @@ function typedText(input: unknown): string | undefined {
 function collect(values: Values, input: unknown, shape: Shape, place: Place): void {
   const path = pathOf(place).join('.')
   // By name too, since a password that was not marked as one must not be sent back either.
-  if (shape.hasFormat('password') || shape.hasFormat('binary') || /pass(?:word|wd|phrase)/i.test(path)) return
+  if (
+    shape.hasFormat('password') ||
+    shape.hasFormat('binary') ||
+    /pass(?:word|wd|phrase)/i.test(path)
+  ) {
+    return
+  }
   const text = typedText(input)
   const object = shape.names && !text && objectOf(input, place)
   const items = shape.types.has('array') && listOf(input, shape.item(0), place)
   if (object) {
     const entries = new Map(entriesOf(object))
     for (const name of shape.open ? entries.keys() : (shape.names ?? [])) {
-      const inner = entries.get(name) ?? (object instanceof Field ? object.find(splitKey(name)) : undefined)
+      const inner =
+        entries.get(name) ?? (object instanceof Field ? object.find(splitKey(name)) : undefined)
       if (inner !== undefined) collect(values, inner, shape.member(name), inside(place, name))
     }
   } else if (Array.isArray(items)) {
     const item = shape.item(0)
     if (item.kind === 'compound' || item.hasFormat('password')) {
-      for (const [index, inner] of items) collect(values, inner, shape.item(index), inside(place, index))
-    } else
+      for (const [index, inner] of items) {
+        collect(values, inner, shape.item(index), inside(place, index))
+      }
+    } else {
       values.set(
         path,
         items.flatMap(([, inner]) => typedText(inner) ?? []),
       )
+    }
   } else if (shape.types.has('boolean') && input instanceof Field && input.values.length > 1) {
     values.set(path, `${booleanIn(input, place) ?? text}`)
   } else if (text !== undefined) values.set(path, text)
 }
 
-function stateOf(values: FormState['values'], errors: FormState['errors']): FormState & { ok: false } {
-  return { ok: false, values, errors, reject: (path, message) => stateOf(values, { ...errors, [path]: message }) }
+function stateOf(
+  values: FormState['values'],
+  errors: FormState['errors'],
+): FormState & { ok: false } {
+  return {
+    ok: false,
+    values,
+    errors,
+    reject: (path, message) => stateOf(values, { ...errors, [path]: message }),
+  }
 }
 
 const shapes = /* @__PURE__ */ new WeakMap<Schema, Shape>()
@@ -78,7 +96,10 @@ const shapes = /* @__PURE__ */ new WeakMap<Schema, Shape>()
  * if (!form.ok) return page(form)
  * await createUser(form.value)
  */
-export async function bindForm<S extends Schema>(c: Context, schema: S): Promise<FormResult<Infer<S>>> {
+export async function bindForm<S extends Schema>(
+  c: Context,
+  schema: S,
+): Promise<FormResult<Infer<S>>> {
   const { run, source, input, value } = await attempt(c, schema, [])
   const shape = shapes.get(schema) ?? shapeOf(jsonSchemaOf(definitionOf(schema), 'input'))
   shapes.set(schema, shape)
@@ -88,8 +109,9 @@ export async function bindForm<S extends Schema>(c: Context, schema: S): Promise
   for (const { path, message } of issuesOf(run)) {
     // A list of scalars is one control, such as a multiple select, which has to show its items' errors.
     const list = path.replace(/\.\d+$/, '')
-    for (const key of Array.isArray(values.get(list)) ? [path, list] : [path])
+    for (const key of Array.isArray(values.get(list)) ? [path, list] : [path]) {
       if (!errors.has(key)) errors.set(key, message)
+    }
   }
   const state = stateOf(Object.fromEntries(values), Object.fromEntries(errors))
   return value === failed ? state : { ...state, ok: true, value }

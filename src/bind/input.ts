@@ -8,7 +8,18 @@ import { Sources } from './sources.ts'
 import { array } from './types/collections.ts'
 import type { Definition } from './types/definition.ts'
 import { file } from './types/file.ts'
-import { float, int, int8, int16, int32, int64, uint8, uint16, uint32, uint64 } from './types/numbers.ts'
+import {
+  float,
+  int,
+  int8,
+  int16,
+  int32,
+  int64,
+  uint8,
+  uint16,
+  uint32,
+  uint64,
+} from './types/numbers.ts'
 import { bool } from './types/scalars.ts'
 import type { Upload } from './upload.ts'
 import { hasForm, readForm } from './wire/body.ts'
@@ -22,7 +33,10 @@ export interface Getter<Value> {
 
 /** A request's path, form and query, read one key at a time and in that order. */
 export interface Input
-  extends Record<'int' | 'int8' | 'int16' | 'int32' | 'uint8' | 'uint16' | 'uint32' | 'float', Getter<number>>,
+  extends Record<
+      'int' | 'int8' | 'int16' | 'int32' | 'uint8' | 'uint16' | 'uint32' | 'float',
+      Getter<number>
+    >,
     Record<'int64' | 'uint64', Getter<bigint>> {
   /** The first text of a key. If that is empty or absent, the default or `''`. It never fails. */
   string(key: string, fallback?: string): string
@@ -37,9 +51,13 @@ export interface Input
 
 function textsIn(input: unknown): string[] {
   if (!(input instanceof Field)) return []
-  const indexed = [...(input.children ?? [])].filter(([key]) => /^\d+$/.test(key)).sort(([a], [b]) => +a - +b)
+  const indexed = [...(input.children ?? [])]
+    .filter(([key]) => /^\d+$/.test(key))
+    .sort(([a], [b]) => +a - +b)
   const fields = [...indexed.map(([, field]) => field), input, ...(input.appended ?? [])]
-  return fields.flatMap(({ values }) => values.filter((value) => !value.file).map((value) => value.text))
+  return fields.flatMap(({ values }) =>
+    values.filter((value) => !value.file).map((value) => value.text),
+  )
 }
 
 const texts: Definition = { kind: 'text', expected: '', foreign: true, parse: textsIn }
@@ -53,7 +71,9 @@ const texts: Definition = { kind: 'text', expected: '', foreign: true, parse: te
  */
 export async function input(c: Context): Promise<Input> {
   const settings = settingsOf(c)
-  const body = hasForm(c) ? ({ source: 'form', input: await readForm(c, settings) } as const) : undefined
+  const body = hasForm(c)
+    ? ({ source: 'form', input: await readForm(c, settings) } as const)
+    : undefined
   const sources = new Sources(c, settings, body)
 
   function read<Value>(name: string, definition: Definition): Value {
@@ -62,13 +82,20 @@ export async function input(c: Context): Promise<Input> {
     if (value === failed) throw new BindError(issuesOf(run))
     if (!(value instanceof Promise)) return value as Value
     value.catch(() => {})
-    throw new SkepError('TYPE_INVALID', `The schema for "${name}" is asynchronous. Use bind() or route() for it.`)
+    throw new SkepError(
+      'TYPE_INVALID',
+      `The schema for "${name}" is asynchronous. Use bind() or route() for it.`,
+    )
   }
 
   const getter =
     (make: () => Schema) =>
     <Value>(key: string, fallback?: Value): Value => {
-      const given = fallback !== undefined && { optional: true, unticked: false, fallback: () => fallback }
+      const given = fallback !== undefined && {
+        optional: true,
+        unticked: false,
+        fallback: () => fallback,
+      }
       return read(key, { ...definitionOf(make()), ...given })
     }
 

@@ -21,7 +21,10 @@ export class BindError extends HttpError {
 
   constructor(errors: readonly BindIssue[]) {
     const named = errors.slice(0, 3).map((error) => `${error.path || error.in}: ${error.message}`)
-    super(400, named.join(' ') + (errors.length > 3 ? ' …' : ''), { code: 'INVALID_INPUT', extensions: { errors } })
+    super(400, named.join(' ') + (errors.length > 3 ? ' …' : ''), {
+      code: 'INVALID_INPUT',
+      extensions: { errors },
+    })
     this.errors = errors
   }
 }
@@ -75,7 +78,10 @@ export function issuesOf({ failures }: Run): BindIssue[] {
 }
 
 /** Goes on with a value at once, or when it arrives. Only another library's schema can make binding wait. */
-export function after<T, Result>(value: T | Promise<T>, next: (value: T) => Result): Result | Promise<Awaited<Result>> {
+export function after<T, Result>(
+  value: T | Promise<T>,
+  next: (value: T) => Result,
+): Result | Promise<Awaited<Result>> {
   return value instanceof Promise ? (value.then(next) as Promise<Awaited<Result>>) : next(value)
 }
 
@@ -91,9 +97,13 @@ export function checkLimit<Name extends keyof typeof units>(
 ): void {
   if (count <= limits[name]) return
   const size = units[name] === 'bytes'
-  throw new HttpError(size ? 413 : 400, `The request has more than ${limits[name]} ${units[name]} (${name}).`, {
-    code: size ? 'BODY_TOO_LARGE' : 'LIMIT_EXCEEDED',
-  })
+  throw new HttpError(
+    size ? 413 : 400,
+    `The request has more than ${limits[name]} ${units[name]} (${name}).`,
+    {
+      code: size ? 'BODY_TOO_LARGE' : 'LIMIT_EXCEEDED',
+    },
+  )
 }
 
 const units = {

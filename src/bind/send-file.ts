@@ -33,12 +33,16 @@ export async function sendFile(
 ): Promise<Response> {
   const file = isStorageKey(key) && (await storage.get(key))
   if (!file) throw new HttpError(404, 'There is no such file.')
-  const type = Object.entries(typesByExtension).find(([extension]) => key.endsWith(`.${extension}`))?.[1] ?? unknownType
+  const type =
+    Object.entries(typesByExtension).find(([extension]) => key.endsWith(`.${extension}`))?.[1] ??
+    unknownType
   const headers = {
     'content-type': type,
     'content-length': `${file.size}`,
-    'content-disposition': !download && /^(?:image|audio|video)\//.test(type) ? 'inline' : attachment(download),
-    'content-security-policy': "default-src 'none'; style-src 'unsafe-inline'; media-src 'self'; sandbox",
+    'content-disposition':
+      !download && /^(?:image|audio|video)\//.test(type) ? 'inline' : attachment(download),
+    'content-security-policy':
+      "default-src 'none'; style-src 'unsafe-inline'; media-src 'self'; sandbox",
     'x-content-type-options': 'nosniff',
     'cache-control': cacheControl,
   }

@@ -67,7 +67,9 @@ export function settingsOf(c: Context): BindingSettings {
 export function binding(options: Partial<BindingSettings>): MiddlewareHandler {
   // An unknown zone fails at start-up, and not on the first request with a time.
   zoneOffset(0, options.timeZone ?? 'UTC')
-  const given = Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined))
+  const given = Object.fromEntries(
+    Object.entries(options).filter(([, value]) => value !== undefined),
+  )
   const merged = new WeakMap<BindingSettings, BindingSettings>()
   const middleware: MiddlewareHandler = async (c, next) => {
     const outer = settingsOf(c)

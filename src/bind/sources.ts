@@ -51,7 +51,12 @@ export class Sources {
         if (field || !this.#form) source = 'query'
       }
     }
-    return readValue(lookup.definition, field, { run, source, key: lookup.name, parent: undefined }, source === 'form')
+    return readValue(
+      lookup.definition,
+      field,
+      { run, source, key: lookup.name, parent: undefined },
+      source === 'form',
+    )
   }
 
   #find(source: Source, { name, path }: Lookup): Field | undefined {

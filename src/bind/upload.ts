@@ -27,7 +27,11 @@ export class Upload {
     this.name = name.replace(/^.*[/\\]|[\p{Cc}\u202a-\u202e\u2066-\u2069]/gsu, '')
     this.type = type || unknownType
     this.size = content instanceof Uint8Array ? content.length : content.size
-    this.detectedType = detectType(content instanceof Uint8Array ? content : content.head, this.type, this.name)
+    this.detectedType = detectType(
+      content instanceof Uint8Array ? content : content.head,
+      this.type,
+      this.name,
+    )
     this.#content = content
   }
 
@@ -37,15 +41,21 @@ export class Upload {
     if (content instanceof Uint8Array) return new Blob([content]).stream()
     const reader = content.open().then((file) => {
       if (file) return file.body.getReader()
-      throw new SkepError('UPLOAD_GONE', 'An upload was read after its request ended. Save it first.')
+      throw new SkepError(
+        'UPLOAD_GONE',
+        'An upload was read after its request ended. Save it first.',
+      )
     })
     // The failure is for whoever reads the stream, and nobody may.
     reader.catch(() => {})
     return new ReadableStream({
       async pull(controller) {
         const { value } = await (await reader).read()
-        if (value) controller.enqueue(value)
-        else controller.close()
+        if (value) {
+          controller.enqueue(value)
+        } else {
+          controller.close()
+        }
       },
       cancel: async (reason) => (await reader).cancel(reason),
     })
@@ -63,7 +73,9 @@ export class Upload {
 
   /** Streams the file to a storage, under a new random key that it returns. `folder` starts the key. */
   async save(storage: Storage, folder?: string): Promise<string> {
-    const extension = Object.keys(typesByExtension).find((name) => typesByExtension[name] === this.detectedType)
+    const extension = Object.keys(typesByExtension).find(
+      (name) => typesByExtension[name] === this.detectedType,
+    )
     const key = `${folder ? `${folder}/` : ''}${crypto.randomUUID()}.${extension ?? 'bin'}`
     await storage.put(key, this.stream())
     return key

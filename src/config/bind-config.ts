@@ -26,7 +26,9 @@ const readers: Record<string, Reader<unknown>> = {
 /** The schema without its `null` alternative, and its one type. */
 function essence(schema: JsonSchema): { schema: JsonSchema; type: string } {
   const choice = schema.anyOf?.find((option) => option.type !== 'null')
-  return choice ? essence(choice) : { schema, type: [schema.type].flat().find((type) => type !== 'null') ?? 'string' }
+  return choice
+    ? essence(choice)
+    : { schema, type: [schema.type].flat().find((type) => type !== 'null') ?? 'string' }
 }
 
 /** Reads the keys that a schema names, each as its declared type, and keeps the faults. */
@@ -66,7 +68,8 @@ class Gatherer {
 
   #read(schema: JsonSchema, type: string, key: string): unknown {
     const config = this.#config
-    const among = (keys: readonly string[] = []): boolean => keys.some((one) => one.toLowerCase() === key.toLowerCase())
+    const among = (keys: readonly string[] = []): boolean =>
+      keys.some((one) => one.toLowerCase() === key.toLowerCase())
     if (among(this.#options.sizes)) return config.size(key)
     if (among(this.#options.durations)) return config.duration(key)
     const reader = readers[String(schema['x-native'] ?? type)]
@@ -88,27 +91,40 @@ class Gatherer {
  * @example
  * const settings = bindConfig(config, t.object({ perPage: t.int().default(10), db: t.object({ url: t.string() }) }))
  */
-export function bindConfig<Output>(config: Config, schema: Schema<Output>, options: BindConfigOptions = {}): Output {
+export function bindConfig<Output>(
+  config: Config,
+  schema: Schema<Output>,
+  options: BindConfigOptions = {},
+): Output {
   const { validate, vendor } = schema['~standard']
-  const unfit = (why: string): SkepError => new SkepError('CONFIG_SCHEMA', `This ${vendor} schema ${why}.`)
+  const unfit = (why: string): SkepError =>
+    new SkepError('CONFIG_SCHEMA', `This ${vendor} schema ${why}.`)
   const described = describeSchema(schema, 'input')
   if (described.type !== 'object') throw unfit('does not describe an object, so it names no keys')
   const gatherer = new Gatherer(config, options)
   const result = validate(gatherer.object(described, ''))
-  if (result instanceof Promise) throw unfit('has an asynchronous check, but config is read before any request')
+  if (result instanceof Promise) {
+    throw unfit('has an asynchronous check, but config is read before any request')
+  }
 
   const faults = [...gatherer.faults.values()]
   for (const issue of result.issues ?? []) {
-    const path = (issue.path ?? []).map((step) => String(typeof step === 'object' ? step.key : step)).join('::')
+    const path = (issue.path ?? [])
+      .map((step) => String(typeof step === 'object' ? step.key : step))
+      .join('::')
     const key = path.replace(/::\d+(?:::.*)?$/, '')
     if (gatherer.faults.has(key)) continue
     // Some libraries quote the value in their message.
     const { place, secret } = describeKey(config, key)
-    const pieces = secret === undefined ? [] : [secret, ...(asList.parse(secret) ?? [])].filter(Boolean)
+    const pieces =
+      secret === undefined ? [] : [secret, ...(asList.parse(secret) ?? [])].filter(Boolean)
     const message = pieces.reduce((text, piece) => text.replaceAll(piece, redacted), issue.message)
     faults.push(`${place}: "${path}": ${message}`)
   }
   if (faults.length === 0 && !result.issues) return result.value
   const count = faults.length === 1 ? 'a problem' : `${faults.length} problems`
-  throw new SkepError('CONFIG_INVALID', `The config has ${count}:${faults.map((fault) => `\n- ${fault}`).join('')}`)
+  throw new SkepError(
+    'CONFIG_INVALID',
+    `The config has ${count}:${faults.map((fault) => `\n- ${fault}`).join('')}`,
+  )
 }

@@ -4,7 +4,16 @@ import { decodeFile, decodeText } from '../base/text.ts'
 import { withValue } from './edit.ts'
 import { type Entry, type ReadFile, readEntries } from './entries.ts'
 import { canonicalKey } from './ini.ts'
-import { asBoolean, asDuration, asFloat, asInteger, asList, asSize, asString, type Reader } from './readers.ts'
+import {
+  asBoolean,
+  asDuration,
+  asFloat,
+  asInteger,
+  asList,
+  asSize,
+  asString,
+  type Reader,
+} from './readers.ts'
 import { expand, type Variables, variable, variableFor } from './variables.ts'
 
 /** What the lookup of a key came to. */
@@ -17,10 +26,14 @@ interface Found {
   unset: string[]
 }
 
-const parseName = (text: string): string | undefined => /^[\w-]+$/.exec(text.trim().toLowerCase())?.[0]
+const parseName = (text: string): string | undefined =>
+  /^[\w-]+$/.exec(text.trim().toLowerCase())?.[0]
 
 /** Where a key's value comes from, and its text if that must not be shown. For errors raised outside the class. */
-export let describeKey: (config: Config, key: string) => { place: string; secret: string | undefined }
+export let describeKey: (
+  config: Config,
+  key: string,
+) => { place: string; secret: string | undefined }
 
 /**
  * An ini file under its environment. A key is `name` or `section::name`, in any case, and is looked for in the
@@ -131,7 +144,12 @@ export class Config {
    * @example
    * config.parse('api', 'a URL', (text) => URL.parse(text) ?? undefined)
    */
-  parse<Value>(key: string, expected: string, parse: (text: string) => Value | undefined, fallback?: Value): Value {
+  parse<Value>(
+    key: string,
+    expected: string,
+    parse: (text: string) => Value | undefined,
+    fallback?: Value,
+  ): Value {
     return this.#read(key, { expected, parse }, fallback)
   }
 
@@ -141,8 +159,12 @@ export class Config {
     const names = new Set<string>()
     for (const written of this.#entries.keys()) {
       const key =
-        prefix !== '' && written.startsWith(`${this.#runMode}::${prefix}`) ? written.replace(/.*?::/, '') : written
-      if (key.startsWith(prefix) && !key.includes('::', prefix.length)) names.add(key.slice(prefix.length))
+        prefix !== '' && written.startsWith(`${this.#runMode}::${prefix}`)
+          ? written.replace(/.*?::/, '')
+          : written
+      if (key.startsWith(prefix) && !key.includes('::', prefix.length)) {
+        names.add(key.slice(prefix.length))
+      }
     }
     const known = new Set([...names].map((key) => variableFor(prefix + key)))
     const start = variableFor(prefix)
@@ -194,7 +216,9 @@ export class Config {
       const { text, used, unset } = expand(entry.value, this.#env)
       const place = `${entry.file}:${entry.line}${used.length > 0 ? ` (with ${used.join(', ')})` : ''}`
       // An unset variable ends the search: production must not fall back on a value meant for development.
-      if (unset.length > 0 || counts(text)) return { text, place, fromEnvironment: used.length > 0, unset }
+      if (unset.length > 0 || counts(text)) {
+        return { text, place, fromEnvironment: used.length > 0, unset }
+      }
     }
     return undefined
   }
@@ -218,6 +242,9 @@ export class Config {
     const value = reader.parse(found.text)
     if (value !== undefined) return value
     const quoted = this.#isHidden(key, found) ? '' : `, not ${JSON.stringify(found.text)}`
-    throw new SkepError('CONFIG_INVALID', `${found.place}: "${key}" must be ${reader.expected}${quoted}.`)
+    throw new SkepError(
+      'CONFIG_INVALID',
+      `${found.place}: "${key}" must be ${reader.expected}${quoted}.`,
+    )
   }
 }

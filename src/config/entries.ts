@@ -18,14 +18,19 @@ const maxIncludes = 100
 function resolve(file: string, path: string): string {
   const parts = /^[\\/]/.test(path) ? [''] : file.split('/').slice(0, -1)
   for (const part of path.split(/[\\/]/)) {
-    if (part === '..' && parts.length > 0 && parts.at(-1) !== '..') parts.pop()
-    else if (part !== '.' && part !== '') parts.push(part)
+    if (part === '..' && parts.length > 0 && parts.at(-1) !== '..') {
+      parts.pop()
+    } else if (part !== '.' && part !== '') parts.push(part)
   }
   return parts.join('/')
 }
 
 /** Every key of a file, with its includes merged where they stand. The last definition wins. */
-export function readEntries(lines: readonly string[], name: string, read: ReadFile): Map<string, Entry> {
+export function readEntries(
+  lines: readonly string[],
+  name: string,
+  read: ReadFile,
+): Map<string, Entry> {
   const entries = new Map<string, Entry>()
   let includes = 0
 
@@ -38,7 +43,9 @@ export function readEntries(lines: readonly string[], name: string, read: ReadFi
       const refuse = (why: string): SkepError =>
         new SkepError('CONFIG_INCLUDE', `${file}:${line}: cannot include "${path}": ${why}.`)
       if (chain.includes(path)) throw refuse(`it includes itself (${[...chain, path].join(' > ')})`)
-      if (++includes > maxIncludes) throw refuse(`a config may have ${maxIncludes} includes at most`)
+      if (++includes > maxIncludes) {
+        throw refuse(`a config may have ${maxIncludes} includes at most`)
+      }
       const source = read(path)
       if (source === undefined) throw refuse('there is no such file')
       merge(decodeFile(source, path).split('\n'), path, [...chain, path])

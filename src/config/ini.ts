@@ -58,7 +58,8 @@ export function parseIni(lines: readonly string[], file: string): Statement[] {
 // The line itself is never quoted: it may be a secret that lost its key.
 function syntaxError(text: string, place: string): SkepError {
   let remedy = 'Write "key = value", "[section]" or "include file", or start a comment with #.'
-  if (text.startsWith('[')) remedy = 'Write a section as "[name]" on a line of its own.'
-  else if (/^[\w.-]+\s*:/.test(text)) remedy = 'Put "=" between a key and its value, not ":".'
+  if (text.startsWith('[')) {
+    remedy = 'Write a section as "[name]" on a line of its own.'
+  } else if (/^[\w.-]+\s*:/.test(text)) remedy = 'Put "=" between a key and its value, not ":".'
   return new SkepError('CONFIG_SYNTAX', `${place}: this line cannot be read. ${remedy}`)
 }

@@ -15,10 +15,15 @@ export interface ConfigOptions {
 /** Reads an ini file from its text or bytes. */
 export function parseConfig(source: string | Uint8Array, options: ConfigOptions = {}): Config {
   const { env = {}, files = {}, name = 'app.conf' } = options
-  return new Config(source, name, env, (path) => (Object.hasOwn(files, path) ? files[path] : undefined))
+  return new Config(source, name, env, (path) =>
+    Object.hasOwn(files, path) ? files[path] : undefined,
+  )
 }
 
 /** Reads the app's config from its host. With no such file, the environment and the defaults still apply. */
-export function loadConfig({ env, files }: Pick<Host, 'env' | 'files'>, path = 'conf/app.conf'): Config {
+export function loadConfig(
+  { env, files }: Pick<Host, 'env' | 'files'>,
+  path = 'conf/app.conf',
+): Config {
   return new Config(files.read(path) ?? '', path, env, (included) => files.read(included))
 }

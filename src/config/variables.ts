@@ -15,14 +15,18 @@ export function variableFor(key: string): string {
 }
 
 /** Replaces each `${NAME}` and `${NAME||default}`, once, and tells which variables were used and which were unset. */
-export function expand(value: string, env: Variables): { text: string; used: string[]; unset: string[] } {
+export function expand(
+  value: string,
+  env: Variables,
+): { text: string; used: string[]; unset: string[] } {
   const used: string[] = []
   const unset: string[] = []
   const text = value.replace(reference, (_, written: string, fallback?: string) => {
     const name = written.trim()
     const found = variable(env, name)
-    if (found) used.push(name)
-    else if (found === undefined && fallback === undefined) unset.push(name)
+    if (found) {
+      used.push(name)
+    } else if (found === undefined && fallback === undefined) unset.push(name)
     return found || fallback || ''
   })
   return { text, used, unset }

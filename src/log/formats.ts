@@ -5,7 +5,14 @@ import type { Fields, LogRecord } from './record.ts'
 // biome-ignore lint/suspicious/noControlCharactersInRegex: they are what it finds
 const unprintable = /[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]/g
 
-const colors: Record<Level, number> = { trace: 90, debug: 36, info: 32, warn: 33, error: 31, critical: 35 }
+const colors: Record<Level, number> = {
+  trace: 90,
+  debug: 36,
+  info: 32,
+  warn: 33,
+  error: 31,
+  critical: 35,
+}
 
 function printable(text: string): string {
   return text.replace(unprintable, (letter) =>
@@ -20,7 +27,12 @@ export function jsonLine(record: LogRecord): string {
 type CopiedError = { name: string; message: string; stack: string; [field: string]: unknown }
 
 function isError(value: unknown): value is CopiedError {
-  return typeof value === 'object' && value !== null && 'stack' in value && typeof value.stack === 'string'
+  return (
+    typeof value === 'object' &&
+    value !== null &&
+    'stack' in value &&
+    typeof value.stack === 'string'
+  )
 }
 
 type Paint = (code: number, text: string) => string
@@ -34,7 +46,8 @@ function fieldsText(fields: Fields, paint: Paint): [pairs: string, errors: strin
     if (items.every(isError)) {
       for (const error of items) errors += errorLines(key, error, paint)
     } else if (value !== undefined) {
-      const text = typeof value === 'string' && /^[^\s"=]+$/.test(value) ? value : JSON.stringify(value)
+      const text =
+        typeof value === 'string' && /^[^\s"=]+$/.test(value) ? value : JSON.stringify(value)
       pairs += ` ${paint(90, `${printable(key)}=`)}${printable(text)}`
     }
   }
@@ -42,7 +55,11 @@ function fieldsText(fields: Fields, paint: Paint): [pairs: string, errors: strin
 }
 
 /** An error and its causes, every line indented so that none can pass for a record. */
-function errorLines(label: string, { name, message, stack, ...fields }: CopiedError, paint: Paint): string {
+function errorLines(
+  label: string,
+  { name, message, stack, ...fields }: CopiedError,
+  paint: Paint,
+): string {
   const [pairs, causes] = fieldsText(fields, paint)
   const frames = stack.split('\n').filter((line) => /^\s+at /.test(line))
   const lines = [printable(`${label}: ${name}: ${message}`) + pairs, ...frames.map(printable)]

@@ -13,6 +13,11 @@ export function parseLevel(text: string): Level | undefined {
 
 export function rankOf(level: Level): number {
   const rank = levels.indexOf(level)
-  if (rank < 0) throw new SkepError('LOG_LEVEL', `"${level}" is not a log level. Use one of ${levels.join(', ')}.`)
+  if (rank < 0) {
+    throw new SkepError(
+      'LOG_LEVEL',
+      `"${level}" is not a log level. Use one of ${levels.join(', ')}.`,
+    )
+  }
   return rank
 }

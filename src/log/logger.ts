@@ -37,7 +37,9 @@ function outletsFor(sinks: readonly Sink[]): Outlet[] {
 function reportOnce(outlet: Outlet, error: unknown): void {
   if (outlet.failed) return
   outlet.failed = true
-  console.error(`A log sink failed, and its later failures are not reported: ${JSON.stringify(messageOf(error))}`)
+  console.error(
+    `A log sink failed, and its later failures are not reported: ${JSON.stringify(messageOf(error))}`,
+  )
 }
 
 function deliver(outlet: Outlet, record: LogRecord): void {
@@ -51,7 +53,9 @@ function deliver(outlet: Outlet, record: LogRecord): void {
 
 /** A field may not pose as the record's own time, level or message. */
 function fieldName(key: string): string {
-  return key === 'time' || key === 'level' || key === 'message' || key === '__proto__' ? `_${key}` : key
+  return key === 'time' || key === 'level' || key === 'message' || key === '__proto__'
+    ? `_${key}`
+    : key
 }
 
 /** Writes messages with fields, at six levels. No call to it throws. */
@@ -123,7 +127,9 @@ export class Logger {
   }
 
   #copyInto(target: Record<string, unknown>, fields: Fields): Record<string, unknown> {
-    for (const key of Object.keys(fields)) target[fieldName(key)] = this.#family.copier.field(fields, key)
+    for (const key of Object.keys(fields)) {
+      target[fieldName(key)] = this.#family.copier.field(fields, key)
+    }
     return target
   }
 
@@ -143,7 +149,14 @@ export class Logger {
 }
 
 /** Makes a logger. An app has one already, as `c.var.log`. */
-export function createLogger({ level = 'info', sinks = [jsonSink()], redact = [] }: LoggerOptions = {}): Logger {
+export function createLogger({
+  level = 'info',
+  sinks = [jsonSink()],
+  redact = [],
+}: LoggerOptions = {}): Logger {
   const outlets = outletsFor(sinks)
-  return new Logger({ rank: rankOf(level), outlets, copier: new PlainCopier(redact), clock: { now: -1, text: '' } }, {})
+  return new Logger(
+    { rank: rankOf(level), outlets, copier: new PlainCopier(redact), clock: { now: -1, text: '' } },
+    {},
+  )
 }

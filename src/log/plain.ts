@@ -50,22 +50,36 @@ export class PlainCopier {
   }
 
   #copyObject(value: object, walk: Walk): unknown {
-    if (Array.isArray(value) || value instanceof Set) return Array.from(value, (item) => this.#copy(item, walk))
-    if (ArrayBuffer.isView(value) || value instanceof ArrayBuffer) return `[${value.byteLength} bytes]`
+    if (Array.isArray(value) || value instanceof Set) {
+      return Array.from(value, (item) => this.#copy(item, walk))
+    }
+    if (ArrayBuffer.isView(value) || value instanceof ArrayBuffer) {
+      return `[${value.byteLength} bytes]`
+    }
     if (value instanceof Error) {
       const hidden = ['cause', 'errors'].filter((key) => key in value)
-      return this.#copyKeys(value, ['name', 'message', 'stack', ...Object.keys(value), ...hidden], walk)
+      return this.#copyKeys(
+        value,
+        ['name', 'message', 'stack', ...Object.keys(value), ...hidden],
+        walk,
+      )
     }
-    if ('toJSON' in value && typeof value.toJSON === 'function') return this.#copy(value.toJSON(), walk)
+    if ('toJSON' in value && typeof value.toJSON === 'function') {
+      return this.#copy(value.toJSON(), walk)
+    }
     // Map, Headers, URLSearchParams and FormData all keep their contents behind `entries`.
     const object =
-      'entries' in value && typeof value.entries === 'function' ? Object.fromEntries(value.entries()) : value
+      'entries' in value && typeof value.entries === 'function'
+        ? Object.fromEntries(value.entries())
+        : value
     return this.#copyKeys(object, Object.keys(object), walk)
   }
 
   #copyKeys(owner: object, keys: readonly string[], walk: Walk): Record<string, unknown> {
     const copy: Record<string, unknown> = {}
-    for (const key of keys) copy[key === '__proto__' ? `_${key}` : key] = this.field(owner, key, walk)
+    for (const key of keys) {
+      copy[key === '__proto__' ? `_${key}` : key] = this.field(owner, key, walk)
+    }
     return copy
   }
 }

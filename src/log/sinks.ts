@@ -22,7 +22,11 @@ export function jsonSink({ level, write = print }: LineSinkOptions = {}): Sink {
 }
 
 /** Writes text for a terminal, such as `2026-01-02T03:04:05.678Z [I] Saved id=7`. */
-export function textSink({ level, write = print, color = false }: LineSinkOptions & { color?: boolean } = {}): Sink {
+export function textSink({
+  level,
+  write = print,
+  color = false,
+}: LineSinkOptions & { color?: boolean } = {}): Sink {
   return { level, write: (record) => write(textLine(record, color)) }
 }
 

@@ -22,7 +22,10 @@ export interface DdlDialect {
   /** Whether indexes are listed in CREATE TABLE, for want of CREATE INDEX IF NOT EXISTS. */
   readonly inlineIndexes: boolean
   /** Statements that drop these tables, given children first, with what `foreignKeysTo` found. */
-  dropTables(tables: readonly TableDescription[], keys: readonly (readonly [table: string, name: string])[]): string[]
+  dropTables(
+    tables: readonly TableDescription[],
+    keys: readonly (readonly [table: string, name: string])[],
+  ): string[]
   /** A select of `table, name` for what exists among these tables. They get the names as literals. */
   columnsIn(tables: string): string
   indexesIn(tables: string): string
@@ -32,11 +35,18 @@ export interface DdlDialect {
 
 const textLength = ({ kind, maxLength }: ColumnDescription) => (kind === 'enum' ? 255 : maxLength)
 
-const sqliteTypes: Record<string, string> = { bool: 'INTEGER', float: 'REAL', decimal: 'REAL', bytes: 'BLOB' }
+const sqliteTypes: Record<string, string> = {
+  bool: 'INTEGER',
+  float: 'REAL',
+  decimal: 'REAL',
+  bytes: 'BLOB',
+}
 
 /** In a file, Git and editors change the line ends within a literal, and Wrangler removes those two words. */
 const sqliteText = (value: string) =>
-  /[\r\n]|BEGIN TRANSACTION/.test(value) ? `(CAST(X'${toHex(utf8(value))}' AS TEXT))` : singleQuoted(value)
+  /[\r\n]|BEGIN TRANSACTION/.test(value)
+    ? `(CAST(X'${toHex(utf8(value))}' AS TEXT))`
+    : singleQuoted(value)
 
 const sqlite: DdlDialect = {
   quote: doubleQuoted,
@@ -93,7 +103,9 @@ const postgres: DdlDialect = {
   tableOptions: '',
   inlineForeignKeys: false,
   inlineIndexes: false,
-  dropTables: (tables) => [`DROP TABLE IF EXISTS ${tables.map(({ name }) => doubleQuoted(name)).join(', ')} CASCADE`],
+  dropTables: (tables) => [
+    `DROP TABLE IF EXISTS ${tables.map(({ name }) => doubleQuoted(name)).join(', ')} CASCADE`,
+  ],
   columnsIn: (tables) =>
     `SELECT table_name::text, column_name::text FROM information_schema.columns WHERE table_schema = current_schema() AND table_name IN (${tables})`,
   indexesIn: (tables) =>
@@ -129,7 +141,9 @@ const mysql: DdlDialect = {
   text: mysqlText,
   // MySQL takes such a default only as an expression, and MariaDB loses the escapes of a literal inside one.
   longText: (value) =>
-    /^[\w ,.:{}[\]"-]*$/.test(value) ? `('${value}')` : `(CONVERT(unhex('${toHex(utf8(value))}') USING utf8mb4))`,
+    /^[\w ,.:{}[\]"-]*$/.test(value)
+      ? `('${value}')`
+      : `(CONVERT(unhex('${toHex(utf8(value))}') USING utf8mb4))`,
   time: mysqlTime,
   bytes: (hex) => `(unhex('${hex}'))`,
   // The collation that compares code points and keeps trailing spaces has one name in MySQL and another in MariaDB.

@@ -10,9 +10,13 @@ import type { DdlDialect } from './ddl-dialects.ts'
 // NO ACTION restricts too, but judges at the end of the statement, so rows that point at each other can go together.
 const deleteRules = { restrict: 'NO ACTION', cascade: 'CASCADE', setNull: 'SET NULL' }
 
-const nameList = (dialect: DdlDialect, names: readonly string[]) => `(${names.map(dialect.quote).join(', ')})`
+const nameList = (dialect: DdlDialect, names: readonly string[]) =>
+  `(${names.map(dialect.quote).join(', ')})`
 
-export function defaultLiteral(dialect: DdlDialect, { kind, default: value }: ColumnDescription): string {
+export function defaultLiteral(
+  dialect: DdlDialect,
+  { kind, default: value }: ColumnDescription,
+): string {
   if (typeof value !== 'string' || kind === 'decimal' || kind.includes('int')) return `${value}`
   if (kind === 'bytes') return dialect.bytes(value)
   if (kind === 'text' || kind === 'json') return dialect.longText(value)
@@ -23,10 +27,15 @@ function references(dialect: DdlDialect, key: ForeignKeyDescription): string {
   return `REFERENCES ${dialect.quote(key.table)} (${dialect.quote(key.references)}) ON DELETE ${deleteRules[key.onDelete]}`
 }
 
-export function columnDefinition(dialect: DdlDialect, table: TableDescription, column: ColumnDescription): string {
+export function columnDefinition(
+  dialect: DdlDialect,
+  table: TableDescription,
+  column: ColumnDescription,
+): string {
   const name = dialect.quote(column.name)
   if (column.autoIncrement) return `${name} ${dialect.automaticKey}`
-  const key = dialect.inlineForeignKeys && table.foreignKeys.find((known) => known.column === column.name)
+  const key =
+    dialect.inlineForeignKeys && table.foreignKeys.find((known) => known.column === column.name)
   const clauses = [
     !column.nullable && 'NOT NULL',
     column.default !== undefined && `DEFAULT ${defaultLiteral(dialect, column)}`,
@@ -47,20 +56,34 @@ export function createIndex(
 /** A table and its indexes. Foreign keys that are not inline come from `addForeignKey`, once all tables are there. */
 export function createTable(dialect: DdlDialect, table: TableDescription): string[] {
   const lines = table.columns.map((column) => columnDefinition(dialect, table, column))
-  if (!table.columns.some(({ autoIncrement }) => autoIncrement))
+  if (!table.columns.some(({ autoIncrement }) => autoIncrement)) {
     lines.push(`PRIMARY KEY ${nameList(dialect, table.primaryKey)}`)
+  }
   for (const { name, columns, unique } of dialect.inlineIndexes ? table.indexes : []) {
     lines.push(`${unique ? 'UNIQUE ' : ''}KEY ${dialect.quote(name)} ${nameList(dialect, columns)}`)
   }
   const create = `CREATE TABLE IF NOT EXISTS ${dialect.quote(table.name)} (\n  ${lines.join(',\n  ')}\n)${dialect.tableOptions}`
-  return [create, ...(dialect.inlineIndexes ? [] : table.indexes.map((index) => createIndex(dialect, table, index)))]
+  return [
+    create,
+    ...(dialect.inlineIndexes
+      ? []
+      : table.indexes.map((index) => createIndex(dialect, table, index))),
+  ]
 }
 
-export function addColumn(dialect: DdlDialect, table: TableDescription, column: ColumnDescription): string {
+export function addColumn(
+  dialect: DdlDialect,
+  table: TableDescription,
+  column: ColumnDescription,
+): string {
   return `ALTER TABLE ${dialect.quote(table.name)} ADD COLUMN ${columnDefinition(dialect, table, column)}`
 }
 
-export function addForeignKey(dialect: DdlDialect, table: TableDescription, key: ForeignKeyDescription): string[] {
+export function addForeignKey(
+  dialect: DdlDialect,
+  table: TableDescription,
+  key: ForeignKeyDescription,
+): string[] {
   if (dialect.inlineForeignKeys) return []
   const constraint = `CONSTRAINT ${dialect.quote(key.name)} FOREIGN KEY (${dialect.quote(key.column)})`
   return [`ALTER TABLE ${dialect.quote(table.name)} ADD ${constraint} ${references(dialect, key)}`]
@@ -73,7 +96,9 @@ export function childrenFirst(tables: readonly TableDescription[]): TableDescrip
     if (seen.has(table)) return []
     seen.add(table)
     return [
-      ...tables.filter(({ foreignKeys }) => foreignKeys.some((key) => key.table === table.name)).flatMap(visit),
+      ...tables
+        .filter(({ foreignKeys }) => foreignKeys.some((key) => key.table === table.name))
+        .flatMap(visit),
       table,
     ]
   }

@@ -2,13 +2,26 @@
 import { SkepError } from '../base/errors.ts'
 import type { Files } from '../base/host.ts'
 import { describeTables } from '../orm/schema/tables.ts'
-import { type DialectName, dialectNames, inOrder, numberedFiles, numberOf, scriptPath } from './files/layout.ts'
+import {
+  type DialectName,
+  dialectNames,
+  inOrder,
+  numberedFiles,
+  numberOf,
+  scriptPath,
+} from './files/layout.ts'
 import { emptyScriptText, scriptText } from './files/render.ts'
 import { type Changes, diff } from './plan/diff.ts'
 import { parseFill } from './plan/fills.ts'
 import { type AskRename, settleRenames } from './plan/renames.ts'
 import { reverse } from './plan/reverse.ts'
-import { noTables, readSnapshots, type Snapshot, snapshotPath, snapshotText } from './plan/snapshot.ts'
+import {
+  noTables,
+  readSnapshots,
+  type Snapshot,
+  snapshotPath,
+  snapshotText,
+} from './plan/snapshot.ts'
 import { lossesOf, summarize, unfilled } from './plan/summary.ts'
 
 type AnySchema = { readonly models: object }
@@ -60,15 +73,23 @@ export class MigrationFolder {
     this.#folder = folder
     this.#snapshots = readSnapshots(files, folder)
     this.#scripts = new Map(
-      dialectNames.map((dialect) => [dialect, numberedFiles(files, `${folder}/${dialect}`, '.sql')]),
+      dialectNames.map((dialect) => [
+        dialect,
+        numberedFiles(files, `${folder}/${dialect}`, '.sql'),
+      ]),
     )
-    this.#names = [...new Set([...this.#snapshots.keys(), ...[...this.#scripts.values()].flat()])].sort(inOrder)
-    this.dialects = dialectNames.filter((dialect) => dialects.includes(dialect) || this.#scripts.get(dialect)?.length)
+    this.#names = [
+      ...new Set([...this.#snapshots.keys(), ...[...this.#scripts.values()].flat()]),
+    ].sort(inOrder)
+    this.dialects = dialectNames.filter(
+      (dialect) => dialects.includes(dialect) || this.#scripts.get(dialect)?.length,
+    )
     this.#foreignKeys = foreignKeys ?? this.#last.foreignKeys
     // With no MySQL files yet, the setting holds from the first migration on.
     if (this.#scripts.get('mysql')?.length) return
-    for (const [name, snapshot] of this.#snapshots)
+    for (const [name, snapshot] of this.#snapshots) {
       this.#snapshots.set(name, { ...snapshot, foreignKeys: this.#foreignKeys })
+    }
   }
 
   get #last(): Snapshot {
@@ -120,7 +141,9 @@ export class MigrationFolder {
       const summary = [`add its files for ${lacking.join(', ')}`]
       const snapshot = this.#snapshots.get(name)
       if (!snapshot) {
-        const warnings = [`${name} was written by hand, so its new files are empty. Write their SQL too.`]
+        const warnings = [
+          `${name} was written by hand, so its new files are empty. Write their SQL too.`,
+        ]
         return { name, summary, warnings, files: this.#filesOf(name, undefined, lacking) }
       }
       const before = this.#snapshots.get(snapshot.follows ?? '') ?? noTables
@@ -153,7 +176,10 @@ export class MigrationFolder {
     if (!summary.length) return undefined
     if (losses.length && !allowDataLoss) {
       const remedy = 'Pass --allow-data-loss if that is meant.'
-      throw new SkepError('MIGRATION_DESTRUCTIVE', `This migration destroys ${losses.join(', ')}. ${remedy}`)
+      throw new SkepError(
+        'MIGRATION_DESTRUCTIVE',
+        `This migration destroys ${losses.join(', ')}. ${remedy}`,
+      )
     }
     const name = this.#nameFor(
       options.name ?? (after.follows ? `${summary[0]}${summary[1] ? ' and more' : ''}` : 'initial'),
@@ -162,6 +188,11 @@ export class MigrationFolder {
       (column) =>
         `${column} is required and has no default, so this applies only while its table is empty. Otherwise delete these files, and give it a default or pass --fill ${column}=VALUE.`,
     )
-    return { name, summary, warnings, files: [...this.#filesOf(name, changes), this.#snapshotFile(name, after)] }
+    return {
+      name,
+      summary,
+      warnings,
+      files: [...this.#filesOf(name, changes), this.#snapshotFile(name, after)],
+    }
   }
 }

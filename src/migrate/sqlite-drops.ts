@@ -14,13 +14,17 @@ export function dropInOrder(
   name: Namer = (table, column) => doubleQuoted(column ?? table),
 ): string[] {
   const early = tables.filter((table, at) =>
-    tables.slice(at + 1).some(({ foreignKeys }) => foreignKeys.some((key) => key.table === table.name)),
+    tables
+      .slice(at + 1)
+      .some(({ foreignKeys }) => foreignKeys.some((key) => key.table === table.name)),
   )
   const drop = (table: Table) => `DROP TABLE IF EXISTS ${name(table.name)}`
   const standIn = (table: Table) =>
     `CREATE TABLE ${name(table.name)} (${name(table.name, table.primaryKey[0])} PRIMARY KEY)`
   return [
-    ...tables.flatMap((table) => (early.includes(table) ? [drop(table), standIn(table)] : drop(table))),
+    ...tables.flatMap((table) =>
+      early.includes(table) ? [drop(table), standIn(table)] : drop(table),
+    ),
     ...early.map(drop),
   ]
 }

@@ -19,8 +19,14 @@ function inventory(result: Result | undefined): Inventory {
 }
 
 /** Statements for what a table lacks, and for the foreign keys that must wait until all tables are there. */
-function completion(dialect: DdlDialect, table: TableDescription, columns: Inventory, indexes: Inventory) {
-  const lacks = (known: Inventory, name: string) => !known.get(table.name.toLowerCase())?.has(name.toLowerCase())
+function completion(
+  dialect: DdlDialect,
+  table: TableDescription,
+  columns: Inventory,
+  indexes: Inventory,
+) {
+  const lacks = (known: Inventory, name: string) =>
+    !known.get(table.name.toLowerCase())?.has(name.toLowerCase())
   const keys = table.foreignKeys
     .filter(({ column }) => lacks(columns, column))
     .flatMap((key) => addForeignKey(dialect, table, key))
@@ -31,12 +37,18 @@ function completion(dialect: DdlDialect, table: TableDescription, columns: Inven
     if (!unfillable) continue
     const remedy =
       'Make it nullable, give it a constant default, write a migration, or start afresh with { force: true }.'
-    throw new SkepError('SYNCDB_REFUSED', `syncdb has no value for existing rows in ${table.name}.${name}. ${remedy}`)
+    throw new SkepError(
+      'SYNCDB_REFUSED',
+      `syncdb has no value for existing rows in ${table.name}.${name}. ${remedy}`,
+    )
   }
   const newIndexes = table.indexes
     .filter(({ name }) => lacks(indexes, name))
     .map((index) => createIndex(dialect, table, index))
-  return { first: [...missing.map((column) => addColumn(dialect, table, column)), ...newIndexes], keys }
+  return {
+    first: [...missing.map((column) => addColumn(dialect, table, column)), ...newIndexes],
+    keys,
+  }
 }
 
 /**
@@ -50,16 +62,27 @@ export async function syncdb(
   const session = maintenanceSessionOf(db)
   const dialect = ddlDialects[db.driver.dialect.name]
   const constrained = db.driver.foreignKeys !== false
-  const tables = describeTables(db.schema).map((table) => (constrained ? table : { ...table, foreignKeys: [] }))
+  const tables = describeTables(db.schema).map((table) =>
+    constrained ? table : { ...table, foreignKeys: [] },
+  )
   if (!tables.length) return
   const run = (texts: string[], kind: 'read' | 'write' = 'write') =>
-    session.run({ statements: texts.map((text) => ({ ...plainStatement(text), kind })), finish: (results) => results })
+    session.run({
+      statements: texts.map((text) => ({ ...plainStatement(text), kind })),
+      finish: (results) => results,
+    })
   const names = tables.map(({ name }) => dialect.text(name)).join(', ')
-  const [columns, indexes] = force ? [] : await run([dialect.columnsIn(names), dialect.indexesIn(names)], 'read')
-  const steps = tables.map((table) => completion(dialect, table, inventory(columns), inventory(indexes)))
+  const [columns, indexes] = force
+    ? []
+    : await run([dialect.columnsIn(names), dialect.indexesIn(names)], 'read')
+  const steps = tables.map((table) =>
+    completion(dialect, table, inventory(columns), inventory(indexes)),
+  )
   if (force) {
     const [found] = await run(dialect.foreignKeysTo ? [dialect.foreignKeysTo(names)] : [], 'read')
-    const keys = (found?.rows ?? []).map((row) => [dialect.quote(`${row[0]}`), dialect.quote(`${row[1]}`)] as const)
+    const keys = (found?.rows ?? []).map(
+      (row) => [dialect.quote(`${row[0]}`), dialect.quote(`${row[1]}`)] as const,
+    )
     await run(dialect.dropTables(childrenFirst(tables), keys))
   }
   await run([...steps.flatMap(({ first }) => first), ...steps.flatMap(({ keys }) => keys)])

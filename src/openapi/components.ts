@@ -4,18 +4,30 @@ import type { Definition } from '../bind/types/definition.ts'
 import { jsonSchemaOf } from '../bind/types/type.ts'
 
 const prefix = '#/components/schemas/'
-const holdsSchemas = ['items', 'prefixItems', 'additionalProperties', 'propertyNames', 'not', 'anyOf', 'oneOf', 'allOf']
+const holdsSchemas = [
+  'items',
+  'prefixItems',
+  'additionalProperties',
+  'propertyNames',
+  'not',
+  'anyOf',
+  'oneOf',
+  'allOf',
+]
 
 /** A copy of a schema with `change` applied to each schema directly inside it. */
 function mapInner(schema: JsonSchema, change: (inner: JsonSchema) => JsonSchema): JsonSchema {
   const { $defs: _, 'x-native': __, ...copy } = schema
   for (const keyword of holdsSchemas) {
     const inner = schema[keyword]
-    if (Array.isArray(inner)) copy[keyword] = inner.map(change)
-    else if (inner && typeof inner === 'object') copy[keyword] = change({ ...inner })
+    if (Array.isArray(inner)) {
+      copy[keyword] = inner.map(change)
+    } else if (inner && typeof inner === 'object') copy[keyword] = change({ ...inner })
   }
   if (schema.properties) {
-    copy.properties = Object.fromEntries(Object.entries(schema.properties).map(([key, inner]) => [key, change(inner)]))
+    copy.properties = Object.fromEntries(
+      Object.entries(schema.properties).map(([key, inner]) => [key, change(inner)]),
+    )
   }
   return copy
 }
@@ -68,7 +80,8 @@ export class Components {
     const root = schema.$defs ? schema : outer
     const text = JSON.stringify(schema)
     const build = () => this.#expand(schema, root)
-    const name = this.#wanted.get(text) ?? (schema.$defs && text.includes('"$ref":"#"') ? 'Schema' : undefined)
+    const name =
+      this.#wanted.get(text) ?? (schema.$defs && text.includes('"$ref":"#"') ? 'Schema' : undefined)
     return name ? this.place(name, text, build) : build()
   }
 
@@ -80,12 +93,17 @@ export class Components {
     if (!target) return copy
     // A definition that refers to others means the same only beside the same others.
     const text = JSON.stringify(target)
-    const identity = name + (text.includes('"$ref"') ? JSON.stringify(text.includes('"#"') ? root : root.$defs) : text)
+    const identity =
+      name +
+      (text.includes('"$ref"') ? JSON.stringify(text.includes('"#"') ? root : root.$defs) : text)
     return { ...copy, ...this.place(name, identity, () => this.#expand(target, root)) }
   }
 }
 
-export function resolveIn(schemas: Readonly<Record<string, JsonSchema>>, schema: JsonSchema): JsonSchema {
+export function resolveIn(
+  schemas: Readonly<Record<string, JsonSchema>>,
+  schema: JsonSchema,
+): JsonSchema {
   const target = schema.$ref?.startsWith(prefix) && schemas[schema.$ref.slice(prefix.length)]
   return target ? resolveIn(schemas, target) : schema
 }

@@ -33,7 +33,9 @@ export interface OpenApiOptions {
 const methods = ['get', 'post', 'put', 'patch', 'delete', 'options', 'trace']
 
 function methodsOf({ method }: RouterRoute): string[] {
-  return method === 'ALL' ? methods.slice(0, 5) : methods.filter((name) => name === method.toLowerCase())
+  return method === 'ALL'
+    ? methods.slice(0, 5)
+    : methods.filter((name) => name === method.toLowerCase())
 }
 
 /** The formats that the `binding()` middleware before a route gives it. */
@@ -42,14 +44,24 @@ function formatsAt(route: RouterRoute, earlier: readonly RouterRoute[]): readonl
     const below = path.endsWith('*') && `${route.path}/`.startsWith(path.slice(0, -1))
     return (method === 'ALL' || method === route.method) && (below || path === route.path)
   })
-  return covering.map(({ handler }) => Reflect.get(findTargetHandler(handler), '~formats')).findLast(Boolean) ?? []
+  return (
+    covering
+      .map(({ handler }) => Reflect.get(findTargetHandler(handler), '~formats'))
+      .findLast(Boolean) ?? []
+  )
 }
 
-function securityOf(names: readonly string[] | undefined, { securitySchemes = {} }: OpenApiOptions) {
+function securityOf(
+  names: readonly string[] | undefined,
+  { securitySchemes = {} }: OpenApiOptions,
+) {
   return names?.map((name) => {
     if (Object.hasOwn(securitySchemes, name)) return { [name]: [] }
     const hint = didYouMean(name, Object.keys(securitySchemes))
-    throw new SkepError('OPENAPI_INVALID', `The security scheme "${name}" is not in securitySchemes.${hint}`)
+    throw new SkepError(
+      'OPENAPI_INVALID',
+      `The security scheme "${name}" is not in securitySchemes.${hint}`,
+    )
   })
 }
 
@@ -84,7 +96,9 @@ export function openapi(app: Routed, options: OpenApiOptions = {}): OpenApiDocum
     const formats = formatsAt(entry, app.routes.slice(0, index))
     const templates = templatesOf(entry.path)
     const pathNames = [...(templates[0]?.patterns.keys() ?? [])]
-    const places = templates.flatMap((template) => methodsOf(entry).map((method) => ({ template, method })))
+    const places = templates.flatMap((template) =>
+      methodsOf(entry).map((method) => ({ template, method })),
+    )
     for (const [count, { template, method }] of places.entries()) {
       // One route can be several operations, and an id may be used once.
       const operationId = route.operationId && route.operationId + (count > 0 ? count + 1 : '')
@@ -95,13 +109,27 @@ export function openapi(app: Routed, options: OpenApiOptions = {}): OpenApiDocum
         )
       }
       if (operationId) ids.add(operationId)
-      const operation = operationOf(route, { method, template, pathNames, formats, components }, options)
+      const operation = operationOf(
+        route,
+        { method, template, pathNames, formats, components },
+        options,
+      )
       // As in Hono, the first handler for a path is the one that answers.
       const known = paths[template.path]
-      paths[template.path] = { ...known, [method]: known?.[method] ?? { operationId, ...operation } }
+      paths[template.path] = {
+        ...known,
+        [method]: known?.[method] ?? { operationId, ...operation },
+      }
     }
   }
-  const { title = 'API', version = '1.0.0', description, servers, security, securitySchemes } = options
+  const {
+    title = 'API',
+    version = '1.0.0',
+    description,
+    servers,
+    security,
+    securitySchemes,
+  } = options
   const document: OpenApiDocument = {
     openapi: '3.1.0',
     info: { title, version, description },

@@ -44,5 +44,8 @@ export interface OpenApiDocument {
   servers?: { url: string }[]
   security?: Record<string, string[]>[]
   paths: Record<string, Record<string, Operation>>
-  components: { schemas: Record<string, JsonSchema>; securitySchemes?: Record<string, SecurityScheme> }
+  components: {
+    schemas: Record<string, JsonSchema>
+    securitySchemes?: Record<string, SecurityScheme>
+  }
 }

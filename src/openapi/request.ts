@@ -54,7 +54,8 @@ function parameterOf(
   const parameter = { name, in: where, required, description }
   if (!contains(schema, isObject, components)) return { ...parameter, schema }
   // OpenAPI has a style for one level of keys. Anything deeper goes as JSON text, which binds as well.
-  const isNested = (inner: JsonSchema) => inner !== resolved && (isObject(inner) || hasType(inner, 'array'))
+  const isNested = (inner: JsonSchema) =>
+    inner !== resolved && (isObject(inner) || hasType(inner, 'array'))
   if (where === 'query' && !contains(schema, isNested, components)) {
     return { ...parameter, schema, style: 'deepObject', explode: true }
   }
@@ -69,11 +70,16 @@ function bodyOf(
 ) {
   const forms: FormatChoice[] = isObject(components.resolve(schema)) ? ['form'] : []
   const offered = choices.length > 0 ? choices : ['json' as const, ...forms, ...formats]
-  const types = offered.flatMap((choice) => (choice === 'form' ? formTypes : mediaTypesOf(choice).slice(0, 1)))
+  const types = offered.flatMap((choice) =>
+    choice === 'form' ? formTypes : mediaTypesOf(choice).slice(0, 1),
+  )
   // Every other format can still leave out an optional file, but a client should be led to the one that sends it.
   return {
     required,
-    content: contentOf(contains(schema, isFile, components) ? ['multipart/form-data'] : types, schema),
+    content: contentOf(
+      contains(schema, isFile, components) ? ['multipart/form-data'] : types,
+      schema,
+    ),
   }
 }
 
@@ -86,9 +92,14 @@ export function describeRequest(
   const parameters = new Map<string, Parameter>()
   const add = (name: string, where: Parameter['in'], required: boolean, schema: JsonSchema) =>
     parameters.set(`${where} ${name}`, parameterOf(name, where, required, schema, components))
-  for (const [name, pattern] of template.patterns) add(name, 'path', true, { type: 'string', pattern })
+  for (const [name, pattern] of template.patterns) {
+    add(name, 'path', true, { type: 'string', pattern })
+  }
 
-  const form: Required<Pick<JsonSchema, 'properties' | 'required'>> = { properties: {}, required: [] }
+  const form: Required<Pick<JsonSchema, 'properties' | 'required'>> = {
+    properties: {},
+    required: [],
+  }
   const hasForm = declared.some(({ source, definition }) =>
     source ? source === 'form' : contains(components.of(definition, 'input'), isFile, components),
   )
@@ -96,22 +107,33 @@ export function describeRequest(
   for (const { name, source, definition, formats } of declared) {
     const schema = components.of(definition, 'input')
     const required = !definition.optional
-    if (source === 'body') requestBody = bodyOf(schema, required, formats, setting)
-    else if (source === 'queryString') {
+    if (source === 'body') {
+      requestBody = bodyOf(schema, required, formats, setting)
+    } else if (source === 'queryString') {
       const whole = components.resolve(schema)
-      for (const [key, inner] of Object.entries(whole.properties ?? {}))
+      for (const [key, inner] of Object.entries(whole.properties ?? {})) {
         add(key, 'query', !!whole.required?.includes(key), inner)
+      }
     } else if (source === 'path' || (!source && pathNames.includes(name))) {
       if (template.patterns.has(name)) add(name, 'path', true, schema)
     } else if (source === 'form' || (!source && hasForm && method !== 'get')) {
       form.properties[name] = schema
       if (required && !definition.unticked) form.required.push(name)
-    } else add(name, source ?? 'query', required, schema)
+    } else {
+      add(name, source ?? 'query', required, schema)
+    }
   }
   if (hasForm) {
     const whole = Object.values(requestBody?.content ?? {})[0]?.schema
-    const schema = whole ? { allOf: [whole, { type: 'object', ...form }] } : { type: 'object', ...form }
-    requestBody = bodyOf(schema, !!requestBody?.required || form.required.length > 0, ['form'], setting)
+    const schema = whole
+      ? { allOf: [whole, { type: 'object', ...form }] }
+      : { type: 'object', ...form }
+    requestBody = bodyOf(
+      schema,
+      !!requestBody?.required || form.required.length > 0,
+      ['form'],
+      setting,
+    )
   }
   return {
     parameters: parameters.size > 0 ? [...parameters.values()] : undefined,

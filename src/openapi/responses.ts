@@ -32,9 +32,16 @@ const problem: JsonSchema = {
 }
 
 /** What an operation answers with: its result, the failures that binding can give, and those that it declares. */
-export function describeResponses(route: RouteRecord, hasBody: boolean, setting: Setting): Operation['responses'] {
+export function describeResponses(
+  route: RouteRecord,
+  hasBody: boolean,
+  setting: Setting,
+): Operation['responses'] {
   const { components, formats } = setting
-  const types = ['application/json', ...formats.flatMap((format) => (format.write ? format.types.slice(0, 1) : []))]
+  const types = [
+    'application/json',
+    ...formats.flatMap((format) => (format.write ? format.types.slice(0, 1) : [])),
+  ]
   const valued = (description: string, body: Schema | undefined) => ({
     description,
     content: contentOf(types, body ? components.of(definitionOf(body), 'output') : {}),
@@ -49,7 +56,8 @@ export function describeResponses(route: RouteRecord, hasBody: boolean, setting:
 
   const { status = 200, returns, invalid, params = {} } = route
   const responses: Operation['responses'] = {
-    [status]: status === 204 || status === 205 ? { description: 'No content' } : valued('Success', returns),
+    [status]:
+      status === 204 || status === 205 ? { description: 'No content' } : valued('Success', returns),
   }
   if (Object.keys(params).length > 0) {
     responses[400] = failure(invalid ? 'Malformed request' : 'Invalid input')
@@ -57,9 +65,13 @@ export function describeResponses(route: RouteRecord, hasBody: boolean, setting:
   }
   if (hasBody) for (const code of [413, 415]) responses[code] = failure(statusTitle(code))
   for (const [code, given] of Object.entries(route.responses ?? {})) {
-    if (typeof given !== 'string') responses[code] = valued(given.description, given.body)
-    else if (Number(code) >= 400) responses[code] = failure(given)
-    else responses[code] = { ...responses[code], description: given }
+    if (typeof given !== 'string') {
+      responses[code] = valued(given.description, given.body)
+    } else if (Number(code) >= 400) {
+      responses[code] = failure(given)
+    } else {
+      responses[code] = { ...responses[code], description: given }
+    }
   }
   return { ...responses, default: failure('Any other error') }
 }

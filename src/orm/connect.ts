@@ -31,7 +31,11 @@ class Handle {
   model(name: string) {
     const { models } = this.schema
     const model =
-      models[name] ?? refuse(`There is no model "${name}".${didYouMean(name, Object.keys(models))}`, 'MODEL_UNKNOWN')
+      models[name] ??
+      refuse(
+        `There is no model "${name}".${didYouMean(name, Object.keys(models))}`,
+        'MODEL_UNKNOWN',
+      )
     return new Queries(this['~session'], queryOf(model))
   }
 
@@ -94,13 +98,19 @@ export function maintenanceSessionOf(db: { readonly driver: Driver }): Session {
   return session.atomic ? session : new Connection(catalog, driver, patient, false)
 }
 
-export function checkOptions(driver: Driver, { rowLimit = -1, timeZone = 'UTC', timeout = 1 }: DatabaseOptions): void {
-  if (!driver?.dialect) refuse('A database needs a driver around its client, such as d1(env.DB).', 'OPTION_INVALID')
+export function checkOptions(
+  driver: Driver,
+  { rowLimit = -1, timeZone = 'UTC', timeout = 1 }: DatabaseOptions,
+): void {
+  if (!driver?.dialect) {
+    refuse('A database needs a driver around its client, such as d1(env.DB).', 'OPTION_INVALID')
+  }
   if (!Number.isSafeInteger(rowLimit) || rowLimit < -1 || rowLimit === 0) {
     refuse('The option rowLimit is a whole number from 1, or -1 for no cap.', 'OPTION_INVALID')
   }
-  if (!(timeout > 0 && timeout <= day))
+  if (!(timeout > 0 && timeout <= day)) {
     refuse(`The option timeout is in seconds, above 0 and up to ${day}.`, 'OPTION_INVALID')
+  }
   zoneOffset(0, timeZone)
 }
 
@@ -113,7 +123,11 @@ export function connect<G, Client>(
   driver: Driver<Client>,
   options?: DatabaseOptions,
 ): Database<Schema<G>, Client>
-export function connect(schema: { models: object }, driver: Driver, options: DatabaseOptions = {}): unknown {
+export function connect(
+  schema: { models: object },
+  driver: Driver,
+  options: DatabaseOptions = {},
+): unknown {
   checkOptions(driver, options)
   return handleFor(new Connection(catalogOf(schema), driver, options, false))
 }

@@ -14,7 +14,10 @@ export class SeveralRowsError extends SkepError {
   override name = 'SeveralRowsError'
 
   constructor(subject: string) {
-    super('SEVERAL_ROWS', `More than one ${subject} matches the query. Narrow it, or take the first.`)
+    super(
+      'SEVERAL_ROWS',
+      `More than one ${subject} matches the query. Narrow it, or take the first.`,
+    )
   }
 }
 
@@ -30,7 +33,13 @@ export class FieldError extends HttpError {
   /** The fields by their names in a row. It is empty where the database does not tell. */
   readonly fields: readonly string[]
 
-  constructor(status: 409 | 422, code: string, fault: string, { model, fields = [] }: Culprit, cause?: unknown) {
+  constructor(
+    status: 409 | 422,
+    code: string,
+    fault: string,
+    { model, fields = [] }: Culprit,
+    cause?: unknown,
+  ) {
     const subject = fields.map((field) => `${model}.${field}`).join(' with ') || 'A field'
     super(status, `${subject} ${fault}.`, { code, expose: false, cause })
     this.model = model
@@ -61,7 +70,13 @@ export class ForeignKeyViolationError extends FieldError {
   override name = 'ForeignKeyViolationError'
 
   constructor(culprit: Culprit, cause?: unknown) {
-    super(409, 'FOREIGN_KEY_VIOLATION', 'would point at a row that does not exist or is being deleted', culprit, cause)
+    super(
+      409,
+      'FOREIGN_KEY_VIOLATION',
+      'would point at a row that does not exist or is being deleted',
+      culprit,
+      cause,
+    )
   }
 }
 

@@ -21,7 +21,11 @@ export function database<G, Client>(
   driver: Driver<Client>,
   options?: DatabaseOptions,
 ): MiddlewareHandler<{ Variables: { db: Database<Schema<G>, Client> } }>
-export function database(schema: { models: object }, driver: Driver, options: DatabaseOptions = {}): MiddlewareHandler {
+export function database(
+  schema: { models: object },
+  driver: Driver,
+  options: DatabaseOptions = {},
+): MiddlewareHandler {
   checkOptions(driver, options)
   const { databases, rowLimit, timeout } = options
   const responding = [driver, ...Object.values(databases ?? {})].filter(({ respond }) => respond)

@@ -1,4 +1,11 @@
-import { type Bytes, concatBytes, fromBase64, randomBytes, toBase64Url, utf8 } from '../base/bytes.ts'
+import {
+  type Bytes,
+  concatBytes,
+  fromBase64,
+  randomBytes,
+  toBase64Url,
+  utf8,
+} from '../base/bytes.ts'
 import { SkepError } from '../base/errors.ts'
 import type { SealedStore, SessionRecord } from './store.ts'
 
@@ -14,7 +21,13 @@ const label = 'skep session 1'
 const nonceBytes = 12
 const minSecretLength = 32
 
-type Payload = [id: string, createdAt: number, expiresAt: number, values: SessionRecord['values'], userId?: string]
+type Payload = [
+  id: string,
+  createdAt: number,
+  expiresAt: number,
+  values: SessionRecord['values'],
+  userId?: string,
+]
 
 const decoder = /* @__PURE__ */ new TextDecoder()
 
@@ -27,7 +40,10 @@ async function deriveKey(secret: string): Promise<Key> {
   const material = await crypto.subtle.importKey('raw', utf8(secret), 'HKDF', false, ['deriveBits'])
   const derivation = { name: 'HKDF', hash: 'SHA-256', salt: new Uint8Array(), info: utf8(label) }
   const bytes = new Uint8Array(await crypto.subtle.deriveBits(derivation, material, 256))
-  return { bytes, web: await crypto.subtle.importKey('raw', bytes, 'AES-GCM', false, ['encrypt', 'decrypt']) }
+  return {
+    bytes,
+    web: await crypto.subtle.importKey('raw', bytes, 'AES-GCM', false, ['encrypt', 'decrypt']),
+  }
 }
 
 /** Base64 ignores the spare bits of its last character, so without this several endings would give the same bytes. */
@@ -78,7 +94,11 @@ export function cookieStore(options: CookieStoreOptions): SealedStore {
       const payload: Payload = [id, createdAt, expiresAt, values]
       if (userId !== undefined) payload.push(userId)
       const cipher = cipherFor(randomBytes(nonceBytes), audience)
-      const sealed = await crypto.subtle.encrypt(cipher, (await keyAt(0)).web, utf8(JSON.stringify(payload)))
+      const sealed = await crypto.subtle.encrypt(
+        cipher,
+        (await keyAt(0)).web,
+        utf8(JSON.stringify(payload)),
+      )
       return prefix + toBase64Url(concatBytes([cipher.iv, new Uint8Array(sealed)]))
     },
 
@@ -91,9 +111,13 @@ export function cookieStore(options: CookieStoreOptions): SealedStore {
         const key = keys[index] ?? (await keyAt(index))
         const plain = host?.decrypt
           ? host.decrypt(key.bytes, iv, sealed, audience)
-          : await crypto.subtle.decrypt(cipherFor(iv, audience), key.web, sealed).catch(() => undefined)
+          : await crypto.subtle
+              .decrypt(cipherFor(iv, audience), key.web, sealed)
+              .catch(() => undefined)
         if (!plain) continue
-        const [id, createdAt, expiresAt, values, userId]: Payload = JSON.parse(decoder.decode(plain))
+        const [id, createdAt, expiresAt, values, userId]: Payload = JSON.parse(
+          decoder.decode(plain),
+        )
         return { id, record: { values, userId, createdAt, expiresAt }, outdated: index > 0 }
       }
       return undefined

@@ -30,7 +30,10 @@ const maxCandidates = 3
 
 function check(option: string, value: string, pattern: RegExp, rule: string): string {
   if (pattern.test(value)) return value
-  throw new SkepError('SESSION_OPTION', `The cookie's ${option} cannot be ${JSON.stringify(value)}: ${rule}.`)
+  throw new SkepError(
+    'SESSION_OPTION',
+    `The cookie's ${option} cannot be ${JSON.stringify(value)}: ${rule}.`,
+  )
 }
 
 /** Reads and writes the session cookie. */
@@ -52,12 +55,17 @@ export class SessionCookie {
     this.#secureName = `${domain || path !== '/' ? '__Secure-' : '__Host-'}${name}`
     this.#attributes = [
       `Path=${check('path', path, /^\/[!-:<-~]*$/, 'start it with / and escape it as in a URL')}`,
-      ...(domain ? [`Domain=${check('domain', domain, /^[a-z\d.-]+$/i, 'give a host name alone')}`] : []),
+      ...(domain
+        ? [`Domain=${check('domain', domain, /^[a-z\d.-]+$/i, 'give a host name alone')}`]
+        : []),
       'HttpOnly',
       `SameSite=${check('sameSite', sameSite, /^(?:Lax|Strict|None)$/, 'use Lax, Strict or None')}`,
     ].join('; ')
     if (sameSite === 'None' && options.secure === false) {
-      throw new SkepError('SESSION_OPTION', 'Browsers drop a SameSite=None cookie that is not secure.')
+      throw new SkepError(
+        'SESSION_OPTION',
+        'Browsers drop a SameSite=None cookie that is not secure.',
+      )
     }
     if (typeof lifetime === 'number') checkedSeconds("The cookie's lifetime", lifetime)
   }
@@ -68,7 +76,9 @@ export class SessionCookie {
     const tokens: string[] = []
     for (const pair of c.req.raw.headers.get('cookie')?.split(';') ?? []) {
       const cookie = pair.trim()
-      if (cookie.startsWith(start) && tokens.length < maxCandidates) tokens.push(cookie.slice(start.length))
+      if (cookie.startsWith(start) && tokens.length < maxCandidates) {
+        tokens.push(cookie.slice(start.length))
+      }
     }
     return tokens
   }
@@ -84,12 +94,15 @@ export class SessionCookie {
       throw new SkepError('SESSION_TOO_LARGE', message)
     }
     const seconds = kept ? (lifetime ?? (kept.record.expiresAt - Date.now()) / 1000) : 0
-    const maxAge = seconds === 'browser' ? '' : `; Max-Age=${Math.min(Math.ceil(seconds), maxCookieSeconds)}`
+    const maxAge =
+      seconds === 'browser' ? '' : `; Max-Age=${Math.min(Math.ceil(seconds), maxCookieSeconds)}`
     return `${pair}; ${this.#attributes}${maxAge}${secure ? '; Secure' : ''}`
   }
 
   // Safari drops a Secure cookie on http://localhost, so plain HTTP gets neither the flag nor the prefix.
   #isSecure(c: Context): boolean {
-    return this.#options.secure ?? (this.#options.sameSite === 'None' || c.req.url.startsWith('https:'))
+    return (
+      this.#options.secure ?? (this.#options.sameSite === 'None' || c.req.url.startsWith('https:'))
+    )
   }
 }

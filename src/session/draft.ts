@@ -14,9 +14,14 @@ const weight = (name: string, text: string | undefined): number =>
 
 /** The patch that turns one record's contents into another's. */
 function difference(from: SessionRecord, to: SessionRecord): SessionPatch | undefined {
-  const names = Object.keys({ ...from.values, ...to.values }).filter((name) => from.values[name] !== to.values[name])
+  const names = Object.keys({ ...from.values, ...to.values }).filter(
+    (name) => from.values[name] !== to.values[name],
+  )
   if (names.length === 0 && from.userId === to.userId) return undefined
-  return { values: Object.fromEntries(names.map((name) => [name, to.values[name] ?? null])), userId: to.userId ?? null }
+  return {
+    values: Object.fromEntries(names.map((name) => [name, to.values[name] ?? null])),
+    userId: to.userId ?? null,
+  }
 }
 
 /** A session's stored state and the changes made to it since. All that decides what a save writes is here. */
@@ -59,14 +64,20 @@ export class Draft {
   /** Whether a save has more to write than a renewal. */
   get changed(): boolean {
     return (
-      this.#changes.size > 0 || this.#userId !== undefined || (this.kept !== undefined && this.#nextId !== undefined)
+      this.#changes.size > 0 ||
+      this.#userId !== undefined ||
+      (this.kept !== undefined && this.#nextId !== undefined)
     )
   }
 
   /** Whether a save would renew the session. An emptied one is left to expire. */
   get due(): boolean {
     const { kept } = this
-    return kept !== undefined && (kept.outdated === true || this.#lifetime.isDue(kept.record)) && !isEmpty(kept.record)
+    return (
+      kept !== undefined &&
+      (kept.outdated === true || this.#lifetime.isDue(kept.record)) &&
+      !isEmpty(kept.record)
+    )
   }
 
   /** Whether there is nothing to save, and no save of the handler's own to wait for. */
@@ -75,20 +86,28 @@ export class Draft {
   }
 
   read(name: string): string | undefined {
-    return this.#changes.has(name) ? (this.#changes.get(name) ?? undefined) : this.kept?.record.values[name]
+    return this.#changes.has(name)
+      ? (this.#changes.get(name) ?? undefined)
+      : this.kept?.record.values[name]
   }
 
   /** How many bytes the session would take with this value. */
   sizeWith(name: string, text: string | undefined): number {
-    this.#bytes ??= this.names().reduce((bytes, other) => bytes + weight(other, this.read(other)), 1)
+    this.#bytes ??= this.names().reduce(
+      (bytes, other) => bytes + weight(other, this.read(other)),
+      1,
+    )
     return this.#bytes - weight(name, this.read(name)) + weight(name, text)
   }
 
   /** `bytes` is the size that results, where the caller has asked for it. */
   write(name: string, text: string | undefined, bytes?: number): void {
     this.#bytes = bytes ?? (this.#bytes && this.sizeWith(name, text))
-    if (text === this.kept?.record.values[name]) this.#changes.delete(name)
-    else this.#changes.set(name, text ?? null)
+    if (text === this.kept?.record.values[name]) {
+      this.#changes.delete(name)
+    } else {
+      this.#changes.set(name, text ?? null)
+    }
   }
 
   names(): string[] {
@@ -113,8 +132,13 @@ export class Draft {
     return this.#inTurn(async () => {
       if (!force && !this.changed && !this.due) return
       const { userId } = this
-      const saving = new Map([...this.names(), ...this.#changes.keys()].map((name) => [name, this.read(name)]))
-      const kept = await this.#store({ values: Object.fromEntries(this.#changes), userId: this.#userId }, force)
+      const saving = new Map(
+        [...this.names(), ...this.#changes.keys()].map((name) => [name, this.read(name)]),
+      )
+      const kept = await this.#store(
+        { values: Object.fromEntries(this.#changes), userId: this.#userId },
+        force,
+      )
       // What was changed while the store was busy waits for the next save.
       const later = [...new Set([...saving.keys(), ...this.#changes.keys()])]
         .map((name) => [name, this.read(name)] as const)
@@ -150,11 +174,15 @@ export class Draft {
     const record = applyPatch(kept?.record ?? this.#blank(), patch)
     if (!force && isEmpty(record) && (!kept || keeper.sealed)) return undefined
     if (!kept) return keeper.create(this.id, record)
-    if (this.#nextId !== undefined) return this.#move(kept, this.#userSet ? { ...patch, userId: record.userId } : patch)
+    if (this.#nextId !== undefined) {
+      return this.#move(kept, this.#userSet ? { ...patch, userId: record.userId } : patch)
+    }
     const expiresAt = force || this.due ? this.#lifetime.expiry(record.createdAt) : undefined
     const patched = await keeper.patch(kept, { ...patch, expiresAt })
     if (patched) return patched
-    throw new HttpError(409, 'The session ended before its changes were saved.', { code: 'SESSION_ENDED' })
+    throw new HttpError(409, 'The session ended before its changes were saved.', {
+      code: 'SESSION_ENDED',
+    })
   }
 
   /** The new record is stored before the old one is removed, so that a failure between the two loses nothing. */
@@ -171,6 +199,8 @@ export class Draft {
     const corrected = correction ? await keeper.patch(created, correction) : created
     if (last || (corrected && !isEmpty(corrected.record))) return corrected
     await keeper.remove(created)
-    throw new HttpError(409, 'The session ended before it could be given a new id.', { code: 'SESSION_ENDED' })
+    throw new HttpError(409, 'The session ended before it could be given a new id.', {
+      code: 'SESSION_ENDED',
+    })
   }
 }

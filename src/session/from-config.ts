@@ -6,7 +6,9 @@ import type { CookieOptions } from './cookie.ts'
 import type { SessionOptions } from './middleware.ts'
 
 /** The stores that app.conf may choose from, by name. Each is made from the text of `sessionproviderconfig`. */
-export type SessionProviders = Readonly<Record<string, (providerConfig: string) => SessionOptions['store']>>
+export type SessionProviders = Readonly<
+  Record<string, (providerConfig: string) => SessionOptions['store']>
+>
 
 /** Beego's `ManagerConfig`, as far as skep has a use for it. */
 interface BeegoSettings {
@@ -52,25 +54,32 @@ function parseSameSite(text: string): number | undefined {
 
 /** Go matches JSON keys in any case. The text is never quoted, since `providerConfig` may hold a password. */
 function fromJson(text: string): BeegoSettings {
-  const refuse = (why: string): SkepError => new SkepError('CONFIG_INVALID', `"sessionconfig" ${why}.`)
+  const refuse = (why: string): SkepError =>
+    new SkepError('CONFIG_INVALID', `"sessionconfig" ${why}.`)
   let written: unknown
   try {
     written = JSON.parse(text)
   } catch {
     throw refuse('is not valid JSON')
   }
-  if (typeof written !== 'object' || written === null || Array.isArray(written)) throw refuse('must be a JSON object')
+  if (typeof written !== 'object' || written === null || Array.isArray(written)) {
+    throw refuse('must be a JSON object')
+  }
   const values = new Map(Object.entries(written).map(([key, value]) => [key.toLowerCase(), value]))
   const pairs = Object.entries(jsonTypes).map(([key, type]) => {
     const value = values.get(key.toLowerCase()) ?? undefined
-    if (value !== undefined && typeof value !== type) throw refuse(`must have a ${type} for "${key}"`)
+    if (value !== undefined && typeof value !== type) {
+      throw refuse(`must have a ${type} for "${key}"`)
+    }
     return [key, value]
   })
   return Object.fromEntries(pairs)
 }
 
 function seconds(config: Config, key: string): number | undefined {
-  return config.has(key) ? config.parse(key, 'a number of seconds, or a duration such as 12h', parseSeconds) : undefined
+  return config.has(key)
+    ? config.parse(key, 'a number of seconds, or a duration such as 12h', parseSeconds)
+    : undefined
 }
 
 function fromKeys(config: Config): BeegoSettings {
@@ -94,7 +103,9 @@ function fromKeys(config: Config): BeegoSettings {
  * app.use(sessions(sessionOptions(config, { sql: () => sqlStore(driver), file: (folder) => fileStore(folder) })))
  */
 export function sessionOptions(config: Config, providers: SessionProviders): SessionOptions {
-  const byName = new Map(Object.entries(providers).map(([name, make]) => [name.toLowerCase(), make]))
+  const byName = new Map(
+    Object.entries(providers).map(([name, make]) => [name.toLowerCase(), make]),
+  )
   const expected = `one of the stores that this app has (${[...byName.keys()].join(', ')})`
   const make = config.parse(
     'sessionprovider',
@@ -102,12 +113,16 @@ export function sessionOptions(config: Config, providers: SessionProviders): Ses
     (name) => byName.get(name.toLowerCase()),
     Object.values(providers)[0],
   )
-  const settings = config.has('sessionconfig') ? fromJson(config.string('sessionconfig')) : fromKeys(config)
+  const settings = config.has('sessionconfig')
+    ? fromJson(config.string('sessionconfig'))
+    : fromKeys(config)
   return {
     store: make(settings.providerConfig ?? ''),
     maxAge: settings.maxLifetime || settings.gclifetime || undefined,
     absoluteMaxAge: seconds(config, 'sessionabsolutelifetime'),
-    header: settings.enableSidInHTTPHeader ? settings.sessionNameInHTTPHeader || 'Beegosessionid' : undefined,
+    header: settings.enableSidInHTTPHeader
+      ? settings.sessionNameInHTTPHeader || 'Beegosessionid'
+      : undefined,
     cookie: {
       name: settings.cookieName || undefined,
       domain: settings.domain || undefined,

@@ -1,7 +1,12 @@
 export type { CookieOptions } from './cookie.ts'
 export { type CookieStoreOptions, cookieStore } from './cookie-store.ts'
 export { type SessionProviders, sessionOptions } from './from-config.ts'
-export { type ListedSession, type ManagerOptions, type SessionManager, sessionManager } from './manager.ts'
+export {
+  type ListedSession,
+  type ManagerOptions,
+  type SessionManager,
+  sessionManager,
+} from './manager.ts'
 export { type MemoryStoreOptions, memoryStore } from './memory-store.ts'
 export { type SessionOptions, type SessionVariables, sessions } from './middleware.ts'
 export type { Flash, Session, SessionData } from './session.ts'

@@ -30,7 +30,10 @@ export interface Keeper {
 }
 
 /** Calls a store, within a time limit. Any failure becomes a 503. */
-export type StoreCall = <Result>(use: (store: SessionStore) => Promise<Result>, patient?: boolean) => Promise<Result>
+export type StoreCall = <Result>(
+  use: (store: SessionStore) => Promise<Result>,
+  patient?: boolean,
+) => Promise<Result>
 
 export function newId(): string {
   return toBase64Url(randomBytes(32))
@@ -47,7 +50,9 @@ export function storeCall(name: string, storeOf: () => SessionStore, seconds: nu
     let timer: ReturnType<typeof setTimeout> | undefined
     try {
       return await new Promise((resolve, reject) => {
-        if (!patient) timer = setTimeout(() => reject(new Error(`no answer in ${seconds} s`)), seconds * 1000)
+        if (!patient) {
+          timer = setTimeout(() => reject(new Error(`no answer in ${seconds} s`)), seconds * 1000)
+        }
         use(storeOf()).then(resolve, reject)
       })
     } catch (cause) {
@@ -84,7 +89,11 @@ export function storeKeeper(call: StoreCall, atomic: boolean): Keeper {
 }
 
 export function sealedKeeper(store: SealedStore, audience: string): Keeper {
-  const create: Keeper['create'] = async (id, record) => ({ id, token: await store.seal(id, record, audience), record })
+  const create: Keeper['create'] = async (id, record) => ({
+    id,
+    token: await store.seal(id, record, audience),
+    record,
+  })
   return {
     atomic: false,
     sealed: true,

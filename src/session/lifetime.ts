@@ -13,7 +13,10 @@ const day = 86_400
 
 export function checkedSeconds(name: string, seconds: number): number {
   if (seconds > 0 && seconds <= 100 * 365 * day) return seconds
-  throw new SkepError('SESSION_OPTION', `${name} must be a number of seconds above 0, up to 100 years, not ${seconds}.`)
+  throw new SkepError(
+    'SESSION_OPTION',
+    `${name} must be a number of seconds above 0, up to 100 years, not ${seconds}.`,
+  )
 }
 
 /** When sessions end. */

@@ -2,7 +2,14 @@ import { SkepError } from '../base/errors.ts'
 import type { Host } from '../base/host.ts'
 import { type CookieOptions, defaultName } from './cookie.ts'
 import { Draft } from './draft.ts'
-import { handleOf, type Keeper, type StoreCall, sealedKeeper, storeCall, storeKeeper } from './keeper.ts'
+import {
+  handleOf,
+  type Keeper,
+  type StoreCall,
+  sealedKeeper,
+  storeCall,
+  storeKeeper,
+} from './keeper.ts'
 import { checkedSeconds, Lifetime, type LifetimeOptions } from './lifetime.ts'
 import { Session, type SessionData } from './session.ts'
 import type { SealedStore, SessionPage, SessionStore } from './store.ts'
@@ -27,7 +34,10 @@ export interface Backend {
 const maxPage = 1000
 
 /** Checks the options once. The result makes a backend on the store, or on a request's own copy of it. */
-export function prepareBackend(options: ManagerOptions, audience: string): (storeOf?: () => SessionStore) => Backend {
+export function prepareBackend(
+  options: ManagerOptions,
+  audience: string,
+): (storeOf?: () => SessionStore) => Backend {
   const { store, timeout = 10 } = options
   const lifetime = new Lifetime(options)
   checkedSeconds('timeout', timeout)
@@ -43,7 +53,11 @@ export function prepareBackend(options: ManagerOptions, audience: string): (stor
 }
 
 /** The draft of the first of these tokens that opens a live session, or of a new session. */
-export async function openDraft({ keeper, lifetime }: Backend, tokens: readonly string[], host?: Host): Promise<Draft> {
+export async function openDraft(
+  { keeper, lifetime }: Backend,
+  tokens: readonly string[],
+  host?: Host,
+): Promise<Draft> {
   for (const token of tokens) {
     const kept = await keeper.load(token, host)
     if (kept && lifetime.isLive(kept.record)) return new Draft(keeper, lifetime, kept)
@@ -62,10 +76,15 @@ export class SessionManager<Data extends object = SessionData> {
   }
 
   /** Stores a new session, empty or not. Give its `token` to the client. */
-  async start(values: Partial<Data> = {}, options: { userId?: string | number | bigint } = {}): Promise<Session<Data>> {
+  async start(
+    values: Partial<Data> = {},
+    options: { userId?: string | number | bigint } = {},
+  ): Promise<Session<Data>> {
     const draft = await openDraft(this.#backend, [])
     const session = new Session(draft, false)
-    for (const [key, value] of Object.entries(values)) if (value !== undefined) session.set(key, value)
+    for (const [key, value] of Object.entries(values)) {
+      if (value !== undefined) session.set(key, value)
+    }
     session.userId = options.userId
     await draft.save(true)
     return new Session(draft, false)
@@ -93,7 +112,10 @@ export class SessionManager<Data extends object = SessionData> {
     const { call, keeper, lifetime } = this.#backend
     const record = isHandle(handle) && (await call((store) => store.read(handle)))
     if (!record || !lifetime.isLive(record)) return undefined
-    return new Session<Data>(new Draft(keeper, lifetime, { id: '', token: '', handle, record }), false)
+    return new Session<Data>(
+      new Draft(keeper, lifetime, { id: '', token: '', handle, record }),
+      false,
+    )
   }
 
   /** Ends the session that was listed under a handle, and tells whether there was one. */
@@ -103,25 +125,40 @@ export class SessionManager<Data extends object = SessionData> {
   }
 
   /** A page of live sessions, of all users or of one: 100 by default, 1,000 at most. Go on while it has a cursor. */
-  async list(query: { userId?: string | number | bigint; cursor?: string; limit?: number } = {}): Promise<SessionPage> {
+  async list(
+    query: { userId?: string | number | bigint; cursor?: string; limit?: number } = {},
+  ): Promise<SessionPage> {
     const { cursor, limit = 100 } = query
     if (!Number.isInteger(limit) || limit < 1 || limit > maxPage) {
-      throw new SkepError('SESSION_OPTION', `limit must be a whole number from 1 to ${maxPage}, not ${limit}.`)
+      throw new SkepError(
+        'SESSION_OPTION',
+        `limit must be a whole number from 1 to ${maxPage}, not ${limit}.`,
+      )
     }
     // An undefined id is more likely a visitor who is not logged in than a wish to see everyone.
     if ('userId' in query && (query.userId ?? '') === '') {
-      throw new SkepError('SESSION_OPTION', 'userId has no value. To list every session, leave the key out.')
+      throw new SkepError(
+        'SESSION_OPTION',
+        'userId has no value. To list every session, leave the key out.',
+      )
     }
-    return this.#backend.call((store) => store.list({ userId: query.userId?.toString(), cursor, limit }))
+    return this.#backend.call((store) =>
+      store.list({ userId: query.userId?.toString(), cursor, limit }),
+    )
   }
 
   /** How many sessions are live. */
   async count(): Promise<number> {
-    return (await this.#backend.call(async (store) => store.count?.())) ?? (await this.#handles({})).size
+    return (
+      (await this.#backend.call(async (store) => store.count?.())) ?? (await this.#handles({})).size
+    )
   }
 
   /** Ends every session of a user, but for `except`, and tells how many. */
-  async revoke(userId: string | number | bigint, options: { except?: { handle?: string } } = {}): Promise<number> {
+  async revoke(
+    userId: string | number | bigint,
+    options: { except?: { handle?: string } } = {},
+  ): Promise<number> {
     const seen = new Set([options.except?.handle])
     let ended = 0
     // A session that changed its id while we were listing shows up on the next pass.
@@ -137,7 +174,9 @@ export class SessionManager<Data extends object = SessionData> {
 
   /** Removes expired sessions from the store and tells how many. Call it from a periodic job. */
   async sweep(): Promise<number> {
-    return this.#backend.keeper.sealed ? 0 : this.#backend.call(async (store) => (await store.sweep?.()) ?? 0, true)
+    return this.#backend.keeper.sealed
+      ? 0
+      : this.#backend.call(async (store) => (await store.sweep?.()) ?? 0, true)
   }
 
   async #handles(query: { userId?: string | number | bigint }): Promise<Set<string>> {

@@ -10,11 +10,17 @@ export interface MemoryStoreOptions {
 }
 
 function bytesOf(record: SessionRecord): number {
-  return Object.entries(record.values).reduce((bytes, [name, value]) => bytes + 2 * (name.length + value.length), 0)
+  return Object.entries(record.values).reduce(
+    (bytes, [name, value]) => bytes + 2 * (name.length + value.length),
+    0,
+  )
 }
 
 /** Keeps sessions in this process, for tests and single servers. On Workers each isolate would have its own. */
-export function memoryStore({ maxSessions = 10_000, maxBytes = 32 * 2 ** 20 }: MemoryStoreOptions = {}): SessionStore {
+export function memoryStore({
+  maxSessions = 10_000,
+  maxBytes = 32 * 2 ** 20,
+}: MemoryStoreOptions = {}): SessionStore {
   // A Map keeps the order of insertion, so its first key is the one used longest ago.
   const entries = new Map<string, { record: SessionRecord; bytes: number }>()
   let total = 0
@@ -27,7 +33,9 @@ export function memoryStore({ maxSessions = 10_000, maxBytes = 32 * 2 ** 20 }: M
   }
 
   function put(handle: string, record: SessionRecord, bytes = bytesOf(record)): void {
-    if (bytes > maxBytes) throw new Error(`the session takes ${bytes} bytes, and maxBytes is ${maxBytes}`)
+    if (bytes > maxBytes) {
+      throw new Error(`the session takes ${bytes} bytes, and maxBytes is ${maxBytes}`)
+    }
     take(handle)
     if (entries.size >= maxSessions || total + bytes > maxBytes) {
       for (const oldest of entries.keys()) {

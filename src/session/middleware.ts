@@ -38,7 +38,9 @@ async function commit(c: Context, draft: Draft): Promise<boolean> {
   } catch (error) {
     // The client may by now hold a newer cookie, from the request that ended this session, so leave it alone.
     if (error instanceof HttpError && error.code === 'SESSION_ENDED') {
-      if (changed) logOf(c).warn('The session ended during this request, so its changes were dropped')
+      if (changed) {
+        logOf(c).warn('The session ended during this request, so its changes were dropped')
+      }
       return false
     }
     if (changed) {
@@ -52,7 +54,9 @@ async function commit(c: Context, draft: Draft): Promise<boolean> {
 
 /** A skep app logs every 5xx itself. A plain Hono app answers an HTTPException without a word. */
 function reportFailure(c: Context, error: unknown): never {
-  if (!hostOf(c) && error instanceof HttpError) logOf(c).error('The session store failed', { error })
+  if (!hostOf(c) && error instanceof HttpError) {
+    logOf(c).error('The session store failed', { error })
+  }
   throw error
 }
 
@@ -80,7 +84,8 @@ export function sessions<Data extends object = SessionData>(
     draft.closed = true
     const settled = draft.settled || (await commit(c, draft))
     const { kept } = draft
-    const moved = kept?.token !== received?.token || kept?.record.expiresAt !== received?.record.expiresAt
+    const moved =
+      kept?.token !== received?.token || kept?.record.expiresAt !== received?.record.expiresAt
     const header = settled && moved ? transport.announce(c, kept) : undefined
     editHeaders(c, (headers) => {
       transport.makePrivate(headers)
@@ -116,11 +121,14 @@ export function sessions<Data extends object = SessionData>(
       if (opening) await finish(c, opening)
     } finally {
       over = true
-      if (scope)
+      if (scope) {
         keepAlive(
           c,
-          scope.close().catch((error) => logOf(c).warn("The session store's client did not close", { error })),
+          scope
+            .close()
+            .catch((error) => logOf(c).warn("The session store's client did not close", { error })),
         )
+      }
     }
   }
 }

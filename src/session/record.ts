@@ -1,5 +1,11 @@
 import { SkepError } from '../base/errors.ts'
-import type { SessionPage, SessionPatch, SessionQuery, SessionRecord, SessionSummary } from './store.ts'
+import type {
+  SessionPage,
+  SessionPatch,
+  SessionQuery,
+  SessionRecord,
+  SessionSummary,
+} from './store.ts'
 
 /** The version of the stored record. */
 export const recordVersion = 1
@@ -11,11 +17,19 @@ export function isLive(record: { readonly expiresAt: number } | undefined): bool
 export function applyPatch(record: SessionRecord, patch: SessionPatch): SessionRecord {
   const values = { ...record.values }
   for (const [name, value] of Object.entries(patch.values)) {
-    if (value === null) delete values[name]
-    else values[name] = value
+    if (value === null) {
+      delete values[name]
+    } else {
+      values[name] = value
+    }
   }
   const userId = patch.userId === undefined ? record.userId : (patch.userId ?? undefined)
-  return { values, userId, createdAt: record.createdAt, expiresAt: patch.expiresAt ?? record.expiresAt }
+  return {
+    values,
+    userId,
+    createdAt: record.createdAt,
+    expiresAt: patch.expiresAt ?? record.expiresAt,
+  }
 }
 
 export function checkVersion(version: unknown): void {
@@ -37,14 +51,22 @@ export function parseRecord(text: string): SessionRecord {
     throw new SkepError('SESSION_FORMAT', 'A stored session is damaged: it is not JSON.')
   }
   checkVersion(stored.version)
-  return { values: stored.values, userId: stored.userId, createdAt: stored.createdAt, expiresAt: stored.expiresAt }
+  return {
+    values: stored.values,
+    userId: stored.userId,
+    createdAt: stored.createdAt,
+    expiresAt: stored.expiresAt,
+  }
 }
 
 export function summarize(handle: string, record: Omit<SessionRecord, 'values'>): SessionSummary {
   return { handle, userId: record.userId, createdAt: record.createdAt, expiresAt: record.expiresAt }
 }
 
-export function matches(summary: SessionSummary, { userId }: Pick<SessionQuery, 'userId'>): boolean {
+export function matches(
+  summary: SessionSummary,
+  { userId }: Pick<SessionQuery, 'userId'>,
+): boolean {
   return isLive(summary) && (userId === undefined || summary.userId === userId)
 }
 

@@ -63,7 +63,10 @@ export class Session<Data extends object = SessionData> {
   set userId(id: string | number | bigint | undefined) {
     const text = id === undefined ? id : String(id)
     if (text !== undefined && (id === null || !/^[^\p{Cc}\p{Cs}]{1,128}$/u.test(text))) {
-      throw new SkepError('SESSION_VALUE', "A session's userId must be 1 to 128 printable characters, or undefined.")
+      throw new SkepError(
+        'SESSION_VALUE',
+        "A session's userId must be 1 to 128 printable characters, or undefined.",
+      )
     }
     this.#open().userId = text
   }
@@ -144,8 +147,12 @@ export class Session<Data extends object = SessionData> {
 
   #open(): Draft {
     if (!this.#draft.closed) return this.#draft
-    const remedy = 'Change it before returning, or open it again through c.var.sessionManager and save it.'
-    throw new SkepError('SESSION_CLOSED', `The response has left, so the session can no longer change. ${remedy}`)
+    const remedy =
+      'Change it before returning, or open it again through c.var.sessionManager and save it.'
+    throw new SkepError(
+      'SESSION_CLOSED',
+      `The response has left, so the session can no longer change. ${remedy}`,
+    )
   }
 
   #write(name: string, text: string, what: string): void {
@@ -154,7 +161,10 @@ export class Session<Data extends object = SessionData> {
     const { maxBytes } = draft.keeper
     if (bytes > maxBytes) {
       const message = `With ${what} the session would take ${bytes} bytes, and its store holds ${maxBytes}.`
-      throw new SkepError('SESSION_TOO_LARGE', `${message} Keep large data in the database, and its id here.`)
+      throw new SkepError(
+        'SESSION_TOO_LARGE',
+        `${message} Keep large data in the database, and its id here.`,
+      )
     }
     draft.write(name, text, bytes)
   }

@@ -17,12 +17,18 @@ const cdnHeaders = ['cdn-cache-control', 'cloudflare-cdn-cache-control', 'surrog
 
 function madePrivate(cacheControl: string): string {
   const directives = cacheControl.split(',').map((one) => one.trim())
-  return ['private', ...directives.filter((one) => !/^(?:public|private|s-maxage)\b/i.test(one))].join(', ')
+  return [
+    'private',
+    ...directives.filter((one) => !/^(?:public|private|s-maxage)\b/i.test(one)),
+  ].join(', ')
 }
 
 function checkedWord(option: string, word: string | undefined): string | undefined {
   if (word === undefined || /^[\w-]+$/.test(word)) return word
-  throw new SkepError('SESSION_OPTION', `${option} cannot be ${JSON.stringify(word)}: use letters, digits and -.`)
+  throw new SkepError(
+    'SESSION_OPTION',
+    `${option} cannot be ${JSON.stringify(word)}: use letters, digits and -.`,
+  )
 }
 
 /** Takes tokens from requests and puts them on responses. */
@@ -36,10 +42,15 @@ export class Transport {
 
   constructor({ cookie, bearer, header }: TransportOptions) {
     this.#header = checkedWord('header', header)
-    this.#scheme = checkedWord('bearer', bearer === true ? 'bearer' : bearer || undefined)?.toLowerCase()
+    this.#scheme = checkedWord(
+      'bearer',
+      bearer === true ? 'bearer' : bearer || undefined,
+    )?.toLowerCase()
     this.#cookie = cookie || !(bearer || header) ? new SessionCookie(cookie ?? {}) : undefined
     this.audience = this.#cookie?.name ?? defaultName
-    this.#vary = [this.#cookie && 'Cookie', bearer && 'Authorization', header].filter(Boolean).join(', ')
+    this.#vary = [this.#cookie && 'Cookie', bearer && 'Authorization', header]
+      .filter(Boolean)
+      .join(', ')
   }
 
   read(c: Context): string[] {
@@ -49,7 +60,9 @@ export class Transport {
 
   /** The header that tells the client its new token, or that it has none. It goes back the way it came. */
   announce(c: Context, kept: Kept | undefined): [name: string, value: string] | undefined {
-    if (!this.#cookie || this.#headerToken(c)) return kept && [this.#header ?? 'session-token', kept.token]
+    if (!this.#cookie || this.#headerToken(c)) {
+      return kept && [this.#header ?? 'session-token', kept.token]
+    }
     const cookie = this.#cookie.header(c, kept)
     return cookie === undefined ? undefined : ['set-cookie', cookie]
   }

@@ -13,5 +13,8 @@ function canonical(value: unknown): string {
 export function assertSame(actual: unknown, expected: unknown, what: string): void {
   const [got, wanted] = [canonical(actual), canonical(expected)]
   if (got === wanted) return
-  throw new SkepError('CHECK_FAILED', `${what}: expected ${wanted.slice(0, 500)}, got ${got.slice(0, 500)}.`)
+  throw new SkepError(
+    'CHECK_FAILED',
+    `${what}: expected ${wanted.slice(0, 500)}, got ${got.slice(0, 500)}.`,
+  )
 }

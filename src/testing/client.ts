@@ -5,7 +5,8 @@ import { CookieJar } from './cookie-jar.ts'
 import { type FormValues, submissionOf } from './forms.ts'
 
 /** What a client talks to: an app in this process, a Miniflare instance, or the URL of a server. */
-export type TestTarget = Pick<Servable, 'fetch'> | { readonly ready: Promise<{ origin: string }> } | string
+export type TestTarget =
+  Pick<Servable, 'fetch'> | { readonly ready: Promise<{ origin: string }> } | string
 
 /** How a request is made, beside what `fetch` takes. With `redirect: 'manual'` a redirect is not followed. */
 export interface TestRequest extends Omit<RequestInit, 'signal'> {
@@ -74,30 +75,42 @@ export class TestClient {
       ...Object.fromEntries(this.headers),
       ...Object.fromEntries(new Headers(init.headers)),
     })
-    if (json !== undefined && !headers.has('content-type')) headers.set('content-type', 'application/json')
+    if (json !== undefined && !headers.has('content-type')) {
+      headers.set('content-type', 'application/json')
+    }
     let sent: RequestInit = { ...init, body: json === undefined ? init.body : stringifyJson(json) }
     let url = new URL(path, origin)
-    if (url.origin !== origin)
+    if (url.origin !== origin) {
       throw new SkepError('TEST_REQUEST', `${url.origin} is not the site under test, ${origin}.`)
+    }
     for (let hops = 0; hops <= maxRedirects; hops++) {
       const response = await this.#send(url, sent, headers)
-      const location = [301, 302, 303, 307, 308].includes(response.status) && response.headers.get('location')
+      const location =
+        [301, 302, 303, 307, 308].includes(response.status) && response.headers.get('location')
       const next = location && init.redirect !== 'manual' ? new URL(location, url) : undefined
       const bytes = new Uint8Array(await response.arrayBuffer())
       if (next?.origin !== origin) return this.#page(url, response, bytes)
       url = next
-      if (response.status === 303 || (response.status < 307 && sent.method?.toUpperCase() === 'POST')) {
+      if (
+        response.status === 303 ||
+        (response.status < 307 && sent.method?.toUpperCase() === 'POST')
+      ) {
         sent = {}
         headers.delete('content-type')
       }
     }
-    throw new SkepError('TEST_REQUEST', `${path} redirects more than ${maxRedirects} times, last to ${url.pathname}.`)
+    throw new SkepError(
+      'TEST_REQUEST',
+      `${path} redirects more than ${maxRedirects} times, last to ${url.pathname}.`,
+    )
   }
 
   async #origin(): Promise<string> {
     const target = this.#target
     if (typeof target === 'string') return new URL(target).origin
-    return 'ready' in target ? (await target.ready).origin : new URL(this.#options.origin ?? 'http://localhost').origin
+    return 'ready' in target
+      ? (await target.ready).origin
+      : new URL(this.#options.origin ?? 'http://localhost').origin
   }
 
   async #send(url: URL, init: RequestInit, given: Headers): Promise<Response> {
@@ -107,7 +120,9 @@ export class TestClient {
     const request = new Request(url, { ...init, headers, redirect: 'manual' })
     const target = this.#target
     const response =
-      typeof target === 'string' || 'ready' in target ? await fetch(request) : await this.#inProcess(target, request)
+      typeof target === 'string' || 'ready' in target
+        ? await fetch(request)
+        : await this.#inProcess(target, request)
     this.#jar.keep(url, response.headers)
     return response
   }
@@ -130,17 +145,32 @@ export class TestClient {
     const submit = async (button: string, values: FormValues = {}): Promise<TestResponse> => {
       const { action, method, multipart, entries } = submissionOf(text, button, values)
       const target = new URL(action, url)
-      const browser = { accept: 'text/html,*/*;q=0.8', origin: url.origin, 'sec-fetch-site': 'same-origin' }
+      const browser = {
+        accept: 'text/html,*/*;q=0.8',
+        origin: url.origin,
+        'sec-fetch-site': 'same-origin',
+      }
       const form = new FormData()
-      for (const [name, value] of entries)
+      for (const [name, value] of entries) {
         form.append(name, typeof value === 'string' ? value.replace(/\r?\n/g, '\r\n') : value)
+      }
       const query = new URLSearchParams(
         Array.from(form, ([name, value]) => [name, typeof value === 'string' ? value : value.name]),
       )
-      if (method === 'POST') return this.post(target.href, { headers: browser, body: multipart ? form : query })
+      if (method === 'POST') {
+        return this.post(target.href, { headers: browser, body: multipart ? form : query })
+      }
       return this.get(Object.assign(target, { search: String(query) }).href, { headers: browser })
     }
-    return { status, headers, path: url.pathname + url.search, text, bytes, json: () => JSON.parse(text), submit }
+    return {
+      status,
+      headers,
+      path: url.pathname + url.search,
+      text,
+      bytes,
+      json: () => JSON.parse(text),
+      submit,
+    }
   }
 }
 

@@ -12,12 +12,22 @@ export class CookieJar {
 
   keep(url: URL, headers: Headers): void {
     for (const line of headers.getSetCookie()) {
-      const [[name = '', value = ''] = [], ...rest] = line.split(';').map((part) => part.trim().split(/=(.*)/))
+      const [[name = '', value = ''] = [], ...rest] = line
+        .split(';')
+        .map((part) => part.trim().split(/=(.*)/))
       const attributes = new Map(rest.map(([key = '', text = '']) => [key.toLowerCase(), text]))
       const maxAge = attributes.get('max-age')
-      const expires = maxAge ? Date.now() + Number(maxAge) * 1000 : Date.parse(attributes.get('expires') ?? '')
+      const expires = maxAge
+        ? Date.now() + Number(maxAge) * 1000
+        : Date.parse(attributes.get('expires') ?? '')
       const path = attributes.get('path') || url.pathname.replace(/\/[^/]*$/, '') || '/'
-      this.#cookies.set(`${name} ${path}`, { name, value, path, expires, secure: attributes.has('secure') })
+      this.#cookies.set(`${name} ${path}`, {
+        name,
+        value,
+        path,
+        expires,
+        secure: attributes.has('secure'),
+      })
     }
   }
 
@@ -27,7 +37,8 @@ export class CookieJar {
 
   header(url: URL): string {
     const reaches = ({ path, secure }: Cookie): boolean =>
-      (!secure || url.protocol === 'https:') && `${url.pathname}/`.startsWith(path.replace(/\/?$/, '/'))
+      (!secure || url.protocol === 'https:') &&
+      `${url.pathname}/`.startsWith(path.replace(/\/?$/, '/'))
     return this.#live()
       .filter(reaches)
       .map(({ name, value }) => `${name}=${value}`)

@@ -50,7 +50,8 @@ export function countQueries<Client>(driver: Driver<Client>): CountingDriver<Cli
   return {
     ...driver,
     execute: (client, statement) => note([statement], driver.execute(client, statement)),
-    batch: batch && ((client, statements) => note(statements, batch.call(driver, client, statements))),
+    batch:
+      batch && ((client, statements) => note(statements, batch.call(driver, client, statements))),
     begin:
       begin &&
       (async (client) => {

@@ -20,11 +20,20 @@ interface Element {
   content: string
 }
 
-const entities: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'", nbsp: '\u00a0' }
+const entities: Record<string, string> = {
+  amp: '&',
+  lt: '<',
+  gt: '>',
+  quot: '"',
+  apos: "'",
+  nbsp: '\u00a0',
+}
 
 function decode(html: string): string {
   return html.replace(/&(?:#x([\da-f]+)|#(\d+)|(\w+));/gi, (whole, hex, decimal, name) =>
-    name ? (entities[name] ?? whole) : String.fromCodePoint(hex ? Number.parseInt(hex, 16) : Number(decimal)),
+    name
+      ? (entities[name] ?? whole)
+      : String.fromCodePoint(hex ? Number.parseInt(hex, 16) : Number(decimal)),
   )
 }
 
@@ -43,7 +52,9 @@ function elementsIn(html: string, tags: string): Element[] {
       Array.from(pairs, ([, key = '', a, b, c]) => [key.toLowerCase(), decode(a ?? b ?? c ?? '')]),
     )
     const [content = ''] =
-      tag === 'input' ? [] : html.slice(index + whole.length).split(new RegExp(`</?${tag}[\\s>]`, 'i'), 1)
+      tag === 'input'
+        ? []
+        : html.slice(index + whole.length).split(new RegExp(`</?${tag}[\\s>]`, 'i'), 1)
     return { tag, attributes, content }
   })
 }
@@ -63,30 +74,53 @@ function initialValues({ tag, attributes, content }: Element): string[] {
     return sent.map((option) => option.attributes.get('value') ?? textOf(option.content))
   }
   const type = attributes.get('type') ?? ''
-  if (type === 'checkbox' || type === 'radio') return attributes.has('checked') ? [attributes.get('value') ?? 'on'] : []
-  return tag === 'button' || ['submit', 'button', 'reset', 'file'].includes(type) ? [] : [attributes.get('value') ?? '']
+  if (type === 'checkbox' || type === 'radio') {
+    return attributes.has('checked') ? [attributes.get('value') ?? 'on'] : []
+  }
+  return tag === 'button' || ['submit', 'button', 'reset', 'file'].includes(type)
+    ? []
+    : [attributes.get('value') ?? '']
 }
 
-function fill(form: Element, controls: readonly Element[], button: Element, values: FormValues): Submission {
-  const named = controls.filter(({ attributes }) => attributes.has('name') && !attributes.has('disabled'))
+function fill(
+  form: Element,
+  controls: readonly Element[],
+  button: Element,
+  values: FormValues,
+): Submission {
+  const named = controls.filter(
+    ({ attributes }) => attributes.has('name') && !attributes.has('disabled'),
+  )
   const nameOf = (control: Element): string => control.attributes.get('name') ?? ''
   const entries: Submission['entries'] = named
     .filter((control) => !Object.hasOwn(values, nameOf(control)))
     .flatMap((control) => {
-      const sent = control === button ? [button.attributes.get('value') ?? ''] : initialValues(control)
+      const sent =
+        control === button ? [button.attributes.get('value') ?? ''] : initialValues(control)
       return sent.map((value): [string, string] => [nameOf(control), value])
     })
   for (const [name, given] of Object.entries(values)) {
     const control = named.findLast((one) => nameOf(one) === name)
-    if (!control)
-      throw new SkepError('TEST_FORM', `The form has no control named "${name}".${didYouMean(name, named.map(nameOf))}`)
+    if (!control) {
+      throw new SkepError(
+        'TEST_FORM',
+        `The form has no control named "${name}".${didYouMean(name, named.map(nameOf))}`,
+      )
+    }
     const ticked = given === true ? [control.attributes.get('value') ?? 'on'] : []
-    for (const value of typeof given === 'boolean' ? ticked : [given].flat())
+    for (const value of typeof given === 'boolean' ? ticked : [given].flat()) {
       entries.push([name, value instanceof Blob ? value : String(value)])
+    }
   }
-  const setting = (name: string): string => button.attributes.get(`form${name}`) ?? form.attributes.get(name) ?? ''
+  const setting = (name: string): string =>
+    button.attributes.get(`form${name}`) ?? form.attributes.get(name) ?? ''
   const multipart = setting('enctype').toLowerCase() === 'multipart/form-data'
-  return { action: setting('action'), method: setting('method').toUpperCase() || 'GET', multipart, entries }
+  return {
+    action: setting('action'),
+    method: setting('method').toUpperCase() || 'GET',
+    multipart,
+    entries,
+  }
 }
 
 /** The submission that pressing a button on a page makes, with these values typed in. */

@@ -18,7 +18,8 @@ interface Bench {
   other: SessionManager
 }
 
-const pause = (milliseconds: number): Promise<void> => new Promise((resolve) => setTimeout(resolve, milliseconds))
+const pause = (milliseconds: number): Promise<void> =>
+  new Promise((resolve) => setTimeout(resolve, milliseconds))
 const dataOf = (session: Pick<Session, 'keys' | 'get'> | undefined): unknown =>
   session && Object.fromEntries(session.keys().map((key) => [key, session.get(key)]))
 const outcome = (work: Promise<unknown>): Promise<unknown> =>
@@ -47,22 +48,37 @@ async function listAll(sessions: SessionManager, query: { userId?: string }): Pr
 
 const everyStore: Record<string, (bench: Bench) => Promise<void>> = {
   async 'keeps any key and value, through a create and through a patch'({ sessions, other }) {
-    const texts = ['', 'a', 'A', 'a ', '123', 'null', '$.a[0]', '__proto__', '"\'\\/%41?', 'é🐝\u2028', '\0\ud800']
+    const texts = [
+      '',
+      'a',
+      'A',
+      'a ',
+      '123',
+      'null',
+      '$.a[0]',
+      '__proto__',
+      '"\'\\/%41?',
+      'é🐝\u2028',
+      '\0\ud800',
+    ]
     const data = Object.fromEntries(texts.map((text) => [text, [text, { nothing: null }]]))
     const session = await reopen(other, await sessions.start(data, { userId: 'Zoë 🐝' }))
     assertSame([dataOf(session), session.userId], [data, 'Zoë 🐝'], 'The session as it was started')
     for (const text of texts) session.set(text, text)
     session.delete('a')
     await session.save()
-    const expected = Object.fromEntries(texts.filter((text) => text !== 'a').map((text) => [text, text]))
+    const expected = Object.fromEntries(
+      texts.filter((text) => text !== 'a').map((text) => [text, text]),
+    )
     assertSame(dataOf(await reopen(sessions, session)), expected, 'The session after a change')
   },
 
   async 'does not open a token that it never gave'({ sessions }) {
     const { token = '' } = await sessions.start({ a: 1 })
     const forged = `${token.slice(0, 10)}${token[10] === 'A' ? 'B' : 'A'}${token.slice(11)}`
-    for (const text of [forged, token.slice(0, -4), ''])
+    for (const text of [forged, token.slice(0, -4), '']) {
       assertSame(await sessions.exists(text), false, 'Whether it opens')
+    }
   },
 
   async 'keeps the data through a regenerate'({ sessions, other }) {
@@ -70,7 +86,11 @@ const everyStore: Record<string, (bench: Bench) => Promise<void>> = {
     const { id } = session
     await session.regenerate()
     const found = await reopen(other, session)
-    assertSame([dataOf(found), found.userId, found.id === id], [{ a: 1 }, '7', false], 'The regenerated session')
+    assertSame(
+      [dataOf(found), found.userId, found.id === id],
+      [{ a: 1 }, '7', false],
+      'The regenerated session',
+    )
   },
 
   async 'ends a session on time, unless it is extended'({ store, sessions }) {
@@ -79,7 +99,11 @@ const everyStore: Record<string, (bench: Bench) => Promise<void>> = {
     const extended = await reopen(sessions, kept)
     await extended.extend()
     await pause(Number(left.expiresAt) - Date.now() + 20)
-    assertSame(await brief.exists(left.token ?? ''), false, 'Whether the session that was left is still there')
+    assertSame(
+      await brief.exists(left.token ?? ''),
+      false,
+      'Whether the session that was left is still there',
+    )
     await sessions.sweep()
     assertSame(dataOf(await reopen(sessions, extended)), { a: 2 }, 'The session that was extended')
   },
@@ -102,12 +126,21 @@ const serverStores: Record<string, (bench: Bench & { store: SessionStore }) => P
     const session = await sessions.start({ a: 1 })
     session.set('large', 'é'.repeat(125_000))
     await session.save()
-    assertSame((await reopen(sessions, session)).get('large') === 'é'.repeat(125_000), true, 'Whether it came back')
+    assertSame(
+      (await reopen(sessions, session)).get('large') === 'é'.repeat(125_000),
+      true,
+      'Whether it came back',
+    )
   },
 
   async 'never patches, lists or counts an expired session'({ store, sessions }) {
     const handle = 'e'.repeat(64)
-    const record = { values: { a: '1' }, userId: '1', createdAt: Date.now() - 2000, expiresAt: Date.now() - 1000 }
+    const record = {
+      values: { a: '1' },
+      userId: '1',
+      createdAt: Date.now() - 2000,
+      expiresAt: Date.now() - 1000,
+    }
     await store.create(handle, record)
     assertSame(
       await store.patch(handle, { values: {}, expiresAt: Date.now() + 60_000 }, record),
@@ -115,21 +148,43 @@ const serverStores: Record<string, (bench: Bench & { store: SessionStore }) => P
       'What patch gave',
     )
     assertSame(
-      [await listAll(sessions, {}), await listAll(sessions, { userId: '1' }), await sessions.count()],
+      [
+        await listAll(sessions, {}),
+        await listAll(sessions, { userId: '1' }),
+        await sessions.count(),
+      ],
       [[], [], 0],
       'What is live',
     )
-    if (store.sweep) assertSame([await store.sweep(), await store.read(handle)], [1, undefined], 'What a sweep did')
+    if (store.sweep) {
+      assertSame(
+        [await store.sweep(), await store.read(handle)],
+        [1, undefined],
+        'What a sweep did',
+      )
+    }
   },
 
   async "lists, counts and revokes sessions, each user's apart"({ sessions, other }) {
     const users = ['ann', 'ann', 'ann', 'ann', 'Ann', 'ann ', 'anna', undefined]
     const started = await Promise.all(users.map((userId) => sessions.start({ a: 1 }, { userId })))
     const handlesOf = (some: Session[]): unknown => some.map(({ handle }) => handle).sort()
-    assertSame([await listAll(other, {}), await other.count()], [handlesOf(started), 8], 'All sessions')
-    assertSame(await listAll(other, { userId: 'ann' }), handlesOf(started.slice(0, 4)), "One user's sessions")
+    assertSame(
+      [await listAll(other, {}), await other.count()],
+      [handlesOf(started), 8],
+      'All sessions',
+    )
+    assertSame(
+      await listAll(other, { userId: 'ann' }),
+      handlesOf(started.slice(0, 4)),
+      "One user's sessions",
+    )
     assertSame(await other.revoke('ann', { except: started[3] }), 3, 'How many were revoked')
-    assertSame(await listAll(sessions, {}), handlesOf(started.slice(3)), 'The sessions that are left')
+    assertSame(
+      await listAll(sessions, {}),
+      handlesOf(started.slice(3)),
+      'The sessions that are left',
+    )
   },
 
   async 'follows a session that changes its user'({ sessions }) {
@@ -137,7 +192,9 @@ const serverStores: Record<string, (bench: Bench & { store: SessionStore }) => P
     for (const userId of ['1', '2', undefined]) {
       session.userId = userId
       await session.save()
-      const counts = await Promise.all(['1', '2'].map(async (id) => (await listAll(sessions, { userId: id })).length))
+      const counts = await Promise.all(
+        ['1', '2'].map(async (id) => (await listAll(sessions, { userId: id })).length),
+      )
       assertSame(counts, [Number(userId === '1'), Number(userId === '2')], "Each user's sessions")
     }
   },
@@ -172,10 +229,17 @@ const atomicStores: Record<string, (bench: Bench) => Promise<void>> = {
     const session = await sessions.start({ a: 1 }, { userId: 1 })
     const slow = await reopen(other, session)
     await session.destroy()
-    assertSame([await outcome(slow.regenerate()), await sessions.count()], ['SESSION_ENDED', 0], 'The outcome')
+    assertSame(
+      [await outcome(slow.regenerate()), await sessions.count()],
+      ['SESSION_ENDED', 0],
+      'The outcome',
+    )
   },
 
-  async 'carries every acknowledged write through a regenerate that races with them'({ sessions, other }) {
+  async 'carries every acknowledged write through a regenerate that races with them'({
+    sessions,
+    other,
+  }) {
     const session = await sessions.start({ first: true })
     const copies = await Promise.all(Array.from({ length: 10 }, () => reopen(other, session)))
     const writing = copies.map(async (copy, index) => {

@@ -34,9 +34,12 @@ function compileFaults({ library, compile }: Checkable, names: string[], layout?
   const pages = files.filter(({ name }) => !included.has(name))
   // A part is checked where a page uses it. Alone, it may lack a definition or end inside a tag.
   const parts = new Set(pages.flatMap(({ uses }) => [...uses]))
-  const isLayout = (name: string) => name === layout || library.file(name)?.source.text.includes('.LayoutContent')
+  const isLayout = (name: string) =>
+    name === layout || library.file(name)?.source.text.includes('.LayoutContent')
   const isSure = (fault: TemplateError | undefined) => fault?.code !== 'TEMPLATE_AMBIGUOUS'
-  const alone = files.filter(({ name, fault }) => !parts.has(name) && (isSure(fault) || !isLayout(name)))
+  const alone = files.filter(
+    ({ name, fault }) => !parts.has(name) && (isSure(fault) || !isLayout(name)),
+  )
   // Not every file is a page, so one that leaves a name of the layout undefined may be right.
   const laidOut = pages.map(({ name }) =>
     layout && !isTextName(name) ? faultOf(() => compile(name, layout)) : undefined,
@@ -55,5 +58,7 @@ export function checkAll(engine: Checkable, layout?: string | false): TemplateEr
     ...parsed.flatMap((name) => missingNames(library, name)),
   ].filter((fault) => fault !== undefined)
   const distinct = new Map(faults.map((fault) => [fault.message, fault]))
-  return [...distinct.values()].sort((a, b) => a.template.localeCompare(b.template) || a.line - b.line)
+  return [...distinct.values()].sort(
+    (a, b) => a.template.localeCompare(b.template) || a.line - b.line,
+  )
 }

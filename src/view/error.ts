@@ -48,9 +48,14 @@ export function refuse(problem: string): never {
 export function locate(cause: unknown, place: Place, code = 'TEMPLATE_RENDER'): TemplateError {
   if (cause instanceof TemplateError) return cause
   if (cause instanceof RangeError && cause.message.includes('call stack')) {
-    return new TemplateError('TEMPLATE_RECURSION', 'A template or a value contains itself without end.', place, {
-      cause,
-    })
+    return new TemplateError(
+      'TEMPLATE_RECURSION',
+      'A template or a value contains itself without end.',
+      place,
+      {
+        cause,
+      },
+    )
   }
   return new TemplateError(code, messageOf(cause), place, { cause })
 }

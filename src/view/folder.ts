@@ -13,8 +13,15 @@ export interface FolderOptions extends ViewsOptions {
 
 export type Folder = Record<string, Uint8Array>
 
-export function readFolder(files: Files, given: string | undefined, config: Config | undefined): Folder {
-  const folder = (given ?? config?.string('viewspath', 'views') ?? 'views').replace(/^\.\/|\/$/g, '')
+export function readFolder(
+  files: Files,
+  given: string | undefined,
+  config: Config | undefined,
+): Folder {
+  const folder = (given ?? config?.string('viewspath', 'views') ?? 'views').replace(
+    /^\.\/|\/$/g,
+    '',
+  )
   // Editors and macOS leave hidden files, such as ._index.tpl, beside the real ones.
   const names = files
     .list(folder)
@@ -22,9 +29,14 @@ export function readFolder(files: Files, given: string | undefined, config: Conf
   if (names.length === 0) {
     const remedy =
       'Add a .tpl, .tmpl, .html or .gohtml file, or set viewspath. On Workers, a Data rule must include them.'
-    throw new SkepError('VIEWS_FOLDER_EMPTY', `There are no templates in the folder "${folder}". ${remedy}`)
+    throw new SkepError(
+      'VIEWS_FOLDER_EMPTY',
+      `There are no templates in the folder "${folder}". ${remedy}`,
+    )
   }
-  return Object.fromEntries(names.map((name) => [name, files.read(`${folder}/${name}`) ?? new Uint8Array()]))
+  return Object.fromEntries(
+    names.map((name) => [name, files.read(`${folder}/${name}`) ?? new Uint8Array()]),
+  )
 }
 
 export function isSameFolder(a: Folder, b: Folder): boolean {
@@ -36,8 +48,15 @@ export function isSameFolder(a: Folder, b: Folder): boolean {
   return entries.length === Object.keys(b).length && entries.every(isSame)
 }
 
-export function engineFor(folder: Folder, options: FolderOptions, config: Config | undefined): Engine {
-  const delimiters = [config?.string('templateleft', '') ?? '', config?.string('templateright', '') ?? ''] as const
+export function engineFor(
+  folder: Folder,
+  options: FolderOptions,
+  config: Config | undefined,
+): Engine {
+  const delimiters = [
+    config?.string('templateleft', '') ?? '',
+    config?.string('templateright', '') ?? '',
+  ] as const
   return createEngine(folder, { ...options, delimiters: options.delimiters ?? delimiters })
 }
 

@@ -17,8 +17,9 @@ function relativeName(name: string, from: string): string {
   if (!/^\.\.?\//.test(name)) return name
   const path: string[] = []
   for (const segment of (folderOf(from) + name).split('/')) {
-    if (segment === '..' && path.length > 0 && path.at(-1) !== '..') path.pop()
-    else if (segment !== '.') path.push(segment)
+    if (segment === '..' && path.length > 0 && path.at(-1) !== '..') {
+      path.pop()
+    } else if (segment !== '.') path.push(segment)
   }
   return path.join('/')
 }
@@ -44,7 +45,11 @@ export class Library {
     try {
       return typeof given === 'string' ? decodeText(given, name) : decodeFile(given, name)
     } catch (fault) {
-      throw locate(fault, { source: { name, text: '' }, at: 0 }, fault instanceof SkepError ? fault.code : undefined)
+      throw locate(
+        fault,
+        { source: { name, text: '' }, at: 0 },
+        fault instanceof SkepError ? fault.code : undefined,
+      )
     }
   }
 
@@ -63,7 +68,9 @@ export class Library {
       for (const fileName of this.names) {
         try {
           const file = this.file(fileName) as ParsedFile
-          for (const defined of file.definitions.keys()) owners.set(defined, [...(owners.get(defined) ?? []), file])
+          for (const defined of file.definitions.keys()) {
+            owners.set(defined, [...(owners.get(defined) ?? []), file])
+          }
         } catch {
           this.#index.broken.push(fileName)
         }
@@ -97,14 +104,20 @@ export class Library {
     if (whole) return whole
     const defined = this.#owners(name).flatMap((file) => file.definitions.get(name) ?? [])
     const all = from && defined.length === 0 ? this.#filesCalled(name) : defined
-    const near = all.filter(({ source }) => from && folderOf(source.name) === folderOf(from.source.name))
+    const near = all.filter(
+      ({ source }) => from && folderOf(source.name) === folderOf(from.source.name),
+    )
     const candidates = near.length > 0 ? near : all
     const filled = candidates.filter(({ empty, block }) => !empty && !block)
     const found = filled[0] ?? candidates[0]
     if (found && filled.length < 2) return found
     const files = filled.map(({ source }) => source.name).join(', ')
-    const remedy = all === defined ? 'Define it in this page, or give it a default with block.' : 'Give its path.'
-    const hint = () => this.#extensionHint(name) || didYouMean(name, this.#index?.owners.keys() ?? [])
+    const remedy =
+      all === defined
+        ? 'Define it in this page, or give it a default with block.'
+        : 'Give its path.'
+    const hint = () =>
+      this.#extensionHint(name) || didYouMean(name, this.#index?.owners.keys() ?? [])
     const [code, problem] = found
       ? ['TEMPLATE_AMBIGUOUS', `"${name}" is defined in ${files}. ${remedy}`]
       : ['TEMPLATE_NOT_FOUND', `There is no template "${name}".${hint()}`]
@@ -125,7 +138,9 @@ export class Library {
     const nearest = new Map<string, Definition>()
     for (const file of reached) {
       if (!file) continue
-      for (const { name } of file.includes) reached.add(this.file(relativeName(name, file.source.name)))
+      for (const { name } of file.includes) {
+        reached.add(this.file(relativeName(name, file.source.name)))
+      }
       for (const [name, definition] of file.definitions) {
         if (rank(definition) > rank(nearest.get(name))) nearest.set(name, definition)
       }
@@ -133,7 +148,11 @@ export class Library {
     const [page] = reached
     return (call) => {
       const { name, source } = call
-      const seen = [page?.definitions.get(name), this.file(source.name)?.definitions.get(name), nearest.get(name)]
+      const seen = [
+        page?.definitions.get(name),
+        this.file(source.name)?.definitions.get(name),
+        nearest.get(name),
+      ]
       const best = seen.reduce((first, second) => (rank(second) > rank(first) ? second : first))
       const pageBlock = rank(seen[0]) === 2 && source !== page?.source ? seen[0] : undefined
       return pageBlock ?? best ?? this.find(name, call)

@@ -46,14 +46,24 @@ function viewFor(c: Context, load: (c: Context) => Engine, options: FolderOption
 
   function render(name: string, data?: unknown, { layout, sections }: LayoutOptions = {}): string {
     const config = configOf(c)
-    return load(c).render(name, data, { layout, sections, config, timeZone: config?.timeZone, urlFor: c.get('urlFor') })
+    return load(c).render(name, data, {
+      layout,
+      sections,
+      config,
+      timeZone: config?.timeZone,
+      urlFor: c.get('urlFor'),
+    })
   }
 
   async function view(name: string, data: object = {}, page: PageOptions = {}): Promise<Response> {
-    const layers = shared.length > 0 && isRecord(data) ? await Promise.all(shared.map((get) => get())) : []
+    const layers =
+      shared.length > 0 && isRecord(data) ? await Promise.all(shared.map((get) => get())) : []
     const isText = isTextName(name)
     const layout = page.layout ?? (!isText && options.layout)
-    const body = render(name, [...layers, data].reduce(overlay), { layout, sections: page.sections })
+    const body = render(name, [...layers, data].reduce(overlay), {
+      layout,
+      sections: page.sections,
+    })
     const isPlain = options.mode === 'text' || isTextName(layout || name)
     return isPlain ? c.text(body, page.status) : c.html(body, page.status)
   }
@@ -84,7 +94,9 @@ export function views(
     const config = configOf(c)
     if (loaded && !config?.dev) return loaded.engine
     const files = readFolder(host.files, folder, config)
-    if (!loaded || !isSameFolder(files, loaded.files)) loaded = { files, engine: engineFor(files, options, config) }
+    if (!loaded || !isSameFolder(files, loaded.files)) {
+      loaded = { files, engine: engineFor(files, options, config) }
+    }
     return loaded.engine
   }
 

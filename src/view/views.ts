@@ -44,7 +44,10 @@ export interface Views {
 export interface Engine extends Checkable, Pick<Views, 'render'> {}
 
 export function createEngine(sources: Sources, options: ViewsOptions): Engine {
-  const settings: Settings = { functions: functionTable(options.funcs), strict: options.missingKey === 'error' }
+  const settings: Settings = {
+    functions: functionTable(options.funcs),
+    strict: options.missingKey === 'error',
+  }
   const delimiters = [options.delimiters?.[0] || '{{', options.delimiters?.[1] || '}}'] as const
   const library = new Library(sources, (source) => parse(source, delimiters, settings.functions))
   const pages = new Map<string, Map<string, Render>>()
@@ -86,7 +89,9 @@ export function createEngine(sources: Sources, options: ViewsOptions): Engine {
       try {
         return renderPage(name, data, given)
       } catch (fault) {
-        if (fault instanceof TemplateError && fault.template !== name) fault.message += `\n  while rendering ${name}`
+        if (fault instanceof TemplateError && fault.template !== name) {
+          fault.message += `\n  while rendering ${name}`
+        }
         throw fault
       }
     },

@@ -28,7 +28,13 @@ export default function makeApp({ host, driver }: { host: Host; driver: Driver }
     .get('/', async (c) => c.var.view('notes.tpl', { NewNote, Notes: await latest(c.var.db) }))
     .post('/', async (c) => {
       const Form = await bindForm(c, NewNote)
-      if (!Form.ok) return c.var.view('notes.tpl', { NewNote, Form, Notes: await latest(c.var.db) }, { status: 422 })
+      if (!Form.ok) {
+        return c.var.view(
+          'notes.tpl',
+          { NewNote, Form, Notes: await latest(c.var.db) },
+          { status: 422 },
+        )
+      }
       await c.var.db.Note.insert(Form.value)
       const session = await c.var.session()
       session.flash('success', 'Your note is saved.')

@@ -11,7 +11,10 @@ import { schema } from '../src/schema.ts'
 async function newVisitor() {
   const driver = libsql(createClient({ url: ':memory:' }))
   await freshDatabase(schema, driver)
-  const host = node({ root: new URL('../src', import.meta.url), env: { SESSION_SECRET: crypto.randomUUID() } })
+  const host = node({
+    root: new URL('../src', import.meta.url),
+    env: { SESSION_SECRET: crypto.randomUUID() },
+  })
   const app = makeApp({ host, driver })
   captureLogs(app)
   return testClient(app)

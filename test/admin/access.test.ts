@@ -15,31 +15,40 @@ const memory = () => libsql(createClient({ url: ':memory:' }))
 function requestsTo(app) {
   const routes = app.routes.filter(({ path }) => path.startsWith('/admin'))
   expect(routes.length).toBeGreaterThanOrEqual(12)
-  return routes.map(({ method, path }) => ({ method, path: `${path.replace(':adminModel', 'Hive')}?key=1` }))
+  return routes.map(({ method, path }) => ({
+    method,
+    path: `${path.replace(':adminModel', 'Hive')}?key=1`,
+  }))
 }
 
 function send(app, { method, path }, headers = {}) {
-  const body = method === 'POST' ? new URLSearchParams({ action: 'calmDown', scope: 'all' }) : undefined
+  const body =
+    method === 'POST' ? new URLSearchParams({ action: 'calmDown', scope: 'all' }) : undefined
   return app.request(path, { method, body, headers })
 }
 
 describe('every route', () => {
-  test.each([false, undefined, 'true', 1, {}])('refuses when authorize gives %o, before any query', async (verdict) => {
-    const { app, driver } = await openShop(memory(), { authorize: async () => verdict })
-    const { queries } = await driver.count(async () => {
-      for (const request of [...requestsTo(app), { method: 'GET', path: '/admin/Nothing' }]) {
-        expect([request, (await send(app, request)).status]).toEqual([request, 403])
-      }
-    })
-    expect(queries).toEqual([])
-  })
+  test.each([false, undefined, 'true', 1, {}])(
+    'refuses when authorize gives %o, before any query',
+    async (verdict) => {
+      const { app, driver } = await openShop(memory(), { authorize: async () => verdict })
+      const { queries } = await driver.count(async () => {
+        for (const request of [...requestsTo(app), { method: 'GET', path: '/admin/Nothing' }]) {
+          expect([request, (await send(app, request)).status]).toEqual([request, 403])
+        }
+      })
+      expect(queries).toEqual([])
+    },
+  )
 
   test('refuses a visitor in the way that authorize throws', async () => {
     const authorize = () => {
       throw new HttpError(401)
     }
     const { app } = await openShop(memory(), { authorize })
-    for (const request of requestsTo(app)) expect([request, (await send(app, request)).status]).toEqual([request, 401])
+    for (const request of requestsTo(app)) {
+      expect([request, (await send(app, request)).status]).toEqual([request, 401])
+    }
   })
 
   test('refuses a form from another site, on a plain Hono app too', async () => {
@@ -53,7 +62,10 @@ describe('every route', () => {
           { 'sec-fetch-site': 'same-site' },
           { origin: 'null' },
         ]) {
-          expect(await (await send(app, request, headers)).json()).toMatchObject({ status: 403, code: 'CROSS_ORIGIN' })
+          expect(await (await send(app, request, headers)).json()).toMatchObject({
+            status: 403,
+            code: 'CROSS_ORIGIN',
+          })
         }
         expect((await send(app, request, { origin: 'http://localhost' })).status).not.toBe(403)
       }
@@ -69,8 +81,12 @@ describe('every route', () => {
     for (const request of [...requestsTo(app), ...pages]) {
       const response = await send(app, request)
       if (response.status === 303) continue
-      expect(response.headers.get('content-security-policy')).toMatch(/^default-src 'none'; style-src 'self';/)
-      expect(await response.text()).not.toMatch(new RegExp(`<script|<style| style=|https?://|ZgotmplZ|${secret}`, 'i'))
+      expect(response.headers.get('content-security-policy')).toMatch(
+        /^default-src 'none'; style-src 'self';/,
+      )
+      expect(await response.text()).not.toMatch(
+        new RegExp(`<script|<style| style=|https?://|ZgotmplZ|${secret}`, 'i'),
+      )
     }
   })
 })
@@ -101,7 +117,9 @@ describe('permissions', () => {
     denied.add(`Hive ${action}`)
     const refused = []
     for (const request of requestsTo(app)) {
-      if ((await send(app, request)).status === 403) refused.push(`${request.method} ${request.path.slice(11, -6)}`)
+      if ((await send(app, request)).status === 403) {
+        refused.push(`${request.method} ${request.path.slice(11, -6)}`)
+      }
     }
     expect(refused).toEqual(expected)
   })
@@ -109,22 +127,31 @@ describe('permissions', () => {
   test('a user who may only view is offered nothing else', async () => {
     const { client } = await openShop(memory(), { authorize: (_, { action }) => action === 'view' })
     for (const path of ['/admin', '/admin/Hive', '/admin/Hive/edit?key=1']) {
-      expect((await client.get(path)).text).not.toMatch(/\/new|\/export|\/delete|name="(?:v\.|row|action)|>Save</)
+      expect((await client.get(path)).text).not.toMatch(
+        /\/new|\/export|\/delete|name="(?:v\.|row|action)|>Save</,
+      )
     }
     expect((await client.get('/admin/Hive/edit?key=1')).text).toMatch(/North.*Ada.*clover/s)
-    expect((await post(client, '/admin/Hive/action', { action: 'delete', row: 1 })).status).toBe(403)
+    expect((await post(client, '/admin/Hive/action', { action: 'delete', row: 1 })).status).toBe(
+      403,
+    )
   })
 
   test('a model that the user may not view shows through no other', async () => {
     const { client, db, denied } = await openShop(memory())
     denied.add('Keeper view').add('Plant view').add('Remark view')
     for (const page of ['', '/Hive', '/Hive/export', '/Hive/edit?key=1', '/Hive/delete?key=2']) {
-      expect((await client.get(`/admin${page}`)).text).not.toMatch(/Ada|Émile|clover|plants|remarks|keepers/i)
+      expect((await client.get(`/admin${page}`)).text).not.toMatch(
+        /Ada|Émile|clover|plants|remarks|keepers/i,
+      )
     }
     expect(rowNames(await client.get('/admin/Hive?q=ada'))).toEqual([])
-    for (const query of ['sort=keeper__name', 'has.keeper=ada', 'is.plants=lime'])
+    for (const query of ['sort=keeper__name', 'has.keeper=ada', 'is.plants=lime']) {
       expect((await client.get(`/admin/Hive?${query}`)).status).toBe(400)
-    expect((await client.get('/admin/Hive/new')).text).toContain('its keeper chosen from rows that you may not view')
+    }
+    expect((await client.get('/admin/Hive/new')).text).toContain(
+      'its keeper chosen from rows that you may not view',
+    )
     await (await client.get('/admin/Hive/edit?key=1')).submit('Save', { 'v.name': 'West' })
     expect(await db.Hive.related('plants').get(1)).toMatchObject({
       name: 'West',
@@ -137,7 +164,10 @@ describe('permissions', () => {
     const { client, db, denied } = await openShop(memory())
     await db.Hive.insertMany(Array.from({ length: 30 }, (_, n) => ({ name: `H${n}`, keeperId: 1 })))
     const find = async () =>
-      offered(await (await client.get('/admin/Jar/new')).submit('Find Hive', { 'find.hive': 'émile' }), 'hive')
+      offered(
+        await (await client.get('/admin/Jar/new')).submit('Find Hive', { 'find.hive': 'émile' }),
+        'hive',
+      )
     expect(await find()).toEqual(['South'])
     denied.add('Keeper view')
     expect(await find()).toEqual([])
@@ -156,7 +186,11 @@ describe('permissions', () => {
 describe('hidden fields', () => {
   test('cannot be sorted by, filtered by or written', async () => {
     const { client, db } = await openShop(memory())
-    for (const query of ['sort=classifiedSpot', 'sort=keeper__classifiedPin', 'is.classifiedSpot=classified']) {
+    for (const query of [
+      'sort=classifiedSpot',
+      'sort=keeper__classifiedPin',
+      'is.classifiedSpot=classified',
+    ]) {
       const { status, text } = await client.get(`/admin/Hive?${query}`)
       expect([status, text.includes(secret)]).toEqual([400, false])
     }
@@ -174,7 +208,10 @@ describe('hidden fields', () => {
 
   test('one that is required stops creation, with the reason', async () => {
     const { client, db } = await openShop(memory())
-    const page = await post(client, '/admin/Keeper/new', { 'v.name': 'New', 'v.classifiedPin': '1' })
+    const page = await post(client, '/admin/Keeper/new', {
+      'v.name': 'New',
+      'v.classifiedPin': '1',
+    })
     expect([page.status, await db.Keeper.count()]).toEqual([409, 2])
     expect(page.text).toContain('a hidden field that has no default')
   })
@@ -191,8 +228,11 @@ describe('hidden fields', () => {
     const driver = memory()
     await (await freshDatabase(votes, driver)).Voter.insert({ ballots: [{ choice: secret }] })
     const app = new Hono().use(database(votes, driver))
-    const mount = (Voter) => admin(app, votes, { authorize: () => true, models: { Voter, Ballot: {} } })
-    expect(thrownBy(() => mount({ search: ['ballots__choice'] })).message).toContain('Voter.ballots is hidden')
+    const mount = (Voter) =>
+      admin(app, votes, { authorize: () => true, models: { Voter, Ballot: {} } })
+    expect(thrownBy(() => mount({ search: ['ballots__choice'] })).message).toContain(
+      'Voter.ballots is hidden',
+    )
     mount({})
     const { text } = await testClient(app).get('/admin/Voter/delete?key=1')
     expect([text.includes('Some ballots'), text.includes(secret)]).toEqual([true, false])

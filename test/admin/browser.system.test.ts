@@ -41,7 +41,10 @@ describe.skipIf(!chromium)('in Chromium', () => {
   }
 
   const press = (page, name) =>
-    Promise.all([page.waitForEvent('load'), page.getByRole('button', { name, exact: true }).click()])
+    Promise.all([
+      page.waitForEvent('load'),
+      page.getByRole('button', { name, exact: true }).click(),
+    ])
   const follow = (page, name) =>
     Promise.all([page.waitForEvent('load'), page.getByRole('link', { name, exact: true }).click()])
   const enter = (page, box) => Promise.all([page.waitForEvent('load'), box.press('Enter')])
@@ -57,12 +60,17 @@ describe.skipIf(!chromium)('in Chromium', () => {
   test("the blog's editor logs in, searches, creates, edits links and deletes, without JavaScript", async () => {
     const page = await open(blog.url, { javaScriptEnabled: false })
     const refusals = []
-    page.on('console', (message) => message.text().includes('Content Security') && refusals.push(message.text()))
+    page.on(
+      'console',
+      (message) => message.text().includes('Content Security') && refusals.push(message.text()),
+    )
     await logIn(page)
     await follow(page, 'Posts')
     await page.getByRole('searchbox').fill('école')
     await enter(page, page.getByRole('searchbox'))
-    expect(await page.getByRole('rowheader').allTextContents()).toEqual(['Search that knows ÉCOLE from ecole'])
+    expect(await page.getByRole('rowheader').allTextContents()).toEqual([
+      'Search that knows ÉCOLE from ecole',
+    ])
     await follow(page, 'Clear')
 
     await follow(page, 'Add post')
@@ -85,20 +93,33 @@ describe.skipIf(!chromium)('in Chromium', () => {
 
     await follow(page, 'Delete')
     await press(page, 'Yes, delete')
-    expect([await notice(page), await page.getByRole('rowheader').count()]).toEqual(['Deleted “From the admin”.', 6])
+    expect([await notice(page), await page.getByRole('rowheader').count()]).toEqual([
+      'Deleted “From the admin”.',
+      6,
+    ])
     expect(refusals).toEqual([])
   })
 
   test("the blog's admin is closed to visitors and to users who are not staff", async () => {
     const client = testClient(blog.url, { headers: { accept: 'text/html' } })
     expect((await client.get('/admin/Post')).path).toBe('/login?next=%2Fadmin%2FPost')
-    const home = await (await client.get('/signup')).submit('Sign up', { name: 'reader', password: 'long enough' })
-    expect([home.text.includes('href="/admin"'), (await client.get('/admin/Post')).status]).toEqual([false, 403])
+    const home = await (await client.get('/signup')).submit('Sign up', {
+      name: 'reader',
+      password: 'long enough',
+    })
+    expect([home.text.includes('href="/admin"'), (await client.get('/admin/Post')).status]).toEqual(
+      [false, 403],
+    )
   })
 
   // Each audit takes about a second, so the pages that share their parts are shared out between the looks.
   test.each([
-    ['light and wide', looks[0], ['/', '/signup'], ['/admin/Post', '/admin/Post/delete?key=1', '/posts/new']],
+    [
+      'light and wide',
+      looks[0],
+      ['/', '/signup'],
+      ['/admin/Post', '/admin/Post/delete?key=1', '/posts/new'],
+    ],
     ['dark and narrow', looks[1], ['/posts/1', '/nowhere'], ['/admin', '/admin/User/delete?key=1']],
   ])('axe finds no fault in the blog or its admin: %s', async (_, look, forVisitors, forStaff) => {
     const page = await open(blog.url, look)

@@ -1,7 +1,8 @@
 import { expect, test } from 'vitest'
 import { errorsOf, openShop } from './shop.ts'
 
-const typed = (values) => Object.fromEntries(Object.entries(values).map(([name, value]) => [`v.${name}`, value]))
+const typed = (values) =>
+  Object.fromEntries(Object.entries(values).map(([name, value]) => [`v.${name}`, value]))
 
 /** Creating and editing, which every database must do alike. */
 export function forms(driver) {
@@ -57,10 +58,26 @@ export function forms(driver) {
       data: null,
       sealed: true,
     })
-    const emptied = await form.submit('Save and stay', { 'blank.line': true, 'blank.blob': true, 'v.grade': '%' })
-    expect(await db.Sample.one()).toMatchObject({ line: '', prose: null, grade: '', blob: new Uint8Array() })
-    await emptied.submit('Save', { 'blank.line': false, 'file.blob': new File([Uint8Array.of(1, 2)], 'a.bin') })
-    expect(await db.Sample.one()).toMatchObject({ line: null, grade: '', blob: Uint8Array.of(1, 2) })
+    const emptied = await form.submit('Save and stay', {
+      'blank.line': true,
+      'blank.blob': true,
+      'v.grade': '%',
+    })
+    expect(await db.Sample.one()).toMatchObject({
+      line: '',
+      prose: null,
+      grade: '',
+      blob: new Uint8Array(),
+    })
+    await emptied.submit('Save', {
+      'blank.line': false,
+      'file.blob': new File([Uint8Array.of(1, 2)], 'a.bin'),
+    })
+    expect(await db.Sample.one()).toMatchObject({
+      line: null,
+      grade: '',
+      blob: Uint8Array.of(1, 2),
+    })
   })
 
   test('text that is empty by default can be cleared', async () => {
@@ -114,8 +131,15 @@ export function forms(driver) {
       blob: '***',
     }
     const page = await (await client.get('/admin/Sample/new')).submit('Save', typed(values))
-    expect([page.status, Object.keys(errorsOf(page)), await db.Sample.count()]).toEqual([422, Object.keys(values), 0])
-    expect(errorsOf(page)).toMatchObject({ small: 'Enter 127 or less.', price: 'Use at most 2 decimal places.' })
+    expect([page.status, Object.keys(errorsOf(page)), await db.Sample.count()]).toEqual([
+      422,
+      Object.keys(values),
+      0,
+    ])
+    expect(errorsOf(page)).toMatchObject({
+      small: 'Enter 127 or less.',
+      price: 'Use at most 2 decimal places.',
+    })
     for (const text of ['1,5', '2026-02-30', 'noon']) expect(page.text).toContain(`value="${text}"`)
 
     const blank = await (await client.get('/admin/Hive/new')).submit('Save')
@@ -131,17 +155,22 @@ export function forms(driver) {
 
   test('puts what the database refuses beside its field too', async () => {
     const { client, db } = await openShop(driver())
-    const save = async (path, values) => errorsOf(await (await client.get(path)).submit('Save', typed(values)))
+    const save = async (path, values) =>
+      errorsOf(await (await client.get(path)).submit('Save', typed(values)))
     expect(await save('/admin/Keeper/edit?key=2', { name: 'Ada' })).toEqual({
       name: 'Another keeper already has this name.',
     })
-    expect(await save('/admin/Plant/new', { name: 'lime' })).toEqual({ name: 'Another plant already has this name.' })
+    expect(await save('/admin/Plant/new', { name: 'lime' })).toEqual({
+      name: 'Another plant already has this name.',
+    })
     expect(await save('/admin/Hive/edit?key=2', { name: 'North' })).toEqual({
       name: 'Another hive already has these values.',
     })
     const gone = 'A row that was chosen no longer exists.'
     expect(await save('/admin/Hive/edit?key=2', { keeper: 9 })).toEqual({ keeper: gone })
-    expect(await save('/admin/Hive/edit?key=2', { name: 'East', plants: ['moss'] })).toEqual({ plants: gone })
+    expect(await save('/admin/Hive/edit?key=2', { name: 'East', plants: ['moss'] })).toEqual({
+      plants: gone,
+    })
     expect((await db.Hive.get(2)).name).toBe('South')
   })
 
@@ -150,13 +179,16 @@ export function forms(driver) {
     for (const name of ['a/b', '..', '.', 'new', '', ' %41+ &é#? ', 'two\r\nlines', '%']) {
       await db.Plant.insert({ name })
       const form = await client.get(`/admin/Plant/edit?${new URLSearchParams({ key: name })}`)
-      const saved = await form.submit('Save and stay', { 'v.neighbours': [encodeURIComponent(name) || '%'] })
+      const saved = await form.submit('Save and stay', {
+        'v.neighbours': [encodeURIComponent(name) || '%'],
+      })
       expect(await db.Plant.filter({ neighbourOf: name }).valuesFlat('name')).toEqual([name])
       await (await client.get(saved.path.replace('edit', 'delete'))).submit('Yes, delete')
       expect(await db.Plant.count()).toBe(3)
     }
-    for (const query of ['', '?key=x', '?key=99', '?key=%00'])
+    for (const query of ['', '?key=x', '?key=99', '?key=%00']) {
       expect((await client.get(`/admin/Hive/edit${query}`)).status).toBe(404)
+    }
   })
 
   test("refuses a stale edit, and keeps both users' changes for the next save", async () => {
@@ -165,7 +197,9 @@ export function forms(driver) {
     await db.Hive.updateOne(1, { frames: 20, notes: 'Theirs' })
     const refused = await form.submit('Save', typed({ name: 'Mine', notes: 'My notes' }))
     expect([refused.status, (await db.Hive.get(1)).name]).toEqual([409, 'North'])
-    expect(refused.text).toMatch(/Someone changed this hive.*value="Mine".*My notes.*They saved:.*Theirs/s)
+    expect(refused.text).toMatch(
+      /Someone changed this hive.*value="Mine".*My notes.*They saved:.*Theirs/s,
+    )
     await refused.submit('Save')
     expect(await db.Hive.get(1)).toMatchObject({ name: 'Mine', notes: 'My notes', frames: 20 })
 
@@ -187,20 +221,29 @@ export function forms(driver) {
     const { db, client, driver: watched } = await openShop(driver())
     await db.Hive.updateOne(1, { extra: { a: 'b' }, checkedAt: new Date(1) })
     const form = await client.get('/admin/Hive/edit?key=1')
-    const save = async () => (await form.submit('Save', typed({ notes: 'Mine', plants: ['heather'] }))).status
+    const save = async () =>
+      (await form.submit('Save', typed({ notes: 'Mine', plants: ['heather'] }))).status
     // The change comes just before the first save's write, and so before the second save's check.
     watched.beforeWrite(() => change(db))
     expect([await save(), await save()]).toEqual([409, 409])
-    expect([(await db.Hive.get(1)).notes, await db.Hive.m2m(1, 'plants').has('heather')]).toEqual(['', false])
+    expect([(await db.Hive.get(1)).notes, await db.Hive.m2m(1, 'plants').has('heather')]).toEqual([
+      '',
+      false,
+    ])
   })
 
   test('of parallel saves that change only links, one wins', async () => {
     const { client, db } = await openShop(driver())
     const form = await client.get('/admin/Plant/edit?key=lime')
     const names = ['clover', 'heather', 'lime']
-    const pages = await Promise.all(names.map((name) => form.submit('Save', { 'v.neighbours': [name] })))
+    const pages = await Promise.all(
+      names.map((name) => form.submit('Save', { 'v.neighbours': [name] })),
+    )
     const winners = names.filter((_, index) => pages[index].status !== 409)
-    expect([winners.length, await db.Plant.filter({ neighbourOf: 'lime' }).valuesFlat('name')]).toEqual([1, winners])
+    expect([
+      winners.length,
+      await db.Plant.filter({ neighbourOf: 'lime' }).valuesFlat('name'),
+    ]).toEqual([1, winners])
   })
 
   test('saves a row that other software wrote in its own spelling', async () => {

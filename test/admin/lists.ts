@@ -12,8 +12,9 @@ export function lists(driver) {
     expect(rowNames(list)).toEqual(['South', 'North'])
     expect(await find('ÉMILE sou')).toEqual(['South'])
     expect(await find('12')).toEqual(['South'])
-    for (const q of ['émile north', '%', '"south émile"', 'classified', '9'.repeat(30)])
+    for (const q of ['émile north', '%', '"south émile"', 'classified', '9'.repeat(30)]) {
       expect(await find(q)).toEqual([])
+    }
   })
 
   test('filters by choices, relations, ranges and whole days in the time zone', async () => {
@@ -27,7 +28,9 @@ export function lists(driver) {
     expect(await narrow({ 'is.plants': '%none' })).toEqual([])
     expect(await narrow({ 'from.frames': 10, 'to.frames': 11 })).toEqual(['North'])
     expect(await narrow({ 'to.checkedAt': '2026-06-01' })).toEqual(['North'])
-    expect(await narrow({ 'from.checkedAt': '2026-06-02', 'to.checkedAt': '9999-12-31' })).toEqual(['South'])
+    expect(await narrow({ 'from.checkedAt': '2026-06-02', 'to.checkedAt': '9999-12-31' })).toEqual([
+      'South',
+    ])
     const wrong = await list.submit('Search', { 'from.frames': 'many' })
     expect([wrong.status, rowNames(wrong)]).toEqual([400, []])
     expect(wrong.text).toContain('Frames: Enter a whole number.')
@@ -36,25 +39,30 @@ export function lists(driver) {
   test('sorts by any column, and pages', async () => {
     const { client, db } = await openShop(driver())
     const names = async (query) => rowNames(await client.get(`/admin/Hive?${query}`))
-    for (const sort of ['name', 'keeper', 'keeper__name', '-remarks'])
+    for (const sort of ['name', 'keeper', 'keeper__name', '-remarks']) {
       expect(await names(`sort=${sort}`)).toEqual(['North', 'South'])
+    }
     await db.Hive.insertMany(range(60, (n) => ({ name: `Z${100 + n}`, keeperId: 1 })))
     expect(await names('sort=name&page=2')).toEqual(range(12, (n) => `Z${148 + n}`))
-    expect((await client.get('/admin/Hive?sort=name&page=99')).path).toBe('/admin/Hive?sort=name&page=2')
+    expect((await client.get('/admin/Hive?sort=name&page=99')).path).toBe(
+      '/admin/Hive?sort=name&page=2',
+    )
     expect(await names('page=-3')).toHaveLength(50)
   })
 
   test('a list takes the same round trips however many rows it has', async () => {
     const shop = await openShop(driver())
-    const trips = async () => (await shop.driver.count(() => shop.client.get('/admin/Hive?q=t'))).roundTrips
+    const trips = async () =>
+      (await shop.driver.count(() => shop.client.get('/admin/Hive?q=t'))).roundTrips
     const few = await trips()
     await shop.db.Keeper.insertMany(range(150, (n) => ({ name: `K${n}`, classifiedPin: '' })))
     await shop.db.Hive.insertMany(range(150, (n) => ({ name: `T${n}`, keeperId: n + 1 })))
     expect([few, await trips()]).toEqual(shop.driver.batch ? [1, 1] : [4, 4])
-    expect(rowNames(await (await shop.client.get('/admin/Hive')).submit('Search', { 'has.keeper': 'émi' }))).toEqual([
-      'T1',
-      'South',
-    ])
+    expect(
+      rowNames(
+        await (await shop.client.get('/admin/Hive')).submit('Search', { 'has.keeper': 'émi' }),
+      ),
+    ).toEqual(['T1', 'South'])
   })
 
   test('runs an action on the ticked rows, or on all that match', async () => {
@@ -63,7 +71,10 @@ export function lists(driver) {
     const list = await client.get('/admin/Hive?q=south')
     expect((await list.submit('Go', { action: 'calmDown' })).text).toContain('no rows were chosen')
     const done = await list.submit('Go', { action: 'calmDown', scope: 'all' })
-    expect([done.path, await db.Hive.valuesFlat('state')]).toEqual(['/admin/Hive?q=south', ['swarming', 'calm']])
+    expect([done.path, await db.Hive.valuesFlat('state')]).toEqual([
+      '/admin/Hive?q=south',
+      ['swarming', 'calm'],
+    ])
     expect(done.text).toContain('Calm down: done for 1 hive.')
     expect((await client.get('/admin/Hive')).text).not.toContain('Calm down: done')
     expect((await list.submit('Go', { action: 'tally', row: [1, 2, 'x'] })).text).toContain(
@@ -71,7 +82,9 @@ export function lists(driver) {
     )
     const all = { action: 'calmDown', scope: 'all' }
     for (const list of ['is.state=odd', 'is.notes=x']) {
-      expect((await post(client, `/admin/Hive/action?list=${encodeURIComponent(list)}`, all)).status).toBe(400)
+      expect(
+        (await post(client, `/admin/Hive/action?list=${encodeURIComponent(list)}`, all)).status,
+      ).toBe(400)
     }
     await post(client, '/admin/Hive/action', all)
     expect(await db.Hive.valuesFlat('state')).toEqual(['calm', 'calm'])
@@ -79,7 +92,12 @@ export function lists(driver) {
 
   test('exports what the list matches, with no formulas', async () => {
     const { client, db } = await openShop(driver())
-    await db.Hive.updateOne(1, { name: '=1+1', notes: 'a "b",\r\nç', extra: { a: [1] }, checkedAt: new Date(1) })
+    await db.Hive.updateOne(1, {
+      name: '=1+1',
+      notes: 'a "b",\r\nç',
+      extra: { a: [1] },
+      checkedAt: new Date(1),
+    })
     const { bytes } = await client.get('/admin/Hive/export?is.state=calm&sort=-remarks')
     expect(new TextDecoder('utf-8', { ignoreBOM: true }).decode(bytes)).toBe(
       '\ufeff"id","name","notes","state","frames","checkedAt","extra","keeperId","keeper","keeper__name","remarks"\r\n' +
@@ -88,7 +106,9 @@ export function lists(driver) {
     const starts = ['+1', '-2+3', '@SUM(A1)', '\t=1', '\r=1', '  =1', '\u200b=1', '＝1']
     await db.Sample.insertMany(starts.map((line) => ({ line, whole: -5 })))
     const { text } = await client.get('/admin/Sample/export')
-    for (const line of starts) expect(text).toContain(`,"'${line.replace(/^[\t\r]/, "$&'")}",,,"true",,,-5,`)
+    for (const line of starts) {
+      expect(text).toContain(`,"'${line.replace(/^[\t\r]/, "$&'")}",,,"true",,,-5,`)
+    }
   })
 
   test('an export reads rows only as fast as they are taken', async () => {

@@ -38,17 +38,23 @@ test.each([
   ['/staff/', '/office', '/office/staff'],
   ['/', '/:tenant/office', '/acme/office'],
   ['/', '/', ''],
-])('works at the path %s of an app mounted at %s, with no sessions', async (path, mountedAt, base) => {
-  const { driver } = await openShop(libsql(createClient({ url: ':memory:' })))
-  const inner = new Hono().use(database(schema, driver))
-  admin(inner, schema, { authorize, models, path, title: 'Apiary' })
-  const client = testClient(new Hono().route(mountedAt, inner))
-  expect((await client.get(base || '/')).text).toMatch(
-    new RegExp(`href="${base}/style.css.*Apiary.*href="${base}/Hive"`, 's'),
-  )
-  const saved = await (await client.get(`${base}/Hive/edit?key=1&list=q%3Dnorth`)).submit('Save')
-  expect([saved.path, saved.text.includes('Saved “North”.')]).toEqual([`${base}/Hive?q=north`, true])
-})
+])(
+  'works at the path %s of an app mounted at %s, with no sessions',
+  async (path, mountedAt, base) => {
+    const { driver } = await openShop(libsql(createClient({ url: ':memory:' })))
+    const inner = new Hono().use(database(schema, driver))
+    admin(inner, schema, { authorize, models, path, title: 'Apiary' })
+    const client = testClient(new Hono().route(mountedAt, inner))
+    expect((await client.get(base || '/')).text).toMatch(
+      new RegExp(`href="${base}/style.css.*Apiary.*href="${base}/Hive"`, 's'),
+    )
+    const saved = await (await client.get(`${base}/Hive/edit?key=1&list=q%3Dnorth`)).submit('Save')
+    expect([saved.path, saved.text.includes('Saved “North”.')]).toEqual([
+      `${base}/Hive?q=north`,
+      true,
+    ])
+  },
+)
 
 test('says so when there is no database', async () => {
   const app = new Hono().onError((error, c) => c.text(error.code, 500))

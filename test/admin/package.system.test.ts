@@ -3,7 +3,9 @@ import { build } from 'esbuild'
 import { expect, test } from 'vitest'
 
 async function bundle(entries) {
-  const contents = entries.map((entry) => `export * as ${entry} from './src/${entry}/index.ts'`).join('\n')
+  const contents = entries
+    .map((entry) => `export * as ${entry} from './src/${entry}/index.ts'`)
+    .join('\n')
   const { metafile, outputFiles } = await build({
     stdin: { contents, resolveDir: '.' },
     bundle: true,
@@ -28,10 +30,10 @@ test('an app that uses every other part ships none of the admin', async () => {
     'auth',
     'testing',
   ])
-  expect([others.files.filter((file) => file.includes('src/admin/')), others.text.includes('skep-admin')]).toEqual([
-    [],
-    false,
-  ])
+  expect([
+    others.files.filter((file) => file.includes('src/admin/')),
+    others.text.includes('skep-admin'),
+  ]).toEqual([[], false])
   const alone = await bundle(['admin'])
   expect([
     alone.files.filter((file) => /src\/(?:auth|session)\//.test(file)),
@@ -40,6 +42,8 @@ test('an app that uses every other part ships none of the admin', async () => {
 })
 
 test('wrong models and paths do not compile', () => {
-  const { stdout, status } = spawnSync('node_modules/.bin/tsc', ['-p', 'test/admin/fixtures'], { encoding: 'utf8' })
+  const { stdout, status } = spawnSync('node_modules/.bin/tsc', ['-p', 'test/admin/fixtures'], {
+    encoding: 'utf8',
+  })
   expect([stdout, status]).toEqual(['', 0])
 })

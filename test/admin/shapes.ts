@@ -17,7 +17,8 @@ async function open(driver, definition) {
   return { db, client: testClient(app) }
 }
 
-const firstRowUrl = (page) => /<th scope="row"><a href="(.*?)"/.exec(page.text)[1].replaceAll('&amp;', '&')
+const firstRowUrl = (page) =>
+  /<th scope="row"><a href="(.*?)"/.exec(page.text)[1].replaceAll('&amp;', '&')
 
 /** Less usual models. */
 export function shapes(driver) {
@@ -27,7 +28,9 @@ export function shapes(driver) {
     ['local datetime', () => f.datetime({ local: true }), new Date('2026-01-01T10:00:00Z')],
     ['decimal', () => f.decimal(6, 2), '1.50'],
   ])('edits and deletes by a key of the kind %s', async (_, field, code) => {
-    const { client, db } = await open(driver(), { Keyed: { code: field().primaryKey(), data: f.json() } })
+    const { client, db } = await open(driver(), {
+      Keyed: { code: field().primaryKey(), data: f.json() },
+    })
     await db.Keyed.insert({ code, data: 1 })
     const url = firstRowUrl(await client.get('/admin/Keyed'))
     await (await client.get(url)).submit('Save', { 'v.data': '2' })
@@ -72,17 +75,20 @@ export function shapes(driver) {
     const form = await client.get('/admin/Club/edit?key=1')
     expect(form.text).toMatch(/Member 7.*kept as seats.*More than 1,000 links/s)
     await form.submit('Save', { 'v.name': 'New' })
-    expect([(await db.Club.one()).name, await db.Club.m2m(1, 'fans').count(), await db.Seat.count()]).toEqual([
-      'New',
-      1001,
-      1,
-    ])
+    expect([
+      (await db.Club.one()).name,
+      await db.Club.m2m(1, 'fans').count(),
+      await db.Seat.count(),
+    ]).toEqual(['New', 1001, 1])
   })
 
   test('saves and exports a model of 95 fields', async () => {
     const names = Array.from({ length: 94 }, (_, index) => `n${index}`)
-    const each = (make, prefix = '') => Object.fromEntries(names.map((name) => [prefix + name, make()]))
-    const { client, db } = await open(driver(), { Wide: { id: f.id(), ...each(() => f.int().default(0)) } })
+    const each = (make, prefix = '') =>
+      Object.fromEntries(names.map((name) => [prefix + name, make()]))
+    const { client, db } = await open(driver(), {
+      Wide: { id: f.id(), ...each(() => f.int().default(0)) },
+    })
     await db.Wide.insert({})
     await (await client.get('/admin/Wide/edit?key=1')).submit(
       'Save',

@@ -21,7 +21,10 @@ export const schema = defineSchema(
       keeper: f.foreignKey('Keeper', { reverse: 'hives' }),
       plants: f.manyToMany('Plant', { reverse: 'hives' }),
     },
-    Plant: { name: f.string(60).primaryKey(), neighbours: f.manyToMany('Plant', { reverse: 'neighbourOf' }) },
+    Plant: {
+      name: f.string(60).primaryKey(),
+      neighbours: f.manyToMany('Plant', { reverse: 'neighbourOf' }),
+    },
     Remark: {
       id: f.id(),
       text: f.text(),
@@ -33,7 +36,11 @@ export const schema = defineSchema(
       name: f.string(),
       hive: f.foreignKey('Hive', { reverse: 'jars', onDelete: 'setNull' }).nullable(),
     },
-    Invoice: { id: f.id(), name: f.string(), jar: f.foreignKey('Jar', { reverse: 'invoices', onDelete: 'cascade' }) },
+    Invoice: {
+      id: f.id(),
+      name: f.string(),
+      jar: f.foreignKey('Jar', { reverse: 'invoices', onDelete: 'cascade' }),
+    },
     Sample: {
       id: f.id(),
       line: f.string(20).nullable(),
@@ -82,15 +89,27 @@ export async function openShop(plain, options = {}) {
   await freshDatabase(schema, driver)
   const db = connect(schema, driver, { timeZone: 'Europe/Oslo' })
   await db.batch((b) => [
-    b.Keeper.insertMany(['Ada', 'Émile'].map((name) => ({ name, classifiedPin: `${secret} ${name}` }))),
+    b.Keeper.insertMany(
+      ['Ada', 'Émile'].map((name) => ({ name, classifiedPin: `${secret} ${name}` })),
+    ),
     b.Plant.insertMany(['clover', 'heather', 'lime'].map((name) => ({ name }))),
     b.Hive.insert({ name: 'North', keeperId: 1, plants: ['clover'], remarks: [{ text: 'Busy' }] }),
-    b.Hive.insert({ name: 'South', keeperId: 2, state: 'swarming', frames: 12, plants: ['clover', 'lime'] }),
+    b.Hive.insert({
+      name: 'South',
+      keeperId: 2,
+      state: 'swarming',
+      frames: 12,
+      plants: ['clover', 'lime'],
+    }),
   ])
   const denied = new Set()
   const { app } = appWith('timezone = Europe/Oslo')
   app.use(database(schema, driver))
-  admin(app, schema, { authorize: (_, { model, action }) => !denied.has(`${model} ${action}`), models, ...options })
+  admin(app, schema, {
+    authorize: (_, { model, action }) => !denied.has(`${model} ${action}`),
+    models,
+    ...options,
+  })
   return { app, db, driver, denied, client: testClient(app) }
 }
 
@@ -104,18 +123,27 @@ function interruptible(driver) {
       return send.call(driver, client, statements)
     })
   const batch = after(driver.batch, (statements) => statements.some(({ kind }) => kind === 'write'))
-  return { ...driver, batch, begin: after(driver.begin, () => true), beforeWrite: (work) => pending.push(work) }
+  return {
+    ...driver,
+    batch,
+    begin: after(driver.begin, () => true),
+    beforeWrite: (work) => pending.push(work),
+  }
 }
 
 export const rowNames = (page) =>
   Array.from(page.text.matchAll(/<th scope="row"><a [^>]*>(.*?)<\/a>/g), ([, name]) => name)
 export const errorsOf = (page) =>
   Object.fromEntries(
-    Array.from(page.text.matchAll(/id="notes-(\w+)"><p class="error">(.*?)<\/p>/g), ([, name, text]) => [name, text]),
+    Array.from(
+      page.text.matchAll(/id="notes-(\w+)"><p class="error">(.*?)<\/p>/g),
+      ([, name, text]) => [name, text],
+    ),
   )
 export const offered = (page, name) =>
   Array.from(
     page.text.matchAll(new RegExp(`name="v.${name}" value="[^"]+"( checked)?>(.*?)</label>`, 'g')),
     ([, on, label]) => (on ? `[${label}]` : label),
   )
-export const post = (client, path, fields, more) => client.post(path, { body: new URLSearchParams(fields), ...more })
+export const post = (client, path, fields, more) =>
+  client.post(path, { body: new URLSearchParams(fields), ...more })

@@ -24,8 +24,12 @@ test.each([
   ['GET', { upgrade: 'WebSocket', origin: 'https://other.example' }, 403],
   ['GET', { upgrade: 'websocket', origin: 'https://shop.example' }, 200],
 ])('%s with %j is %i', async (method, headers, status) => {
-  const { app } = appWith('trustedorigins = https://one.example', { trustedOrigins: ['https://two.example'] })
-  expect((await app.all('/', ok).request('https://shop.example/', { method, headers })).status).toBe(status)
+  const { app } = appWith('trustedorigins = https://one.example', {
+    trustedOrigins: ['https://two.example'],
+  })
+  expect(
+    (await app.all('/', ok).request('https://shop.example/', { method, headers })).status,
+  ).toBe(status)
 })
 
 test.each(['https://a.example/', 'a.example', 'https://*.example', 'null'])(
@@ -39,7 +43,8 @@ test('an exemption covers its own route or prefix, and no route that would answe
   const { app } = appWith()
   app.post('/hooks/admin', ok).post('/hooks/:name', allowCrossOrigin(), ok).put('/hooks/:name', ok)
   app.route('/open', new Hono().onError(ok).use(allowCrossOrigin()).post('/a', ok))
-  const status = async (method, path) => (await app.request(path, { method, headers: foreign })).status
+  const status = async (method, path) =>
+    (await app.request(path, { method, headers: foreign })).status
   expect(await status('POST', '/hooks/pay')).toBe(200)
   expect(await status('POST', '/open/a')).toBe(200)
   expect(await status('POST', '/hooks/admin')).toBe(403)

@@ -29,9 +29,15 @@ test('a known path with another method is 405 with Allow, and OPTIONS lists the 
   const { app } = appWith()
   app.get('/posts/:id', (c) => c.notFound()).delete('/posts/:id', (c) => c.body(null, 204))
   const refused = await app.request('/posts/1', { method: 'PUT' })
-  expect([refused.status, refused.headers.get('allow')]).toEqual([405, 'DELETE, GET, HEAD, OPTIONS'])
+  expect([refused.status, refused.headers.get('allow')]).toEqual([
+    405,
+    'DELETE, GET, HEAD, OPTIONS',
+  ])
   const options = await app.request('/posts/1', { method: 'OPTIONS' })
-  expect([options.status, options.headers.get('allow')]).toEqual([204, 'DELETE, GET, HEAD, OPTIONS'])
+  expect([options.status, options.headers.get('allow')]).toEqual([
+    204,
+    'DELETE, GET, HEAD, OPTIONS',
+  ])
   expect((await app.request('/posts/1')).status).toBe(404)
   expect((await app.request('/posts/1', { method: 'HEAD' })).status).toBe(404)
 })
@@ -55,8 +61,13 @@ test('dev mode shows the stack and the cause, escaped', async () => {
   const { app } = appWith('runmode = dev')
   app.get('/', fail)
   const page = await (await app.request('/', browser)).text()
-  expect(page).toMatch(/&#60;db&#62; is down.*errors\.web\.test\.ts.*Caused by RangeError.*pool empty/s)
-  expect((await (await app.request('/')).json()).debug.map((report) => report.name)).toEqual(['Error', 'RangeError'])
+  expect(page).toMatch(
+    /&#60;db&#62; is down.*errors\.web\.test\.ts.*Caused by RangeError.*pool empty/s,
+  )
+  expect((await (await app.request('/')).json()).debug.map((report) => report.name)).toEqual([
+    'Error',
+    'RangeError',
+  ])
 })
 
 test.each([
@@ -72,33 +83,50 @@ test.each([
     new HttpError(404, 'No row in secret_table', { expose: false }),
     { status: 404, code: 'NOT_FOUND', detail: undefined },
   ],
-  [new HTTPException(409, { message: 'Taken.' }), { status: 409, code: 'CONFLICT', detail: 'Taken.' }],
-  [new SkepError('CONFIG_MISSING', 'internal'), { status: 500, code: 'INTERNAL_SERVER_ERROR', detail: undefined }],
+  [
+    new HTTPException(409, { message: 'Taken.' }),
+    { status: 409, code: 'CONFLICT', detail: 'Taken.' },
+  ],
+  [
+    new SkepError('CONFIG_MISSING', 'internal'),
+    { status: 500, code: 'INTERNAL_SERVER_ERROR', detail: undefined },
+  ],
   ['just text', { status: 500, code: 'INTERNAL_SERVER_ERROR', detail: undefined }],
 ])('throwing %s answers with what the client may know', async (error, expected) => {
   const { app } = appWith()
   const response = await app.get('/', () => Promise.reject(error)).request('/')
   const { status, code, detail } = await response.json()
   expect({ status, code, detail }).toEqual(expected)
-  expect([response.status, response.headers.get('retry-after')]).toEqual([status, status === 429 ? '5' : null])
+  expect([response.status, response.headers.get('retry-after')]).toEqual([
+    status,
+    status === 429 ? '5' : null,
+  ])
 })
 
 test("Hono's own middleware keeps its response", async () => {
   const { app } = appWith()
   const response = await app.use(basicAuth({ username: 'a', password: 'b' })).request('/')
-  expect([response.status, response.headers.get('www-authenticate')]).toEqual([401, expect.stringContaining('Basic')])
+  expect([response.status, response.headers.get('www-authenticate')]).toEqual([
+    401,
+    expect.stringContaining('Basic'),
+  ])
 })
 
 test('an HttpError is a SkepError, and answers the same on a plain Hono app', async () => {
   const error = new HttpError(403, 'No.')
   class Special extends SkepError {}
-  expect([error instanceof SkepError, error instanceof HTTPException, error instanceof Special]).toEqual([
-    true,
-    true,
-    false,
-  ])
+  expect([
+    error instanceof SkepError,
+    error instanceof HTTPException,
+    error instanceof Special,
+  ]).toEqual([true, true, false])
   const response = await new Hono().get('/', () => Promise.reject(error)).request('/')
-  expect(await response.json()).toEqual({ title: 'Forbidden', status: 403, code: 'FORBIDDEN', detail: 'No.' })
+  expect(await response.json()).toEqual({
+    title: 'Forbidden',
+    status: 403,
+    code: 'FORBIDDEN',
+    detail: 'No.',
+  })
 })
 
 test('an error after the handler answered carries none of that answer', async () => {
@@ -111,12 +139,10 @@ test('an error after the handler answered carries none of that answer', async ()
       return c.redirect('/done')
     })
   const { status, headers } = await app.request('/')
-  expect([status, ...['location', 'content-length', 'cache-control'].map((name) => headers.get(name))]).toEqual([
-    500,
-    null,
-    null,
-    'no-store',
-  ])
+  expect([
+    status,
+    ...['location', 'content-length', 'cache-control'].map((name) => headers.get(name)),
+  ]).toEqual([500, null, null, 'no-store'])
 })
 
 test('a handler that returns nothing is a 500 with an access line', async () => {
@@ -149,7 +175,9 @@ test('pages are replaced by status, and a page that fails falls back on the buil
     [500, expect.stringContaining('<h1>500')],
     [500, '{"oops":"Internal Server Error"}'],
   ])
-  expect(logs.map((record) => record.message)).toContain('The page for status 500 failed, so the built-in one was sent')
+  expect(logs.map((record) => record.message)).toContain(
+    'The page for status 500 failed, so the built-in one was sent',
+  )
 })
 
 test('a bigint among the extensions is sent as text, on a plain Hono app too', async () => {
@@ -157,7 +185,10 @@ test('a bigint among the extensions is sent as text, on a plain Hono app too', a
     app.get('/', () => {
       throw new HttpError(409, 'Taken.', { extensions: { id: 2n ** 60n } })
     })
-    expect(await (await app.request('/')).json()).toMatchObject({ status: 409, id: '1152921504606846976' })
+    expect(await (await app.request('/')).json()).toMatchObject({
+      status: 409,
+      id: '1152921504606846976',
+    })
   }
 })
 

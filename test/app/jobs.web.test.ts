@@ -11,8 +11,9 @@ test('a job runs through the middleware above it, and no request can start it', 
     return next()
   })
   schedule(app, 'tidy', '0 3 * * *', (c) => seen.push(c.var.db))
-  for (const method of ['GET', 'POST', 'NOTIFY'])
+  for (const method of ['GET', 'POST', 'NOTIFY']) {
     expect((await app.request('/.jobs/tidy', { method })).status).toBe(404)
+  }
   await runJob(app, 'tidy')
   expect(seen).toEqual(['the database'])
 })

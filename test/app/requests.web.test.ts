@@ -10,7 +10,9 @@ describe('the log', () => {
       c.var.log.info('Working')
       return c.text(c.var.requestId)
     })
-    const response = await app.request('/a?token=hunter2', { headers: { 'x-request-id': 'chosen' } })
+    const response = await app.request('/a?token=hunter2', {
+      headers: { 'x-request-id': 'chosen' },
+    })
     const requestId = await response.text()
     expect(requestId).toMatch(/^[\da-f-]{36}$/)
     expect(response.headers.get('x-request-id')).toBe(requestId)
@@ -36,12 +38,16 @@ describe('the log', () => {
     ['loglevel = Warning', 'warn'],
   ])('follows %j', async (conf, level) => {
     const { app, logs } = appWith(conf)
-    expect(await (await app.get('/', (c) => c.text(c.var.log.level)).request('/')).text()).toBe(level)
+    expect(await (await app.get('/', (c) => c.text(c.var.log.level)).request('/')).text()).toBe(
+      level,
+    )
     expect(logs).toEqual([])
   })
 
   test('a bad level is refused at start-up, with its line', () => {
-    expect(() => appWith('\nloglevel = loud')).toThrow('conf/app.conf:2: "loglevel" must be one of trace')
+    expect(() => appWith('\nloglevel = loud')).toThrow(
+      'conf/app.conf:2: "loglevel" must be one of trace',
+    )
   })
 
   test.each([
@@ -65,7 +71,10 @@ describe('the log', () => {
     const response = await app.request('/', {}, {}, { waitUntil: (work) => pending.push(work) })
     expect(await Promise.all(pending)).toHaveLength(1)
     const requestId = response.headers.get('x-request-id')
-    expect(logs.find((record) => record.error)).toMatchObject({ requestId, error: { message: 'no mail' } })
+    expect(logs.find((record) => record.error)).toMatchObject({
+      requestId,
+      error: { message: 'no mail' },
+    })
   })
 })
 
@@ -81,12 +90,16 @@ describe('responses', () => {
       'strict-transport-security': 'max-age=15552000',
     })
     expect(headers.has('referrer-policy')).toBe(false)
-    expect((await app.request('http://example.com/')).headers.has('strict-transport-security')).toBe(false)
+    expect(
+      (await app.request('http://example.com/')).headers.has('strict-transport-security'),
+    ).toBe(false)
   })
 
   test('an immutable redirect keeps its status and gains the headers', async () => {
     const { app } = appWith()
-    const { status, headers } = await app.get('/', () => Response.redirect('https://example.com/a', 307)).request('/')
+    const { status, headers } = await app
+      .get('/', () => Response.redirect('https://example.com/a', 307))
+      .request('/')
     expect([status, headers.get('location'), headers.get('x-content-type-options')]).toEqual([
       307,
       'https://example.com/a',
@@ -103,7 +116,10 @@ describe('responses', () => {
     app.get('/own', () => new Response('x', { headers: { 'set-cookie': 'b=2' } }))
     app.get('/hono', (c) => c.newResponse('x', { headers: { 'set-cookie': 'b=2' } }))
     for (const path of ['/own', '/hono']) {
-      expect((await app.request(path)).headers.getSetCookie().sort()).toEqual(['a=1; Path=/', 'b=2'])
+      expect((await app.request(path)).headers.getSetCookie().sort()).toEqual([
+        'a=1; Path=/',
+        'b=2',
+      ])
     }
   })
 
@@ -111,18 +127,22 @@ describe('responses', () => {
     const { app } = appWith()
     const cancel = vi.fn()
     app.get('/', (c) =>
-      c.body(new ReadableStream({ start: (stream) => stream.enqueue(Uint8Array.of(7)), cancel }), 200, {
-        'x-kind': 'feed',
-      }),
+      c.body(
+        new ReadableStream({ start: (stream) => stream.enqueue(Uint8Array.of(7)), cancel }),
+        200,
+        {
+          'x-kind': 'feed',
+        },
+      ),
     )
     expect((await (await app.request('/')).body.getReader().read()).value).toEqual(Uint8Array.of(7))
     const head = await app.request('/', { method: 'HEAD' })
-    expect([head.status, head.headers.get('x-kind'), await head.text(), cancel.mock.calls.length]).toEqual([
-      200,
-      'feed',
-      '',
-      1,
-    ])
+    expect([
+      head.status,
+      head.headers.get('x-kind'),
+      await head.text(),
+      cancel.mock.calls.length,
+    ]).toEqual([200, 'feed', '', 1])
   })
 })
 
@@ -140,7 +160,10 @@ describe('maxuploadsize', () => {
 
   test('refuses a longer one, declared or endless', async () => {
     expect((await post('x'.repeat(1001), { 'content-length': '1001' })).status).toBe(413)
-    expect((await post(new ReadableStream({ pull: (stream) => stream.enqueue(new Uint8Array(600)) }))).status).toBe(413)
+    expect(
+      (await post(new ReadableStream({ pull: (stream) => stream.enqueue(new Uint8Array(600)) })))
+        .status,
+    ).toBe(413)
   })
 })
 
@@ -158,11 +181,19 @@ describe('forwarded headers', () => {
   }
 
   test('are ignored unless trustproxy is set', async () => {
-    expect(await seen('')).toEqual(['http://inner:8080/a?b=1', '192.0.2.1', expect.not.stringContaining('edge')])
+    expect(await seen('')).toEqual([
+      'http://inner:8080/a?b=1',
+      '192.0.2.1',
+      expect.not.stringContaining('edge'),
+    ])
   })
 
   test('count from the right, by the number of proxies', async () => {
-    expect(await seen('trustproxy = true')).toEqual(['https://shop.example/a?b=1', '10.0.0.2', 'edge-1'])
+    expect(await seen('trustproxy = true')).toEqual([
+      'https://shop.example/a?b=1',
+      '10.0.0.2',
+      'edge-1',
+    ])
     expect((await seen('trustproxy = 2'))[1]).toBe('2001:db8::1')
   })
 
@@ -188,7 +219,11 @@ describe('forwarded headers', () => {
   ])('with %s, a post from %s gives %j', async (conf, origin, expected) => {
     const { app } = appWith(conf)
     app.post('/', (c) => c.redirect(new URL('/next', c.req.url)))
-    const response = await app.request('http://inner/', { method: 'POST', body: 'x', headers: { ...headers, origin } })
+    const response = await app.request('http://inner/', {
+      method: 'POST',
+      body: 'x',
+      headers: { ...headers, origin },
+    })
     expect([response.status, response.headers.get('location')]).toEqual(expected)
   })
 })

@@ -20,7 +20,12 @@ describe('controller', () => {
     })
     const response = await appWith().app.all('/', resource).request(`/${query}`, { method })
     expect(response.headers.get('x-finished')).toBe('yes')
-    return { steps, status: response.status, text: await response.text(), allow: response.headers.get('allow') }
+    return {
+      steps,
+      status: response.status,
+      text: await response.text(),
+      allow: response.headers.get('allow'),
+    }
   }
 
   test.each([
@@ -68,6 +73,8 @@ describe('urlFor', () => {
     expect(() => urlFor(app, 'user')).toThrow('needs a value for "name"')
     expect(() => urlFor(app, 'user', { name: '..' })).toThrow('needs a value for "name"')
     expect(() => urlFor(app, 'file', { '*': '/other.example' })).toThrow('needs a value for "*"')
-    expect(() => urlFor(new Hono().get('/a', named('x')).get('/b', named('x')), 'x')).toThrow('names both /a and /b')
+    expect(() => urlFor(new Hono().get('/a', named('x')).get('/b', named('x')), 'x')).toThrow(
+      'names both /a and /b',
+    )
   })
 })

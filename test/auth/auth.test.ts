@@ -24,7 +24,11 @@ const cheap = { N: 16, r: 1, p: 1 }
 
 async function setUp({ store = memoryStore(), transport, ...options } = {}) {
   const real = node({ env: {} })
-  const host = { ...real, scrypt: vi.fn(real.scrypt), peerAddress: (c) => c.req.header('x-address') }
+  const host = {
+    ...real,
+    scrypt: vi.fn(real.scrypt),
+    peerAddress: (c) => c.req.header('x-address'),
+  }
   const driver = countQueries(libsql(createClient({ url: ':memory:' })))
   const db = await freshDatabase(schema, driver)
   await db.User.insertMany([
@@ -37,19 +41,31 @@ async function setUp({ store = memoryStore(), transport, ...options } = {}) {
     createApp(host, { log: { sinks: [] } })
       .use(database(schema, driver))
       .use(sessions({ store, ...transport }))
-      .use(auth(schema, { ...fields, cost: cheap, isActive: (user) => !user.banned, ...options, ...more }))
+      .use(
+        auth(schema, {
+          ...fields,
+          cost: cheap,
+          isActive: (user) => !user.banned,
+          ...options,
+          ...more,
+        }),
+      )
       .post('/login', async (c) => {
         const user = await c.var.auth.authenticate(c.req.query('email'), c.req.query('password'))
         if (user) await c.var.auth.login(user)
         return c.text(c.var.auth.nextUrl(), user ? 200 : 422)
       })
-      .post('/logout', async (c) => c.json((await c.var.auth.logout()) ?? (await c.var.auth.user()) ?? null))
+      .post('/logout', async (c) =>
+        c.json((await c.var.auth.logout()) ?? (await c.var.auth.user()) ?? null),
+      )
       .post('/password/:id', async (c) =>
         c.json((await c.var.auth.setPassword({ id: c.req.param('id') }, 'newer')) ?? null),
       )
       .post('/cart', async (c) => c.json((await c.var.session()).set('cart', 1) ?? null))
       .get('/cart', async (c) => c.json((await c.var.session()).get('cart') ?? null))
-      .get('/me', async (c) => c.json((await Promise.all([c.var.auth.user(), c.var.auth.user()]))[0] ?? null))
+      .get('/me', async (c) =>
+        c.json((await Promise.all([c.var.auth.user(), c.var.auth.user()]))[0] ?? null),
+      )
       .get('/open', (c) => c.text('open'))
       .all('/page', async (c) => c.json(await c.var.auth.guardPage((user) => user.admin)))
       .get('/api', async (c) => c.json(await c.var.auth.guardApi((user) => user.admin)))
@@ -84,13 +100,9 @@ describe('passwords', () => {
   test('match however their letters were composed, and in no other way', async () => {
     const hash = await hashPassword(host, 'Zoe\u0308 １', cheap)
     const tries = ['Zoë 1', 'Zoe 1', 'zoë 1', 'Zoë 1 ', '']
-    expect(await Promise.all(tries.map((password) => verifyPassword(host, password, hash)))).toEqual([
-      true,
-      false,
-      false,
-      false,
-      false,
-    ])
+    expect(
+      await Promise.all(tries.map((password) => verifyPassword(host, password, hash))),
+    ).toEqual([true, false, false, false, false])
   })
 
   test.each([null, '', 'right', `$scrypt$v=1$ln=30,r=8,p=1$${'A'.repeat(22)}$${'A'.repeat(43)}`])(
@@ -108,8 +120,9 @@ describe('passwords', () => {
     ]) {
       await expect(hashPassword(host, 'x', cost)).rejects.toThrow('would not run on Workers')
     }
-    for (const password of ['', 'x'.repeat(1025)])
+    for (const password of ['', 'x'.repeat(1025)]) {
       await expect(hashPassword(host, password)).rejects.toMatchObject({ status: 400 })
+    }
   })
 
   test('are rehashed at login when the cost rises, never when it falls, and nobody is logged out', async () => {
@@ -117,7 +130,9 @@ describe('passwords', () => {
     const earlier = visitor()
     await earlier.logIn()
     for (const N of [64, 32]) {
-      expect((await visitor('192.0.2.1', instance({ cost: { ...cheap, N } })).logIn()).status).toBe(200)
+      expect((await visitor('192.0.2.1', instance({ cost: { ...cheap, N } })).logIn()).status).toBe(
+        200,
+      )
       expect((await db.User.withHidden().get(1)).hash).toContain('ln=6,')
     }
     expect(await earlier.me()).toBe('ann')
@@ -156,12 +171,16 @@ describe('logging in', () => {
     for (const email of ['ann', 'nobody', 'sso']) {
       host.scrypt.mockClear()
       let status
-      const { queries } = await driver.count(async () => ({ status } = await visitor().logIn(email, 'wrong')))
+      const { queries } = await driver.count(
+        async () => ({ status } = await visitor().logIn(email, 'wrong')),
+      )
       outcomes.push({ status, queries, costs: host.scrypt.mock.calls.map((call) => call[3]) })
     }
     expect(outcomes[0]).toMatchObject({ status: 422, costs: [cheap] })
     expect(outcomes.slice(1)).toEqual([outcomes[0], outcomes[0]])
-    for (const email of ['x'.repeat(500), 'a\0b']) expect((await visitor().logIn(email)).status).toBe(422)
+    for (const email of ['x'.repeat(500), 'a\0b']) {
+      expect((await visitor().logIn(email)).status).toBe(422)
+    }
   })
 
   test('a user who is banned or deleted is logged out', async () => {
@@ -170,13 +189,19 @@ describe('logging in', () => {
     await Promise.all([ann.logIn(), bob.logIn('bob')])
     await db.User.updateOne(1, { banned: true })
     await db.User.deleteOne(2)
-    expect([await ann.me(), await bob.me(), (await ann.logIn()).status]).toEqual([undefined, undefined, 422])
+    expect([await ann.me(), await bob.me(), (await ann.logIn()).status]).toEqual([
+      undefined,
+      undefined,
+      422,
+    ])
   })
 
   test('a banned user cannot be logged in without a password either', async () => {
     const { db, instance, visitor } = await setUp()
     await db.User.filter({ email: 'sso' }).update({ banned: true })
-    const app = instance().post('/provider', async (c) => c.json((await c.var.auth.login({ id: 3 })) ?? null))
+    const app = instance().post('/provider', async (c) =>
+      c.json((await c.var.auth.login({ id: 3 })) ?? null),
+    )
     const response = await visitor('192.0.2.1', app).post('/provider')
     expect([response.status, (await response.json()).code]).toEqual([403, 'AUTH_INACTIVE'])
     expect(response.headers.getSetCookie()).toEqual([])
@@ -228,7 +253,11 @@ test('guards send a visitor to log in or give 401, and give a user without permi
         ['GET', '/api'],
       ].map(([method, path]) => client.request(path, { method, redirect: 'manual' })),
     )
-    return [page.headers.get('location') ?? page.status, form.headers.get('location') ?? form.status, api.status]
+    return [
+      page.headers.get('location') ?? page.status,
+      form.headers.get('location') ?? form.status,
+      api.status,
+    ]
   }
   expect(await answers()).toEqual(['/login?next=%2Fpage%3Fa%3D1', '/login', 401])
   await client.logIn('ann')
@@ -248,7 +277,9 @@ test.each([
   await here.post('/password/1')
   expect([await here.me(), await there.me(), await bob.me()]).toEqual(['ann', undefined, 'bob'])
   expect((await visitor().get('/me', { headers: { cookie: copied } })).json()).toBeNull()
-  expect([(await there.logIn()).status, (await there.logIn('ann', 'newer')).status]).toEqual([422, 200])
+  expect([(await there.logIn()).status, (await there.logIn('ann', 'newer')).status]).toEqual([
+    422, 200,
+  ])
   await bob.post('/password/1')
   expect([await here.me(), await bob.me()]).toEqual([undefined, 'bob'])
 })
@@ -268,14 +299,16 @@ describe('the throttle', () => {
       (password, email = 'ann') =>
       () =>
         visitor('192.0.2.1', instance()).logIn(email, password)
-    expect(await statuses([guess('a'), guess('b', ' ANN'), guess('right')])).toEqual([422, 422, 429])
+    expect(await statuses([guess('a'), guess('b', ' ANN'), guess('right')])).toEqual([
+      422, 422, 429,
+    ])
     expect((await visitor('192.0.2.2').logIn()).status).toBe(200)
     vi.setSystemTime(Date.now() + 600_000)
     expect((await guess('right')()).headers.get('retry-after')).toBe('300')
     vi.setSystemTime(Date.now() + 300_000)
-    expect(await statuses([guess('right'), guess('a'), guess('right'), guess('a'), guess('right')])).toEqual([
-      200, 422, 200, 422, 200,
-    ])
+    expect(
+      await statuses([guess('right'), guess('a'), guess('right'), guess('a'), guess('right')]),
+    ).toEqual([200, 422, 200, 422, 200])
     expect(await db.LoginAttempt.count()).toBe(0)
   })
 
@@ -290,20 +323,28 @@ describe('the throttle', () => {
   test('stops many addresses at one account, known or not, and one IPv6 network at many accounts', async () => {
     const { visitor } = await setUp({ throttle })
     for (const email of ['ann', 'nobody']) {
-      expect(await statuses([1, 2, 3, 4, 5].map((n) => () => visitor(`192.0.2.${n}`).logIn(email, 'x')))).toEqual([
-        422, 422, 422, 422, 429,
-      ])
+      expect(
+        await statuses([1, 2, 3, 4, 5].map((n) => () => visitor(`192.0.2.${n}`).logIn(email, 'x'))),
+      ).toEqual([422, 422, 422, 422, 429])
     }
-    const network = ['2001:db8::1', '2001:DB8:0:0:5::', '2001:db8::ffff:2', '2001:db8::3', '2001:db8:0:1::1']
-    expect(await statuses(network.map((address) => () => visitor(address).logIn(address, 'x')))).toEqual([
-      422, 422, 422, 429, 422,
-    ])
+    const network = [
+      '2001:db8::1',
+      '2001:DB8:0:0:5::',
+      '2001:db8::ffff:2',
+      '2001:db8::3',
+      '2001:db8:0:1::1',
+    ]
+    expect(
+      await statuses(network.map((address) => () => visitor(address).logIn(address, 'x'))),
+    ).toEqual([422, 422, 422, 429, 422])
   })
 
   test('checks no more guesses than its limit when they are sent together', async () => {
     const { host, visitor } = await setUp({ throttle })
     host.scrypt.mockClear()
-    const answers = await Promise.all(Array.from({ length: 20 }, (_, n) => visitor().logIn('ann', `${n}`)))
+    const answers = await Promise.all(
+      Array.from({ length: 20 }, (_, n) => visitor().logIn('ann', `${n}`)),
+    )
     expect(host.scrypt.mock.calls.length).toBeLessThanOrEqual(2)
     expect(answers.filter(({ status }) => status === 429).length).toBeGreaterThanOrEqual(18)
   })

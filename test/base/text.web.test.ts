@@ -1,7 +1,8 @@
 import { expect, test } from 'vitest'
 import { decodeFile, decodeText } from '../../src/base/text.ts'
 
-const utf16le = (text) => new Uint8Array(Uint16Array.from(text, (letter) => letter.charCodeAt(0)).buffer)
+const utf16le = (text) =>
+  new Uint8Array(Uint16Array.from(text, (letter) => letter.charCodeAt(0)).buffer)
 const swapped = (bytes) => bytes.map((_, index) => bytes[index ^ 1])
 
 test.each([
@@ -18,7 +19,9 @@ test.each([
 })
 
 test('refuses bytes that break the declared charset, naming the source', () => {
-  expect(() => decodeText(Uint8Array.of(0xeb), 'The body', 'utf-8')).toThrow('The body is not valid utf-8')
+  expect(() => decodeText(Uint8Array.of(0xeb), 'The body', 'utf-8')).toThrow(
+    'The body is not valid utf-8',
+  )
   expect(() => decodeText(Uint8Array.of(0xff, 0xfe, 0, 0), 'a.txt')).toThrow('a.txt is in utf-32le')
 })
 
@@ -28,10 +31,14 @@ test('gives every line ending of a file as a line feed', () => {
 
 test('refuses UTF-8 with a stray byte, naming its line', () => {
   const bytes = Uint8Array.of(...new TextEncoder().encode('Zoë\r\ncaf'), 0xe9)
-  expect(() => decodeText(bytes, 'a.txt')).toThrow('a.txt is partly UTF-8, but line 2 has a byte that is not')
+  expect(() => decodeText(bytes, 'a.txt')).toThrow(
+    'a.txt is partly UTF-8, but line 2 has a byte that is not',
+  )
 })
 
 test("refuses another alphabet's code page, where it would garble every letter", () => {
   const cyrillic = Uint8Array.of(0xcf, 0xf0, 0xe8, 0xe2, 0xe5, 0xf2)
-  expect(() => decodeText(cyrillic, 'a.txt')).toThrow('a.txt is not UTF-8, and does not look like Windows-1252')
+  expect(() => decodeText(cyrillic, 'a.txt')).toThrow(
+    'a.txt is not UTF-8, and does not look like Windows-1252',
+  )
 })

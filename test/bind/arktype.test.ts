@@ -14,5 +14,7 @@ test('arktype binds from a form, and undeclared keys are dropped', async () => {
   expect(await sentForm(schema, 'n=1&tags=a&at=2026-01-01&id=5&size=&admin=1')).toEqual({
     value: { n: 1, on: false, tags: ['a'], at: new Date('2026-01-01'), id: 5n },
   })
-  expect(await sentForm(schema, 'n=x&tags=a&at=2026-01-01&id=5')).toEqual({ errors: { n: 'CHECK_FAILED' } })
+  expect(await sentForm(schema, 'n=x&tags=a&at=2026-01-01&id=5')).toEqual({
+    errors: { n: 'CHECK_FAILED' },
+  })
 })

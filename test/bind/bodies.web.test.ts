@@ -2,7 +2,17 @@ import { Hono } from 'hono'
 import { BindError, bind, bindForm, binding, input, t } from 'skep/bind'
 import { describe, expect, test } from 'vitest'
 import { appWith } from '../support/apps.ts'
-import { chunked, formData, latin1, post, sent, sentForm, sentJson, urlEncoded, utf16 } from '../support/requests.ts'
+import {
+  chunked,
+  formData,
+  latin1,
+  post,
+  sent,
+  sentForm,
+  sentJson,
+  urlEncoded,
+  utf16,
+} from '../support/requests.ts'
 
 const Name = t.object({ name: t.string() })
 const zoe = { value: { name: 'Zoë' } }
@@ -24,12 +34,21 @@ test.each([
 })
 
 test('a declared charset wins over what the bytes could be', async () => {
-  expect(await sent(Name, 'name=%C3%A9', `${urlEncoded}; charset=windows-1252`)).toEqual({ value: { name: 'Ã©' } })
-  expect(await sent(Name, 'name=%83e', `${urlEncoded}; charset=Shift_JIS`)).toEqual({ value: { name: 'テ' } })
+  expect(await sent(Name, 'name=%C3%A9', `${urlEncoded}; charset=windows-1252`)).toEqual({
+    value: { name: 'Ã©' },
+  })
+  expect(await sent(Name, 'name=%83e', `${urlEncoded}; charset=Shift_JIS`)).toEqual({
+    value: { name: 'テ' },
+  })
 })
 
 test.each([
-  [json, 'text/plain', 415, /text\/plain.*application\/json, application\/x-www-form-urlencoded, multipart\/form-data/],
+  [
+    json,
+    'text/plain',
+    415,
+    /text\/plain.*application\/json, application\/x-www-form-urlencoded, multipart\/form-data/,
+  ],
   [json, urlEncoded, 415, /looks like JSON.*x-www-form-urlencoded/],
   [json, 'application/json; charset=klingon', 415, /klingon/],
   [latin1(json), 'application/json; charset=utf-8', 400, /not valid utf-8/],
@@ -37,7 +56,10 @@ test.each([
   ['{1.0:2}', 'application/json', 400, /not valid JSON/],
   ['x', 'multipart/form-data', 400, /boundary/],
 ])('names the cause of refusal %#', async (body, type, status, detail) => {
-  expect(await sent(Name, body, type)).toMatchObject({ status, detail: expect.stringMatching(detail) })
+  expect(await sent(Name, body, type)).toMatchObject({
+    status,
+    detail: expect.stringMatching(detail),
+  })
 })
 
 test('a named format refuses the others', async () => {
@@ -61,7 +83,11 @@ test('a quoted number and an empty body are named as the cause', () => {
 
 test('a compressed body is refused by name', async () => {
   const app = new Hono().post('/', (c) => bind(c, Name))
-  const response = await app.request('/', { method: 'POST', body: 'x', headers: { 'content-encoding': 'gzip' } })
+  const response = await app.request('/', {
+    method: 'POST',
+    body: 'x',
+    headers: { 'content-encoding': 'gzip' },
+  })
   expect((await response.json()).code).toBe('UNSUPPORTED_MEDIA_TYPE')
 })
 
@@ -96,7 +122,12 @@ describe('the raw body', () => {
   }
 
   test.each(Object.keys(bodies))('of %s stays readable, before and after', async (kind) => {
-    for (const before of ['header', 'text', 'arrayBuffer', kind === 'json' ? 'json' : 'parseBody']) {
+    for (const before of [
+      'header',
+      'text',
+      'arrayBuffer',
+      kind === 'json' ? 'json' : 'parseBody',
+    ]) {
       const app = new Hono().post('/', async (c) => {
         await c.req[before]()
         return c.json([await bind(c, Name), await bind(c, Name), await c.req.text()])
@@ -128,7 +159,9 @@ describe('size', () => {
 
   test('a false Content-Length does not help, and an endless body is not read on', async () => {
     let pulls = 0
-    const body = new ReadableStream({ pull: (controller) => controller.enqueue(new Uint8Array(pulls++ ? 1000 : 1)) })
+    const body = new ReadableStream({
+      pull: (controller) => controller.enqueue(new Uint8Array(pulls++ ? 1000 : 1)),
+    })
     const app = new Hono().use(binding({ maxMemory: 5000 })).post('/', (c) => bind(c, Name))
     const response = await app.request('/', { ...post(body), headers: { 'content-length': '5' } })
     expect(response.status).toBe(413)
@@ -146,9 +179,10 @@ describe('size', () => {
 
   test("the app's own limit is not mistaken for a lost client", async () => {
     const { app } = appWith('maxuploadsize = 30')
-    expect((await app.post('/', (c) => bind(c, Name)).request('/', post(chunked(bytes, 7), urlEncoded))).status).toBe(
-      413,
-    )
+    expect(
+      (await app.post('/', (c) => bind(c, Name)).request('/', post(chunked(bytes, 7), urlEncoded)))
+        .status,
+    ).toBe(413)
   })
 })
 
@@ -164,36 +198,40 @@ describe('getters', () => {
   }
 
   test('the path wins over the form, and the form over the query', async () => {
-    const form = await gettersOf('/1?id=3&name=q&only=q&tag=q', post('id=2&name=f&tag=a&tag=b', urlEncoded))
-    expect([form.int('id'), form.string('name'), form.string('only'), form.strings('tag')]).toEqual([
-      1,
-      'f',
-      'q',
-      ['a', 'b'],
-    ])
+    const form = await gettersOf(
+      '/1?id=3&name=q&only=q&tag=q',
+      post('id=2&name=f&tag=a&tag=b', urlEncoded),
+    )
+    expect([form.int('id'), form.string('name'), form.string('only'), form.strings('tag')]).toEqual(
+      [1, 'f', 'q', ['a', 'b']],
+    )
     expect([form.bool('box'), form.bool('box', true)]).toEqual([false, true])
   })
 
   test('string and strings never fail', async () => {
     const form = await gettersOf('/?empty=&deep[a]=1&list=a,b&at[1]=y&at[0]=x&at[]=z')
-    expect([form.string('none'), form.string('deep'), form.string('empty', 'Tom')]).toEqual(['', '', 'Tom'])
-    expect([form.strings('none'), form.strings('none', ['d']), form.strings('list'), form.strings('at')]).toEqual([
-      [],
-      ['d'],
-      ['a,b'],
-      ['x', 'y', 'z'],
+    expect([form.string('none'), form.string('deep'), form.string('empty', 'Tom')]).toEqual([
+      '',
+      '',
+      'Tom',
     ])
+    expect([
+      form.strings('none'),
+      form.strings('none', ['d']),
+      form.strings('list'),
+      form.strings('at'),
+    ]).toEqual([[], ['d'], ['a,b'], ['x', 'y', 'z']])
   })
 
   test('the rest need a value or a default, and refuse a malformed one', async () => {
     const form = await gettersOf('/?n=200&ol[0]=1&ol[1]=2&user.age=3&f=1.5')
-    expect([form.uint8('n'), form.int64('n'), form.float('f'), form.int('none', 0), form.file('none', null)]).toEqual([
-      200,
-      200n,
-      1.5,
-      0,
-      null,
-    ])
+    expect([
+      form.uint8('n'),
+      form.int64('n'),
+      form.float('f'),
+      form.int('none', 0),
+      form.file('none', null),
+    ]).toEqual([200, 200n, 1.5, 0, null])
     expect([form.get('ol', t.array(t.int())), form.int('user.age')]).toEqual([[1, 2], 3])
     expect(() => form.int8('n', 1)).toThrow('n: Enter 127 or less.')
     expect(() => form.int('none')).toThrow(BindError)
@@ -244,9 +282,17 @@ describe('a form that does not throw', () => {
   }
 
   test("gives errors by field and the user's text, without passwords, files or strangers", async () => {
-    const form = await submitted('name=&age=+x+&secret=a&password2=a&tags=one&rows[3][qty]=two&news=0&news=on&other=1')
+    const form = await submitted(
+      'name=&age=+x+&secret=a&password2=a&tags=one&rows[3][qty]=two&news=0&news=on&other=1',
+    )
     expect(form.ok).toBe(false)
-    expect(form.values).toEqual({ name: '', age: ' x ', tags: ['one'], 'rows.3.qty': 'two', news: 'true' })
+    expect(form.values).toEqual({
+      name: '',
+      age: ' x ',
+      tags: ['one'],
+      'rows.3.qty': 'two',
+      news: 'true',
+    })
     expect(form.errors).toEqual({
       name: 'This field is required.',
       age: 'Enter a whole number.',
@@ -256,7 +302,10 @@ describe('a form that does not throw', () => {
 
   test("an item's error is also on its list, which is one control", async () => {
     const { errors } = await submitted('name=a&age=1&secret=a&password2=a&tags=one&tags=three')
-    expect(errors).toEqual({ 'tags.1': 'Use at most 3 characters.', tags: 'Use at most 3 characters.' })
+    expect(errors).toEqual({
+      'tags.1': 'Use at most 3 characters.',
+      tags: 'Use at most 3 characters.',
+    })
   })
 
   test('a check across fields lands on one of them', async () => {
@@ -279,9 +328,16 @@ describe('a form that does not throw', () => {
 test('a document in an undeclared code page of another script is refused, and read once that is named', async () => {
   const Name = t.object({ name: t.string() })
   const cyrillic = latin1('{"name":"\xcc\xee\xf1\xea\xe2\xe0"}')
-  expect(await sent(Name, cyrillic, 'application/json')).toMatchObject({ status: 400, code: 'ENCODING_INVALID' })
-  expect(await sent(Name, cyrillic, 'application/json; charset=windows-1251')).toEqual({ value: { name: 'Москва' } })
+  expect(await sent(Name, cyrillic, 'application/json')).toMatchObject({
+    status: 400,
+    code: 'ENCODING_INVALID',
+  })
+  expect(await sent(Name, cyrillic, 'application/json; charset=windows-1251')).toEqual({
+    value: { name: 'Москва' },
+  })
   for (const name of ['Größe', 'créée', 'jäääär']) {
-    expect(await sent(Name, latin1(JSON.stringify({ name })), 'application/json')).toEqual({ value: { name } })
+    expect(await sent(Name, latin1(JSON.stringify({ name })), 'application/json')).toEqual({
+      value: { name },
+    })
   }
 })

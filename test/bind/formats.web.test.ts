@@ -10,8 +10,10 @@ import { z } from 'zod'
 import { latin1, sent, utf16 } from '../support/requests.ts'
 
 const settings = { formats: [xml(), yaml()] }
-const sentXml = (schema, body, more) => sent(schema, body, 'application/xml', { ...settings, ...more })
-const sentYaml = (schema, body, more) => sent(schema, body, 'application/yaml', { ...settings, ...more })
+const sentXml = (schema, body, more) =>
+  sent(schema, body, 'application/xml', { ...settings, ...more })
+const sentYaml = (schema, body, more) =>
+  sent(schema, body, 'application/yaml', { ...settings, ...more })
 const refusal = (detail) => ({ status: 400, detail: expect.stringMatching(detail) })
 
 const Order = t.object({
@@ -22,7 +24,14 @@ const Order = t.object({
   note: t.string().nullable(),
   items: t.array(t.object({ qty: t.int() })),
 })
-const order = { id: 9007199254740993n, name: 'Zoë', zip: '01234', paid: true, note: null, items: [{ qty: 2 }] }
+const order = {
+  id: 9007199254740993n,
+  name: 'Zoë',
+  zip: '01234',
+  paid: true,
+  note: null,
+  items: [{ qty: 2 }],
+}
 
 describe('XML', () => {
   const head =
@@ -42,28 +51,42 @@ describe('XML', () => {
   })
 
   test('lists of none, one and many', async () => {
-    for (const schema of [t.object({ k: t.array(t.int()) }), z.object({ k: z.array(z.number()) })]) {
-      const lists = { '<k/>': [], '<k>1</k>': [1], '<k>1</k><k>2</k>': [1, 2], '<k><n>1</n><n>2</n></k>': [1, 2] }
-      for (const [inner, k] of Object.entries(lists))
+    for (const schema of [
+      t.object({ k: t.array(t.int()) }),
+      z.object({ k: z.array(z.number()) }),
+    ]) {
+      const lists = {
+        '<k/>': [],
+        '<k>1</k>': [1],
+        '<k>1</k><k>2</k>': [1, 2],
+        '<k><n>1</n><n>2</n></k>': [1, 2],
+      }
+      for (const [inner, k] of Object.entries(lists)) {
         expect(await sentXml(schema, `<o>${inner}</o>`)).toEqual({ value: { k } })
+      }
     }
   })
 
   test('refuses entities, deep nesting and bad markup', async () => {
-    expect(await sentXml(Order, '<!DOCTYPE o [<!ENTITY a "aa"><!ENTITY b "&a;&a;">]><o>&b;</o>')).toMatchObject(
-      refusal(/entities/),
-    )
+    expect(
+      await sentXml(Order, '<!DOCTYPE o [<!ENTITY a "aa"><!ENTITY b "&a;&a;">]><o>&b;</o>'),
+    ).toMatchObject(refusal(/entities/))
     for (const depth of [65, 50_000]) {
-      expect(await sentXml(Order, '<a>'.repeat(depth) + '</a>'.repeat(depth))).toMatchObject(refusal(/maxDepth/))
+      expect(await sentXml(Order, '<a>'.repeat(depth) + '</a>'.repeat(depth))).toMatchObject(
+        refusal(/maxDepth/),
+      )
     }
     expect(await sentXml(t.object({}), `<o>${'<a/>'.repeat(49_999)}</o>`)).toEqual({ value: {} })
-    expect(await sentXml(t.object({}), `<o>${'<a/>'.repeat(50_000)}</o>`)).toMatchObject(refusal(/maxKeys/))
+    expect(await sentXml(t.object({}), `<o>${'<a/>'.repeat(50_000)}</o>`)).toMatchObject(
+      refusal(/maxKeys/),
+    )
     expect(await sentXml(Order, '<o>\n<a></o>')).toMatchObject(refusal(/not valid XML.*line 2/))
   })
 })
 
 describe('YAML', () => {
-  const text = 'id: 9007199254740993\nname: Zoë # c\nzip: 01234\npaid: yes\nnote: ~\nitems:\n  - qty: 2\n'
+  const text =
+    'id: 9007199254740993\nname: Zoë # c\nzip: 01234\npaid: yes\nnote: ~\nitems:\n  - qty: 2\n'
 
   test.each([
     ['plain', text],
@@ -79,25 +102,39 @@ describe('YAML', () => {
     expect(await sentYaml(t.array(t.string()), body)).toEqual({
       value: ['no', '1.10', 'true', '9007199254740993', '5'],
     })
-    expect(await sentYaml(t.json(), body)).toEqual({ value: ['no', 1.1, true, 9007199254740993n, '5'] })
+    expect(await sentYaml(t.json(), body)).toEqual({
+      value: ['no', 1.1, true, 9007199254740993n, '5'],
+    })
   })
 
   test('brackets and commas inside scalars are text', async () => {
     const body = '- a]\n- "]"\n- |-\n  ]\n- a,,b # ]'
     expect(await sentYaml(t.array(t.string()), body)).toEqual({ value: ['a]', ']', ']', 'a,,b'] })
-    for (const stray of [']', '[1, ,2]']) expect(await sentYaml(t.json(), stray)).toMatchObject(refusal(/Unexpected/))
+    for (const stray of [']', '[1, ,2]']) {
+      expect(await sentYaml(t.json(), stray)).toMatchObject(refusal(/Unexpected/))
+    }
   })
 
   test('refuses what would expand or is ambiguous', async () => {
-    const laughs = Array.from({ length: 12 }, (_, n) => `a${n + 1}: &a${n + 1} [${Array(9).fill(`*a${n}`)}]`)
-    expect(await sentYaml(Order, ['a0: &a0 x', ...laughs].join('\n'))).toMatchObject(refusal(/maxKeys/))
-    expect(await sentYaml(Order, `a: &a ${'x'.repeat(400)}\nb: [*a, *a]`, { maxMemory: 1000 })).toMatchObject({
+    const laughs = Array.from(
+      { length: 12 },
+      (_, n) => `a${n + 1}: &a${n + 1} [${Array(9).fill(`*a${n}`)}]`,
+    )
+    expect(await sentYaml(Order, ['a0: &a0 x', ...laughs].join('\n'))).toMatchObject(
+      refusal(/maxKeys/),
+    )
+    expect(
+      await sentYaml(Order, `a: &a ${'x'.repeat(400)}\nb: [*a, *a]`, { maxMemory: 1000 }),
+    ).toMatchObject({
       status: 413,
     })
-    expect(await sentYaml(Order, 'a: &a [[1]]\nb: [*a]', { maxDepth: 3 })).toMatchObject(refusal(/maxDepth/))
+    expect(await sentYaml(Order, 'a: &a [[1]]\nb: [*a]', { maxDepth: 3 })).toMatchObject(
+      refusal(/maxDepth/),
+    )
     expect(await sentYaml(Order, '&a [*a]')).toMatchObject(refusal(/alias \*a/))
-    for (const step of ['[', '- '])
+    for (const step of ['[', '- ']) {
       expect(await sentYaml(Order, step.repeat(20_000))).toMatchObject(refusal(/maxDepth/))
+    }
     expect(await sentYaml(Order, 'a: 1\na: 2')).toMatchObject(refusal(/"a" twice/))
     expect(await sentYaml(Order, 'a: 1\n---\na: 2')).toMatchObject(refusal(/one document/))
     expect(await sentYaml(Order, 'a:\n\tb: 1')).toMatchObject(refusal(/Tabs.*line 2/))
@@ -113,12 +150,15 @@ test('each format has a size limit of its own', async () => {
 })
 
 test('Protobuf binds as its JSON would', async () => {
-  const read = (schema, message, bytes) => sent(schema, bytes, 'application/x-protobuf', undefined, protobuf(message))
+  const read = (schema, message, bytes) =>
+    sent(schema, bytes, 'application/x-protobuf', undefined, protobuf(message))
   const option = { positiveIntValue: 2n ** 64n - 1n, stringValue: Uint8Array.of(255) }
   const Option = t.object({ positiveIntValue: t.uint64(), stringValue: t.bytes() })
   const bytes = toBinary(UninterpretedOptionSchema, create(UninterpretedOptionSchema, option))
   expect(await read(Option, UninterpretedOptionSchema, bytes)).toEqual({ value: option })
-  expect(await read(Option, UninterpretedOptionSchema, bytes.slice(0, 4))).toMatchObject(refusal(/not a valid google/))
+  expect(await read(Option, UninterpretedOptionSchema, bytes.slice(0, 4))).toMatchObject(
+    refusal(/not a valid google/),
+  )
   const Zeros = t.object({ number: t.int(), packed: t.bool(), kind: t.string() })
   expect(await read(Zeros, FieldSchema, new Uint8Array())).toEqual({
     value: { number: 0, packed: false, kind: 'TYPE_UNKNOWN' },
@@ -126,8 +166,19 @@ test('Protobuf binds as its JSON would', async () => {
 })
 
 describe('responses', () => {
-  const Wide = Order.extend({ at: t.datetime(), data: t.bytes(), none: t.array(t.int()), map: t.record(t.string()) })
-  const wide = { ...order, at: new Date(0), data: Uint8Array.of(255), none: [], map: { 'a <b>': 'no', c: ' <&\r\n' } }
+  const Wide = Order.extend({
+    at: t.datetime(),
+    data: t.bytes(),
+    none: t.array(t.int()),
+    map: t.record(t.string()),
+  })
+  const wide = {
+    ...order,
+    at: new Date(0),
+    data: Uint8Array.of(255),
+    none: [],
+    map: { 'a <b>': 'no', c: ' <&\r\n' },
+  }
 
   function ask(accept, enabled = settings) {
     const app = new Hono().use(binding(enabled))
@@ -155,7 +206,9 @@ describe('responses', () => {
       ask('text/html,application/xml;q=0.9,*/*;q=0.8'),
       ask('application/xml', {}),
     ]
-    for (const response of responses) expect((await response).headers.get('content-type')).toBe('application/json')
+    for (const response of responses) {
+      expect((await response).headers.get('content-type')).toBe('application/json')
+    }
     expect(await sent(Order, '<o/>', 'application/xml')).toMatchObject({ status: 415 })
   })
 })

@@ -37,5 +37,7 @@ test("holds values to the columns' limits", async () => {
 })
 
 test('names a field that the model lacks', () => {
-  expect(() => t.model(Post, ['titel'])).toThrow('Post has no stored field "titel". Did you mean "title"?')
+  expect(() => t.model(Post, ['titel'])).toThrow(
+    'Post has no stored field "titel". Did you mean "title"?',
+  )
 })

@@ -6,10 +6,22 @@ import { xml } from 'skep/bind/xml'
 import { yaml } from 'skep/bind/yaml'
 import { expect, test } from 'vitest'
 import { z } from 'zod'
-import { chunked, encoded, routed, sent, sentForm, sentJson, urlEncoded } from '../support/requests.ts'
+import {
+  chunked,
+  encoded,
+  routed,
+  sent,
+  sentForm,
+  sentJson,
+  urlEncoded,
+} from '../support/requests.ts'
 
-const check = (numRuns, ...parts) => fc.assert(fc.asyncProperty(...parts), { seed: 20261220, numRuns })
-const settings = { formats: [xml(), yaml(), protobuf(FileDescriptorProtoSchema)], timeZone: 'Europe/Oslo' }
+const check = (numRuns, ...parts) =>
+  fc.assert(fc.asyncProperty(...parts), { seed: 20261220, numRuns })
+const settings = {
+  formats: [xml(), yaml(), protobuf(FileDescriptorProtoSchema)],
+  timeZone: 'Europe/Oslo',
+}
 
 const scalars = [
   'string',
@@ -49,19 +61,43 @@ const words = [
   '0000-01-01',
 ]
 const soup = (marks) =>
-  fc.array(fc.constantFrom(...words, ...marks), { maxLength: 16, size: 'max' }).map((parts) => parts.join(''))
-const pairs = soup(['a=', '&a', '=', '[', ']', '[]', ',', '%', '%FF', '%FE', '%2C', '+', '{', '}', '"']).map(
-  (text) => `a${text}`,
-)
+  fc
+    .array(fc.constantFrom(...words, ...marks), { maxLength: 16, size: 'max' })
+    .map((parts) => parts.join(''))
+const pairs = soup([
+  'a=',
+  '&a',
+  '=',
+  '[',
+  ']',
+  '[]',
+  ',',
+  '%',
+  '%FF',
+  '%FE',
+  '%2C',
+  '+',
+  '{',
+  '}',
+  '"',
+]).map((text) => `a${text}`)
 const part = '\r\n--x\r\nContent-Disposition: form-data; name="a"'
 const bodies = {
   [urlEncoded]: pairs,
   'application/json': fc
     .oneof(fc.json(), soup(['{', '}', '[', ']', '"', '\\', ':', ',']))
     .map((text) => `{"a":${text}}`),
-  'application/xml': soup(['<a>', '</a>', '<a/>', '<a a="1"/>', '<a>1</a>', '&', '&#0;', '<![CDATA[', ']]>']).map(
-    (text) => `<o>${text}</o>`,
-  ),
+  'application/xml': soup([
+    '<a>',
+    '</a>',
+    '<a/>',
+    '<a a="1"/>',
+    '<a>1</a>',
+    '&',
+    '&#0;',
+    '<![CDATA[',
+    ']]>',
+  ]).map((text) => `<o>${text}</o>`),
   'application/yaml': soup([
     '\n',
     '  ',
@@ -102,7 +138,12 @@ test.each(Object.entries(bodies))('any %s body gives a value or a 4xx', async (t
     types,
     fc.oneof({ arbitrary: shaped, weight: 5 }, { arbitrary: fc.uint8Array(), weight: 1 }),
     async (a, body) => {
-      const { status = 400, value } = await sent(t.object({ a: a.optional() }), body, type, settings)
+      const { status = 400, value } = await sent(
+        t.object({ a: a.optional() }),
+        body,
+        type,
+        settings,
+      )
       outcomes.add(value ? 'value' : 'refusal')
       expect([400, 413, 415]).toContain(status)
     },
@@ -145,5 +186,7 @@ test('any file survives any chunking', () =>
 test('any 64-bit integer is exact in JSON, whatever stands beside it', () =>
   check(200, fc.bigInt({ min: -(2n ** 63n), max: 2n ** 63n - 1n }), fc.json(), async (n, text) => {
     const body = `{"text":${JSON.stringify(text)},"other":${text},"n":${n}}`
-    expect(await sentJson(t.object({ text: t.string(), n: t.int64() }), body)).toEqual({ value: { text, n } })
+    expect(await sentJson(t.object({ text: t.string(), n: t.int64() }), body)).toEqual({
+      value: { text, n },
+    })
   }))

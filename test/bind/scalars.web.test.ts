@@ -2,7 +2,8 @@ import { t } from 'skep/bind'
 import { describe, expect, test } from 'vitest'
 import { formData, routed, sent, sentForm, sentJson } from '../support/requests.ts'
 
-const fromText = (type, text, settings) => routed({ a: type }, `/?a=${encodeURIComponent(text)}`, {}, settings)
+const fromText = (type, text, settings) =>
+  routed({ a: type }, `/?a=${encodeURIComponent(text)}`, {}, settings)
 const fromJson = (type, text) => sentJson(t.object({ a: type }), `{"a":${text}}`)
 const value = (a) => ({ value: { a } })
 const error = (a) => ({ errors: { a } })
@@ -28,9 +29,12 @@ describe('integers', () => {
     }
   })
 
-  test.each(['1.5', '1e3', '0x10', '1_000', '1,000', '1 2', '٣', 'NaN', '--1'])('%s is no integer', async (text) => {
-    expect(await fromText(t.int(), text)).toEqual(error('WRONG_TYPE'))
-  })
+  test.each(['1.5', '1e3', '0x10', '1_000', '1,000', '1 2', '٣', 'NaN', '--1'])(
+    '%s is no integer',
+    async (text) => {
+      expect(await fromText(t.int(), text)).toEqual(error('WRONG_TYPE'))
+    },
+  )
 
   test('space, signs and leading zeros are read', async () => {
     expect(await fromText(t.int(), ' +010\t')).toEqual(value(10))
@@ -66,11 +70,15 @@ test.each([
 test('floats are finite', async () => {
   expect(await fromText(t.float(), ' -.5e1 ')).toEqual(value(-5))
   expect(await fromJson(t.float(), '0.10')).toEqual(value(0.1))
-  for (const text of ['Infinity', '1e999', '1,5']) expect(await fromText(t.float(), text)).toEqual(error('WRONG_TYPE'))
+  for (const text of ['Infinity', '1e999', '1,5']) {
+    expect(await fromText(t.float(), text)).toEqual(error('WRONG_TYPE'))
+  }
 })
 
 test('decimals keep every digit', async () => {
-  expect(await fromJson(t.decimal(), '12345678901234567890.10')).toEqual(value('12345678901234567890.10'))
+  expect(await fromJson(t.decimal(), '12345678901234567890.10')).toEqual(
+    value('12345678901234567890.10'),
+  )
   expect(await fromJson(t.decimal(), '1e-7')).toEqual(value('0.0000001'))
   expect(await fromText(t.decimal(), ' +007.50')).toEqual(value('7.50'))
   expect(await fromText(t.decimal(), '-.5')).toEqual(value('-0.5'))
@@ -84,15 +92,23 @@ test('decimals keep every digit', async () => {
 })
 
 test('only the listed words are booleans', async () => {
-  for (const text of ['1', 't', 'TRUE', 'y', 'Yes', ' on ']) expect(await fromText(t.bool(), text)).toEqual(value(true))
-  for (const text of ['0', 'F', 'false', 'n', 'NO', 'off']) expect(await fromText(t.bool(), text)).toEqual(value(false))
+  for (const text of ['1', 't', 'TRUE', 'y', 'Yes', ' on ']) {
+    expect(await fromText(t.bool(), text)).toEqual(value(true))
+  }
+  for (const text of ['0', 'F', 'false', 'n', 'NO', 'off']) {
+    expect(await fromText(t.bool(), text)).toEqual(value(false))
+  }
   expect(await fromText(t.bool(), 'maybe')).toEqual(error('WRONG_TYPE'))
 })
 
 test('a time with no zone is UTC unless configured', async () => {
   const oslo = { timeZone: 'Europe/Oslo' }
-  expect(await fromText(t.datetime(), '2026-07-01T09:30')).toEqual(value(new Date('2026-07-01T09:30Z')))
-  expect(await fromText(t.datetime(), '2026-07-01T09:30', oslo)).toEqual(value(new Date('2026-07-01T07:30Z')))
+  expect(await fromText(t.datetime(), '2026-07-01T09:30')).toEqual(
+    value(new Date('2026-07-01T09:30Z')),
+  )
+  expect(await fromText(t.datetime(), '2026-07-01T09:30', oslo)).toEqual(
+    value(new Date('2026-07-01T07:30Z')),
+  )
   expect(await fromText(t.datetime(), '2026-07-01T09:30:00.5-01:00', oslo)).toEqual(
     value(new Date('2026-07-01T10:30:00.500Z')),
   )
@@ -103,7 +119,9 @@ test('a time with no zone is UTC unless configured', async () => {
 })
 
 test('bytes are as sent in a query, and base64 in JSON', async () => {
-  expect(await routed({ a: t.bytes() }, '/?a=A%FF%FE%00')).toEqual(value(Uint8Array.of(65, 255, 254, 0)))
+  expect(await routed({ a: t.bytes() }, '/?a=A%FF%FE%00')).toEqual(
+    value(Uint8Array.of(65, 255, 254, 0)),
+  )
   expect(await routed({ a: t.bytes() }, '/?a=%FF%FE%00')).toEqual(value(Uint8Array.of(255, 254, 0)))
   expect(await fromJson(t.bytes(), '"AP8="')).toEqual(value(Uint8Array.of(0, 255)))
   expect(await fromJson(t.bytes(), '""')).toEqual(value(new Uint8Array()))
@@ -131,11 +149,15 @@ describe('strings', () => {
   })
 
   test('email, url and pattern', async () => {
-    expect(await fromText(t.string().email(), " o'neil+x@例え.example ")).toEqual(value("o'neil+x@例え.example"))
+    expect(await fromText(t.string().email(), " o'neil+x@例え.example ")).toEqual(
+      value("o'neil+x@例え.example"),
+    )
     for (const text of ['a@b', 'a b@c.de', 'a@b..de', 'a@b.de\nbcc: x']) {
       expect(await fromText(t.string().email(), text)).toEqual(error('WRONG_FORMAT'))
     }
-    expect(await fromText(t.string().url(), 'https://example.com/é')).toEqual(value('https://example.com/é'))
+    expect(await fromText(t.string().url(), 'https://example.com/é')).toEqual(
+      value('https://example.com/é'),
+    )
     expect(await fromText(t.string().url(), 'javascript:alert(1)')).toEqual(error('WRONG_FORMAT'))
     const digits = t.string().pattern(/^\d+$/g)
     for (const text of ['12', '12']) expect(await fromText(digits, text)).toEqual(value('12'))
@@ -145,14 +167,22 @@ describe('strings', () => {
 })
 
 describe('blank and missing', () => {
-  test.each(['int', 'int64', 'float', 'decimal', 'bool', 'date', 'datetime', 'bytes', 'json', 'file'])(
-    'blank text is a missing %s',
-    async (name) => {
-      expect(await fromText(t[name](), ' ')).toEqual(error('REQUIRED'))
-      expect(await fromText(t[name]().optional(), '')).toStrictEqual({ value: {} })
-      expect(await fromText(t[name]().nullable(), '')).toEqual(value(null))
-    },
-  )
+  test.each([
+    'int',
+    'int64',
+    'float',
+    'decimal',
+    'bool',
+    'date',
+    'datetime',
+    'bytes',
+    'json',
+    'file',
+  ])('blank text is a missing %s', async (name) => {
+    expect(await fromText(t[name](), ' ')).toEqual(error('REQUIRED'))
+    expect(await fromText(t[name]().optional(), '')).toStrictEqual({ value: {} })
+    expect(await fromText(t[name]().nullable(), '')).toEqual(value(null))
+  })
 
   test('blank text is a string, unless the string is optional and its rules refuse that', async () => {
     expect(await fromText(t.string().default('x'), '')).toEqual(value(''))

@@ -59,7 +59,9 @@ test.each([
 
 test('a long indexed list stays a list', async () => {
   const id = Array.from({ length: 30 }, (_, index) => index)
-  expect(await routed({ id: ints }, `/?${id.map((n) => `id[${n}]=${n}`).join('&')}`)).toEqual({ value: { id } })
+  expect(await routed({ id: ints }, `/?${id.map((n) => `id[${n}]=${n}`).join('&')}`)).toEqual({
+    value: { id },
+  })
 })
 
 test('nested keys bind alike in both kinds of form, and commas stay', async () => {
@@ -79,7 +81,9 @@ test('a field can have another name on the wire, which errors use', async () => 
   const value = { size: 5, mode: 'a' }
   expect(await sentForm(Page, 'page[size]=5&hub.mode=a')).toEqual({ value })
   expect(await sentJson(Page, '{"page[size]":5,"hub.mode":"a"}')).toEqual({ value })
-  expect(await sentForm(Page, 'size=5&hub.mode=a')).toEqual({ errors: { 'page[size]': 'REQUIRED' } })
+  expect(await sentForm(Page, 'size=5&hub.mode=a')).toEqual({
+    errors: { 'page[size]': 'REQUIRED' },
+  })
 })
 
 describe('checkboxes', () => {
@@ -90,12 +94,16 @@ describe('checkboxes', () => {
     expect(await sentForm(t.object({ group: Box }), '')).toEqual({ value: { group: { a: false } } })
     expect(await sentForm(t.object({ a: t.bool().optional() }), '')).toStrictEqual({ value: {} })
     expect(await sentJson(Box, '{}')).toEqual({ errors: { a: 'REQUIRED' } })
-    expect(await sentForm(t.object({ group: Box }), 'group={}')).toEqual({ errors: { 'group.a': 'REQUIRED' } })
+    expect(await sentForm(t.object({ group: Box }), 'group={}')).toEqual({
+      errors: { 'group.a': 'REQUIRED' },
+    })
     expect(await routed({ a: t.bool() }, '/')).toEqual({ errors: { a: 'REQUIRED' } })
   })
 
   test('a hidden twin may come before or after', async () => {
-    for (const body of ['a=0&a=on', 'a=on&a=0']) expect(await sentForm(Box, body)).toEqual({ value: { a: true } })
+    for (const body of ['a=0&a=on', 'a=on&a=0']) {
+      expect(await sentForm(Box, body)).toEqual({ value: { a: true } })
+    }
   })
 
   test('a box that must be ticked', async () => {
@@ -105,7 +113,11 @@ describe('checkboxes', () => {
 })
 
 describe('prototypes', () => {
-  const Loose = t.object({ map: t.record(t.json()), data: t.json(), toString: t.string().optional() })
+  const Loose = t.object({
+    map: t.record(t.json()),
+    data: t.json(),
+    toString: t.string().optional(),
+  })
 
   test('no key reaches one', async () => {
     const inner = '{"__proto__":{"polluted":1},"constructor":1}'
@@ -118,18 +130,28 @@ describe('prototypes', () => {
     ]
     for (const { value } of results) {
       expect(JSON.stringify(value)).toBe('{"map":{"constructor":1},"data":{"constructor":1}}')
-      expect([value.polluted, value.map.polluted, value.data.polluted]).toEqual([undefined, undefined, undefined])
+      expect([value.polluted, value.map.polluted, value.data.polluted]).toEqual([
+        undefined,
+        undefined,
+        undefined,
+      ])
     }
   })
 
   test('an inherited name is not a value', async () => {
-    expect(await routed({ constructor: t.string() }, '/')).toEqual({ errors: { constructor: 'REQUIRED' } })
+    expect(await routed({ constructor: t.string() }, '/')).toEqual({
+      errors: { constructor: 'REQUIRED' },
+    })
   })
 })
 
 describe('limits', () => {
   const settings = { maxKeys: 5, maxDepth: 3, maxListLength: 2 }
-  const refused = (name) => ({ status: 400, code: 'LIMIT_EXCEEDED', detail: expect.stringContaining(name) })
+  const refused = (name) => ({
+    status: 400,
+    code: 'LIMIT_EXCEEDED',
+    detail: expect.stringContaining(name),
+  })
 
   test('each is exact, and is named', async () => {
     const Any = t.object({})
@@ -137,16 +159,18 @@ describe('limits', () => {
     expect(await sentForm(Any, 'a.b.c&e.f.g', settings)).toEqual(refused('maxKeys'))
     expect(await sentJson(Any, '[[[]],[[]]]', settings)).toEqual(refused('maxKeys'))
     expect(await sentForm(Any, 'a&b&c&d&e&f', settings)).toEqual(refused('maxKeys'))
-    expect(await sent(Any, formData(new URLSearchParams('a&b&c&d&e&f')), undefined, settings)).toEqual(
-      refused('maxKeys'),
-    )
+    expect(
+      await sent(Any, formData(new URLSearchParams('a&b&c&d&e&f')), undefined, settings),
+    ).toEqual(refused('maxKeys'))
     expect(await sentForm(Any, 'a.b.c.d=1', settings)).toEqual(refused('maxDepth'))
     expect(await sentJson(Any, '{"a":[["[[[,,,,,,\\"[["]]}', settings)).toEqual({ value: {} })
     expect(await sentJson(Any, '{"a":[[[]]]}', settings)).toEqual(refused('maxDepth'))
     expect(await sentJson(t.json(), '[1,2,3,4,5,6]', settings)).toEqual(refused('maxKeys'))
     expect(await sentJson(ints, '[1,2]', settings)).toEqual({ value: [1, 2] })
     expect(await sentJson(ints, '[1,2,3]', settings)).toEqual({ errors: { '': 'TOO_BIG' } })
-    expect(await routed({ k: ints }, '/?k=1,2,3', {}, settings)).toEqual({ errors: { k: 'TOO_BIG' } })
+    expect(await routed({ k: ints }, '/?k=1,2,3', {}, settings)).toEqual({
+      errors: { k: 'TOO_BIG' },
+    })
   })
 
   test('the defaults take real use and refuse abuse', async () => {

@@ -41,18 +41,26 @@ describe.each([
   }
 
   test('binds from a query, a form and JSON with no coercion', async () => {
-    expect(await routed({ q: from.queryString(schema) }, `/?${text}`)).toEqual({ value: { q: value } })
+    expect(await routed({ q: from.queryString(schema) }, `/?${text}`)).toEqual({
+      value: { q: value },
+    })
     expect(await sentForm(schema, text)).toEqual({ value })
     expect(await sentForm(schema, text.replace('on=yes', '').replace('=5', '=all'))).toEqual({
       value: { ...value, on: false, size: 'all' },
     })
     expect(
-      await sentJson(schema, JSON.stringify({ ...value, id: 0 }).replace('"id":0', '"id":9007199254740993')),
+      await sentJson(
+        schema,
+        JSON.stringify({ ...value, id: 0 }).replace('"id":0', '"id":9007199254740993'),
+      ),
     ).toEqual({ value })
   })
 
   test('reports every failure by path', async () => {
-    const { errors } = await sentForm(schema, text.replace('n=1.5', 'n=').replace('qty=2', 'qty=two'))
+    const { errors } = await sentForm(
+      schema,
+      text.replace('n=1.5', 'n=').replace('qty=2', 'qty=two'),
+    )
     expect(Object.keys(errors)).toEqual(['n', 'rows.0.qty'])
   })
 })
@@ -68,7 +76,9 @@ test('single parameters, with defaults and transforms', async () => {
   expect(await routed(params, '/7?ids=1,2&up=a&page=&mail=')).toEqual({
     value: { id: 7, page: 1, ids: [1, 2], up: 'A' },
   })
-  expect(await routed({ id: z.int() }, '/9007199254740993')).toEqual({ errors: { id: 'CHECK_FAILED' } })
+  expect(await routed({ id: z.int() }, '/9007199254740993')).toEqual({
+    errors: { id: 'CHECK_FAILED' },
+  })
 })
 
 test.each([
@@ -85,7 +95,9 @@ test.each([
     v.object,
     v.optional,
     v.pipe(v.string(), v.maxLength(9), v.regex(/^x*$/)),
-    [v.email(), v.url(), v.isoDate(), v.minLength(2), v.nonEmpty()].map((rule) => v.pipe(v.string(), rule)),
+    [v.email(), v.url(), v.isoDate(), v.minLength(2), v.nonEmpty()].map((rule) =>
+      v.pipe(v.string(), rule),
+    ),
   ],
 ])(
   '%s: an empty optional control is missing where the rules refuse empty text',
@@ -108,7 +120,9 @@ test('an asynchronous check works inside a t type, and sees only what was sent',
   const seen = []
   const name = z.string().refine(async (text) => seen.push(text) && text !== 'taken', 'Taken.')
   const Both = t.object({ names: t.array(name), n: t.int() })
-  expect(await sentForm(Both, 'names=a&names=taken')).toEqual({ errors: { 'names.1': 'CHECK_FAILED', n: 'REQUIRED' } })
+  expect(await sentForm(Both, 'names=a&names=taken')).toEqual({
+    errors: { 'names.1': 'CHECK_FAILED', n: 'REQUIRED' },
+  })
   expect(await sentForm(Both, 'names=b&n=1')).toEqual({ value: { names: ['b'], n: 1 } })
   expect([...new Set(seen)]).toEqual(['a', 'taken', 'b'])
 })
@@ -135,13 +149,18 @@ test('recursion, variants, tuples and records', async () => {
 })
 
 test("another library's file is a File", async () => {
-  const { value } = await sent(z.object({ f: z.file().max(5) }), formData([['f', new File(['abc'], 'a.txt')]]))
+  const { value } = await sent(
+    z.object({ f: z.file().max(5) }),
+    formData([['f', new File(['abc'], 'a.txt')]]),
+  )
   expect([value.f.name, await value.f.text()]).toEqual(['a.txt', 'abc'])
 })
 
 test('a schema that tells nothing of itself gets the text', async () => {
   const opaque = { '~standard': { version: 1, vendor: 'other', validate: (value) => ({ value }) } }
-  expect(await sentForm(opaque, 'a=1&b=2&b=3&c.d=4')).toEqual({ value: { a: '1', b: ['2', '3'], c: { d: '4' } } })
+  expect(await sentForm(opaque, 'a=1&b=2&b=3&c.d=4')).toEqual({
+    value: { a: '1', b: ['2', '3'], c: { d: '4' } },
+  })
 })
 
 describe('t types', () => {
@@ -168,7 +187,13 @@ describe('t types', () => {
     expect(input({ target: 'draft-2020-12' })).toEqual({
       type: 'object',
       properties: {
-        title: { type: 'string', minLength: 1, maxLength: 9, title: 'Title', description: 'Short.' },
+        title: {
+          type: 'string',
+          minLength: 1,
+          maxLength: 9,
+          title: 'Title',
+          description: 'Short.',
+        },
         body: { type: 'string', format: 'textarea' },
         hits: { type: 'string', format: 'int64', pattern: '^[0-9]+$', default: '0' },
         state: { type: ['string', 'null'], enum: ['a', null] },
@@ -185,7 +210,9 @@ describe('t types', () => {
     expect(await sentJson(Task.partial().extend({ n: t.int() }), '{"title":""}')).toEqual({
       errors: { title: 'TOO_SMALL', n: 'REQUIRED' },
     })
-    expect(await sentForm(t.object({ n: z.number().default(1) }).partial(), 'n=')).toStrictEqual({ value: {} })
+    expect(await sentForm(t.object({ n: z.number().default(1) }).partial(), 'n=')).toStrictEqual({
+      value: {},
+    })
     expect(await sentJson(t.object({ n: z.number().nullable() }).partial(), '{"n":null}')).toEqual({
       value: { n: null },
     })

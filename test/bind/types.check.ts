@@ -37,8 +37,12 @@ type TaskValue = {
   pageSize: number
 }
 
-const { Post } = defineSchema({ Post: { id: f.id(), title: f.string(80), hits: f.int64().default(0n) } }).models
-const NewPost = t.model(Post, ['title', 'hits']).extend({ cover: t.file().accept(['image/*']).max(1e6).optional() })
+const { Post } = defineSchema({
+  Post: { id: f.id(), title: f.string(80), hits: f.int64().default(0n) },
+}).models
+const NewPost = t
+  .model(Post, ['title', 'hits'])
+  .extend({ cover: t.file().accept(['image/*']).max(1e6).optional() })
 // @ts-expect-error: not a field of the model
 t.model(Post, ['titel'])
 // @ts-expect-error: a default of another type
@@ -72,7 +76,9 @@ const app = base
   )
   .post(
     '/tasks',
-    route({ params: { task: from.body(Task) } }, async ({ task }) => (task.due ? reply(201, task) : reply(409))),
+    route({ params: { task: from.body(Task) } }, async ({ task }) =>
+      task.due ? reply(201, task) : reply(409),
+    ),
   )
   .delete(
     '/tasks',
@@ -88,7 +94,9 @@ const app = base
   )
   .get(
     '/text',
-    route({ params: { n: z.number(), s: v.optional(v.string()) } }, ({ n }, c) => c.text(n.toFixed())),
+    route({ params: { n: z.number(), s: v.optional(v.string()) } }, ({ n }, c) =>
+      c.text(n.toFixed()),
+    ),
   )
   .get(
     '/search',
@@ -133,8 +141,18 @@ client.text.$get({ query: { n: 'x' } })
 
 export type Checks = [
   Expect<Equal<Infer<typeof Task>, TaskValue>>,
-  Expect<Equal<Infer<typeof NewPost>, { title: string; hits?: bigint | undefined; cover?: Upload | undefined }>>,
-  Expect<Equal<Infer<ReturnType<typeof Saved.partial>>, { id?: bigint | undefined; tags?: string[] | undefined }>>,
+  Expect<
+    Equal<
+      Infer<typeof NewPost>,
+      { title: string; hits?: bigint | undefined; cover?: Upload | undefined }
+    >
+  >,
+  Expect<
+    Equal<
+      Infer<ReturnType<typeof Saved.partial>>,
+      { id?: bigint | undefined; tags?: string[] | undefined }
+    >
+  >,
   Expect<Equal<InferResponseType<typeof one>, { id: string; at: string; data: string }>>,
   Expect<Equal<InferRequestType<typeof client.tasks.$post>['json']['page_size'], number>>,
   Expect<Equal<InferRequestType<typeof client.tasks.$post>['json']['id'], string>>,

@@ -5,14 +5,16 @@ import { chunked, encoded, formData, latin1, post, sent } from '../support/reque
 
 const png = latin1('\x89PNG\r\n\x1a\n and the rest of it')
 const upload = (type, file) => sent(t.object({ f: type }), formData([['f', file]]))
-const multipart = (schema, lines) => sent(schema, latin1(lines.join('\r\n')), 'multipart/form-data; boundary="x"')
+const multipart = (schema, lines) =>
+  sent(schema, latin1(lines.join('\r\n')), 'multipart/form-data; boundary="x"')
 
 function mapStorage() {
   const files = new Map()
   return {
     files,
     put: async (key, body) => void files.set(key, await new Response(body).blob()),
-    get: async (key) => (files.has(key) ? { size: files.get(key).size, body: files.get(key).stream() } : undefined),
+    get: async (key) =>
+      files.has(key) ? { size: files.get(key).size, body: files.get(key).stream() } : undefined,
     delete: async (key) => void files.delete(key),
   }
 }
@@ -28,7 +30,12 @@ describe('multipart', () => {
     const schema = t.object({ 'a"b': t.string(), empty: t.string(), f: t.file() })
     for (let size = 1; size < 70; size++) {
       const { value } = await sent(schema, chunked(bytes, size), type)
-      expect([value['a"b'], value.empty, value.f.name, await value.f.text()]).toEqual(['é', '', 'é".txt', content])
+      expect([value['a"b'], value.empty, value.f.name, await value.f.text()]).toEqual([
+        'é',
+        '',
+        'é".txt',
+        content,
+      ])
     }
   })
 
@@ -40,7 +47,13 @@ describe('multipart', () => {
   })
 
   test('reads what other clients write', async () => {
-    const schema = t.object({ a: t.string(), b: t.string(), f: t.file(), g: t.file(), none: t.file().optional() })
+    const schema = t.object({
+      a: t.string(),
+      b: t.string(),
+      f: t.file(),
+      g: t.file(),
+      none: t.file().optional(),
+    })
     const { value } = await multipart(schema, [
       ...[
         'preamble',
@@ -52,11 +65,33 @@ describe('multipart', () => {
         '--xy',
       ],
       ...['--x', 'Content-Disposition: form-data; name="b"', ''],
-      ...['--x', `Content-Disposition: form-data; filename*=UTF-8''%C3%A9+%.txt; name="f"`, '', '1'],
-      ...['--x', 'Content-Disposition: form-data; name="g"; filename="C:\\me\\..\\a;b.txt"', '', ''],
-      ...['--x', 'Content-Disposition: form-data; name="none"; filename=""', '', '', '--x--', 'epilogue'],
+      ...[
+        '--x',
+        `Content-Disposition: form-data; filename*=UTF-8''%C3%A9+%.txt; name="f"`,
+        '',
+        '1',
+      ],
+      ...[
+        '--x',
+        'Content-Disposition: form-data; name="g"; filename="C:\\me\\..\\a;b.txt"',
+        '',
+        '',
+      ],
+      ...[
+        '--x',
+        'Content-Disposition: form-data; name="none"; filename=""',
+        '',
+        '',
+        '--x--',
+        'epilogue',
+      ],
     ])
-    expect(value).toMatchObject({ a: 'é\r\n--xy', b: '', f: { name: 'é+%.txt' }, g: { name: 'a;b.txt', size: 0 } })
+    expect(value).toMatchObject({
+      a: 'é\r\n--xy',
+      b: '',
+      f: { name: 'é+%.txt' },
+      g: { name: 'a;b.txt', size: 0 },
+    })
     expect(value).not.toHaveProperty('none')
   })
 
@@ -66,12 +101,17 @@ describe('multipart', () => {
       ['f', new File(['2'], 'f')],
     ])
     for (let end = 0; end < bytes.length - 2; end++) {
-      expect(await sent(t.object({}), bytes.slice(0, end), type)).toMatchObject({ status: 400, code: 'BODY_MALFORMED' })
+      expect(await sent(t.object({}), bytes.slice(0, end), type)).toMatchObject({
+        status: 400,
+        code: 'BODY_MALFORMED',
+      })
     }
   })
 
   test('headers and the number of files are limited', async () => {
-    expect((await multipart(t.json(), ['--x', 'a'.repeat(20_000), '', '', '--x--'])).detail).toMatch(/headers/)
+    expect(
+      (await multipart(t.json(), ['--x', 'a'.repeat(20_000), '', '', '--x--'])).detail,
+    ).toMatch(/headers/)
     const two = formData([
       ['f', new File([], 'a')],
       ['f', new File([], 'b')],
@@ -97,18 +137,23 @@ describe('limits on a file', () => {
 
   test('size, and text in place of a file or the reverse', async () => {
     expect(await upload(t.file().max(3), new File(['abc'], 'a'))).toHaveProperty('value')
-    expect(await upload(t.file().max(3), new File(['abcd'], 'a'))).toEqual({ errors: { f: 'TOO_BIG' } })
+    expect(await upload(t.file().max(3), new File(['abcd'], 'a'))).toEqual({
+      errors: { f: 'TOO_BIG' },
+    })
     expect(await upload(t.file(), 'a.png')).toEqual({ errors: { f: 'WRONG_TYPE' } })
     expect(await upload(t.string(), new File(['a'], 'a'))).toEqual({ errors: { f: 'WRONG_TYPE' } })
   })
 
   test('past maxMemory with no temporary storage is 413, and text never spills', async () => {
     const big = 'a'.repeat(2000)
-    expect(await sent(t.json(), formData([['f', new File([big], 'a')]]), undefined, { maxMemory: 1000 })).toMatchObject(
-      { status: 413 },
-    )
     expect(
-      await sent(t.json(), formData([['f', big]]), undefined, { maxMemory: 1000, temporary: mapStorage() }),
+      await sent(t.json(), formData([['f', new File([big], 'a')]]), undefined, { maxMemory: 1000 }),
+    ).toMatchObject({ status: 413 })
+    expect(
+      await sent(t.json(), formData([['f', big]]), undefined, {
+        maxMemory: 1000,
+        temporary: mapStorage(),
+      }),
     ).toMatchObject({ status: 413 })
   })
 })
@@ -117,9 +162,14 @@ describe('saving and serving', () => {
   const storage = mapStorage()
   const app = new Hono()
     .use(binding({ maxMemory: 400, temporary: mapStorage() }))
-    .post('/', async (c) => c.text(await (await bind(c, t.object({ f: t.file() }))).f.save(storage, 'covers')))
-    .get('/:key{.+}', (c) => sendFile(c, storage, c.req.param('key'), { download: c.req.query('as') }))
-  const save = async (...file) => (await app.request('/', post(formData([['f', new File(...file)]])))).text()
+    .post('/', async (c) =>
+      c.text(await (await bind(c, t.object({ f: t.file() }))).f.save(storage, 'covers')),
+    )
+    .get('/:key{.+}', (c) =>
+      sendFile(c, storage, c.req.param('key'), { download: c.req.query('as') }),
+    )
+  const save = async (...file) =>
+    (await app.request('/', post(formData([['f', new File(...file)]])))).text()
 
   test("the key owes nothing to the client's name, and an image is shown in place", async () => {
     const key = await save([png, 'x'.repeat(500)], '../../index.html', { type: 'text/html' })
@@ -135,7 +185,9 @@ describe('saving and serving', () => {
   test.each(['text/html', 'image/svg+xml', 'image/png', 'application/xml'])(
     'a script sent as %s cannot run',
     async (type) => {
-      const { headers } = await app.request(`/${await save(['<script>alert(1)</script>'], 'a.html', { type })}`)
+      const { headers } = await app.request(
+        `/${await save(['<script>alert(1)</script>'], 'a.html', { type })}`,
+      )
       expect(Object.fromEntries(headers)).toMatchObject({
         'content-type': 'application/octet-stream',
         'content-disposition': 'attachment',
@@ -146,10 +198,15 @@ describe('saving and serving', () => {
   )
 
   test('a download name stays inside its header', async () => {
-    const { headers } = await app.request(`/${await save([png], 'a')}?as=${encodeURIComponent('é"\n.png')}`, {
-      method: 'HEAD',
-    })
-    expect(headers.get('content-disposition')).toBe(`attachment; filename="___.png"; filename*=UTF-8''%C3%A9%22%0A.png`)
+    const { headers } = await app.request(
+      `/${await save([png], 'a')}?as=${encodeURIComponent('é"\n.png')}`,
+      {
+        method: 'HEAD',
+      },
+    )
+    expect(headers.get('content-disposition')).toBe(
+      `attachment; filename="___.png"; filename*=UTF-8''%C3%A9%22%0A.png`,
+    )
   })
 
   test.each(['none.png', '..%2Fsecret', '.partial-1'])('%s is not found', async (key) => {

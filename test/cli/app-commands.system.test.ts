@@ -19,7 +19,9 @@ const cli = resolve('dist/cli/skep.js')
 
 function run(cwd, command, ...args) {
   return new Promise((done) =>
-    execFile(command, args, { cwd }, (error, out, err) => done({ code: error?.code ?? 0, out, err })),
+    execFile(command, args, { cwd }, (error, out, err) =>
+      done({ code: error?.code ?? 0, out, err }),
+    ),
   )
 }
 const skep = (cwd, ...args) => run(cwd, process.execPath, cli, ...args)
@@ -34,10 +36,15 @@ function scratch() {
 /** A new app inside this repository, where it finds every package but skep without an install. */
 async function newApp(...flags) {
   const folder = join(scratch(), 'My Café')
-  expect(await skep('.', 'new', folder, ...flags)).toMatchObject({ code: 0, out: expect.stringContaining('npm start') })
+  expect(await skep('.', 'new', folder, ...flags)).toMatchObject({
+    code: 0,
+    out: expect.stringContaining('npm start'),
+  })
   mkdirSync(join(folder, 'node_modules/.bin'), { recursive: true })
   symlinkSync(resolve('.'), join(folder, 'node_modules/skep'))
-  writeFileSync(join(folder, 'node_modules/.bin/skep'), `#!/bin/sh\nexec node "${cli}" "$@"\n`, { mode: 0o755 })
+  writeFileSync(join(folder, 'node_modules/.bin/skep'), `#!/bin/sh\nexec node "${cli}" "$@"\n`, {
+    mode: 0o755,
+  })
   return folder
 }
 
@@ -54,7 +61,9 @@ describe('skep new', () => {
       expect(await run(folder, 'npm', 'run', 'check')).toMatchObject({ code: 0 })
       expect(await run(folder, 'npm', 'test')).toMatchObject({ code: 0 })
       const page = await testClient((await npmStart(folder)).url).get('/')
-      expect((await page.submit('Save', { text: 'Hello' })).text).toMatch(/Your note is saved.*Hello/s)
+      expect((await page.submit('Save', { text: 'Hello' })).text).toMatch(
+        /Your note is saved.*Hello/s,
+      )
     },
   )
 
@@ -62,31 +71,41 @@ describe('skep new', () => {
     const [first, second] = await Promise.all([newApp(), newApp('--from', 'file:../skep.tgz')])
     const read = (folder, path) => readFileSync(join(folder, path), 'utf8')
     expect(read(first, 'wrangler.toml')).toContain('name = "my-cafe"')
-    expect([first, second].map((folder) => JSON.parse(read(folder, 'package.json')).dependencies.skep)).toEqual([
-      `file:${resolve('.')}`,
-      'file:../skep.tgz',
-    ])
-    expect(JSON.parse(read(second, 'package.json')).allowScripts).toMatchObject({ 'file:../skep.tgz': true })
+    expect(
+      [first, second].map((folder) => JSON.parse(read(folder, 'package.json')).dependencies.skep),
+    ).toEqual([`file:${resolve('.')}`, 'file:../skep.tgz'])
+    expect(JSON.parse(read(second, 'package.json')).allowScripts).toMatchObject({
+      'file:../skep.tgz': true,
+    })
     expect(read(first, '.dev.vars')).toMatch(/^SESSION_SECRET=[\da-f]{64}$/m)
     expect(read(first, '.dev.vars')).not.toBe(read(second, '.dev.vars'))
   })
 
-  test.each(['package.json', 'src'])('writes nothing where a file %s is in the way', async (name) => {
-    const folder = scratch()
-    writeFileSync(join(folder, name), 'mine')
-    expect(await skep(folder, 'new', '.')).toMatchObject({
-      code: 1,
-      err: expect.stringContaining(`${name} would be overwritten`),
-    })
-    expect([readdirSync(folder), readFileSync(join(folder, name), 'utf8')]).toEqual([[name], 'mine'])
-  })
+  test.each(['package.json', 'src'])(
+    'writes nothing where a file %s is in the way',
+    async (name) => {
+      const folder = scratch()
+      writeFileSync(join(folder, name), 'mine')
+      expect(await skep(folder, 'new', '.')).toMatchObject({
+        code: 1,
+        err: expect.stringContaining(`${name} would be overwritten`),
+      })
+      expect([readdirSync(folder), readFileSync(join(folder, name), 'utf8')]).toEqual([
+        [name],
+        'mine',
+      ])
+    },
+  )
 
   test('refuses an unknown runtime and a missing folder', async () => {
     expect(await skep(scratch(), 'new', 'a', '--runtime', 'worker')).toMatchObject({
       code: 2,
       err: expect.stringContaining('Did you mean "workers"?'),
     })
-    expect(await skep(scratch(), 'new')).toMatchObject({ code: 2, err: expect.stringContaining('DIR is missing') })
+    expect(await skep(scratch(), 'new')).toMatchObject({
+      code: 2,
+      err: expect.stringContaining('DIR is missing'),
+    })
   })
 })
 
@@ -94,10 +113,17 @@ test('skep routes lists routes with their names, and jobs, and no middleware', a
   const { out } = await skep('.', 'routes', '--app', 'examples/blog')
   const rows = out.split('\n').map((line) => line.replace(/ +/g, ' '))
   expect(rows).toEqual(
-    expect.arrayContaining(['GET /signup signup', 'POST /signup', 'ALL /posts/new write', 'job 17 * * * * sessions']),
+    expect.arrayContaining([
+      'GET /signup signup',
+      'POST /signup',
+      'ALL /posts/new write',
+      'job 17 * * * * sessions',
+    ]),
   )
   expect(rows).not.toContain('ALL /*')
-  expect(JSON.parse((await skep('.', 'routes', '--app', 'examples/conduit', '--json')).out).routes).toContainEqual({
+  expect(
+    JSON.parse((await skep('.', 'routes', '--app', 'examples/conduit', '--json')).out).routes,
+  ).toContainEqual({
     method: 'GET',
     path: '/api/tags',
   })
@@ -129,7 +155,10 @@ describe('skep check', () => {
     const schema = join(folder, 'src/schema.ts')
     writeFileSync(
       schema,
-      readFileSync(schema, 'utf8').replace('id: f.id(),', 'id: f.id(), done: f.bool().default(false),'),
+      readFileSync(schema, 'utf8').replace(
+        'id: f.id(),',
+        'id: f.id(), done: f.bool().default(false),',
+      ),
     )
     const { code, out, err } = await skep(folder, 'check')
     expect(out).toMatch(
@@ -138,13 +167,19 @@ describe('skep check', () => {
     expect([code, err.trim().split('\n').length]).toEqual([1, 1])
   })
 
-  test.each(['schema.js', 'src/schema.ts'])('finds that %s has no migrations at all', async (path) => {
-    const folder = scratch()
-    mkdirSync(join(folder, 'src'))
-    const models = 'defineSchema({ Note: { id: f.id() } })'
-    writeFileSync(join(folder, path), `import { defineSchema, f } from 'skep/orm'\nexport const schema = ${models}`)
-    expect((await skep(folder, 'check')).out).toMatch(/failed +migrations\n.*create note/)
-  })
+  test.each(['schema.js', 'src/schema.ts'])(
+    'finds that %s has no migrations at all',
+    async (path) => {
+      const folder = scratch()
+      mkdirSync(join(folder, 'src'))
+      const models = 'defineSchema({ Note: { id: f.id() } })'
+      writeFileSync(
+        join(folder, path),
+        `import { defineSchema, f } from 'skep/orm'\nexport const schema = ${models}`,
+      )
+      expect((await skep(folder, 'check')).out).toMatch(/failed +migrations\n.*create note/)
+    },
+  )
 
   test('says when a module exports no app', async () => {
     const folder = scratch()
@@ -164,5 +199,8 @@ test('skep dev refuses a port that is none, before it migrates', async () => {
 })
 
 test.each(['new', 'dev', 'check', 'routes', 'openapi'])('skep %s has help', async (name) => {
-  expect(await skep('.', name, '--help')).toMatchObject({ code: 0, out: expect.stringMatching(`^Usage: skep ${name}`) })
+  expect(await skep('.', name, '--help')).toMatchObject({
+    code: 0,
+    out: expect.stringMatching(`^Usage: skep ${name}`),
+  })
 })

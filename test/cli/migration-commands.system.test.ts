@@ -1,5 +1,14 @@
 import { execFile } from 'node:child_process'
-import { cpSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs'
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs'
 import { tmpdir } from 'node:os'
 import { dirname, join, resolve } from 'node:path'
 import { expect, onTestFinished, test } from 'vitest'
@@ -22,7 +31,8 @@ function project(fields = 'title: f.string(9)') {
     writeFileSync(join(root, path), text)
   }
   const define = (post) => {
-    const comment = "Comment: { id: f.id(), post: f.foreignKey('Post', { reverse: 'comments', onDelete: 'cascade' }) }"
+    const comment =
+      "Comment: { id: f.id(), post: f.foreignKey('Post', { reverse: 'comments', onDelete: 'cascade' }) }"
     write(
       'src/schema.ts',
       `import { defineSchema, f } from 'skep/orm'\nexport const schema = defineSchema({ Post: { id: f.id(), ${post} }, ${comment} })`,
@@ -33,12 +43,16 @@ function project(fields = 'title: f.string(9)') {
   symlinkSync(resolve('.'), join(root, 'node_modules/skep'))
   define(fields)
   const skep = (...args) => node(root, [resolve('dist/cli/skep.js'), ...args])
-  const wrangler = (...args) => node(root, [resolve('node_modules/wrangler/bin/wrangler.js'), 'd1', ...args, '--local'])
+  const wrangler = (...args) =>
+    node(root, [resolve('node_modules/wrangler/bin/wrangler.js'), 'd1', ...args, '--local'])
   return { root, write, define, skep, wrangler }
 }
 
 const ok = (text) => ({ code: 0, out: expect.stringContaining(text) })
-const failed = (code, pattern) => ({ code, err: expect.stringMatching(new RegExp(`(^|\n)skep: .*${pattern}.*\n$`)) })
+const failed = (code, pattern) => ({
+  code,
+  err: expect.stringMatching(new RegExp(`(^|\n)skep: .*${pattern}.*\n$`)),
+})
 
 test('a schema is migrated, changed, checked, rolled back and inspected', async () => {
   const { root, write, define, skep } = project()
@@ -48,24 +62,32 @@ test('a schema is migrated, changed, checked, rolled back and inspected', async 
   expect(existsSync(join(root, 'data'))).toBe(false)
   expect(await skep('migrate')).toMatchObject(ok('Applied 0001_initial.'))
   define('heading: f.string(9)')
-  expect(await skep('makemigrations', '--check')).toMatchObject(failed(1, 'add post.heading.*Run skep makemigrations'))
-  expect(await skep('makemigrations')).toMatchObject(failed(1, '--rename post.title=heading'))
-  expect(await skep('makemigrations', '--no-rename')).toMatchObject(failed(1, 'destroys the column post.title'))
-  expect(await skep('makemigrations', '--rename', 'post.title=heading', '--name', '../A b')).toMatchObject(
-    ok('sqlite/0002_a_b.sql'),
+  expect(await skep('makemigrations', '--check')).toMatchObject(
+    failed(1, 'add post.heading.*Run skep makemigrations'),
   )
+  expect(await skep('makemigrations')).toMatchObject(failed(1, '--rename post.title=heading'))
+  expect(await skep('makemigrations', '--no-rename')).toMatchObject(
+    failed(1, 'destroys the column post.title'),
+  )
+  expect(
+    await skep('makemigrations', '--rename', 'post.title=heading', '--name', '../A b'),
+  ).toMatchObject(ok('sqlite/0002_a_b.sql'))
   expect(await skep('makemigrations', '--check')).toMatchObject({ code: 0 })
   expect(await skep('migrate', '--check')).toMatchObject({
     code: 1,
     out: expect.stringMatching(/^applied +0001_initial +20.*\npending +0002_a_b\n$/),
   })
   expect(await skep('migrate', '--rollback')).toMatchObject(failed(1, '--allow-data-loss'))
-  expect(await skep('inspectdb', '--out', 'src/schema.ts')).toMatchObject(failed(1, 'is there already'))
-  expect(await skep('inspectdb', '--out', 'found.ts')).toMatchObject(ok('2 models'))
-  expect(await skep('makemigrations', '--schema', 'found.ts', '--migrations', 'other', '--dry-run')).toMatchObject(
-    ok('ON DELETE CASCADE'),
+  expect(await skep('inspectdb', '--out', 'src/schema.ts')).toMatchObject(
+    failed(1, 'is there already'),
   )
-  expect(await skep('migrate', '--rollback', '--allow-data-loss')).toMatchObject(ok('Rolled back 0001_initial.'))
+  expect(await skep('inspectdb', '--out', 'found.ts')).toMatchObject(ok('2 models'))
+  expect(
+    await skep('makemigrations', '--schema', 'found.ts', '--migrations', 'other', '--dry-run'),
+  ).toMatchObject(ok('ON DELETE CASCADE'))
+  expect(await skep('migrate', '--rollback', '--allow-data-loss')).toMatchObject(
+    ok('Rolled back 0001_initial.'),
+  )
 })
 
 test('skep and Wrangler take turns on one local D1 database, and apply nothing twice', async () => {
@@ -82,7 +104,10 @@ test('skep and Wrangler take turns on one local D1 database, and apply nothing t
   await skep('makemigrations')
   expect(await wrangler('migrations', 'apply', 'notes')).toMatchObject({ code: 0 })
   // It is too long for a command line.
-  write('migrations/sqlite/0004_more.sql', `INSERT INTO comment (post_id) VALUES (${' '.repeat(40_000)}1);\n`.repeat(3))
+  write(
+    'migrations/sqlite/0004_more.sql',
+    `INSERT INTO comment (post_id) VALUES (${' '.repeat(40_000)}1);\n`.repeat(3),
+  )
   expect(await skep('migrate')).toMatchObject(ok('Applied 0004_more.'))
   expect(await wrangler('migrations', 'apply', 'notes')).toMatchObject(ok('No migrations to apply'))
   const { out } = await wrangler(
@@ -105,7 +130,9 @@ test.for([
   const skep = (...args) =>
     node('.', ['dist/cli/skep.js', ...args, '--app', 'examples/blog'], { DATABASE_URL: server.url })
   expect(await skep('migrate')).toMatchObject(ok('Applied 0001_initial'))
-  expect(await skep('inspectdb')).toMatchObject(ok("tags: f.manyToMany('Tag', { reverse: 'posts' })"))
+  expect(await skep('inspectdb')).toMatchObject(
+    ok("tags: f.manyToMany('Tag', { reverse: 'posts' })"),
+  )
 })
 
 test('faults are one line with the remedy, and never show credentials', async () => {
@@ -121,7 +148,11 @@ test('faults are one line with the remedy, and never show credentials', async ()
     [['migrate'], 2, 'No database is named'],
     [['migrate', '--app', 'unset'], 1, 'SKEP_UNSET_URL, which is not set'],
     [['migrate', `postgres://me:hunter2@${closed}/db`], 2, 'was not expected'],
-    [['migrate', '--url', `postgres://me:hunter2@${closed}/db`], 1, `Cannot open postgres://${closed}/db`],
+    [
+      ['migrate', '--url', `postgres://me:hunter2@${closed}/db`],
+      1,
+      `Cannot open postgres://${closed}/db`,
+    ],
     [['migrate', '--url', `mysql://me:hunter2#@${closed}/db`], 2, 'percent-encode'],
     [['migrate', '--url', `http://${closed}?authToken=hunter2`], 1, 'out of reach'],
     [['makemigrations'], 1, 'schema.ts could not be loaded. Post.title cannot be indexed'],
@@ -137,9 +168,14 @@ test('a missing client and a Node that cannot load TypeScript are named with the
   const { root } = project()
   const args = ['--no-experimental-strip-types', resolve('dist/cli/skep.js'), 'makemigrations']
   expect(await node(root, args)).toMatchObject(failed(1, 'cannot load TypeScript. Use Node 22.18'))
-  cpSync('dist', join(root, 'alone/dist'), { recursive: true, filter: (path) => !/\.(map|ts)$/.test(path) })
+  cpSync('dist', join(root, 'alone/dist'), {
+    recursive: true,
+    filter: (path) => !/\.(map|ts)$/.test(path),
+  })
   writeFileSync(join(root, 'alone/package.json'), readFileSync('package.json'))
   symlinkSync(resolve('node_modules/hono'), join(root, 'node_modules/hono'))
-  const alone = await node(root, ['alone/dist/cli/skep.js', 'migrate', '--url', 'file:app.db'], { NODE_PATH: '' })
+  const alone = await node(root, ['alone/dist/cli/skep.js', 'migrate', '--url', 'file:app.db'], {
+    NODE_PATH: '',
+  })
   expect(alone).toMatchObject(failed(1, 'npm install @libsql/client'))
 })

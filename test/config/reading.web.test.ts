@@ -43,26 +43,40 @@ describe('values', () => {
     ['-1', 'size'],
     ['30', 'duration'],
     ['5 months', 'duration'],
-  ])('%s is refused as %s even with a default, naming file, line, key and value', (text, getter) => {
-    const error = thrownBy(() => parseConfig(`\nkey = ${text}`)[getter]('key', 1))
-    expect(error.code).toBe('CONFIG_INVALID')
-    expect(error.message).toMatch(/^app\.conf:2: "key" must be /)
-    expect(error.message).toContain(text)
-  })
+  ])(
+    '%s is refused as %s even with a default, naming file, line, key and value',
+    (text, getter) => {
+      const error = thrownBy(() => parseConfig(`\nkey = ${text}`)[getter]('key', 1))
+      expect(error.code).toBe('CONFIG_INVALID')
+      expect(error.message).toMatch(/^app\.conf:2: "key" must be /)
+      expect(error.message).toContain(text)
+    },
+  )
 
   test('a comment after a value stays in it, with a warning unless it is quoted', () => {
     const config = parseConfig('a = shop  # checked\nb = "shop # 1"\nc = x ; y\nd = #fff')
     expect(config.string('a')).toBe('shop  # checked')
-    expect(config.warnings).toEqual([expect.stringContaining('app.conf:1: the value of "a" includes what looks like')])
+    expect(config.warnings).toEqual([
+      expect.stringContaining('app.conf:1: the value of "a" includes what looks like'),
+    ])
   })
 
-  test.each(['dev.', 'ｄｅｖ', 'dev # for now'])('the run mode %s is refused, not taken for prod', (mode) => {
-    expect(() => parseConfig(`runmode = ${mode}`)).toThrow('app.conf:1: "runmode" must be a plain name')
-  })
+  test.each(['dev.', 'ｄｅｖ', 'dev # for now'])(
+    'the run mode %s is refused, not taken for prod',
+    (mode) => {
+      expect(() => parseConfig(`runmode = ${mode}`)).toThrow(
+        'app.conf:1: "runmode" must be a plain name',
+      )
+    },
+  )
 
   test('a blank value takes the default unless it is read as text', () => {
     const config = parseConfig('port =')
-    expect([config.int('port', 1), config.string('port', 'x'), config.has('port')]).toEqual([1, '', false])
+    expect([config.int('port', 1), config.string('port', 'x'), config.has('port')]).toEqual([
+      1,
+      '',
+      false,
+    ])
   })
 
   test('names of built-in properties are ordinary keys', () => {
@@ -88,12 +102,20 @@ describe('lookup', () => {
   })
 
   test('the mode is prod unless said', () => {
-    expect([parseConfig('').runMode, parseConfig('').dev, parseConfig(text).dev]).toEqual(['prod', false, true])
+    expect([parseConfig('').runMode, parseConfig('').dev, parseConfig(text).dev]).toEqual([
+      'prod',
+      false,
+      true,
+    ])
   })
 
   test('a section is an object, with the run mode and the environment applied', () => {
     const env = { APP_DB__MAX_IDLE: '9', APP_DB__USER: 'ann', APP_DB__BINDING: {} }
-    expect(parseConfig(text, { env }).section('DB')).toEqual({ url: 'local', 'max-idle': '9', user: 'ann' })
+    expect(parseConfig(text, { env }).section('DB')).toEqual({
+      url: 'local',
+      'max-idle': '9',
+      user: 'ann',
+    })
     expect(parseConfig(text).section('default')).toEqual({ runmode: 'Dev', port: '2', name: 'a' })
   })
 
@@ -157,7 +179,9 @@ describe('files', () => {
     ['port: 80', 'Put "=" between'],
     ['= 1', 'app.conf:1'],
   ])('%j is refused', (text, message) => {
-    expect(() => parseConfig(text, { files: { a: 'include b', b: 'include a', c: '' } })).toThrow(message)
+    expect(() => parseConfig(text, { files: { a: 'include b', b: 'include a', c: '' } })).toThrow(
+      message,
+    )
   })
 
   const sample = '# Café\nname = “Zoë” €5\n\n[db]\nport = 5432\n'
@@ -166,9 +190,12 @@ describe('files', () => {
   const encodings = {
     'UTF-8': (text) => new TextEncoder().encode(text),
     'UTF-8 with a BOM': (text) => new TextEncoder().encode(`\ufeff${text}`),
-    'UTF-16LE': (text) => Uint8Array.from(units(`\ufeff${text}`).flatMap((unit) => [unit & 255, unit >> 8])),
-    'UTF-16BE with no BOM': (text) => Uint8Array.from(units(text).flatMap((unit) => [unit >> 8, unit & 255])),
-    'Windows-1252': (text) => Uint8Array.from(text, (letter) => high[letter] ?? letter.charCodeAt(0)),
+    'UTF-16LE': (text) =>
+      Uint8Array.from(units(`\ufeff${text}`).flatMap((unit) => [unit & 255, unit >> 8])),
+    'UTF-16BE with no BOM': (text) =>
+      Uint8Array.from(units(text).flatMap((unit) => [unit >> 8, unit & 255])),
+    'Windows-1252': (text) =>
+      Uint8Array.from(text, (letter) => high[letter] ?? letter.charCodeAt(0)),
   }
   test.each(Object.keys(encodings))('reads the same in %s with any line ending', (name) => {
     for (const ending of ['\n', '\r\n', '\r']) {
@@ -183,5 +210,9 @@ test.each([
   ['logredact = card_pin\n[bank]\ncard-pin = hunter2', 'bank::card-pin'],
 ])('an error about %j keeps back what the log would', (text, key) => {
   const { code, message } = thrownBy(() => parseConfig(text).int(key))
-  expect([code, message.includes(key), message.includes('hunter2')]).toEqual(['CONFIG_INVALID', true, false])
+  expect([code, message.includes(key), message.includes('hunter2')]).toEqual([
+    'CONFIG_INVALID',
+    true,
+    false,
+  ])
 })

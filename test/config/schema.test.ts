@@ -17,8 +17,11 @@ const Settings = z.object({
 const units = { durations: ['db::timeout'], sizes: ['maxmemory'] }
 
 test('gives a typed object, reading each key as its declared type', () => {
-  const text = 'appname = 007\nratio = .5\nports = 1; 2\nmaxmemory = 1KiB\n[db]\ntimeout = 2s\ndebug = on'
-  expect(bindConfig(parseConfig(text, { env: { APP_DB__URL: 'libsql://db' } }), Settings, units)).toEqual({
+  const text =
+    'appname = 007\nratio = .5\nports = 1; 2\nmaxmemory = 1KiB\n[db]\ntimeout = 2s\ndebug = on'
+  expect(
+    bindConfig(parseConfig(text, { env: { APP_DB__URL: 'libsql://db' } }), Settings, units),
+  ).toEqual({
     appName: '007',
     perPage: 10,
     ratio: 0.5,
@@ -29,7 +32,9 @@ test('gives a typed object, reading each key as its declared type', () => {
 })
 
 test('reports every problem at once, each with its place', () => {
-  const config = parseConfig('perpage = 0\nports = 1; x\n[db]\nurl = ${DB_URL}\ntimeout = soon\n[mail]\nfrom = me')
+  const config = parseConfig(
+    'perpage = 0\nports = 1; x\n[db]\nurl = ${DB_URL}\ntimeout = soon\n[mail]\nfrom = me',
+  )
   const { code, message } = thrownBy(() => bindConfig(config, Settings, units))
   expect(code).toBe('CONFIG_INVALID')
   expect(message.split('\n')).toEqual([
@@ -44,15 +49,30 @@ test('reports every problem at once, each with its place', () => {
 })
 
 test("keeps a secret out of the schema's own message", () => {
-  const schema = z.object({ apiKey: z.string().min(20, { error: (issue) => `${issue.input} is short` }) })
-  expect(() => bindConfig(parseConfig('apikey = hunter2'), schema)).toThrow('"apiKey": [redacted] is short')
+  const schema = z.object({
+    apiKey: z.string().min(20, { error: (issue) => `${issue.input} is short` }),
+  })
+  expect(() => bindConfig(parseConfig('apikey = hunter2'), schema)).toThrow(
+    '"apiKey": [redacted] is short',
+  )
 })
 
 test.each([
-  ['t', t.object({ id: t.int64(), from: t.datetime(), db: t.object({ pool: t.int().default(2), tls: t.bool() }) })],
+  [
+    't',
+    t.object({
+      id: t.int64(),
+      from: t.datetime(),
+      db: t.object({ pool: t.int().default(2), tls: t.bool() }),
+    }),
+  ],
   [
     'valibot',
-    v.object({ id: v.bigint(), from: v.date(), db: v.object({ pool: v.optional(v.number(), 2), tls: v.boolean() }) }),
+    v.object({
+      id: v.bigint(),
+      from: v.date(),
+      db: v.object({ pool: v.optional(v.number(), 2), tls: v.boolean() }),
+    }),
   ],
 ])('a schema of %s binds too', (_, schema) => {
   const config = parseConfig('id = 9007199254740993\nfrom = 2026-01-02\n[db]\ntls = yes')

@@ -2,7 +2,8 @@ import * as fc from 'fast-check'
 import { parseConfig } from 'skep/config'
 import { expect, test } from 'vitest'
 
-const text = '# About\r\nAppName  =  shop\r\nSecret = ${KEY}\r\n\r\n; Storage\r\n[DB]\r\nURL = a\r\n# The end\r\n'
+const text =
+  '# About\r\nAppName  =  shop\r\nSecret = ${KEY}\r\n\r\n; Storage\r\n[DB]\r\nURL = a\r\n# The end\r\n'
 
 test('writes back order, case, comments and line endings, and no expanded secret', () => {
   const config = parseConfig(text, { env: { KEY: 'hunter2', APP_APPNAME: 'other' } })
@@ -56,7 +57,10 @@ test('any one-line value reads back the same, before and after saving', () => {
     const options = { env: { KEY: 'hunter2' } }
     const config = parseConfig(text, options)
     config.set(key, value)
-    expect([config.string(key), parseConfig(config.serialize(), options).string(key)]).toEqual([value, value])
+    expect([config.string(key), parseConfig(config.serialize(), options).string(key)]).toEqual([
+      value,
+      value,
+    ])
   })
   fc.assert(property, { seed: 1, numRuns: 500 })
 })

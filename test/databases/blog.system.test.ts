@@ -15,13 +15,26 @@ async function visit(url, name) {
   const client = testClient(url, { headers: { accept: 'text/html' } })
   await (await client.get('/signup')).submit('Sign up', { name, password: 'correct horse' })
   const title = `ÉTÉ 100% ${name}`
-  const post = await (await client.get('/posts/new')).submit('Save', { title, body: "It's \\", tags: 'sun, sea' })
-  expect((await post.submit('Post comment', { body: 'Hi' })).text).toContain('Your comment is posted')
+  const post = await (await client.get('/posts/new')).submit('Save', {
+    title,
+    body: "It's \\",
+    tags: 'sun, sea',
+  })
+  expect((await post.submit('Post comment', { body: 'Hi' })).text).toContain(
+    'Your comment is posted',
+  )
   const edited = await (await client.get(`${post.path}/edit`)).submit('Save', { tags: 'sea, sand' })
   expect(
-    (await client.get(`/api/posts?tag=sand&q=${encodeURIComponent(title.toLowerCase())}`)).json().rows,
+    (await client.get(`/api/posts?tag=sand&q=${encodeURIComponent(title.toLowerCase())}`)).json()
+      .rows,
   ).toMatchObject([
-    { title, body: "It's \\", author: { name }, tags: [{ name: 'sand' }, { name: 'sea' }], commentCount: 1 },
+    {
+      title,
+      body: "It's \\",
+      author: { name },
+      tags: [{ name: 'sand' }, { name: 'sea' }],
+      commentCount: 1,
+    },
   ])
   await edited.submit('Delete it and its comments')
   expect((await client.get(post.path)).status).toBe(404)
@@ -36,11 +49,13 @@ async function visit(url, name) {
 const hyperdrive = {
   postgres: {
     user: (db) => db.sql`CREATE USER worker SUPERUSER PASSWORD 'secret'`.execute(),
-    open: (db) => db.sql`SELECT count(*) FROM pg_stat_activity WHERE usename = 'worker'`.valuesFlat(),
+    open: (db) =>
+      db.sql`SELECT count(*) FROM pg_stat_activity WHERE usename = 'worker'`.valuesFlat(),
   },
   mysql: {
     user: (db) => db.sql`GRANT ALL ON test.* TO worker@localhost IDENTIFIED BY 'secret'`.execute(),
-    open: (db) => db.sql`SELECT count(*) FROM information_schema.processlist WHERE user = 'worker'`.valuesFlat(),
+    open: (db) =>
+      db.sql`SELECT count(*) FROM information_schema.processlist WHERE user = 'worker'`.valuesFlat(),
   },
 }
 
@@ -62,13 +77,20 @@ for (const [name, start] of Object.entries(useBackends())) {
       bundle ??= await bundleWorker(`${apps}/wrangler.toml`)
       const through = hyperdrive[name]
       await through?.user(db)
-      const hyperdrives = through && { HYPERDRIVE: env.DATABASE_URL.replace(/\w+@/, 'worker:secret@') }
+      const hyperdrives = through && {
+        HYPERDRIVE: env.DATABASE_URL.replace(/\w+@/, 'worker:secret@'),
+      }
       const worker = await startWorker({ options: { ...bundle.options, hyperdrives } }, env)
       onTestFinished(() => worker.stop())
       const client = testClient(worker.url)
       for (const _ of [1, 2, 3]) {
         expect((await client.get('/api/posts')).status, worker.output()).toBe(200)
-        const exact = { ...sample, big: '9007199254740993n', bytes: [0, 255, 128, 1], at: '2024-03-31T01:30:00.123Z' }
+        const exact = {
+          ...sample,
+          big: '9007199254740993n',
+          bytes: [0, 255, 128, 1],
+          at: '2024-03-31T01:30:00.123Z',
+        }
         expect((await client.get('/specimen')).json()).toEqual(exact)
       }
       await visit(worker.url, `Åsa ${name}`)

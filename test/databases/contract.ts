@@ -43,11 +43,14 @@ const awkward = [
   '\\x41',
 ]
 const anyText = fc
-  .array(fc.oneof(fc.constantFrom(...awkward), fc.string({ unit: 'binary', maxLength: 3 })), { maxLength: 8 })
+  .array(fc.oneof(fc.constantFrom(...awkward), fc.string({ unit: 'binary', maxLength: 3 })), {
+    maxLength: 8,
+  })
   .map((pieces) => pieces.join('').replaceAll('\0', ''))
 
 /** All that a log or a crash could show of an error. */
-export const shown = (error) => inspect(error, { depth: 9, showHidden: true, maxStringLength: null })
+export const shown = (error) =>
+  inspect(error, { depth: 9, showHidden: true, maxStringLength: null })
 
 /** What a driver owes beyond the ORM's conformance suite. */
 export function driverContract(open) {
@@ -58,16 +61,23 @@ export function driverContract(open) {
     })
 
     test('gives any text back unchanged, and finds it', async () => {
-      const roundTrip = fc.asyncProperty(fc.array(anyText, { minLength: 10, maxLength: 20 }), async (texts) => {
-        const [, , stored, found, raw] = await db.batch((b) => [
-          b.Note.allRows().delete(),
-          b.Note.insertMany(texts.map((text) => ({ text }))),
-          b.Note.valuesFlat('text'),
-          b.Note.filter({ text: texts[0] }).valuesFlat('text'),
-          b.sql`SELECT ${texts[1]} AS a, ${texts[2]} AS a`.valuesList(),
-        ])
-        expect([stored, found, raw]).toEqual([texts, texts.filter((text) => text === texts[0]), [texts.slice(1, 3)]])
-      })
+      const roundTrip = fc.asyncProperty(
+        fc.array(anyText, { minLength: 10, maxLength: 20 }),
+        async (texts) => {
+          const [, , stored, found, raw] = await db.batch((b) => [
+            b.Note.allRows().delete(),
+            b.Note.insertMany(texts.map((text) => ({ text }))),
+            b.Note.valuesFlat('text'),
+            b.Note.filter({ text: texts[0] }).valuesFlat('text'),
+            b.sql`SELECT ${texts[1]} AS a, ${texts[2]} AS a`.valuesList(),
+          ])
+          expect([stored, found, raw]).toEqual([
+            texts,
+            texts.filter((text) => text === texts[0]),
+            [texts.slice(1, 3)],
+          ])
+        },
+      )
       await fc.assert(roundTrip, { seed: 4, numRuns: 30, examples: [[awkward], [['', '', '']]] })
     })
 
@@ -80,10 +90,13 @@ export function driverContract(open) {
           await failure(db.batch((b) => [b.Note.count(), b.Note.insert({ code })])),
           await failure(db.sql`SELECT FROM WHERE ${code}`.all()),
           await failure(db.sql`INSERT INTO note (id, text) VALUES (${code}, nonsense)`.execute()),
-          await failure(db.Note.filter(sql`json_extract('1', ${code}) = ${code} AND nonsense(id)`).all()),
+          await failure(
+            db.Note.filter(sql`json_extract('1', ${code}) = ${code} AND nonsense(id)`).all(),
+          ),
         ]
-        if (db.driver.dialect.name !== 'mysql')
+        if (db.driver.dialect.name !== 'mysql') {
           errors.push(await failure(db.sql`UPDATE note SET id = ${code}`.execute()))
+        }
         expect(errors[0]).toMatchObject({ code: 'UNIQUE_VIOLATION', fields: ['code'] })
         expect(errors[3].message).toContain('nonsense')
         expect(shown(errors)).not.toMatch(/hunter2|68756e74657232|bridge-(password|token)/)
@@ -91,8 +104,13 @@ export function driverContract(open) {
     )
 
     test('names a missing table', async () => {
-      const error = await failure(connect(defineSchema({ Absent: { id: f.id() } }), db.driver).Absent.count())
-      expect(error).toMatchObject({ code: 'TABLE_MISSING', message: expect.stringContaining('absent') })
+      const error = await failure(
+        connect(defineSchema({ Absent: { id: f.id() } }), db.driver).Absent.count(),
+      )
+      expect(error).toMatchObject({
+        code: 'TABLE_MISSING',
+        message: expect.stringContaining('absent'),
+      })
     })
   })
 }
@@ -100,6 +118,8 @@ export function driverContract(open) {
 /** The session store's own conformance checks, on a driver. */
 export function keepsSessions(open) {
   describe('as a session store', () => {
-    for (const { name, run } of sessionStoreChecks((table) => sqlStore(open(), { table }))) test.concurrent(name, run)
+    for (const { name, run } of sessionStoreChecks((table) => sqlStore(open(), { table }))) {
+      test.concurrent(name, run)
+    }
   })
 }

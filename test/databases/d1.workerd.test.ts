@@ -24,10 +24,16 @@ describe('with replicas', () => {
   }
   const driver = d1WithReplicas(binding)
   const app = new Hono()
-    .use(database(schema, driver, { databases: { other: d1WithReplicas(binding, { cookie: 'other' }) } }))
+    .use(
+      database(schema, driver, {
+        databases: { other: d1WithReplicas(binding, { cookie: 'other' }) },
+      }),
+    )
     .get('/idle', (c) => c.text(''))
     .get('/other', async (c) => c.json(await c.var.db.using('other').Mark.count()))
-    .get('/shared', async (c) => c.json(await c.var.db.Mark.count(), 200, { 'cache-control': 'public, max-age=9' }))
+    .get('/shared', async (c) =>
+      c.json(await c.var.db.Mark.count(), 200, { 'cache-control': 'public, max-age=9' }),
+    )
     .get('/', async (c) => c.json([await c.var.db.Mark.count(), await c.var.db.Mark.exists()]))
     .post('/', async (c) => (await c.var.db.Mark.insert({})) && Response.redirect(c.req.url, 303))
 
@@ -48,14 +54,23 @@ describe('with replicas', () => {
   })
 
   test('a token starts on the primary, and a cookie that is no bookmark is passed over', async () => {
-    const sent = [{ authorization: 'Bearer a' }, { cookie: 'skep_d1=1.nonsense' }, { cookie: 'skep_d1=first-primary' }]
+    const sent = [
+      { authorization: 'Bearer a' },
+      { cookie: 'skep_d1=1.nonsense' },
+      { cookie: 'skep_d1=first-primary' },
+    ]
     for (const headers of sent) expect((await app.request('/', { headers })).status).toBe(200)
     expect(starts).toEqual(['first-primary', 'first-unconstrained', 'first-unconstrained'])
   })
 
   test('each database has its own cookie, and a public response has none', async () => {
-    const cookies = async (path) => (await app.request(path)).headers.getSetCookie().map((line) => line.split('=')[0])
-    expect([await cookies('/other'), await cookies('/shared'), await cookies('/idle')]).toEqual([['other'], [], []])
+    const cookies = async (path) =>
+      (await app.request(path)).headers.getSetCookie().map((line) => line.split('=')[0])
+    expect([await cookies('/other'), await cookies('/shared'), await cookies('/idle')]).toEqual([
+      ['other'],
+      [],
+      [],
+    ])
   })
 
   test('work outside a request goes to the primary', async () => {

@@ -26,48 +26,51 @@ describe('over HTTP', () => {
 
 describe('in memory', () => driverContract(() => drivers.libsql(':memory:')))
 
-describe.each(['delete', 'wal'])('in a file that another client locks, in journal mode %s', (mode) => {
-  const schema = defineSchema({ Mark: { id: f.id() } })
-  const pause = () => new Promise((resolve) => setTimeout(resolve, 30))
+describe.each(['delete', 'wal'])(
+  'in a file that another client locks, in journal mode %s',
+  (mode) => {
+    const schema = defineSchema({ Mark: { id: f.id() } })
+    const pause = () => new Promise((resolve) => setTimeout(resolve, 30))
 
-  async function locked(by) {
-    const folder = mkdtempSync(join(tmpdir(), 'skep-locks-'))
-    onTestFinished(() => rmSync(folder, { recursive: true }))
-    const url = `file:${folder}/data.db`
-    const db = await fresh(drivers.libsql(url), schema)
-    expect(await db.sql([`PRAGMA journal_mode = ${mode}`]).valuesFlat()).toEqual([mode])
-    await db.Mark.count()
-    const holder = await createClient({ url }).transaction('deferred')
-    await holder.executeMultiple(by)
-    return { db, holder, other: connect(schema, drivers.libsql(url)) }
-  }
+    async function locked(by) {
+      const folder = mkdtempSync(join(tmpdir(), 'skep-locks-'))
+      onTestFinished(() => rmSync(folder, { recursive: true }))
+      const url = `file:${folder}/data.db`
+      const db = await fresh(drivers.libsql(url), schema)
+      expect(await db.sql([`PRAGMA journal_mode = ${mode}`]).valuesFlat()).toEqual([mode])
+      await db.Mark.count()
+      const holder = await createClient({ url }).transaction('deferred')
+      await holder.executeMultiple(by)
+      return { db, holder, other: connect(schema, drivers.libsql(url)) }
+    }
 
-  test.each([
-    ['a writer', 'ROLLBACK; BEGIN EXCLUSIVE'],
-    ['a reader', 'SELECT * FROM mark'],
-  ])('waits for %s, then commits everything and keeps no lock', async (_, by) => {
-    const { db, holder, other } = await locked(by)
-    const work = Promise.all([
-      ...range(30, () => connect(schema, db.driver).Mark.count()),
-      db.Mark.insert({ id: 1 }),
-      db.batch((b) => [b.Mark.insert({ id: 2 }), b.Mark.insert({ id: 3 })]),
-      db.transaction((tx) => tx.Mark.insert({ id: 4 })),
-      db.sql`VACUUM`.execute(),
-    ])
-    await pause()
-    holder.close()
-    await work
-    await db.Mark.insert({ id: 5 })
-    await other.Mark.insert({ id: 6 })
-    expect(await ids(other.Mark)).toEqual([1, 2, 3, 4, 5, 6])
-  })
+    test.each([
+      ['a writer', 'ROLLBACK; BEGIN EXCLUSIVE'],
+      ['a reader', 'SELECT * FROM mark'],
+    ])('waits for %s, then commits everything and keeps no lock', async (_, by) => {
+      const { db, holder, other } = await locked(by)
+      const work = Promise.all([
+        ...range(30, () => connect(schema, db.driver).Mark.count()),
+        db.Mark.insert({ id: 1 }),
+        db.batch((b) => [b.Mark.insert({ id: 2 }), b.Mark.insert({ id: 3 })]),
+        db.transaction((tx) => tx.Mark.insert({ id: 4 })),
+        db.sql`VACUUM`.execute(),
+      ])
+      await pause()
+      holder.close()
+      await work
+      await db.Mark.insert({ id: 5 })
+      await other.Mark.insert({ id: 6 })
+      expect(await ids(other.Mark)).toEqual([1, 2, 3, 4, 5, 6])
+    })
 
-  test('gives up on a lock that stays, with nothing written', async () => {
-    const { db, holder } = await locked('ROLLBACK; BEGIN IMMEDIATE')
-    vi.useFakeTimers()
-    const failed = failure(db.Mark.insert({}))
-    await vi.advanceTimersByTimeAsync(11_000).finally(vi.useRealTimers)
-    holder.close()
-    expect([(await failed).code, await db.Mark.count()]).toEqual(['DATABASE_BUSY', 0])
-  })
-})
+    test('gives up on a lock that stays, with nothing written', async () => {
+      const { db, holder } = await locked('ROLLBACK; BEGIN IMMEDIATE')
+      vi.useFakeTimers()
+      const failed = failure(db.Mark.insert({}))
+      await vi.advanceTimersByTimeAsync(11_000).finally(vi.useRealTimers)
+      holder.close()
+      expect([(await failed).code, await db.Mark.count()]).toEqual(['DATABASE_BUSY', 0])
+    })
+  },
+)

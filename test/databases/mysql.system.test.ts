@@ -80,5 +80,7 @@ describe.skipIf(!start)('MariaDB', () => {
 })
 
 test("refuses PlanetScale's single connection, whose session all requests would share", () => {
-  expect(() => planetscale(connectPlanetscale({ url: 'http://a:b@127.0.0.1:1' }))).toThrow('new Client')
+  expect(() => planetscale(connectPlanetscale({ url: 'http://a:b@127.0.0.1:1' }))).toThrow(
+    'new Client',
+  )
 })

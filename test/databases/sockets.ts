@@ -18,21 +18,25 @@ export function socketBehaviour(pool, single) {
     return driver
   }
 
-  test.each(['a pool', 'one connection'])('rolls back a batch that ran out of time, on %s', async (kind) => {
-    const driver = kind === 'a pool' ? pool() : await alone()
-    await db.transaction(async (tx) => {
-      await tx.Tally.forUpdate().get(2)
-      const hurried = connect(schema, driver, { timeout: 0.3 })
-      const error = await failure(hurried.batch((b) => [bump(b, 1), bump(b, 2)]))
-      expect(error).toMatchObject({ code: 'DATABASE_TIMEOUT', status: 503 })
-    })
-    await bump(connect(schema, driver), 1)
-    expect(await db.Tally.valuesFlat('n')).toEqual([1, 0])
-  })
+  test.each(['a pool', 'one connection'])(
+    'rolls back a batch that ran out of time, on %s',
+    async (kind) => {
+      const driver = kind === 'a pool' ? pool() : await alone()
+      await db.transaction(async (tx) => {
+        await tx.Tally.forUpdate().get(2)
+        const hurried = connect(schema, driver, { timeout: 0.3 })
+        const error = await failure(hurried.batch((b) => [bump(b, 1), bump(b, 2)]))
+        expect(error).toMatchObject({ code: 'DATABASE_TIMEOUT', status: 503 })
+      })
+      await bump(connect(schema, driver), 1)
+      expect(await db.Tally.valuesFlat('n')).toEqual([1, 0])
+    },
+  )
 
   test('keeps the transactions of one connection apart', async () => {
     const shared = connect(schema, await alone())
-    const undone = () => failure(shared.transaction((tx) => bump(tx, 1).then(() => Promise.reject(new Error('No.')))))
+    const undone = () =>
+      failure(shared.transaction((tx) => bump(tx, 1).then(() => Promise.reject(new Error('No.')))))
     await Promise.all(range(10, (at) => (at % 2 ? undone() : bump(shared, 1))))
     expect(await db.Tally.valuesFlat('n')).toEqual([5, 0])
   })

@@ -10,11 +10,19 @@ export const editor = { name: 'editor', password: 'the dev password' }
 
 /** The blog as a real server with a new database. In dev mode, the default here, it has the sample posts. */
 export async function startBlog(runtime, variables = {}) {
-  const env = { APP_RUNMODE: 'dev', DEV_PASSWORD: editor.password, SESSION_SECRET: 's'.repeat(32), ...variables }
+  const env = {
+    APP_RUNMODE: 'dev',
+    DEV_PASSWORD: editor.password,
+    SESSION_SECRET: 's'.repeat(32),
+    ...variables,
+  }
   if (runtime === 'workerd') {
     const bundle = await bundleWorker('wrangler.toml')
     const server = await startWorker(bundle, env)
-    await prepare(node({ root: 'examples/blog', env }), d1(await server.miniflare.getD1Database('DB')))
+    await prepare(
+      node({ root: 'examples/blog', env }),
+      d1(await server.miniflare.getD1Database('DB')),
+    )
     return { ...server, stop: () => server.stop().then(bundle.remove) }
   }
   const folder = mkdtempSync(join(tmpdir(), 'skep-blog-'))

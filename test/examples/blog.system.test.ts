@@ -5,10 +5,13 @@ import { editor, startBlog } from './blog-servers.ts'
 
 const password = 'correct horse'
 const png = Uint8Array.from(
-  atob('iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAADUlEQVR42mP8z8BQDwAEhQGAhKmMIQAAAABJRU5ErkJggg=='),
+  atob(
+    'iVBORw0KGgoAAAANSUhEUgAAAAEAAAABCAYAAAAfFcSJAAAADUlEQVR42mP8z8BQDwAEhQGAhKmMIQAAAABJRU5ErkJggg==',
+  ),
   (letter) => letter.charCodeAt(0),
 )
-const titles = (page) => Array.from(page.text.matchAll(/<h2><a [^>]*>(.*?)<\/a>/g), ([, title]) => title)
+const titles = (page) =>
+  Array.from(page.text.matchAll(/<h2><a [^>]*>(.*?)<\/a>/g), ([, title]) => title)
 
 async function signUp(url, name) {
   const client = testClient(url, { headers: { accept: 'text/html' } })
@@ -30,7 +33,10 @@ describe.each(['workerd', 'node', 'deno'])('the blog on %s', (runtime) => {
   test('lists the sample posts in pages, with its stylesheet', async () => {
     const client = testClient(blog.url)
     const first = await client.get('/')
-    expect([titles(first).length, first.text.includes('href="/?page=2" rel="next"')]).toEqual([5, true])
+    expect([titles(first).length, first.text.includes('href="/?page=2" rel="next"')]).toEqual([
+      5,
+      true,
+    ])
     expect(titles(await client.get('/?page=2'))).toEqual(['What is a skep?'])
     expect(first.headers.has('set-cookie')).toBe(false)
     expect((await client.get('/style.css')).headers.get('content-type')).toContain('text/css')
@@ -40,17 +46,26 @@ describe.each(['workerd', 'node', 'deno'])('the blog on %s', (runtime) => {
     const client = await signUp(blog.url, 'Zoë')
     expect((await client.get('/')).text).not.toContain('Welcome, Zoë')
 
-    const post = await write(client, { title: 'ÉTÉ <b>100%</b>', body: 'One\nTwo', tags: 'Sun, sun , sea,' })
-    expect(post.text).toMatch(/Your post is saved.*<h1>ÉTÉ &lt;b&gt;100%&lt;\/b&gt;<\/h1>.*>sea<.*>sun<.*One\nTwo/s)
+    const post = await write(client, {
+      title: 'ÉTÉ <b>100%</b>',
+      body: 'One\nTwo',
+      tags: 'Sun, sun , sea,',
+    })
+    expect(post.text).toMatch(
+      /Your post is saved.*<h1>ÉTÉ &lt;b&gt;100%&lt;\/b&gt;<\/h1>.*>sea<.*>sun<.*One\nTwo/s,
+    )
     const home = await client.get('/')
-    for (const q of ['été', '%'])
+    for (const q of ['été', '%']) {
       expect(titles(await home.submit('Search', { q }))).toEqual(['ÉTÉ &lt;b&gt;100%&lt;/b&gt;'])
+    }
     expect(titles(await client.get('/?tag=sea'))).toHaveLength(1)
     expect((await post.submit('Post comment', { body: '<script>hi' })).text).toMatch(
       /Your comment is posted.*&lt;script&gt;hi/s,
     )
 
-    const edited = await (await client.get(`${post.path}/edit`)).submit('Save', { tags: 'sea, sand' })
+    const edited = await (await client.get(`${post.path}/edit`)).submit('Save', {
+      tags: 'sea, sand',
+    })
     expect(edited.path).toBe(post.path)
     expect((await client.get('/api/posts?tag=sand')).json()).toEqual({
       rows: [
@@ -69,7 +84,10 @@ describe.each(['workerd', 'node', 'deno'])('the blog on %s', (runtime) => {
 
     const afterDelete = await edited.submit('Delete it and its comments')
     expect(afterDelete.text).toContain('Your post is deleted.')
-    expect(await client.get(post.path)).toMatchObject({ status: 404, text: expect.stringContaining('See all posts') })
+    expect(await client.get(post.path)).toMatchObject({
+      status: 404,
+      text: expect.stringContaining('See all posts'),
+    })
 
     const cookie = `session=${client.cookie('session')}`
     expect((await afterDelete.submit('Log out Zoë')).text).toContain('You are logged out.')
@@ -83,37 +101,55 @@ describe.each(['workerd', 'node', 'deno'])('the blog on %s', (runtime) => {
     const page = await write(client, { title: ' ', body: 'Long </textarea> thoughts' })
     expect(page.status).toBe(422)
     expect(page.text).toMatch(/name="title"[^>]*aria-invalid[^>]*>\s*<p class="error"/)
-    expect((await page.submit('Save', { title: 'Mended' })).text).toContain('Long &lt;/textarea&gt; thoughts')
+    expect((await page.submit('Save', { title: 'Mended' })).text).toContain(
+      'Long &lt;/textarea&gt; thoughts',
+    )
 
     const visitor = testClient(blog.url)
-    const taken = await (await visitor.get('/signup')).submit('Sign up', { name: 'FORMS', password })
+    const taken = await (await visitor.get('/signup')).submit('Sign up', {
+      name: 'FORMS',
+      password,
+    })
     expect(taken.text).toMatch(/value="FORMS".*That name is taken/s)
     expect(taken.text).not.toContain(password)
-    expect((await (await visitor.get('/login')).submit('Log in', { name: 'Forms', password: 'wrong' })).text).toContain(
-      'do not match',
-    )
+    expect(
+      (await (await visitor.get('/login')).submit('Log in', { name: 'Forms', password: 'wrong' }))
+        .text,
+    ).toContain('do not match')
   })
 
   test("only its author changes a post, and never from another site's page", async () => {
     const stranger = await signUp(blog.url, 'Stranger')
     const body = new URLSearchParams({ title: 'Mine', body: 'now' })
-    for (const path of ['/posts/1/edit', '/posts/1/delete'])
+    for (const path of ['/posts/1/edit', '/posts/1/delete']) {
       expect((await stranger.post(path, { body })).status).toBe(403)
+    }
     const author = testClient(blog.url)
     await (await author.get('/login')).submit('Log in', editor)
-    expect((await author.post('/posts/1/delete', { headers: { 'sec-fetch-site': 'cross-site' } })).status).toBe(403)
+    expect(
+      (await author.post('/posts/1/delete', { headers: { 'sec-fetch-site': 'cross-site' } }))
+        .status,
+    ).toBe(403)
     expect((await author.get('/posts/1/edit')).text).toContain('value="What is a skep?"')
   })
 
   test('a cover is stored, served so that it cannot run, and removed with its post', async () => {
     const client = await signUp(blog.url, 'Painter')
-    const fake = await write(client, { cover: new File(['<script>alert(1)</script>'], 'a.png', { type: 'image/png' }) })
+    const fake = await write(client, {
+      cover: new File(['<script>alert(1)</script>'], 'a.png', { type: 'image/png' }),
+    })
     expect([fake.status, fake.text.includes('Choose a picture.')]).toEqual([422, true])
 
-    const post = await write(client, { cover: new File([png], '../../page.html', { type: 'image/png' }) })
+    const post = await write(client, {
+      cover: new File([png], '../../page.html', { type: 'image/png' }),
+    })
     const [, path] = /class="cover" src="(.*?)"/.exec(post.text)
     const { bytes, headers } = await client.get(path)
-    expect([path.endsWith('.png'), bytes, headers.get('content-type')]).toEqual([true, png, 'image/png'])
+    expect([path.endsWith('.png'), bytes, headers.get('content-type')]).toEqual([
+      true,
+      png,
+      'image/png',
+    ])
     expect(headers.get('content-security-policy')).toContain('sandbox')
     expect((await (await client.get(`${post.path}/edit`)).submit('Save')).text).toContain(path)
     await post.submit('Delete it and its comments')
@@ -122,9 +158,15 @@ describe.each(['workerd', 'node', 'deno'])('the blog on %s', (runtime) => {
 
   test('a client generated from its valid API description searches the posts', async () => {
     const document = (await testClient(blog.url).get('/api/docs/openapi.json')).json()
-    expect([await validateOpenApi(document), Object.keys(document.paths)]).toEqual([{ valid: true }, ['/api/posts']])
+    expect([await validateOpenApi(document), Object.keys(document.paths)]).toEqual([
+      { valid: true },
+      ['/api/posts'],
+    ])
     const { searchPosts } = await compileClient(document, 'test/examples/client/calls.ts')
-    expect(await searchPosts(blog.url)).toEqual({ found: [['editor', ['orm', 'skep']]], refused: ['page'] })
+    expect(await searchPosts(blog.url)).toEqual({
+      found: [['editor', ['orm', 'skep']]],
+      refused: ['page'],
+    })
   })
 
   test.each([
@@ -147,7 +189,9 @@ test.each(['kv', 'cookie'])('sessions move to the %s store by config alone', asy
   const client = await signUp(blog.url, 'Mover')
   expect((await client.get('/posts/new')).path).toBe('/posts/new')
   const { keys } = await (await blog.miniflare.getKVNamespace('SESSIONS')).list()
-  expect([keys.length, client.cookie('session').startsWith('1.')]).toEqual(store === 'kv' ? [1, false] : [0, true])
+  expect([keys.length, client.cookie('session').startsWith('1.')]).toEqual(
+    store === 'kv' ? [1, false] : [0, true],
+  )
 })
 
 test('outside dev mode the blog has no account and no posts, and its cron trigger runs', async () => {

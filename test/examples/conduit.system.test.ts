@@ -16,7 +16,10 @@ let bob
 
 function caller(token, target = server.url) {
   const client = testClient(target, {
-    headers: { 'content-type': 'application/json', ...(token && { authorization: `Token ${token}` }) },
+    headers: {
+      'content-type': 'application/json',
+      ...(token && { authorization: `Token ${token}` }),
+    },
   })
   const call = async (method, path, json) => {
     const response = await client.request(`/api${path}`, { method, json })
@@ -37,8 +40,13 @@ async function register(username) {
 }
 
 const publish = async (author, title, tagList) =>
-  (await author('POST', '/articles', { article: { title, description: 'About', body: 'Text', tagList } })).article
-const titles = async (reader, path) => (await reader('GET', path)).articles.map(({ title }) => title)
+  (
+    await author('POST', '/articles', {
+      article: { title, description: 'About', body: 'Text', tagList },
+    })
+  ).article
+const titles = async (reader, path) =>
+  (await reader('GET', path)).articles.map(({ title }) => title)
 
 beforeAll(async () => {
   bundle = await bundleWorker('examples/conduit/wrangler.toml')
@@ -53,7 +61,8 @@ afterAll(() => server.stop().then(bundle.remove))
 
 test('users log in, change their details, and lose other tokens with their password', async () => {
   const first = await register('cat')
-  const logIn = (password) => visitor('POST', '/users/login', { user: { email: 'CAT@example.com', password } })
+  const logIn = (password) =>
+    visitor('POST', '/users/login', { user: { email: 'CAT@example.com', password } })
   expect(await logIn('wrong')).toEqual({
     status: 401,
     errors: { credentials: ['invalid'], body: ['credentials: invalid'] },
@@ -69,7 +78,11 @@ test('users log in, change their details, and lose other tokens with their passw
   const statuses = await Promise.all(
     [first, second, caller(user.token)].map(async (as) => (await as('GET', '/user')).status),
   )
-  expect([statuses, user.bio, (await logIn('another')).status]).toEqual([[401, 401, 200], 'Purr', 200])
+  expect([statuses, user.bio, (await logIn('another')).status]).toEqual([
+    [401, 401, 200],
+    'Purr',
+    200,
+  ])
 })
 
 test("bad input is 422 in RealWorld's form", async () => {
@@ -78,7 +91,9 @@ test("bad input is 422 in RealWorld's form", async () => {
     status: 422,
     errors: { email: ['has already been taken'], body: ['email: has already been taken'] },
   })
-  expect((await bob('PUT', '/user', { user: { username: 'ann' } })).errors.username).toEqual(['has already been taken'])
+  expect((await bob('PUT', '/user', { user: { username: 'ann' } })).errors.username).toEqual([
+    'has already been taken',
+  ])
   expect((await visitor('POST', '/users', { user: { email: 'x' } })).errors.body).toHaveLength(3)
   for (const response of [
     await ann('PUT', '/user', { user: {} }),
@@ -97,7 +112,9 @@ test.each([
 ])('POST %s names a field that is empty or left out', async (path, wrapper, fields) => {
   for (const field of Object.keys(fields)) {
     for (const value of ['', undefined]) {
-      const { status, errors } = await ann('POST', path, { [wrapper]: { ...fields, [field]: value } })
+      const { status, errors } = await ann('POST', path, {
+        [wrapper]: { ...fields, [field]: value },
+      })
       expect([status, errors[field]]).toEqual([422, ["can't be blank"]])
     }
   }
@@ -112,7 +129,10 @@ test.each([
   ['GET /profiles/nobody', 'profile'],
   ['POST /profiles/nobody/follow', 'profile'],
 ])('%s says that the %s is missing', async (request, subject) => {
-  expect(await ann(...request.split(' '))).toMatchObject({ status: 404, errors: { [subject]: ['not found'] } })
+  expect(await ann(...request.split(' '))).toMatchObject({
+    status: 404,
+    errors: { [subject]: ['not found'] },
+  })
 })
 
 test.each([
@@ -130,14 +150,23 @@ test.each([
   for (const [as, reason] of [
     [visitor, 'is missing'],
     [caller('A'.repeat(43)), 'is invalid'],
-  ])
-    expect(await as(...request.split(' '))).toMatchObject({ status: 401, errors: { token: [reason] } })
+  ]) {
+    expect(await as(...request.split(' '))).toMatchObject({
+      status: 401,
+      errors: { token: [reason] },
+    })
+  }
 })
 
 test('articles are written, listed, filtered, favourited and deleted', async () => {
   const first = await publish(ann, 'Bees & Wasps', ['wasps', 'bees', 'bees'])
   expect(first).toEqual({
-    ...{ slug: expect.stringMatching(/^bees-wasps-/), title: 'Bees & Wasps', description: 'About', body: 'Text' },
+    ...{
+      slug: expect.stringMatching(/^bees-wasps-/),
+      title: 'Bees & Wasps',
+      description: 'About',
+      body: 'Text',
+    },
     ...{
       tagList: ['bees', 'wasps'],
       favorited: false,
@@ -150,39 +179,62 @@ test('articles are written, listed, filtered, favourited and deleted', async () 
   const second = await publish(bob, '蜂')
   const path = `/articles/${first.slug}`
 
-  for (const _ of [1, 2])
-    expect((await bob('POST', `${path}/favorite`)).article).toMatchObject({ favorited: true, favoritesCount: 1 })
+  for (const _ of [1, 2]) {
+    expect((await bob('POST', `${path}/favorite`)).article).toMatchObject({
+      favorited: true,
+      favoritesCount: 1,
+    })
+  }
   expect((await ann('GET', path)).article).toMatchObject({ favorited: false, favoritesCount: 1 })
   expect(await titles(visitor, '/articles')).toEqual(['蜂', 'Bees & Wasps'])
   expect(await visitor('GET', '/articles?limit=1&offset=1')).toMatchObject({
     articles: [{ slug: first.slug }],
     articlesCount: 2,
   })
-  for (const filter of ['tag=bees', 'author=ann', 'favorited=bob'])
+  for (const filter of ['tag=bees', 'author=ann', 'favorited=bob']) {
     expect(await titles(visitor, `/articles?${filter}`)).toEqual([first.title])
-  expect(await visitor('GET', '/articles?author=nobody')).toEqual({ status: 200, articles: [], articlesCount: 0 })
+  }
+  expect(await visitor('GET', '/articles?author=nobody')).toEqual({
+    status: 200,
+    articles: [],
+    articlesCount: 0,
+  })
   expect((await visitor('GET', '/tags')).tags).toEqual(['bees', 'wasps'])
 
-  for (const response of [await bob('PUT', path, { article: { body: 'Mine' } }), await bob('DELETE', path)])
+  for (const response of [
+    await bob('PUT', path, { article: { body: 'Mine' } }),
+    await bob('DELETE', path),
+  ]) {
     expect(response).toMatchObject({ status: 403, errors: { article: ['forbidden'] } })
+  }
   expect((await ann('PUT', path, { article: { body: 'New' } })).article).toMatchObject({
     slug: first.slug,
     body: 'New',
     title: first.title,
   })
-  expect((await bob('DELETE', `${path}/favorite`)).article).toMatchObject({ favorited: false, favoritesCount: 0 })
-  const renamed = (await bob('PUT', `/articles/${second.slug}`, { article: { title: 'Hornets' } })).article
+  expect((await bob('DELETE', `${path}/favorite`)).article).toMatchObject({
+    favorited: false,
+    favoritesCount: 0,
+  })
+  const renamed = (await bob('PUT', `/articles/${second.slug}`, { article: { title: 'Hornets' } }))
+    .article
   for (const [as, { slug }] of [
     [ann, first],
     [bob, renamed],
-  ])
+  ]) {
     expect(await as('DELETE', `/articles/${slug}`)).toEqual({ status: 204 })
-  expect([(await visitor('GET', path)).status, (await visitor('GET', '/tags')).tags]).toEqual([404, []])
+  }
+  expect([(await visitor('GET', path)).status, (await visitor('GET', '/tags')).tags]).toEqual([
+    404,
+    [],
+  ])
 })
 
 test('following shows in profiles, the feed and comments', async () => {
   const { slug } = await publish(ann, 'Followed')
-  const { comment } = await ann('POST', `/articles/${slug}/comments`, { comment: { body: 'First' } })
+  const { comment } = await ann('POST', `/articles/${slug}/comments`, {
+    comment: { body: 'First' },
+  })
   expect(await titles(bob, '/articles/feed')).toEqual([])
   expect((await bob('POST', '/profiles/ann/follow')).profile).toEqual({
     username: 'ann',
@@ -191,23 +243,31 @@ test('following shows in profiles, the feed and comments', async () => {
     following: true,
   })
   const following = async (as, name) => (await as('GET', `/profiles/${name}`)).profile.following
-  expect([await following(bob, 'ann'), await following(ann, 'bob'), await following(visitor, 'ann')]).toEqual([
-    true,
-    false,
-    false,
+  expect([
+    await following(bob, 'ann'),
+    await following(ann, 'bob'),
+    await following(visitor, 'ann'),
+  ]).toEqual([true, false, false])
+  expect((await bob('GET', '/articles/feed')).articles).toMatchObject([
+    { slug, author: { following: true } },
   ])
-  expect((await bob('GET', '/articles/feed')).articles).toMatchObject([{ slug, author: { following: true } }])
   expect((await bob('GET', `/articles/${slug}/comments`)).comments).toEqual([
     { ...comment, author: { ...comment.author, following: true } },
   ])
 
   const remove = async (as, article = slug) =>
     (await as('DELETE', `/articles/${article}/comments/${comment.id}`)).status
-  expect([await remove(bob), await remove(ann, 'other'), await remove(ann), await remove(ann)]).toEqual([
-    403, 404, 204, 404,
-  ])
+  expect([
+    await remove(bob),
+    await remove(ann, 'other'),
+    await remove(ann),
+    await remove(ann),
+  ]).toEqual([403, 404, 204, 404])
   expect((await bob('DELETE', '/profiles/ann/follow')).profile.following).toBe(false)
-  expect([await titles(bob, '/articles/feed'), (await visitor('GET', '/profiles/nobody')).status]).toEqual([[], 404])
+  expect([
+    await titles(bob, '/articles/feed'),
+    (await visitor('GET', '/profiles/nobody')).status,
+  ]).toEqual([[], 404])
 })
 
 test('a list or a feed takes two round trips on D1, the session included', async () => {
@@ -234,8 +294,8 @@ test('a front end on another site can call it, and its description is valid', as
   const { status, headers } = await client.post('/api/users/login', { json: {} })
   expect([status, headers.get('access-control-allow-origin')]).toEqual([422, '*'])
   const document = (await client.get('/docs/openapi.json')).json()
-  expect([await validateOpenApi(document), Object.values(document.paths).flatMap(Object.keys).length]).toEqual([
-    { valid: true },
-    19,
-  ])
+  expect([
+    await validateOpenApi(document),
+    Object.values(document.paths).flatMap(Object.keys).length,
+  ]).toEqual([{ valid: true }, 19])
 })

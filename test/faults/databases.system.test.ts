@@ -55,7 +55,9 @@ async function transfers(db, urls) {
   )
   expect(new Set(statuses)).toEqual(new Set([204, 409]))
   expect(Math.min(...cents)).toBeGreaterThanOrEqual(0)
-  expect(await db.Account.valuesFlat('balance')).toEqual(cents.map((each) => (each / 100).toFixed(2)))
+  expect(await db.Account.valuesFlat('balance')).toEqual(
+    cents.map((each) => (each / 100).toFixed(2)),
+  )
   expect(await db.Account.aggregate({ total: sum('balance') })).toEqual({ total: '1000.00' })
 }
 
@@ -74,7 +76,9 @@ for (const [name, start] of Object.entries(servers)) {
       server = await start()
       driver = drivers[name](server.url)
       const env = { DRIVER: name, DATABASE_URL: server.url, APP_RUNMODE: 'prod' }
-      apps = await Promise.all(range(2, () => startServer('node', 'test/faults/ledger-node.ts', env)))
+      apps = await Promise.all(
+        range(2, () => startServer('node', 'test/faults/ledger-node.ts', env)),
+      )
     })
     afterAll(() => Promise.all(apps.map((app) => app.stop())))
 
@@ -85,18 +89,23 @@ for (const [name, start] of Object.entries(servers)) {
       )
     })
 
-    test.skipIf(name === 'libsql')('fail cleanly while the server is dead, lose nothing, and recover', async () => {
-      const db = await fresh(driver, schema)
-      const { url } = apps[0]
-      const answers = await acrossRestart(server, (at) =>
-        at % 4
-          ? post(url + [`/write/n${at}`, `/batch/n${at}/2`, `/transaction/n${at}/3`][(at % 4) - 1])
-          : fetch(`${url}/read`),
-      )
-      expect(failuresIn(answers)).toEqual(['503 DATABASE_UNAVAILABLE'])
-      await expectWhole(db, answers, (at) => at % 4)
-      expect((await fetch(`${apps[1].url}/read`)).status).toBe(200)
-    })
+    test.skipIf(name === 'libsql')(
+      'fail cleanly while the server is dead, lose nothing, and recover',
+      async () => {
+        const db = await fresh(driver, schema)
+        const { url } = apps[0]
+        const answers = await acrossRestart(server, (at) =>
+          at % 4
+            ? post(
+                url + [`/write/n${at}`, `/batch/n${at}/2`, `/transaction/n${at}/3`][(at % 4) - 1],
+              )
+            : fetch(`${url}/read`),
+        )
+        expect(failuresIn(answers)).toEqual(['503 DATABASE_UNAVAILABLE'])
+        await expectWhole(db, answers, (at) => at % 4)
+        expect((await fetch(`${apps[1].url}/read`)).status).toBe(200)
+      },
+    )
 
     test('leave no batch in part when one of them is killed', async () => {
       const db = await fresh(driver, schema)
@@ -117,10 +126,19 @@ for (const [name, start] of Object.entries(servers)) {
 test('two isolates on D1 conserve the total over 1,000 concurrent guarded transfers', async () => {
   const bundle = await bundleWorker('test/faults/ledger.toml')
   const bindings = { APP_RUNMODE: 'prod' }
-  const workers = ['a', 'b'].map((name) => ({ ...bundle.options, name, bindings, unsafeDirectSockets: [{ port: 0 }] }))
-  const miniflare = new Miniflare(convertV4MiniflareOptions({ cf: false, workers, handleStructuredLogs() {} }))
+  const workers = ['a', 'b'].map((name) => ({
+    ...bundle.options,
+    name,
+    bindings,
+    unsafeDirectSockets: [{ port: 0 }],
+  }))
+  const miniflare = new Miniflare(
+    convertV4MiniflareOptions({ cf: false, workers, handleStructuredLogs() {} }),
+  )
   onTestFinished(() => miniflare.dispose().then(bundle.remove))
-  const urls = await Promise.all(workers.map(async ({ name }) => (await miniflare.unsafeGetDirectURL(name)).origin))
+  const urls = await Promise.all(
+    workers.map(async ({ name }) => (await miniflare.unsafeGetDirectURL(name)).origin),
+  )
   await transfers(await fresh(d1(await miniflare.getD1Database('DB', 'a')), schema), urls)
 })
 
@@ -148,23 +166,32 @@ for (const name of ['turso', 'neon', 'planetscale']) {
     }
     const says = (request, word) => JSON.stringify(request.body).includes(word)
 
-    test.each(['hang', 'fail', 'drop'])('answers 503 on a %s, sends no write again, and recovers', async (fault) => {
-      const { bridge, db, logs, ask, patient } = await setUp(fault)
-      // The fault strikes the call that would commit.
-      const commits = (request) =>
-        name !== 'planetscale' || !/^BEGIN|^ROLLBACK|'hunter2-batch'/.test(request.body.query)
-      bridge.fault = (request) => commits(request) && fault
-      const failed = fault === 'hang' ? '503 DATABASE_TIMEOUT' : '503 DATABASE_UNAVAILABLE'
-      const paths = ['/read', '/write/hunter2-one', '/batch/hunter2-batch/2']
-      expect(await Promise.all(paths.map((path) => ask(path)))).toEqual([failed, failed, failed])
-      expect(bridge.requests.filter((request) => says(request, 'hunter2-one'))).toHaveLength(1)
-      bridge.fault = undefined
-      expect([await ask('/write/after', patient), await ask('/read', patient)]).toEqual(['ok', 'ok'])
-      expect(await stored(db)).toEqual({ after: 1, ...(fault === 'drop' && { 'hunter2-one': 1, 'hunter2-batch': 2 }) })
-      const errors = logs.flatMap((record) => record.error ?? record.fields?.error ?? [])
-      expect(errors).toHaveLength(3)
-      expect(JSON.stringify(errors)).not.toMatch(/hunter2|bridge-(password|token)/)
-    })
+    test.each(['hang', 'fail', 'drop'])(
+      'answers 503 on a %s, sends no write again, and recovers',
+      async (fault) => {
+        const { bridge, db, logs, ask, patient } = await setUp(fault)
+        // The fault strikes the call that would commit.
+        const commits = (request) =>
+          name !== 'planetscale' || !/^BEGIN|^ROLLBACK|'hunter2-batch'/.test(request.body.query)
+        bridge.fault = (request) => commits(request) && fault
+        const failed = fault === 'hang' ? '503 DATABASE_TIMEOUT' : '503 DATABASE_UNAVAILABLE'
+        const paths = ['/read', '/write/hunter2-one', '/batch/hunter2-batch/2']
+        expect(await Promise.all(paths.map((path) => ask(path)))).toEqual([failed, failed, failed])
+        expect(bridge.requests.filter((request) => says(request, 'hunter2-one'))).toHaveLength(1)
+        bridge.fault = undefined
+        expect([await ask('/write/after', patient), await ask('/read', patient)]).toEqual([
+          'ok',
+          'ok',
+        ])
+        expect(await stored(db)).toEqual({
+          after: 1,
+          ...(fault === 'drop' && { 'hunter2-one': 1, 'hunter2-batch': 2 }),
+        })
+        const errors = logs.flatMap((record) => record.error ?? record.fields?.error ?? [])
+        expect(errors).toHaveLength(3)
+        expect(JSON.stringify(errors)).not.toMatch(/hunter2|bridge-(password|token)/)
+      },
+    )
 
     test.each(['fail', 'drop'])('reads through a passing %s', async (fault) => {
       const { bridge, ask } = await setUp(fault)

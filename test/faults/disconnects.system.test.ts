@@ -19,7 +19,8 @@ test.each(['node', 'deno'])(
     })
     onTestFinished(() => server.stop().then(() => rmSync(folder, { recursive: true })))
 
-    const send = (path, options) => request(server.url + path, { agent: false, ...options }).on('error', () => {})
+    const send = (path, options) =>
+      request(server.url + path, { agent: false, ...options }).on('error', () => {})
     const open = async () => json((await once(send('/open').end(), 'response'))[0])
 
     async function leaveEverything() {
@@ -28,17 +29,28 @@ test.each(['node', 'deno'])(
         await once((await once(download, 'response'))[0], 'readable')
         download.destroy()
       }
-      const upload = send('/upload', { method: 'POST', headers: { 'content-type': 'multipart/form-data; boundary=x' } })
-      upload.write(`--x\r\nContent-Disposition: form-data; name="file"; filename="a"\r\n\r\n${'a'.repeat(200_000)}`)
+      const upload = send('/upload', {
+        method: 'POST',
+        headers: { 'content-type': 'multipart/form-data; boundary=x' },
+      })
+      upload.write(
+        `--x\r\nContent-Disposition: form-data; name="file"; filename="a"\r\n\r\n${'a'.repeat(200_000)}`,
+      )
       await vi.waitFor(async () => expect((await open()).temporary).toHaveLength(1), 10_000)
       upload.destroy()
-      await vi.waitFor(async () => expect(await open()).toMatchObject({ clients: 0, temporary: [] }), 10_000)
+      await vi.waitFor(
+        async () => expect(await open()).toMatchObject({ clients: 0, temporary: [] }),
+        10_000,
+      )
     }
 
     // The first round opens what a runtime keeps for good.
     await leaveEverything()
     const { descriptors } = await open()
     for (let round = 0; round < 5; round++) await leaveEverything()
-    await vi.waitFor(async () => expect((await open()).descriptors).toBeLessThanOrEqual(descriptors), 10_000)
+    await vi.waitFor(
+      async () => expect((await open()).descriptors).toBeLessThanOrEqual(descriptors),
+      10_000,
+    )
   },
 )

@@ -13,7 +13,10 @@ test('a process killed while it saves a file session leaves it whole, with every
   const { token } = await manager.start({ count: 0 })
 
   for (let round = 0; round < 10; round++) {
-    const writer = launch('node', 'test/faults/apps/session-writer.ts', { FOLDER: folder, TOKEN: token })
+    const writer = launch('node', 'test/faults/apps/session-writer.ts', {
+      FOLDER: folder,
+      TOKEN: token,
+    })
     await writer.printed('saved').finally(() => writer.stop())
     const acknowledged = Number([...writer.output().matchAll(/saved (\d+)\n/g)].at(-1)[1])
     const session = await manager.open(token)

@@ -18,9 +18,15 @@ export async function expectIsolation(driver) {
   app.use(
     database(schema, driver),
     sessions({ store: sqlStore(driver) }),
-    views(memoryHost({ 'views/page.tpl': '{{.user}}: {{range .notes}}{{.text}},{{end}} {{.count}} {{.leaked}}' })),
+    views(
+      memoryHost({
+        'views/page.tpl': '{{.user}}: {{range .notes}}{{.text}},{{end}} {{.count}} {{.leaked}}',
+      }),
+    ),
   )
-  app.get('/login/:user', async (c) => c.json((await c.var.session()).set('user', Number(c.req.param('user'))) ?? null))
+  app.get('/login/:user', async (c) =>
+    c.json((await c.var.session()).set('user', Number(c.req.param('user'))) ?? null),
+  )
   app.get('/notes', async (c) => {
     const user = (await c.var.session()).get('user')
     const pause = (step) => new Promise((resolve) => setTimeout(resolve, (user * step) % 7))
@@ -53,13 +59,17 @@ export async function expectIsolation(driver) {
   const pages = await Promise.all(clients.map((client) => client.get('/notes')))
 
   expect(pages.map(({ text }) => text)).toEqual(
-    users.map((user) => (user % 3 === 0 ? `${user}: old ${user}, 1 0` : `${user}: old ${user},new ${user}, 2 0`)),
+    users.map((user) =>
+      user % 3 === 0 ? `${user}: old ${user}, 1 0` : `${user}: old ${user},new ${user}, 2 0`,
+    ),
   )
   const lines = new Map(
     logs
       .filter(({ message }) => message === 'Listed')
       .map(({ requestId, user, owners }) => [requestId, [user, ...owners]]),
   )
-  expect(pages.map(({ headers }) => lines.get(headers.get('x-request-id')))).toEqual(users.map((user) => [user, user]))
+  expect(pages.map(({ headers }) => lines.get(headers.get('x-request-id')))).toEqual(
+    users.map((user) => [user, user]),
+  )
   expect(logs.filter(({ message, user }) => message === 'Request' && user)).toEqual([])
 }

@@ -8,10 +8,13 @@ export const schema = defineSchema({
 })
 
 export function ledger(host, driver, { timeout, log } = {}) {
-  const entries = (on, label, length) => Array.from({ length }, (_, part) => on.Entry.insert({ label, part }))
+  const entries = (on, label, length) =>
+    Array.from({ length }, (_, part) => on.Entry.insert({ label, part }))
   return createApp(host, { log })
     .use(database(schema, driver, { timeout }))
-    .get('/read', async (c) => c.json(await Promise.all([c.var.db.Entry.count(), c.var.db.Account.count()])))
+    .get('/read', async (c) =>
+      c.json(await Promise.all([c.var.db.Entry.count(), c.var.db.Account.count()])),
+    )
     .post('/write/:label', async (c) => c.json(await c.var.db.Entry.insert(c.req.param())))
     .post('/batch/:label/:parts', async (c) => {
       const { label, parts } = c.req.param()
@@ -19,10 +22,16 @@ export function ledger(host, driver, { timeout, log } = {}) {
     })
     .post('/transaction/:label/:parts', async (c) => {
       const { label, parts } = c.req.param()
-      return c.json((await c.var.db.transaction((tx) => Promise.all(entries(tx, label, Number(parts))))).length)
+      return c.json(
+        (await c.var.db.transaction((tx) => Promise.all(entries(tx, label, Number(parts))))).length,
+      )
     })
     .post('/transfer/:from/:to/:amount', async (c) => {
-      const [from, to, amount] = [Number(c.req.param('from')), Number(c.req.param('to')), c.req.param('amount')]
+      const [from, to, amount] = [
+        Number(c.req.param('from')),
+        Number(c.req.param('to')),
+        c.req.param('amount'),
+      ]
       await c.var.db.batch((b) => {
         const debit = b.Account.filter({ id: from, balance__gte: amount }).update(
           { balance: subtract(amount) },

@@ -22,7 +22,10 @@ export function underLoad(send, width = 8) {
     until(count, matches) {
       const from = next
       const seen = () => answers.filter(({ at, status }) => at >= from && matches(status)).length
-      return vi.waitFor(() => expect(seen()).toBeGreaterThanOrEqual(count), { timeout: 60_000, interval: 10 })
+      return vi.waitFor(() => expect(seen()).toBeGreaterThanOrEqual(count), {
+        timeout: 60_000,
+        interval: 10,
+      })
     },
     stop() {
       running = false

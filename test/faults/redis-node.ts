@@ -11,7 +11,8 @@ import { sessionApp } from '../session/apps/app.ts'
 const stores = {
   redis: (url) => redisStore(createClient({ url })),
   ioredis: (url) => redisStore(new Redis(url)),
-  upstash: (url) => upstashStore(new Upstash({ url, token: 'bridge-token', enableTelemetry: false })),
+  upstash: (url) =>
+    upstashStore(new Upstash({ url, token: 'bridge-token', enableTelemetry: false })),
 }
 const store = stores[process.env.STORE](process.env.BACKEND)
 

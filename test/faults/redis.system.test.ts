@@ -25,29 +25,51 @@ describe.skipIf(!startRedis)('sessions in Redis', () => {
   afterAll(() => bridge.stop().then(redis.stop))
 
   const upstash = (options) =>
-    upstashStore(new Upstash({ url: bridge.url, token: upstashToken, enableTelemetry: false, ...options }))
+    upstashStore(
+      new Upstash({ url: bridge.url, token: upstashToken, enableTelemetry: false, ...options }),
+    )
 
-  test.each(['redis', 'ioredis', 'upstash'])('outlive a kill under load, through %s', async (STORE) => {
-    const env = { STORE, BACKEND: STORE === 'upstash' ? bridge.url : redis.url, APP_RUNMODE: 'prod' }
-    const app = await startServer('node', 'test/faults/redis-node.ts', env)
-    onTestFinished(() => app.stop())
-    const headers = { cookie: (await fetch(`${app.url}/login`)).headers.get('set-cookie').split(';')[0] }
-    const answers = await acrossRestart(redis, (at) => fetch(`${app.url}/set?key=k${at}`, { headers }))
-    expect(failuresIn(answers)).toEqual(['503 SESSION_STORE_FAILED'])
-    const { keys, userId } = await (await fetch(`${app.url}/read`, { headers })).json()
-    expect([userId, answers.filter(({ at, status }) => isOk(status) && !keys.includes(`k${at}`))]).toEqual(['ann', []])
-  })
+  test.each(['redis', 'ioredis', 'upstash'])(
+    'outlive a kill under load, through %s',
+    async (STORE) => {
+      const env = {
+        STORE,
+        BACKEND: STORE === 'upstash' ? bridge.url : redis.url,
+        APP_RUNMODE: 'prod',
+      }
+      const app = await startServer('node', 'test/faults/redis-node.ts', env)
+      onTestFinished(() => app.stop())
+      const headers = {
+        cookie: (await fetch(`${app.url}/login`)).headers.get('set-cookie').split(';')[0],
+      }
+      const answers = await acrossRestart(redis, (at) =>
+        fetch(`${app.url}/set?key=k${at}`, { headers }),
+      )
+      expect(failuresIn(answers)).toEqual(['503 SESSION_STORE_FAILED'])
+      const { keys, userId } = await (await fetch(`${app.url}/read`, { headers })).json()
+      expect([
+        userId,
+        answers.filter(({ at, status }) => isOk(status) && !keys.includes(`k${at}`)),
+      ]).toEqual(['ann', []])
+    },
+  )
 
-  test.each(['hang', 'fail', 'drop'])('answer 503 on a %s of Upstash, and are not lost', async (fault) => {
-    const visit = visitor(sessionApp({ store: upstash({ retry: false }), timeout: 0.5 }))
-    await visit('/login')
-    bridge.fault = (request) => JSON.stringify(request.body).includes('struck') && fault
-    const failed = await visit('/set?key=struck').finally(() => {
-      bridge.fault = undefined
-    })
-    expect(failed.status).toBe(503)
-    expect((await visit('/read')).body).toEqual({ userId: 'ann', keys: fault === 'drop' ? ['struck'] : [] })
-  })
+  test.each(['hang', 'fail', 'drop'])(
+    'answer 503 on a %s of Upstash, and are not lost',
+    async (fault) => {
+      const visit = visitor(sessionApp({ store: upstash({ retry: false }), timeout: 0.5 }))
+      await visit('/login')
+      bridge.fault = (request) => JSON.stringify(request.body).includes('struck') && fault
+      const failed = await visit('/set?key=struck').finally(() => {
+        bridge.fault = undefined
+      })
+      expect(failed.status).toBe(503)
+      expect((await visit('/read')).body).toEqual({
+        userId: 'ann',
+        keys: fault === 'drop' ? ['struck'] : [],
+      })
+    },
+  )
 
   /** Each gives a store that loses the first reply about `word`, and sends the command again after `pauseFor()`. */
   const resending = {
@@ -87,7 +109,9 @@ describe.skipIf(!startRedis)('sessions in Redis', () => {
       return 300
     })
     const first = Object.assign(visitor(sessionApp({ store })), { cookie: other.cookie })
-    expect([(await first('/set?key=step&value=first-save')).status, (await later).status]).toEqual([200, 200])
+    expect([(await first('/set?key=step&value=first-save')).status, (await later).status]).toEqual([
+      200, 200,
+    ])
     const session = await sessionManager({ store }).open(other.cookie.split('=')[1])
     expect(session.get('step')).toBe('second-save')
   })

@@ -29,7 +29,10 @@ const startRedis = findRedis()
 
 async function expectWhole(store, token) {
   const session = await sessionManager({ store, maxAge }).open(token)
-  expect([session.userId, session.takeFlashes()]).toEqual(['7', [{ kind: 'success', message: 'Saved.' }]])
+  expect([session.userId, session.takeFlashes()]).toEqual([
+    '7',
+    [{ kind: 'success', message: 'Saved.' }],
+  ])
   expect(Object.fromEntries(session.keys().map((key) => [key, session.get(key)]))).toEqual({
     text: 'é🐝',
     'odd "key"': [1, null, { $: true }],
@@ -42,7 +45,8 @@ async function expectWhole(store, token) {
   await session.save()
 }
 
-test('a cookie of format 1 opens', () => expectWhole(cookieStore({ secrets: [cookie.secret] }), cookie.token))
+test('a cookie of format 1 opens', () =>
+  expectWhole(cookieStore({ secrets: [cookie.secret] }), cookie.token))
 
 test('a session file of format 1 opens', async () => {
   const root = mkdtempSync(join(tmpdir(), 'skep-format-'))
@@ -64,7 +68,12 @@ test('a session table of format 1 opens', async () => {
 
 test('a KV record of format 1 opens', async () => {
   const miniflare = new Miniflare(
-    convertV4MiniflareOptions({ cf: false, modules: true, script: 'export default {}', kvNamespaces: ['KV'] }),
+    convertV4MiniflareOptions({
+      cf: false,
+      modules: true,
+      script: 'export default {}',
+      kvNamespaces: ['KV'],
+    }),
   )
   onTestFinished(() => miniflare.dispose())
   const namespace = await miniflare.getKVNamespace('KV')
@@ -103,7 +112,9 @@ test('a Durable Object of format 1 opens', async () => {
   onTestFinished(() => miniflare.dispose())
   const store = durableStore(await miniflare.getDurableObjectNamespace('SESSIONS'))
   await expectWhole(store, record.token)
-  expect((await store.list({ userId, limit: 2 })).sessions).toMatchObject([{ handle: record.handle }])
+  expect((await store.list({ userId, limit: 2 })).sessions).toMatchObject([
+    { handle: record.handle },
+  ])
 })
 
 test.runIf(startRedis)('a Redis record of format 1 opens', async () => {
@@ -121,12 +132,21 @@ test('a password hash of format 1 verifies, and the login that was made with it 
     User: { id: f.id(), name: f.string().unique(), hash: f.string().hidden() },
   })
   const driver = libsql(createClient({ url: ':memory:' }))
-  await (await freshDatabase(schema, driver)).User.insert({ id: 7, name: 'Zoë', hash: password.hash })
+  await (await freshDatabase(schema, driver)).User.insert({
+    id: 7,
+    name: 'Zoë',
+    hash: password.hash,
+  })
   const app = new Hono()
-    .use(database(schema, driver), sessions({ store: cookieStore({ secrets: [cookie.secret] }), maxAge }))
+    .use(
+      database(schema, driver),
+      sessions({ store: cookieStore({ secrets: [cookie.secret] }), maxAge }),
+    )
     .use(auth(schema, { model: 'User', username: 'name', passwordHash: 'hash' }))
     .get('/', async (c) => c.json(await c.var.auth.guardApi()))
-  expect(await (await app.request('/', { headers: { cookie: `session=${cookie.token}` } })).json()).toEqual({
+  expect(
+    await (await app.request('/', { headers: { cookie: `session=${cookie.token}` } })).json(),
+  ).toEqual({
     id: 7,
     name: 'Zoë',
   })

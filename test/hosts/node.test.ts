@@ -23,7 +23,8 @@ test('the process wins over .dev.vars, which wins over .env', () => {
 })
 
 test('.env reads as people write it, in UTF-16 with CRLF too', () => {
-  const text = '# About\n\nexport A = é b  # note\nB="x # y\\nz" \nC=\'1\n2\'\nD=\n  E=a=b\nF= "it\'s"'
+  const text =
+    '# About\n\nexport A = é b  # note\nB="x # y\\nz" \nC=\'1\n2\'\nD=\n  E=a=b\nF= "it\'s"'
   const expected = { A: 'é b', B: 'x # y\nz', C: '1\n2', D: '', E: 'a=b', F: "it's" }
   for (const content of [text, Buffer.from(`\ufeff${text.replaceAll('\n', '\r\n')}`, 'utf16le')]) {
     expect(node({ root: folderWith({ '.env': content }), env: {} }).env).toEqual(expected)
@@ -33,7 +34,9 @@ test('.env reads as people write it, in UTF-16 with CRLF too', () => {
 test.each(['hunter2', 'KEY="hunter2', 'KEY = "a" hunter2'])(
   'the .env line %s is refused by number, unquoted',
   (line) => {
-    expect(() => node({ root: folderWith({ '.env': `A=1\n${line}\n` }) })).toThrow(/^\.env:2: (?!.*hunter2)/)
+    expect(() => node({ root: folderWith({ '.env': `A=1\n${line}\n` }) })).toThrow(
+      /^\.env:2: (?!.*hunter2)/,
+    )
   },
 )
 
@@ -56,7 +59,10 @@ test('a static file answers ranges and HEAD, and dev mode sees a new one', async
 })
 
 test('the timer runs a job when it is due, and never twice at once', async () => {
-  vi.useFakeTimers({ now: new Date('2024-01-01T00:00:30Z'), toFake: ['setTimeout', 'clearTimeout', 'Date'] })
+  vi.useFakeTimers({
+    now: new Date('2024-01-01T00:00:30Z'),
+    toFake: ['setTimeout', 'clearTimeout', 'Date'],
+  })
   onTestFinished(() => vi.useRealTimers())
   const { app, logs } = appWith()
   const runs = []
@@ -80,13 +86,18 @@ test('serves a plain Hono app, and refuses a port that is no port', async () => 
   )
   expect(await (await fetch(server.url)).text()).toBe('plain')
   await server.close()
-  await expect(serve(appWith('httpport = 80800').app)).rejects.toThrow('conf/app.conf:1: "httpport" must be a port')
+  await expect(serve(appWith('httpport = 80800').app)).rejects.toThrow(
+    'conf/app.conf:1: "httpport" must be a port',
+  )
 })
 
 test('a refusal from prepare stands when a server has replaced the Response class', async () => {
   const refusal = new Response('No', { status: 401 })
   vi.stubGlobal('Response', class extends Response {})
   onTestFinished(() => vi.unstubAllGlobals())
-  const app = new Hono().all('/', controller({ prepare: () => refusal, get: (c) => c.text('Private') }))
+  const app = new Hono().all(
+    '/',
+    controller({ prepare: () => refusal, get: (c) => c.text('Private') }),
+  )
   expect((await app.request('/')).status).toBe(401)
 })

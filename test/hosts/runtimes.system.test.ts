@@ -14,7 +14,9 @@ describe.each(['workerd', 'node', 'deno'])('on %s', (runtime) => {
 
   beforeAll(async () => {
     if (runtime === 'workerd') bundle = await bundleWorker(`${folder}/wrangler.toml`)
-    server = bundle ? await startWorker(bundle, env) : await startServer(runtime, `${folder}/${runtime}.ts`, env)
+    server = bundle
+      ? await startWorker(bundle, env)
+      : await startServer(runtime, `${folder}/${runtime}.ts`, env)
   })
   afterAll(async () => {
     await server?.stop()
@@ -32,8 +34,13 @@ describe.each(['workerd', 'node', 'deno'])('on %s', (runtime) => {
   })
 
   test('a trusted proxy sets the scheme and the address', async () => {
-    const response = await get('/about', { headers: { 'x-forwarded-proto': 'https', 'x-forwarded-for': '192.0.2.7' } })
-    expect(await response.json()).toMatchObject({ url: expect.stringMatching(/^https:/), clientAddress: '192.0.2.7' })
+    const response = await get('/about', {
+      headers: { 'x-forwarded-proto': 'https', 'x-forwarded-for': '192.0.2.7' },
+    })
+    expect(await response.json()).toMatchObject({
+      url: expect.stringMatching(/^https:/),
+      clientAddress: '192.0.2.7',
+    })
   })
 
   test('static files are served with a validator, and nothing beside them is', async () => {
@@ -42,11 +49,19 @@ describe.each(['workerd', 'node', 'deno'])('on %s', (runtime) => {
       'text/css; charset=utf-8',
       expect.stringContaining('teal'),
     ])
-    expect((await get('/a%20b.css', { headers: { 'if-none-match': style.headers.get('etag') } })).status).toBe(304)
+    expect(
+      (await get('/a%20b.css', { headers: { 'if-none-match': style.headers.get('etag') } })).status,
+    ).toBe(304)
     expect(await (await get('/docs/')).text()).toContain('Docs')
     const folder = await get('/docs?a=1', { redirect: 'manual' })
     expect([folder.status, folder.headers.get('location')]).toEqual([307, '/docs/?a=1'])
-    for (const path of ['/.hidden', '/conf/app.conf', '/..%2fconf/app.conf', '/%2e%2e%5cconf/app.conf', '/%00']) {
+    for (const path of [
+      '/.hidden',
+      '/conf/app.conf',
+      '/..%2fconf/app.conf',
+      '/%2e%2e%5cconf/app.conf',
+      '/%00',
+    ]) {
       expect([path, (await get(path)).status]).toEqual([path, 404])
     }
   })
@@ -63,7 +78,9 @@ describe.each(['workerd', 'node', 'deno'])('on %s', (runtime) => {
   })
 
   test('immutable responses keep their status and body, and gain our headers', async () => {
-    const upstream = createServer((_, response) => response.writeHead(201).end('from upstream')).listen(0, '127.0.0.1')
+    const upstream = createServer((_, response) =>
+      response.writeHead(201).end('from upstream'),
+    ).listen(0, '127.0.0.1')
     onTestFinished(() => upstream.close())
     await once(upstream, 'listening')
     const fetched = await get(`/fetched?port=${upstream.address().port}`)
@@ -77,7 +94,8 @@ describe.each(['workerd', 'node', 'deno'])('on %s', (runtime) => {
   })
 
   test('a body of unknown length is counted', async () => {
-    const post = (text) => get('/echo', { method: 'POST', body: new Blob([text]).stream(), duplex: 'half' })
+    const post = (text) =>
+      get('/echo', { method: 'POST', body: new Blob([text]).stream(), duplex: 'half' })
     expect(await (await post('small')).text()).toBe('small')
     expect((await post('x'.repeat(100_001))).status).toBe(413)
   })

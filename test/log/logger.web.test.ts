@@ -5,7 +5,10 @@ afterEach(() => vi.restoreAllMocks())
 
 function capture(options = {}, sink = jsonSink) {
   const lines = []
-  const log = createLogger({ sinks: [sink({ write: (line) => lines.push(line), ...options })], ...options })
+  const log = createLogger({
+    sinks: [sink({ write: (line) => lines.push(line), ...options })],
+    ...options,
+  })
   return { log, lines, last: () => JSON.parse(lines.at(-1)) }
 }
 
@@ -21,7 +24,11 @@ describe('levels', () => {
     log.level = 'trace'
     expect(written()).toHaveLength(6)
     log.level = 'critical'
-    expect([written(), child.level, child.enabled('error')]).toEqual([['critical'], 'critical', false])
+    expect([written(), child.level, child.enabled('error')]).toEqual([
+      ['critical'],
+      'critical',
+      false,
+    ])
     expect(() => Object.assign(log, { level: 'loud' })).toThrow('"loud" is not a log level')
   })
 
@@ -34,7 +41,10 @@ describe('levels', () => {
   test('each sink has its own', () => {
     const [all, grave] = [[], []]
     const log = createLogger({
-      sinks: [{ write: (r) => all.push(r.message) }, { level: 'error', write: (r) => grave.push(r.message) }],
+      sinks: [
+        { write: (r) => all.push(r.message) },
+        { level: 'error', write: (r) => grave.push(r.message) },
+      ],
     })
     log.info('a')
     log.error('b')
@@ -45,7 +55,10 @@ describe('levels', () => {
 describe('fields', () => {
   test("join the parent's, and cannot pose as the record's own", () => {
     const { log, last } = capture()
-    log.child({ a: 1, b: 1 }).child({ b: 2 }).warn('Saved', { c: 3, level: 'info', message: 'forged' })
+    log
+      .child({ a: 1, b: 1 })
+      .child({ b: 2 })
+      .warn('Saved', { c: 3, level: 'info', message: 'forged' })
     expect(last()).toEqual({
       time: expect.stringMatching(/^\d{4}-.*Z$/),
       ...{ level: 'warn', message: 'Saved', a: 1, b: 2, c: 3, _level: 'info', _message: 'forged' },
@@ -54,8 +67,16 @@ describe('fields', () => {
 
   test('an error keeps its name, message, stack, code and cause', () => {
     const { log, last } = capture()
-    log.error('Failed', Object.assign(new TypeError('outer', { cause: new Error('inner') }), { code: 'E1' }))
-    expect(last().error).toMatchObject({ name: 'TypeError', message: 'outer', code: 'E1', cause: { message: 'inner' } })
+    log.error(
+      'Failed',
+      Object.assign(new TypeError('outer', { cause: new Error('inner') }), { code: 'E1' }),
+    )
+    expect(last().error).toMatchObject({
+      name: 'TypeError',
+      message: 'outer',
+      code: 'E1',
+      cause: { message: 'inner' },
+    })
     expect(last().error.cause.stack).toContain('logger.web.test.ts')
   })
 
@@ -98,7 +119,12 @@ describe('fields', () => {
     const { log, lines, last } = capture({ redact: ['card_number'] })
     log.child({ Password: 'hunter2' }).info('Cannot reach postgres://ann:hunter2@db/app', {
       users: [{ profile: { access_token: 'hunter2', cardNumber: 'hunter2', passenger: 'Ann' } }],
-      headers: new Headers({ authorization: 'hunter2', cookie: 'hunter2', 'x-api-key': 'hunter2', accept: '*/*' }),
+      headers: new Headers({
+        authorization: 'hunter2',
+        cookie: 'hunter2',
+        'x-api-key': 'hunter2',
+        accept: '*/*',
+      }),
       map: new Map([['clientSecret', 'hunter2']]),
       custom: { toJSON: () => ({ passwordHash: 'hunter2' }) },
       error: Object.assign(new Error('x'), { token: 'hunter2' }),
@@ -147,7 +173,9 @@ describe('output', () => {
   test('Workers Logs gets one object, through the console method of its level', () => {
     const warn = vi.spyOn(console, 'warn').mockImplementation(() => {})
     createLogger({ sinks: [objectSink()] }).warn('x', { id: 1n, password: 'hunter2' })
-    expect(warn.mock.calls).toEqual([[expect.objectContaining({ message: 'x', id: '1', password: '[redacted]' })]])
+    expect(warn.mock.calls).toEqual([
+      [expect.objectContaining({ message: 'x', id: '1', password: '[redacted]' })],
+    ])
   })
 
   test('a sink that throws or rejects is reported once and stops nothing', async () => {

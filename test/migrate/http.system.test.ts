@@ -42,19 +42,26 @@ describe.runIf(startPostgres)('Neon', () => {
 })
 
 describe.runIf(startMariadb)('PlanetScale', () => {
-  const open = behind(startMariadb, startPlanetscaleBridge, (url, options) => planetscale(new Client({ url }), options))
+  const open = behind(startMariadb, startPlanetscaleBridge, (url, options) =>
+    planetscale(new Client({ url }), options),
+  )
   running(open)
   randomChanges(open, 1)
 
   test('without foreign keys, only files that have none are applied', async () => {
     const tree = (name) =>
-      defineSchema({ Node: { id: f.id(), [name]: f.foreignKey('Node', { reverse: 'nodes' }).nullable() } })
+      defineSchema({
+        Node: { id: f.id(), [name]: f.foreignKey('Node', { reverse: 'nodes' }).nullable() },
+      })
     const keyed = await appOn(open({ foreignKeys: false }))
     expect((await failure(keyed.reach(tree('up')))).message).toContain('--no-foreign-keys')
     expect(await keyed.shape()).toEqual({})
     const app = await appOn(open({ foreignKeys: false }), { foreignKeys: false })
     await (await app.reach(tree('up'))).Node.insertMany([{ id: 1 }, { id: 2, upId: 1 }])
     const db = await app.reach(tree('parent'), { renames: ['node.up=parent'] })
-    expect([await db.Node.orderBy('id').valuesFlat('parentId'), (await app.shape()).node.keys]).toEqual([[null, 1], []])
+    expect([
+      await db.Node.orderBy('id').valuesFlat('parentId'),
+      (await app.shape()).node.keys,
+    ]).toEqual([[null, 1], []])
   })
 })

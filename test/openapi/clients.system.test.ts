@@ -35,7 +35,10 @@ test.runIf(chromium)('the page tries the API, within its own policy and origin',
   onTestFinished(() => browser.close())
   const page = await browser.newPage()
   const complaints = []
-  page.on('console', (message) => /Security Policy/.test(message.text()) && complaints.push(message.text()))
+  page.on(
+    'console',
+    (message) => /Security Policy/.test(message.text()) && complaints.push(message.text()),
+  )
   page.on('pageerror', (error) => complaints.push(error.message))
   page.on('request', (request) => request.url().startsWith(url) || complaints.push(request.url()))
   const response = await page.goto(`${url}/docs`)
@@ -53,12 +56,16 @@ test.runIf(chromium)('the page tries the API, within its own policy and origin',
   }
 
   expect(await send('Add a task')).toMatch(/^201.*"id": "9007199254740993"/s)
-  expect(await send('List tasks', (form) => form.getByLabel('page').fill('{"size":0}'))).toMatch(/^400.*page\.size/s)
-  expect(await send('Get a task', (form) => form.getByLabel('id').fill('9007199254740993'))).toMatch(/^200/)
+  expect(await send('List tasks', (form) => form.getByLabel('page').fill('{"size":0}'))).toMatch(
+    /^400.*page\.size/s,
+  )
+  expect(
+    await send('Get a task', (form) => form.getByLabel('id').fill('9007199254740993')),
+  ).toMatch(/^200/)
   await page.getByLabel('token').fill('abc')
   const file = { name: 'a.txt', mimeType: 'text/plain', buffer: Buffer.from('12345') }
-  expect(await send('Attach a file', (form) => form.locator('[type=file]').setInputFiles(file))).toMatch(
-    /"size": 5,\s+"who": "Bearer abc"/,
-  )
+  expect(
+    await send('Attach a file', (form) => form.locator('[type=file]').setInputFiles(file)),
+  ).toMatch(/"size": 5,\s+"who": "Bearer abc"/)
   expect(complaints).toEqual([])
 })

@@ -21,11 +21,15 @@ async function described(add, routeOptions) {
 
 test('passes an independent validator, which can also refuse', async () => {
   expect(await validateOpenApi(document)).toEqual({ valid: true })
-  expect(await validateOpenApi({ ...document, components: { schemas: {} } })).toMatchObject({ valid: false })
+  expect(await validateOpenApi({ ...document, components: { schemas: {} } })).toMatchObject({
+    valid: false,
+  })
 })
 
 test('has the routes of mounted apps, and no other handlers', () => {
-  expect(Object.entries(document.paths).map(([path, item]) => `${path} ${Object.keys(item)}`)).toEqual([
+  expect(
+    Object.entries(document.paths).map(([path, item]) => `${path} ${Object.keys(item)}`),
+  ).toEqual([
     '/api/tasks get,post',
     '/api/tasks/{id} get,delete',
     '/api/files put',
@@ -55,7 +59,10 @@ test('describes bodies, results and errors, in each enabled format', () => {
 
 test('a file puts the parameters with no source in a multipart form', () => {
   const { parameters, requestBody, security } = document.paths['/api/files'].put
-  expect([parameters.map((parameter) => parameter.in), security]).toEqual([['header'], [{ token: [] }]])
+  expect([parameters.map((parameter) => parameter.in), security]).toEqual([
+    ['header'],
+    [{ token: [] }],
+  ])
   expect(requestBody.content).toEqual({
     'multipart/form-data': {
       schema: {
@@ -77,20 +84,31 @@ test('optional and undeclared path parameters', async () => {
     { type: 'string', pattern: '^(?:[a-z/]+)$' },
     { type: 'integer' },
   ])
-  expect(paths['/a/{slug}'].get).toMatchObject({ operationId: 'a2', parameters: [{ name: 'slug' }] })
+  expect(paths['/a/{slug}'].get).toMatchObject({
+    operationId: 'a2',
+    parameters: [{ name: 'slug' }],
+  })
 })
 
 test("other libraries' schemas are described, and their definitions kept apart", async () => {
   const user = (shape) => z.object({ user: z.object(shape).meta({ id: 'User' }) })
   const { paths, components } = await described((app, route) => {
-    const query = v.object({ n: v.number(), rows: v.optional(v.array(v.object({ a: v.string() }))) })
+    const query = v.object({
+      n: v.number(),
+      rows: v.optional(v.array(v.object({ a: v.string() }))),
+    })
     app.get(
       '/a',
-      route({ params: { q: from.queryString(query), page: z.number().default(1) }, returns: user({ a: z.date() }) }),
+      route({
+        params: { q: from.queryString(query), page: z.number().default(1) },
+        returns: user({ a: z.date() }),
+      }),
     )
     app.get('/b', route({ returns: user({ b: z.bigint() }) }))
   })
-  expect(paths['/a'].get.parameters.map(({ name, required, content }) => [name, required, !!content])).toEqual([
+  expect(
+    paths['/a'].get.parameters.map(({ name, required, content }) => [name, required, !!content]),
+  ).toEqual([
     ['n', true, false],
     ['rows', false, true],
     ['page', false, false],
@@ -102,13 +120,24 @@ test("other libraries' schemas are described, and their definitions kept apart",
 })
 
 test("an API's own error body is described", async () => {
-  const invalid = { status: 422, returns: t.object({ errors: t.array(t.string()) }), body: () => ({ errors: [] }) }
-  const { paths } = await described((app, route) => app.get('/', route({ params: { n: t.int() } })), { invalid })
-  expect(paths['/'].get.responses[422].content['application/json'].schema.required).toEqual(['errors'])
+  const invalid = {
+    status: 422,
+    returns: t.object({ errors: t.array(t.string()) }),
+    body: () => ({ errors: [] }),
+  }
+  const { paths } = await described(
+    (app, route) => app.get('/', route({ params: { n: t.int() } })),
+    { invalid },
+  )
+  expect(paths['/'].get.responses[422].content['application/json'].schema.required).toEqual([
+    'errors',
+  ])
 })
 
 test('mistakes are named', async () => {
-  expect(() => openapi(tasksApp(), { ...options, security: ['tokne'] })).toThrow('Did you mean "token"?')
+  expect(() => openapi(tasksApp(), { ...options, security: ['tokne'] })).toThrow(
+    'Did you mean "token"?',
+  )
   const twice = described((app, route) =>
     app.get('/a', route({ operationId: 'x' })).get('/b', route({ operationId: 'x' })),
   )

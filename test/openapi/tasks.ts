@@ -71,7 +71,10 @@ export function tasksApp() {
   )
   api.delete(
     '/tasks/:id',
-    route({ tags, summary: 'Remove a task', params: { id }, status: 204 }, ({ id }) => void tasks.delete(id)),
+    route(
+      { tags, summary: 'Remove a task', params: { id }, status: 204 },
+      ({ id }) => void tasks.delete(id),
+    ),
   )
   const attachment = {
     note: t.string().optional(),
@@ -80,16 +83,23 @@ export function tasksApp() {
   }
   api.put(
     '/files',
-    route({ summary: 'Attach a file', security: ['token'], params: attachment }, ({ note, file, who }) => ({
-      note,
-      size: file.size,
-      who,
-    })),
+    route(
+      { summary: 'Attach a file', security: ['token'], params: attachment },
+      ({ note, file, who }) => ({
+        note,
+        size: file.size,
+        who,
+      }),
+    ),
   )
   api.post(
     '/trees',
     route(
-      { deprecated: true, params: { tree: from.body(Tree, 'json') }, returns: t.object({ tree: Tree }) },
+      {
+        deprecated: true,
+        params: { tree: from.body(Tree, 'json') },
+        returns: t.object({ tree: Tree }),
+      },
       (body) => body,
     ),
   )

@@ -10,7 +10,10 @@ test('searches the related rows that many rows share once, and not from each of 
   const db = await fresh(d1(env.DB), schema)
   const posts = range(300, (at) => ({ title: `${at}` }))
   await db.User.insert({ name: 'Ann', posts })
-  for (const rows of [db.Post.filter({ author__posts__title: 'x' }), db.Post.exclude({ author__posts__title: 'x' })]) {
+  for (const rows of [
+    db.Post.filter({ author__posts__title: 'x' }),
+    db.Post.exclude({ author__posts__title: 'x' }),
+  ]) {
     const { sql, values } = rows.toSQL()
     const { meta } = await env.DB.prepare(sql)
       .bind(...values)

@@ -33,8 +33,11 @@ test.each([
   ['Voter', 'choices'],
   ['Choice', 'voters__id'],
   ['Vote', 'votr'],
-])('a path from outside neither crosses nor suggests a hidden relation: %s.%s', async (model, path) => {
-  const error = await failure(db[model].filter(dynamic({ [path]: 1 })).count())
-  expect(error).toMatchObject({ status: 400, code: 'PATH_INVALID' })
-  expect(error.message).not.toMatch(/mean "(voters?|vote|choices)"/)
-})
+])(
+  'a path from outside neither crosses nor suggests a hidden relation: %s.%s',
+  async (model, path) => {
+    const error = await failure(db[model].filter(dynamic({ [path]: 1 })).count())
+    expect(error).toMatchObject({ status: 400, code: 'PATH_INVALID' })
+    expect(error.message).not.toMatch(/mean "(voters?|vote|choices)"/)
+  },
+)

@@ -15,13 +15,14 @@ const folder = mkdtempSync(join(tmpdir(), 'skep-orm-'))
 const open = (name = 'main') => createClient({ url: `file:${join(folder, name)}.db` })
 
 beforeAll(async () => {
-  for (const name of ['main', 'other'])
+  for (const name of ['main', 'other']) {
     await (
       await fresh(
         libsql(() => open(name)),
         schema,
       )
     ).Note.insert({ text: name })
+  }
 })
 afterEach(() => vi.useRealTimers())
 afterAll(() => rmSync(folder, { recursive: true }))
@@ -40,7 +41,11 @@ test('answers 404, 409 and 422 on a plain Hono app, without telling internals', 
     .get('/:id', async (c) => c.json(await c.var.db.Note.get(Number(c.req.param('id')))))
     .post('/:text', async (c) => c.json(await c.var.db.Note.insert(c.req.param())))
   expect(await (await app.request('/1')).json()).toEqual({ id: 1, text: 'main' })
-  expect(await (await app.request('/2')).json()).toEqual({ status: 404, title: 'Not Found', code: 'NO_ROW' })
+  expect(await (await app.request('/2')).json()).toEqual({
+    status: 404,
+    title: 'Not Found',
+    code: 'NO_ROW',
+  })
   const post = async (path) => (await app.request(path, { method: 'POST' })).status
   expect([await post('/main'), await post('/too-long')]).toEqual([409, 422])
 })
@@ -50,7 +55,9 @@ test('opens one client for a request that queries, none for one that does not, a
   const app = new Hono()
     .use(database(schema, driver))
     .get('/idle', (c) => c.text(''))
-    .get('/:id', async (c) => c.json([await c.var.db.Note.count(), await c.var.db.Note.get(Number(c.req.param('id')))]))
+    .get('/:id', async (c) =>
+      c.json([await c.var.db.Note.count(), await c.var.db.Note.get(Number(c.req.param('id')))]),
+    )
   await app.request('/idle')
   expect(clients).toEqual([])
   const responses = await Promise.all(['/1', '/1', '/9'].map((path) => app.request(path)))
@@ -86,7 +93,9 @@ test('tries again after a client could not be opened', async () => {
   const driver = libsql(() => (attempts++ ? open() : Promise.reject(new Error('Down.'))))
   const app = new Hono()
     .use(database(schema, driver))
-    .get('/', async (c) => c.json([(await failure(c.var.db.Note.count())).code, await c.var.db.Note.count()]))
+    .get('/', async (c) =>
+      c.json([(await failure(c.var.db.Note.count())).code, await c.var.db.Note.count()]),
+    )
   expect(await (await app.request('/')).json()).toEqual(['DATABASE_ERROR', 1])
 })
 
@@ -105,7 +114,10 @@ test('reaches named databases, their drivers and their clients', async () => {
     .use(database(schema, libsql(open()), { databases: { other: other.driver } }))
     .get('/', async (c) => {
       const db = c.var.db.using('other')
-      const texts = [await db.Note.valuesFlat('text'), await db.using('default').model('Note').valuesFlat('text')]
+      const texts = [
+        await db.Note.valuesFlat('text'),
+        await db.using('default').model('Note').valuesFlat('text'),
+      ]
       expect(() => db.using('othr')).toThrow('Did you mean "other"?')
       expect(() => db.model('Notes')).toThrow('Did you mean "Note"?')
       return c.json([
@@ -115,7 +127,12 @@ test('reaches named databases, their drivers and their clients', async () => {
         await db.withClient((client) => client === other.clients[0]),
       ])
     })
-  expect(await (await app.request('/')).json()).toEqual([[['other'], ['main']], 'libsql', 'sqlite', true])
+  expect(await (await app.request('/')).json()).toEqual([
+    [['other'], ['main']],
+    'libsql',
+    'sqlite',
+    true,
+  ])
   await other.allClosed(1)
 })
 
@@ -162,6 +179,11 @@ test('a write that goes by key alone refuses to follow a filter, which would loo
   await expect(own.upsertMany([{ id: 2 }])).rejects.toThrow('upsertMany cannot follow a filter')
 })
 
-test.each([[['text', 'id']], [null], [undefined]])('a sort key of %j from outside is a 400', async (sort) => {
-  expect((await failure(connect(schema, libsql(open())).Note.orderBy(dynamic(sort)).all())).status).toBe(400)
-})
+test.each([[['text', 'id']], [null], [undefined]])(
+  'a sort key of %j from outside is a 400',
+  async (sort) => {
+    expect(
+      (await failure(connect(schema, libsql(open())).Note.orderBy(dynamic(sort)).all())).status,
+    ).toBe(400)
+  },
+)

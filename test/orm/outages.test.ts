@@ -32,10 +32,14 @@ function disturbed(before, open = () => ({})) {
     open: async () => seen.clients[seen.clients.push(await open()) - 1],
     close: (client) => Object.assign(client, { closed: true }),
   }
-  return { seen, driver: { ...real, ...lifetime, execute: through(real.execute), batch: through(real.batch) } }
+  return {
+    seen,
+    driver: { ...real, ...lifetime, execute: through(real.execute), batch: through(real.batch) },
+  }
 }
 
-const failing = (message, fields?) => () => Promise.reject(Object.assign(new Error(message), fields))
+const failing = (message, fields?) => () =>
+  Promise.reject(Object.assign(new Error(message), fields))
 
 test.each([
   ['D1_ERROR: Network connection lost.', 3],
@@ -52,12 +56,16 @@ test.each([
   const db = connect(schema, driver)
   const { code } = await settled(failure(db.Mark.count()))
   expect([seen.calls, code]).toEqual([tries, tries > 1 ? 'DATABASE_UNAVAILABLE' : 'DATABASE_ERROR'])
-  for (const write of [db.Mark.insert({}), db.sql`SELECT 1`.all()].map(failure)) await settled(write)
+  for (const write of [db.Mark.insert({}), db.sql`SELECT 1`.all()].map(failure)) {
+    await settled(write)
+  }
   expect(seen.calls).toBe(tries + 2)
 })
 
 test('a request whose connection is lost reads on with a new one, and closes both', async () => {
-  const { seen, driver } = disturbed((call) => call === 2 && failing('read ECONNRESET', { code: 'ECONNRESET' })())
+  const { seen, driver } = disturbed(
+    (call) => call === 2 && failing('read ECONNRESET', { code: 'ECONNRESET' })(),
+  )
   const app = new Hono().use(database(schema, driver)).get('/', async (c) => {
     const count = () => c.var.db.Mark.count()
     return c.json([await count(), await count(), await count()])
@@ -80,7 +88,9 @@ test('reads that hang together fail together after 30 s, and their client is clo
 
 test('a client that opens too late is closed unused', async () => {
   const { seen, driver } = disturbed(Boolean, () => after(3000, {}))
-  const app = new Hono().use(database(schema, driver, { timeout: 2 })).get('/', (c) => c.var.db.Mark.insert({}))
+  const app = new Hono()
+    .use(database(schema, driver, { timeout: 2 }))
+    .get('/', (c) => c.var.db.Mark.insert({}))
   expect((await settled(app.request('/'))).status).toBe(503)
   expect(seen).toEqual({ calls: 0, clients: [{ closed: true }] })
 })
@@ -88,21 +98,27 @@ test('a client that opens too late is closed unused', async () => {
 test('a transaction that begins too late is rolled back, and its function never runs', async () => {
   const body = vi.fn()
   const late = { ...real, begin: (client) => after(3000).then(() => real.begin(client)) }
-  expect((await settled(failure(connect(schema, late, { timeout: 2 }).transaction(body)))).code).toBe(
-    'DATABASE_TIMEOUT',
-  )
+  expect(
+    (await settled(failure(connect(schema, late, { timeout: 2 }).transaction(body)))).code,
+  ).toBe('DATABASE_TIMEOUT')
   expect([body.mock.calls, await connect(schema, real).Mark.insert({})]).toEqual([[], { id: 1 }])
 })
 
 test('changes to tables may outlast the limit', async () => {
-  const db = connect(defineSchema({ Slow: { id: f.id() } }), disturbed(() => after(3_600_000)).driver)
+  const db = connect(
+    defineSchema({ Slow: { id: f.id() } }),
+    disturbed(() => after(3_600_000)).driver,
+  )
   await settled(syncdb(db))
   expect((await settled(failure(db.Slow.count()))).code).toBe('DATABASE_TIMEOUT')
 })
 
 test('a client that cannot be opened is reported without its URL, in dev mode too', async () => {
   const url = 'postgres://ann:hunter2@db.test/main'
-  const { driver } = disturbed(Boolean, failing(`Cannot use ${url}`, { input: url, cause: new Error(url) }))
+  const { driver } = disturbed(
+    Boolean,
+    failing(`Cannot use ${url}`, { input: url, cause: new Error(url) }),
+  )
   const error = await failure(connect(schema, driver, { logValues: true }).Mark.count())
   expect([error.message, Object.keys(error.cause)]).toEqual([
     'The database failed: Cannot use postgres://ann:[redacted]@db.test/main',
@@ -110,6 +126,9 @@ test('a client that cannot be opened is reported without its URL, in dev mode to
   ])
 })
 
-test.each([0, -1, Number.NaN, Number.POSITIVE_INFINITY, null])('refuses the timeout %s', (timeout) => {
-  expect(() => connect(schema, real, { timeout })).toThrow('timeout')
-})
+test.each([0, -1, Number.NaN, Number.POSITIVE_INFINITY, null])(
+  'refuses the timeout %s',
+  (timeout) => {
+    expect(() => connect(schema, real, { timeout })).toThrow('timeout')
+  },
+)

@@ -23,7 +23,8 @@ const schema = defineSchema(
   { tablePrefix: 'app_', models: { BlogPost: { uniqueIgnoringCase: ['slug'] } } },
 )
 
-const open = () => fresh(libsql(createClient({ url: ':memory:' })), schema, { timeZone: 'Europe/Oslo' })
+const open = () =>
+  fresh(libsql(createClient({ url: ':memory:' })), schema, { timeZone: 'Europe/Oslo' })
 
 test('makes the documented tables', async () => {
   const db = await open()
@@ -62,8 +63,22 @@ test('stores the documented values, and opens a cursor of format 1', async () =>
     meta: 'x',
   })
   expect(await db.sql`SELECT * FROM app_blog_post`.valuesList()).toEqual([
-    [1, 'ÉΣ', 1, 0.9, '2024-06-01', '2024-06-01T10:00:00.000Z', '2024-06-01 12:00:00', '"x"', null, 'éσ'],
+    [
+      1,
+      'ÉΣ',
+      1,
+      0.9,
+      '2024-06-01',
+      '2024-06-01T10:00:00.000Z',
+      '2024-06-01 12:00:00',
+      '"x"',
+      null,
+      'éσ',
+    ],
   ])
   const cursor = btoa('[1,"-sentAt,-id","2024-06-01T10:00:00.000Z",2]')
-  expect(await db.BlogPost.orderBy('-sentAt').pageAfter(cursor)).toEqual({ rows: [post], next: null })
+  expect(await db.BlogPost.orderBy('-sentAt').pageAfter(cursor)).toEqual({
+    rows: [post],
+    next: null,
+  })
 })

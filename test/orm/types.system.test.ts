@@ -7,8 +7,13 @@ const fixtures = new URL('fixtures/', import.meta.url)
 const tsc = fileURLToPath(new URL('../../node_modules/.bin/tsc', import.meta.url))
 
 test('compiles right queries to exact types, and names the fault of each wrong one', () => {
-  const { stdout } = spawnSync(tsc, ['-p', '.', '--pretty', 'false'], { cwd: fixtures, encoding: 'utf8' })
-  const errors = stdout.split(/^(?=\S)/m).map((text) => ({ place: /^\S+\(\d+/.exec(text)?.[0], text }))
+  const { stdout } = spawnSync(tsc, ['-p', '.', '--pretty', 'false'], {
+    cwd: fixtures,
+    encoding: 'utf8',
+  })
+  const errors = stdout
+    .split(/^(?=\S)/m)
+    .map((text) => ({ place: /^\S+\(\d+/.exec(text)?.[0], text }))
   const expected = readFileSync(new URL('wrong.ts', fixtures), 'utf8')
     .split('\n')
     .flatMap((line, at) => {
@@ -21,7 +26,10 @@ test('compiles right queries to exact types, and names the fault of each wrong o
 
 /** Just enough of a client for the language server protocol. */
 function languageServer() {
-  const server = spawn(tsc, ['--lsp', '--stdio'], { cwd: fixtures, stdio: ['pipe', 'pipe', 'ignore'] })
+  const server = spawn(tsc, ['--lsp', '--stdio'], {
+    cwd: fixtures,
+    stdio: ['pipe', 'pipe', 'ignore'],
+  })
   const waiting = new Map()
   const send = (message) => {
     const body = JSON.stringify({ jsonrpc: '2.0', ...message })
@@ -36,27 +44,42 @@ function languageServer() {
       if (!(end <= unread.length)) return
       const { id, method, result } = JSON.parse(unread.toString('utf8', start, end))
       unread = unread.subarray(end)
-      if (!method) waiting.get(id)(result)
-      else if (id !== undefined) send({ id, result: null })
+      if (!method) {
+        waiting.get(id)(result)
+      } else if (id !== undefined) send({ id, result: null })
     }
   })
   const ask = (method, params?) =>
-    new Promise((resolve) => send({ id: waiting.set(waiting.size + 1, resolve).size, method, params }))
-  return { ask, tell: (method, params?) => send({ method, params }), stop: () => server.stdin.end() }
+    new Promise((resolve) =>
+      send({ id: waiting.set(waiting.size + 1, resolve).size, method, params }),
+    )
+  return {
+    ask,
+    tell: (method, params?) => send({ method, params }),
+    stop: () => server.stdin.end(),
+  }
 }
 
 describe('an editor', () => {
   let server
   beforeAll(async () => {
     server = languageServer()
-    await server.ask('initialize', { processId: process.pid, rootUri: fixtures.href, capabilities: {} })
+    await server.ask('initialize', {
+      processId: process.pid,
+      rootUri: fixtures.href,
+      capabilities: {},
+    })
     server.tell('initialized', {})
   })
   afterAll(() => server.stop())
 
   test.each([
     ['db.Post.filter({ | })', ['body', 'user', 'tags'], ['user__name']],
-    ['db.Post.filter({ user__| })', ['user__name', 'user__profile', 'user__isnull'], ['user__profile__age']],
+    [
+      'db.Post.filter({ user__| })',
+      ['user__name', 'user__profile', 'user__isnull'],
+      ['user__profile__age'],
+    ],
     ['db.Post.filter({ id: 1, user__profile__a| })', ['user__profile__age'], []],
     ['db.Post.exclude({ body__| })', ['body__icontains', 'body__in'], []],
     ['db.Post.filter({ views__| })', ['views__gte'], ['views__icontains']],
@@ -68,7 +91,9 @@ describe('an editor', () => {
   ])('completes %s', async (code, offered, withheld) => {
     const uri = new URL('right.ts', fixtures).href
     const text = `import { not, or } from 'skep/orm'\nimport { db } from './blog.ts'\n${code.replace('|', '')}\n`
-    server.tell('textDocument/didOpen', { textDocument: { uri, languageId: 'typescript', version: 1, text } })
+    server.tell('textDocument/didOpen', {
+      textDocument: { uri, languageId: 'typescript', version: 1, text },
+    })
     const answer = await server.ask('textDocument/completion', {
       textDocument: { uri },
       position: { line: 2, character: code.indexOf('|') },

@@ -34,7 +34,12 @@ async function bundle(contents) {
 
 // The budgets are today's sizes, rounded up, so that growth is a decision. docs/performance.md has the figures.
 test.each([
-  ['hello', "export { default } from './examples/hello/worker.ts'", 20.5, ['app', 'base', 'config', 'log']],
+  [
+    'hello',
+    "export { default } from './examples/hello/worker.ts'",
+    20.5,
+    ['app', 'base', 'config', 'log'],
+  ],
   [
     'the page',
     `import { env } from 'cloudflare:workers'; import { cloudflare, worker } from 'skep/cloudflare'; import { d1 } from 'skep/orm/d1'
@@ -42,9 +47,17 @@ test.each([
     95,
     ['app', 'base', 'bind', 'config', 'log', 'orm', 'session', 'view'],
   ],
-  ['sessions alone', "export { cookieStore, sessions } from 'skep/session'", 10, ['base', 'log', 'session']],
-])('%s keeps to its budget, and ships only the parts that it uses', async (_, entry, budget, expected) => {
-  const { kB, parts } = await bundle(entry)
-  expect(parts).toEqual(expected)
-  expect(kB).toBeLessThanOrEqual(budget)
-})
+  [
+    'sessions alone',
+    "export { cookieStore, sessions } from 'skep/session'",
+    10,
+    ['base', 'log', 'session'],
+  ],
+])(
+  '%s keeps to its budget, and ships only the parts that it uses',
+  async (_, entry, budget, expected) => {
+    const { kB, parts } = await bundle(entry)
+    expect(parts).toEqual(expected)
+    expect(kB).toBeLessThanOrEqual(budget)
+  },
+)

@@ -15,7 +15,11 @@ const host = node()
 const broken = { ...memoryStore(), create: () => Promise.reject(new Error('down')) }
 const app = createApp(host, { log: { sinks: [] } })
 
-app.get('/broken', sessions({ store: broken }), async (c) => (await c.var.session()).set('a', 1) ?? c.redirect('/'))
+app.get(
+  '/broken',
+  sessions({ store: broken }),
+  async (c) => (await c.var.session()).set('a', 1) ?? c.redirect('/'),
+)
 app.use(sessions({ store: cookieStore({ secrets: [host.env.SECRET] }) }), views(host))
 app.post('/hook', allowCrossOrigin(), (c) => c.text('hooked'))
 app.get(

@@ -1,5 +1,13 @@
 import { spawnSync } from 'node:child_process'
-import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import {
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs'
 import { dirname, join } from 'node:path'
 import { expect, onTestFinished, test } from 'vitest'
 
@@ -34,9 +42,14 @@ test('every TypeScript block in the README and docs/ type-checks against the bui
     'declare namespace Cloudflare { interface Env { DB: D1Database; KV: KVNamespace; BUCKET: R2Bucket; SESSIONS: DurableObjectNamespace; HYPERDRIVE: Hyperdrive } }',
   )
 
-  const onWorkers = ({ code }) => /cloudflare:workers|\b(?:D1Database|KVNamespace|R2Bucket|Hyperdrive)\b/.test(code)
+  const onWorkers = ({ code }) =>
+    /cloudflare:workers|\b(?:D1Database|KVNamespace|R2Bucket|Hyperdrive)\b/.test(code)
   const programs = [
-    { types: ['node'], lib: ['es2023', 'webworker'], files: blocks.filter((block) => !onWorkers(block)) },
+    {
+      types: ['node'],
+      lib: ['es2023', 'webworker'],
+      files: blocks.filter((block) => !onWorkers(block)),
+    },
     {
       types: ['@cloudflare/workers-types'],
       lib: ['es2023'],
@@ -54,14 +67,18 @@ test('every TypeScript block in the README and docs/ type-checks against the bui
         files: files.map(({ file }) => file),
       }),
     )
-    const { stdout, status } = spawnSync('node_modules/.bin/tsc', ['-p', folder], { encoding: 'utf8' })
+    const { stdout, status } = spawnSync('node_modules/.bin/tsc', ['-p', folder], {
+      encoding: 'utf8',
+    })
     expect([stdout, status, files.length > 1]).toEqual(['', 0, true])
   }
 })
 
 test('no example needs a cast', () => {
   const casts = /\bas (?:any|unknown|never|string|number|[A-Z]\w*)\b(?!.*\bfrom ')|: any\b/
-  expect(blocks.filter(({ code }) => casts.test(code.replace(/\/\/.*/g, ''))).map(({ file }) => file)).toEqual([])
+  expect(
+    blocks.filter(({ code }) => casts.test(code.replace(/\/\/.*/g, ''))).map(({ file }) => file),
+  ).toEqual([])
 })
 
 test('every link within the docs leads somewhere', () => {
@@ -73,7 +90,11 @@ test('every link within the docs leads somewhere', () => {
         .replaceAll(' ', '-'),
     )
   const broken = pages.flatMap(({ path, text }) =>
-    Array.from(text.replace(/^```.*?^```|`[^`\n]*`/gms, '').matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]*))?\)/g))
+    Array.from(
+      text
+        .replace(/^```.*?^```|`[^`\n]*`/gms, '')
+        .matchAll(/\]\((?!https?:)([^)#]*)(?:#([^)]*))?\)/g),
+    )
       .filter(([, target, anchor]) => {
         const file = target ? join(dirname(path), target) : path
         return !existsSync(file) || (anchor && !anchorsOf(file).includes(anchor))
@@ -90,9 +111,14 @@ test('every error code is in a table', () => {
       .map((name) => readFileSync(join(root, name), 'utf8')),
   )
   const codes = new Set(
-    Array.from(sources.join('').matchAll(/(?:Error\(\s*|code: )'([A-Z]+(?:_[A-Z]+)+)'/g), ([, code]) => code),
+    Array.from(
+      sources.join('').matchAll(/(?:Error\(\s*|code: )'([A-Z]+(?:_[A-Z]+)+)'/g),
+      ([, code]) => code,
+    ),
   )
-  const tables = pages.flatMap(({ text }) => text.split('\n').filter((line) => line.startsWith('|'))).join('\n')
+  const tables = pages
+    .flatMap(({ text }) => text.split('\n').filter((line) => line.startsWith('|')))
+    .join('\n')
   expect(codes).toContain('CONFIG_MISSING')
   expect([...codes].filter((code) => !tables.includes(code))).toEqual([])
 })

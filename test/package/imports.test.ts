@@ -31,7 +31,11 @@ function sourcesIn(...roots) {
         imports: Array.from(imports, ([, type, name, dynamic]) => {
           const written = name ?? dynamic
           const local = written.startsWith('.')
-          return { local, typeOnly: Boolean(type), target: local ? posix.join(posix.dirname(file), written) : written }
+          return {
+            local,
+            typeOnly: Boolean(type),
+            target: local ? posix.join(posix.dirname(file), written) : written,
+          }
         }),
       }
     })
@@ -48,7 +52,9 @@ test('every file is in a part, and its imports are seen', () => {
 
 test('imports run one way', () => {
   const isWrong = ({ file, target, local }) =>
-    local && partOf(file) !== partOf(target) && !(levelOf(target) >= 0 && levelOf(target) < levelOf(file))
+    local &&
+    partOf(file) !== partOf(target) &&
+    !(levelOf(target) >= 0 && levelOf(target) < levelOf(file))
   expect(edges.filter(isWrong).map(describeEdge)).toEqual([])
 })
 
@@ -72,7 +78,9 @@ test('src imports no package but Hono, except in the files of the optional forma
   const outside = edges.filter(
     ({ file, target, local }) => file.startsWith('src/') && !local && !/^hono(?:\/|$)/.test(target),
   )
-  expect(outside.filter(({ file }) => !file.startsWith('src/bind/formats/')).map(describeEdge)).toEqual([])
+  expect(
+    outside.filter(({ file }) => !file.startsWith('src/bind/formats/')).map(describeEdge),
+  ).toEqual([])
 })
 
 test('the examples use only the public entries', () => {

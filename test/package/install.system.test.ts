@@ -1,5 +1,13 @@
 import { execFile } from 'node:child_process'
-import { copyFileSync, existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import {
+  copyFileSync,
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from 'node:fs'
 import { tmpdir } from 'node:os'
 import { delimiter, join, resolve } from 'node:path'
 import { promisify } from 'node:util'
@@ -13,7 +21,10 @@ const { exports, devDependencies } = JSON.parse(readFileSync('package.json', 'ut
 const env = {
   ...Object.fromEntries(
     Object.entries(process.env).filter(
-      ([name]) => !/^(?:npm_(?!config_(?:registry|cache|cafile|.*proxy))|INIT_CWD|NODE_ENV|VITEST)/.test(name),
+      ([name]) =>
+        !/^(?:npm_(?!config_(?:registry|cache|cafile|.*proxy))|INIT_CWD|NODE_ENV|VITEST)/.test(
+          name,
+        ),
     ),
   ),
   PATH: process.env.PATH.split(delimiter)
@@ -34,7 +45,9 @@ beforeAll(async () => {
   folder = mkdtempSync(join(tmpdir(), 'skep-install-'))
   tarball = join(
     folder,
-    (await sh('.', 'npm', 'pack', '--ignore-scripts', '--silent', '--pack-destination', folder)).trim(),
+    (
+      await sh('.', 'npm', 'pack', '--ignore-scripts', '--silent', '--pack-destination', folder)
+    ).trim(),
   )
 })
 afterAll(() => rmSync(folder, { recursive: true }))
@@ -48,10 +61,13 @@ async function projectWith(name, ...packages) {
 }
 
 test('the tarball passes publint and are-the-types-wrong', async () => {
-  const tool = (name, ...args) => sh('.', process.execPath, resolve('node_modules/.bin', name), ...args)
+  const tool = (name, ...args) =>
+    sh('.', process.execPath, resolve('node_modules/.bin', name), ...args)
   expect(await tool('publint', tarball, '--strict')).toContain('All good')
   // It fails on any problem but those of `require` and Node 10's resolution, which an ESM package always has.
-  expect(await tool('attw', tarball, '--profile', 'esm-only', '--format', 'ascii')).toContain('skep/orm')
+  expect(await tool('attw', tarball, '--profile', 'esm-only', '--format', 'ascii')).toContain(
+    'skep/orm',
+  )
 })
 
 describe.each([4, 5])('installed beside Hono %i, on the system Node', (major) => {
@@ -61,17 +77,23 @@ describe.each([4, 5])('installed beside Hono %i, on the system Node', (major) =>
   })
 
   test('every entry loads with no optional peer, or names the one it needs', async () => {
-    const entries = Object.keys(exports).filter((entry) => !['./package.json', './cloudflare'].includes(entry))
+    const entries = Object.keys(exports).filter(
+      (entry) => !['./package.json', './cloudflare'].includes(entry),
+    )
     const script = `for (const entry of ${JSON.stringify(entries)}) await import('skep' + entry.slice(1)).catch((error) => console.log(entry, error.message))`
-    expect((await sh(project, 'node', '--input-type=module', '-e', script)).trim().split('\n')).toEqual([
+    expect(
+      (await sh(project, 'node', '--input-type=module', '-e', script)).trim().split('\n'),
+    ).toEqual([
       expect.stringMatching(/^\.\/bind\/protobuf .*npm install @bufbuild\/protobuf$/),
       expect.stringMatching(/^\.\/bind\/xml .*npm install @rgrove\/parse-xml$/),
       expect.stringMatching(/^\.\/bind\/yaml .*npm install yaml$/),
     ])
     const map = 'node_modules/skep/dist/src/app/create-app.js.map'
-    expect(existsSync(join(project, map, '..', JSON.parse(readFileSync(join(project, map), 'utf8')).sources[0]))).toBe(
-      true,
-    )
+    expect(
+      existsSync(
+        join(project, map, '..', JSON.parse(readFileSync(join(project, map), 'utf8')).sources[0]),
+      ),
+    ).toBe(true)
   })
 
   test('an app with the parts that need no peer serves its requests', async () => {
@@ -92,7 +114,9 @@ test('skep new, from the installed tarball, makes an app that installs, passes i
   const project = await projectWith('tools')
   await sh(project, 'npx', 'skep', 'new', '../notes')
   const app = join(folder, 'notes')
-  expect(JSON.parse(readFileSync(join(app, 'package.json'), 'utf8')).dependencies.skep).toBe(`file:${tarball}`)
+  expect(JSON.parse(readFileSync(join(app, 'package.json'), 'utf8')).dependencies.skep).toBe(
+    `file:${tarball}`,
+  )
   await install(app)
   expect(await sh(app, 'npm', 'test')).toMatch(/pass 2/)
   expect(await sh(app, 'npm', 'run', 'check')).toContain('ok       templates')

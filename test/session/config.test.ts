@@ -26,7 +26,9 @@ test("Beego's keys choose the store, the cookie and the lifetimes", () => {
 test("Beego's JSON form replaces them", () => {
   const json =
     '{"cookieName":"go","gclifetime":60,"cookieLifeTime":90,"enableSetCookie":false,"secure":true,"ProviderConfig":"db:6379"}'
-  expect(optionsOf(`sessionprovider = custom\nsessionname = other\nsessionconfig = ${json}`)).toEqual({
+  expect(
+    optionsOf(`sessionprovider = custom\nsessionname = other\nsessionconfig = ${json}`),
+  ).toEqual({
     store: 'custom store at db:6379',
     maxAge: 60,
     cookie: { name: 'go', lifetime: 90, sameSite: 'Lax', secure: true, send: false },

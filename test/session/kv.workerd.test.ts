@@ -58,7 +58,9 @@ test('a new id is never read before it is written, so no miss is cached for it',
 test('a miss that is only lag does not clear the cookie', async () => {
   const visit = visitor(sessionApp({ store: kvStore(env.KV) }))
   await visit('/login')
-  const elsewhere = visitor(sessionApp({ store: kvStore({ ...strict(env.KV), get: async () => null }) }))
+  const elsewhere = visitor(
+    sessionApp({ store: kvStore({ ...strict(env.KV), get: async () => null }) }),
+  )
   expect((await elsewhere('/read', { cookie: visit.cookie })).setCookie).toBeUndefined()
   expect((await visit('/read')).body.userId).toBe('ann')
 })

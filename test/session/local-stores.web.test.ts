@@ -22,8 +22,13 @@ describe('the cookie store', () => {
     const visit = visitor(appOn([secret]))
     await visit('/set?key=plainly')
     const { cookie } = visit
-    expect(atob(cookie.slice(10).replaceAll('-', '+').replaceAll('_', '/'))).not.toContain('plainly')
-    const [otherSite, otherName] = [visitor(appOn([newer])), visitor(appOn([secret], { cookie: { name: 'admin' } }))]
+    expect(atob(cookie.slice(10).replaceAll('-', '+').replaceAll('_', '/'))).not.toContain(
+      'plainly',
+    )
+    const [otherSite, otherName] = [
+      visitor(appOn([newer])),
+      visitor(appOn([secret], { cookie: { name: 'admin' } })),
+    ]
     await Promise.all([otherSite('/set?key=a'), otherName('/set?key=a')])
     const flipped = [11, 40, cookie.length - 3].map(
       (at) => cookie.slice(0, at) + (cookie[at] === 'A' ? 'B' : 'A') + cookie.slice(at + 1),
@@ -36,9 +41,14 @@ describe('the cookie store', () => {
       otherSite.cookie,
       otherName.cookie.replace('admin', 'session'),
     ]) {
-      expect(await visit('/read', { cookie: bad })).toMatchObject({ status: 200, body: { keys: [] } })
+      expect(await visit('/read', { cookie: bad })).toMatchObject({
+        status: 200,
+        body: { keys: [] },
+      })
     }
-    expect((await visit('/read', { cookie: `session=stale; ${cookie}` })).body.keys).toEqual(['plainly'])
+    expect((await visit('/read', { cookie: `session=stale; ${cookie}` })).body.keys).toEqual([
+      'plainly',
+    ])
   })
 
   test('opens a cookie under an older secret, and seals it again under the first', async () => {
@@ -46,11 +56,15 @@ describe('the cookie store', () => {
     await before('/set?key=a')
     const during = visitor(appOn([newer, secret]))
     expect((await during('/read', { cookie: before.cookie })).body.keys).toEqual(['a'])
-    expect((await visitor(appOn([newer]))('/read', { cookie: during.cookie })).body.keys).toEqual(['a'])
+    expect((await visitor(appOn([newer]))('/read', { cookie: during.cookie })).body.keys).toEqual([
+      'a',
+    ])
   })
 
   test('refuses what would not fit, keeping the old session, and all that it takes fits a browser', async () => {
-    const app = appOn([secret], { cookie: { name: 'n'.repeat(64) } }).onError((error, c) => c.text(error.message, 500))
+    const app = appOn([secret], { cookie: { name: 'n'.repeat(64) } }).onError((error, c) =>
+      c.text(error.message, 500),
+    )
     const visit = visitor(app, 'https://example.com')
     await visit('/login')
     const refused = await visit(`/set?key=a&value=${'x'.repeat(5000)}`)
@@ -82,11 +96,9 @@ describe('the memory store', () => {
       const [first, second] = [await start(), await start()]
       await manager.open(first.token)
       const third = await start()
-      expect(await Promise.all([first, second, third].map(({ token }) => manager.exists(token)))).toEqual([
-        true,
-        false,
-        true,
-      ])
+      expect(
+        await Promise.all([first, second, third].map(({ token }) => manager.exists(token))),
+      ).toEqual([true, false, true])
     },
   )
 })

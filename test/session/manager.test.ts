@@ -7,7 +7,11 @@ test('a listed handle opens and destroys through the manager, and is no token', 
   const manager = sessionManager({ store: memoryStore() })
   const { token } = await manager.start({ device: 'phone' }, { userId: 7 })
   const [{ handle, userId }] = (await manager.list({ userId: 7 })).sessions
-  expect([userId, await manager.open(handle), await manager.destroy(handle)]).toEqual(['7', undefined, false])
+  expect([userId, await manager.open(handle), await manager.destroy(handle)]).toEqual([
+    '7',
+    undefined,
+    false,
+  ])
   const listed = await manager.openHandle(handle)
   listed.set('device', 'tablet')
   await listed.save()
@@ -59,15 +63,18 @@ test('a manager with the options of the middleware makes tokens that it accepts'
   expect(await (await app.request('/', { headers: { cookie: `sid=${token}` } })).json()).toBe(1)
 })
 
-test.each(['a', 'ab', 'abc'])('no other last character opens a sealed token that holds %s', async (value) => {
-  const manager = sessionManager({ store: sealed() })
-  const { token } = await manager.start({ value })
-  const opening = []
-  for (const last of 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_') {
-    if (await manager.exists(token.slice(0, -1) + last)) opening.push(last)
-  }
-  expect(opening).toEqual([token.at(-1)])
-})
+test.each(['a', 'ab', 'abc'])(
+  'no other last character opens a sealed token that holds %s',
+  async (value) => {
+    const manager = sessionManager({ store: sealed() })
+    const { token } = await manager.start({ value })
+    const opening = []
+    for (const last of 'ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_') {
+      if (await manager.exists(token.slice(0, -1) + last)) opening.push(last)
+    }
+    expect(opening).toEqual([token.at(-1)])
+  },
+)
 
 test("a session's size follows each change, save and destroy, up to the last byte", async () => {
   const session = await sessionManager({ store: memoryStore() }).start()

@@ -12,7 +12,8 @@ function setUp(options = {}, origin = undefined) {
   const { store, calls } = watched(memoryStore())
   const { app, logs } = appWith('accesslogs = false')
   sessionApp({ store, ...options }, app)
-  const on = (path, act) => app.get(path, async (c) => (await act(await c.var.session(), c)) ?? c.text('ok'))
+  const on = (path, act) =>
+    app.get(path, async (c) => (await act(await c.var.session(), c)) ?? c.text('ok'))
   return { app, logs, store, calls, on, visit: visitor(app, origin) }
 }
 
@@ -83,8 +84,14 @@ describe('saving', () => {
 
   test("adds its cookie beside the handler's own, each once", async () => {
     const { visit, on } = setUp()
-    on('/own', (session) => session.set('a', 1) ?? new Response('x', { headers: { 'set-cookie': 'b=2' } }))
-    expect((await visit('/own')).headers.getSetCookie()).toEqual(['b=2', expect.stringMatching(/^session=/)])
+    on(
+      '/own',
+      (session) => session.set('a', 1) ?? new Response('x', { headers: { 'set-cookie': 'b=2' } }),
+    )
+    expect((await visit('/own')).headers.getSetCookie()).toEqual([
+      'b=2',
+      expect.stringMatching(/^session=/),
+    ])
   })
 
   test('makes a response private only if it used the session', async () => {
@@ -97,11 +104,9 @@ describe('saving', () => {
       }),
     )
     const { headers } = await visit('/page')
-    expect(['cache-control', 'cdn-cache-control', 'vary'].map((name) => headers.get(name))).toEqual([
-      'private, max-age=60',
-      null,
-      'Accept, Cookie',
-    ])
+    expect(['cache-control', 'cdn-cache-control', 'vary'].map((name) => headers.get(name))).toEqual(
+      ['private, max-age=60', null, 'Accept, Cookie'],
+    )
     expect((await visit('/untouched')).headers.has('cache-control')).toBe(false)
   })
 
@@ -155,7 +160,9 @@ describe('saving', () => {
     await visit('/release')
     expect((await slow).setCookie).toBeUndefined()
     expect((await visit('/read', { cookie })).body).toEqual({ keys: [] })
-    expect(logs).toMatchObject([{ level: 'warn', message: expect.stringContaining('changes were dropped') }])
+    expect(logs).toMatchObject([
+      { level: 'warn', message: expect.stringContaining('changes were dropped') },
+    ])
   })
 })
 
@@ -185,7 +192,11 @@ describe.each([
 describe('the cookie', () => {
   test.each([
     ['http://localhost', {}, 'session=ID; Path=/; HttpOnly; SameSite=Lax; Max-Age=604800'],
-    ['https://a.example', {}, '__Host-session=ID; Path=/; HttpOnly; SameSite=Lax; Max-Age=604800; Secure'],
+    [
+      'https://a.example',
+      {},
+      '__Host-session=ID; Path=/; HttpOnly; SameSite=Lax; Max-Age=604800; Secure',
+    ],
     [
       'https://a.example',
       { name: 'sid', domain: 'a.example', lifetime: 'browser' },
@@ -206,7 +217,9 @@ describe('the cookie', () => {
   test('over HTTPS an unprefixed cookie is ignored, and a logout clears with the same attributes', async () => {
     const { visit } = setUp({}, 'https://a.example')
     await visit('/login')
-    expect((await visit('/read', { cookie: visit.cookie.replace('__Host-', '') })).body).toEqual({ keys: [] })
+    expect((await visit('/read', { cookie: visit.cookie.replace('__Host-', '') })).body).toEqual({
+      keys: [],
+    })
     expect((await visit('/logout')).setCookie).toBe(
       '__Host-session=; Path=/; HttpOnly; SameSite=Lax; Max-Age=0; Secure',
     )
@@ -231,18 +244,21 @@ describe('tokens', () => {
     [{ bearer: true }, 'session-token', (token) => ({ authorization: `bearer ${token}` })],
     [{ bearer: 'Token' }, 'session-token', (token) => ({ authorization: `Token ${token}` })],
     [{ header: 'X-Session' }, 'x-session', (token) => ({ 'x-session': token })],
-  ])('with %j travel in headers, and log out and regenerate there too', async (options, name, send) => {
-    const { visit } = setUp(options)
-    const first = await visit('/set?key=a')
-    const token = first.headers.get(name)
-    expect(first.setCookie).toBeUndefined()
-    expect((await visit('/read', { cookie: `session=${token}` })).body.keys).toEqual([])
-    const fresh = (await visit('/login', send(token))).headers.get(name)
-    expect((await visit('/read', send(token))).body).toEqual({ keys: [] })
-    expect((await visit('/read', send(fresh))).body).toEqual({ keys: ['a'], userId: 'ann' })
-    await visit('/logout', send(fresh))
-    expect((await visit('/read', send(fresh))).body).toEqual({ keys: [] })
-  })
+  ])(
+    'with %j travel in headers, and log out and regenerate there too',
+    async (options, name, send) => {
+      const { visit } = setUp(options)
+      const first = await visit('/set?key=a')
+      const token = first.headers.get(name)
+      expect(first.setCookie).toBeUndefined()
+      expect((await visit('/read', { cookie: `session=${token}` })).body.keys).toEqual([])
+      const fresh = (await visit('/login', send(token))).headers.get(name)
+      expect((await visit('/read', send(token))).body).toEqual({ keys: [] })
+      expect((await visit('/read', send(fresh))).body).toEqual({ keys: ['a'], userId: 'ann' })
+      await visit('/logout', send(fresh))
+      expect((await visit('/read', send(fresh))).body).toEqual({ keys: [] })
+    },
+  )
 
   test("beside a cookie, a browser's token stays out of headers that scripts can read", async () => {
     const { visit } = setUp({ cookie: {}, header: 'X-Session' })
@@ -262,22 +278,28 @@ describe('a store that is down', () => {
     ['create', '/login', down],
     ['delete', '/login', down],
     ['delete', '/logout', down],
-  ])('in %s, for %s, gives 503 and a log line, and the session is whole afterwards', async (method, path, failure) => {
-    const { visit, store, logs } = setUp({ timeout: 0.05 })
-    await visit('/set?key=a')
-    const working = store[method]
-    store[method] = failure
-    expect(await visit(path)).toMatchObject({
-      status: 503,
-      setCookie: undefined,
-      body: { code: 'SESSION_STORE_FAILED' },
-    })
-    expect(logs).toMatchObject([
-      { level: 'error', error: { message: expect.stringContaining('The memory session store failed') } },
-    ])
-    store[method] = working
-    expect((await visit('/read')).body).toEqual({ keys: ['a'] })
-  })
+  ])(
+    'in %s, for %s, gives 503 and a log line, and the session is whole afterwards',
+    async (method, path, failure) => {
+      const { visit, store, logs } = setUp({ timeout: 0.05 })
+      await visit('/set?key=a')
+      const working = store[method]
+      store[method] = failure
+      expect(await visit(path)).toMatchObject({
+        status: 503,
+        setCookie: undefined,
+        body: { code: 'SESSION_STORE_FAILED' },
+      })
+      expect(logs).toMatchObject([
+        {
+          level: 'error',
+          error: { message: expect.stringContaining('The memory session store failed') },
+        },
+      ])
+      store[method] = working
+      expect((await visit('/read')).body).toEqual({ keys: ['a'] })
+    },
+  )
 
   test('does not fail a request that only had a renewal to write', async () => {
     const { visit, store, logs } = setUp({ maxAge: 100 })
@@ -292,9 +314,14 @@ describe('a store that is down', () => {
     const print = vi.spyOn(console, 'log').mockImplementation(() => {})
     const app = new Hono().use(sessions({ store: { ...memoryStore(), create: down } }))
     const headers = { 'cache-control': 'public, max-age=600', 'content-length': '2' }
-    app.get('/', async (c) => (await c.var.session()).set('a', 1) ?? new Response('ok', { headers }))
+    app.get(
+      '/',
+      async (c) => (await c.var.session()).set('a', 1) ?? new Response('ok', { headers }),
+    )
     const response = await app.request('/')
-    expect([response.headers.get('cache-control'), response.headers.get('content-length')]).toEqual(['no-store', null])
+    expect([response.headers.get('cache-control'), response.headers.get('content-length')]).toEqual(
+      ['no-store', null],
+    )
     print.mockRestore()
   })
 

@@ -23,7 +23,13 @@ describe.skipIf(!startRedis)('Redis clients', () => {
   afterAll(() => bridge.stop().then(redis.stop))
 
   const upstash = (options) =>
-    new Upstash({ url: bridge.url, token: upstashToken, retry: false, enableTelemetry: false, ...options })
+    new Upstash({
+      url: bridge.url,
+      token: upstashToken,
+      retry: false,
+      enableTelemetry: false,
+      ...options,
+    })
 
   test('a client is made for each request that needs one, and closed after it', async () => {
     const made = []
@@ -38,31 +44,43 @@ describe.skipIf(!startRedis)('Redis clients', () => {
   test('every key expires by itself', async () => {
     const client = new Redis(redis.url)
     onTestFinished(() => client.disconnect())
-    await sessionManager({ store: redisStore(client, { prefix: 'ttl:' }), maxAge: 50 }).start({}, { userId: 1 })
+    await sessionManager({ store: redisStore(client, { prefix: 'ttl:' }), maxAge: 50 }).start(
+      {},
+      { userId: 1 },
+    )
     const lifetimes = await Promise.all((await client.keys('ttl:*')).map((key) => client.ttl(key)))
     expect(lifetimes.map((seconds) => seconds > 0 && seconds <= 50)).toEqual([true, true])
   })
 
-  test.each([{}, { automaticDeserialization: false }, { responseEncoding: 'base64' }, { enableAutoPipelining: false }])(
-    'Upstash with %j makes one call for a read and one for a save',
-    async (options) => {
-      const visit = visitor(sessionApp({ store: upstashStore(upstash(options)) }))
-      await visit('/set?key=é')
-      bridge.requests.length = 0
-      expect((await visit('/set?key=123')).body.keys).toEqual(['123', 'é'])
-      expect(bridge.requests).toHaveLength(2)
-    },
-  )
+  test.each([
+    {},
+    { automaticDeserialization: false },
+    { responseEncoding: 'base64' },
+    { enableAutoPipelining: false },
+  ])('Upstash with %j makes one call for a read and one for a save', async (options) => {
+    const visit = visitor(sessionApp({ store: upstashStore(upstash(options)) }))
+    await visit('/set?key=é')
+    bridge.requests.length = 0
+    expect((await visit('/set?key=123')).body.keys).toEqual(['123', 'é'])
+    expect(bridge.requests).toHaveLength(2)
+  })
 
   test('an aborted Upstash call is not a missing session', async () => {
     const { token } = await sessionManager({ store: upstashStore(upstash()) }).start()
-    const aborted = upstashStore(upstash({ signal: AbortSignal.abort(null), enableAutoPipelining: false }))
-    await expect(sessionManager({ store: aborted }).open(token)).rejects.toMatchObject({ status: 503 })
+    const aborted = upstashStore(
+      upstash({ signal: AbortSignal.abort(null), enableAutoPipelining: false }),
+    )
+    await expect(sessionManager({ store: aborted }).open(token)).rejects.toMatchObject({
+      status: 503,
+    })
   })
 
   test("Upstash's errors reach the log without the session", async () => {
     const { app, logs } = appWith()
-    sessionApp({ store: upstashStore(upstash({ token: 'wrong', enableAutoPipelining: false })) }, app)
+    sessionApp(
+      { store: upstashStore(upstash({ token: 'wrong', enableAutoPipelining: false })) },
+      app,
+    )
     expect((await visitor(app)('/set?key=a&value=hunter2')).status).toBe(503)
     expect(JSON.stringify(logs)).toContain('WRONGPASS')
     expect(JSON.stringify(logs)).not.toContain('hunter2')

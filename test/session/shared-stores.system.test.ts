@@ -22,8 +22,13 @@ async function startUpstash() {
 }
 
 const processes = (runtime) => async (env) => {
-  const servers = await Promise.all([1, 2].map(() => startServer(runtime, `${apps}/${runtime}.ts`, env)))
-  return { urls: servers.map(({ url }) => url), stop: () => Promise.all(servers.map((server) => server.stop())) }
+  const servers = await Promise.all(
+    [1, 2].map(() => startServer(runtime, `${apps}/${runtime}.ts`, env)),
+  )
+  return {
+    urls: servers.map(({ url }) => url),
+    stop: () => Promise.all(servers.map((server) => server.stop())),
+  }
 }
 
 let bundle
@@ -32,7 +37,9 @@ afterAll(() => bundle?.remove())
 /** Two isolates on the same bindings, which is what two instances are on Workers. */
 async function isolates(bindings) {
   bundle ??= await bundleWorker(`${apps}/wrangler.toml`)
-  const durableObjects = { SESSIONS: { className: 'SessionObject', useSQLite: true, scriptName: 'a' } }
+  const durableObjects = {
+    SESSIONS: { className: 'SessionObject', useSQLite: true, scriptName: 'a' },
+  }
   const workers = ['a', 'b'].map((name) => ({
     ...bundle.options,
     name,
@@ -41,7 +48,9 @@ async function isolates(bindings) {
     unsafeDirectSockets: [{ port: 0 }],
   }))
   const miniflare = new Miniflare(convertV4MiniflareOptions({ cf: false, workers }))
-  const urls = await Promise.all(['a', 'b'].map(async (name) => (await miniflare.unsafeGetDirectURL(name)).origin))
+  const urls = await Promise.all(
+    ['a', 'b'].map(async (name) => (await miniflare.unsafeGetDirectURL(name)).origin),
+  )
   return { urls, stop: () => miniflare.dispose() }
 }
 
@@ -75,7 +84,10 @@ for (const [store, runtime, startApps, startBackend] of setups) {
     async function get(app, path, cookie = '') {
       const response = await fetch(pair.urls[app % 2] + path, { headers: { cookie } })
       expect(response.status).toBe(200)
-      return { body: await response.json(), cookie: response.headers.get('set-cookie')?.split(';')[0] }
+      return {
+        body: await response.json(),
+        cookie: response.headers.get('set-cookie')?.split(';')[0],
+      }
     }
 
     test('passes every conformance check', async () => {
@@ -85,24 +97,34 @@ for (const [store, runtime, startApps, startBackend] of setups) {
 
     test('20 parallel requests keep 20 keys', async () => {
       const { cookie } = await get(0, '/login')
-      await Promise.all(Array.from({ length: 20 }, (_, index) => get(index, `/set?key=k${index}`, cookie)))
+      await Promise.all(
+        Array.from({ length: 20 }, (_, index) => get(index, `/set?key=k${index}`, cookie)),
+      )
       expect((await get(1, '/read', cookie)).body.keys).toHaveLength(20)
     })
 
-    test.each(['logout', 'login'])('a slow request cannot undo a %s in the other app', async (action) => {
-      const { cookie } = await get(0, '/login')
-      const slow = get(0, '/slow', cookie)
-      await vi.waitFor(async () => expect((await get(0, '/state')).body.waiting).toBe(true), 10_000)
-      await get(1, `/${action}`, cookie)
-      await get(0, '/release')
-      expect((await slow).cookie).toBeUndefined()
-      expect((await get(1, '/read', cookie)).body).toEqual({ keys: [] })
-    })
+    test.each(['logout', 'login'])(
+      'a slow request cannot undo a %s in the other app',
+      async (action) => {
+        const { cookie } = await get(0, '/login')
+        const slow = get(0, '/slow', cookie)
+        await vi.waitFor(
+          async () => expect((await get(0, '/state')).body.waiting).toBe(true),
+          10_000,
+        )
+        await get(1, `/${action}`, cookie)
+        await get(0, '/release')
+        expect((await slow).cookie).toBeUndefined()
+        expect((await get(1, '/read', cookie)).body).toEqual({ keys: [] })
+      },
+    )
   })
 }
 
 test('the cookie store passes its checks on Deno', async () => {
   const server = await startServer('deno', `${apps}/deno.ts`)
   onTestFinished(() => server.stop())
-  expect(new Set(await (await fetch(`${server.url}/checks`)).json())).toEqual(new Set([true, false]))
+  expect(new Set(await (await fetch(`${server.url}/checks`)).json())).toEqual(
+    new Set([true, false]),
+  )
 })

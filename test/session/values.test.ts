@@ -5,7 +5,10 @@ import { expect, test } from 'vitest'
 const manager = sessionManager({ store: memoryStore() })
 
 test('any storable value comes back the same under any key', async () => {
-  const text = fc.oneof(fc.string({ unit: 'binary' }), fc.constantFrom('$', '{"$":', '__proto__', '\ud800'))
+  const text = fc.oneof(
+    fc.string({ unit: 'binary' }),
+    fc.constantFrom('$', '{"$":', '__proto__', '\ud800'),
+  )
   const leaves = [
     text,
     fc.double(),
@@ -15,7 +18,13 @@ test('any storable value comes back the same under any key', async () => {
     fc.date({ noInvalidDate: true }),
     fc.uint8Array(),
   ]
-  const value = fc.anything({ key: text, values: leaves, withMap: true, withSet: true, maxDepth: 3 })
+  const value = fc.anything({
+    key: text,
+    values: leaves,
+    withMap: true,
+    withSet: true,
+    maxDepth: 3,
+  })
   const property = fc.asyncProperty(text, value, async (key, stored) => {
     const session = await manager.start()
     session.set(key, stored)
@@ -52,7 +61,9 @@ test('get gives a copy', async () => {
 
 test('what is changed during a save is kept for the next', async () => {
   const store = memoryStore()
-  const during = sessionManager({ store: { ...store, patch: (...args) => change() ?? store.patch(...args) } })
+  const during = sessionManager({
+    store: { ...store, patch: (...args) => change() ?? store.patch(...args) },
+  })
   const session = await during.start({ a: 1, b: 1 })
   let change = () => {
     session.set('a', 1)

@@ -1,7 +1,9 @@
 /** Requests to an app from one browser, which keeps the last cookie that it was given. */
 export function visitor(app, origin = 'http://localhost') {
   async function visit(path, headers = {}) {
-    const response = await app.request(origin + path, { headers: { cookie: visit.cookie, ...headers } })
+    const response = await app.request(origin + path, {
+      headers: { cookie: visit.cookie, ...headers },
+    })
     const [setCookie] = response.headers.getSetCookie()
     if (setCookie) visit.cookie = setCookie.split(';')[0]
     const text = await response.text()
@@ -23,5 +25,8 @@ export function watched(store) {
     name,
     typeof member === 'function' ? (...args) => calls.push(name) && member(...args) : member,
   ]
-  return { store: Object.fromEntries(Object.entries(store).map(noted)), calls: () => calls.splice(0) }
+  return {
+    store: Object.fromEntries(Object.entries(store).map(noted)),
+    calls: () => calls.splice(0),
+  }
 }

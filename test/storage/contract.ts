@@ -5,7 +5,8 @@ import { expect, test } from 'vitest'
 import { chunked, encoded, post } from '../support/requests.ts'
 
 const patterned = (length) => new Uint8Array(length).map((_, index) => index % 251)
-const digest = async (bytes) => [...new Uint8Array(await crypto.subtle.digest('SHA-256', bytes))].join()
+const digest = async (bytes) =>
+  [...new Uint8Array(await crypto.subtle.digest('SHA-256', bytes))].join()
 const digestOf = async (body) => digest(await new Response(body).arrayBuffer())
 
 /** `open` gives an empty storage and a function that lists all that is in it. */
@@ -18,26 +19,38 @@ export function storageContract(open) {
     expect([file.size, await digestOf(file.body)]).toEqual([size, await digest(bytes)])
     await storage.delete('a/b.bin')
     await storage.delete('a/b.bin')
-    expect([await storage.get('a/b.bin'), await storage.get('a'), await list()]).toEqual([undefined, undefined, []])
+    expect([await storage.get('a/b.bin'), await storage.get('a'), await list()]).toEqual([
+      undefined,
+      undefined,
+      [],
+    ])
   })
 
   test.each([10, 6 << 20])('a stream that fails after %i bytes changes nothing', async (size) => {
     const { storage, list } = open()
     await storage.put('k', new Blob(['old']).stream())
-    await expect(storage.put('k', chunked(patterned(size), 1 << 20, new Error('lost')))).rejects.toThrow('lost')
-    expect([await new Response((await storage.get('k')).body).text(), await list()]).toEqual(['old', ['k']])
+    await expect(
+      storage.put('k', chunked(patterned(size), 1 << 20, new Error('lost'))),
+    ).rejects.toThrow('lost')
+    expect([await new Response((await storage.get('k')).body).text(), await list()]).toEqual([
+      'old',
+      ['k'],
+    ])
   })
 
-  test.each(['', '../a', '/a', 'a/../b', 'a\\b', '.a', 'a//b', 'a\0'])('refuses the key %j', async (key) => {
-    const { storage } = open()
-    for (const call of [
-      () => storage.put(key, new Blob([]).stream()),
-      () => storage.get(key),
-      () => storage.delete(key),
-    ]) {
-      await expect(call()).rejects.toMatchObject({ code: 'STORAGE_KEY_INVALID' })
-    }
-  })
+  test.each(['', '../a', '/a', 'a/../b', 'a\\b', '.a', 'a//b', 'a\0'])(
+    'refuses the key %j',
+    async (key) => {
+      const { storage } = open()
+      for (const call of [
+        () => storage.put(key, new Blob([]).stream()),
+        () => storage.get(key),
+        () => storage.delete(key),
+      ]) {
+        await expect(call()).rejects.toMatchObject({ code: 'STORAGE_KEY_INVALID' })
+      }
+    },
+  )
 
   const content = patterned(300_000)
 
@@ -54,7 +67,9 @@ export function storageContract(open) {
     app
       .post('/', async (c) => handler(await bind(c, Form), list))
       .onError((error, c) => c.text(error.code ?? '', error.status ?? 500))
-    const body = lose ? chunked(bytes.slice(0, 500_000), 16_384, new Error('lost')) : chunked(bytes, 16_384)
+    const body = lose
+      ? chunked(bytes.slice(0, 500_000), 16_384, new Error('lost'))
+      : chunked(bytes, 16_384)
     const response = await app.request('/', post(body, type))
     expect(await list()).toEqual([])
     return response
@@ -67,7 +82,13 @@ export function storageContract(open) {
       const digests = [await digest(await late.bytes()), await digestOf(files[1].stream())]
       return Response.json([(await list()).length, await small.text(), n, late.size, digests])
     })
-    expect(await response.json()).toEqual([2, 's', 1, 300_000, [await digest(content), await digest(content)]])
+    expect(await response.json()).toEqual([
+      2,
+      's',
+      1,
+      300_000,
+      [await digest(content), await digest(content)],
+    ])
     await expect(late.stream().getReader().read()).rejects.toMatchObject({ code: 'UPLOAD_GONE' })
   })
 

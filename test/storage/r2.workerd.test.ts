@@ -4,6 +4,7 @@ import { storageContract } from './contract.ts'
 
 storageContract(() => {
   const prefix = `${crypto.randomUUID()}/`
-  const list = async () => (await env.BUCKET.list({ prefix })).objects.map(({ key }) => key.slice(prefix.length))
+  const list = async () =>
+    (await env.BUCKET.list({ prefix })).objects.map(({ key }) => key.slice(prefix.length))
   return { storage: r2Storage(env.BUCKET, { prefix }), list }
 })

@@ -32,7 +32,10 @@ describe.each(['node', 'deno'])('uploads to a server on %s', (runtime) => {
 
   test('a body of unknown length past the limit is 413', async () => {
     const { bytes, type } = await formOf(randomBytes(3_000_000))
-    expect([(await fetch(server.url, post(chunked(bytes, 65_536), type))).status, waiting()]).toEqual([413, []])
+    expect([
+      (await fetch(server.url, post(chunked(bytes, 65_536), type))).status,
+      waiting(),
+    ]).toEqual([413, []])
   })
 
   test('a client that disconnects leaves no part behind', async () => {

@@ -9,7 +9,9 @@ export function memoryHost(files = {}, env = {}) {
     files: {
       read: (path) => (path in files ? new TextEncoder().encode(files[path]) : undefined),
       list: (folder) =>
-        Object.keys(files).flatMap((path) => (path.startsWith(`${folder}/`) ? [path.slice(folder.length + 1)] : [])),
+        Object.keys(files).flatMap((path) =>
+          path.startsWith(`${folder}/`) ? [path.slice(folder.length + 1)] : [],
+        ),
     },
   }
 }
@@ -18,7 +20,10 @@ export function memoryHost(files = {}, env = {}) {
 export function appWith(conf = '', options = {}) {
   const logs = []
   const sinks = [{ write: (record) => logs.push(record) }]
-  return { app: createApp(memoryHost({ 'conf/app.conf': conf }), { log: { sinks }, ...options }), logs }
+  return {
+    app: createApp(memoryHost({ 'conf/app.conf': conf }), { log: { sinks }, ...options }),
+    logs,
+  }
 }
 
 /** What a call throws. */

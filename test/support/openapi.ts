@@ -19,10 +19,22 @@ export async function compileClient(document, callsFile) {
   mkdirSync('node_modules/.cache', { recursive: true })
   const folder = mkdtempSync(resolve('node_modules/.cache/client-'))
   try {
-    writeFileSync(join(folder, 'api.d.ts'), astToString(await openapiTypeScript(structuredClone(document))))
+    writeFileSync(
+      join(folder, 'api.d.ts'),
+      astToString(await openapiTypeScript(structuredClone(document))),
+    )
     writeFileSync(join(folder, 'package.json'), '{"type":"module"}')
-    const compilerOptions = { strict: true, module: 'nodenext', target: 'es2023', types: [], skipLibCheck: true }
-    writeFileSync(join(folder, 'tsconfig.json'), JSON.stringify({ compilerOptions, files: ['calls.ts'] }))
+    const compilerOptions = {
+      strict: true,
+      module: 'nodenext',
+      target: 'es2023',
+      types: [],
+      skipLibCheck: true,
+    }
+    writeFileSync(
+      join(folder, 'tsconfig.json'),
+      JSON.stringify({ compilerOptions, files: ['calls.ts'] }),
+    )
     copyFileSync(callsFile, join(folder, 'calls.ts'))
     await promisify(execFile)('node_modules/.bin/tsc', ['-p', folder]).catch((error) => {
       throw new Error(`${callsFile} does not fit the generated types:\n${error.stdout}`)

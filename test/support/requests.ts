@@ -30,7 +30,12 @@ export const routed = (params, url, init, settings) =>
   outcomeOf((app, keep) => routeFor(app)({ params }, keep), url, init, settings)
 
 export const sent = (schema, body, type, settings, ...formats) =>
-  outcomeOf((_, keep) => async (c) => keep(await bind(c, schema, ...formats)), '/', post(body, type), settings)
+  outcomeOf(
+    (_, keep) => async (c) => keep(await bind(c, schema, ...formats)),
+    '/',
+    post(body, type),
+    settings,
+  )
 
 export const sentForm = (schema, body, settings) => sent(schema, body, urlEncoded, settings)
 export const sentJson = (schema, body, settings) => sent(schema, body, 'application/json', settings)
@@ -46,9 +51,13 @@ export function chunked(bytes, size, error) {
   let offset = 0
   return new ReadableStream({
     pull(controller) {
-      if (offset < bytes.length) controller.enqueue(bytes.slice(offset, offset + size))
-      else if (error) controller.error(error)
-      else controller.close()
+      if (offset < bytes.length) {
+        controller.enqueue(bytes.slice(offset, offset + size))
+      } else if (error) {
+        controller.error(error)
+      } else {
+        controller.close()
+      }
       offset += size
     },
   })
@@ -63,7 +72,9 @@ export async function encoded(entries) {
 
 export function utf16(text, littleEndian = true) {
   const view = new DataView(new ArrayBuffer(text.length * 2))
-  for (let index = 0; index < text.length; index++) view.setUint16(index * 2, text.charCodeAt(index), littleEndian)
+  for (let index = 0; index < text.length; index++) {
+    view.setUint16(index * 2, text.charCodeAt(index), littleEndian)
+  }
   return new Uint8Array(view.buffer)
 }
 

@@ -9,13 +9,18 @@ import { convertV4MiniflareOptions, Miniflare } from 'miniflare'
 import { vi } from 'vitest'
 import { unstable_getMiniflareWorkerOptions } from 'wrangler'
 
-const commands = { node: [process.execPath], deno: ['node_modules/.bin/deno', 'run', '--allow-all'] }
+const commands = {
+  node: [process.execPath],
+  deno: ['node_modules/.bin/deno', 'run', '--allow-all'],
+}
 
 function watch() {
   const lines = []
   const printed = (text) =>
     vi.waitFor(
-      () => lines.join('').includes(text) || Promise.reject(new Error(`No "${text}" in:\n${lines.join('')}`)),
+      () =>
+        lines.join('').includes(text) ||
+        Promise.reject(new Error(`No "${text}" in:\n${lines.join('')}`)),
       30_000,
     )
   return { add: (text) => lines.push(String(text)), output: () => lines.join(''), printed }
@@ -38,7 +43,9 @@ export function launch(runtime, entry, env = {}) {
 
 export async function startServer(runtime, entry, env) {
   const server = launch(runtime, entry, env)
-  await server.printed('"Listening"').catch((error) => server.stop().then(() => Promise.reject(error)))
+  await server
+    .printed('"Listening"')
+    .catch((error) => server.stop().then(() => Promise.reject(error)))
   return { ...server, url: /"url":"(.*?)"/.exec(server.output())[1] }
 }
 
@@ -77,5 +84,11 @@ export async function startWorker(bundle, env = {}) {
       handleStructuredLogs: ({ message }) => add(`${message}\n`),
     }),
   )
-  return { url: (await miniflare.ready).origin, output, printed, miniflare, stop: () => miniflare.dispose() }
+  return {
+    url: (await miniflare.ready).origin,
+    output,
+    printed,
+    miniflare,
+    stop: () => miniflare.dispose(),
+  }
 }

@@ -50,26 +50,54 @@ async function supervise(program, args, home, ready, url) {
 }
 
 export function findRedis() {
-  const program = findBinary(['redis-server'], { skips: 'the Redis tests', install: 'apt-get install redis-server' })
+  const program = findBinary(['redis-server'], {
+    skips: 'the Redis tests',
+    install: 'apt-get install redis-server',
+  })
   if (!program) return undefined
   return async ({ durable = false } = {}) => {
     const port = await freePort()
     const persistence = durable ? ['--appendonly', 'yes', '--appendfsync', 'always'] : []
     const args = ['--port', `${port}`, '--bind', '127.0.0.1', '--save', '', ...persistence]
-    return supervise(program, args, homeFor('redis'), /Ready to accept/, `redis://127.0.0.1:${port}`)
+    return supervise(
+      program,
+      args,
+      homeFor('redis'),
+      /Ready to accept/,
+      `redis://127.0.0.1:${port}`,
+    )
   }
 }
 
 export function findPostgres() {
-  const initdb = findBinary(['initdb'], { skips: 'the PostgreSQL tests', install: 'apt-get install postgresql' })
+  const initdb = findBinary(['initdb'], {
+    skips: 'the PostgreSQL tests',
+    install: 'apt-get install postgresql',
+  })
   if (!initdb) return undefined
   return async ({ init = ['--locale=C'], settings = [] } = {}) => {
     const [port, home] = [await freePort(), homeFor('postgres')]
-    await run(initdb, ['-D', 'data', '-U', 'postgres', '-A', 'trust', '-E', 'UTF8', '--no-sync', ...init], home)
-    const all = ['listen_addresses=127.0.0.1', 'unix_socket_directories=', 'fsync=off', 'lc_messages=C', ...settings]
+    await run(
+      initdb,
+      ['-D', 'data', '-U', 'postgres', '-A', 'trust', '-E', 'UTF8', '--no-sync', ...init],
+      home,
+    )
+    const all = [
+      'listen_addresses=127.0.0.1',
+      'unix_socket_directories=',
+      'fsync=off',
+      'lc_messages=C',
+      ...settings,
+    ]
     const args = ['-D', 'data', '-p', `${port}`, ...all.flatMap((setting) => ['-c', setting])]
     const url = `postgres://postgres@127.0.0.1:${port}/postgres`
-    return supervise(join(dirname(initdb), 'postgres'), args, home, /ready to accept connections/, url)
+    return supervise(
+      join(dirname(initdb), 'postgres'),
+      args,
+      home,
+      /ready to accept connections/,
+      url,
+    )
   }
 }
 
@@ -89,8 +117,20 @@ export function findMariadb() {
       '--innodb-flush-log-at-trx-commit=2',
     ]
     await run(install, [...data, '--auth-root-authentication-method=normal'], home)
-    const args = [...data, `--port=${port}`, '--bind-address=127.0.0.1', `--socket=${home.cwd}/socket`, ...settings]
-    const server = await supervise(program, args, home, /ready for connections/, `mysql://root@127.0.0.1:${port}/test`)
+    const args = [
+      ...data,
+      `--port=${port}`,
+      '--bind-address=127.0.0.1',
+      `--socket=${home.cwd}/socket`,
+      ...settings,
+    ]
+    const server = await supervise(
+      program,
+      args,
+      home,
+      /ready for connections/,
+      `mysql://root@127.0.0.1:${port}/test`,
+    )
     // MariaDB takes SIGQUIT as a wish for a slow, clean shutdown.
     return { ...server, stop: () => server.kill().then(server.stop) }
   }

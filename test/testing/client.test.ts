@@ -9,7 +9,12 @@ import { expect, test } from 'vitest'
 import { memoryHost } from '../support/apps.ts'
 
 const echo = async (c) =>
-  c.json({ method: c.req.method, url: c.req.url, body: await c.req.text(), cookie: c.req.header('cookie') })
+  c.json({
+    method: c.req.method,
+    url: c.req.url,
+    body: await c.req.text(),
+    cookie: c.req.header('cookie'),
+  })
 
 test('cookies are kept by path, sent after a redirect, and dropped when they expire', async () => {
   const app = new Hono()
@@ -37,10 +42,14 @@ test('a 307 keeps the body, and a redirect is not followed off the site, by requ
     .post('/a', (c) => c.redirect('/b', 307))
     .get('/away', (c) => c.redirect('https://example.com/'))
   const client = testClient(app.get('/loop', (c) => c.redirect('/loop')).all('*', echo))
-  expect((await client.post('/a', { json: [1n] })).json()).toMatchObject({ method: 'POST', body: '["1"]' })
-  expect([(await client.get('/away')).status, (await client.post('/a', { redirect: 'manual' })).status]).toEqual([
-    302, 307,
-  ])
+  expect((await client.post('/a', { json: [1n] })).json()).toMatchObject({
+    method: 'POST',
+    body: '["1"]',
+  })
+  expect([
+    (await client.get('/away')).status,
+    (await client.post('/a', { redirect: 'manual' })).status,
+  ]).toEqual([302, 307])
   await expect(client.get('/loop')).rejects.toThrow('redirects more than 20 times')
   await expect(client.get('https://example.com/')).rejects.toThrow('is not the site under test')
 })
@@ -49,10 +58,13 @@ test.each([
   ['POST', 302, 'GET'],
   ['PUT', 302, 'PUT'],
   ['DELETE', 303, 'GET'],
-])('a %s that is redirected by %i goes on as a %s, as in a browser', async (method, status, next) => {
-  const app = new Hono().all('/a', (c) => c.redirect('/b', status)).all('*', echo)
-  expect((await testClient(app).request('/a', { method })).json().method).toBe(next)
-})
+])(
+  'a %s that is redirected by %i goes on as a %s, as in a browser',
+  async (method, status, next) => {
+    const app = new Hono().all('/a', (c) => c.redirect('/b', status)).all('*', echo)
+    expect((await testClient(app).request('/a', { method })).json().method).toBe(next)
+  },
+)
 
 test('a form is sent as a browser would send it', async () => {
   const html = `<!-- <form><button>Save</button></form> -->
@@ -69,14 +81,25 @@ test('a form is sent as a browser would send it', async () => {
   const page = await testClient(new Hono().get('/', (c) => c.html(html)).all('*', echo)).get('/')
   const saved = await page.submit('Save', { many: ['A', 'B'], ticked: true, cleared: false })
   expect([...new URLSearchParams(saved.json().body)].map((pair) => pair.join('='))).toEqual([
-    ...['token=a&b > c', 'text=<one>\r\ntwo', 'first=1', 'kept=on', 'do=save', 'many=A', 'many=B', 'ticked=yes'],
+    ...[
+      'token=a&b > c',
+      'text=<one>\r\ntwo',
+      'first=1',
+      'kept=on',
+      'do=save',
+      'many=A',
+      'many=B',
+      'ticked=yes',
+    ],
   ])
   expect([(await page.submit('Drop')).path, (await page.submit('Find', { q: 'é' })).path]).toEqual([
     '/drop',
     '/find?q=%C3%A9',
   ])
   await expect(page.submit('Send')).rejects.toThrow('Its buttons are ["Find","Drop","Save"]')
-  await expect(page.submit('Save', { txet: 'x' })).rejects.toThrow('no control named "txet". Did you mean "text"?')
+  await expect(page.submit('Save', { txet: 'x' })).rejects.toThrow(
+    'no control named "txet". Did you mean "text"?',
+  )
 })
 
 test('logs are captured, those of background work too', async () => {

@@ -16,8 +16,15 @@ describe('names', () => {
   })
 
   test("each page fills the layout's blocks for itself", () => {
-    const pages = ['a', 'b', 'c', 'a'].map((page) => site.render(page, { name: '&' }, { layout: 'layout' }))
-    expect(pages).toEqual(['[A|<i>&amp;</i>||&amp;]', '[B|b||&amp;]', '[Site|c||&amp;]', '[A|<i>&amp;</i>||&amp;]'])
+    const pages = ['a', 'b', 'c', 'a'].map((page) =>
+      site.render(page, { name: '&' }, { layout: 'layout' }),
+    )
+    expect(pages).toEqual([
+      '[A|<i>&amp;</i>||&amp;]',
+      '[B|b||&amp;]',
+      '[Site|c||&amp;]',
+      '[A|<i>&amp;</i>||&amp;]',
+    ])
   })
 
   test('sections and the layout see the getters of the data, which is left as it was', () => {
@@ -45,19 +52,23 @@ describe('names', () => {
 
   test('an include may name a file without its folder, as after ParseGlob', () => {
     const set = createViews({
-      'pages/home.html': '{{template "base.html" .}}{{define "body"}}{{template "row.html"}}{{end}}',
+      'pages/home.html':
+        '{{template "base.html" .}}{{define "body"}}{{template "row.html"}}{{end}}',
       'pages/row.html': 'near',
       'layouts/base.html': '[{{block "body" .}}{{end}}]',
       'layouts/row.html': 'far',
       'torn.html': '{{template "row.html"}}',
     })
     expect(set.render('pages/home.html')).toBe('[near]')
-    expect(() => set.render('torn.html')).toThrow('pages/row.html, layouts/row.html. Give its path.')
+    expect(() => set.render('torn.html')).toThrow(
+      'pages/row.html, layouts/row.html. Give its path.',
+    )
   })
 
   test('includes go by path, by relative path or by define, nearest first', () => {
     const set = createViews({
-      'posts/list.tpl': '{{template "top.tpl"}}{{template "../top.tpl"}}{{template "row"}}{{template "far"}}',
+      'posts/list.tpl':
+        '{{template "top.tpl"}}{{template "../top.tpl"}}{{template "row"}}{{template "far"}}',
       'posts/parts.tpl': '{{define "row"}}post{{end}}',
       'users/parts.tpl': '{{define "row"}}user{{end}}{{define "far"}}!{{end}}',
       'top.tpl': '^',
@@ -66,7 +77,9 @@ describe('names', () => {
     })
     expect(set.render('posts/list.tpl')).toBe('^^post!')
     expect(set.render('far')).toBe('!')
-    expect(thrownBy(() => set.render('vague.tpl')).message).toContain('posts/parts.tpl, users/parts.tpl')
+    expect(thrownBy(() => set.render('vague.tpl')).message).toContain(
+      'posts/parts.tpl, users/parts.tpl',
+    )
     expect(thrownBy(() => set.render('lost')).template).toBe('broken.tpl')
     expect(thrownBy(() => set.render('top')).message).toContain('Did you mean "top.tpl"?')
   })
@@ -93,7 +106,9 @@ describe('the middleware', () => {
     expect([page.status, await page.text()]).toEqual([422, '<main>:&lt;</main>'])
     expect(page.headers.get('content-type')).toMatch(/^text\/html; ?charset=utf-8$/i)
     expect((await app.request('/text')).headers.get('content-type')).toMatch(/^text\/plain/)
-    const others = await Promise.all(['/bare', '/text', '/mail', '/bad'].map((path) => body(app, path)))
+    const others = await Promise.all(
+      ['/bare', '/text', '/mail', '/bad'].map((path) => body(app, path)),
+    )
     expect(others).toEqual(['1', 'Hi <', '"m"', 'TEMPLATE_RENDER'])
   })
 
@@ -114,7 +129,10 @@ describe('the middleware', () => {
   })
 
   function appOf(conf, source) {
-    const own = { 'conf/app.conf': `accesslogs = false\nviewspath = pages\n${conf}`, 'pages/a.tpl': source }
+    const own = {
+      'conf/app.conf': `accesslogs = false\nviewspath = pages\n${conf}`,
+      'pages/a.tpl': source,
+    }
     const host = memoryHost(own)
     const app = createApp(host)
       .use(views(host))
@@ -181,9 +199,9 @@ describe('checking', () => {
   })
 
   test('finds a fault in a template that only includes itself', () => {
-    expect(places({ 'v/a.tpl': '{{if .}}{{template "a.tpl"}}{{end}}<a b"c>', 'v/b.tpl': '' })).toEqual([
-      'a.tpl:1 TEMPLATE_CONTEXT',
-    ])
+    expect(
+      places({ 'v/a.tpl': '{{if .}}{{template "a.tpl"}}{{end}}<a b"c>', 'v/b.tpl': '' }),
+    ).toEqual(['a.tpl:1 TEMPLATE_CONTEXT'])
   })
 
   test('names a folder that has no templates', () => {

@@ -50,7 +50,10 @@ const Order = t.object({
 })
 
 const formPage = (Form?) =>
-  render('<form method="post" novalidate>{{renderform .Order .Form}}<button>Send</button></form>', { Order, Form })
+  render('<form method="post" novalidate>{{renderform .Order .Form}}<button>Send</button></form>', {
+    Order,
+    Form,
+  })
 
 const app = new Hono()
   .get('/text/:index', (c) => c.html(render(contexts, awkward[c.req.param('index')])))
@@ -92,7 +95,10 @@ describe.skipIf(!chromium)('in Chromium', () => {
       const fromCss = (quoted) =>
         quoted
           .slice(2, -1)
-          .replace(/\\([\da-f]+) ?|\\(.)/g, (_, code, plain) => plain ?? String.fromCodePoint(Number(`0x${code}`)))
+          .replace(
+            /\\([\da-f]+) ?|\\(.)/g,
+            (_, code, plain) => plain ?? String.fromCodePoint(Number(`0x${code}`)),
+          )
       for (const button of document.querySelectorAll('button')) button.click()
       const query = new URL(find('#query').href)
       const style = getComputedStyle(find('#css'))
@@ -112,7 +118,13 @@ describe.skipIf(!chromium)('in Chromium', () => {
         inline: fromCss(style.getPropertyValue('--text')),
       }
       const counts = [document.querySelectorAll('*').length, find('#attributes').attributes.length]
-      return { texts, ran, counts, scheme: find('#link').protocol, layout: [style.marginLeft, style.paddingLeft] }
+      return {
+        texts,
+        ran,
+        counts,
+        scheme: find('#link').protocol,
+        layout: [style.marginLeft, style.paddingLeft],
+      }
     })
     expect(Object.keys(texts)).toHaveLength(22)
     for (const [context, value] of Object.entries(texts)) expect(value, context).toBe(text)

@@ -5,7 +5,10 @@ import { thrownBy } from '../support/apps.ts'
 import { render } from './render.ts'
 
 test('an error gives the place, shows the line and names the page', () => {
-  const views = createViews({ page: '{{template "row" .}}', row: 'one\n\t<b>{{.user.name}}</b>\nthree' })
+  const views = createViews({
+    page: '{{template "row" .}}',
+    row: 'one\n\t<b>{{.user.name}}</b>\nthree',
+  })
   const fault = thrownBy(() => views.render('page', { user: null }))
   expect(fault).toMatchObject({ code: 'TEMPLATE_RENDER', template: 'row', line: 2, column: 12 })
   expect(fault.message.split('\n')).toEqual([
@@ -59,8 +62,13 @@ test("what the app's own code throws is the cause", () => {
   const fail = () => {
     throw cause
   }
-  expect(thrownBy(() => render(' {{fail}}', {}, { funcs: { fail } }))).toMatchObject({ cause, column: 4 })
-  expect(thrownBy(() => render('{{.a}}', Object.defineProperty({}, 'a', { get: fail }))).cause).toBe(cause)
+  expect(thrownBy(() => render(' {{fail}}', {}, { funcs: { fail } }))).toMatchObject({
+    cause,
+    column: 4,
+  })
+  expect(
+    thrownBy(() => render('{{.a}}', Object.defineProperty({}, 'a', { get: fail }))).cause,
+  ).toBe(cause)
 })
 
 /** Whether a source renders. Anything but a result or an error with a true place fails the test. */
@@ -81,7 +89,9 @@ test('any source gives a template or a located error', async () => {
   )
   const action = fc.array(words, { maxLength: 4 }).map((list) => `{{${list.join(' ')}}}`)
   const markup = fc.constantFrom(
-    ...'<a| href=| onclick=|"|>|<script>|</script>|<style>|/*|/|`|${|}|\\|<!--|\n|{{|}}|{{.}}'.split('|'),
+    ...'<a| href=| onclick=|"|>|<script>|</script>|<style>|/*|/|`|${|}|\\|<!--|\n|{{|}}|{{.}}'.split(
+      '|',
+    ),
   )
   const opener = fc.constantFrom('if .a', 'with $x := .a', 'range $.a', 'block "b" .', 'define "c"')
   const { source } = fc.letrec((tie) => ({
@@ -91,7 +101,13 @@ test('any source gives a template or a located error', async () => {
       markup,
       action,
       fc.string({ unit: 'binary', maxLength: 3 }),
-      fc.constantFrom('{{template "c" .}}', '{{template "main"}}', '{{break}}', '{{else}}', '{{.a}}'),
+      fc.constantFrom(
+        '{{template "c" .}}',
+        '{{template "main"}}',
+        '{{break}}',
+        '{{else}}',
+        '{{.a}}',
+      ),
       fc.tuple(opener, tie('source')).map(([open, body]) => `{{${open}}}${body}{{end}}`),
     ),
   }))
@@ -126,7 +142,11 @@ test.each([
   ['fields', `{{${'.a'.repeat(many)}}}`, false],
   ['pipes', `{{1${'|print'.repeat(many)}}}`, false],
   ['template literals', `<script>${'`${'.repeat(many)}`, false],
-  ['ever new contexts', '<script>{{block "a" .}}`${ {{template "a"}} { {{template "a"}}{{end}}', false],
+  [
+    'ever new contexts',
+    '<script>{{block "a" .}}`${ {{template "a"}} { {{template "a"}}{{end}}',
+    false,
+  ],
   [
     'includes',
     Array.from({ length: 5000 }, (_, n) => `{{define "${n}"}}{{template "${n + 1}"}}{{end}}`)
@@ -134,7 +154,9 @@ test.each([
       .concat('{{template "0"}}'),
     false,
   ],
-])('work stays in proportion to a source of many %s', (_, source, outcome) => expect(renders(source)).toBe(outcome))
+])('work stays in proportion to a source of many %s', (_, source, outcome) =>
+  expect(renders(source)).toBe(outcome),
+)
 
 test('a seeded repetition of any fragment stays in proportion too', async () => {
   const pieces = [
@@ -159,7 +181,10 @@ test('a seeded repetition of any fragment stays in proportion too', async () => 
   ]
   const fragment = fc.array(fc.constantFrom(...pieces), { minLength: 1, maxLength: 3 })
   const start = fc.constantFrom('', '<script>', '<style>', '<a onclick="', '<title>', '{{', '{{/*')
-  for (const [opening, parts] of await fc.sample(fc.tuple(start, fragment), { seed: 11, numRuns: 60 })) {
+  for (const [opening, parts] of await fc.sample(fc.tuple(start, fragment), {
+    seed: 11,
+    numRuns: 60,
+  })) {
     expect(renders(opening + parts.join('').repeat(30_000))).toBeTypeOf('boolean')
   }
 })

@@ -21,7 +21,11 @@ test.each([
   ['<a href="/@?to=@#@">', 'a/b', '<a href="/a/b?to=a%2fb#a%2fb">'],
   ['<a href="/&quest;@">', 'a&b', '<a href="/&quest;a%26b">'],
   ['<img srcset="@">', 'a.png 2x, data:,b', '<img srcset="a.png 2x,#ZgotmplZ,b">'],
-  ['<script>f(@)</script>', { b: [null], a: '</\u2028' }, '<script>f({"a":"\\u003c/\\u2028","b":[null]})</script>'],
+  [
+    '<script>f(@)</script>',
+    { b: [null], a: '</\u2028' },
+    '<script>f({"a":"\\u003c/\\u2028","b":[null]})</script>',
+  ],
   ['<script>1-@</script>', -1, '<script>1- -1 </script>'],
   [
     '<script>@</script>',
@@ -37,14 +41,22 @@ test.each([
   ["<script>a// it's @\nb/*\n*/@</script>", 'x', '<script>a\nb\n"x"</script>'],
   ["<script><!-- it's\n@</script>", 'x', '<script><!-- it\'s\n"x"</script>'],
   ['<script type="">@</script>', 'x', '<script type="">"x"</script>'],
-  ['<script type="Text/JavaScript; a">@</script>', 'x', '<script type="Text/JavaScript; a">"x"</script>'],
+  [
+    '<script type="Text/JavaScript; a">@</script>',
+    'x',
+    '<script type="Text/JavaScript; a">"x"</script>',
+  ],
   ['<script type="text/x-row">@</script>', '<', '<script type="text/x-row">&lt;</script>'],
   ['<i onclick="f(&quot;@&quot;,@)">', "'", '<i onclick="f(&quot;\\u0027&quot;,&#34;&#39;&#34;)">'],
   ['<i style="top:@">', '-2.5em', '<i style="top:-2.5em">'],
   ['<i style="top:@">', 'e\\78 pression', '<i style="top:ZgotmplZ">'],
   ['<style>a{b:@}</style>', '<b>', '<style>a{b:ZgotmplZ}</style>'],
   ['<style>a{b:"@"}/* c */</style>', '"a', '<style>a{b:"\\22 a"} </style>'],
-  ['<style>a{b:url(/@);c:url(@)}</style>', 'x:)', '<style>a{b:url(/x:%29);c:url(#ZgotmplZ)}</style>'],
+  [
+    '<style>a{b:url(/@);c:url(@)}</style>',
+    'x:)',
+    '<style>a{b:url(/x:%29);c:url(#ZgotmplZ)}</style>',
+  ],
   ['a<!-- @ -->b', 'x', 'ab'],
   ['<input {{if .value}}checked{{end}} id={{if .value}}@{{end}}>', 'a', '<input checked id=a>'],
   ['<a {{if 1}}download {{end}}href="@">', 'javascript:go()', '<a download href="#ZgotmplZ">'],
@@ -55,7 +67,11 @@ test.each([
   ['<iframe srcdoc="{{.value | html}}">', '<b>', '<iframe srcdoc="&amp;lt;b&amp;gt;">'],
   ['<a href="javascript:drop(@)">', -1.5, '<a href="javascript:drop(-1.5)">'],
   ['<a href="javascript:drop(@)">', 'a.b', '<a href="javascript:drop(a%5cu002eb)">'],
-  [`<a href="JavaScript:a?f('@'):0">`, "a'%27", `<a href="JavaScript:a?f('a%5cu0027%5cu002527'):0">`],
+  [
+    `<a href="JavaScript:a?f('@'):0">`,
+    "a'%27",
+    `<a href="JavaScript:a?f('a%5cu0027%5cu002527'):0">`,
+  ],
   ['<a href="{{if 0}}javascript:;{{else}}/@{{end}}">', 'a.b', '<a href="/a.b">'],
   ['<b>{{.value | html}}</b>', '<+', '<b>&lt;+</b>'],
   ['<a href="?{{urlquery .value}}">', 'a/', '<a href="?a%2F">'],
@@ -65,7 +81,11 @@ test.each([
   ['@', trusted.html('<b>&amp;</b>'), '<b>&amp;</b>'],
   ['@', raw('<hr>'), '<hr>'],
   ['@', html`<b>${'<'}</b>`, '<b>&lt;</b>'],
-  ['<i title="@">', trusted.html('<b a=">">"x"</b> &amp;<script>y</script>'), '<i title="&#34;x&#34; &amp;">'],
+  [
+    '<i title="@">',
+    trusted.html('<b a=">">"x"</b> &amp;<script>y</script>'),
+    '<i title="&#34;x&#34; &amp;">',
+  ],
   ['<title>@</title>', trusted.html('<b>&amp;'), '<title>&lt;b&gt;&amp;</title>'],
   ['<script>@</script>', trusted.html('<'), '<script>"\\u003c"</script>'],
   ['<iframe srcdoc="@">', trusted.html('<b>&amp;'), '<iframe srcdoc="&lt;b&gt;&amp;amp;">'],
@@ -94,9 +114,11 @@ test('a template can leave its caller in another context, each time it is called
 })
 
 test('a template that calls itself may end in a new context', () => {
-  const source = '{{define "a"}}{{if .}}{{template "a"}}{{else}}<a title="{{end}}{{end}}{{template "a" .}}{{.}}">'
+  const source =
+    '{{define "a"}}{{if .}}{{template "a"}}{{else}}<a title="{{end}}{{end}}{{template "a" .}}{{.}}">'
   expect(thrownBy(() => render(source, 1)).code).toBe('TEMPLATE_CONTEXT')
-  const list = '{{define "l"}}[{{range .}}{{template "l" .}},{{end}}]{{end}}<script>{{template "l" .}}</script>'
+  const list =
+    '{{define "l"}}[{{range .}}{{template "l" .}},{{end}}]{{end}}<script>{{template "l" .}}</script>'
   expect(render(list, [[], [[]]])).toBe('<script>[[],[[],],]</script>')
 })
 
@@ -118,7 +140,9 @@ test.each([
   '<i =a>',
   '{{. | html | print}}',
   '<i id={{. | html}}>',
-])('%s has no one safe reading', (source) => expect(thrownBy(() => render(source)).code).toBe('TEMPLATE_CONTEXT'))
+])('%s has no one safe reading', (source) =>
+  expect(thrownBy(() => render(source)).code).toBe('TEMPLATE_CONTEXT'),
+)
 
 test('text templates escape nothing, and are escaped where HTML uses them', () => {
   const views = createViews({

@@ -3,10 +3,13 @@ import { expect, test } from 'vitest'
 import { z } from 'zod'
 import { render } from './render.ts'
 
-const draw = (Type, Form?, options?) => render('{{renderform .Type .Form}}', { Type, Form }, options)
+const draw = (Type, Form?, options?) =>
+  render('{{renderform .Type .Form}}', { Type, Form }, options)
 
 test('a field has a label, a hint, its text and its error, all escaped and linked', () => {
-  const type = z.object({ name: z.string().min(2).max(9).meta({ title: 'Who <', description: 'As shown' }) })
+  const type = z.object({
+    name: z.string().min(2).max(9).meta({ title: 'Who <', description: 'As shown' }),
+  })
   expect(draw(type, { values: { name: '">' }, errors: { name: 'Too <short>' } })).toBe(
     '<div class="field"><label for="field-name">Who &lt;</label>' +
       '<input type="text" id="field-name" name="name" required aria-invalid="true"' +
@@ -30,7 +33,9 @@ test.each([
   [z.union([z.literal(1), z.literal(2)]), '<option value="2">'],
   [t.object({ postCode: t.string() }), '<label for="field-a.postCode">Post code</label>'],
 ])('control %# has %2$s', (type, expected) => {
-  expect(draw(type instanceof z.ZodType ? z.object({ a: type }) : t.object({ a: type }))).toContain(expected)
+  expect(draw(type instanceof z.ZodType ? z.object({ a: type }) : t.object({ a: type }))).toContain(
+    expected,
+  )
 })
 
 test('passwords are never sent back, marked or not', () => {
@@ -48,14 +53,23 @@ test('a form that came back keeps what was typed', () => {
     items: t.array(t.object({ qty: t.int() })),
   })
   const values = { age: 'ten', tags: ['a', 'b'], 'items.0.qty': '1', 'items.3.qty': '4' }
-  const html = draw(type, { values, errors: { '': 'Try again', 'tags.1': 'No b', 'items.3.qty': 'Too many' } })
+  const html = draw(type, {
+    values,
+    errors: { '': 'Try again', 'tags.1': 'No b', 'items.3.qty': 'Too many' },
+  })
   expect(html).not.toContain('checked')
   expect(html).toMatch(/type="text" id="field-age"[^>]*value="ten"/)
-  expect(html).toMatch(/Try again.*value="a".*value="b".*No b.*name="items.3.qty"[^>]*value="4".*Too many/s)
+  expect(html).toMatch(
+    /Try again.*value="a".*value="b".*No b.*name="items.3.qty"[^>]*value="4".*Too many/s,
+  )
 })
 
 test("a stored time is shown on the app's clock", () => {
-  const html = draw(t.object({ at: t.datetime() }), { values: { at: new Date(0) } }, { timeZone: 'Asia/Tokyo' })
+  const html = draw(
+    t.object({ at: t.datetime() }),
+    { values: { at: new Date(0) } },
+    { timeZone: 'Asia/Tokyo' },
+  )
   expect(html).toContain('value="1970-01-01T09:00:00"')
 })
 
@@ -70,7 +84,9 @@ test('a type that contains itself is drawn once', () => {
 })
 
 test("zod's dates and bigints have controls, though JSON Schema cannot name them", () => {
-  const html = draw(z.object({ at: z.date(), id: z.bigint() }), { values: { at: new Date(0), id: 2n ** 60n } })
+  const html = draw(z.object({ at: z.date(), id: z.bigint() }), {
+    values: { at: new Date(0), id: 2n ** 60n },
+  })
   expect(html).toMatch(/type="datetime-local"[^>]*value="1970-01-01T00:00:00"/)
   expect(html).toContain('inputmode="numeric" value="1152921504606846976"')
 })
@@ -81,7 +97,9 @@ test("a stored row's nested values are all shown, so that saving it loses none",
     items: t.array(t.object({ qty: t.int() })),
     extra: t.json(),
   })
-  const html = draw(type, { values: { home: { city: 'Oslo' }, items: [{ qty: 4 }, { qty: 5 }], extra: [1, 2] } })
+  const html = draw(type, {
+    values: { home: { city: 'Oslo' }, items: [{ qty: 4 }, { qty: 5 }], extra: [1, 2] },
+  })
   expect(html).toMatch(/name="home.city"[^>]*value="Oslo"/)
   expect(html).toMatch(/name="items.0.qty"[^>]*value="4".*name="items.1.qty"[^>]*value="5"/s)
   expect(html).toContain('[1,2]')

@@ -47,11 +47,17 @@ test.each([
   ['html2str "<style>a</style><p>one two</p> <P>three</P><script>b</script>"', 'one two\nthree'],
   ['htmlquote " <a b> “c” "', '&lt;a&nbsp;b&gt;&nbsp;&ldquo;c&rdquo;'],
   ['htmlunquote " &lt;&#39;&#x41;&yuml;&rdquo;&hellip;&sol;&amp;lt;&zz; "', "<'Aÿ”…/&lt;&zz;"],
-  ['print (compare " 1" 1) (compare_not 1 2) (not_nil 0) (not_null .absent)', 'true true true false'],
+  [
+    'print (compare " 1" 1) (compare_not 1 2) (not_nil 0) (not_null .absent)',
+    'true true true false',
+  ],
   ['print (map_get .map "a" 1) (map_get .byId "7") (map_get .map "b" "c")', 'xy<nil>'],
   ['assets_js "/a.js?x=\\"&"', '<script src="/a.js?x=%22&amp;"></script>'],
   ['assets_css "javascript:a"', '<link href="#ZgotmplZ" rel="stylesheet" />'],
-  ['dateformat .at "Mon Jan _2 3:04:05.000PM 06 MST Z07:00 002"', 'Tue Mar  5 9:07:09.120PM 24 UTC Z 065'],
+  [
+    'dateformat .at "Mon Jan _2 3:04:05.000PM 06 MST Z07:00 002"',
+    'Tue Mar  5 9:07:09.120PM 24 UTC Z 065',
+  ],
   ['date .at "l, F j Y \\\\a\\\\t g:i a (n/d) 1|"', 'Tuesday, March 5 2024 at 9:07 pm (3/05) 1|'],
   ['date .absent "Y"', ''],
   ['print (.at.Format "2006") .at.Year .at.Month (.at.Before .later)', '20242024Marchtrue'],
@@ -74,7 +80,9 @@ test.each([
   'urlfor "a"',
   'config "String" "a"',
   'renderform .map',
-])('%s is refused', (action) => expect(thrownBy(() => text(`{{${action}}}`, data)).code).toBe('TEMPLATE_RENDER'))
+])('%s is refused', (action) =>
+  expect(thrownBy(() => text(`{{${action}}}`, data)).code).toBe('TEMPLATE_RENDER'),
+)
 
 test('times are shown in the given zone, and a calendar date stays on its day', () => {
   const show = (value, timeZone) => text('{{date . "Y-m-d H:i P T"}}', value, { timeZone })
@@ -85,7 +93,8 @@ test('times are shown in the given zone, and a calendar date stays on its day', 
 
 test('config reads typed values and falls back', () => {
   const config = parseConfig('size = 3\nopen = off')
-  const source = '{{config "Int" "size" 0 | printf "%02d"}} {{config "Bool" "open" true}} {{config "String" "x" "y"}}'
+  const source =
+    '{{config "Int" "size" 0 | printf "%02d"}} {{config "Bool" "open" true}} {{config "String" "x" "y"}}'
   expect(text(source, {}, { config })).toBe('03 false y')
 })
 
@@ -96,5 +105,7 @@ test("str2html's result is trusted and htmlquote's is not", () => {
 test("the app's functions are escaped like any value, and replace built-in ones", () => {
   const funcs = { wrap: (mark, word) => mark + word + mark, len: () => 'mine', or: () => 'too' }
   expect(render('{{"a" | wrap "<"}} {{len}} {{or 1}}', {}, { funcs })).toBe('&lt;a&lt; mine too')
-  expect(thrownBy(() => createViews({}, { funcs: { 'a-b': () => 1 } })).code).toBe('TEMPLATE_FUNCTION_INVALID')
+  expect(thrownBy(() => createViews({}, { funcs: { 'a-b': () => 1 } })).code).toBe(
+    'TEMPLATE_FUNCTION_INVALID',
+  )
 })

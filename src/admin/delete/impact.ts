@@ -28,10 +28,15 @@ type Doomed = Map<Section, Map<string, unknown>>
 
 const isPointedAt = (relation: RelationInfo) => relation.reverse || relation.kind === 'manyToMany'
 const incoming = ({ model }: Section) => Object.values(model.relations).filter(isPointedAt)
-const among = (name: string, keys: Iterable<unknown>): Condition => and({ [`${name}__in`]: [...keys] })
+const among = (name: string, keys: Iterable<unknown>): Condition =>
+  and({ [`${name}__in`]: [...keys] })
 
 /** The chosen rows, and those that follow them and have dependants of their own. Undefined past the limits. */
-async function findDoomed(visit: Visit, section: Section, chosen: readonly unknown[]): Promise<Doomed | undefined> {
+async function findDoomed(
+  visit: Visit,
+  section: Section,
+  chosen: readonly unknown[],
+): Promise<Doomed | undefined> {
   const doomed: Doomed = new Map()
   let found: (readonly [Section, readonly unknown[]])[] = [[section, chosen]]
   let held = 0
@@ -47,7 +52,9 @@ async function findDoomed(visit: Visit, section: Section, chosen: readonly unkno
       if (held > maxRows || depth > maxDepth) return undefined
       for (const { onDelete, target, field = '' } of incoming(owner)) {
         const child = visit.section(target)
-        if (onDelete === 'cascade' && incoming(child).length > 0) steps.push([child, among(field, fresh)])
+        if (onDelete === 'cascade' && incoming(child).length > 0) {
+          steps.push([child, among(field, fresh)])
+        }
       }
     }
     const keysOf = ({ name, key }: Section, condition: Condition) =>
@@ -56,7 +63,9 @@ async function findDoomed(visit: Visit, section: Section, chosen: readonly unkno
         .filter(condition)
         .limit(maxRows + 1)
         .valuesFlat(key.name)
-    found = await Promise.all(steps.map(async ([child, condition]) => [child, await keysOf(child, condition)] as const))
+    found = await Promise.all(
+      steps.map(async ([child, condition]) => [child, await keysOf(child, condition)] as const),
+    )
   }
   return doomed
 }
@@ -81,18 +90,32 @@ function groupsOf(visit: Visit, doomed: Doomed, chosen: Group): Group[] {
     }
   }
   return [...groups.values()].map((group) => {
-    const going = [chosen, group.fate === 'cascade' ? undefined : groups.get(`${group.section.name} cascade`)]
-    const others = going.flatMap((other) => (other?.section === group.section ? [not(other.condition)] : []))
+    const going = [
+      chosen,
+      group.fate === 'cascade' ? undefined : groups.get(`${group.section.name} cascade`),
+    ]
+    const others = going.flatMap((other) =>
+      other?.section === group.section ? [not(other.condition)] : [],
+    )
     return { ...group, condition: and(group.condition, ...others) }
   })
 }
 
 /** Every group that could be touched, the chosen rows first and empty ones included. Undefined past the limits. */
-export async function impactOf(visit: Visit, section: Section, rows: QuerySet): Promise<CountedGroup[] | undefined> {
+export async function impactOf(
+  visit: Visit,
+  section: Section,
+  rows: QuerySet,
+): Promise<CountedGroup[] | undefined> {
   const keys = await rows.limit(maxRows + 1).valuesFlat(section.key.name)
   const doomed = await findDoomed(visit, section, keys)
   if (!doomed) return undefined
-  const chosen: Group = { section, fate: 'chosen', condition: among(section.key.name, keys), secret: false }
+  const chosen: Group = {
+    section,
+    fate: 'chosen',
+    condition: among(section.key.name, keys),
+    secret: false,
+  }
   const counting = [chosen, ...groupsOf(visit, doomed, chosen)].map(async (group) => {
     const members = visit.db.model(group.section.name).filter(group.condition)
     const page = await members.select(...labelFields(group.section)).page(1, maxSamples)

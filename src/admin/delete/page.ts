@@ -15,10 +15,14 @@ export interface Choice {
   readonly back: string
 }
 
-const changed = 'These rows changed while you were looking, so nothing was deleted. Check them again.'
+const changed =
+  'These rows changed while you were looking, so nothing was deleted. Check them again.'
 
 /** Why a group stands in the way, if it does. */
-async function obstacle(visit: Visit, { section, fate }: CountedGroup): Promise<string | undefined> {
+async function obstacle(
+  visit: Visit,
+  { section, fate }: CountedGroup,
+): Promise<string | undefined> {
   if (fate === 'restrict') return 'Delete these first, or point them elsewhere.'
   if (fate === 'chosen' || fate === 'unlink') return undefined
   const [action, outcome] = fate === 'cascade' ? ['delete', 'deleted too'] : ['edit', 'changed']
@@ -56,8 +60,9 @@ async function carryOut(
     return undefined
   } catch (error) {
     if (error instanceof GuardError) return changed
-    if (error instanceof ForeignKeyViolationError)
+    if (error instanceof ForeignKeyViolationError) {
       return 'The database refused, since other rows point at these. Nothing was deleted.'
+    }
     throw error
   }
 }
@@ -73,13 +78,22 @@ export async function confirmDelete(
   const page = { ...choice, crumb: { name: section.plural, url: visit.listUrl(section) } }
   if (!groups) {
     const alert = `This reaches more than ${numeral(maxRows)} rows or ${maxDepth} levels, which is too much to check. Delete fewer at a time.`
-    return visit.render('delete', section, { ...page, title: 'Too much to delete', alert, refused: true }, 409)
+    return visit.render(
+      'delete',
+      section,
+      { ...page, title: 'Too much to delete', alert, refused: true },
+      409,
+    )
   }
   const [chosen] = groups
   if (!chosen?.samples[0]) throw noSuchRow(section)
   const subject =
-    chosen.count === 1 ? `“${labelOf(section, chosen.samples[0], visit.zone)}”` : counted(chosen.count, section)
-  const described = await Promise.all(groups.filter(({ count }) => count > 0).map((group) => describe(visit, group)))
+    chosen.count === 1
+      ? `“${labelOf(section, chosen.samples[0], visit.zone)}”`
+      : counted(chosen.count, section)
+  const described = await Promise.all(
+    groups.filter(({ count }) => count > 0).map((group) => describe(visit, group)),
+  )
   const blockers = described.filter((group) => group.obstacle)
   const shownKeys = chosen.samples.map((row) => keyToken(section.key, row[section.key.name]))
   const seen = await digest([
@@ -102,7 +116,9 @@ export async function confirmDelete(
     refused,
     blockers,
     going: described.filter(({ fate }) => fate === 'chosen' || fate === 'cascade'),
-    staying: described.filter(({ fate, open }) => fate === 'setNull' || (fate === 'unlink' && open)),
+    staying: described.filter(
+      ({ fate, open }) => fate === 'setNull' || (fate === 'unlink' && open),
+    ),
     seen,
   }
   return visit.render('delete', section, data, agreed || failure ? 409 : 200)

@@ -17,7 +17,12 @@ export interface Control {
   readonly fixed: boolean
 }
 
-async function fieldControl(visit: Visit, section: Section, field: FieldInfo, creating: boolean): Promise<Control> {
+async function fieldControl(
+  visit: Visit,
+  section: Section,
+  field: FieldInfo,
+  creating: boolean,
+): Promise<Control> {
   const relation = section.model.relations[field.relation ?? '']
   const pointedAt = relation && visit.section(relation.target)
   const target = pointedAt && (await visit.can(pointedAt, 'view')) ? pointedAt : undefined
@@ -28,7 +33,11 @@ async function fieldControl(visit: Visit, section: Section, field: FieldInfo, cr
 }
 
 /** What the user sees of a row. Links that are rows of a through model are edited on that model's pages. */
-export async function controlsOf(visit: Visit, section: Section, creating: boolean): Promise<Control[]> {
+export async function controlsOf(
+  visit: Visit,
+  section: Section,
+  creating: boolean,
+): Promise<Control[]> {
   const fields = await Promise.all(
     visibleFields(section.model).map((field) => fieldControl(visit, section, field, creating)),
   )
@@ -61,12 +70,18 @@ export async function whyNotCreate(visit: Visit, section: Section): Promise<stri
     if (field.optional) continue
     if (field.hidden) return `${start} a value in a hidden field that has no default.`
     const control = await fieldControl(visit, section, field, true)
-    if (control.fixed) return `${start} its ${lower(control.title)} chosen from rows that you may not view.`
+    if (control.fixed) {
+      return `${start} its ${lower(control.title)} chosen from rows that you may not view.`
+    }
   }
   return undefined
 }
 
 /** Where to add a row, if the user may. That page says why, if none can be added. */
-export async function addUrl(visit: Visit, section: Section, list?: string): Promise<string | undefined> {
+export async function addUrl(
+  visit: Visit,
+  section: Section,
+  list?: string,
+): Promise<string | undefined> {
   return (await visit.can(section, 'create')) ? visit.url(section, 'new', { list }) : undefined
 }

@@ -8,7 +8,10 @@ import { entryOf, isFilledIn } from './entries.ts'
 import { afterSave, showForm } from './page.ts'
 
 export async function createRow(visit: Visit, section: Section): Promise<Response> {
-  const page = { title: `Add ${lower(section.singular)}`, url: visit.url(section, 'new', { list: visit.list }) }
+  const page = {
+    title: `Add ${lower(section.singular)}`,
+    url: visit.url(section, 'new', { list: visit.list }),
+  }
   const reason = await whyNotCreate(visit, section)
   const draft = new Draft(reason ? [] : await controlsOf(visit, section, true))
   const posted = visit.c.req.method === 'POST'
@@ -16,11 +19,13 @@ export async function createRow(visit: Visit, section: Section): Promise<Respons
     draft.alert = reason
     return showForm(visit, section, draft, page, posted ? 409 : 200)
   }
-  const show = (status: 200 | 422) => showForm(visit, section, draft, { ...page, saves: true, creating: true }, status)
+  const show = (status: 200 | 422) =>
+    showForm(visit, section, draft, { ...page, saves: true, creating: true }, status)
   if (!posted) {
     for (const control of draft.controls) {
-      if (!control.links && !isFilledIn(control))
+      if (!control.links && !isFilledIn(control)) {
         draft.entries.set(control.name, entryOf(control, control.field.default, visit.zone))
+      }
     }
     return show(200)
   }

@@ -1,5 +1,10 @@
 import type { Input } from '../../bind/index.ts'
-import { FieldError, ForeignKeyViolationError, InvalidValueError, UniqueViolationError } from '../../orm/index.ts'
+import {
+  FieldError,
+  ForeignKeyViolationError,
+  InvalidValueError,
+  UniqueViolationError,
+} from '../../orm/index.ts'
 import type { Section } from '../sections.ts'
 import { lower } from '../wording.ts'
 import type { Control } from './controls.ts'
@@ -45,12 +50,19 @@ export class Draft {
   }
 
   /** The values of these controls, or undefined if any has an error. */
-  parse(controls: readonly Control[], zone: string, creating: boolean): Map<Control, unknown> | undefined {
+  parse(
+    controls: readonly Control[],
+    zone: string,
+    creating: boolean,
+  ): Map<Control, unknown> | undefined {
     const values = new Map<Control, unknown>()
     for (const control of controls) {
       const { value, error } = parseEntry(control, this.entry(control), zone, creating)
-      if (error) this.errors.set(control.name, error)
-      else values.set(control, value)
+      if (error) {
+        this.errors.set(control.name, error)
+      } else {
+        values.set(control, value)
+      }
     }
     return this.errors.size > 0 ? undefined : values
   }
@@ -59,13 +71,17 @@ export class Draft {
   blame(section: Section, error: unknown): void {
     if (!(error instanceof FieldError)) throw error
     const named = error.model === section.name ? error.fields : []
-    const culprits = this.editable.filter(({ field, links }) => !links && named.includes(field.name))
+    const culprits = this.editable.filter(
+      ({ field, links }) => !links && named.includes(field.name),
+    )
     let message = 'The database refused this value.'
     if (error instanceof UniqueViolationError) {
-      const what = culprits.length === named.length && culprits.map(({ title }) => lower(title)).join(' and ')
+      const what =
+        culprits.length === named.length && culprits.map(({ title }) => lower(title)).join(' and ')
       message = `Another ${lower(section.singular)} already has ${what ? `this ${what}` : 'these values'}.`
-    } else if (error instanceof ForeignKeyViolationError) message = 'A row that was chosen no longer exists.'
-    else if (error instanceof InvalidValueError && named.length === 1 && culprits.length === 1) {
+    } else if (error instanceof ForeignKeyViolationError) {
+      message = 'A row that was chosen no longer exists.'
+    } else if (error instanceof InvalidValueError && named.length === 1 && culprits.length === 1) {
       message = error.message.replace(/^\S+/, 'This field')
     }
     if (culprits.length === 0) this.alert = `Nothing was saved. ${message}`

@@ -49,7 +49,8 @@ class Editor {
       url: visit.rowUrl(section, key, 'edit', visit.list),
       saves: draft.editable.length > 0,
       fields: [['stamp', snapshot.stamp], ...(await Promise.all(memories))],
-      deleteUrl: (await visit.can(section, 'delete')) && visit.rowUrl(section, key, 'delete', visit.list),
+      deleteUrl:
+        (await visit.can(section, 'delete')) && visit.rowUrl(section, key, 'delete', visit.list),
     }
     return showForm(visit, section, draft, page, status)
   }
@@ -73,15 +74,23 @@ class Editor {
     for (const control of draft.editable) {
       const stored = snapshot.entries.get(control.name) ?? []
       const was = form.string(`was.${control.name}`)
-      const [ours, theirs] = await Promise.all([markOf(control, draft.entry(control)), markOf(control, stored)])
-      if (!was || ours === was) draft.entries.set(control.name, stored)
-      else if (theirs !== was && theirs !== ours) draft.rivals.set(control.name, stored)
+      const [ours, theirs] = await Promise.all([
+        markOf(control, draft.entry(control)),
+        markOf(control, stored),
+      ])
+      if (!was || ours === was) {
+        draft.entries.set(control.name, stored)
+      } else if (theirs !== was && theirs !== ours) draft.rivals.set(control.name, stored)
     }
     return this.show(snapshot, draft, 409)
   }
 
   /** Writes just these values, so that the others keep their every byte. */
-  async write(snapshot: Snapshot, spelling: Condition, values: Map<Control, unknown>): Promise<Row> {
+  async write(
+    snapshot: Snapshot,
+    spelling: Condition,
+    values: Map<Control, unknown>,
+  ): Promise<Row> {
     const { visit, section, key } = this
     const fields = [...values].filter(([{ links }]) => !links)
     const changes = Object.fromEntries(fields.map(([{ field }, value]) => [field.name, value]))
@@ -90,14 +99,17 @@ class Editor {
       return [
         ...guards(b, section, snapshot, spelling),
         ...(fields.length > 0 ? [rows.filter({ [section.key.name]: key }).update(changes)] : []),
-        ...[...values].flatMap(([{ links }, keys]) => (links ? [rows.m2m(key, links.name).set([keys].flat())] : [])),
+        ...[...values].flatMap(([{ links }, keys]) =>
+          links ? [rows.m2m(key, links.name).set([keys].flat())] : [],
+        ),
       ]
     })
     return { ...snapshot.row, ...changes }
   }
 }
 
-const markOf = (control: Control, entry: Entry = []): Promise<string> => digest(comparable(control, entry))
+const markOf = (control: Control, entry: Entry = []): Promise<string> =>
+  digest(comparable(control, entry))
 
 async function save(editor: Editor): Promise<Response> {
   const { visit, section } = editor
@@ -107,12 +119,14 @@ async function save(editor: Editor): Promise<Response> {
   if (!snapshot || form.string('stamp') !== snapshot.stamp) return editor.refuse(snapshot, form)
   const draft = await editor.draft(snapshot, form)
   // A control that the user was not offered sends nothing, which must not read as clearing it.
-  for (const { name } of draft.editable)
+  for (const { name } of draft.editable) {
     if (!form.string(`was.${name}`)) draft.entries.set(name, snapshot.entries.get(name) ?? [])
+  }
   if (draft.searched) return editor.show(snapshot, draft, 200)
 
   const isChanged = (control: Control) =>
-    comparable(control, draft.entry(control)) !== comparable(control, snapshot.entries.get(control.name) ?? [])
+    comparable(control, draft.entry(control)) !==
+    comparable(control, snapshot.entries.get(control.name) ?? [])
   const values = draft.parse(draft.editable.filter(isChanged), visit.zone, false)
   if (!values) return editor.show(snapshot, draft, 422)
   try {

@@ -19,7 +19,11 @@ export const isCheckbox = ({ field, target }: Control): boolean =>
 
 export function entryOf({ field, target }: Control, value: unknown, zone: string): Entry {
   if (value === null || value === undefined) return []
-  return [field.kind === 'json' ? JSON.stringify(value, null, 2) : toText(field, value, target ? undefined : zone)]
+  return [
+    field.kind === 'json'
+      ? JSON.stringify(value, null, 2)
+      : toText(field, value, target ? undefined : zone),
+  ]
 }
 
 export async function readEntry(control: Control, form: Input, maxMemory: number): Promise<Entry> {
@@ -27,8 +31,12 @@ export async function readEntry(control: Control, form: Input, maxMemory: number
   const texts = form.strings(`v.${name}`)
   const [text = ''] = texts
   if (isCheckbox(control)) return [text || 'false']
-  if (isPicked(control))
-    return [...new Set(texts.filter(Boolean).map(fromToken))].slice(0, control.links ? undefined : 1)
+  if (isPicked(control)) {
+    return [...new Set(texts.filter(Boolean).map(fromToken))].slice(
+      0,
+      control.links ? undefined : 1,
+    )
+  }
   // As text, a file outlives a form that is shown again.
   const file = field.kind === 'bytes' && form.file(`file.${name}`, null)
   if (file) {
@@ -37,7 +45,9 @@ export async function readEntry(control: Control, form: Input, maxMemory: number
     return [toBase64(await file.bytes())]
   }
   if (isText(field) ? text : text.trim()) return [text.replaceAll('\r\n', '\n')]
-  return isOptionalText(control) || (canBeEmpty(control) && form.string(`blank.${name}`)) ? [''] : []
+  return isOptionalText(control) || (canBeEmpty(control) && form.string(`blank.${name}`))
+    ? ['']
+    : []
 }
 
 /** Whether an empty value differs from no value. */
@@ -59,7 +69,12 @@ export function comparable(control: Control, entry: Entry): string {
 }
 
 /** The value to store. It is undefined where a new row is left to its default. */
-export function parseEntry(control: Control, entry: Entry, zone: string, creating: boolean): Parsed {
+export function parseEntry(
+  control: Control,
+  entry: Entry,
+  zone: string,
+  creating: boolean,
+): Parsed {
   const { field, target, links } = control
   const parsed = entry.map((text) => fromText(field, text, target ? undefined : zone))
   const fault = parsed.find(({ error }) => error)

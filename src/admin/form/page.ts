@@ -39,8 +39,16 @@ export async function showForm(
 }
 
 /** Goes back to the list, or to the row if the user asked to stay with it. */
-export function afterSave(visit: Visit, section: Section, row: Row, verb: string, form: Input): Response {
+export function afterSave(
+  visit: Visit,
+  section: Section,
+  row: Row,
+  verb: string,
+  form: Input,
+): Response {
   const stays = form.string('do') === 'stay'
-  const url = stays ? visit.rowUrl(section, row[section.key.name], 'edit', visit.list) : visit.listUrl(section)
+  const url = stays
+    ? visit.rowUrl(section, row[section.key.name], 'edit', visit.list)
+    : visit.listUrl(section)
   return visit.finish(`${verb} “${labelOf(section, row, visit.zone)}”.`, url)
 }

@@ -31,12 +31,21 @@ export interface Picker {
 
 function noteFor(target: Section, search: string, found: number): string | undefined {
   const plural = lower(target.plural)
-  if (found === 0) return searchFault(search) ?? (search ? `No ${plural} match.` : `There are no ${plural} yet.`)
+  if (found === 0) {
+    return searchFault(search) ?? (search ? `No ${plural} match.` : `There are no ${plural} yet.`)
+  }
   if (found <= maxOffered) return undefined
-  return search ? `More ${plural} match than are shown. Type more to narrow them.` : `Search to find more ${plural}.`
+  return search
+    ? `More ${plural} match than are shown. Type more to narrow them.`
+    : `Search to find more ${plural}.`
 }
 
-export async function drawPicker(visit: Visit, target: Section, entry: Entry, search: string): Promise<Picker> {
+export async function drawPicker(
+  visit: Visit,
+  target: Section,
+  entry: Entry,
+  search: string,
+): Promise<Picker> {
   const paths = await visit.readable(target.search)
   const rows = visit.db
     .model(target.name)
@@ -62,5 +71,10 @@ export async function drawPicker(visit: Visit, target: Section, entry: Entry, se
     ...option,
     chosen: picked.has(option.value),
   }))
-  return { options, searchable, note: noteFor(target, search, matches.length), lost: chosen.length < entry.length }
+  return {
+    options,
+    searchable,
+    note: noteFor(target, search, matches.length),
+    lost: chosen.length < entry.length,
+  }
 }

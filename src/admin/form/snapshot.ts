@@ -58,7 +58,10 @@ export async function takeSnapshot(
   const controls = given.map((control, index) => {
     const keys = linked[index]
     const { name, field } = control
-    entries.set(name, keys?.map((other) => toText(field, other)) ?? entryOf(control, row[field.name], zone))
+    entries.set(
+      name,
+      keys?.map((other) => toText(field, other)) ?? entryOf(control, row[field.name], zone),
+    )
     if (keys && keys.length > maxLinks) return { ...control, fixed: true }
     if (keys && !control.fixed) links.set(control, keys)
     return control
@@ -80,7 +83,11 @@ const isRespelled = ({ kind }: FieldInfo) => ['json', 'datetime', 'date', 'decim
 const verbatim = (text: string): Sql => sql(Object.assign([text], { raw: [text] }))
 
 /** A condition that holds while those fields keep their stored text. Read it before the snapshot that it goes with. */
-export async function storedSpelling({ db, zone }: Visit, { model, key }: Section, value: unknown): Promise<Condition> {
+export async function storedSpelling(
+  { db, zone }: Visit,
+  { model, key }: Section,
+  value: unknown,
+): Promise<Condition> {
   const { quote, name } = db.driver.dialect
   const columnOf = ({ column }: FieldInfo) => `${quote(model.table)}.${quote(column)}`
   // MySQL would compare text by the connection's collation, which ignores case.
@@ -96,20 +103,35 @@ export async function storedSpelling({ db, zone }: Visit, { model, key }: Sectio
   const [cells = []] = await db.sql`${select} = ${bound}`.valuesList()
   return and(
     ...cells.map((cell, index) =>
-      cell === null ? verbatim(`${texts[index]} IS NULL`) : sql`${verbatim(`${texts[index]}`)} = ${cell}`,
+      cell === null
+        ? verbatim(`${texts[index]} IS NULL`)
+        : sql`${verbatim(`${texts[index]}`)} = ${cell}`,
     ),
   )
 }
 
 /** Plans that fail their batch unless the row is still as it was. The first locks it, so that saves take turns. */
-export function guards(b: Batch, section: Section, { row, links }: Snapshot, spelling: Condition): Plan[] {
+export function guards(
+  b: Batch,
+  section: Section,
+  { row, links }: Snapshot,
+  spelling: Condition,
+): Plan[] {
   const own = b.model(section.name).filter({ [section.key.name]: row[section.key.name] })
   const plain = visibleFields(section.model).filter((field) => !isRespelled(field))
-  const same = own.filter(Object.fromEntries(plain.map(({ name }) => [name, row[name]]))).filter(spelling)
+  const same = own
+    .filter(Object.fromEntries(plain.map(({ name }) => [name, row[name]])))
+    .filter(spelling)
   const sameLinks = [...links].map(([{ name, field }, keys]) =>
     own
-      .annotate({ 'all#': countDistinct(name), 'known#': countDistinct(name, { [`${field.name}__in`]: keys }) })
+      .annotate({
+        'all#': countDistinct(name),
+        'known#': countDistinct(name, { [`${field.name}__in`]: keys }),
+      })
       .filter({ 'all#': keys.length, 'known#': keys.length }),
   )
-  return [same.update({}, { expect: 1 }), ...sameLinks.map((rows) => rows.update({}, { expect: 1 }))]
+  return [
+    same.update({}, { expect: 1 }),
+    ...sameLinks.map((rows) => rows.update({}, { expect: 1 })),
+  ]
 }

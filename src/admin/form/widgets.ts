@@ -30,9 +30,14 @@ async function drawValue(visit: Visit, { field, target }: Control, entry: Entry)
 
 function hintFor(visit: Visit, control: Control, entry: Entry, creating: boolean): string {
   const { field, links, target } = control
-  if (links?.through) return `These links are kept as ${lower(visit.section(links.through).plural)}.`
-  if (links)
-    return entry.length > maxLinks && control.fixed ? `More than ${numeral(maxLinks)} links cannot be edited here.` : ''
+  if (links?.through) {
+    return `These links are kept as ${lower(visit.section(links.through).plural)}.`
+  }
+  if (links) {
+    return entry.length > maxLinks && control.fixed
+      ? `More than ${numeral(maxLinks)} links cannot be edited here.`
+      : ''
+  }
   const formats: Record<string, string> = {
     datetime: `Time zone: ${visit.zone}.`,
     json: 'JSON.',
@@ -51,17 +56,25 @@ function drawInput(control: Control, entry: Entry, failed: boolean): object {
   if (choices) {
     const [token] = entry.map(toToken)
     // A row may hold a choice that the schema has since lost.
-    const stray = token && !choices.some(({ value }) => value === token) ? [{ value: token, label: text }] : []
-    const options = [...choices, ...stray].map((option) => ({ ...option, chosen: option.value === token }))
+    const stray =
+      token && !choices.some(({ value }) => value === token) ? [{ value: token, label: text }] : []
+    const options = [...choices, ...stray].map((option) => ({
+      ...option,
+      chosen: option.value === token,
+    }))
     return { widget: 'select', options, clearable: field.nullable || !token }
   }
   const empty = entry[0] === ''
-  const ambiguous = canBeEmpty(control) && !isOptionalText(control) && (field.nullable || empty || (failed && !text))
+  const ambiguous =
+    canBeEmpty(control) &&
+    !isOptionalText(control) &&
+    (field.nullable || empty || (failed && !text))
   const blank = ambiguous && { chosen: empty, nullable: field.nullable }
   const code = field.kind === 'json' || field.kind === 'bytes'
   // A one-line box would drop line breaks.
-  if (code || field.kind === 'text' || /[\r\n]/.test(text))
+  if (code || field.kind === 'text' || /[\r\n]/.test(text)) {
     return { widget: 'textarea', text, blank, code, file: field.kind === 'bytes' }
+  }
   // Numbers go in text boxes, since a number box rounds long ones. A date box would drop text that it cannot read.
   const types: Record<string, string> = { date: 'date', datetime: 'datetime-local' }
   const type = (!(failed && text) && types[field.kind]) || 'text'
@@ -81,9 +94,15 @@ export async function drawControl(visit: Visit, draft: Draft, control: Control, 
   const error = draft.errors.get(name)
   const theirs = draft.rivals.get(name)
   const common = { name, title, error, hint: hintFor(visit, control, entry, creating) }
-  if (control.fixed) return { ...common, widget: 'fixed', value: await drawValue(visit, control, entry) }
+  if (control.fixed) {
+    return { ...common, widget: 'fixed', value: await drawValue(visit, control, entry) }
+  }
   const required =
-    !links && !field.nullable && !isCheckbox(control) && !isOptionalText(control) && !(creating && isFilledIn(control))
+    !links &&
+    !field.nullable &&
+    !isCheckbox(control) &&
+    !isOptionalText(control) &&
+    !(creating && isFilledIn(control))
   const search = draft.searches.get(name) ?? ''
   const [rival, picker] = await Promise.all([
     theirs && drawValue(visit, control, theirs),

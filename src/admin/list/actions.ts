@@ -13,7 +13,9 @@ export async function runAction(visit: Visit, section: Section): Promise<Respons
   const form = await input(visit.c)
   const [name, scope, ticked] = [form.string('action'), form.string('scope'), form.strings('row')]
   const action = section.actions.get(name)
-  if (!action && name !== 'delete') throw new HttpError(400, 'There is no such action.', { code: 'ADMIN_LIST_INVALID' })
+  if (!action && name !== 'delete') {
+    throw new HttpError(400, 'There is no such action.', { code: 'ADMIN_LIST_INVALID' })
+  }
   await visit.require(section, name)
   const { key } = section
   const rows =
@@ -21,7 +23,9 @@ export async function runAction(visit: Visit, section: Section): Promise<Respons
       ? (await soundListing(visit, section, new URLSearchParams(visit.list))).rows.allRows()
       : visit.db.model(section.name).filter({ [`${key.name}__in`]: keysFrom(key, ticked) })
   const total = await rows.count()
-  if (total === 0) return visit.finish('Nothing was done, since no rows were chosen.', visit.listUrl(section))
+  if (total === 0) {
+    return visit.finish('Nothing was done, since no rows were chosen.', visit.listUrl(section))
+  }
   if (!action) {
     const fields = [['action', name], ['scope', scope], ...ticked.map((token) => ['row', token])]
     return confirmDelete(visit, section, {
@@ -33,6 +37,9 @@ export async function runAction(visit: Visit, section: Section): Promise<Respons
   }
   const outcome = await action(rows, visit.c)
   if (isResponse(outcome)) return outcome
-  const message = typeof outcome === 'string' ? outcome : `${humanize(name)}: done for ${counted(total, section)}.`
+  const message =
+    typeof outcome === 'string'
+      ? outcome
+      : `${humanize(name)}: done for ${counted(total, section)}.`
   return visit.finish(message, visit.listUrl(section))
 }

@@ -26,8 +26,12 @@ export function styleOf({ field, relation, many }: Path): string {
 
 /** The rows with just what these columns need: one statement, however many relations they cross. */
 export function reading(visit: Visit, section: Section, rows: QuerySet, columns: readonly Path[]) {
-  const singles = columns.filter(({ many }) => !many).flatMap((path) => [path.text, sourceOf(visit, path)])
-  const counts = columns.filter(({ many }) => many).map((path) => [sourceOf(visit, path), count(path.text)] as const)
+  const singles = columns
+    .filter(({ many }) => !many)
+    .flatMap((path) => [path.text, sourceOf(visit, path)])
+  const counts = columns
+    .filter(({ many }) => many)
+    .map((path) => [sourceOf(visit, path), count(path.text)] as const)
   const names = new Set([section.key.name, ...singles])
   return rows.select(...names).annotate(Object.fromEntries(counts))
 }

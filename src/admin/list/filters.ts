@@ -20,7 +20,9 @@ const isRange = (path: Path) => !path.relation && (isTime(path) || isNumber(path
 /** The parameters that a filter reads. */
 export function parametersOf(path: Path): string[] {
   if (isRange(path)) return [`from.${path.text}`, `to.${path.text}`]
-  return path.relation || isText(path.field) ? [`is.${path.text}`, `has.${path.text}`] : [`is.${path.text}`]
+  return path.relation || isText(path.field)
+    ? [`is.${path.text}`, `has.${path.text}`]
+    : [`is.${path.text}`]
 }
 
 function lookup(key: string, { value, error }: Parsed): Condition | string {
@@ -28,24 +30,47 @@ function lookup(key: string, { value, error }: Parsed): Condition | string {
 }
 
 /** A time is filtered by whole days on the app's clocks, the last one included. */
-function dayBound({ text: path, field }: Path, end: string, text: string, zone: string): Condition | string {
+function dayBound(
+  { text: path, field }: Path,
+  end: string,
+  text: string,
+  zone: string,
+): Condition | string {
   const { value, error } = fromText({ ...field, kind: 'date' }, text)
   if (error) return error
   const midnight = new Date(Date.parse(`${value}`) + (end === 'to' ? day : 0))
   const bound = fromWallClock(midnight, zone)
   const year = bound.getUTCFullYear()
-  if (year < 1 || year > 9999) return year < 1 === (end === 'to') ? or() : and({ [`${path}__isnull`]: false })
+  if (year < 1 || year > 9999) {
+    return year < 1 === (end === 'to') ? or() : and({ [`${path}__isnull`]: false })
+  }
   return and({ [`${path}__${end === 'to' ? 'lt' : 'gte'}`]: bound })
 }
 
 /** What one parameter asks for, or why it cannot be read. */
-export function conditionOf(visit: Visit, path: Path, parameter: string, text: string): Condition | string {
+export function conditionOf(
+  visit: Visit,
+  path: Path,
+  parameter: string,
+  text: string,
+): Condition | string {
   const [verb = ''] = parameter.split('.')
-  if (verb === 'is') return lookup(path.text, text === none ? { value: null } : fromText(path.field, fromToken(text)))
+  if (verb === 'is') {
+    return lookup(
+      path.text,
+      text === none ? { value: null } : fromText(path.field, fromToken(text)),
+    )
+  }
   if (verb === 'has') {
     const target = path.relation && visit.section(path.relation.target)
-    const named = target && { ...path, text: `${path.text}__${target.label.name}`, field: target.label }
-    const paths = [named ?? path].filter(({ field }) => isText(field) || isNumber(field) || field.choices)
+    const named = target && {
+      ...path,
+      text: `${path.text}__${target.label.name}`,
+      field: target.label,
+    }
+    const paths = [named ?? path].filter(
+      ({ field }) => isText(field) || isNumber(field) || field.choices,
+    )
     return searchFault(text) ?? searching(paths, text)
   }
   if (path.field.kind === 'datetime') return dayBound(path, verb, text, visit.zone)
@@ -67,11 +92,20 @@ async function optionsOf(visit: Visit, { relation, field }: Path): Promise<Optio
 /** A filter as the page draws it. */
 export async function drawFilter(visit: Visit, path: Path, state: Query): Promise<object> {
   const title = humanize(path.text)
-  const control = (verb: string) => ({ name: `${verb}.${path.text}`, value: state[`${verb}.${path.text}`] ?? '' })
-  if (isRange(path)) return { title, type: isTime(path) ? 'date' : 'text', from: control('from'), to: control('to') }
+  const control = (verb: string) => ({
+    name: `${verb}.${path.text}`,
+    value: state[`${verb}.${path.text}`] ?? '',
+  })
+  if (isRange(path)) {
+    return { title, type: isTime(path) ? 'date' : 'text', from: control('from'), to: control('to') }
+  }
   const [is, has] = [control('is'), control('has')]
   const choices = await optionsOf(visit, path)
   if (!choices || has.value) return { title, has, kept: is.value && is }
   const options = [...choices, ...(path.nullable ? [{ value: none, label: 'None' }] : [])]
-  return { title, is, options: options.map((option) => ({ ...option, chosen: option.value === is.value })) }
+  return {
+    title,
+    is,
+    options: options.map((option) => ({ ...option, chosen: option.value === is.value })),
+  }
 }

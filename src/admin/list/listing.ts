@@ -30,13 +30,17 @@ function sortOf(
   asked: string | null,
 ): [sort: string, order: string] {
   const termFor = (sort: string) => {
-    const column = columns.find(({ text, field }) => text === sort.replace(/^-/, '') && !isOpaque(field))
+    const column = columns.find(
+      ({ text, field }) => text === sort.replace(/^-/, '') && !isOpaque(field),
+    )
     return column && (sort.startsWith('-') ? '-' : '') + sourceOf(visit, column)
   }
   if (asked) {
     const term = termFor(asked)
     if (term) return [asked, term]
-    throw new HttpError(400, 'The list can only be sorted by one of its columns.', { code: 'ADMIN_LIST_INVALID' })
+    throw new HttpError(400, 'The list can only be sorted by one of its columns.', {
+      code: 'ADMIN_LIST_INVALID',
+    })
   }
   const { key, model, order = '' } = section
   const usual = termFor(order) ?? (model.values[order.replace(/^-/, '')] && order)
@@ -44,7 +48,11 @@ function sortOf(
   return usual ? [order, usual] : [byKey, byKey]
 }
 
-export async function listingOf(visit: Visit, section: Section, query: URLSearchParams): Promise<Listing> {
+export async function listingOf(
+  visit: Visit,
+  section: Section,
+  query: URLSearchParams,
+): Promise<Listing> {
   const [shown, search, filters] = await Promise.all([
     visit.readable(section.columns),
     visit.readable(section.search),
@@ -55,29 +63,46 @@ export async function listingOf(visit: Visit, section: Section, query: URLSearch
   const state: Record<string, string | undefined> = { sort: query.get('sort') ?? undefined }
   const conditions: Condition[] = []
   const faults: string[] = []
-  const read = (parameter: string, title: string, interpret: (text: string) => Condition | string) => {
+  const read = (
+    parameter: string,
+    title: string,
+    interpret: (text: string) => Condition | string,
+  ) => {
     const text = query.get(parameter)?.trim()
     if (!text) return
     state[parameter] = text
     const outcome = interpret(text)
-    if (typeof outcome === 'string') faults.push(`${title}: ${outcome}`)
-    else conditions.push(outcome)
+    if (typeof outcome === 'string') {
+      faults.push(`${title}: ${outcome}`)
+    } else {
+      conditions.push(outcome)
+    }
   }
   read('q', 'Search', (text) => searchFault(text) ?? searching(search, text))
   for (const path of filters) {
-    for (const name of parametersOf(path))
+    for (const name of parametersOf(path)) {
       read(name, humanize(path.text), (text) => conditionOf(visit, path, name, text))
+    }
   }
   // Passing over a filter would widen the list, and with it an export or an action on all of its rows.
-  const isStray = ([name, text]: [string, string]) => /^(?:is|has|from|to)\./.test(name) && text.trim() && !state[name]
-  if ([...query].some(isStray)) faults.push('The address has a filter that this list does not offer.')
+  const isStray = ([name, text]: [string, string]) =>
+    /^(?:is|has|from|to)\./.test(name) && text.trim() && !state[name]
+  if ([...query].some(isStray)) {
+    faults.push('The address has a filter that this list does not offer.')
+  }
   const rows = visit.db.model(section.name).filter(faults.length > 0 ? or() : and(...conditions))
   return { columns, filters, searchable: search.length > 0, state, sort, order, rows, faults }
 }
 
 /** The same, for an export or an action, which has no place to show a fault. */
-export async function soundListing(visit: Visit, section: Section, query: URLSearchParams): Promise<Listing> {
+export async function soundListing(
+  visit: Visit,
+  section: Section,
+  query: URLSearchParams,
+): Promise<Listing> {
   const listing = await listingOf(visit, section, query)
-  if (listing.faults.length > 0) throw new HttpError(400, listing.faults.join(' '), { code: 'ADMIN_LIST_INVALID' })
+  if (listing.faults.length > 0) {
+    throw new HttpError(400, listing.faults.join(' '), { code: 'ADMIN_LIST_INVALID' })
+  }
   return listing
 }

@@ -18,7 +18,11 @@ function wordsOf(text: string): string[] {
 }
 
 /** Rows in which some path has this text, ignoring case, or is this number. */
-export function matching(paths: readonly Path[], word: string, lookup: 'icontains' | 'iexact'): Condition {
+export function matching(
+  paths: readonly Path[],
+  word: string,
+  lookup: 'icontains' | 'iexact',
+): Condition {
   const tests = paths.flatMap(({ text, field }) => {
     if (!isNumber(field)) return [{ [`${text}__${lookup}`]: word }]
     const { value, error } = fromText(field, word)
@@ -29,5 +33,7 @@ export function matching(paths: readonly Path[], word: string, lookup: 'icontain
 
 /** Rows that have every word somewhere. */
 export function searching(paths: readonly Path[], text: string): Condition {
-  return searchFault(text) ? or() : and(...wordsOf(text).map((word) => matching(paths, word, 'icontains')))
+  return searchFault(text)
+    ? or()
+    : and(...wordsOf(text).map((word) => matching(paths, word, 'icontains')))
 }

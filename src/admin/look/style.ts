@@ -170,6 +170,8 @@ textarea { resize: vertical; }
 /** Changes with the stylesheet, so that browsers can keep it for good. */
 export function styleVersion(): string {
   let hash = 0
-  for (let index = 0; index < style.length; index++) hash = (Math.imul(hash, 31) + style.charCodeAt(index)) >>> 0
+  for (let index = 0; index < style.length; index++) {
+    hash = (Math.imul(hash, 31) + style.charCodeAt(index)) >>> 0
+  }
   return hash.toString(36)
 }

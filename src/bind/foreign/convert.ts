@@ -23,13 +23,20 @@ function convertScalar(input: unknown, shape: Shape, place: Place): unknown {
   const text = input instanceof Field || input instanceof Numeral ? input.text : written
   if (text === undefined) return dataOf(input)
   const native = options.find((option) => option['x-native'])?.['x-native']
-  const special = native === 'date' ? parseDateTime(text, place.run.settings.timeZone) : native && parseBigInteger(text)
+  const special =
+    native === 'date'
+      ? parseDateTime(text, place.run.settings.timeZone)
+      : native && parseBigInteger(text)
   if (special !== undefined) return special
   if (input instanceof Numeral && types.has('number')) return Number(text)
   if (!(input instanceof Field) || types.size === 0) return dataOf(input)
   if (shape.hasFormat('textarea')) return textareaText(text, place)
-  if (shape.kind === 'text' || options.some((option) => option.const === text || option.enum?.includes(text)))
+  if (
+    shape.kind === 'text' ||
+    options.some((option) => option.const === text || option.enum?.includes(text))
+  ) {
     return text
+  }
   const number = types.has('number') ? parseNumber(text) : undefined
   const integer = types.has('integer') ? parseInteger(text) : undefined
   return number ?? integer ?? (types.has('boolean') ? booleanIn(input, place) : undefined) ?? text
@@ -40,17 +47,27 @@ function refusesEmpty({ format, pattern, minLength }: JsonSchema): boolean {
   return !!(pattern || minLength || (format && format !== 'textarea' && format !== 'password'))
 }
 
-function convertObject(object: Field | Record<string, unknown>, shape: Shape, place: Place): unknown {
-  const inputs = new Map(entriesOf(object).filter(([name]) => shape.open || shape.names?.includes(name)))
+function convertObject(
+  object: Field | Record<string, unknown>,
+  shape: Shape,
+  place: Place,
+): unknown {
+  const inputs = new Map(
+    entriesOf(object).filter(([name]) => shape.open || shape.names?.includes(name)),
+  )
   if (object instanceof Field && place.source === 'form') {
-    for (const name of shape.names ?? []) if (!inputs.has(name) && shape.isRequired(name)) inputs.set(name, absent)
+    for (const name of shape.names ?? []) {
+      if (!inputs.has(name) && shape.isRequired(name)) inputs.set(name, absent)
+    }
   }
   const names = [...inputs.keys()]
   const parts = names.map((name) =>
     convert(inputs.get(name), shape.member(name), inside(place, name), shape.isRequired(name)),
   )
   return assemble(parts, (values) =>
-    Object.fromEntries(names.map((name, index) => [name, values[index]]).filter(([, value]) => value !== undefined)),
+    Object.fromEntries(
+      names.map((name, index) => [name, values[index]]).filter(([, value]) => value !== undefined),
+    ),
   )
 }
 
@@ -60,7 +77,9 @@ export function convert(input: unknown, shape: Shape, place: Place, required: bo
   if (input instanceof Field && input.isNull) return null
   if (input instanceof Field && input.isBlank(kind)) {
     if (types.has('null') && (kind !== 'text' || !input.text)) return null
-    if (kind !== 'text') return place.source === 'form' ? convert(absent, shape, place, required) : undefined
+    if (kind !== 'text') {
+      return place.source === 'form' ? convert(absent, shape, place, required) : undefined
+    }
     if (!required && shape.options.some(refusesEmpty)) return undefined
   }
   const object = shape.names && objectOf(input, place)
@@ -68,6 +87,8 @@ export function convert(input: unknown, shape: Shape, place: Place, required: bo
   const items = types.has('array') ? listOf(input, shape.item(0), place) : undefined
   if (items === undefined) return convertScalar(input, shape, place)
   if (typeof items === 'symbol') return items
-  const parts = items.map(([index, item]) => convert(item, shape.item(index), inside(place, index), true))
+  const parts = items.map(([index, item]) =>
+    convert(item, shape.item(index), inside(place, index), true),
+  )
   return assemble(parts, (values) => values)
 }

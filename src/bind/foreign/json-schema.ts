@@ -1,7 +1,11 @@
 import type { JsonSchema } from '../../base/standard-schema.ts'
 
 /** Every plain schema that a value may have to match, through references, unions and intersections. */
-export function alternatives(schema: JsonSchema, root: JsonSchema, seen = new Set<JsonSchema>()): JsonSchema[] {
+export function alternatives(
+  schema: JsonSchema,
+  root: JsonSchema,
+  seen = new Set<JsonSchema>(),
+): JsonSchema[] {
   if (typeof schema !== 'object' || seen.has(schema)) return []
   seen.add(schema)
   const target = schema.$ref === '#' ? root : root.$defs?.[schema.$ref?.split('/').pop() ?? '']

@@ -50,7 +50,9 @@ function adapt(schema: Schema): Definition {
     structure: (direction) => describeSchema(schema, direction),
     parse: (input, place) =>
       after(convert(input, shape(), place, !definition.optional), (value) =>
-        value === failed ? failed : after(standard.validate(value), (result) => accept(result, place)),
+        value === failed
+          ? failed
+          : after(standard.validate(value), (result) => accept(result, place)),
       ),
   }
   return definition
@@ -61,7 +63,10 @@ const adapted = /* @__PURE__ */ new WeakMap<Schema, Definition>()
 /** How a schema is read, whether it is a `t` type or another library's. */
 export function definitionOf(schema: Schema): Definition {
   if (!schema?.['~standard']) {
-    throw new SkepError('TYPE_INVALID', 'Expected a type such as t.string(), or another Standard Schema.')
+    throw new SkepError(
+      'TYPE_INVALID',
+      'Expected a type such as t.string(), or another Standard Schema.',
+    )
   }
   if ('~definition' in schema) return schema['~definition'] as Definition
   let definition = adapted.get(schema)

@@ -17,14 +17,24 @@ export class Shape implements Outline {
     this.#root = root
     this.options = schemas.flatMap((schema) => alternatives(schema, root))
     this.types = new Set(
-      this.options.flatMap(({ type = [], enum: values = [] }) => [type, values.map((value) => typeof value)].flat()),
+      this.options.flatMap(({ type = [], enum: values = [] }) =>
+        [type, values.map((value) => typeof value)].flat(),
+      ),
     )
     const objects = this.options.filter((option) => hasType(option, 'object'))
-    this.names = objects.length > 0 ? objects.flatMap(({ properties = {} }) => Object.keys(properties)) : undefined
+    this.names =
+      objects.length > 0
+        ? objects.flatMap(({ properties = {} }) => Object.keys(properties))
+        : undefined
     this.open = objects.some((option) => option.additionalProperties ?? !option.properties)
-    const text = this.types.size === 0 || this.options.some((option) => hasType(option, 'string') && isFreeText(option))
-    if (this.names || this.types.has('array') || this.hasFormat('binary')) this.kind = 'compound'
-    else this.kind = text ? 'text' : 'scalar'
+    const text =
+      this.types.size === 0 ||
+      this.options.some((option) => hasType(option, 'string') && isFreeText(option))
+    if (this.names || this.types.has('array') || this.hasFormat('binary')) {
+      this.kind = 'compound'
+    } else {
+      this.kind = text ? 'text' : 'scalar'
+    }
   }
 
   hasFormat(format: string): boolean {
@@ -40,7 +50,9 @@ export class Shape implements Outline {
     // Keys that clients make up share one entry, so that the cache cannot grow.
     const key = this.names?.includes(name) ? name : undefined
     return this.#cached(key, ({ properties, additionalProperties }) =>
-      key === undefined ? additionalProperties : properties && Object.hasOwn(properties, key) && properties[key],
+      key === undefined
+        ? additionalProperties
+        : properties && Object.hasOwn(properties, key) && properties[key],
     )
   }
 
@@ -50,7 +62,10 @@ export class Shape implements Outline {
     return this.#cached(key, ({ prefixItems, items }) => prefixItems?.[key] ?? items)
   }
 
-  #cached(key: string | number | undefined, pick: (option: JsonSchema) => JsonSchema | boolean | undefined): Shape {
+  #cached(
+    key: string | number | undefined,
+    pick: (option: JsonSchema) => JsonSchema | boolean | undefined,
+  ): Shape {
     let shape = this.#inner.get(key)
     if (!shape) {
       shape = new Shape(

@@ -5,7 +5,9 @@ import { checkLimit, malformed } from '../issues.ts'
 import { parseJson } from '../wire/json.ts'
 import { missingPeer } from './peer.ts'
 
-const { fromBinary, toJsonString } = await import('@bufbuild/protobuf').catch(missingPeer('@bufbuild/protobuf'))
+const { fromBinary, toJsonString } = await import('@bufbuild/protobuf').catch(
+  missingPeer('@bufbuild/protobuf'),
+)
 
 /**
  * Protobuf bodies of one message type. The message binds as its canonical JSON would: camelCase names,
@@ -14,9 +16,17 @@ const { fromBinary, toJsonString } = await import('@bufbuild/protobuf').catch(mi
  * @example
  * const task = await bind(c, Task, 'json', protobuf(TaskSchema))
  */
-export function protobuf(message: DescMessage, { maxSize = 512 << 10 }: { maxSize?: number } = {}): Format {
+export function protobuf(
+  message: DescMessage,
+  { maxSize = 512 << 10 }: { maxSize?: number } = {},
+): Format {
   return {
-    types: ['application/protobuf', 'application/x-protobuf', 'application/vnd.google.protobuf', '+proto'],
+    types: [
+      'application/protobuf',
+      'application/x-protobuf',
+      'application/vnd.google.protobuf',
+      '+proto',
+    ],
     read(bytes, _charset, settings) {
       // Two bytes can stand for an object, and the decoder has no limit on how many it makes.
       checkLimit(bytes.length, { maxSize }, 'maxSize')
@@ -25,7 +35,10 @@ export function protobuf(message: DescMessage, { maxSize = 512 << 10 }: { maxSiz
         const decoded = fromBinary(message, bytes, { readUnknownFields: false })
         text = toJsonString(message, decoded, { alwaysEmitImplicit: true })
       } catch (cause) {
-        throw malformed(`The body is not a valid ${message.typeName} message: ${messageOf(cause)}`, cause)
+        throw malformed(
+          `The body is not a valid ${message.typeName} message: ${messageOf(cause)}`,
+          cause,
+        )
       }
       return parseJson(text, settings)
     },

@@ -34,7 +34,9 @@ class XmlField extends Field {
 
   override asData(): unknown {
     if (this.repeats.length > 0) return this.#occurrences().map(dataOf)
-    return this.children ? Object.fromEntries(entriesOf(this).map(([key, child]) => [key, dataOf(child)])) : this.text
+    return this.children
+      ? Object.fromEntries(entriesOf(this).map(([key, child]) => [key, dataOf(child)]))
+      : this.text
   }
 
   #occurrences(): Field[] {
@@ -45,8 +47,11 @@ class XmlField extends Field {
   adopt(name: string, child: XmlField): void {
     this.children ??= new Map()
     const earlier = this.children.get(name)
-    if (earlier instanceof XmlField) earlier.repeats.push(child)
-    else this.children.set(name, child)
+    if (earlier instanceof XmlField) {
+      earlier.repeats.push(child)
+    } else {
+      this.children.set(name, child)
+    }
   }
 }
 
@@ -61,7 +66,9 @@ function fieldOf(element: Element, settings: BindingSettings, depth: number): Xm
     .join('')
   const field = new XmlField(elements.length === 0 ? { text } : undefined)
   const { key: _, ...others } = element.attributes
-  for (const [name, value] of Object.entries(element.name === 'entry' ? others : element.attributes)) {
+  for (const [name, value] of Object.entries(
+    element.name === 'entry' ? others : element.attributes,
+  )) {
     if (name.endsWith(':nil') && /^(?:true|1)$/.test(value)) field.isNull = true
     if (/^(?:xmlns\b|xsi:|xml:)/.test(name)) continue
     field.adopt(localName(name), new XmlField({ text: value }))
@@ -70,14 +77,17 @@ function fieldOf(element: Element, settings: BindingSettings, depth: number): Xm
   if (field.hasAttributes && text.trim()) field.adopt('#text', new XmlField({ text }))
   // Each element is let go once it is read, so that the two trees are never held whole together.
   for (let child = elements.pop(); child; child = elements.pop()) {
-    const name = (child.name === 'entry' ? child.attributes.key : undefined) ?? localName(child.name)
+    const name =
+      (child.name === 'entry' ? child.attributes.key : undefined) ?? localName(child.name)
     field.adopt(name, fieldOf(child, settings, depth + 1))
   }
   return field
 }
 
 function declaredEncoding(bytes: Uint8Array): string | undefined {
-  const name = /^\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)/.exec(fromCodeUnits(bytes.subarray(0, 200)))?.[1]
+  const name = /^\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)/.exec(
+    fromCodeUnits(bytes.subarray(0, 200)),
+  )?.[1]
   // A declaration that reads as ASCII is not in UTF-16, whatever the program that wrote it believed.
   return name && !/^utf-?16/i.test(name) ? name : undefined
 }
@@ -89,7 +99,9 @@ function read(bytes: Uint8Array, charset: string | undefined, settings: BindingS
   let count = 0
   for (const _ of text.matchAll(/<[^/]|=\s*["']/g)) checkLimit(++count * 2, settings, 'maxKeys')
   if (/^[^[]*<!DOCTYPE[^>]*\[/.test(text.slice(0, 4096)) && text.includes('<!ENTITY')) {
-    throw malformed('The XML declares entities, which are never expanded. Write their text in place.')
+    throw malformed(
+      'The XML declares entities, which are never expanded. Write their text in place.',
+    )
   }
   try {
     const { root } = parseXml(text)
@@ -97,8 +109,9 @@ function read(bytes: Uint8Array, charset: string | undefined, settings: BindingS
   } catch (cause) {
     // The parser recurses, so nesting that is far past the limit ends as a full stack.
     if (cause instanceof RangeError) checkLimit(Infinity, settings, 'maxDepth')
-    if (cause instanceof XmlError)
+    if (cause instanceof XmlError) {
       throw malformed(`The body is not valid XML: ${cause.message.split('\n', 1)[0]}`, cause)
+    }
     throw cause
   }
 }
@@ -113,7 +126,9 @@ function escapeXml(text: string): string {
 function writeElement(key: string, value: unknown): string {
   const name = /^[a-z_][\w.-]*$/i.test(key) ? key : 'entry'
   const start = name === key ? name : `entry key="${escapeXml(key)}"`
-  if (value === null) return `<${start} xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance" xsi:nil="true"/>`
+  if (value === null) {
+    return `<${start} xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance" xsi:nil="true"/>`
+  }
   if (typeof value !== 'object') return `<${start}>${escapeXml(`${value}`)}</${name}>`
   const inner = Object.entries(value).map(([member, item]) =>
     writeElement(Array.isArray(value) ? 'item' : member, item),
@@ -128,7 +143,13 @@ function writeElement(key: string, value: unknown): string {
  * @example
  * app.use(binding({ formats: [xml()] }))
  */
-export function xml({ root = 'response', maxSize = 2 << 20 }: { root?: string; maxSize?: number } = {}): Format {
+export function xml({
+  root = 'response',
+  maxSize = 2 << 20,
+}: {
+  root?: string
+  maxSize?: number
+} = {}): Format {
   return {
     types: ['application/xml', 'text/xml', '+xml'],
     read(bytes, charset, settings) {

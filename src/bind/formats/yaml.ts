@@ -8,9 +8,9 @@ import { Numeral } from '../wire/json.ts'
 import { dataOf, isRecord } from '../wire/structure.ts'
 import { missingPeer } from './peer.ts'
 
-const { CST, isAlias, isMap, isScalar, isSeq, Lexer, parseDocument, stringify } = await import('yaml').catch(
-  missingPeer('yaml'),
-)
+const { CST, isAlias, isMap, isScalar, isSeq, Lexer, parseDocument, stringify } = await import(
+  'yaml'
+).catch(missingPeer('yaml'))
 
 /** An unquoted scalar. The declared type reads its text, so `no` can be Norway and `01234` a postcode. */
 class PlainScalar extends Field {
@@ -34,7 +34,10 @@ function scalarOf({ type, tag, source = '', value }: Scalar): unknown {
 /** Turns nodes into data, counting what each alias stands for as if it were written out. */
 class Expansion {
   readonly #settings: BindingSettings
-  readonly #anchors = new Map<string, { data: unknown; values: number; letters: number; height: number }>()
+  readonly #anchors = new Map<
+    string,
+    { data: unknown; values: number; letters: number; height: number }
+  >()
   #values = 0
   #letters = 0
   #deepest = 0
@@ -46,7 +49,9 @@ class Expansion {
   read(node: unknown, depth: number): unknown {
     if (isAlias(node)) {
       const target = this.#anchors.get(node.source)
-      if (!target) throw malformed(`The YAML alias *${node.source} has no finished anchor before it.`)
+      if (!target) {
+        throw malformed(`The YAML alias *${node.source} has no finished anchor before it.`)
+      }
       this.#count(target.values, target.letters, depth + target.height)
       return target.data
     }
@@ -59,9 +64,15 @@ class Expansion {
       data = scalarOf(node)
     } else {
       this.#count(1, 0, depth + 1)
-      data = isMap(node) ? this.#readMap(node, depth + 1) : node.items.map((item) => this.read(item, depth + 1))
+      data = isMap(node)
+        ? this.#readMap(node, depth + 1)
+        : node.items.map((item) => this.read(item, depth + 1))
     }
-    const extent = { values: this.#values - values, letters: this.#letters - letters, height: this.#deepest - depth }
+    const extent = {
+      values: this.#values - values,
+      letters: this.#letters - letters,
+      height: this.#deepest - depth,
+    }
     if (node.anchor) this.#anchors.set(node.anchor, { data, ...extent })
     this.#deepest = Math.max(deepest, this.#deepest)
     return data
@@ -75,9 +86,13 @@ class Expansion {
       const name = key.source ?? ''
       this.#count(0, name.length, depth)
       const data = this.read(value, depth)
-      if (name === '<<' && key.type === 'PLAIN') merged.push(...[data].flat().filter(isRecord))
-      else if (own.has(name)) throw malformed(`The YAML has the key "${name}" twice in one mapping.`)
-      else own.set(name, data)
+      if (name === '<<' && key.type === 'PLAIN') {
+        merged.push(...[data].flat().filter(isRecord))
+      } else if (own.has(name)) {
+        throw malformed(`The YAML has the key "${name}" twice in one mapping.`)
+      } else {
+        own.set(name, data)
+      }
     }
     return Object.fromEntries([...merged.reverse().flatMap(Object.entries), ...own])
   }
@@ -104,11 +119,13 @@ function checkTokens(text: string, settings: BindingSettings): void {
       previous = ''
       continue
     }
-    if (token === '[' || token === '{') checkLimit(++depth, settings, 'maxDepth')
-    else if (token === ']' || token === '}') depth--
+    if (token === '[' || token === '{') {
+      checkLimit(++depth, settings, 'maxDepth')
+    } else if (token === ']' || token === '}') depth--
     // Each of these would cost the parser an error with a stack.
-    if (depth < 0 || (token === ',' && previous === ','))
+    if (depth < 0 || (token === ',' && previous === ',')) {
       throw malformed(`The body is not valid YAML: Unexpected ${token}`)
+    }
     if (token.trim()) previous = token
   }
 }

@@ -23,7 +23,9 @@ interface NamedSource<Where extends Source> {
 
 function named<Where extends Source>(source: Where): NamedSource<Where> {
   return ((name: string | Schema, schema?: Schema) =>
-    typeof name === 'string' ? { source, name, schema } : { source, schema: name }) as NamedSource<Where>
+    typeof name === 'string'
+      ? { source, name, schema }
+      : { source, schema: name }) as NamedSource<Where>
 }
 
 /**

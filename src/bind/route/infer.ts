@@ -17,7 +17,9 @@ type NameOf<P, Key> = P extends Schema
     ? Name
     : WireName<SchemaOf<P>, Key>
 
-export type Arguments<P extends Parameters> = WithOptionalKeys<{ -readonly [Key in keyof P]: Infer<SchemaOf<P[Key]>> }>
+export type Arguments<P extends Parameters> = WithOptionalKeys<{
+  -readonly [Key in keyof P]: Infer<SchemaOf<P[Key]>>
+}>
 
 /** A value as text carries it. `hc` turns numbers and booleans into text, and an object has to be JSON text. */
 type AsText<T> = T extends string | undefined | Blob
@@ -29,7 +31,9 @@ type AsText<T> = T extends string | undefined | Blob
       : string
 
 type AllAsText<T> = { [Key in keyof T]: AsText<T[Key]> }
-type HasFile<T> = [Extract<NonNullable<T>, Blob | readonly (Blob | undefined)[]>] extends [never] ? false : true
+type HasFile<T> = [Extract<NonNullable<T>, Blob | readonly (Blob | undefined)[]>] extends [never]
+  ? false
+  : true
 
 /** Where `hc` should put a parameter. A file with no source can only be in the form. */
 type TargetOf<P> = P extends Schema
@@ -41,9 +45,9 @@ type TargetOf<P> = P extends Schema
     : never
 
 type Named<P extends Parameters, Target> = WithOptionalKeys<{
-  -readonly [Key in keyof P as TargetOf<P[Key]> extends Target ? NameOf<P[Key], Key> & PropertyKey : never]: AsText<
-    InferInput<SchemaOf<P[Key]>>
-  >
+  -readonly [Key in keyof P as TargetOf<P[Key]> extends Target
+    ? NameOf<P[Key], Key> & PropertyKey
+    : never]: AsText<InferInput<SchemaOf<P[Key]>>>
 }>
 
 /** `{ [Target]: T }`, optional if all of T is, and nothing if T is empty. */
@@ -57,7 +61,9 @@ type WholeQuery<P> = [P] extends [never] ? unknown : AllAsText<InferInput<Schema
 
 // Hono does not tell a handler's type its path, so a parameter with no source may be there: it is optional here.
 type Query<P extends Parameters> = Flat<
-  Named<P, 'query'> & Partial<Named<P, 'anywhere'>> & WholeQuery<Extract<P[keyof P], { source: 'queryString' }>>
+  Named<P, 'query'> &
+    Partial<Named<P, 'anywhere'>> &
+    WholeQuery<Extract<P[keyof P], { source: 'queryString' }>>
 >
 
 type OnlyForm<P> = P extends { formats?: readonly (infer Choice)[] }

@@ -25,7 +25,13 @@ export function declaredIn(parameters: Parameters): Declared[] {
     const given: Partial<Parameter> = !entry || '~standard' in entry ? {} : entry
     const definition = definitionOf(given.schema ?? (entry as Parameter['schema']))
     const name = given.name ?? definition.name ?? key
-    return { name, path: splitKey(name), source: given.source, definition, formats: given.formats ?? [] }
+    return {
+      name,
+      path: splitKey(name),
+      source: given.source,
+      definition,
+      formats: given.formats ?? [],
+    }
   })
 }
 
@@ -35,9 +41,12 @@ export function argumentReader(parameters: Parameters): (c: Context, run: Run) =
   const keys = Object.keys(parameters)
   const build = (values: unknown[]) => zip(keys, values)
   const bodies = declared.filter(({ source }) => source === 'body')
-  if (bodies.length > 1) throw new SkepError('ROUTE_INVALID', 'A route has two from.body() parameters. Keep one.')
+  if (bodies.length > 1) {
+    throw new SkepError('ROUTE_INVALID', 'A route has two from.body() parameters. Keep one.')
+  }
   const formats =
-    bodies[0]?.formats ?? (declared.some(({ source }) => source === 'form') ? ['form' as const] : undefined)
+    bodies[0]?.formats ??
+    (declared.some(({ source }) => source === 'form') ? ['form' as const] : undefined)
   const mayUseForm = declared.some(({ source }) => !source)
 
   const readers = declared.map(({ name, path, source, definition }) => {
@@ -45,8 +54,10 @@ export function argumentReader(parameters: Parameters): (c: Context, run: Run) =
       return (_: Sources, run: Run, body?: Body) =>
         readValue(definition, body?.input, { run, source: body?.source ?? source })
     }
-    if (source === 'queryString')
-      return ({ query }: Sources, run: Run) => readValue(definition, query, { run, source: 'query' })
+    if (source === 'queryString') {
+      return ({ query }: Sources, run: Run) =>
+        readValue(definition, query, { run, source: 'query' })
+    }
     const lookup = { name, path, source, definition }
     return (sources: Sources, run: Run) => sources.read(lookup, run)
   })

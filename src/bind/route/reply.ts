@@ -38,7 +38,9 @@ export function redirect<Status extends RedirectStatusCode = 303>(
   location: string,
   status?: Status,
 ): Reply<undefined, NoInfer<Status>> {
-  return new Reply(status ?? (303 as Status), undefined, { location: percentEncode(location, /[^!-~]+/g) })
+  return new Reply(status ?? (303 as Status), undefined, {
+    location: percentEncode(location, /[^!-~]+/g),
+  })
 }
 
 /**
@@ -51,7 +53,12 @@ export function notFound(message?: string): never {
   throw new HttpError(404, message)
 }
 
-export function send(c: Context, value: unknown, status?: StatusCode, headers?: Record<string, string>): Response {
+export function send(
+  c: Context,
+  value: unknown,
+  status?: StatusCode,
+  headers?: Record<string, string>,
+): Response {
   if (value === undefined || status === 204 || status === 205 || status === 304) {
     return c.newResponse(null, status ?? 204, headers)
   }
@@ -63,10 +70,17 @@ export function send(c: Context, value: unknown, status?: StatusCode, headers?: 
     const offers = ['application/json', ...writers.flatMap((format) => format.types)]
     // A browser's address bar asks for XML ahead of JSON, which nobody means.
     const type = accept?.includes('text/html') ? undefined : negotiate(accept, offers)
-    const text = writers.find((format) => type && format.types.includes(type))?.write?.(toJsonValue(value))
-    if (text !== undefined) return c.newResponse(text, status, { 'content-type': `${type}; charset=utf-8`, ...headers })
+    const text = writers
+      .find((format) => type && format.types.includes(type))
+      ?.write?.(toJsonValue(value))
+    if (text !== undefined) {
+      return c.newResponse(text, status, { 'content-type': `${type}; charset=utf-8`, ...headers })
+    }
   }
-  return c.newResponse(stringifyJson(value), status, { 'Content-Type': 'application/json', ...headers })
+  return c.newResponse(stringifyJson(value), status, {
+    'Content-Type': 'application/json',
+    ...headers,
+  })
 }
 
 /**
@@ -75,7 +89,10 @@ export function send(c: Context, value: unknown, status?: StatusCode, headers?: 
  * @example
  * app.get('/stats', (c) => respond(c, { hits: 9007199254740993n }))
  */
-export function respond<Value extends NonNullable<unknown> | null, Status extends ContentfulStatusCode = 200>(
+export function respond<
+  Value extends NonNullable<unknown> | null,
+  Status extends ContentfulStatusCode = 200,
+>(
   c: Context,
   value: Value,
   status?: Status,

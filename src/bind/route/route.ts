@@ -82,8 +82,15 @@ export function routeFor<E extends Env, Body extends Schema>(
     function answer(c: Context, result: unknown): Response {
       if (isResponse(result)) return result
       const [status, value, headers] =
-        result instanceof Reply ? [result['~status'], result.value, result.headers] : [spec.status, result]
-      return send(c, returns && (status ?? 200) < 300 ? writeValue(returns, value) : value, status, headers)
+        result instanceof Reply
+          ? [result['~status'], result.value, result.headers]
+          : [spec.status, result]
+      return send(
+        c,
+        returns && (status ?? 200) < 300 ? writeValue(returns, value) : value,
+        status,
+        headers,
+      )
     }
 
     function handle(c: Context) {
@@ -94,7 +101,9 @@ export function routeFor<E extends Env, Body extends Schema>(
           return send(c, invalid.body(issuesOf(run)), invalid.status)
         }
         const result = handler(parameters, c)
-        return isThenable(result) ? Promise.resolve(result).then((value) => answer(c, value)) : answer(c, result)
+        return isThenable(result)
+          ? Promise.resolve(result).then((value) => answer(c, value))
+          : answer(c, result)
       })
     }
 
@@ -105,5 +114,10 @@ export function routeFor<E extends Env, Body extends Schema>(
 }
 
 function isThenable(value: unknown): value is PromiseLike<unknown> {
-  return typeof value === 'object' && value !== null && 'then' in value && typeof value.then === 'function'
+  return (
+    typeof value === 'object' &&
+    value !== null &&
+    'then' in value &&
+    typeof value.then === 'function'
+  )
 }

@@ -14,7 +14,10 @@ export function writeValue({ write }: Definition, value: unknown): unknown {
 }
 
 /** An object of the values that are there: a missing optional field has no key. */
-export function zip<Value>(keys: readonly string[], values: readonly Value[]): Record<string, Value> {
+export function zip<Value>(
+  keys: readonly string[],
+  values: readonly Value[],
+): Record<string, Value> {
   const object: Record<string, Value> = {}
   keys.forEach((key, index) => {
     if (values[index] !== undefined) object[key] = values[index]
@@ -23,7 +26,9 @@ export function zip<Value>(keys: readonly string[], values: readonly Value[]): R
 }
 
 /** A list. An optional item that is blank is left out. */
-export function array<Item extends Schema>(item: Item): Type<Exclude<Infer<Item>, undefined>[], InferInput<Item>[]> {
+export function array<Item extends Schema>(
+  item: Item,
+): Type<Exclude<Infer<Item>, undefined>[], InferInput<Item>[]> {
   const inner = definitionOf(item)
   return new Type({
     kind: 'compound',
@@ -48,9 +53,13 @@ export function record<Item extends Schema>(
   return new Type({
     kind: 'compound',
     expected,
-    structure: (direction) => ({ type: 'object', additionalProperties: jsonSchemaOf(inner, direction) }),
+    structure: (direction) => ({
+      type: 'object',
+      additionalProperties: jsonSchemaOf(inner, direction),
+    }),
     scale: countScale('key', (value: object) => Object.keys(value).length, 'Properties'),
-    write: (value: object) => Object.fromEntries(Object.entries(value).map(([key, v]) => [key, writeValue(inner, v)])),
+    write: (value: object) =>
+      Object.fromEntries(Object.entries(value).map(([key, v]) => [key, writeValue(inner, v)])),
     parse(input, place) {
       const object = objectOf(input, place)
       if (!object) return undefined
@@ -82,7 +91,10 @@ function objectDefinition(fields: Fields): Definition & { fields: Fields } {
         members.map(({ definition }) => jsonSchemaOf(definition, direction)),
       ),
       required: members
-        .filter(({ definition }) => !definition.optional || (direction === 'output' && 'fallback' in definition))
+        .filter(
+          ({ definition }) =>
+            !definition.optional || (direction === 'output' && 'fallback' in definition),
+        )
         .map(({ name }) => name),
     }),
     write: (value: Record<string, unknown>) =>
@@ -95,9 +107,15 @@ function objectDefinition(fields: Fields): Definition & { fields: Fields } {
       if (!object) return undefined
       const parts = members.map(({ name, path, definition }) => {
         const at = inside(place, name)
-        if (!(object instanceof Field))
+        if (!(object instanceof Field)) {
           return readValue(definition, Object.hasOwn(object, name) ? object[name] : undefined, at)
-        return readValue(definition, object.children?.get(name) ?? object.find(path), at, place.source === 'form')
+        }
+        return readValue(
+          definition,
+          object.children?.get(name) ?? object.find(path),
+          at,
+          place.source === 'form',
+        )
       })
       return assemble(parts, (values) => zip(keys, values))
     },
@@ -123,7 +141,10 @@ export class ObjectType<F extends Fields> extends Type<OutputOf<F>, InputOf<F>> 
 
   /** Adds fields, or replaces them. Checks on the whole object are kept. */
   extend<More extends Fields>(more: More): ObjectType<Flat<Omit<F, keyof More> & More>> {
-    return new ObjectType({ ...this['~definition'], ...objectDefinition({ ...this.fields, ...more }) })
+    return new ObjectType({
+      ...this['~definition'],
+      ...objectDefinition({ ...this.fields, ...more }),
+    })
   }
 
   /** For a patch: every field may be missing, and none has a default. Checks on the whole object are dropped. */

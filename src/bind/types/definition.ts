@@ -47,7 +47,9 @@ export const requiredMessage = 'This field is required.'
 
 function isBlank(definition: Definition, input: unknown): boolean {
   const { kind } = definition
-  if (!(input instanceof Field)) return kind === 'scalar' && typeof input === 'string' && !input.trim()
+  if (!(input instanceof Field)) {
+    return kind === 'scalar' && typeof input === 'string' && !input.trim()
+  }
   if (!input.isBlank(kind)) return false
   if (kind !== 'text' || (definition.nullable && !input.text)) return true
   // An optional control that was left empty is not a malformed email address.
@@ -59,18 +61,25 @@ function readMissing(definition: Definition, place: Place, inForm: boolean): unk
   if (inForm && definition.unticked) return checkRules(definition, false, place)
   if (typeof fallback === 'function') return fallback()
   // A copy, or one request's changes to a default list would show in the next.
-  if (definition.optional) return typeof fallback === 'object' ? structuredClone(fallback) : fallback
+  if (definition.optional) {
+    return typeof fallback === 'object' ? structuredClone(fallback) : fallback
+  }
   const usual = place.key === undefined ? 'The request has no content.' : requiredMessage
   const refuse = () => fail(place, 'REQUIRED', definition.message ?? usual)
   if (!inForm || !definition.names) return refuse()
   // A group of unticked boxes sends nothing at all.
-  const trial = readValue(definition, new Field(), { ...place, run: { ...place.run, failures: [] } })
+  const trial = readValue(definition, new Field(), {
+    ...place,
+    run: { ...place.run, failures: [] },
+  })
   return after(trial, (value) => (value === failed ? refuse() : value))
 }
 
 function checkRules(definition: Definition, value: unknown, place: Place): unknown {
   if (value === failed) return value
-  if (value === undefined) return fail(place, 'WRONG_TYPE', definition.message ?? definition.expected)
+  if (value === undefined) {
+    return fail(place, 'WRONG_TYPE', definition.message ?? definition.expected)
+  }
   if (value === null || !definition.rules) return value
   let result: unknown = value
   for (const { test, code, message, field } of definition.rules) {
@@ -85,21 +94,36 @@ function checkRules(definition: Definition, value: unknown, place: Place): unkno
  * The value of an input, or `failed`, or a promise of either.
  * `inForm` says that the input is a form's control, and not a member of JSON text inside one.
  */
-export function readValue(definition: Definition, input: unknown, place: Place, inForm = false): unknown {
+export function readValue(
+  definition: Definition,
+  input: unknown,
+  place: Place,
+  inForm = false,
+): unknown {
   if (input instanceof Field && input.isNull) return readValue(definition, null, place)
-  if (definition.foreign) return definition.parse(inForm && input === undefined ? absent : input, place)
+  if (definition.foreign) {
+    return definition.parse(inForm && input === undefined ? absent : input, place)
+  }
   if (input === undefined) return readMissing(definition, place, inForm)
   if (input === null && definition.nullable) return null
-  if (isBlank(definition, input)) return definition.nullable ? null : readMissing(definition, place, inForm)
+  if (isBlank(definition, input)) {
+    return definition.nullable ? null : readMissing(definition, place, inForm)
+  }
   const value = definition.parse(input, place)
   if (
     value === undefined &&
     typeof input === 'string' &&
     /^(?:integer|number|boolean)$/.test(`${definition.keywords?.type}`)
   ) {
-    return fail(place, 'WRONG_TYPE', definition.message ?? `${definition.expected} Leave out the quotes.`)
+    return fail(
+      place,
+      'WRONG_TYPE',
+      definition.message ?? `${definition.expected} Leave out the quotes.`,
+    )
   }
-  if (value instanceof Promise) return value.then((settled) => checkRules(definition, settled, place))
+  if (value instanceof Promise) {
+    return value.then((settled) => checkRules(definition, settled, place))
+  }
   return checkRules(definition, value, place)
 }
 
@@ -108,7 +132,9 @@ export const absent = /* @__PURE__ */ Symbol()
 
 /** Builds a value from its parts once all are there, unless one has failed. */
 export function assemble(parts: unknown[], build: (parts: unknown[]) => unknown): unknown {
-  if (parts.some((part) => part instanceof Promise)) return Promise.all(parts).then((all) => assemble(all, build))
+  if (parts.some((part) => part instanceof Promise)) {
+    return Promise.all(parts).then((all) => assemble(all, build))
+  }
   return parts.includes(failed) ? failed : build(parts)
 }
 

@@ -21,7 +21,10 @@ export class FileType extends Type<Upload, File> {
   /** Allows only these kinds, written as in HTML's `accept`: `image/png`, `image/*` or `.csv`. */
   accept(kinds: readonly string[], message = `Choose a file of type ${kinds.join(', ')}.`): this {
     const test = (file: Upload) => kinds.some((kind) => isAccepted(file, kind.toLowerCase()))
-    return this.rule({ test, code: 'WRONG_FILE_TYPE', message }, { contentMediaType: kinds.join(', ') })
+    return this.rule(
+      { test, code: 'WRONG_FILE_TYPE', message },
+      { contentMediaType: kinds.join(', ') },
+    )
   }
 }
 
@@ -33,7 +36,8 @@ export function file(): FileType {
     keywords: { type: 'string', format: 'binary' },
     scale: {
       compare: (value: Upload, limit: number) => value.size - limit,
-      explain: (end, limit: number) => `Choose a file of at ${end === 'min' ? 'least' : 'most'} ${sizeText(limit)}.`,
+      explain: (end, limit: number) =>
+        `Choose a file of at ${end === 'min' ? 'least' : 'most'} ${sizeText(limit)}.`,
     },
     parse(input) {
       if (input instanceof Field) return input.values.find((value) => value.file)?.file

@@ -16,7 +16,9 @@ export type WithOptionalKeys<T> = Flat<
 /** The name that a field with this key has on the wire. */
 export type WireName<S, Key> = S extends { '~name': infer Name extends string } ? Name : Key
 
-export type OutputOf<F extends Fields> = WithOptionalKeys<{ -readonly [Key in keyof F]: Infer<F[Key]> }>
+export type OutputOf<F extends Fields> = WithOptionalKeys<{
+  -readonly [Key in keyof F]: Infer<F[Key]>
+}>
 
 export type InputOf<F extends Fields> = WithOptionalKeys<{
   -readonly [Key in keyof F as WireName<F[Key], Key> & PropertyKey]: InferInput<F[Key]>

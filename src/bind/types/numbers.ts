@@ -26,19 +26,27 @@ function digitsOf(input: unknown): string | undefined {
 function integerOf(input: unknown, quoted: boolean): number | bigint | undefined {
   if (typeof input === 'number') return Number.isSafeInteger(input) ? input + 0 : undefined
   const text = input instanceof Field ? input.text : quoted && typeof input === 'string' && input
-  if (typeof text === 'string') return /^\d{1,15}$/.test(text) ? Number(text) : parseBigInteger(text)
+  if (typeof text === 'string') {
+    return /^\d{1,15}$/.test(text) ? Number(text) : parseBigInteger(text)
+  }
   // In JSON, 1.0 and 1e3 are whole numbers.
   return parseBigInteger(plainDecimal(digitsOf(input) ?? '')?.replace(/\.0+$/, '') ?? '')
 }
 
-const explain = (end: 'min' | 'max', limit: unknown) => `Enter ${limit} or ${end === 'min' ? 'more' : 'less'}.`
-const order = (value: number | bigint, limit: number | bigint) => Number(value > limit) - Number(value < limit)
+const explain = (end: 'min' | 'max', limit: unknown) =>
+  `Enter ${limit} or ${end === 'min' ? 'more' : 'less'}.`
+const order = (value: number | bigint, limit: number | bigint) =>
+  Number(value > limit) - Number(value < limit)
 const numberScale: Scale = { compare: order, explain, keyword: 'imum' }
 
 /** An integer within a range. With bigint ends it gives a bigint, and is a string in JSON. */
-export function integer<Output extends number | bigint, Input>(minimum: Output, maximum: Output): Type<Output, Input> {
+export function integer<Output extends number | bigint, Input>(
+  minimum: Output,
+  maximum: Output,
+): Type<Output, Input> {
   const wide = typeof minimum === 'bigint'
-  const bounds = maximum === Number.MAX_SAFE_INTEGER && minimum === -maximum ? {} : { minimum, maximum }
+  const bounds =
+    maximum === Number.MAX_SAFE_INTEGER && minimum === -maximum ? {} : { minimum, maximum }
   return new Type({
     kind: 'scalar',
     expected: 'Enter a whole number.',
@@ -57,7 +65,8 @@ export function integer<Output extends number | bigint, Input>(minimum: Output, 
 }
 
 /** A whole number that a JavaScript number holds exactly. */
-export const int = (): Type<number, number> => integer(-Number.MAX_SAFE_INTEGER, Number.MAX_SAFE_INTEGER)
+export const int = (): Type<number, number> =>
+  integer(-Number.MAX_SAFE_INTEGER, Number.MAX_SAFE_INTEGER)
 /** A whole number from -128 to 127. */
 export const int8 = (): Type<number, number> => integer<number, number>(-128, 127)
 /** A whole number from -32,768 to 32,767. */
@@ -95,7 +104,10 @@ function compareDecimals(value: string, limit: string | number): number {
 }
 
 /** An exact decimal number, as text such as `'19.90'`. `precision` limits all its digits, `scale` those after the point. */
-export function decimal(precision = Infinity, scale = Number.isFinite(precision) ? 0 : Infinity): Type<string, string> {
+export function decimal(
+  precision = Infinity,
+  scale = Number.isFinite(precision) ? 0 : Infinity,
+): Type<string, string> {
   return new Type({
     kind: 'scalar',
     expected: 'Enter a number, such as 12.50.',
@@ -104,8 +116,11 @@ export function decimal(precision = Infinity, scale = Number.isFinite(precision)
     parse(input, place) {
       const text = input instanceof Field ? input.text : (digitsOf(input) ?? input)
       const value = typeof text === 'string' ? plainDecimal(text) : undefined
-      const [, units = '', decimals = ''] = /([1-9]\d*)?0?(?:\.(\d*))?$/.exec(value?.replace('-', '') ?? '') ?? []
-      if (/[1-9]/.test(decimals.slice(scale))) return fail(place, 'TOO_PRECISE', `Use at most ${scale} decimal places.`)
+      const [, units = '', decimals = ''] =
+        /([1-9]\d*)?0?(?:\.(\d*))?$/.exec(value?.replace('-', '') ?? '') ?? []
+      if (/[1-9]/.test(decimals.slice(scale))) {
+        return fail(place, 'TOO_PRECISE', `Use at most ${scale} decimal places.`)
+      }
       if (units.length > precision - scale) {
         return fail(place, 'TOO_BIG', `Use at most ${precision - scale} digits before the point.`)
       }

@@ -30,7 +30,8 @@ export function bool(): Type<boolean, boolean> {
 }
 
 const timeScale: Scale = {
-  compare: (value: Date | string, limit: Date | string) => new Date(value).getTime() - new Date(limit).getTime(),
+  compare: (value: Date | string, limit: Date | string) =>
+    new Date(value).getTime() - new Date(limit).getTime(),
   explain: (end, limit: Date | string) =>
     `Enter ${limit instanceof Date ? limit.toISOString() : limit} or ${end === 'min' ? 'later' : 'earlier'}.`,
 }
@@ -83,6 +84,8 @@ export function json(): Type<unknown, NonNullable<unknown> | null> {
     kind: 'compound',
     expected: 'Enter valid JSON.',
     parse: (input, place) =>
-      dataOf(input instanceof Field && !input.nested && !input.asData ? jsonIn(input, place) : input),
+      dataOf(
+        input instanceof Field && !input.nested && !input.asData ? jsonIn(input, place) : input,
+      ),
   })
 }

@@ -21,7 +21,10 @@ function countCodePoints(text: string): number {
 }
 
 function isEmail(text: string): boolean {
-  return text.length <= 254 && /^[^\s\p{Cc}@<>(),;:"[\]\\]+@(?:[\p{L}\p{M}\d-]+\.)+[\p{L}\p{M}\d-]{2,}$/u.test(text)
+  return (
+    text.length <= 254 &&
+    /^[^\s\p{Cc}@<>(),;:"[\]\\]+@(?:[\p{L}\p{M}\d-]+\.)+[\p{L}\p{M}\d-]{2,}$/u.test(text)
+  )
 }
 
 function isWebUrl(text: string): boolean {
@@ -43,7 +46,10 @@ export class StringType extends Type<string, string> {
   pattern(pattern: RegExp, message = 'Use the requested format.'): this {
     // `search` ignores the position that a global pattern remembers. JSON Schema has no place for flags.
     const keywords = /[ims]/.test(pattern.flags) ? {} : { pattern: pattern.source }
-    return this.rule({ test: (text: string) => text.search(pattern) >= 0, code: 'WRONG_FORMAT', message }, keywords)
+    return this.rule(
+      { test: (text: string) => text.search(pattern) >= 0, code: 'WRONG_FORMAT', message },
+      keywords,
+    )
   }
 
   /** Requires an email address with a dotted domain, and trims it. */
@@ -89,7 +95,9 @@ export function string(): StringType {
 }
 
 /** One of the given strings. */
-export function oneOf<const Choice extends string>(choices: readonly Choice[]): Type<Choice, Choice> {
+export function oneOf<const Choice extends string>(
+  choices: readonly Choice[],
+): Type<Choice, Choice> {
   const message = `Choose one of: ${choices.join(', ')}.`
   return new Type({
     // Blank text and commas mean something else, unless a choice has them.

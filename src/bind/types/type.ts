@@ -1,12 +1,21 @@
 import { SkepError } from '../../base/errors.ts'
 import { toJsonValue } from '../../base/json.ts'
-import type { Direction, JsonSchema, JsonSchemaConverter, StandardProps } from '../../base/standard-schema.ts'
+import type {
+  Direction,
+  JsonSchema,
+  JsonSchemaConverter,
+  StandardProps,
+} from '../../base/standard-schema.ts'
 import { after, failed, pathOf, type Run } from '../issues.ts'
 import { defaults } from '../settings.ts'
 import { type Definition, type Rule, readValue } from './definition.ts'
 
 /** What `min` and `max` take for a type: a value, a length or a size. */
-type Limit<Output> = Output extends Date ? Date : Output extends bigint ? bigint | number : number | (Output & string)
+type Limit<Output> = Output extends Date
+  ? Date
+  : Output extends bigint
+    ? bigint | number
+    : number | (Output & string)
 
 /**
  * How one value is read and checked. Each method gives a new type.
@@ -28,8 +37,13 @@ export class Type<Output = unknown, Input = unknown, Name extends string | undef
     const convert =
       (direction: Direction) =>
       ({ target }: { target: string }) => {
-        if (target === 'draft-2020-12' || target === 'draft-07') return jsonSchemaOf(definition, direction)
-        throw new SkepError('SCHEMA_TARGET_UNSUPPORTED', `There is no JSON Schema for ${target}. Use draft-2020-12.`)
+        if (target === 'draft-2020-12' || target === 'draft-07') {
+          return jsonSchemaOf(definition, direction)
+        }
+        throw new SkepError(
+          'SCHEMA_TARGET_UNSUPPORTED',
+          `There is no JSON Schema for ${target}. Use draft-2020-12.`,
+        )
       }
     const validate = (input: unknown) => {
       const run: Run = { settings: defaults, failures: [] }
@@ -39,7 +53,12 @@ export class Type<Output = unknown, Input = unknown, Name extends string | undef
           : { value: value as Output },
       )
     }
-    return { version: 1, vendor: 'skep', validate, jsonSchema: { input: convert('input'), output: convert('output') } }
+    return {
+      version: 1,
+      vendor: 'skep',
+      validate,
+      jsonSchema: { input: convert('input'), output: convert('output') },
+    }
   }
 
   /** Lets the value be missing. */
@@ -114,13 +133,21 @@ export class Type<Output = unknown, Input = unknown, Name extends string | undef
 
   #bound(end: 'min' | 'max', limit: unknown, message: string | undefined): this {
     const { scale } = this['~definition']
-    if (!scale)
-      throw new SkepError('TYPE_INVALID', `This type has no order or size for ${end}() to limit. Use check().`)
+    if (!scale) {
+      throw new SkepError(
+        'TYPE_INVALID',
+        `This type has no order or size for ${end}() to limit. Use check().`,
+      )
+    }
     const sign = end === 'min' ? 1 : -1
-    const keyword = scale.keyword && typeof limit === 'number' ? { [end + scale.keyword]: limit } : {}
+    const keyword =
+      scale.keyword && typeof limit === 'number' ? { [end + scale.keyword]: limit } : {}
     const test = (value: never) => sign * scale.compare(value, limit as never) >= 0
     const code = end === 'min' ? 'TOO_SMALL' : 'TOO_BIG'
-    return this.rule({ test, code, message: message ?? scale.explain(end, limit as never) }, keyword)
+    return this.rule(
+      { test, code, message: message ?? scale.explain(end, limit as never) },
+      keyword,
+    )
   }
 }
 
@@ -130,7 +157,9 @@ export function jsonSchemaOf(definition: Definition, direction: Direction): Json
   if (nullable && schema.type) schema = { ...schema, type: [schema.type, 'null'].flat() }
   if (nullable && schema.enum) schema.enum = [...schema.enum, null]
   if (fallback !== undefined && typeof fallback !== 'function') {
-    schema.default = toJsonValue(fallback && definition.write ? definition.write(fallback as never) : fallback)
+    schema.default = toJsonValue(
+      fallback && definition.write ? definition.write(fallback as never) : fallback,
+    )
   }
   return schema
 }

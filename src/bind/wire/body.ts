@@ -36,10 +36,16 @@ function unsupported(message: string, headers?: Record<string, string>): HttpErr
 }
 
 /** Opens the body, from Hono's cache if that has it, and counts it as it is read. */
-async function open(c: Context, settings: BindingSettings, limit: 'maxMemory' | 'maxUploadSize'): Promise<NextChunk> {
+async function open(
+  c: Context,
+  settings: BindingSettings,
+  limit: 'maxMemory' | 'maxUploadSize',
+): Promise<NextChunk> {
   const { req } = c
   const encoding = req.header('content-encoding')?.toLowerCase() ?? 'identity'
-  if (encoding !== 'identity') throw unsupported(`Send the body without Content-Encoding: ${encoding}.`)
+  if (encoding !== 'identity') {
+    throw unsupported(`Send the body without Content-Encoding: ${encoding}.`)
+  }
   const check = (size: number) => {
     checkLimit(size, settings, 'maxUploadSize')
     checkLimit(size, settings, limit)
@@ -58,7 +64,10 @@ async function open(c: Context, settings: BindingSettings, limit: 'maxMemory' | 
   return async () => {
     const result = await reader?.read().catch((cause) => {
       if (cause instanceof HTTPException) throw cause
-      throw new HttpError(400, 'The request ended before its body did.', { code: 'BODY_INCOMPLETE', cause })
+      throw new HttpError(400, 'The request ended before its body did.', {
+        code: 'BODY_INCOMPLETE',
+        cause,
+      })
     })
     const chunk = result?.value
     if (chunk) {
@@ -68,7 +77,11 @@ async function open(c: Context, settings: BindingSettings, limit: 'maxMemory' | 
       kept?.add(chunk)
     } else if (kept) {
       // Hono's cache holds promises, whatever its type says. From it, c.req.text() and the rest work afterwards.
-      if (!cached) Object.assign(req.bodyCache, { arrayBuffer: Promise.resolve(concatBytes(kept.take()).buffer) })
+      if (!cached) {
+        Object.assign(req.bodyCache, {
+          arrayBuffer: Promise.resolve(concatBytes(kept.take()).buffer),
+        })
+      }
       kept = undefined
     }
     return chunk
@@ -89,7 +102,11 @@ function readBytes(c: Context, settings: BindingSettings): Promise<Bytes> {
   })
 }
 
-async function readMultipart(c: Context, type: HeaderValue, settings: BindingSettings): Promise<Field> {
+async function readMultipart(
+  c: Context,
+  type: HeaderValue,
+  settings: BindingSettings,
+): Promise<Field> {
   const temporary = settings.temporary ?? hostOf(c)?.temporary
   const next = await open(c, settings, temporary ? 'maxUploadSize' : 'maxMemory')
   const form = parseFormData(c, next, type, { ...settings, temporary })
@@ -129,19 +146,34 @@ export function readForm(c: Context, settings: BindingSettings): Promise<Field> 
 }
 
 /** Reads the body in the format that its Content-Type names, out of `choices` or else all that the app has. */
-export async function readBody(c: Context, settings: BindingSettings, choices: readonly FormatChoice[]): Promise<Body> {
+export async function readBody(
+  c: Context,
+  settings: BindingSettings,
+  choices: readonly FormatChoice[],
+): Promise<Body> {
   const formats = choices.length > 0 ? choices : (['json', 'form', ...settings.formats] as const)
   const type = parseHeader(c.req.header('content-type'))
-  const matches = (entry: string) => (entry[0] === '+' ? type.value.endsWith(entry) : type.value === entry)
-  const format = formats.find((choice) => (type.value ? mediaTypesOf(choice).some(matches) : choice !== 'form'))
+  const matches = (entry: string) =>
+    entry[0] === '+' ? type.value.endsWith(entry) : type.value === entry
+  const format = formats.find((choice) =>
+    type.value ? mediaTypesOf(choice).some(matches) : choice !== 'form',
+  )
   if (format === 'form') return { source: 'form', input: await readForm(c, settings) }
   if (!format) {
-    if (!type.value && (await readBytes(c, settings)).length === 0) return { source: 'body', input: undefined }
-    const accept = formats.flatMap((choice) => (choice === 'form' ? formTypes : mediaTypesOf(choice)[0])).join(', ')
-    throw unsupported(`The Content-Type is ${type.value || 'missing'}. Use one of: ${accept}.`, { accept })
+    if (!type.value && (await readBytes(c, settings)).length === 0) {
+      return { source: 'body', input: undefined }
+    }
+    const accept = formats
+      .flatMap((choice) => (choice === 'form' ? formTypes : mediaTypesOf(choice)[0]))
+      .join(', ')
+    throw unsupported(`The Content-Type is ${type.value || 'missing'}. Use one of: ${accept}.`, {
+      accept,
+    })
   }
   const bytes = await readBytes(c, settings)
-  if (format !== 'json') return { source: 'body', input: format.read(bytes, charsetOf(type), settings) }
+  if (format !== 'json') {
+    return { source: 'body', input: format.read(bytes, charsetOf(type), settings) }
+  }
   const text = decodeBody(bytes, charsetOf(type))
   return { source: 'body', input: text.trim() ? parseJson(text, settings) : undefined }
 }

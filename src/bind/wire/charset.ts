@@ -10,7 +10,10 @@ export function decodeBody(bytes: Uint8Array, charset?: string): string {
     return decodeText(bytes, 'The request', charset)
   } catch (cause) {
     if (!(cause instanceof SkepError)) throw cause
-    throw new HttpError(cause.code === 'ENCODING_UNSUPPORTED' ? 415 : 400, cause.message, { code: cause.code, cause })
+    throw new HttpError(cause.code === 'ENCODING_UNSUPPORTED' ? 415 : 400, cause.message, {
+      code: cause.code,
+      cause,
+    })
   }
 }
 

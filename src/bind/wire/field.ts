@@ -52,7 +52,11 @@ export class Field {
   }
 
   isBlank(_kind: Kind): boolean {
-    return !this.nested && this.values.length > 0 && this.values.every((value) => !value.file && !value.text.trim())
+    return (
+      !this.nested &&
+      this.values.length > 0 &&
+      this.values.every((value) => !value.file && !value.text.trim())
+    )
   }
 
   /** For formats that have their own idea of lists, or of what untyped data is. */

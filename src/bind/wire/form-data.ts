@@ -28,9 +28,16 @@ function fileNameOf({ parameters }: HeaderValue): string | undefined {
 }
 
 /** Streams what is held of a part, and the rest of it, to temporary storage. */
-async function spill(c: Context, storage: Storage, held: Bytes[], parts: MultipartReader): Promise<Content> {
+async function spill(
+  c: Context,
+  storage: Storage,
+  held: Bytes[],
+  parts: MultipartReader,
+): Promise<Content> {
   const key = `upload-${crypto.randomUUID()}`
-  const head = concatBytes(held.slice(0, signatureSize).map((piece) => piece.subarray(0, signatureSize)))
+  const head = concatBytes(
+    held.slice(0, signatureSize).map((piece) => piece.subarray(0, signatureSize)),
+  )
   let size = 0
   let failure: unknown
   async function pull(controller: ReadableStreamDefaultController<Bytes>) {
@@ -51,7 +58,9 @@ async function spill(c: Context, storage: Storage, held: Bytes[], parts: Multipa
     await Promise.allSettled(opening)
     // Not logOf, which would put the whole logger in a plain Hono app for this one line.
     const log: Pick<Logger, 'error'> = c.get('log') ?? console
-    await storage.delete(key).catch((error) => log.error('A temporary file was not removed.', { key, error }))
+    await storage
+      .delete(key)
+      .catch((error) => log.error('A temporary file was not removed.', { key, error }))
   })
   // A storage may wrap the stream's own error, which is the one that has a status.
   await stored.catch((error) => Promise.reject(failure ?? error))
@@ -63,7 +72,12 @@ async function spill(c: Context, storage: Storage, held: Bytes[], parts: Multipa
   return { size, head, open }
 }
 
-export async function parseFormData(c: Context, next: NextChunk, type: HeaderValue, settings: BindingSettings) {
+export async function parseFormData(
+  c: Context,
+  next: NextChunk,
+  type: HeaderValue,
+  settings: BindingSettings,
+) {
   const parts = new MultipartReader(next, type.parameters.get('boundary'))
   const root = new Field()
   // Text has room of its own, so that a file which just fits cannot push out the fields after it.
@@ -75,7 +89,9 @@ export async function parseFormData(c: Context, next: NextChunk, type: HeaderVal
     const disposition = parseHeader(headers.get('content-disposition'))
     const partType = parseHeader(headers.get('content-type'))
     const key = disposition.parameters.get('name')
-    if (key === undefined) throw malformed('A part of the multipart body has no Content-Disposition with a name.')
+    if (key === undefined) {
+      throw malformed('A part of the multipart body has no Content-Disposition with a name.')
+    }
     const name = fileNameOf(disposition)
     const kind = name === undefined ? 'text' : 'file'
     used.text += key.length + (name?.length ?? 0) + partType.value.length
@@ -84,8 +100,13 @@ export async function parseFormData(c: Context, next: NextChunk, type: HeaderVal
     let spilled: Content | undefined
     for (let piece = await parts.read(); piece; piece = await parts.read()) {
       held.add(piece)
-      if (kind === 'text') checkLimit(used.text + held.length, settings, 'maxMemory')
-      else if (settings.temporary && held.length >= signatureSize && used.file + held.length > settings.maxMemory) {
+      if (kind === 'text') {
+        checkLimit(used.text + held.length, settings, 'maxMemory')
+      } else if (
+        settings.temporary &&
+        held.length >= signatureSize &&
+        used.file + held.length > settings.maxMemory
+      ) {
         spilled = await spill(c, settings.temporary, held.take(), parts)
       }
     }
@@ -97,7 +118,10 @@ export async function parseFormData(c: Context, next: NextChunk, type: HeaderVal
       root.add(unquote(key), { text, raw }, settings)
     } else {
       // A file control with nothing chosen sends an empty part with an empty name.
-      const file = name || spilled || raw.length > 0 ? new Upload(name, partType.value, spilled ?? raw) : undefined
+      const file =
+        name || spilled || raw.length > 0
+          ? new Upload(name, partType.value, spilled ?? raw)
+          : undefined
       if (file) checkLimit(++files, settings, 'maxFiles')
       root.add(unquote(key), { text: '', file }, settings)
     }

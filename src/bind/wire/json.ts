@@ -20,13 +20,17 @@ function scan(text: string, settings: BindingSettings): [start: number, end: num
   for (let index = 0; index < text.length; index++) {
     const letter = text.charAt(index)
     if (letter === '"') {
-      for (index++; index < text.length && text[index] !== '"'; index++) if (text[index] === '\\') index++
-    } else if (letter === ',') checkLimit(++keys, settings, 'maxKeys')
-    else if (letter === '[' || letter === '{') {
+      for (index++; index < text.length && text[index] !== '"'; index++) {
+        if (text[index] === '\\') index++
+      }
+    } else if (letter === ',') {
+      checkLimit(++keys, settings, 'maxKeys')
+    } else if (letter === '[' || letter === '{') {
       checkLimit(++depth, settings, 'maxDepth')
       checkLimit(++keys, settings, 'maxKeys')
-    } else if (letter === ']' || letter === '}') depth--
-    else if (letter === '-' || (letter >= '0' && letter <= '9')) {
+    } else if (letter === ']' || letter === '}') {
+      depth--
+    } else if (letter === '-' || (letter >= '0' && letter <= '9')) {
       number.lastIndex = index
       const digits = number.exec(text)?.[0] ?? letter
       const exact = digits.length < 16 && `${Number(digits)}` === digits
@@ -56,6 +60,8 @@ export function parseJson(text: string, settings: BindingSettings): unknown {
     done = end
   }
   return JSON.parse(marked + text.slice(done), (_, inner) =>
-    typeof inner === 'string' && inner.startsWith(mark) ? new Numeral(inner.slice(mark.length)) : inner,
+    typeof inner === 'string' && inner.startsWith(mark)
+      ? new Numeral(inner.slice(mark.length))
+      : inner,
   )
 }

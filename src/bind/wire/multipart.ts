@@ -25,7 +25,9 @@ export class MultipartReader {
   #buffer = utf8('\r\n')
 
   constructor(next: NextChunk, boundary: string | undefined) {
-    if (!boundary || boundary.length > 200) throw malformed('The Content-Type needs a boundary of 1 to 200 characters.')
+    if (!boundary || boundary.length > 200) {
+      throw malformed('The Content-Type needs a boundary of 1 to 200 characters.')
+    }
     this.#next = next
     this.#delimiter = utf8(`\r\n--${boundary}`)
   }
@@ -37,10 +39,16 @@ export class MultipartReader {
     if (this.#buffer[0] === 45) return undefined
     const blankLine = utf8('\r\n\r\n')
     let end = search(this.#buffer, blankLine)
-    for (; end + 4 > this.#buffer.length && end <= maxHeaderSize; end = search(this.#buffer, blankLine)) {
+    for (
+      ;
+      end + 4 > this.#buffer.length && end <= maxHeaderSize;
+      end = search(this.#buffer, blankLine)
+    ) {
       await this.#fill()
     }
-    if (end > maxHeaderSize) throw malformed(`The headers of a part are longer than ${maxHeaderSize} bytes.`)
+    if (end > maxHeaderSize) {
+      throw malformed(`The headers of a part are longer than ${maxHeaderSize} bytes.`)
+    }
     const headers = new Map<string, string>()
     for (const line of decodeValue(this.#buffer.subarray(0, end)).split(/\r\n(?![ \t])/)) {
       const colon = line.indexOf(':')
@@ -67,18 +75,26 @@ export class MultipartReader {
   async #atDelimiter(): Promise<boolean> {
     const { length } = this.#delimiter
     while (this.#buffer.length < length + 2) await this.#fill()
-    return this.#delimiter.every((byte, index) => byte === this.#buffer[index]) && this.#endsDelimiter(0)
+    return (
+      this.#delimiter.every((byte, index) => byte === this.#buffer[index]) && this.#endsDelimiter(0)
+    )
   }
 
   /** Text that merely starts with the boundary is content. A delimiter goes on with `--`, a line break or padding. */
   #endsDelimiter(start: number): boolean {
     const end = start + this.#delimiter.length
-    return /--|\r\n|[ \t][ \t\r]/.test(String.fromCharCode(this.#buffer[end] ?? 0, this.#buffer[end + 1] ?? 0))
+    return /--|\r\n|[ \t][ \t\r]/.test(
+      String.fromCharCode(this.#buffer[end] ?? 0, this.#buffer[end + 1] ?? 0),
+    )
   }
 
   async #fill(): Promise<void> {
     const chunk = await this.#next()
-    if (!chunk) throw malformed('The multipart body ends before its closing boundary. Its lines must end in CRLF.')
+    if (!chunk) {
+      throw malformed(
+        'The multipart body ends before its closing boundary. Its lines must end in CRLF.',
+      )
+    }
     this.#buffer = this.#buffer.length > 0 ? concatBytes([this.#buffer, chunk]) : chunk
   }
 }

@@ -23,7 +23,10 @@ export function jsonIn(field: Field, place: Place): unknown {
 }
 
 /** The keyed form of an input, or undefined if it has none. */
-export function objectOf(input: unknown, place: Place): Field | Record<string, unknown> | undefined {
+export function objectOf(
+  input: unknown,
+  place: Place,
+): Field | Record<string, unknown> | undefined {
   if (input instanceof Field && (input.children || !input.text?.trim())) {
     return input.children || !(input.appended || input.values[0]?.file) ? input : undefined
   }
@@ -53,9 +56,14 @@ function itemsIn(value: Value, { kind }: Outline, place: Place): unknown[] {
 }
 
 /** A list's items, each with the index that errors name it by. Undefined if the input is no list. */
-export function listOf(input: unknown, item: Outline, place: Place): [number, unknown][] | undefined | typeof failed {
+export function listOf(
+  input: unknown,
+  item: Outline,
+  place: Place,
+): [number, unknown][] | undefined | typeof failed {
   const { maxListLength } = place.run.settings
-  const tooLong = (): typeof failed => fail(place, 'TOO_BIG', `Give at most ${maxListLength} items.`)
+  const tooLong = (): typeof failed =>
+    fail(place, 'TOO_BIG', `Give at most ${maxListLength} items.`)
   const items: [number, unknown][] = []
   let rest = input instanceof Field && input.asList ? input.asList(item) : input
   if (rest instanceof Field) {
@@ -66,7 +74,9 @@ export function listOf(input: unknown, item: Outline, place: Place): [number, un
     items.sort(([a], [b]) => a - b)
     const unindexed: unknown[] = []
     for (const value of rest.values) {
-      for (const inner of itemsIn(value, item, place)) if (unindexed.push(inner) > maxListLength) return tooLong()
+      for (const inner of itemsIn(value, item, place)) {
+        if (unindexed.push(inner) > maxListLength) return tooLong()
+      }
     }
     rest = unindexed.concat(rest.appended ?? [])
   }
@@ -89,7 +99,10 @@ export function dataOf(input: unknown): unknown {
     if (input.isNull) return null
     if (input.asData) return input.asData()
     if (!input.children) {
-      const all = [...input.values.map((value) => value.file ?? value.text), ...(input.appended ?? []).map(dataOf)]
+      const all = [
+        ...input.values.map((value) => value.file ?? value.text),
+        ...(input.appended ?? []).map(dataOf),
+      ]
       return all.length === 1 && !input.appended ? all[0] : all
     }
   } else if (!isRecord(input)) return input

@@ -9,7 +9,8 @@ export function percentBytes(raw: string): Bytes {
   const bytes = utf8(raw.replaceAll('+', ' '))
   let length = 0
   for (let index = 0; index < bytes.length; index++) {
-    const digits = bytes[index] === 37 ? String.fromCharCode(bytes[index + 1] ?? 0, bytes[index + 2] ?? 0) : ''
+    const digits =
+      bytes[index] === 37 ? String.fromCharCode(bytes[index + 1] ?? 0, bytes[index + 2] ?? 0) : ''
     const escaped = digits && /^[\da-f]{2}$/i.test(digits)
     bytes[length++] = escaped ? Number.parseInt(digits, 16) : (bytes[index] ?? 0)
     if (escaped) index += 2
@@ -28,7 +29,9 @@ export function percentText(raw: string, charset?: string): string {
     // A stray "%", or an old code page that nothing declares.
     return decodeValue(percentBytes(raw))
   }
-  if (/\P{ASCII}/u.test(raw)) throw malformed(`Escape all of a value's letters in ${charset}, or send UTF-8.`)
+  if (/\P{ASCII}/u.test(raw)) {
+    throw malformed(`Escape all of a value's letters in ${charset}, or send UTF-8.`)
+  }
   return decodeValue(percentBytes(raw), charset)
 }
 
@@ -37,7 +40,11 @@ export function percentEncode(text: string, unsafe: RegExp): string {
   return text.replace(unsafe, (run) => toHex(utf8(run)).toUpperCase().replace(/../g, '%$&'))
 }
 
-function parsePairs(text: string, settings: BindingSettings, decode: (raw: string) => string): Field {
+function parsePairs(
+  text: string,
+  settings: BindingSettings,
+  decode: (raw: string) => string,
+): Field {
   const root = new Field()
   const pairs = text.split('&', settings.maxKeys + 1)
   checkLimit(pairs.length, settings, 'maxKeys')
@@ -54,10 +61,18 @@ export function parseQuery(url: string, settings: BindingSettings): Field {
   const fragment = url.indexOf('#')
   const start = url.indexOf('?')
   if (start < 0) return new Field()
-  return parsePairs(url.slice(start + 1, fragment < 0 ? undefined : fragment), settings, percentText)
+  return parsePairs(
+    url.slice(start + 1, fragment < 0 ? undefined : fragment),
+    settings,
+    percentText,
+  )
 }
 
-export function parseUrlEncoded(text: string, charset: string | undefined, settings: BindingSettings): Field {
+export function parseUrlEncoded(
+  text: string,
+  charset: string | undefined,
+  settings: BindingSettings,
+): Field {
   // An encoder escapes line breaks, so blank lines at the end are from the file that the body was saved in.
   const content = text.trimEnd()
   const spaces = text.slice(content.length).split(/[\r\n]/, 1)[0]

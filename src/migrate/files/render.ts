@@ -16,8 +16,13 @@ const header = comment(`skep migration, format ${format}`)
 
 export function scriptText(changes: Changes, dialect: DialectName): string {
   const spelling = spellings[dialect]
-  const lines = [...section('Stop if the rows do not fit', dataChecks(spelling, changes)), ...spelling.render(changes)]
-  const body = lines.length ? lines : section('This database stores nothing differently', ['SELECT 1'])
+  const lines = [
+    ...section('Stop if the rows do not fit', dataChecks(spelling, changes)),
+    ...spelling.render(changes),
+  ]
+  const body = lines.length
+    ? lines
+    : section('This database stores nothing differently', ['SELECT 1'])
   return [
     header,
     ...summarize(changes).map((line) => comment(`  ${line}`)),

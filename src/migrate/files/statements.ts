@@ -16,8 +16,14 @@ const dollars = String.raw`(?<tag>\$(?:[\p{L}_][\p{L}\d_]*)?\$).*?\k<tag>`
 function lexicon(dialect: DialectName): RegExp {
   const block = String.raw`/\*.*?\*/`
   const { comments, quoted } = {
-    sqlite: { comments: `--[^\n]*|${block}`, quoted: [plain("'"), plain('"'), plain('`'), String.raw`\[[^\]]*\]`] },
-    postgres: { comments: `--[^\n]*|${block}`, quoted: [`[Ee]${escaping("'")}`, plain("'"), plain('"'), dollars] },
+    sqlite: {
+      comments: `--[^\n]*|${block}`,
+      quoted: [plain("'"), plain('"'), plain('`'), String.raw`\[[^\]]*\]`],
+    },
+    postgres: {
+      comments: `--[^\n]*|${block}`,
+      quoted: [`[Ee]${escaping("'")}`, plain("'"), plain('"'), dollars],
+    },
     // MySQL runs a comment that starts with ! and MariaDB one that starts with M!, so those count as words.
     mysql: {
       comments: String.raw`(?:--(?!\S)|#)[^\n]*|(?!/\*M?!)${block}`,
@@ -26,13 +32,18 @@ function lexicon(dialect: DialectName): RegExp {
   }[dialect]
   const open = dialect === 'postgres' ? String.raw`['"]|/\*|\$\w*\$` : String.raw`['"${'`'}]|/\*`
   const word = String.raw`[\p{L}_][\p{L}\d_$]*`
-  return new RegExp(String.raw`(?<blank>\s+|${comments})|${quoted.join('|')}|(?<open>${open})|${word}|.`, 'gsu')
+  return new RegExp(
+    String.raw`(?<blank>\s+|${comments})|${quoted.join('|')}|(?<open>${open})|${word}|.`,
+    'gsu',
+  )
 }
 
 /** Whether a semicolon here is within the BEGIN and END of a trigger or a routine. */
 function insideBody(words: readonly string[]): boolean {
   const head = words.slice(0, 12)
-  const kind = head.find((word) => /^(TRIGGER|PROCEDURE|FUNCTION|EVENT|TABLE|INDEX|VIEW)$/.test(word))
+  const kind = head.find((word) =>
+    /^(TRIGGER|PROCEDURE|FUNCTION|EVENT|TABLE|INDEX|VIEW)$/.test(word),
+  )
   if (head[0] !== 'CREATE' || !kind || /^(TABLE|INDEX|VIEW)$/.test(kind)) return false
   let depth = 0
   words.forEach((word, at) => {
@@ -51,7 +62,9 @@ function faultOf(words: readonly string[]): string | undefined {
   if (start.startsWith('PRAGMA FOREIGN_KEYS =')) {
     return 'sets foreign_keys, which has no effect in a transaction: a DROP TABLE would still delete child rows. Let makemigrations write the change.'
   }
-  return words[0] === 'DELIMITER' ? 'sets a delimiter. Remove it, and end the routine with a semicolon.' : undefined
+  return words[0] === 'DELIMITER'
+    ? 'sets a delimiter. Remove it, and end the routine with a semicolon.'
+    : undefined
 }
 
 export function splitStatements(text: string, dialect: DialectName, path: string): FileStatement[] {
@@ -69,8 +82,9 @@ export function splitStatements(text: string, dialect: DialectName, path: string
   }
   for (const { 0: token, index, groups } of text.matchAll(lexicon(dialect))) {
     if (groups?.open) refuse(line, `opens ${token} and never closes it.`)
-    if (token === ';' && !insideBody(words)) finish()
-    else if (!groups?.blank) {
+    if (token === ';' && !insideBody(words)) {
+      finish()
+    } else if (!groups?.blank) {
       if (!words.length) [start, firstLine] = [index, line]
       words.push(token.toUpperCase())
       end = index + token.length

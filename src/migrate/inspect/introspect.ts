@@ -48,7 +48,9 @@ export interface Found {
 type Cells = readonly (string | undefined)[]
 
 const cellsOf = (result: Result | undefined): Cells[] =>
-  (result?.rows ?? []).map((row) => Array.from(row, (cell) => (cell === null ? undefined : `${cell}`)))
+  (result?.rows ?? []).map((row) =>
+    Array.from(row, (cell) => (cell === null ? undefined : `${cell}`)),
+  )
 
 function groupBy(rows: readonly Cells[] = [], at: number): Map<string, Cells[]> {
   const groups = new Map<string, Cells[]>()
@@ -76,7 +78,8 @@ function toIndex([name, rows]: [string, Cells[]]): FoundIndex {
   return {
     name,
     columns,
-    kind: kinds.includes('special') || columns.includes(undefined) ? 'special' : (kinds[0] ?? 'plain'),
+    kind:
+      kinds.includes('special') || columns.includes(undefined) ? 'special' : (kinds[0] ?? 'plain'),
   }
 }
 
@@ -87,7 +90,11 @@ function toKey([name, rows]: [string, Cells[]]): FoundKey {
 
 export async function introspect(db: Migratable): Promise<Found> {
   const queries = catalogQueries[db.driver.dialect.name]
-  const results = await send(sessionOf(db), [queries.columns, queries.indexes, queries.keys, queries.others], 'read')
+  const results = await send(
+    sessionOf(db),
+    [queries.columns, queries.indexes, queries.keys, queries.others],
+    'read',
+  )
   const [columns, indexes, keys] = results.map((result) => groupBy(cellsOf(result), 0))
   const others = [...new Set(cellsOf(results[3]).map((row) => row.join(' ')))]
   const tables = [...(columns ?? [])].map(([name, rows]): FoundTable => {

@@ -34,7 +34,9 @@ const plainKinds: [RegExp, string][] = [
 ]
 
 function textKind(length: number, indexed: boolean): FieldKind {
-  if (length >= 1 && length <= 16_000) return { kind: 'string', options: `${length}`, width: length }
+  if (length >= 1 && length <= 16_000) {
+    return { kind: 'string', options: `${length}`, width: length }
+  }
   if (!indexed) return { kind: 'text' }
   return {
     kind: 'string',
@@ -45,8 +47,9 @@ function textKind(length: number, indexed: boolean): FieldKind {
 }
 
 function exactKind(precision: number, scale: number): FieldKind {
-  if (precision >= 1 && precision <= 38 && scale <= 18)
+  if (precision >= 1 && precision <= 38 && scale <= 18) {
     return { kind: 'decimal', options: `${precision}, ${scale}`, width: 5 }
+  }
   return {
     kind: 'float',
     width: 5,
@@ -79,9 +82,12 @@ export function kindOf(
   if (type === 'integer' && /^(true|false)$/i.test(preset ?? '')) return { kind: 'bool', width: 5 }
   const plain = plainKinds.find(([pattern]) => pattern.test(type))?.[1]
   // Every integer of SQLite has 64 bits, whatever it is called.
-  if (plain) return { kind: dialect === 'sqlite' && plain.includes('int') ? 'int' : plain, width: 5 }
-  if (type.startsWith('timestamp'))
+  if (plain) {
+    return { kind: dialect === 'sqlite' && plain.includes('int') ? 'int' : plain, width: 5 }
+  }
+  if (type.startsWith('timestamp')) {
     return { kind: 'datetime', options: dialect === 'postgres' ? '{ local: true }' : '', width: 5 }
+  }
   if (/^(decimal|numeric)/.test(type)) return exactKind(first, second)
   if (/char|text|clob/.test(type)) return textKind(first, indexed)
   if (type === 'uuid') {
@@ -120,16 +126,23 @@ function valueSource(kind: string, text: string): string | number | boolean | un
     float: () => parseNumber(text),
     decimal: () => (parseNumber(text) === undefined ? undefined : quoted(text)),
     date: () => parseDate(text) && quoted(text),
-    datetime: () => parseDateTime(text) && `new Date(${quoted(parseDateTime(text)?.toISOString() ?? '')})`,
+    datetime: () =>
+      parseDateTime(text) && `new Date(${quoted(parseDateTime(text)?.toISOString() ?? '')})`,
     json: () => jsonSource(text),
-    bytes: () => (text.startsWith('\\x') ? `Uint8Array.of(${fromHex(text.slice(2)).join(', ')})` : undefined),
+    bytes: () =>
+      text.startsWith('\\x') ? `Uint8Array.of(${fromHex(text.slice(2)).join(', ')})` : undefined,
   }
   return (sources[kind] ?? (() => quoted(text)))()
 }
 
 /** The call that gives a field this default, if there is one. */
-export function defaultCall(dialect: DialectName, { kind }: FieldKind, sql: string): string | undefined {
-  const isClock = /^\(?(current_timestamp|current_date|now\(|curdate\(|(date|datetime)\('now'\))/i.test(sql)
+export function defaultCall(
+  dialect: DialectName,
+  { kind }: FieldKind,
+  sql: string,
+): string | undefined {
+  const isClock =
+    /^\(?(current_timestamp|current_date|now\(|curdate\(|(date|datetime)\('now'\))/i.test(sql)
   if (isClock) return kind.startsWith('date') ? '.setOnCreate()' : undefined
   const hex = /^X'([\da-f]*)'$/i.exec(sql)?.[1]
   const text = hex !== undefined && kind === 'bytes' ? `\\x${hex}` : constantOf(dialect, sql)

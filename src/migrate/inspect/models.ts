@@ -7,7 +7,8 @@ import { claimName, fieldName, modelName, plural, type Sketch } from './sketch.t
 
 const deleteRules: Record<string, string> = { CASCADE: 'cascade', 'SET NULL': 'setNull' }
 
-const keyOn = (table: FoundTable, column: string) => table.keys.find(({ columns }) => `${columns}` === column)
+const keyOn = (table: FoundTable, column: string) =>
+  table.keys.find(({ columns }) => `${columns}` === column)
 
 const isUnique = (table: FoundTable, column: string) =>
   `${table.primaryKey}` === column ||
@@ -32,11 +33,13 @@ export class Models {
     for (const finish of relations) finish()
     for (const sketch of this.sketches) this.#addThrough(sketch)
     for (const table of tables) {
-      if (this.sketches.some((sketch) => sketch.table === table)) this.#noteKeys(table)
-      else if (!this.#addLinks(table))
+      if (this.sketches.some((sketch) => sketch.table === table)) {
+        this.#noteKeys(table)
+      } else if (!this.#addLinks(table)) {
         this.notes.push(
           `The table ${table.name} is left out, since it has no primary key of one column that a field can be.`,
         )
+      }
     }
   }
 
@@ -47,26 +50,38 @@ export class Models {
 
   /** The model that a foreign key leads to, if it points at its key. */
   #target(key: FoundKey | undefined): Sketch | undefined {
-    const parent = this.sketches.find(({ table }) => table.name.toLowerCase() === key?.table.toLowerCase())
+    const parent = this.sketches.find(
+      ({ table }) => table.name.toLowerCase() === key?.table.toLowerCase(),
+    )
     const column = `${parent?.table.primaryKey}`.toLowerCase()
-    return key?.columns.length === 1 && (key.references?.toLowerCase() ?? column) === column ? parent : undefined
+    return key?.columns.length === 1 && (key.references?.toLowerCase() ?? column) === column
+      ? parent
+      : undefined
   }
 
   #noteKeys(table: FoundTable): void {
     for (const key of table.keys) {
       const subject = `The foreign key on ${table.name}.${key.columns.join(' and ')}`
-      if (!this.#target(key)) this.notes.push(`${subject} is left out, since it does not point at the key of a model.`)
-      else if (key.onDelete === 'SET DEFAULT') this.notes.push(`${subject} has ON DELETE SET DEFAULT.`)
-      if (!/NO ACTION|RESTRICT/.test(key.onUpdate)) this.notes.push(`${subject} has ON UPDATE ${key.onUpdate}.`)
+      if (!this.#target(key)) {
+        this.notes.push(`${subject} is left out, since it does not point at the key of a model.`)
+      } else if (key.onDelete === 'SET DEFAULT') {
+        this.notes.push(`${subject} has ON DELETE SET DEFAULT.`)
+      }
+      if (!/NO ACTION|RESTRICT/.test(key.onUpdate)) {
+        this.notes.push(`${subject} has ON UPDATE ${key.onUpdate}.`)
+      }
     }
   }
 
   /** The field of which a column is the folded copy, as `uniqueIgnoringCase` makes it. */
   #foldedField({ table, columns }: Sketch, { name, type }: FoundColumn) {
     const source = table.columns.find(
-      (column) => `${column.name}_folded` === name && column.type === type && /char|text/i.test(type),
+      (column) =>
+        `${column.name}_folded` === name && column.type === type && /char|text/i.test(type),
     )
-    const indexed = table.indexes.some((index) => index.kind === 'unique' && index.columns.includes(name))
+    const indexed = table.indexes.some(
+      (index) => index.kind === 'unique' && index.columns.includes(name),
+    )
     return source && indexed ? columns.get(source.name) : undefined
   }
 
@@ -96,7 +111,9 @@ export class Models {
     const value = column.default && defaultCall(this.#dialect, kind, column.default)
     if (kind.note && !target) note(kind.note)
     if (column.default && !value) note(`has the default ${column.default}, which is left out`)
-    if (column.role === 'auto' && !isKey) note('is counted up by the database, which only a key can be')
+    if (column.role === 'auto' && !isKey) {
+      note('is counted up by the database, which only a key can be')
+    }
     const options = [
       isKey && !counts && '.primaryKey()',
       column.nullable && !isKey && '.nullable()',
@@ -105,26 +122,51 @@ export class Models {
     ]
       .filter(Boolean)
       .join('')
-    columns.set(column.name, { field: name, width: target ? this.#keyWidth(target.table) : kind.width })
+    columns.set(column.name, {
+      field: name,
+      width: target ? this.#keyWidth(target.table) : kind.width,
+    })
     fields.set(name, `${counts ? 'f.id()' : `f.${kind.kind}(${kind.options ?? ''})`}${options}`)
-    return key && target && (() => fields.set(name, this.#relation(sketch, name, column, key, target) + options))
+    return (
+      key &&
+      target &&
+      (() => fields.set(name, this.#relation(sketch, name, column, key, target) + options))
+    )
   }
 
-  #relation({ name: model, table }: Sketch, field: string, column: FoundColumn, key: FoundKey, target: Sketch): string {
+  #relation(
+    { name: model, table }: Sketch,
+    field: string,
+    column: FoundColumn,
+    key: FoundKey,
+    target: Sketch,
+  ): string {
     const single = isUnique(table, column.name)
     const several = table.keys.filter((other) => this.#target(other) === target).length > 1
     const base = fieldName(several ? `${field} ${model}` : model)
     const reverse = claimName(target.taken, single ? base : plural(base))
-    const rule = key.onDelete === 'SET NULL' && !column.nullable ? undefined : deleteRules[key.onDelete]
+    const rule =
+      key.onDelete === 'SET NULL' && !column.nullable ? undefined : deleteRules[key.onDelete]
     const options = `{ reverse: '${reverse}'${rule ? `, onDelete: '${rule}'` : ''} }`
     return `f.${single ? 'oneToOne' : 'foreignKey'}('${target.name}', ${options})`
   }
 
-  #addManyToMany(owner: Sketch, target: Sketch, name: string, options: (field: string) => string): void {
+  #addManyToMany(
+    owner: Sketch,
+    target: Sketch,
+    name: string,
+    options: (field: string) => string,
+  ): void {
     const field = claimName(owner.taken, name)
     const usual = plural(fieldName(owner.name))
-    const reverse = claimName(target.taken, owner === target || target.taken.has(usual) ? `${field}Of` : usual)
-    owner.fields.set(field, `f.manyToMany('${target.name}', { reverse: '${reverse}'${options(field)} })`)
+    const reverse = claimName(
+      target.taken,
+      owner === target || target.taken.has(usual) ? `${field}Of` : usual,
+    )
+    owner.fields.set(
+      field,
+      `f.manyToMany('${target.name}', { reverse: '${reverse}'${options(field)} })`,
+    )
   }
 
   /** A model that is nothing but a key and two foreign keys holds the links of a many-to-many relation. */
@@ -138,21 +180,29 @@ export class Models {
       !owner ||
       !target ||
       ends.some((end) => end.nullable || isUnique(table, end.name))
-    )
+    ) {
       return
+    }
     const sides = owner === target ? `, throughFields: [${fields.map(quoted).join(', ')}]` : ''
-    this.#addManyToMany(owner, target, plural(fields[1] ?? ''), () => `, through: '${name}'${sides}`)
+    this.#addManyToMany(
+      owner,
+      target,
+      plural(fields[1] ?? ''),
+      () => `, through: '${name}'${sides}`,
+    )
   }
 
   /** A table of just two foreign keys is a many-to-many relation. */
   #addLinks(table: FoundTable): boolean {
-    const names = table.primaryKey.length === 2 ? table.primaryKey : table.columns.map(({ name }) => name)
+    const names =
+      table.primaryKey.length === 2 ? table.primaryKey : table.columns.map(({ name }) => name)
     const [owner, target] = names.map((name) => this.#target(keyOn(table, name)))
     if (table.columns.length !== 2 || !owner || !target) return false
     const prefix = `${owner.table.name}_`
     const whole = table.name.includes(target.table.name.slice(0, -1)) ? target.name : table.name
     const word = table.name.startsWith(prefix) ? table.name.slice(prefix.length) : whole
-    const ends = owner === target ? [`from${owner.name}`, `to${owner.name}`] : [owner.name, target.name]
+    const ends =
+      owner === target ? [`from${owner.name}`, `to${owner.name}`] : [owner.name, target.name]
     const usual = ends.map((end) => `${snakeCase(end)}_id`)
     const columns = `${usual}` === `${names}` ? '' : `, columns: [${names.map(quoted).join(', ')}]`
     const options = (field: string) =>

@@ -18,11 +18,18 @@ const softened = (word: string) => (word === word.toUpperCase() ? word.toLowerCa
 
 export function fieldName(name: string): string {
   const joined = wordsOf(name).map(softened).map(capital).join('')
-  return /^\p{L}/u.test(joined) ? joined.charAt(0).toLowerCase() + joined.slice(1) : `field${joined}`
+  return /^\p{L}/u.test(joined)
+    ? joined.charAt(0).toLowerCase() + joined.slice(1)
+    : `field${joined}`
 }
 
 export function modelName(table: string): string {
-  const joined = wordsOf(table).map(softened).map(capital).join('').normalize('NFD').replace(/\W/g, '')
+  const joined = wordsOf(table)
+    .map(softened)
+    .map(capital)
+    .join('')
+    .normalize('NFD')
+    .replace(/\W/g, '')
   return /^[A-Z]/.test(joined) ? joined : `Table${joined}`
 }
 
@@ -37,7 +44,9 @@ export function plural(name: string): string {
 /** Takes the first of `name`, `name2` and so on that is free, also with each of the endings. */
 export function claimName(taken: Set<string>, name: string, endings = ['']): string {
   let free = name
-  for (let count = 2; endings.some((ending) => taken.has(free + ending)); count++) free = `${name}${count}`
+  for (let count = 2; endings.some((ending) => taken.has(free + ending)); count++) {
+    free = `${name}${count}`
+  }
   for (const ending of endings) taken.add(free + ending)
   return free
 }

@@ -34,7 +34,9 @@ function placeIndex(
   const [first, second] = parts.map(({ field }) => field)
   const source = fields.get(first ?? '') ?? ''
   if (first && !second && !folded) {
-    if (source.startsWith('f.oneToOne') || (source.startsWith('f.foreignKey') && !named)) return undefined
+    if (source.startsWith('f.oneToOne') || (source.startsWith('f.foreignKey') && !named)) {
+      return undefined
+    }
     if (!named) return void fields.set(first, `${source}.${unique ? 'unique' : 'index'}()`)
   }
   const list = `[${parts.map(({ field }) => quoted(field)).join(', ')}]`
@@ -49,7 +51,10 @@ function modelOptions(sketch: Sketch, notes: string[]): string[] {
     const items = placed.flatMap((item) => (item?.[0] === option ? item[1] : []))
     return items.length ? `${option}: [${items.join(', ')}]` : []
   })
-  const options = [...(snakeCase(name) === table.name ? [] : [`table: ${quoted(table.name)}`]), ...lists]
+  const options = [
+    ...(snakeCase(name) === table.name ? [] : [`table: ${quoted(table.name)}`]),
+    ...lists,
+  ]
   return options.length ? [`${name}: { ${options.join(', ')} },`] : []
 }
 
@@ -60,7 +65,10 @@ const block = (open: string, lines: readonly string[], close: string) => [
 ]
 
 /** A schema file for a database, and what it could not express. The file lists that too. */
-export function schemaSource(dialect: DialectName, found: Found): { source: string; notes: string[]; count: number } {
+export function schemaSource(
+  dialect: DialectName,
+  found: Found,
+): { source: string; notes: string[]; count: number } {
   const { sketches, notes } = new Models(
     dialect,
     found.tables.filter(({ name }) => !housekeeping.test(name)),

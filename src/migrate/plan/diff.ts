@@ -46,14 +46,17 @@ function heirOf(pairing: Pairing, table: Table, from: Column): Column | undefine
   const target = parent && named(parent.columns, oldKey?.references)
   if (!parent || !target || !newKey) return to
   const same =
-    pairing.table(parent)?.name === newKey.table && heirOf(pairing, parent, target)?.name === newKey.references
+    pairing.table(parent)?.name === newKey.table &&
+    heirOf(pairing, parent, target)?.name === newKey.references
   return same ? to : undefined
 }
 
 function changeOf(pairing: Pairing, from: Table, fills: readonly Fill[]): TableChange | undefined {
   const to = pairing.table(from)
   const heirs = from.columns.map((column) => heirOf(pairing, from, column))
-  if (!to || !heirs.some(Boolean) || (isLinkTable(to) && heirs.filter(Boolean).length < 2)) return undefined
+  if (!to || !heirs.some(Boolean) || (isLinkTable(to) && heirs.filter(Boolean).length < 2)) {
+    return undefined
+  }
   const columnChange = (column: Column): ColumnChange => {
     const old = from.columns[heirs.indexOf(column)]
     const source = named(to.columns, column.foldOf)
@@ -64,7 +67,12 @@ function changeOf(pairing: Pairing, from: Table, fills: readonly Fill[]): TableC
     const { fill } = columnChange(source)
     return { from: old, to: column, fill: fill === undefined ? fill : foldCase(`${fill}`) }
   }
-  return { from, to, columns: to.columns.map(columnChange), dropped: from.columns.filter((_, at) => !heirs[at]) }
+  return {
+    from,
+    to,
+    columns: to.columns.map(columnChange),
+    dropped: from.columns.filter((_, at) => !heirs[at]),
+  }
 }
 
 export function diff(before: Snapshot, after: Snapshot): Changes {
@@ -80,7 +88,8 @@ export function diff(before: Snapshot, after: Snapshot): Changes {
 }
 
 /** The new name of an old column, if its values are kept. */
-const newName = ({ columns }: TableChange, name: string) => columns.find(({ from }) => from?.name === name)?.to.name
+const newName = ({ columns }: TableChange, name: string) =>
+  columns.find(({ from }) => from?.name === name)?.to.name
 
 const sameColumns = (change: TableChange, from: readonly string[], to: readonly string[]) =>
   from.length === to.length && from.every((name, at) => newName(change, name) === to[at])
@@ -94,10 +103,16 @@ export function indexChanges(change: TableChange) {
   const dropped: Index[] = []
   const kept: { from: Index; to: Index }[] = []
   for (const from of change.from.indexes) {
-    const alike = [...added].filter((to) => to.unique === from.unique && sameColumns(change, from.columns, to.columns))
-    const to = named(alike, from.name) ?? alike.find(({ name }) => !named(change.from.indexes, name))
-    if (to && added.delete(to)) kept.push({ from, to })
-    else dropped.push(from)
+    const alike = [...added].filter(
+      (to) => to.unique === from.unique && sameColumns(change, from.columns, to.columns),
+    )
+    const to =
+      named(alike, from.name) ?? alike.find(({ name }) => !named(change.from.indexes, name))
+    if (to && added.delete(to)) {
+      kept.push({ from, to })
+    } else {
+      dropped.push(from)
+    }
   }
   return { added: [...added], dropped, kept }
 }

@@ -25,7 +25,11 @@ function parseValue(column: Column, text: string): unknown {
   return (isInteger(column) ? parseNumber : parsers[column.kind])?.(text) ?? text
 }
 
-export function parseFill(schema: { readonly models: object }, { kept }: Changes, text: string): Fill {
+export function parseFill(
+  schema: { readonly models: object },
+  { kept }: Changes,
+  text: string,
+): Fill {
   const [, typedTable, typedColumn = '', given = ''] = /^([^.=]+)\.([^=]+)=(.*)$/s.exec(text) ?? []
   const fault = (why: string) => `--fill ${text}: ${why}`
   if (!typedTable) throw new SkepError('OPTION_INVALID', fault('write table.column=value.'))
@@ -35,9 +39,15 @@ export function parseFill(schema: { readonly models: object }, { kept }: Changes
     fault(`"${typedTable}" is no table that has rows to fill.`),
   )
   const open = (kept.find(({ to }) => to.name === table)?.columns ?? [])
-    .filter(({ from, to }) => !to.foldOf && (from ? from.nullable && !to.nullable : !to.autoIncrement))
+    .filter(
+      ({ from, to }) => !to.foldOf && (from ? from.nullable && !to.nullable : !to.autoIncrement),
+    )
     .map(({ to }) => to.name)
-  const column = meant(typedColumn, open, fault(`"${typedColumn}" is neither new nor newly required.`))
+  const column = meant(
+    typedColumn,
+    open,
+    fault(`"${typedColumn}" is neither new nor newly required.`),
+  )
   const model = catalogOf(schema).tables.find((known) => known.table === table)
   const field = model?.columns.find((known) => known.column === column) as Column
   try {

@@ -12,7 +12,14 @@ export function familyOf(column: Column): Family {
 }
 
 /** Each works both ways. Floats and times are not spelled alike by all databases, so they never become text. */
-const bridges = ['exact float', 'exact bool', 'exact text', 'date text', 'json text', 'date datetime']
+const bridges = [
+  'exact float',
+  'exact bool',
+  'exact text',
+  'date text',
+  'json text',
+  'date datetime',
+]
 
 export function convertible(from: Column, to: Column): boolean {
   const [a, b] = [familyOf(from), familyOf(to)]

@@ -1,11 +1,16 @@
 // Which old table or column is which new one. Only names and stated renames decide, never a likeness.
 
 import { fitName } from '../../orm/schema/names.ts'
-import type { ColumnDescription as Column, TableDescription as Table } from '../../orm/schema/tables.ts'
+import type {
+  ColumnDescription as Column,
+  TableDescription as Table,
+} from '../../orm/schema/tables.ts'
 import type { Rename } from './snapshot.ts'
 
-export const named = <Item extends { name: string }>(items: readonly Item[], name: string | undefined) =>
-  items.find((item) => item.name === name)
+export const named = <Item extends { name: string }>(
+  items: readonly Item[],
+  name: string | undefined,
+) => items.find((item) => item.name === name)
 
 export const keyOn = (table: Table, column: string | undefined) =>
   table.foreignKeys.find((key) => key.column === column)

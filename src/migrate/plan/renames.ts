@@ -14,7 +14,9 @@ export type AskRename = (
 
 /** The SQL name that was meant by itself, or by the name of its model, field or relation. */
 export function meant(typed: string, names: readonly string[], fault: string): string {
-  const found = [typed, snakeCase(typed), `${snakeCase(typed)}_id`].find((name) => names.includes(name))
+  const found = [typed, snakeCase(typed), `${snakeCase(typed)}_id`].find((name) =>
+    names.includes(name),
+  )
   if (found !== undefined) return found
   throw new SkepError('OPTION_INVALID', `${fault}${didYouMean(typed, names)}`)
 }
@@ -43,14 +45,26 @@ function parseRename(pairing: Pairing, text: string): Rename {
   const [, table = '', column, to = ''] =
     /^([^.=]+)(?:\.([^=]+))?=(?:[^.]+\.)?(.+)$/.exec(text)?.map((part) => part?.trim()) ?? []
   const fault = (why: string) => `--rename ${text}: ${why}`
-  if (!to) throw new SkepError('OPTION_INVALID', fault('write old_table=new_table or table.old_column=new_column.'))
-  const pick = (typed: string, { gone, come }: Record<'gone' | 'come', readonly { name: string }[]>) => ({
+  if (!to) {
+    throw new SkepError(
+      'OPTION_INVALID',
+      fault('write old_table=new_table or table.old_column=new_column.'),
+    )
+  }
+  const pick = (
+    typed: string,
+    { gone, come }: Record<'gone' | 'come', readonly { name: string }[]>,
+  ) => ({
     from: meant(
       typed,
       namesOf(gone),
       fault(`"${typed}" has not gone from the schema. To reuse a name, take two migrations.`),
     ),
-    to: meant(to, namesOf(come), fault(`"${to}" is not new in the schema. To reuse a name, take two migrations.`)),
+    to: meant(
+      to,
+      namesOf(come),
+      fault(`"${to}" is not new in the schema. To reuse a name, take two migrations.`),
+    ),
   })
   if (column === undefined) {
     const names = pick(table, unpairedTables(pairing))
@@ -63,11 +77,17 @@ function parseRename(pairing: Pairing, text: string): Rename {
       [old.name, old],
     ]),
   )
-  const owner = byName.get(meant(table, [...byName.keys()], fault(`there was no table "${table}".`))) as Table
+  const owner = byName.get(
+    meant(table, [...byName.keys()], fault(`there was no table "${table}".`)),
+  ) as Table
   // A many-to-many field has no column: it is a table of links, named after its owner and itself.
   const linksOf = ({ name }: Table, field: string) => fitName(`${name}_${snakeCase(field)}`)
-  const links = unpairedTables(pairing).gone.find((old) => isLinkTable(old) && old.name === linksOf(owner, column))
-  if (links) return parseRename(pairing, `${links.name}=${linksOf(pairing.table(owner) ?? owner, to)}`)
+  const links = unpairedTables(pairing).gone.find(
+    (old) => isLinkTable(old) && old.name === linksOf(owner, column),
+  )
+  if (links) {
+    return parseRename(pairing, `${links.name}=${linksOf(pairing.table(owner) ?? owner, to)}`)
+  }
   const names = pick(column, unpairedColumns(pairing, owner))
   return { table: owner.name, column: names.from, to: names.to }
 }
@@ -82,7 +102,11 @@ export async function settleRenames(
   const renames: Rename[] = []
   const pairing = new Pairing(before, after, renames)
   const isColumn = (text: string) => /^[^=]*\./.test(text)
-  const question = async (label: string, candidates: readonly { name: string }[], subject: Omit<Rename, 'to'>) => {
+  const question = async (
+    label: string,
+    candidates: readonly { name: string }[],
+    subject: Omit<Rename, 'to'>,
+  ) => {
     const to = candidates.length ? await ask(label, namesOf(candidates)) : undefined
     if (to && named(candidates, to)) renames.push({ ...subject, to })
   }
@@ -90,7 +114,8 @@ export async function settleRenames(
   const askOfTables = async (tables: readonly Table[]) => {
     for (const table of tables) {
       if (pairing.table(table)) continue
-      const fits = (to: Table) => (isLinkTable(to) ? isLinkTable(table) && pairing.sameEnds(table, to) : true)
+      const fits = (to: Table) =>
+        isLinkTable(to) ? isLinkTable(table) && pairing.sameEnds(table, to) : true
       await question(table.name, unpairedTables(pairing).come.filter(fits), { table: table.name })
     }
   }
@@ -100,7 +125,10 @@ export async function settleRenames(
   await askOfTables(before.filter(isLinkTable))
   for (const table of before) {
     for (const { name } of unpairedColumns(pairing, table).gone) {
-      await question(`${table.name}.${name}`, unpairedColumns(pairing, table).come, { table: table.name, column: name })
+      await question(`${table.name}.${name}`, unpairedColumns(pairing, table).come, {
+        table: table.name,
+        column: name,
+      })
     }
   }
   return renames

@@ -28,7 +28,9 @@ function blankFills({ kept }: Changes): Fill[] {
       ...table.indexes.filter(({ unique }) => unique).map(({ columns }) => columns),
     ].flat()
     const isKey = (name: string) =>
-      unique.includes(name) || keyOn(table, name) || table.columns.some(({ foldOf }) => foldOf === name)
+      unique.includes(name) ||
+      keyOn(table, name) ||
+      table.columns.some(({ foldOf }) => foldOf === name)
     return change.columns
       .filter((column) => !column.from && lacksValue(change, column) && !isKey(column.to.name))
       .map(({ to }) => ({ table: table.name, column: to.name, value: blankOf(to) }))

@@ -32,7 +32,13 @@ export interface Snapshot {
   readonly tables: readonly TableDescription[]
 }
 
-export const noTables: Snapshot = { follows: null, foreignKeys: true, renames: [], fills: [], tables: [] }
+export const noTables: Snapshot = {
+  follows: null,
+  foreignKeys: true,
+  renames: [],
+  fills: [],
+  tables: [],
+}
 
 export const snapshotPath = (folder: string, name: string) => `${folder}/snapshots/${name}.json`
 
@@ -48,7 +54,10 @@ const isTable = (table: Record<string, unknown> | null) =>
 
 function parseSnapshot(text: string, path: string): Snapshot {
   const damaged = (why: string) =>
-    new SkepError('MIGRATION_INVALID', `${path} is damaged (${why}). Restore it from version control.`)
+    new SkepError(
+      'MIGRATION_INVALID',
+      `${path} is damaged (${why}). Restore it from version control.`,
+    )
   let data: Record<string, unknown>
   try {
     data = Object(JSON.parse(text))
@@ -58,8 +67,9 @@ function parseSnapshot(text: string, path: string): Snapshot {
   if (typeof data.format !== 'number') throw damaged('it names no format')
   checkFormat(data.format, path)
   const { tables, renames, fills } = data
-  if (!Array.isArray(tables) || !tables.every(isTable) || ![renames, fills].every(Array.isArray))
+  if (!Array.isArray(tables) || !tables.every(isTable) || ![renames, fills].every(Array.isArray)) {
     throw damaged('a part is missing')
+  }
   return data as unknown as Snapshot
 }
 

@@ -1,11 +1,24 @@
 // Changes in words, for the terminal and the top of each file.
 import type { ColumnDescription as Column } from '../../orm/schema/tables.ts'
-import { type Changes, indexChanges, keepsPrimaryKey, keptKey, lacksValue, type TableChange } from './diff.ts'
+import {
+  type Changes,
+  indexChanges,
+  keepsPrimaryKey,
+  keptKey,
+  lacksValue,
+  type TableChange,
+} from './diff.ts'
 import { convertible, kindText } from './kinds.ts'
 import { named } from './pairing.ts'
 
 const traits = (column: Column) =>
-  JSON.stringify([kindText(column), column.nullable, column.choices, column.autoIncrement, column.default])
+  JSON.stringify([
+    kindText(column),
+    column.nullable,
+    column.choices,
+    column.autoIncrement,
+    column.default,
+  ])
 
 function tableLines(change: TableChange): string[] {
   const { from, to, columns, dropped } = change
@@ -15,7 +28,8 @@ function tableLines(change: TableChange): string[] {
     const name = `${to.name}.${column.to.name}`
     if (!column.from) return `add ${name}`
     return [
-      column.from.name !== column.to.name && `rename ${to.name}.${column.from.name} to ${column.to.name}`,
+      column.from.name !== column.to.name &&
+        `rename ${to.name}.${column.from.name} to ${column.to.name}`,
       traits(column.from) !== traits(column.to) && `change ${name}`,
     ]
   })
@@ -26,7 +40,8 @@ function tableLines(change: TableChange): string[] {
     !keepsPrimaryKey(change) && `change the key of ${to.name}`,
     ...indexes.dropped.map(({ name }) => `drop index ${name}`),
     ...indexes.kept.map(
-      (index) => index.from.name !== index.to.name && `rename index ${index.from.name} to ${index.to.name}`,
+      (index) =>
+        index.from.name !== index.to.name && `rename index ${index.from.name} to ${index.to.name}`,
     ),
     ...indexes.added.map(({ name }) => `add index ${name}`),
     ...from.foreignKeys.map(({ name }, at) => !keptKeys[at] && `drop foreign key ${name}`),

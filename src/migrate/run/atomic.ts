@@ -8,15 +8,26 @@ import { type Engine, type Pause, reasonOf, stepFailure } from './engine.ts'
 import { type History, historyTable } from './history.ts'
 
 /** SQLite has one writer anyway. The number is "skep" in ASCII. */
-const locks: Record<string, string[]> = { postgres: ['SELECT pg_advisory_xact_lock(1936418160)::text'] }
+const locks: Record<string, string[]> = {
+  postgres: ['SELECT pg_advisory_xact_lock(1936418160)::text'],
+}
 
-export function send(session: Session, texts: readonly string[], kind: Statement['kind'] = 'write') {
+export function send(
+  session: Session,
+  texts: readonly string[],
+  kind: Statement['kind'] = 'write',
+) {
   const statements = texts.map((text) => ({ ...plainStatement(text), kind }))
   return session.run({ statements, finish: (results) => results })
 }
 
 /** `reader` has the app's own time limit, which is enough for the history. */
-export function atomicEngine(session: Session, reader: Session, history: History, pause: Pause): Engine {
+export function atomicEngine(
+  session: Session,
+  reader: Session,
+  history: History,
+  pause: Pause,
+): Engine {
   const lock = locks[session.dialect.name] ?? []
 
   /** Another process that writes to an SQLite file may outlast the driver's wait. Nothing has been done then. */
@@ -39,9 +50,19 @@ export function atomicEngine(session: Session, reader: Session, history: History
     write,
     async apply(step, { entries, wrangler }) {
       const { name, direction, checksum } = step
-      const unchanged = session.dialect.check(`(SELECT count(*) FROM ${historyTable}) = ${entries.size}`, 'skep_guard')
-      const record = [`SELECT ${unchanged}`, direction === 'up' ? history.add(name, checksum) : history.remove(name)]
-      if (wrangler) record.push(direction === 'up' ? history.addForWrangler(name) : history.removeForWrangler(name))
+      const unchanged = session.dialect.check(
+        `(SELECT count(*) FROM ${historyTable}) = ${entries.size}`,
+        'skep_guard',
+      )
+      const record = [
+        `SELECT ${unchanged}`,
+        direction === 'up' ? history.add(name, checksum) : history.remove(name),
+      ]
+      if (wrangler) {
+        record.push(
+          direction === 'up' ? history.addForWrangler(name) : history.removeForWrangler(name),
+        )
+      }
       const statements = step.fake ? [] : step.script.statements
       let current: FileStatement | undefined
       const oneByOne = async (inside: Session) => {

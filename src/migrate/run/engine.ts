@@ -48,16 +48,26 @@ export function reasonOf(error: unknown): string {
 const checkIn = ({ sql }: FileStatement) => new RegExp(`'${checkMark}([^']*)'`).exec(sql)?.[1]
 
 /** The error for a step that failed. A batch does not tell at which statement, but a check names itself. */
-export function stepFailure({ script }: Step, cause: unknown, outcome: string, at?: FileStatement): SkepError {
+export function stepFailure(
+  { script }: Step,
+  cause: unknown,
+  outcome: string,
+  at?: FileStatement,
+): SkepError {
   const reason = reasonOf(cause)
   const isNamed = (statement: FileStatement) => reason.includes(checkMark + checkIn(statement))
   const culprit = at ?? script.statements.find(isNamed)
   // PostgreSQL's check for JSON fails in the cast, before it can say its own words.
-  const refusal = culprit && (reason.includes(checkMark) || reason.includes('for type json')) && checkIn(culprit)
+  const refusal =
+    culprit && (reason.includes(checkMark) || reason.includes('for type json')) && checkIn(culprit)
   const place = culprit ? `${script.path}:${culprit.line}` : script.path
-  if (refusal) return new SkepError('MIGRATION_REFUSED', `${place}: ${refusal} ${outcome}`, { cause })
+  if (refusal) {
+    return new SkepError('MIGRATION_REFUSED', `${place}: ${refusal} ${outcome}`, { cause })
+  }
   const hint = reason.includes('already exists')
     ? ' If all of it was made another way, such as by syncdb, record it with skep migrate --fake.'
     : ''
-  return new SkepError('MIGRATION_FAILED', `${place} failed: ${reason} ${outcome}${hint}`, { cause })
+  return new SkepError('MIGRATION_FAILED', `${place} failed: ${reason} ${outcome}${hint}`, {
+    cause,
+  })
 }

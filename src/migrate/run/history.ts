@@ -68,7 +68,9 @@ export class History {
     const [found] = await read([this.#ddl.columnsIn(names.map(this.#ddl.text).join(', '))])
     const [hasOwn, hasTheirs] = names.map((name) => found?.rows.some((row) => row[0] === name))
     const results = await read([
-      ...(hasOwn ? [`SELECT name, format, checksum, applied_at, progress FROM ${historyTable}`] : []),
+      ...(hasOwn
+        ? [`SELECT name, format, checksum, applied_at, progress FROM ${historyTable}`]
+        : []),
       ...(hasTheirs ? [`SELECT name, applied_at FROM ${this.#wrangler}`] : []),
     ])
     const entries = new Map<string, Entry>()
@@ -86,7 +88,9 @@ export class History {
       'id INTEGER PRIMARY KEY AUTOINCREMENT, name TEXT UNIQUE, applied_at TIMESTAMP DEFAULT CURRENT_TIMESTAMP NOT NULL'
     const setup = [
       ...(hasOwn ? [] : createTable(this.#ddl, description)),
-      ...(wrangler && !hasTheirs ? [`CREATE TABLE IF NOT EXISTS ${this.#wrangler} (${columns})`] : []),
+      ...(wrangler && !hasTheirs
+        ? [`CREATE TABLE IF NOT EXISTS ${this.#wrangler} (${columns})`]
+        : []),
     ]
     return { entries, wrangler, setup }
   }

@@ -25,7 +25,8 @@ function usable(script: Script | undefined, path: string, driver: Driver): Scrip
     driver.foreignKeys === false &&
     script.statements.find(({ sql }) => /^(ALTER|CREATE) TABLE.*\bFOREIGN KEY \(/is.test(sql))
   if (!key) return script
-  const remedy = 'Delete the mysql folder, and run skep makemigrations --dialect mysql --no-foreign-keys.'
+  const remedy =
+    'Delete the mysql folder, and run skep makemigrations --dialect mysql --no-foreign-keys.'
   throw new SkepError(
     'MIGRATION_INVALID',
     `${path}:${key.line} adds a foreign key, and this driver has none. ${remedy}`,
@@ -38,18 +39,27 @@ function usable(script: Script | undefined, path: string, driver: Driver): Scrip
  * @example
  * await migrate(connect(schema, driver), host.files)
  */
-export async function migrate(db: Migratable, files: Files, options: MigrateOptions = {}): Promise<MigrationReport> {
+export async function migrate(
+  db: Migratable,
+  files: Files,
+  options: MigrateOptions = {},
+): Promise<MigrationReport> {
   const runner = new Runner(db, files, options)
   const last = options.to === undefined ? undefined : findMigration(runner.names, options.to)
   return runner.run((applied) => {
     const statuses = statusOf(runner, applied)
     checkHistory(runner, statuses)
-    const due = statuses.filter(({ name, state }) => state !== 'applied' && !(last && inOrder(name, last) > 0))
+    const due = statuses.filter(
+      ({ name, state }) => state !== 'applied' && !(last && inOrder(name, last) > 0),
+    )
     return due.map(({ name, state }) => {
       if (state === 'late' && !options.outOfOrder) {
         const remedy =
           'Give it the next free number, or pass --out-of-order (outOfOrder in code) if the order does not matter.'
-        throw new SkepError('MIGRATION_OUT_OF_ORDER', `${name} is not applied, but a later migration is. ${remedy}`)
+        throw new SkepError(
+          'MIGRATION_OUT_OF_ORDER',
+          `${name} is not applied, but a later migration is. ${remedy}`,
+        )
       }
       if (applied.entries.get(name)?.progress?.direction === 'down') {
         throw new SkepError(
@@ -57,7 +67,11 @@ export async function migrate(db: Migratable, files: Files, options: MigrateOpti
           `${name} is half rolled back. Finish that with skep migrate --rollback.`,
         )
       }
-      return runner.step(name, 'up', usable(runner.script(name, 'up'), runner.pathOf(name, 'up'), db.driver))
+      return runner.step(
+        name,
+        'up',
+        usable(runner.script(name, 'up'), runner.pathOf(name, 'up'), db.driver),
+      )
     })
   })
 }

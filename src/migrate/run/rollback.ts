@@ -13,7 +13,11 @@ export interface RollbackOptions extends RunOptions {
   readonly allowDataLoss?: boolean
 }
 
-function wayDown(runner: Runner, name: string, { fake, dryRun, allowDataLoss }: RollbackOptions): Script {
+function wayDown(
+  runner: Runner,
+  name: string,
+  { fake, dryRun, allowDataLoss }: RollbackOptions,
+): Script {
   const path = runner.pathOf(name, 'down')
   const script = runner.script(name, 'down') ?? { path, text: '', statements: [], losses: [] }
   if (fake) return script
@@ -23,11 +27,18 @@ function wayDown(runner: Runner, name: string, { fake, dryRun, allowDataLoss }: 
   }
   if (!script.losses.length || allowDataLoss || dryRun) return script
   const remedy = 'Pass --allow-data-loss (allowDataLoss in code) if that is meant.'
-  throw new SkepError('MIGRATION_DESTRUCTIVE', `Rolling back ${name} destroys ${script.losses.join(', ')}. ${remedy}`)
+  throw new SkepError(
+    'MIGRATION_DESTRUCTIVE',
+    `Rolling back ${name} destroys ${script.losses.join(', ')}. ${remedy}`,
+  )
 }
 
 /** Undoes the latest migration, or all after `to`, newest first. */
-export async function rollback(db: Migratable, files: Files, options: RollbackOptions = {}): Promise<MigrationReport> {
+export async function rollback(
+  db: Migratable,
+  files: Files,
+  options: RollbackOptions = {},
+): Promise<MigrationReport> {
   const runner = new Runner(db, files, options)
   const { to } = options
   const kept = to === undefined || /^0+$/.test(to) ? undefined : findMigration(runner.names, to)
@@ -38,8 +49,13 @@ export async function rollback(db: Migratable, files: Files, options: RollbackOp
     checkHistory(runner, statuses)
     const newestFirst = [...applied.entries.keys()].sort(inOrder).reverse()
     chosen ??=
-      to === undefined ? newestFirst.slice(0, 1) : newestFirst.filter((name) => !kept || inOrder(name, kept) > 0)
-    const due = newestFirst.slice(0, newestFirst.findLastIndex((name) => chosen?.includes(name)) + 1)
+      to === undefined
+        ? newestFirst.slice(0, 1)
+        : newestFirst.filter((name) => !kept || inOrder(name, kept) > 0)
+    const due = newestFirst.slice(
+      0,
+      newestFirst.findLastIndex((name) => chosen?.includes(name)) + 1,
+    )
     return due.map((name) => {
       if (!chosen?.includes(name)) {
         throw new SkepError(
@@ -49,7 +65,10 @@ export async function rollback(db: Migratable, files: Files, options: RollbackOp
       }
       if (applied.entries.get(name)?.progress?.direction === 'up' && !options.fake) {
         const remedy = 'Finish it with skep migrate, or undo its statements by hand and add --fake.'
-        throw new SkepError('MIGRATION_PARTIAL', `${name} is half applied, so its way down does not fit. ${remedy}`)
+        throw new SkepError(
+          'MIGRATION_PARTIAL',
+          `${name} is half applied, so its way down does not fit. ${remedy}`,
+        )
       }
       return runner.step(name, 'down', wayDown(runner, name, options))
     })

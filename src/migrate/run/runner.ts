@@ -73,12 +73,17 @@ export class Runner {
     this.#folder = folder.replace(/\/+$/, '')
     this.#options = options
     this.#history = new History(dialect.name, name === 'd1', wranglerTable)
-    this.#pause = pauser(wait * 1000, () => onProgress?.('Waiting for another process to finish with the database'))
+    this.#pause = pauser(wait * 1000, () =>
+      onProgress?.('Waiting for another process to finish with the database'),
+    )
     this.#atomic = atomicEngine(this.#session, sessionOf(db), this.#history, this.#pause)
     this.names = numberedFiles(files, `${this.#folder}/${dialect.name}`, '.sql')
     if (this.names.length) return
     const remedy = `Run skep makemigrations --dialect ${dialect.name}. On Workers, add the folder to the Data rule of wrangler.toml.`
-    throw new SkepError('MIGRATIONS_NOT_FOUND', `There are no migrations in ${this.#folder}/${dialect.name}. ${remedy}`)
+    throw new SkepError(
+      'MIGRATIONS_NOT_FOUND',
+      `There are no migrations in ${this.#folder}/${dialect.name}. ${remedy}`,
+    )
   }
 
   pathOf(name: string, direction: Direction): string {
@@ -91,12 +96,20 @@ export class Runner {
 
   /** Reads the files and the history, and changes nothing. */
   async load(): Promise<Applied> {
-    for (const name of this.names) this.checksums.set(name, await checksumOf(this.script(name, 'up')?.text ?? ''))
+    for (const name of this.names) {
+      this.checksums.set(name, await checksumOf(this.script(name, 'up')?.text ?? ''))
+    }
     return this.#history.read(this.#atomic.read)
   }
 
   step(name: string, direction: Direction, script: Script): Step {
-    return { name, direction, script, checksum: this.checksums.get(name) ?? '', fake: !!this.#options.fake }
+    return {
+      name,
+      direction,
+      script,
+      checksum: this.checksums.get(name) ?? '',
+      fake: !!this.#options.fake,
+    }
   }
 
   /** Runs the steps that `choose` picks. It is asked again whenever another runner has moved the history. */
@@ -113,7 +126,11 @@ export class Runner {
     )
   }
 
-  async #advance(engine: Engine, applied: Applied, choose: (applied: Applied) => Step[]): Promise<Step[]> {
+  async #advance(
+    engine: Engine,
+    applied: Applied,
+    choose: (applied: Applied) => Step[],
+  ): Promise<Step[]> {
     const steps = choose(applied)
     const setup = [...applied.setup, ...this.#history.reconcile(applied, this.checksums)]
     if (setup.length) await engine.write(setup)
@@ -123,12 +140,18 @@ export class Runner {
       try {
         await engine.apply(step, applied)
       } catch (error) {
-        const now = engine === this.#atomic ? await this.#history.read(engine.read).catch(() => applied) : applied
+        const now =
+          engine === this.#atomic
+            ? await this.#history.read(engine.read).catch(() => applied)
+            : applied
         if (sameNames(now, applied)) throw error
         return [...steps.slice(0, at), ...(await this.#advance(engine, now, choose))]
       }
-      if (step.direction === 'down') applied.entries.delete(step.name)
-      else applied.entries.set(step.name, { checksum: step.checksum, appliedAt: '' })
+      if (step.direction === 'down') {
+        applied.entries.delete(step.name)
+      } else {
+        applied.entries.set(step.name, { checksum: step.checksum, appliedAt: '' })
+      }
     }
     return steps
   }

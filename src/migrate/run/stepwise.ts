@@ -14,7 +14,8 @@ import type { Entry, History, Read } from './history.ts'
 /** The numbers by which Vitess says that it lost its own connection to MySQL. */
 const lostConnection = [2006, 2013]
 
-const commits = ({ sql }: FileStatement) => !/^(insert|update|delete|replace|select|with|set|do)\b/i.test(sql)
+const commits = ({ sql }: FileStatement) =>
+  !/^(insert|update|delete|replace|select|with|set|do)\b/i.test(sql)
 
 const checksumTo = ({ script }: Step, count: number) =>
   checksumOf(
@@ -41,7 +42,11 @@ async function digestOf(run: Read, { sql }: FileStatement): Promise<string> {
 }
 
 /** How many statements an earlier run applied. */
-async function resumePoint(run: Read, step: Step, { progress }: Partial<Entry> = {}): Promise<number> {
+async function resumePoint(
+  run: Read,
+  step: Step,
+  { progress }: Partial<Entry> = {},
+): Promise<number> {
   if (!progress) return 0
   const { done, checksum, before } = progress
   const { path, statements } = step.script
@@ -61,7 +66,12 @@ function outcomeOf({ script: { statements }, direction }: Step, done: number): s
   return `MySQL cannot undo DDL, so ${done} of its ${statements.length} statements stay applied: all before line ${line}. Mend the data, or the file from that line on, and run ${command} again to go on from there.`
 }
 
-async function apply(run: Read, history: History, step: Step, entry: Entry | undefined): Promise<void> {
+async function apply(
+  run: Read,
+  history: History,
+  step: Step,
+  entry: Entry | undefined,
+): Promise<void> {
   const { name, direction, checksum } = step
   const statements = step.fake ? [] : step.script.statements
   const note = async (done: number, before?: string) =>
@@ -112,9 +122,15 @@ export function withStepwiseEngine<Answer>(
 ): Promise<Answer> {
   return session.withClient(async (client) => {
     const { driver } = session
-    if (!driver.begin) throw new SkepError('TRANSACTION_UNSUPPORTED', 'A MySQL driver needs transactions to migrate.')
+    if (!driver.begin) {
+      throw new SkepError(
+        'TRANSACTION_UNSUPPORTED',
+        'A MySQL driver needs transactions to migrate.',
+      )
+    }
     const connection = await limited(session.options.timeout ?? 30, driver.begin(client))
-    const run: Read = (texts) => inTurn(texts.map(plainStatement), (statement) => connection.execute(statement))
+    const run: Read = (texts) =>
+      inTurn(texts.map(plainStatement), (statement) => connection.execute(statement))
     const single = async (text: string) => (await run([text]))[0]?.rows[0]?.[0]
     let lock: string | undefined
     try {

@@ -39,7 +39,9 @@ function stays({ ddl }: Spelling, change: TableChange, key: Key, { kept }: Chang
     if (!owner || !column?.from || !keepsPrimaryKey(owner)) return false
     const { from, to } = column
     const same =
-      ddl.columnType(from) === ddl.columnType(to) && from.nullable === to.nullable && from.default === to.default
+      ddl.columnType(from) === ddl.columnType(to) &&
+      from.nullable === to.nullable &&
+      from.default === to.default
     return same && from.name === to.name && from.autoIncrement === to.autoIncrement
   }
   const parent = kept.find(({ from }) => from.name === key.table)
@@ -63,7 +65,9 @@ function foreignKeys(spelling: Spelling, alter: Alterations, changes: Changes) {
     ),
   )
   const others = (tables: readonly Table[], spell: (table: Table, key: Key) => string | string[]) =>
-    tables.flatMap((table) => table.foreignKeys.flatMap((key) => (staying.has(key) ? [] : spell(table, key))))
+    tables.flatMap((table) =>
+      table.foreignKeys.flatMap((key) => (staying.has(key) ? [] : spell(table, key))),
+    )
   return {
     drop: others(had ? [...kept.map(({ from }) => from), ...dropped] : [], (table, key) =>
       alter.dropForeignKey(table.name, key.name),
@@ -72,7 +76,12 @@ function foreignKeys(spelling: Spelling, alter: Alterations, changes: Changes) {
   }
 }
 
-function removals({ ddl }: Spelling, alter: Alterations, change: TableChange, remade: readonly string[]): string[] {
+function removals(
+  { ddl }: Spelling,
+  alter: Alterations,
+  change: TableChange,
+  remade: readonly string[],
+): string[] {
   const table = change.from.name
   const counter = change.from.columns.filter(({ autoIncrement }) => autoIncrement)
   const unkey = [
@@ -80,9 +89,13 @@ function removals({ ddl }: Spelling, alter: Alterations, change: TableChange, re
     alter.dropPrimaryKey(table),
   ]
   return [
-    ...[...indexChanges(change).dropped.map(({ name }) => name), ...remade].map((name) => alter.dropIndex(table, name)),
+    ...[...indexChanges(change).dropped.map(({ name }) => name), ...remade].map((name) =>
+      alter.dropIndex(table, name),
+    ),
     ...(keepsPrimaryKey(change) ? [] : unkey),
-    ...change.dropped.map(({ name }) => `ALTER TABLE ${ddl.quote(table)} DROP COLUMN ${ddl.quote(name)}`),
+    ...change.dropped.map(
+      ({ name }) => `ALTER TABLE ${ddl.quote(table)} DROP COLUMN ${ddl.quote(name)}`,
+    ),
   ]
 }
 
@@ -99,13 +112,16 @@ function columnWork(
   const rekeyed = !keepsPrimaryKey(change)
   const old = from && { ...(rekeyed ? unkeyed(from) : from), name: to.name }
   const goal = old && rekeyed ? unkeyed(to) : to
-  const reach = (column: Column) => (old ? alter.changeColumn(table, old, column) : [addColumn(ddl, change.to, column)])
+  const reach = (column: Column) =>
+    old ? alter.changeColumn(table, old, column) : [addColumn(ddl, change.to, column)]
   const folds = !from && change.columns.some((field) => field.from && field.to.name === to.foldOf)
   if (!folds && (fill === undefined || (!from && fill === to.default))) return reach(goal)
   const loose = { ...unkeyed(to), nullable: true, default: old ? to.default : undefined }
   const filling = folds
     ? spelling.fold(quotedTable, name, ddl.quote(to.foldOf ?? ''))
-    : [`UPDATE ${quotedTable} SET ${name} = ${defaultLiteral(ddl, { ...to, default: fill })} WHERE ${name} IS NULL`]
+    : [
+        `UPDATE ${quotedTable} SET ${name} = ${defaultLiteral(ddl, { ...to, default: fill })} WHERE ${name} IS NULL`,
+      ]
   return [...reach(loose), ...filling, ...alter.changeColumn(table, loose, goal)]
 }
 
@@ -115,12 +131,17 @@ function newPrimaryKey({ ddl }: Spelling, alter: Alterations, change: TableChang
   // A new automatic key says PRIMARY KEY itself.
   if (keepsPrimaryKey(change) || (counter && !counter.from)) return []
   const counting = counter ? alter.changeColumn(name, unkeyed(counter.to), counter.to) : []
-  return [`ALTER TABLE ${ddl.quote(name)} ADD PRIMARY KEY (${primaryKey.map(ddl.quote).join(', ')})`, ...counting]
+  return [
+    `ALTER TABLE ${ddl.quote(name)} ADD PRIMARY KEY (${primaryKey.map(ddl.quote).join(', ')})`,
+    ...counting,
+  ]
 }
 
 /** Indexes whose names change. One whose new name is still in use is made again instead. */
 function renamedIndexes(change: TableChange, { before }: Changes) {
-  const taken = before.tables.flatMap((table) => [table, ...table.indexes]).map(({ name }) => name.toLowerCase())
+  const taken = before.tables
+    .flatMap((table) => [table, ...table.indexes])
+    .map(({ name }) => name.toLowerCase())
   const all = indexChanges(change).kept.filter(({ from, to }) => from.name !== to.name)
   const remade = all.filter(({ to }) => taken.includes(to.name.toLowerCase()))
   return { remade, renamed: all.filter((index) => !remade.includes(index)) }
@@ -141,7 +162,11 @@ export function alterTables(spelling: Spelling, alter: Alterations, changes: Cha
   const renamed = kept.flatMap((change) => [
     ...change.columns.flatMap(({ from, to }) =>
       from && from.name !== to.name
-        ? alter.renameColumn(change.from.name, keepsPrimaryKey(change) ? from : unkeyed(from), to.name)
+        ? alter.renameColumn(
+            change.from.name,
+            keepsPrimaryKey(change) ? from : unkeyed(from),
+            to.name,
+          )
         : [],
     ),
     ...alter.renameTable(change.from.name, change.to.name),
@@ -154,9 +179,10 @@ export function alterTables(spelling: Spelling, alter: Alterations, changes: Cha
     ...newPrimaryKey(spelling, alter, change),
   ])
   const indexed = kept.flatMap((change) =>
-    [...indexChanges(change).added, ...renamedIndexes(change, changes).remade.map(({ to }) => to)].map((index) =>
-      strictly(createIndex(ddl, change.to, index)),
-    ),
+    [
+      ...indexChanges(change).added,
+      ...renamedIndexes(change, changes).remade.map(({ to }) => to),
+    ].map((index) => strictly(createIndex(ddl, change.to, index))),
   )
   return [
     ...section('Drop foreign keys that go, or that are in the way', keys.drop),

@@ -31,7 +31,9 @@ function numberMisfits({ casts }: Spelling, from: Column, to: Column, value: str
   const isWide = oldLow === undefined || oldHigh === undefined || oldLow < low || oldHigh > high
   const isFine = to.kind !== 'float' && (!exact || (from.scale ?? 0) > scale)
   const outside =
-    scale || to.kind === 'float' ? `abs(${number}) >= ${high + 1n}` : `${number} NOT BETWEEN ${low} AND ${high}`
+    scale || to.kind === 'float'
+      ? `abs(${number}) >= ${high + 1n}`
+      : `${number} NOT BETWEEN ${low} AND ${high}`
   return [...(isWide ? [outside] : []), ...(isFine ? [casts.tooFine(number, scale)] : [])]
 }
 
@@ -56,7 +58,10 @@ function misfits(spelling: Spelling, from: Column, to: Column, value: string): s
   if (is === 'date') return [was === 'text' ? casts.notDate(value) : casts.notMidnight(value, from)]
   if (is === 'json') return [casts.notJson(value)]
   if (is === 'datetime') return []
-  return [...(was === 'text' ? [casts.notNumber(value)] : []), ...numberMisfits(spelling, from, to, value)]
+  return [
+    ...(was === 'text' ? [casts.notNumber(value)] : []),
+    ...numberMisfits(spelling, from, to, value),
+  ]
 }
 
 function columnChecks(spelling: Spelling, change: TableChange, column: ColumnChange): string[] {
@@ -67,10 +72,17 @@ function columnChecks(spelling: Spelling, change: TableChange, column: ColumnCha
   const remedy = 'Make the migration again with a default or --fill, or in a way down edit the SQL.'
   const lacking = lacksValue(change, column)
   if (to.foldOf) return []
-  if (!from)
+  if (!from) {
     return lacking
-      ? [refuseIf(spelling, rows, `${name} is required, and existing rows have no value for it. ${remedy}`)]
+      ? [
+          refuseIf(
+            spelling,
+            rows,
+            `${name} is required, and existing rows have no value for it. ${remedy}`,
+          ),
+        ]
       : []
+  }
   const value = quote(from.name)
   const unfit = `${name} has values that ${kindText(to)} cannot hold. Change those rows first.`
   return [
@@ -95,9 +107,13 @@ function duplicateChecks(spelling: Spelling, change: TableChange): string[] {
   const oldValue = (name: string | undefined, folded = false): string | undefined => {
     const { from, to } = change.columns.find((column) => column.to.name === name) ?? {}
     if (!from) return to?.foldOf && oldValue(to.foldOf, true)
-    return folded && familyOf(from) === 'text' ? spelling.casts.lower(quote(from.name)) : quote(from.name)
+    return folded && familyOf(from) === 'text'
+      ? spelling.casts.lower(quote(from.name))
+      : quote(from.name)
   }
-  const sets = indexChanges(change).added.flatMap(({ unique, columns }) => (unique ? [columns] : []))
+  const sets = indexChanges(change).added.flatMap(({ unique, columns }) =>
+    unique ? [columns] : [],
+  )
   return [...sets, ...(keepsPrimaryKey(change) ? [] : [change.to.primaryKey])].flatMap((names) => {
     const columns = names.flatMap((name) => oldValue(name) ?? [])
     if (columns.length < names.length) return []

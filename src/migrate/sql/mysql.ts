@@ -1,6 +1,9 @@
 // Keeps to what MySQL 8, Vitess and MariaDB share, so a column is renamed with CHANGE.
 import { foldsInto } from '../../orm/schema/case-folding.ts'
-import type { ColumnDescription as Column, TableDescription as Table } from '../../orm/schema/tables.ts'
+import type {
+  ColumnDescription as Column,
+  TableDescription as Table,
+} from '../../orm/schema/tables.ts'
 import { replaceEach } from '../../orm/sql/dialect.ts'
 import { mysqlDialect } from '../../orm/sql/mysql.ts'
 import { chunk } from '../../orm/sql/statement.ts'
@@ -8,7 +11,14 @@ import { columnDefinition } from '../ddl.ts'
 import { ddlDialects } from '../ddl-dialects.ts'
 import { familyOf } from '../plan/kinds.ts'
 import { type Alterations, alterTables } from './alter.ts'
-import { type Casts, datePattern, numberPattern, renameSteps, type Spelling, tooFine } from './spelling.ts'
+import {
+  type Casts,
+  datePattern,
+  numberPattern,
+  renameSteps,
+  type Spelling,
+  tooFine,
+} from './spelling.ts'
 
 const ddl = ddlDialects.mysql
 const { quote } = ddl
@@ -19,7 +29,8 @@ const casts: Casts = {
   digits: 38,
   length: (value) => `char_length(${value})`,
   lower: (value) => `IF(${isAscii(value)}, lower(${value}), ${value})`,
-  number: (value, from) => (familyOf(from) === 'text' ? `CAST(${value} AS DECIMAL(65, 24))` : value),
+  number: (value, from) =>
+    familyOf(from) === 'text' ? `CAST(${value} AS DECIMAL(65, 24))` : value,
   text: (value, from) => (familyOf(from) === 'text' ? value : `CAST(${value} AS CHAR)`),
   tooFine,
   notNumber: (value) => `${value} NOT REGEXP ${numberPattern}`,
@@ -40,14 +51,17 @@ function fold(table: string, copy: string, field: string): string[] {
   )
   return [
     `UPDATE ${table} SET ${copy} = ${casts.lower(field)}`,
-    ...rounds.map((folded) => `UPDATE ${table} SET ${copy} = ${folded} WHERE NOT (${isAscii(copy)})`),
+    ...rounds.map(
+      (folded) => `UPDATE ${table} SET ${copy} = ${folded} WHERE NOT (${isAscii(copy)})`,
+    ),
   ]
 }
 
 const anyTable: Table = { name: '', columns: [], primaryKey: [], indexes: [], foreignKeys: [] }
 
 /** The table has its primary key by then, and saying so again would be a second. */
-const definition = (column: Column) => columnDefinition(ddl, anyTable, column).replace(/ PRIMARY KEY$/, '')
+const definition = (column: Column) =>
+  columnDefinition(ddl, anyTable, column).replace(/ PRIMARY KEY$/, '')
 
 const alter = (table: string, clause: string) => `ALTER TABLE ${quote(table)} ${clause}`
 
@@ -57,7 +71,8 @@ const alterations: Alterations = {
   dropIndex: (table, name) => alter(table, `DROP INDEX ${quote(name)}`),
   renameIndex: (table, from, to) => alter(table, `RENAME INDEX ${quote(from)} TO ${quote(to)}`),
   dropPrimaryKey: (table) => alter(table, 'DROP PRIMARY KEY'),
-  renameTable: (from, to) => renameSteps(from, to).map(([old, name]) => `RENAME TABLE ${quote(old)} TO ${quote(name)}`),
+  renameTable: (from, to) =>
+    renameSteps(from, to).map(([old, name]) => `RENAME TABLE ${quote(old)} TO ${quote(name)}`),
   renameColumn: (table, from, name) =>
     alter(table, `CHANGE COLUMN ${quote(from.name)} ${definition({ ...from, name })}`),
   changeColumn: (table, from, to) =>

@@ -5,12 +5,20 @@ import { defaultLiteral } from '../ddl.ts'
 import { ddlDialects } from '../ddl-dialects.ts'
 import { familyOf } from '../plan/kinds.ts'
 import { type Alterations, alterTables } from './alter.ts'
-import { type Casts, datePattern, foldingBy, numberPattern, type Spelling, tooFine } from './spelling.ts'
+import {
+  type Casts,
+  datePattern,
+  foldingBy,
+  numberPattern,
+  type Spelling,
+  tooFine,
+} from './spelling.ts'
 
 const ddl = ddlDialects.postgres
 const { quote, text } = ddl
 
-const wallClock = (time: string, { local }: Column) => (local ? time : `(${time} AT TIME ZONE 'UTC')`)
+const wallClock = (time: string, { local }: Column) =>
+  local ? time : `(${time} AT TIME ZONE 'UTC')`
 
 const casts: Casts = {
   digits: 38,
@@ -80,9 +88,12 @@ const alterations: Alterations = {
   dropPrimaryKey: (table) => `ALTER TABLE ${quote(table)} DROP CONSTRAINT ${keyName(table)}`,
   renameTable: (from, to) => [
     ...(from === to ? [] : [`ALTER TABLE ${quote(from)} RENAME TO ${quote(to)}`]),
-    ...(keyName(from) === keyName(to) ? [] : [`ALTER INDEX IF EXISTS ${keyName(from)} RENAME TO ${keyName(to)}`]),
+    ...(keyName(from) === keyName(to)
+      ? []
+      : [`ALTER INDEX IF EXISTS ${keyName(from)} RENAME TO ${keyName(to)}`]),
   ],
-  renameColumn: (table, from, to) => `ALTER TABLE ${quote(table)} RENAME COLUMN ${quote(from.name)} TO ${quote(to)}`,
+  renameColumn: (table, from, to) =>
+    `ALTER TABLE ${quote(table)} RENAME COLUMN ${quote(from.name)} TO ${quote(to)}`,
   changeColumn,
 }
 

@@ -37,7 +37,8 @@ export interface Spelling {
   render(changes: Changes): Line[]
 }
 
-export const tooFine: Casts['tooFine'] = (number, scale) => `round(${number}, ${scale}) <> ${number}`
+export const tooFine: Casts['tooFine'] = (number, scale) =>
+  `round(${number}, ${scale}) <> ${number}`
 
 export const numberPattern = "'^-?[0-9]*[.]?[0-9]+$'"
 export const datePattern = "'^[0-9]{4}-[0-9]{2}-[0-9]{2}$'"
@@ -57,7 +58,8 @@ export function foldingBy({ foldAll }: Dialect): Spelling['fold'] {
 }
 
 /** A migration must fail on a table that is already there, and not take it for its own. */
-export const strictly = (create: string) => create.replace(/^(CREATE (?:TABLE|(?:UNIQUE )?INDEX)) IF NOT EXISTS/, '$1')
+export const strictly = (create: string) =>
+  create.replace(/^(CREATE (?:TABLE|(?:UNIQUE )?INDEX)) IF NOT EXISTS/, '$1')
 
 /** The names that a table takes on its way. One that changes only in case may be seen as taken, so it goes by another. */
 export function renameSteps(from: string, to: string): [string, string][] {

@@ -10,16 +10,24 @@ import { type Line, type Spelling, section, strictly } from './spelling.ts'
 import { converted, ddl } from './sqlite-spelling.ts'
 
 const { quote } = ddl
-const literals = (items: readonly { name: string }[]) => items.map(({ name }) => ddl.text(name)).join(', ')
+const literals = (items: readonly { name: string }[]) =>
+  items.map(({ name }) => ddl.text(name)).join(', ')
 const aside = ({ to }: TableChange) => quote(`skep_old_${to.name}`)
 
 /** The given tables, and all that a delete from them or from a dropped table would reach. */
-export function withDependents(start: readonly TableChange[], { kept, dropped }: Changes): TableChange[] {
+export function withDependents(
+  start: readonly TableChange[],
+  { kept, dropped }: Changes,
+): TableChange[] {
   const found = new Set(start)
   const emptied = new Set([...dropped, ...start.map(({ from }) => from)].map(({ name }) => name))
   for (const parent of emptied) {
     for (const change of kept) {
-      if (!change.from.foreignKeys.some((key) => key.table === parent && key.onDelete !== 'restrict')) continue
+      if (
+        !change.from.foreignKeys.some((key) => key.table === parent && key.onDelete !== 'restrict')
+      ) {
+        continue
+      }
       found.add(change)
       emptied.add(change.from.name)
     }
@@ -29,9 +37,13 @@ export function withDependents(start: readonly TableChange[], { kept, dropped }:
 
 /** No pragma lists a table's checks and collations, so they are looked for in its SQL, unless skep's own has the words. */
 function clauseChecks(spelling: Spelling, tables: readonly Table[]): string[] {
-  const plain = tables.filter((table) => !/check ?\(|collate /i.test(createTable(ddl, table).join()))
+  const plain = tables.filter(
+    (table) => !/check ?\(|collate /i.test(createTable(ddl, table).join()),
+  )
   if (!plain.length) return []
-  const clauses = ['CHECK(', 'CHECK (', ' COLLATE '].map((clause) => `sql LIKE '%${clause}%'`).join(' OR ')
+  const clauses = ['CHECK(', 'CHECK (', ' COLLATE ']
+    .map((clause) => `sql LIKE '%${clause}%'`)
+    .join(' OR ')
   const select = `SELECT 1 FROM sqlite_master WHERE name COLLATE NOCASE IN (${literals(plain)}) AND (${clauses})`
   const names = plain.map(({ name }) => name).join(', ')
   const message = `Rebuilding ${names} would lose a CHECK or COLLATE clause. Copy it into the CREATE TABLE below if you want to keep it, and delete this line.`
@@ -62,7 +74,11 @@ export function strangerChecks(
 }
 
 /** Rows that cascade in a circle are unhooked first, since D1 follows a chain of deletes only so deep. */
-function unhook(table: Table, before: readonly Table[], name: (table: string, column?: string) => string): string[] {
+function unhook(
+  table: Table,
+  before: readonly Table[],
+  name: (table: string, column?: string) => string,
+): string[] {
   return table.foreignKeys.flatMap(({ column, table: parent, references, onDelete }) => {
     if (onDelete !== 'cascade' || !named(before, parent)) return []
     const update = `UPDATE ${name(table.name)} SET ${name(table.name, column)} =`
@@ -79,7 +95,10 @@ function dropAll(rebuilt: readonly TableChange[], dropped: readonly Table[]): st
     return quote(change?.columns.find(({ from }) => from?.name === column)?.to.name ?? column)
   }
   const tables = childrenFirst([...rebuilt.map(({ from }) => from), ...dropped])
-  return [...tables.flatMap((table, at) => unhook(table, tables.slice(0, at + 1), name)), ...dropInOrder(tables, name)]
+  return [
+    ...tables.flatMap((table, at) => unhook(table, tables.slice(0, at + 1), name)),
+    ...dropInOrder(tables, name),
+  ]
 }
 
 function newValue({ from, to, fill }: ColumnChange): string {
@@ -91,7 +110,9 @@ function newValue({ from, to, fill }: ColumnChange): string {
 
 /** The columns that hold a new folded copy of text which was there before. */
 const newCopies = ({ columns }: TableChange) =>
-  columns.filter(({ from, to }) => !from && columns.some((field) => field.from && field.to.name === to.foldOf))
+  columns.filter(
+    ({ from, to }) => !from && columns.some((field) => field.from && field.to.name === to.foldOf),
+  )
 
 function restore(spelling: Spelling, change: TableChange): string[] {
   const copies = newCopies(change)
@@ -105,7 +126,9 @@ function restore(spelling: Spelling, change: TableChange): string[] {
     ]
   })
   const names = change.columns.map(({ to }) => quote(to.name)).join(', ')
-  const values = change.columns.map((column) => (copies.includes(column) ? quote(column.to.name) : newValue(column)))
+  const values = change.columns.map((column) =>
+    copies.includes(column) ? quote(column.to.name) : newValue(column),
+  )
   return [
     ...folding,
     `INSERT INTO ${quote(change.to.name)} (${names})\n  SELECT ${values.join(', ')} FROM ${aside(change)}`,
@@ -119,7 +142,9 @@ export function replaceTables(
   { dropped, created }: Changes,
 ): Line[] {
   const isCounted = (table: Table) => table.columns.some(({ autoIncrement }) => autoIncrement)
-  const counted = literals(rebuilt.filter(({ from, to }) => isCounted(from) && isCounted(to)).map(({ to }) => to))
+  const counted = literals(
+    rebuilt.filter(({ from, to }) => isCounted(from) && isCounted(to)).map(({ to }) => to),
+  )
   const ifCounted = (...statements: string[]) => (counted ? statements : [])
   const copy = (change: TableChange) => {
     const kept = change.columns.flatMap(({ from, to }) => (from ? quote(to.name) : []))
@@ -129,14 +154,17 @@ export function replaceTables(
   const tables = childrenFirst([...created, ...rebuilt.map(({ to }) => to)]).reverse()
   const parentsFirst = tables.flatMap((table) => rebuilt.find(({ to }) => to === table) ?? [])
   return [
-    ...section('Set aside the rows of the tables that change, and of those that dropping them would reach', [
-      ...rebuilt.map(copy),
-      // Its own counter brings sqlite_sequence into being, which a database that was made by hand may lack.
-      ...ifCounted(
-        'CREATE TABLE skep_counters (id INTEGER PRIMARY KEY AUTOINCREMENT, name TEXT, seq INTEGER)',
-        `INSERT INTO skep_counters (name, seq) SELECT name, seq FROM sqlite_sequence WHERE name IN (${counted})`,
-      ),
-    ]),
+    ...section(
+      'Set aside the rows of the tables that change, and of those that dropping them would reach',
+      [
+        ...rebuilt.map(copy),
+        // Its own counter brings sqlite_sequence into being, which a database that was made by hand may lack.
+        ...ifCounted(
+          'CREATE TABLE skep_counters (id INTEGER PRIMARY KEY AUTOINCREMENT, name TEXT, seq INTEGER)',
+          `INSERT INTO skep_counters (name, seq) SELECT name, seq FROM sqlite_sequence WHERE name IN (${counted})`,
+        ),
+      ],
+    ),
     ...section(
       'Drop tables. Foreign keys are checked at the end',
       drops.length ? ['PRAGMA defer_foreign_keys = on', ...drops] : [],

@@ -13,7 +13,9 @@ export const casts: Casts = {
   lower: (value) => `lower(${value})`,
   number: (value, from) => (familyOf(from) === 'text' ? `CAST(${value} AS NUMERIC)` : value),
   text(value, from) {
-    if (from.kind === 'decimal') return `CASE WHEN ${value} IS NOT NULL THEN printf('%.${from.scale}f', ${value}) END`
+    if (from.kind === 'decimal') {
+      return `CASE WHEN ${value} IS NOT NULL THEN printf('%.${from.scale}f', ${value}) END`
+    }
     return familyOf(from) === 'exact' ? `CAST(${value} AS TEXT)` : value
   },
   // Rounding gives a double, and one past 2^53 has lost digits already.

@@ -20,7 +20,8 @@ function changesInPlace(change: TableChange, { from, to, fill }: ColumnChange): 
   const key = keyOn(change.to, to.name)
   if (!from) return !to.foldOf && fill === to.default && (fill === undefined ? to.nullable : !key)
   const bare = { ...change.to, foreignKeys: [] }
-  const alike = columnDefinition(ddl, bare, { ...from, name: to.name }) === columnDefinition(ddl, bare, to)
+  const alike =
+    columnDefinition(ddl, bare, { ...from, name: to.name }) === columnDefinition(ddl, bare, to)
   return alike && converted('', from, to) === '' && !key === !keyOn(change.from, from.name)
 }
 
@@ -32,7 +33,9 @@ const needsRebuild = (change: TableChange) =>
 function renames({ from, to, columns }: TableChange): string[] {
   const renamed = columns.filter((column) => column.from && column.from.name !== column.to.name)
   return [
-    ...renameSteps(from.name, to.name).map(([old, name]) => `ALTER TABLE ${quote(old)} RENAME TO ${quote(name)}`),
+    ...renameSteps(from.name, to.name).map(
+      ([old, name]) => `ALTER TABLE ${quote(old)} RENAME TO ${quote(name)}`,
+    ),
     ...renamed.map(
       (column) =>
         `ALTER TABLE ${quote(to.name)} RENAME COLUMN ${quote(column.from?.name ?? '')} TO ${quote(column.to.name)}`,
@@ -44,7 +47,10 @@ function renames({ from, to, columns }: TableChange): string[] {
 function remadeIndexes(change: TableChange) {
   const { added, dropped, kept } = indexChanges(change)
   const renamed = kept.filter(({ from, to }) => from.name !== to.name)
-  return { old: [...dropped, ...renamed.map(({ from }) => from)], fresh: [...added, ...renamed.map(({ to }) => to)] }
+  return {
+    old: [...dropped, ...renamed.map(({ from }) => from)],
+    fresh: [...added, ...renamed.map(({ to }) => to)],
+  }
 }
 
 function render(changes: Changes): Line[] {
@@ -52,14 +58,19 @@ function render(changes: Changes): Line[] {
   const altered = changes.kept.filter((change) => !rebuilt.includes(change))
   const drops = altered.flatMap((change) => [
     ...remadeIndexes(change).old.map(({ name }) => `DROP INDEX ${quote(name)}`),
-    ...change.dropped.map(({ name }) => `ALTER TABLE ${quote(change.from.name)} DROP COLUMN ${quote(name)}`),
+    ...change.dropped.map(
+      ({ name }) => `ALTER TABLE ${quote(change.from.name)} DROP COLUMN ${quote(name)}`,
+    ),
   ])
   const additions = altered.flatMap((change) => [
     ...change.columns.flatMap(({ from, to }) => (from ? [] : addColumn(ddl, change.to, to))),
     ...remadeIndexes(change).fresh.map((index) => strictly(createIndex(ddl, change.to, index))),
   ])
   return [
-    ...section('Stop if anything outside the schema would be lost', strangerChecks(sqlite, rebuilt, changes.dropped)),
+    ...section(
+      'Stop if anything outside the schema would be lost',
+      strangerChecks(sqlite, rebuilt, changes.dropped),
+    ),
     ...section('Drop indexes and columns', drops),
     ...section('Rename', changes.kept.flatMap(renames)),
     ...replaceTables(sqlite, rebuilt, changes),
@@ -67,4 +78,10 @@ function render(changes: Changes): Line[] {
   ]
 }
 
-export const sqlite: Spelling = { ddl, casts, check: sqliteDialect.check, fold: foldingBy(sqliteDialect), render }
+export const sqlite: Spelling = {
+  ddl,
+  casts,
+  check: sqliteDialect.check,
+  fold: foldingBy(sqliteDialect),
+  render,
+}

@@ -27,12 +27,16 @@ export function apiDocs(app: Routed, options: OpenApiOptions = {}): Hono {
   const document = () => (known ??= openapi(app, options))
   const policy = { 'content-security-policy': policyFor(options) }
   const docs = new Hono()
-  docs.get('/', (c) => c.html(renderPage(document(), new URL(c.req.url).pathname.replace(/\/$/, '')), 200, policy))
+  docs.get('/', (c) =>
+    c.html(renderPage(document(), new URL(c.req.url).pathname.replace(/\/$/, '')), 200, policy),
+  )
   docs.get(
     '/openapi.json',
     docsOptions.put((c: Context) => c.json(document()), options),
   )
-  docs.get('/page.js', (c) => c.body(script, 200, { 'content-type': 'text/javascript; charset=utf-8' }))
+  docs.get('/page.js', (c) =>
+    c.body(script, 200, { 'content-type': 'text/javascript; charset=utf-8' }),
+  )
   docs.get('/page.css', (c) => c.body(style, 200, { 'content-type': 'text/css; charset=utf-8' }))
   return docs
 }

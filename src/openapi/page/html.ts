@@ -12,18 +12,28 @@ interface Entry {
   readonly operation: Operation
 }
 
-function control(name: string, where: string, required: boolean, given: JsonSchema, schemas: Schemas) {
+function control(
+  name: string,
+  where: string,
+  required: boolean,
+  given: JsonSchema,
+  schemas: Schemas,
+) {
   const schema = resolveIn(schemas, given)
   const [type] = [schema.type].flat()
   const file = (schema.items ?? schema).format === 'binary'
-  const choices = type === 'boolean' ? [true, false] : schema.enum?.filter((choice) => choice !== null)
+  const choices =
+    type === 'boolean' ? [true, false] : schema.enum?.filter((choice) => choice !== null)
   const kind = file ? 'file' : schema.format === 'password' && 'password'
   const attributes = html`name="${name}" data-in="${where}" ${where === 'path' && 'required'}`
   const structured = type === 'object' || resolveIn(schemas, schema.items ?? {}).type === 'object'
-  const summary = structured ? `JSON text such as ${JSON.stringify(exampleOf(schema, schemas))}` : typeText(schema)
+  const summary = structured
+    ? `JSON text such as ${JSON.stringify(exampleOf(schema, schemas))}`
+    : typeText(schema)
   let input = html`<input ${attributes} type="${kind || 'text'}" ${file && type === 'array' && 'multiple'}>`
-  if (choices)
+  if (choices) {
     input = html`<select ${attributes}><option></option>${choices.map((choice) => html`<option>${String(choice)}</option>`)}</select>`
+  }
   // A page cannot set the Cookie header.
   if (where === 'cookie') input = html`<input disabled placeholder="Sent by the browser">`
   return html`<label><span><b>${name}</b>${required && html` <em>required</em>`}
@@ -39,11 +49,14 @@ function bodyControls({ requestBody }: Operation, schemas: Schemas) {
   if (type.includes('form')) {
     const parts = (schema.allOf ?? [schema]).map((part) => resolveIn(schemas, part))
     const fields = parts.flatMap(({ properties = {}, required = [] }) =>
-      Object.entries(properties).map(([name, inner]) => control(name, 'form', required.includes(name), inner, schemas)),
+      Object.entries(properties).map(([name, inner]) =>
+        control(name, 'form', required.includes(name), inner, schemas),
+      ),
     )
     return html`${heading}${fields}`
   }
-  const example = type === 'application/json' ? JSON.stringify(exampleOf(schema, schemas), null, 2) : ''
+  const example =
+    type === 'application/json' ? JSON.stringify(exampleOf(schema, schemas), null, 2) : ''
   return html`${heading}<div class="pair"><pre tabindex="0">${typeText(resolveIn(schemas, schema))}</pre>
     <textarea data-in="body" name="${type}" aria-label="Body" spellcheck="false" rows="6">${example}</textarea></div>`
 }
@@ -80,8 +93,9 @@ function credentialControl([title, { type, name, in: where, scheme = 'bearer', d
   string,
   SecurityScheme,
 ]) {
-  if (where === 'cookie' || type === 'mutualTLS')
+  if (where === 'cookie' || type === 'mutualTLS') {
     return html`<p><b>${title}</b> is sent by the browser. ${description}</p>`
+  }
   const prefix = type === 'apiKey' ? '' : `${scheme.charAt(0).toUpperCase()}${scheme.slice(1)} `
   return html`<label><span><b>${title}</b><small>${name ?? 'Authorization'}: ${prefix}… ${description}</small></span>
     <input type="password" autocomplete="off" name="${name ?? 'Authorization'}" data-in="${where ?? 'header'}" data-prefix="${prefix}"></label>`

@@ -3,25 +3,43 @@ import type { JsonSchema } from '../../base/standard-schema.ts'
 import { resolveIn } from '../components.ts'
 
 const notedKeywords = ['format', 'contentEncoding', 'contentMediaType', 'pattern']
-const boundKeywords = ['minimum', 'maximum', 'minLength', 'maxLength', 'minItems', 'maxItems', 'default']
+const boundKeywords = [
+  'minimum',
+  'maximum',
+  'minLength',
+  'maxLength',
+  'minItems',
+  'maxItems',
+  'default',
+]
 
 /** A schema's description and rules, in a line. */
 export function notesOn(schema: JsonSchema): string {
   // A known format says more than the pattern that enforces it.
   const noted = notedKeywords.map((keyword) => schema[keyword]).find(Boolean)
   const bounds = boundKeywords
-    .filter((keyword) => keyword in schema && Math.abs(Number(schema[keyword])) !== Number.MAX_SAFE_INTEGER)
+    .filter(
+      (keyword) =>
+        keyword in schema && Math.abs(Number(schema[keyword])) !== Number.MAX_SAFE_INTEGER,
+    )
     .map((keyword) => `${keyword} ${JSON.stringify(schema[keyword])}`)
-  return [schema.description, [noted, ...bounds].filter(Boolean).join(', ')].filter(Boolean).join(' ')
+  return [schema.description, [noted, ...bounds].filter(Boolean).join(', ')]
+    .filter(Boolean)
+    .join(' ')
 }
 
-function objectText({ properties = {}, required = [], additionalProperties }: JsonSchema, indent: string): string {
+function objectText(
+  { properties = {}, required = [], additionalProperties }: JsonSchema,
+  indent: string,
+): string {
   const inner = `${indent}  `
   const lines = Object.entries(properties).map(([name, schema]) => {
     const notes = notesOn(schema)
     return `${inner}${name}${required.includes(name) ? '' : '?'}: ${typeText(schema, inner)}${notes && `  // ${notes}`}\n`
   })
-  if (typeof additionalProperties === 'object') lines.push(`${inner}[key]: ${typeText(additionalProperties, inner)}\n`)
+  if (typeof additionalProperties === 'object') {
+    lines.push(`${inner}[key]: ${typeText(additionalProperties, inner)}\n`)
+  }
   return lines.length > 0 ? `{\n${lines.join('')}${indent}}` : 'object'
 }
 
@@ -52,7 +70,11 @@ const samples: Record<string, string> = {
   decimal: '1',
 }
 
-export function exampleOf(given: JsonSchema, schemas: Readonly<Record<string, JsonSchema>>, depth = 0): unknown {
+export function exampleOf(
+  given: JsonSchema,
+  schemas: Readonly<Record<string, JsonSchema>>,
+  depth = 0,
+): unknown {
   const schema = resolveIn(schemas, given)
   const inner = (next: JsonSchema) => exampleOf(next, schemas, depth + 1)
   const stated = schema.default ?? schema.const ?? schema.enum?.[0]
@@ -60,9 +82,14 @@ export function exampleOf(given: JsonSchema, schemas: Readonly<Record<string, Js
   const [option] = schema.anyOf ?? schema.oneOf ?? schema.allOf ?? []
   const [type] = [schema.type].flat()
   if (!type) return option ? inner(option) : null
-  if (type === 'object')
-    return Object.fromEntries(Object.entries(schema.properties ?? {}).map(([key, next]) => [key, inner(next)]))
-  if (type === 'array') return depth > 3 ? [] : (schema.prefixItems ?? [schema.items ?? {}]).map(inner)
+  if (type === 'object') {
+    return Object.fromEntries(
+      Object.entries(schema.properties ?? {}).map(([key, next]) => [key, inner(next)]),
+    )
+  }
+  if (type === 'array') {
+    return depth > 3 ? [] : (schema.prefixItems ?? [schema.items ?? {}]).map(inner)
+  }
   if (type === 'string') return samples[schema.format ?? ''] ?? 'text'
   return type === 'boolean' ? false : Math.max(Number(schema.minimum ?? 1), 1)
 }

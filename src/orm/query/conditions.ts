@@ -19,7 +19,9 @@ function aggregateType(name: string, { function: called }: Aggregate, of: Subjec
   if (called === 'count' || called === 'countDistinct') return typed('int')
   const ordered = !['bool', 'json', 'bytes'].includes(of.kind)
   if (called === 'min' || called === 'max' ? !ordered : !isNumeric(of)) {
-    refuse(`${called} cannot be taken of ${of.model.name}.${of.name}, which is of the kind ${of.kind}.`)
+    refuse(
+      `${called} cannot be taken of ${of.model.name}.${of.name}, which is of the kind ${of.kind}.`,
+    )
   }
   if (called === 'avg') return typed('float')
   return called === 'sum' && isInteger(of) && !isBigInteger(of) ? typed('int') : of
@@ -31,11 +33,15 @@ export function resolveAggregate(
   name: string,
   given: unknown,
 ): AggregateNode {
-  if (!(given instanceof Aggregate)) refuse(`"${name}" needs an aggregate, such as count() or sum('price').`)
+  if (!(given instanceof Aggregate)) {
+    refuse(`"${name}" needs an aggregate, such as count() or sum('price').`)
+  }
   const { function: called, path: text = model.key, where } = given as Aggregate
   const { hops, steps, end, operator } = resolvePath(model, text)
   if (operator) pathFault(false, `${called} takes a path without a lookup, not "${text}".`)
-  if (!groups && !hops.length) refuse(`"${name}" is not over a relation, so it needs groupBy() or aggregate().`)
+  if (!groups && !hops.length) {
+    refuse(`"${name}" is not over a relation, so it needs groupBy() or aggregate().`)
+  }
   if (groups && steps.length && called === 'countDistinct') {
     refuse(
       `"${name}" cannot count different values across both a group and a to-many relation. Start from the other model.`,
@@ -74,13 +80,20 @@ export function pathText(given: unknown): [text: string, untrusted: boolean] {
 }
 
 /** A path with one value for each row: a field, through to-one relations, or an annotation. */
-export function resolveValue(binder: Binder, scope: Scope, text: string, untrusted: boolean): Expression {
+export function resolveValue(
+  binder: Binder,
+  scope: Scope,
+  text: string,
+  untrusted: boolean,
+): Expression {
   binder.key += `${text},`
   const annotated = annotation(binder, scope, text)
   if (annotated) return annotated
   const { steps, end, operator } = resolvePath(scope.model, text, untrusted)
   if (operator) pathFault(untrusted, `"${text}" ends in a lookup, where a field is needed.`)
-  if (steps.length) pathFault(untrusted, `"${text}" has many values for one ${scope.model.name}. Use an aggregate.`)
+  if (steps.length) {
+    pathFault(untrusted, `"${text}" has many values for one ${scope.model.name}. Use an aggregate.`)
+  }
   return end
 }
 
@@ -115,7 +128,14 @@ function operandOf(binder: Binder, scope: Scope, value: unknown, path?: Path): u
   return Array.isArray(value) ? value.map((item) => keyFrom(column, item)) : keyFrom(column, value)
 }
 
-function addLookup(binder: Binder, scope: Scope, tests: Test[], key: string, value: unknown, untrusted: boolean): void {
+function addLookup(
+  binder: Binder,
+  scope: Scope,
+  tests: Test[],
+  key: string,
+  value: unknown,
+  untrusted: boolean,
+): void {
   if (value === undefined) {
     refuse(
       `The lookup "${key}" on ${scope.model.name} is undefined. Use null for NULL, or leave the key out.`,
@@ -126,27 +146,46 @@ function addLookup(binder: Binder, scope: Scope, tests: Test[], key: string, val
   if (scope.annotations) {
     const [name = '', operator = 'exact', more] = key.split('__')
     const left = annotation(binder, scope, name)
-    if (left && (more !== undefined || !operators.includes(operator))) pathFault(untrusted, `"${key}" is not a lookup.`)
-    if (left) return void tests.push(lookupTest(binder, left, operator, operandOf(binder, scope, value), untrusted))
+    if (left && (more !== undefined || !operators.includes(operator))) {
+      pathFault(untrusted, `"${key}" is not a lookup.`)
+    }
+    if (left) {
+      return void tests.push(
+        lookupTest(binder, left, operator, operandOf(binder, scope, value), untrusted),
+      )
+    }
   }
   const path = resolvePath(scope.model, key, untrusted)
   const { steps, operator = 'exact' } = path
   const last = path.relation?.many ? steps.at(-1) : undefined
-  const asksNone = (operator === 'isnull' && value === true) || (operator === 'exact' && value === null)
+  const asksNone =
+    (operator === 'isnull' && value === true) || (operator === 'exact' && value === null)
   if (last && asksNone) {
     binder.key += 'none'
-    testsAt(tests, steps.slice(0, -1)).push({ node: 'not', test: { node: 'some', ...last, tests: [] } })
+    testsAt(tests, steps.slice(0, -1)).push({
+      node: 'not',
+      test: { node: 'some', ...last, tests: [] },
+    })
   } else {
-    testsAt(tests, steps).push(lookupTest(binder, path.end, operator, operandOf(binder, scope, value, path), untrusted))
+    testsAt(tests, steps).push(
+      lookupTest(binder, path.end, operator, operandOf(binder, scope, value, path), untrusted),
+    )
   }
 }
 
-function resolveCondition(binder: Binder, scope: Scope, condition: unknown, untrusted = false): Test {
+function resolveCondition(
+  binder: Binder,
+  scope: Scope,
+  condition: unknown,
+  untrusted = false,
+): Test {
   if (condition instanceof Condition) {
     const operator = condition['~operator']
     binder.key += `${operator}(`
     const outside = untrusted || operator === 'dynamic'
-    const tests = condition['~operands'].map((operand) => resolveCondition(binder, scope, operand, outside))
+    const tests = condition['~operands'].map((operand) =>
+      resolveCondition(binder, scope, operand, outside),
+    )
     binder.key += ')'
     const all: Test = { node: operator === 'or' ? 'or' : 'and', tests }
     return operator === 'not' ? { node: 'not', test: all } : all
@@ -156,7 +195,12 @@ function resolveCondition(binder: Binder, scope: Scope, condition: unknown, untr
     binder.key += `raw${sql.length}:${sql}`
     return { node: 'raw', sql }
   }
-  if (typeof condition !== 'object' || condition === null || Symbol.iterator in condition || 'then' in condition) {
+  if (
+    typeof condition !== 'object' ||
+    condition === null ||
+    Symbol.iterator in condition ||
+    'then' in condition
+  ) {
     refuse('A condition is an object of lookups, or is made by and, or, not or sql.')
   }
   const tests: Test[] = []
@@ -169,6 +213,12 @@ function resolveCondition(binder: Binder, scope: Scope, condition: unknown, untr
   return { node: 'and', tests }
 }
 
-export function resolveAll(binder: Binder, scope: Scope, conditions: readonly unknown[]): readonly Test[] {
-  return conditions.length ? conditions.map((condition) => resolveCondition(binder, scope, condition)) : none
+export function resolveAll(
+  binder: Binder,
+  scope: Scope,
+  conditions: readonly unknown[],
+): readonly Test[] {
+  return conditions.length
+    ? conditions.map((condition) => resolveCondition(binder, scope, condition))
+    : none
 }

@@ -22,13 +22,16 @@ export interface CursorPage<Item> {
 
 /** Up to `size` rows, and the sort values of the last if more follow. */
 function rowsAfter(runner: Runner, query: Query, after: readonly unknown[], size: number) {
-  return mapWork(fetchRows(runner, { ...atMost(query, size + 1), after }), ({ rows, cells, leading }) => {
-    const last = rows.length > size ? cells[size - 1] : undefined
-    return {
-      rows: rows.slice(0, size),
-      last: last && leading.map(({ type }, at) => decode(type, last[at], runner.zone)),
-    }
-  })
+  return mapWork(
+    fetchRows(runner, { ...atMost(query, size + 1), after }),
+    ({ rows, cells, leading }) => {
+      const last = rows.length > size ? cells[size - 1] : undefined
+      return {
+        rows: rows.slice(0, size),
+        last: last && leading.map(({ type }, at) => decode(type, last[at], runner.zone)),
+      }
+    },
+  )
 }
 
 function toJson(value: unknown): unknown {
@@ -43,20 +46,39 @@ function fromJson(type: ValueType, value: unknown): unknown {
   return isBigInteger(type) ? BigInt(value) : value
 }
 
-export function pageAfter(runner: Runner, query: Query, cursor: unknown, size: number): Work<CursorPage<Row>> {
+export function pageAfter(
+  runner: Runner,
+  query: Query,
+  cursor: unknown,
+  size: number,
+): Work<CursorPage<Row>> {
   checkPaging(runner, query, size)
   const binder = binderFor(runner)
-  const shape = resolveShape(binder, { ...query, related: none }, { columns: 0, joins: 0, loads: [] })
+  const shape = resolveShape(
+    binder,
+    { ...query, related: none },
+    { columns: 0, joins: 0, loads: [] },
+  )
   const { order } = resolveSelect(binder, query, shape, true)
-  const secret = order.find(({ expression: { type } }) => 'hidden' in type && type.hidden)?.expression.type
-  if (secret)
-    refuse(`A cursor would show ${secret.model.name}.${secret.name}, which is hidden. Use page or another order.`)
-  const signature = order.map(({ expression, descending }) => (descending ? '-' : '') + expression.type.name).join()
+  const secret = order.find(({ expression: { type } }) => 'hidden' in type && type.hidden)
+    ?.expression.type
+  if (secret) {
+    refuse(
+      `A cursor would show ${secret.model.name}.${secret.name}, which is hidden. Use page or another order.`,
+    )
+  }
+  const signature = order
+    .map(({ expression, descending }) => (descending ? '-' : '') + expression.type.name)
+    .join()
   let after: unknown[] = []
   try {
     if (cursor) {
-      const [version, madeFor, ...values] = JSON.parse(new TextDecoder().decode(fromBase64(`${cursor}`)))
-      if (version !== 1 || madeFor !== signature) throw new RangeError('It was made for another order.')
+      const [version, madeFor, ...values] = JSON.parse(
+        new TextDecoder().decode(fromBase64(`${cursor}`)),
+      )
+      if (version !== 1 || madeFor !== signature) {
+        throw new RangeError('It was made for another order.')
+      }
       after = order.map(({ expression: { type } }, at) => {
         const value = fromJson(type, values[at])
         if (value !== null) binder.encode(type, value)
@@ -64,10 +86,16 @@ export function pageAfter(runner: Runner, query: Query, cursor: unknown, size: n
       })
     }
   } catch (cause) {
-    throw new HttpError(400, 'The cursor is damaged, or belongs to another list.', { code: 'CURSOR_INVALID', cause })
+    throw new HttpError(400, 'The cursor is damaged, or belongs to another list.', {
+      code: 'CURSOR_INVALID',
+      cause,
+    })
   }
   return mapWork(rowsAfter(runner, query, after, size), ({ rows, last }) => {
-    return { rows, next: last ? toBase64Url(utf8(JSON.stringify([1, signature, ...last.map(toJson)]))) : null }
+    return {
+      rows,
+      next: last ? toBase64Url(utf8(JSON.stringify([1, signature, ...last.map(toJson)]))) : null,
+    }
   })
 }
 
@@ -78,7 +106,9 @@ export async function* iterate(runner: Runner, start: Query): AsyncGenerator<Row
   let query = start
   let after: readonly unknown[] | undefined = none
   while (after) {
-    const step: { rows: Row[]; last?: unknown[] } = await runner.run(rowsAfter(runner, query, after, rowsPerStep))
+    const step: { rows: Row[]; last?: unknown[] } = await runner.run(
+      rowsAfter(runner, query, after, rowsPerStep),
+    )
     yield* step.rows
     const { limit = -1 } = query
     query = { ...query, offset: 0, limit: limit < 0 ? limit : limit - rowsPerStep }

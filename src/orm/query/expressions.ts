@@ -71,7 +71,9 @@ export function ref<const Path extends string>(path: Path): Marked<'ref', Path> 
 }
 
 /** Sorts text without regard to case: `orderBy(ignoreCase('-name'))`. */
-export function ignoreCase<const Path extends string | Marked<'dynamic'>>(path: Path): Marked<'ignoreCase', Path> {
+export function ignoreCase<const Path extends string | Marked<'dynamic'>>(
+  path: Path,
+): Marked<'ignoreCase', Path> {
   return new Marked('ignoreCase', path)
 }
 

@@ -6,7 +6,10 @@ import { BoundedCache } from './bounded-cache.ts'
 import { none } from './query.ts'
 import type { ColumnNode } from './tree.ts'
 
-const textOperators = ['exact', 'contains', 'startswith', 'endswith'].flatMap((name) => [name, `i${name}`])
+const textOperators = ['exact', 'contains', 'startswith', 'endswith'].flatMap((name) => [
+  name,
+  `i${name}`,
+])
 export const operators = [...textOperators, 'in', 'gt', 'gte', 'lt', 'lte', 'between', 'isnull']
 
 /** A path such as `user__posts__title__contains`, resolved. */
@@ -31,8 +34,15 @@ export function pathFault(untrusted: boolean, message: string): never {
   return refuse(message, 'PATH_INVALID')
 }
 
-export function unknownField(model: Model, name: string, untrusted = false, more: readonly string[] = none): never {
-  const fields = [...model.columns, ...Object.values(model.relations)].filter(({ hidden }) => !(hidden && untrusted))
+export function unknownField(
+  model: Model,
+  name: string,
+  untrusted = false,
+  more: readonly string[] = none,
+): never {
+  const fields = [...model.columns, ...Object.values(model.relations)].filter(
+    ({ hidden }) => !(hidden && untrusted),
+  )
   const nearest = didYouMean(name, [...fields.map((field) => field.name), ...more])
   return pathFault(untrusted, `${model.name} has no field "${name.slice(0, 80)}".${nearest}`)
 }
@@ -58,8 +68,9 @@ function walk(root: Model, text: string, untrusted: boolean): Path {
     }
     relation = next
     if (!next) continue
-    if (untrusted && at >= maxUntrustedRelations)
+    if (untrusted && at >= maxUntrustedRelations) {
       pathFault(true, `A path may cross ${maxUntrustedRelations} relations.`)
+    }
     for (const hop of next.hops) {
       hops.push(hop)
       if (!hop.many) continue
@@ -71,7 +82,10 @@ function walk(root: Model, text: string, untrusted: boolean): Path {
   const operator = at < segments.length ? segments.slice(at).join('__') : undefined
   if (operator !== undefined && !operators.includes(operator)) {
     const subject = `${model.name}.${column?.name}`
-    pathFault(untrusted, `${subject} has no lookup "${operator.slice(0, 80)}".${didYouMean(operator, operators)}`)
+    pathFault(
+      untrusted,
+      `${subject} has no lookup "${operator.slice(0, 80)}".${didYouMean(operator, operators)}`,
+    )
   }
   const end = columnNode(column ?? model.keyColumn, hops.slice(start))
   return { hops, steps, end, relation, operator }

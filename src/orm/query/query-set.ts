@@ -25,7 +25,10 @@ export class Queries extends QueryHolder {
     return new Queries(this.#runner, { ...this['~query'], ...changes })
   }
 
-  #submit<Rest extends unknown[]>(make: (runner: Runner, query: Query, ...rest: Rest) => Work<unknown>, ...rest: Rest) {
+  #submit<Rest extends unknown[]>(
+    make: (runner: Runner, query: Query, ...rest: Rest) => Work<unknown>,
+    ...rest: Rest
+  ) {
     return this.#runner.submit(() => make(this.#runner, this['~query'], ...rest))
   }
 
@@ -41,8 +44,11 @@ export class Queries extends QueryHolder {
   /** For writes that go by key alone. A filter before one would look like a check of ownership, and be none. */
   #unfiltered(method: string): Query {
     const query = this['~query']
-    if (query.where.length)
-      refuse(`${method} cannot follow a filter, which it would not obey. Check the row first, with get.`)
+    if (query.where.length) {
+      refuse(
+        `${method} cannot follow a filter, which it would not obey. Check the row first, with get.`,
+      )
+    }
     return query
   }
 
@@ -81,8 +87,9 @@ export class Queries extends QueryHolder {
     return this.#with({ annotations: { ...this['~query'].annotations, ...annotations } })
   }
   groupBy(...groups: unknown[]) {
-    if (this['~query'].annotations || !groups.length)
+    if (this['~query'].annotations || !groups.length) {
       refuse('groupBy takes at least one field, and goes before annotate.')
+    }
     return this.#with({ groups, fields: undefined })
   }
   having(condition: unknown) {
@@ -104,12 +111,16 @@ export class Queries extends QueryHolder {
   related(...paths: unknown[]) {
     const { model, related } = this['~query']
     const [name, refine] = paths
-    if (typeof refine !== 'function')
+    if (typeof refine !== 'function') {
       return this.#with({ related: [...related, ...(paths.length ? paths : [new EveryToOne(5)])] })
+    }
     const relation = relationNamed(model, `${name}`)
     const query = refine(new Queries(this.#runner, queryOf(relation.to)))?.['~query']
-    if (query?.model !== relation.to)
-      refuse(`The function for "${relation.name}" must return the query set that it was given, refined.`)
+    if (query?.model !== relation.to) {
+      refuse(
+        `The function for "${relation.name}" must return the query set that it was given, refined.`,
+      )
+    }
     return this.#with({ related: [...related, { relation, query }] })
   }
 
@@ -157,7 +168,9 @@ export class Queries extends QueryHolder {
   }
   load(rows: Row | Row[]) {
     if (Array.isArray(rows)) return this.#submit(read.loadInto, rows)
-    return this.#submit((runner, query) => mapWork(read.loadInto(runner, query, [rows]), ([row]) => row))
+    return this.#submit((runner, query) =>
+      mapWork(read.loadInto(runner, query, [rows]), ([row]) => row),
+    )
   }
   [Symbol.asyncIterator]() {
     return iterate(this.#runner, this['~query'])
@@ -185,7 +198,9 @@ export class Queries extends QueryHolder {
     )
   }
   getOrCreate(match: unknown, defaults?: Row) {
-    if (this.#runner.planning) refuse('getOrCreate reads before it writes, so in a batch use upsert.')
+    if (this.#runner.planning) {
+      refuse('getOrCreate reads before it writes, so in a batch use upsert.')
+    }
     return getOrCreate(this.#runner, this['~query'], match, defaults)
   }
   update(changes: unknown, options?: WriteOptions) {
@@ -195,7 +210,8 @@ export class Queries extends QueryHolder {
     // `db.Post.filter(…).delete(id)` would otherwise pass over the key and delete the whole set.
     return this.#submit((runner, query) => {
       const stray =
-        options !== undefined && (typeof options !== 'object' || Object.keys(options).some((key) => key !== 'expect'))
+        options !== undefined &&
+        (typeof options !== 'object' || Object.keys(options).some((key) => key !== 'expect'))
       return stray
         ? refuse('delete takes no key or condition. Use deleteOne(key), or filter first.')
         : deleteRows(runner, query, options)

@@ -4,7 +4,12 @@ import { mark } from '../sql/statement.ts'
 import type { Binder } from './binder.ts'
 import { Sql } from './expressions.ts'
 
-const kinds: Record<string, ValueType['kind']> = { string: 'text', boolean: 'bool', bigint: 'int64', number: 'float' }
+const kinds: Record<string, ValueType['kind']> = {
+  string: 'text',
+  boolean: 'bool',
+  bigint: 'int64',
+  number: 'float',
+}
 
 function kindOf(value: unknown): ValueType['kind'] {
   if (value instanceof Date) return 'datetime'
@@ -26,8 +31,11 @@ function placeValue(binder: Binder, value: unknown): string {
 function placeList(binder: Binder, items: readonly unknown[]): string {
   const { lists } = binder.dialect
   // No spelling of an empty list is right after both IN and NOT IN on every database.
-  if (!items.length)
-    refuse('A list in raw SQL is empty, which SQL cannot say. Test for that first, or use an in lookup.')
+  if (!items.length) {
+    refuse(
+      'A list in raw SQL is empty, which SQL cannot say. Test for that first, or use an in lookup.',
+    )
+  }
   const simple = items.every((item) => typeof item === 'string' || Number.isSafeInteger(item))
   if (!lists?.items || !simple || items.length <= binder.dialect.maxValues) {
     return items.map((item) => placeValue(binder, item)).join(', ')
@@ -41,11 +49,17 @@ function placeList(binder: Binder, items: readonly unknown[]): string {
 
 /** Raw SQL with a mark for each value. */
 export function markRaw(binder: Binder, { '~strings': strings, '~values': values }: Sql): string {
-  if (!Array.isArray(strings)) refuse('Raw SQL is a tagged template, so that values stay apart: write sql`…`.')
+  if (!Array.isArray(strings)) {
+    refuse('Raw SQL is a tagged template, so that values stay apart: write sql`…`.')
+  }
   return strings.reduce((text: string, part, index) => {
-    if (typeof part !== 'string' || part.includes('\0')) refuse('Raw SQL holds NUL or a broken escape.')
+    if (typeof part !== 'string' || part.includes('\0')) {
+      refuse('Raw SQL holds NUL or a broken escape.')
+    }
     if (!index) return part
     const value = values[index - 1]
-    return text + (Array.isArray(value) ? placeList(binder, value) : placeValue(binder, value)) + part
+    return (
+      text + (Array.isArray(value) ? placeList(binder, value) : placeValue(binder, value)) + part
+    )
   }, '')
 }

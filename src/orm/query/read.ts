@@ -27,7 +27,11 @@ interface Compiled {
 const caches = /* @__PURE__ */ new WeakMap<Model, BoundedCache<Compiled>>()
 
 /** The statement of a select, or of the SQL that `wrap` makes of it, and the mapper of its rows. */
-export function compile(binder: Binder, select: Select, wrap?: (sql: string) => string): [Statement, Mapper] {
+export function compile(
+  binder: Binder,
+  select: Select,
+  wrap?: (sql: string) => string,
+): [Statement, Mapper] {
   const { dialect, values } = binder
   let cache = caches.get(select.model)
   if (!cache) {
@@ -38,7 +42,11 @@ export function compile(binder: Binder, select: Select, wrap?: (sql: string) => 
   let compiled = cache.get(key)
   if (compiled?.dialect !== dialect) {
     const { sql, layout } = new Compiler(dialect).select(select, !!wrap)
-    compiled = { dialect, template: toTemplate(dialect, wrap ? wrap(sql) : sql), map: mapperFor(layout) }
+    compiled = {
+      dialect,
+      template: toTemplate(dialect, wrap ? wrap(sql) : sql),
+      map: mapperFor(layout),
+    }
     if (sql.length < 8000) cache.set(key, compiled)
   }
   return [fill(dialect, compiled.template, values, select.lock ? 'write' : 'read'), compiled.map]
@@ -55,7 +63,12 @@ export interface Fetched {
 const identity = (key: unknown) => (key instanceof Date ? key.getTime() : key)
 
 /** Rows are plain trees, so a related row that has two owners is copied for the second. */
-function attach({ relation }: Related, owners: Waiting[number], { rows, cells }: Fetched, zone: string): void {
+function attach(
+  { relation }: Related,
+  owners: Waiting[number],
+  { rows, cells }: Fetched,
+  zone: string,
+): void {
   const byOwner = new Map<unknown, Row[]>()
   rows.forEach((row, at) => {
     const key = identity(decode(relation.hops[0].to, cells[at]?.[0], zone))
@@ -70,13 +83,20 @@ function attach({ relation }: Related, owners: Waiting[number], { rows, cells }:
   }
 }
 
-function ownedBy(runner: Runner, { relation, query }: Related, keys: Owners['keys'], depth: number): Work<Fetched> {
+function ownedBy(
+  runner: Runner,
+  { relation, query }: Related,
+  keys: Owners['keys'],
+  depth: number,
+): Work<Fetched> {
   return fetchRows(runner, { ...query, lock: false, owners: { relation, keys } }, depth)
 }
 
 /** Loads a relation for rows that are in hand. */
 export function loadByKeys(runner: Runner, related: Related, owners: Waiting[number]): Work<void> {
-  const keys = [...new Map(owners.map(([, key]) => [identity(key), key])).values()].filter((key) => key !== null)
+  const keys = [...new Map(owners.map(([, key]) => [identity(key), key])).values()].filter(
+    (key) => key !== null,
+  )
   const nothing = { statements: none, finish: () => ({ rows: [], cells: none, leading: none }) }
   const work: Work<Fetched> = keys.length ? ownedBy(runner, related, keys, 0) : nothing
   return mapWork(work, (fetched) => attach(related, owners, fetched, runner.zone))
@@ -90,10 +110,16 @@ const maxJoins = 30
  * for its owners' keys: its statement repeats their query as a subquery, and goes in the same batch.
  */
 export function fetchRows(runner: Runner, query: Query, depth = 0): Work<Fetched> {
-  if (query.lock && !runner.atomic) refuse('forUpdate holds a lock only within db.transaction or db.batch.')
+  if (query.lock && !runner.atomic) {
+    refuse('forUpdate holds a lock only within db.transaction or db.batch.')
+  }
   const { zone, eagerDepth } = runner
   const binder = binderFor(runner)
-  const room: Room = { columns: runner.dialect.maxColumns - query.order.length - 2, joins: maxJoins, loads: [] }
+  const room: Room = {
+    columns: runner.dialect.maxColumns - query.order.length - 2,
+    joins: maxJoins,
+    loads: [],
+  }
   const select = resolveSelect(binder, query, resolveShape(binder, query, room), true)
   const [statement, map] = compile(binder, select)
   const mapAll = (results: readonly Result[], waiting: Waiting): Fetched => {
@@ -107,14 +133,18 @@ export function fetchRows(runner: Runner, query: Query, depth = 0): Work<Fetched
   const isEager = ({ relation }: Load) => runner.planning || (relation.many && depth < eagerDepth)
   const eager = loads.filter(isEager)
   const inner = { ...query, lock: false }
-  const together = joinWork(eager.map((load) => ownedBy(runner, load, { query: inner, via: load.via }, depth + 1)))
+  const together = joinWork(
+    eager.map((load) => ownedBy(runner, load, { query: inner, via: load.via }, depth + 1)),
+  )
   const finish = async (results: readonly Result[]) => {
     const waiting: Waiting = loads.map(() => [])
     const fetched = mapAll(results, waiting)
     const loaded = await together.finish(results.slice(1))
     const steps = loads.map((load, index) => {
       const [owners = [], found] = [waiting[index], loaded[eager.indexOf(load)]]
-      return found ? attach(load, owners, found, zone) : runner.run(loadByKeys(runner, load, owners))
+      return found
+        ? attach(load, owners, found, zone)
+        : runner.run(loadByKeys(runner, load, owners))
     })
     await Promise.all(steps)
     return fetched

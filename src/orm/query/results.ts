@@ -14,14 +14,20 @@ import { flatShape, pathOutputs, relatedOf } from './shape.ts'
 export function allRows(runner: Runner, query: Query): Work<Row[]> {
   const { rowLimit } = runner
   const capped = query.limit === undefined && rowLimit >= 0
-  return mapWork(fetchRows(runner, capped ? { ...query, limit: rowLimit + 1 } : query), ({ rows }) => {
-    if (!capped || rows.length <= rowLimit) return rows
-    const model = query.model.name
-    runner.warn(`More than ${rowLimit} rows of ${model} matched, and the rest were left out. Use limit() or a page.`, {
-      model,
-    })
-    return rows.slice(0, rowLimit)
-  })
+  return mapWork(
+    fetchRows(runner, capped ? { ...query, limit: rowLimit + 1 } : query),
+    ({ rows }) => {
+      if (!capped || rows.length <= rowLimit) return rows
+      const model = query.model.name
+      runner.warn(
+        `More than ${rowLimit} rows of ${model} matched, and the rest were left out. Use limit() or a page.`,
+        {
+          model,
+        },
+      )
+      return rows.slice(0, rowLimit)
+    },
+  )
 }
 
 /** The query with its limit lowered to `most`. */
@@ -64,7 +70,9 @@ export function countRows(runner: Runner, query: Query): Work<number> {
   const shape = flatShape(distinct ? pathOutputs(binder, query, distinct) : none)
   const select = resolveSelect(binder, { ...query, lock: false }, shape, false)
   const [statement] = compile(binder, select, (sql) =>
-    select.groups || select.window ? `SELECT count(*) AS c0 FROM (${sql}) _c` : sql.replace('1', 'count(*)'),
+    select.groups || select.window
+      ? `SELECT count(*) AS c0 FROM (${sql}) _c`
+      : sql.replace('1', 'count(*)'),
   )
   return { statements: [statement], finish: (results) => Number(rowsOf(results)[0]?.[0]) }
 }
@@ -73,9 +81,15 @@ export function anyRow(runner: Runner, query: Query): Work<boolean> {
   return mapWork(countRows(runner, { ...atMost(query, 1), unordered: true }), (count) => count > 0)
 }
 
-export function aggregateRows(runner: Runner, query: Query, aggregates: Readonly<Record<string, unknown>>): Work<Row> {
+export function aggregateRows(
+  runner: Runner,
+  query: Query,
+  aggregates: Readonly<Record<string, unknown>>,
+): Work<Row> {
   const { model } = query
-  if (query.groups || (query.distinct && query.fields)) refuse('aggregate works on rows. For groups use annotate.')
+  if (query.groups || (query.distinct && query.fields)) {
+    refuse('aggregate works on rows. For groups use annotate.')
+  }
   const binder = binderFor(runner)
   const whole = { model, annotations: undefined, groups: none }
   const outputs = Object.entries(aggregates).map(([name, aggregate]) => {
@@ -86,7 +100,10 @@ export function aggregateRows(runner: Runner, query: Query, aggregates: Readonly
   const slice = { [`${model.key}__in`]: new QueryHolder({ ...query, fields: undefined }) }
   const rows = isSliced(query) ? { ...queryOf(model), where: [slice] } : { ...query, lock: false }
   const [statement, map] = compile(binder, resolveSelect(binder, rows, flatShape(outputs), false))
-  return { statements: [statement], finish: (results) => map(rowsOf(results)[0] ?? none, runner.zone, []) }
+  return {
+    statements: [statement],
+    finish: (results) => map(rowsOf(results)[0] ?? none, runner.zone, []),
+  }
 }
 
 /** One page of rows, with the size of the whole. */
@@ -103,14 +120,26 @@ export interface Page<Item> {
 
 /** Page numbers and sizes mostly come from a URL, so a wrong one is the client's fault. */
 export function checkPaging({ rowLimit }: Runner, query: Query, size: number, page = 1): void {
-  if (isSliced(query)) refuse('A page sets its own limit and offset, so the query set cannot have them.')
+  if (isSliced(query)) {
+    refuse('A page sets its own limit and offset, so the query set cannot have them.')
+  }
   const most = rowLimit < 0 ? Number.MAX_SAFE_INTEGER : Math.max(rowLimit, 1000)
-  if (size <= most && [page, size, page * size].every((number) => Number.isSafeInteger(number) && number >= 1)) return
+  if (
+    size <= most &&
+    [page, size, page * size].every((number) => Number.isSafeInteger(number) && number >= 1)
+  ) {
+    return
+  }
   const message = `A page number is a whole number from 1, and a page size one from 1 to ${most}.`
   throw new HttpError(400, message, { code: 'PAGE_INVALID' })
 }
 
-export function pageOfRows(runner: Runner, query: Query, page: number, size: number): Work<Page<Row>> {
+export function pageOfRows(
+  runner: Runner,
+  query: Query,
+  page: number,
+  size: number,
+): Work<Page<Row>> {
   checkPaging(runner, query, size, page)
   const slice = fetchRows(runner, { ...query, limit: size, offset: (page - 1) * size })
   return mapWork(joinWork([slice, countRows(runner, query)]), ([{ rows }, total]) => {
@@ -124,8 +153,9 @@ export function loadInto(runner: Runner, query: Query, given: readonly Row[]): W
   const works = relatedOf(query).map((related) => {
     const { name } = related.relation.hops[0].from
     const owners: Waiting[number] = rows.map((row) => [row, row[name]])
-    if (owners.some(([, key]) => key === undefined))
+    if (owners.some(([, key]) => key === undefined)) {
       refuse(`To load "${related.relation.name}", each row needs its "${name}".`)
+    }
     return loadByKeys(runner, related, owners)
   })
   return mapWork(joinWork(works), () => rows)

@@ -43,8 +43,11 @@ export function relatedOf({ model, related }: Query): Related[] {
     const below = entry ? [...entry.query.related, ...deeper] : deeper
     const base = refined ?? entry?.query ?? queryOf(relation.to)
     const query = below.length ? { ...base, related: below } : base
-    if (entry) entry.query = query
-    else found.push({ relation, query })
+    if (entry) {
+      entry.query = query
+    } else {
+      found.push({ relation, query })
+    }
   }
   for (const item of related) {
     if (item instanceof EveryToOne) {
@@ -58,7 +61,10 @@ export function relatedOf({ model, related }: Query): Related[] {
     } else {
       const text = `${item}`
       const cut = text.indexOf('__')
-      add(relationNamed(model, cut < 0 ? text : text.slice(0, cut)), cut < 0 ? none : [text.slice(cut + 2)])
+      add(
+        relationNamed(model, cut < 0 ? text : text.slice(0, cut)),
+        cut < 0 ? none : [text.slice(cut + 2)],
+      )
     }
   }
   return found
@@ -69,7 +75,10 @@ const everyField = /* @__PURE__ */ new WeakMap<Model, readonly [visible: Output[
 function fieldOutputs(model: Model, hidden: boolean): readonly Output[] {
   let lists = everyField.get(model)
   if (!lists) {
-    const all = model.columns.map((column) => ({ name: column.name, expression: columnNode(column) }))
+    const all = model.columns.map((column) => ({
+      name: column.name,
+      expression: columnNode(column),
+    }))
     lists = [all.filter(({ expression }) => !expression.column.hidden), all]
     everyField.set(model, lists)
   }
@@ -92,7 +101,9 @@ function ownOutputs(binder: Binder, query: Query): readonly Output[] {
   const annotated = Object.entries(annotations).map(([name, aggregate]) => {
     const taken = groups ? groups.includes(name) : name in model.values || name in model.relations
     if (taken || name.includes('__') || name === '' || name[0] === '-') {
-      refuse(`An annotation on ${model.name} cannot be named "${name}". Choose a name that is no field or path.`)
+      refuse(
+        `An annotation on ${model.name} cannot be named "${name}". Choose a name that is no field or path.`,
+      )
     }
     binder.key += `${name}=`
     return { name, expression: resolveAggregate(binder, query, name, aggregate) }
@@ -100,30 +111,52 @@ function ownOutputs(binder: Binder, query: Query): readonly Output[] {
   return [...fields.filter(({ name }) => !Object.hasOwn(annotations, name)), ...annotated]
 }
 
-export const flatShape = (outputs: readonly Output[]): Shape => ({ outputs, joins: none, loads: none })
+export const flatShape = (outputs: readonly Output[]): Shape => ({
+  outputs,
+  joins: none,
+  loads: none,
+})
 
 /** The most columns that a joined row can add: its values, its key, and one to match other statements by. */
 function widthOf({ model, fields, annotations, related }: Query): number {
   const matched = related.length ? model.columns.filter(({ relation }) => relation).length : 0
-  return (fields ?? model.columns).length + (annotations ? Object.keys(annotations).length : 0) + 1 + matched
+  return (
+    (fields ?? model.columns).length +
+    (annotations ? Object.keys(annotations).length : 0) +
+    1 +
+    matched
+  )
 }
 
-export function resolveShape(binder: Binder, query: Query, room: Room, via: readonly Hop[] = none): Shape {
+export function resolveShape(
+  binder: Binder,
+  query: Query,
+  room: Room,
+  via: readonly Hop[] = none,
+): Shape {
   const outputs = ownOutputs(binder, query)
   if (!query.related.length) return flatShape(outputs)
-  if (query.groups || (query.distinct && query.fields)) refuse('Grouped or distinct values have no related rows.')
+  if (query.groups || (query.distinct && query.fields)) {
+    refuse('Grouped or distinct values have no related rows.')
+  }
   if (!via.length) room.columns -= widthOf(query)
   const joins: Shape['joins'][number][] = []
   const loads: Shape['loads'][number][] = []
   for (const { relation, query: inner } of relatedOf(query)) {
     const { name, hops, many } = relation
-    if (inner.groups || (inner.distinct && inner.fields)) refuse(`The rows of "${name}" cannot be grouped or distinct.`)
-    if (!many && (inner.where.length || isSliced(inner)))
+    if (inner.groups || (inner.distinct && inner.fields)) {
+      refuse(`The rows of "${name}" cannot be grouped or distinct.`)
+    }
+    if (!many && (inner.where.length || isSliced(inner))) {
       refuse(`"${name}" is one row, so it takes no filter or limit.`)
+    }
     const width = widthOf(inner)
     if (many || width > room.columns || !room.joins) {
       binder.key += `|${name}`
-      loads.push({ index: room.loads.push({ relation, query: inner, via }) - 1, column: hops[0].from })
+      loads.push({
+        index: room.loads.push({ relation, query: inner, via }) - 1,
+        column: hops[0].from,
+      })
       continue
     }
     room.columns -= width

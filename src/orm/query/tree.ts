@@ -36,7 +36,8 @@ export interface FoldNode extends Typed {
 
 export type Expression = ColumnNode | AggregateNode | FoldNode
 
-export type Comparison = '=' | '>' | '>=' | '<' | '<=' | 'equals' | 'contains' | 'startswith' | 'endswith'
+export type Comparison =
+  '=' | '>' | '>=' | '<' | '<=' | 'equals' | 'contains' | 'startswith' | 'endswith'
 
 /** Some row at the end of `via`, whose last hop alone is to-many, passes all the tests. */
 export interface SomeNode {
@@ -57,7 +58,12 @@ export type Test =
       readonly comparison: Comparison
       readonly right: number | Expression
     }
-  | { readonly node: 'in'; readonly left: Expression; readonly slots: readonly number[]; readonly packed: boolean }
+  | {
+      readonly node: 'in'
+      readonly left: Expression
+      readonly slots: readonly number[]
+      readonly packed: boolean
+    }
   | { readonly node: 'inSelect'; readonly left: Expression; readonly select: Select }
   | { readonly node: 'raw'; readonly sql: string }
 
@@ -90,7 +96,11 @@ export interface Select {
   readonly having: readonly Test[]
   readonly order: readonly Order[]
   readonly window:
-    | { readonly limit: number; readonly offset: number | undefined; readonly per: Expression | undefined }
+    | {
+        readonly limit: number
+        readonly offset: number | undefined
+        readonly per: Expression | undefined
+      }
     | undefined
   readonly lock: boolean
   readonly hint: string

@@ -34,10 +34,13 @@ export class Planner extends Session {
   /** The plans as one piece of work. A plan that was left out would silently never run, so that is refused. */
   gather(plans: unknown): Work<unknown> {
     if (!Array.isArray(plans) || !plans.every((plan) => this.#made.has(plan))) {
-      refuse('The function of db.batch must return a list of plans made from its own argument, and cannot be async.')
+      refuse(
+        'The function of db.batch must return a list of plans made from its own argument, and cannot be async.',
+      )
     }
-    if (new Set(plans).size < this.#made.size)
+    if (new Set(plans).size < this.#made.size) {
       refuse('A plan was made but left out of the list that db.batch was given.')
+    }
     return joinWork(plans.map((plan: Plan) => plan['~work']))
   }
 }

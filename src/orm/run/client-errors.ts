@@ -22,7 +22,10 @@ function signature(error: unknown, depth = 0): string {
 
 /** Whether the database could not be reached or went away, so that the same call may work in a moment. */
 export function isTransient(error: unknown): boolean {
-  return !(error instanceof SkepError) && [transientCodes, transientWords].some((signs) => signs.test(signature(error)))
+  return (
+    !(error instanceof SkepError) &&
+    [transientCodes, transientWords].some((signs) => signs.test(signature(error)))
+  )
 }
 
 /** Whether the database gave no answer at all, so that the statements are not to blame. */
@@ -34,15 +37,27 @@ export const isOutage = (error: unknown) =>
  * a value may have quotes of its own, so nothing tells where it ends.
  */
 function withoutValues(message: string, statements: readonly Statement[]): string {
-  const texts = statements.flatMap(({ values }) => values.filter((value) => typeof value === 'string'))
+  const texts = statements.flatMap(({ values }) =>
+    values.filter((value) => typeof value === 'string'),
+  )
   let told = message
-  for (const { 0: whole, 1: quote, 2: name, index } of message.matchAll(/(?<!\w)(["'«»„“])(?:(?:\w+\.)?(\w+)\1)?/g)) {
+  for (const { 0: whole, 1: quote, 2: name, index } of message.matchAll(
+    /(?<!\w)(["'«»„“])(?:(?:\w+\.)?(\w+)\1)?/g,
+  )) {
     const known = name && statements.some(({ sql }) => sql.split(/\W+/).includes(name))
-    if (known && !texts.some((text) => text.includes(`${name}${quote}`) || text === whole.slice(1, -1))) continue
+    if (
+      known &&
+      !texts.some((text) => text.includes(`${name}${quote}`) || text === whole.slice(1, -1))
+    ) {
+      continue
+    }
     told = message.slice(0, index) + redacted
     break
   }
-  return texts.reduce((rest, text) => (text.length > 5 ? rest.replaceAll(text, redacted) : rest), told)
+  return texts.reduce(
+    (rest, text) => (text.length > 5 ? rest.replaceAll(text, redacted) : rest),
+    told,
+  )
 }
 
 /** A copy that is fit for a log: the codes and names, and a message with values only if `statements` is left out. */
@@ -68,7 +83,9 @@ export function databaseError(error: unknown, cause: Error): Error {
       cause,
     })
   }
-  if (!isTransient(error)) return new SkepError('DATABASE_ERROR', said('The database failed'), { cause })
+  if (!isTransient(error)) {
+    return new SkepError('DATABASE_ERROR', said('The database failed'), { cause })
+  }
   const message = said('The database is out of reach. A write may or may not have been applied')
   return new HttpError(503, message, { code: 'DATABASE_UNAVAILABLE', cause })
 }

@@ -23,7 +23,13 @@ export class ClientHolder {
   held: boolean
   #lease: Lease | undefined
 
-  constructor(driver: Driver, seconds: number, report: (error: unknown) => void, held: boolean, request?: Context) {
+  constructor(
+    driver: Driver,
+    seconds: number,
+    report: (error: unknown) => void,
+    held: boolean,
+    request?: Context,
+  ) {
     this.#driver = driver
     this.#seconds = seconds
     this.#report = report
@@ -37,7 +43,10 @@ export class ClientHolder {
       const client = driver.open(this.request)
       return work(client instanceof Promise ? await within(this.#seconds, client) : client)
     }
-    const lease = this.#lease ?? { client: within(this.#seconds, this.#open(), driver.close), users: 0 }
+    const lease = this.#lease ?? {
+      client: within(this.#seconds, this.#open(), driver.close),
+      users: 0,
+    }
     if (this.held) this.#lease = lease
     lease.users++
     let opened = false

@@ -30,7 +30,13 @@ export class Connection extends Session {
   /** The connections to all named databases, which they share. */
   #family: Map<string, Connection> | undefined
 
-  constructor(catalog: Catalog, driver: Driver, options: DatabaseOptions, held: boolean, request?: Context) {
+  constructor(
+    catalog: Catalog,
+    driver: Driver,
+    options: DatabaseOptions,
+    held: boolean,
+    request?: Context,
+  ) {
     super(catalog, driver, options)
     // Each level repeats the queries above it as subqueries, and SQLite's parser nests only so deep.
     this.eagerDepth = driver.batch ? 2 : 0
@@ -47,8 +53,19 @@ export class Connection extends Session {
     const { databases = {} } = this.options
     const driver = Object.hasOwn(databases, name) ? databases[name] : undefined
     const nearest = () => didYouMean(name, ['default', ...Object.keys(databases)])
-    if (!driver) refuse(`There is no database "${name}" in the databases option.${nearest()}`, 'DATABASE_UNKNOWN')
-    const other = new Connection(this.catalog, driver, this.options, this.#clients.held, this.#clients.request)
+    if (!driver) {
+      refuse(
+        `There is no database "${name}" in the databases option.${nearest()}`,
+        'DATABASE_UNKNOWN',
+      )
+    }
+    const other = new Connection(
+      this.catalog,
+      driver,
+      this.options,
+      this.#clients.held,
+      this.#clients.request,
+    )
     other.#family = this.#family.set(name, other)
     return other
   }
@@ -56,7 +73,9 @@ export class Connection extends Session {
   /** Ends the request. If any client was opened, it gives a promise that they are closed once their work is done. */
   release(): Promise<unknown> | undefined {
     if (!this.#family) return this.#clients.release()
-    return Promise.all([...this.#family.values()].map((connection) => connection.#clients.release()))
+    return Promise.all(
+      [...this.#family.values()].map((connection) => connection.#clients.release()),
+    )
   }
 
   withClient<Answer>(use: (client: unknown) => Answer | Promise<Answer>): Promise<Answer> {
@@ -70,30 +89,40 @@ export class Connection extends Session {
 
   async #begin(client: unknown): Promise<DriverTransaction> {
     const { driver } = this
-    const remedy = 'Use db.batch, which is atomic, with { expect } on a write that depends on what was read.'
-    if (!driver.begin) refuse(`${driver.name} has no interactive transactions. ${remedy}`, 'TRANSACTION_UNSUPPORTED')
-    return limited(this.#seconds, driver.begin(client)).catch((error) => Promise.reject(this.failure(error)))
+    const remedy =
+      'Use db.batch, which is atomic, with { expect } on a write that depends on what was read.'
+    if (!driver.begin) {
+      refuse(`${driver.name} has no interactive transactions. ${remedy}`, 'TRANSACTION_UNSUPPORTED')
+    }
+    return limited(this.#seconds, driver.begin(client)).catch((error) =>
+      Promise.reject(this.failure(error)),
+    )
   }
 
   async #execute(client: unknown, statements: readonly Statement[]): Promise<Result[]> {
     const { driver } = this
     const [first] = statements
-    const execute = (statement: Statement) => within(this.#seconds, driver.execute(client, statement))
+    const execute = (statement: Statement) =>
+      within(this.#seconds, driver.execute(client, statement))
     if (first && statements.length === 1 && !first.removes) return [await execute(first)]
     if (driver.batch) return within(this.#seconds, driver.batch(client, statements))
     if (statements.every(isRead)) return inTurn(statements, execute)
     const transaction = await this.#begin(client)
-    const results = await inTurn(statements, (statement) => transaction.execute(statement)).catch(async (error) => {
-      await transaction.rollback()
-      throw error
-    })
+    const results = await inTurn(statements, (statement) => transaction.execute(statement)).catch(
+      async (error) => {
+        await transaction.rollback()
+        throw error
+      },
+    )
     await transaction.commit()
     return results
   }
 
   /** Only reads are tried again: a write whose answer was lost may have been applied. */
   #send(statements: readonly Statement[], tries = 0): Promise<Result[]> {
-    const sent = this.#clients.use((client) => this.logged(statements, () => this.#execute(client, statements)))
+    const sent = this.#clients.use((client) =>
+      this.logged(statements, () => this.#execute(client, statements)),
+    )
     return sent.catch(async (error) => {
       const pause = pauses[tries]
       if (!pause || !statements.every(isRead) || !isTransient(error)) throw error
@@ -116,8 +145,11 @@ export class Connection extends Session {
       if (!isOutage(error)) return alone()
       for (const { resolve } of reads) resolve(Promise.reject(error))
     }
-    if (reads.length < 2) alone()
-    else this.#send(reads.flatMap(({ work }) => work.statements)).then(share, recover)
+    if (reads.length < 2) {
+      alone()
+    } else {
+      this.#send(reads.flatMap(({ work }) => work.statements)).then(share, recover)
+    }
   }
 
   #dispatch(work: Work<unknown>): Promise<Result[]> {
@@ -139,6 +171,8 @@ export class Connection extends Session {
   }
 
   transaction<Answer>(body: (session: Session) => Promise<Answer>): Promise<Answer> {
-    return this.withClient(async (client) => new Transaction(this, await this.#begin(client), 0).complete(body))
+    return this.withClient(async (client) =>
+      new Transaction(this, await this.#begin(client), 0).complete(body),
+    )
   }
 }

@@ -16,14 +16,21 @@ import { foreignKeyName } from '../schema/names.ts'
 import type { Dialect, Violation } from '../sql/dialect.ts'
 import { databaseError, tellable } from './client-errors.ts'
 
-function culpritOf({ tables }: Catalog, { table, columns, constraint }: Violation, written?: Model): Culprit {
+function culpritOf(
+  { tables }: Catalog,
+  { table, columns, constraint }: Violation,
+  written?: Model,
+): Culprit {
   const indexed = tables.find(({ indexes }) => indexes.some(({ name }) => name === constraint))
   // MySQL may name only a column, which is enough if one table has it.
-  const having = tables.filter((known) => known.columns.some(({ column }) => column === columns?.[0]))
+  const having = tables.filter((known) =>
+    known.columns.some(({ column }) => column === columns?.[0]),
+  )
   const unnamed = written ?? (having.length === 1 ? having[0] : undefined)
   const model = indexed ?? (table ? tables.find((known) => known.table === table) : unnamed)
   if (!model) return {}
-  const named = (column: Column) => columns?.includes(column.column) || foreignKeyName(column) === constraint
+  const named = (column: Column) =>
+    columns?.includes(column.column) || foreignKeyName(column) === constraint
   const isKey = constraint === 'PRIMARY' || constraint?.endsWith('_pkey')
   const found =
     model.indexes.find(({ name }) => name === constraint)?.columns ??
@@ -40,7 +47,8 @@ export function translate(
   written?: Model,
 ): unknown {
   if (original instanceof SkepError) return original
-  const violation = typeof Object(original).message === 'string' ? dialect.violation(original as Error) : undefined
+  const violation =
+    typeof Object(original).message === 'string' ? dialect.violation(original as Error) : undefined
   const error = tellable(original, secret)
   if (!violation) return databaseError(original, error)
   const culprit = culpritOf(catalog, violation, written)

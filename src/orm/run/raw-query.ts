@@ -9,13 +9,17 @@ import type { Runner } from './plan.ts'
 /** With no schema to go by, cells are only evened out: one type for bytes, and numbers for integers that fit. */
 function evenOut(cell: unknown): unknown {
   if (typeof cell === 'bigint') return Number.isSafeInteger(Number(cell)) ? Number(cell) : cell
-  return Array.isArray(cell) || cell instanceof ArrayBuffer || cell instanceof Uint8Array ? toBytes(cell) : cell
+  return Array.isArray(cell) || cell instanceof ArrayBuffer || cell instanceof Uint8Array
+    ? toBytes(cell)
+    : cell
 }
 
 const lists = ({ rows }: Result) => rows.map((cells) => Array.from(cells, evenOut))
 
 const objects = (result: Result) =>
-  lists(result).map((cells) => Object.fromEntries(result.columns.map((name, at) => [name, cells[at]])))
+  lists(result).map((cells) =>
+    Object.fromEntries(result.columns.map((name, at) => [name, cells[at]])),
+  )
 
 /** The methods of `RawQuery`. */
 export function rawQuery(runner: Runner, sql: Sql) {

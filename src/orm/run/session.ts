@@ -78,7 +78,10 @@ export abstract class Session implements Runner {
   }
 
   /** Sends statements and logs each, with the time that they took together. */
-  protected logged(statements: readonly Statement[], send: () => Promise<Result[]>): Promise<Result[]> {
+  protected logged(
+    statements: readonly Statement[],
+    send: () => Promise<Result[]>,
+  ): Promise<Result[]> {
     const { log, logValues } = this.options
     if (!log?.enabled('debug')) return send()
     const start = performance.now()
@@ -97,7 +100,10 @@ export abstract class Session implements Runner {
 }
 
 /** Runs statements one after another. */
-export async function inTurn(statements: readonly Statement[], execute: (statement: Statement) => Promise<Result>) {
+export async function inTurn(
+  statements: readonly Statement[],
+  execute: (statement: Statement) => Promise<Result>,
+) {
   const results: Result[] = []
   for (const statement of statements) results.push(await execute(statement))
   return results

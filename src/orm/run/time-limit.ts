@@ -2,7 +2,11 @@ import { HttpError } from '../../base/errors.ts'
 import type { DriverTransaction } from '../driver.ts'
 
 /** Fails once `seconds` have passed. The work cannot be called back, so what it gives after that goes to `late`. */
-export function within<Answer>(seconds: number, work: Promise<Answer>, late?: (answer: Answer) => unknown) {
+export function within<Answer>(
+  seconds: number,
+  work: Promise<Answer>,
+  late?: (answer: Answer) => unknown,
+) {
   return new Promise<Answer>((resolve, reject) => {
     const timer = setTimeout(() => {
       const message = `The database gave no answer in ${seconds} s. A write may still be applied. The limit is the timeout option.`
@@ -16,7 +20,10 @@ export function within<Answer>(seconds: number, work: Promise<Answer>, late?: (a
 }
 
 /** A transaction with a time limit on each call, its start included. */
-export async function limited(seconds: number, beginning: Promise<DriverTransaction>): Promise<DriverTransaction> {
+export async function limited(
+  seconds: number,
+  beginning: Promise<DriverTransaction>,
+): Promise<DriverTransaction> {
   const transaction = await within(seconds, beginning, (late) => late.rollback())
   let stuck = false
   return {

@@ -39,10 +39,15 @@ export class Transaction extends Session {
   }
 
   async #enqueue<Answer>(job: () => Promise<Answer>): Promise<Answer> {
-    if (this.#state === 'ended')
-      refuse('The transaction has ended. Await all of its work inside its function.', 'TRANSACTION_ENDED')
-    if (this.#state === 'nested')
+    if (this.#state === 'ended') {
+      refuse(
+        'The transaction has ended. Await all of its work inside its function.',
+        'TRANSACTION_ENDED',
+      )
+    }
+    if (this.#state === 'nested') {
       refuse('A nested transaction is open. Use its own db, or await it first.', 'TRANSACTION_BUSY')
+    }
     const done = this.#queue.then(() => (this.#failed ? Promise.reject(this.#failed) : job()))
     this.#queue = done.catch(Boolean)
     return done
@@ -50,7 +55,9 @@ export class Transaction extends Session {
 
   async #send(statements: readonly Statement[], work?: Work<unknown>) {
     try {
-      return await this.logged(statements, () => inTurn(statements, (statement) => this.#handle.execute(statement)))
+      return await this.logged(statements, () =>
+        inTurn(statements, (statement) => this.#handle.execute(statement)),
+      )
     } catch (error) {
       const cause = this.failure(error, work)
       const message =
@@ -72,7 +79,9 @@ export class Transaction extends Session {
       commit: () => send(`RELEASE ${name}`),
       rollback: () => send(`ROLLBACK TO ${name}`, `RELEASE ${name}`),
     }
-    return this.#enqueue(() => send(name).then(() => new Transaction(this, handle, this.#depth + 1).complete(body)))
+    return this.#enqueue(() =>
+      send(name).then(() => new Transaction(this, handle, this.#depth + 1).complete(body)),
+    )
   }
 
   override attempt<Answer>(work: Work<Answer>): Promise<Answer> {

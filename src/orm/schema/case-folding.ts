@@ -3,7 +3,8 @@
 function foldLetter(letter: string): string {
   // The dotless i is a letter of its own, though its capital is I.
   if (letter === 'ı') return letter
-  const single = (text: string, otherwise: string) => (text.length === letter.length ? text : otherwise)
+  const single = (text: string, otherwise: string) =>
+    text.length === letter.length ? text : otherwise
   const upper = single(letter.toUpperCase(), letter)
   return single(upper.toLowerCase(), letter)
 }

@@ -25,22 +25,37 @@ const within = (value: unknown, low: number, high: number) =>
 
 function faultOf(spec: FieldSpec): string | undefined {
   const { kind, choices = [], precision = 0, generated, link } = spec
-  if (kind === 'string' && !within(spec.maxLength, 1, 16_000)) return 'needs a length from 1 to 16,000, or f.text().'
-  if (kind === 'decimal' && !(within(precision, 1, 38) && within(spec.scale, 0, Math.min(precision, 18)))) {
+  if (kind === 'string' && !within(spec.maxLength, 1, 16_000)) {
+    return 'needs a length from 1 to 16,000, or f.text().'
+  }
+  if (
+    kind === 'decimal' &&
+    !(within(precision, 1, 38) && within(spec.scale, 0, Math.min(precision, 18)))
+  ) {
     return 'needs a precision from 1 to 38, and a scale within it of at most 18.'
   }
   const wrongChoice = (choice: unknown) => typeof choice !== 'string' || choice.length > 255
-  if (kind === 'enum' && (!Array.isArray(choices) || !choices.length || choices.some(wrongChoice))) {
+  if (
+    kind === 'enum' &&
+    (!Array.isArray(choices) || !choices.length || choices.some(wrongChoice))
+  ) {
     return 'needs a list of texts to choose from, each of at most 255 characters.'
   }
-  if (spec.key && (spec.nullable || spec.hidden)) return 'is the key, so it cannot be nullable or hidden.'
-  if (generated && generated !== 'key' && !kind.startsWith('date'))
+  if (spec.key && (spec.nullable || spec.hidden)) {
+    return 'is the key, so it cannot be nullable or hidden.'
+  }
+  if (generated && generated !== 'key' && !kind.startsWith('date')) {
     return 'is no date or time, so the clock cannot set it.'
-  if (generated && spec.default !== undefined) return 'is filled in automatically, so it cannot have a default.'
+  }
+  if (generated && spec.default !== undefined) {
+    return 'is filled in automatically, so it cannot have a default.'
+  }
   if (link?.onDelete && !['restrict', 'cascade', 'setNull'].includes(link.onDelete)) {
     return 'needs an onDelete of restrict, cascade or setNull.'
   }
-  if (link?.onDelete === 'setNull' && !spec.nullable) return 'is set to null on delete, so it must be nullable().'
+  if (link?.onDelete === 'setNull' && !spec.nullable) {
+    return 'is set to null on delete, so it must be nullable().'
+  }
   return undefined
 }
 
@@ -72,7 +87,9 @@ export function makeColumn(model: Model, field: string, spec: FieldSpec, target?
     folded: undefined,
   }
   try {
-    if (spec.default !== undefined && typeof spec.default !== 'function') storable(column, spec.default)
+    if (spec.default !== undefined && typeof spec.default !== 'function') {
+      storable(column, spec.default)
+    }
   } catch (error) {
     schemaFault(subject, `has a default that it cannot hold: ${messageOf(error)}`)
   }
@@ -82,7 +99,10 @@ export function makeColumn(model: Model, field: string, spec: FieldSpec, target?
 /** Refuses a name that the model already has, as a field or as a relation. */
 export function checkFree(model: Model, name: string, subject: string): void {
   if (name in model.values || name in model.relations) {
-    schemaFault(subject, `needs the name "${name}" on ${model.name}, which is taken. Rename one of them.`)
+    schemaFault(
+      subject,
+      `needs the name "${name}" on ${model.name}, which is taken. Rename one of them.`,
+    )
   }
 }
 

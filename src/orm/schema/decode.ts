@@ -12,7 +12,9 @@ function unreadable(what: string): never {
 
 function integer(cell: unknown): number {
   const value = Number(cell)
-  return Number.isSafeInteger(value) ? value : unreadable('a value that is no safe integer. Use f.int64() or f.float()')
+  return Number.isSafeInteger(value)
+    ? value
+    : unreadable('a value that is no safe integer. Use f.int64() or f.float()')
 }
 
 function instant(cell: unknown, zone: string, local?: boolean): Date {
@@ -24,7 +26,9 @@ function instant(cell: unknown, zone: string, local?: boolean): Date {
 
 function decimal(cell: unknown, scale: number): string {
   if (typeof cell === 'number') {
-    return Math.abs(cell) < 10 ** (15 - scale) ? cell.toFixed(scale) : unreadable('a decimal past its 15 exact digits')
+    return Math.abs(cell) < 10 ** (15 - scale)
+      ? cell.toFixed(scale)
+      : unreadable('a decimal past its 15 exact digits')
   }
   const [whole, fraction = ''] = String(cell).split('.')
   return scale ? `${whole}.${fraction.padEnd(scale, '0').slice(0, scale)}` : `${whole}`

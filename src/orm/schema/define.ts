@@ -3,7 +3,13 @@ import type { AnyGraph, CheckedTargets, Definition, Graph, StoredName } from '..
 import type { InsertValues } from '../types/rows.ts'
 import { addColumn, emptyModel, makeColumn } from './columns.ts'
 import { Field, type FieldSpec } from './fields.ts'
-import { addIndex, checkIndexable, type IndexSpec, indexForeignKeys, storedColumns } from './indexes.ts'
+import {
+  addIndex,
+  checkIndexable,
+  type IndexSpec,
+  indexForeignKeys,
+  storedColumns,
+} from './indexes.ts'
 import type { Column, Model, ModelInfo } from './model.ts'
 import { checkName, claim, schemaFault, snakeCase } from './names.ts'
 import { addForeignKey, addManyToMany } from './relations.ts'
@@ -46,11 +52,15 @@ export const catalogOf = (schema: { readonly models: object }) => schema as Cata
 type Specs = Map<Model, [name: string, spec: FieldSpec][]>
 
 function readFields(model: Model, fields: Definition[string]): [string, FieldSpec][] {
-  if (!/^[A-Z]\w*$/.test(model.name)) schemaFault(model.name, 'needs a name that starts with a capital letter.')
+  if (!/^[A-Z]\w*$/.test(model.name)) {
+    schemaFault(model.name, 'needs a name that starts with a capital letter.')
+  }
   return Object.entries(fields).map(([name, field]) => {
     const subject = `${model.name}.${name}`
     checkName(subject, name)
-    if (!(field instanceof Field)) schemaFault(subject, 'is not a field. Make it with a call such as f.text().')
+    if (!(field instanceof Field)) {
+      schemaFault(subject, 'is not a field. Make it with a call such as f.text().')
+    }
     if (field.spec.kind === 'manyToMany' && Object.keys(field.spec).length > 2) {
       schemaFault(subject, 'is many-to-many, so it has no column to take options.')
     }
@@ -61,7 +71,10 @@ function readFields(model: Model, fields: Definition[string]): [string, FieldSpe
 function finder(models: Catalog['models'], subject: string) {
   return (name: string) =>
     models[name] ??
-    schemaFault(subject, `names "${name}", which is no model.${didYouMean(`${name}`, Object.keys(models))}`)
+    schemaFault(
+      subject,
+      `names "${name}", which is no model.${didYouMean(`${name}`, Object.keys(models))}`,
+    )
 }
 
 function addColumns(models: Catalog['models'], specs: Specs): void {
@@ -73,9 +86,15 @@ function addColumns(models: Catalog['models'], specs: Specs): void {
   const keyOf = (model: Model, trail: Model[]): Column => {
     if (model.key) return model.keyColumn
     const [key, second] = specs.get(model)?.filter(([, spec]) => spec.key) ?? []
-    if (!key) schemaFault(model.name, 'has no key. Add id: f.id(), or mark a field with primaryKey().')
-    if (second) schemaFault(`${model.name}.${second[0]}`, 'is a second key. Keep one, and make a unique set.')
-    if (trail.includes(model)) schemaFault(`${model.name}.${key[0]}`, 'is a key that leads back to itself.')
+    if (!key) {
+      schemaFault(model.name, 'has no key. Add id: f.id(), or mark a field with primaryKey().')
+    }
+    if (second) {
+      schemaFault(`${model.name}.${second[0]}`, 'is a second key. Keep one, and make a unique set.')
+    }
+    if (trail.includes(model)) {
+      schemaFault(`${model.name}.${key[0]}`, 'is a key that leads back to itself.')
+    }
     model.keyColumn = columnOf(model, ...key, [...trail, model])
     model.key = model.keyColumn.name
     model.primary = [model.keyColumn]
@@ -89,7 +108,9 @@ function addColumns(models: Catalog['models'], specs: Specs): void {
       const column = addColumn(spec.key ? model.keyColumn : columnOf(model, name, spec, []))
       if (!spec.key && (column.unique || spec.index)) addIndex(model, column.name, column.unique)
       const target = spec.link && models[spec.link.target]
-      if (spec.link && target) addForeignKey(column, name, target, spec.kind === 'oneToOne', spec.link)
+      if (spec.link && target) {
+        addForeignKey(column, name, target, spec.kind === 'oneToOne', spec.link)
+      }
     }
   }
 }
@@ -104,9 +125,13 @@ function finish(tables: readonly Model[], options: Record<string, ModelOptions |
     for (const spec of uniqueIgnoringCase) addIndex(model, spec, true, true)
     indexForeignKeys(model)
     claim(names, model.name, model.table)
-    for (const index of model.indexes) claim(names, `The index on ${model.name}.${index.fields[0]}`, index.name)
+    for (const index of model.indexes) {
+      claim(names, `The index on ${model.name}.${index.fields[0]}`, index.name)
+    }
     const columns = new Set<string>()
-    for (const { name, column } of storedColumns(model)) claim(columns, `${model.name}.${name}`, column)
+    for (const { name, column } of storedColumns(model)) {
+      claim(columns, `${model.name}.${name}`, column)
+    }
   }
 }
 
@@ -138,7 +163,9 @@ export function defineSchema(definition: Definition, options: SchemaOptions = {}
   for (const [model, fields] of specs) {
     for (const [name, { kind, link }] of fields) {
       if (kind !== 'manyToMany' || !link) continue
-      tables.add(addManyToMany(model, name, link, finder(models, `${model.name}.${name}`), tablePrefix))
+      tables.add(
+        addManyToMany(model, name, link, finder(models, `${model.name}.${name}`), tablePrefix),
+      )
     }
   }
   finish([...tables], perModel)

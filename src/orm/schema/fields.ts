@@ -38,7 +38,9 @@ export class Field<Value = unknown, Kind extends string = string, Flags extends 
     this.spec = spec
   }
 
-  #with<Added extends string = never>(options: Partial<FieldSpec>): Field<Value, Kind, Flags | Added> {
+  #with<Added extends string = never>(
+    options: Partial<FieldSpec>,
+  ): Field<Value, Kind, Flags | Added> {
     return new Field({ ...this.spec, ...options })
   }
 
@@ -90,11 +92,18 @@ export class Field<Value = unknown, Kind extends string = string, Flags extends 
 
 type Given<Value> = Value extends Link ? string | number | bigint : Value
 
-function plain<Value, Kind extends ValueKind>(kind: Kind, options?: Partial<FieldSpec>): Field<Value, Kind> {
+function plain<Value, Kind extends ValueKind>(
+  kind: Kind,
+  options?: Partial<FieldSpec>,
+): Field<Value, Kind> {
   return new Field({ ...options, kind })
 }
 
-function integer<Value = number>(kind: IntegerKind, bits: number, signed = true): Field<Value, 'int'> {
+function integer<Value = number>(
+  kind: IntegerKind,
+  bits: number,
+  signed = true,
+): Field<Value, 'int'> {
   const bound = 1n << BigInt(bits)
   // The lowest safe integer is one above -2^53.
   const lowest = kind === 'int' ? 1n - bound : -bound
@@ -112,7 +121,12 @@ function relation<Kind extends RelationInfo['kind'], Options>(kind: Kind) {
 export const f = {
   /** A key that the database counts up from 1. */
   id: (): Field<number, 'int', 'key' | 'optional'> =>
-    new Field({ kind: 'int', key: true, generated: 'key', range: [1n, BigInt(Number.MAX_SAFE_INTEGER)] }),
+    new Field({
+      kind: 'int',
+      key: true,
+      generated: 'key',
+      range: [1n, BigInt(Number.MAX_SAFE_INTEGER)],
+    }),
   /** Text of at most `maxLength` code points. */
   string: (maxLength = 255) => plain<string, 'string'>('string', { maxLength }),
   /** Text of any length. It cannot be indexed. */
@@ -140,7 +154,8 @@ export const f = {
   /** A finite double-precision number. */
   float: () => plain<number, 'float'>('float'),
   /** An exact number as text, such as `'0.90'`, with `precision` digits of which `scale` follow the point. */
-  decimal: (precision: number, scale: number) => plain<string, 'decimal'>('decimal', { precision, scale }),
+  decimal: (precision: number, scale: number) =>
+    plain<string, 'decimal'>('decimal', { precision, scale }),
   /** A calendar day as `YYYY-MM-DD`. */
   date: () => plain<string, 'date'>('date'),
   /** An instant, to the millisecond. `local` is for an existing column that holds the time of the `timeZone` option. */
@@ -150,7 +165,8 @@ export const f = {
   /** Binary data. It cannot be indexed. */
   bytes: () => plain<Uint8Array, 'bytes'>('bytes'),
   /** One of the given texts. */
-  enum: <const Choice extends string>(choices: readonly Choice[]) => plain<Choice, 'enum'>('enum', { choices }),
+  enum: <const Choice extends string>(choices: readonly Choice[]) =>
+    plain<Choice, 'enum'>('enum', { choices }),
   /** Points at one row of `target`, where `reverse` lists the rows that point at it. */
   foreignKey: /* @__PURE__ */ relation<'foreignKey', { onDelete?: OnDelete }>('foreignKey'),
   /** A unique foreign key, so `reverse` is one row or null. */

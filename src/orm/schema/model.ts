@@ -102,7 +102,9 @@ export interface Model extends ModelInfo {
   primary: Column[]
 }
 
-export const isText = ({ kind }: ValueType) => kind === 'string' || kind === 'text' || kind === 'enum'
+export const isText = ({ kind }: ValueType) =>
+  kind === 'string' || kind === 'text' || kind === 'enum'
 export const isInteger = ({ kind }: ValueType) => kind.includes('int')
 export const isBigInteger = ({ kind }: ValueType) => kind === 'int64' || kind === 'uint64'
-export const isNumeric = (type: ValueType) => isInteger(type) || type.kind === 'float' || type.kind === 'decimal'
+export const isNumeric = (type: ValueType) =>
+  isInteger(type) || type.kind === 'float' || type.kind === 'decimal'

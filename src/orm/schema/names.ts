@@ -22,7 +22,9 @@ export function claim(taken: Set<string>, subject: string, name: string): void {
   if (!name || name.includes('\0') || utf8(name).length > 63) {
     schemaFault(subject, `needs an SQL name of 1 to 63 bytes, not "${name}".`)
   }
-  if (taken.has(name.toLowerCase())) schemaFault(subject, `has the SQL name "${name}", which is taken. Give another.`)
+  if (taken.has(name.toLowerCase())) {
+    schemaFault(subject, `has the SQL name "${name}", which is taken. Give another.`)
+  }
   taken.add(name.toLowerCase())
 }
 
@@ -36,4 +38,5 @@ export function fitName(name: string): string {
   return `${letters.join('')}_${(hash >>> 0).toString(16)}`
 }
 
-export const foreignKeyName = ({ model, column }: Column) => fitName(`${model.table}_${column}_fkey`)
+export const foreignKeyName = ({ model, column }: Column) =>
+  fitName(`${model.table}_${column}_fkey`)

@@ -14,47 +14,103 @@ function backward(target: Model, to: Column, many: boolean): Hop {
   return { from: target.keyColumn, to, many, forward: false, optional: !many }
 }
 
-function addSides(model: Model, name: string, target: Model, inverse: string, own: Side, other: Side): void {
+function addSides(
+  model: Model,
+  name: string,
+  target: Model,
+  inverse: string,
+  own: Side,
+  other: Side,
+): void {
   const subject = `${model.name}.${name}`
   checkName(`The reverse side of ${subject}`, inverse)
   checkFree(model, name, subject)
   model.relations[name] = { ...own, name, reverse: false, target: target.name, inverse, to: target }
   checkFree(target, inverse, subject)
-  target.relations[inverse] = { ...other, name: inverse, reverse: true, target: model.name, inverse: name, to: model }
+  target.relations[inverse] = {
+    ...other,
+    name: inverse,
+    reverse: true,
+    target: model.name,
+    inverse: name,
+    to: model,
+  }
 }
 
-export function addForeignKey(column: Column, name: string, target: Model, unique: boolean, link: LinkSpec): void {
+export function addForeignKey(
+  column: Column,
+  name: string,
+  target: Model,
+  unique: boolean,
+  link: LinkSpec,
+): void {
   const kind = unique ? 'oneToOne' : 'foreignKey'
-  const shared = { kind, field: column.name, hidden: column.hidden, onDelete: link.onDelete ?? 'restrict' } as const
+  const shared = {
+    kind,
+    field: column.name,
+    hidden: column.hidden,
+    onDelete: link.onDelete ?? 'restrict',
+  } as const
   const own: Side = { ...shared, many: false, hops: [forward(column, target)] }
   const other: Side = { ...shared, many: !unique, hops: [backward(target, column, !unique)] }
   addSides(column.model, name, target, link.reverse, own, other)
 }
 
 /** A table of two foreign keys, which together are its key. */
-function linkTable(model: Model, name: string, target: Model, table: string, columns?: readonly string[]): Column[] {
+function linkTable(
+  model: Model,
+  name: string,
+  target: Model,
+  table: string,
+  columns?: readonly string[],
+): Column[] {
   const links = emptyModel(`${model.name}.${name}`, table)
-  const ends = model === target ? [`from${model.name}`, `to${model.name}`] : [model.name, target.name]
+  const ends =
+    model === target ? [`from${model.name}`, `to${model.name}`] : [model.name, target.name]
   links.primary = [model, target].map((to, index) => {
     const end = snakeCase(ends[index] ?? '')
-    const column = addColumn(makeColumn(links, end, { kind: 'foreignKey', column: columns?.[index] }, to.keyColumn))
+    const column = addColumn(
+      makeColumn(links, end, { kind: 'foreignKey', column: columns?.[index] }, to.keyColumn),
+    )
     const names = { name: end, target: to.name, inverse: '', field: column.name, hidden: false }
     const hops = [forward(column, to)] as const
-    links.relations[end] = { ...names, kind: 'foreignKey', reverse: false, many: false, onDelete: 'cascade', to, hops }
+    links.relations[end] = {
+      ...names,
+      kind: 'foreignKey',
+      reverse: false,
+      many: false,
+      onDelete: 'cascade',
+      to,
+      hops,
+    }
     return column
   })
   return links.primary
 }
 
-function throughColumns(subject: string, through: Model, ends: Model[], names?: readonly string[]): Column[] {
+function throughColumns(
+  subject: string,
+  through: Model,
+  ends: Model[],
+  names?: readonly string[],
+): Column[] {
   const keys = Object.values(through.relations).filter(({ hops }) => hops[0].forward)
   const columns = ends.flatMap((end, index) =>
-    keys.filter(({ to, name }) => to === end && (!names || name === names[index])).map(({ hops }) => hops[0].from),
+    keys
+      .filter(({ to, name }) => to === end && (!names || name === names[index]))
+      .map(({ hops }) => hops[0].from),
   )
-  if (columns.length === 2 && columns[0] !== columns[1] && ends.every((end) => keys.some(({ to }) => to === end))) {
+  if (
+    columns.length === 2 &&
+    columns[0] !== columns[1] &&
+    ends.every((end) => keys.some(({ to }) => to === end))
+  ) {
     return columns
   }
-  return schemaFault(subject, `needs one foreign key in ${through.name} to each side. Name them in throughFields.`)
+  return schemaFault(
+    subject,
+    `needs one foreign key in ${through.name} to each side. Name them in throughFields.`,
+  )
 }
 
 /** Adds both sides, and gives the model that holds the links. */
@@ -67,12 +123,18 @@ export function addManyToMany(
 ): Model {
   const target = modelNamed(link.target)
   const { through } = link
-  if (through && (link.table || link.columns))
+  if (through && (link.table || link.columns)) {
     schemaFault(`${model.name}.${name}`, 'takes a table or a through model, not both.')
+  }
   const table = link.table ? prefix + link.table : fitName(`${model.table}_${snakeCase(name)}`)
   const [near, far] = (
     through
-      ? throughColumns(`${model.name}.${name}`, modelNamed(through), [model, target], link.throughFields)
+      ? throughColumns(
+          `${model.name}.${name}`,
+          modelNamed(through),
+          [model, target],
+          link.throughFields,
+        )
       : linkTable(model, name, target, table, link.columns)
   ) as [Column, Column]
   const side = (from: Model, own: Column, other: Column, to: Model): Side => ({
@@ -83,6 +145,13 @@ export function addManyToMany(
     hops: [backward(from, own, true), { ...forward(other, to), optional: false }],
     toLinks: backward(to, other, true),
   })
-  addSides(model, name, target, link.reverse, side(model, near, far, target), side(target, far, near, model))
+  addSides(
+    model,
+    name,
+    target,
+    link.reverse,
+    side(model, near, far, target),
+    side(target, far, near, model),
+  )
   return near.model
 }

@@ -49,7 +49,9 @@ function describeColumn(column: Column): ColumnDescription {
   const { kind, nullable, maxLength, precision, scale, choices } = column
   const field = column.model.values[column.name]
   const constant =
-    column.default === undefined || typeof column.default === 'function' ? null : storable(column, column.default)
+    column.default === undefined || typeof column.default === 'function'
+      ? null
+      : storable(column, column.default)
   const description = {
     name: column.column,
     kind,
@@ -74,9 +76,19 @@ function describeTable(model: Model): TableDescription {
     name: model.table,
     columns: storedColumns(model).map(describeColumn),
     primaryKey: namesOf(model.primary),
-    indexes: model.indexes.map(({ name, columns, unique }) => ({ name, columns: namesOf(columns), unique })),
+    indexes: model.indexes.map(({ name, columns, unique }) => ({
+      name,
+      columns: namesOf(columns),
+      unique,
+    })),
     foreignKeys: keys.map(({ hops: [{ from, to }], onDelete = 'restrict' }) => {
-      return { name: foreignKeyName(from), column: from.column, table: to.model.table, references: to.column, onDelete }
+      return {
+        name: foreignKeyName(from),
+        column: from.column,
+        table: to.model.table,
+        references: to.column,
+        onDelete,
+      }
     }),
   }
 }

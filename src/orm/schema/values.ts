@@ -20,8 +20,12 @@ export function invalid({ model, name }: Subject, fault: string): never {
 const unstorable = /[\0\p{Surrogate}]/u
 
 function plainDecimal(subject: Subject, value: unknown): string {
-  const text = typeof value === 'string' || typeof value === 'number' || typeof value === 'bigint' ? `${value}` : ''
-  const [, sign, whole = '', fraction = ''] = /^([+-]?)(?=\.?\d)(\d{0,38})(?:\.(\d{0,24}))?$/.exec(text) ?? []
+  const text =
+    typeof value === 'string' || typeof value === 'number' || typeof value === 'bigint'
+      ? `${value}`
+      : ''
+  const [, sign, whole = '', fraction = ''] =
+    /^([+-]?)(?=\.?\d)(\d{0,38})(?:\.(\d{0,24}))?$/.exec(text) ?? []
   if (sign === undefined) invalid(subject, "takes a decimal number as text, such as '12.50'")
   const digits = fraction.replace(/0+$/, '').padEnd(subject.scale ?? 0, '0')
   return `${sign === '-' && /[1-9]/.test(text) ? '-' : ''}${BigInt(whole)}${digits && '.'}${digits}`
@@ -29,7 +33,9 @@ function plainDecimal(subject: Subject, value: unknown): string {
 
 function plainTime(subject: Subject, value: unknown, zone: string): string {
   const year = value instanceof Date ? value.getUTCFullYear() : 0
-  if (!(value instanceof Date && year >= 1 && year <= 9999)) invalid(subject, 'takes a Date in the years 1 to 9999')
+  if (!(value instanceof Date && year >= 1 && year <= 9999)) {
+    invalid(subject, 'takes a Date in the years 1 to 9999')
+  }
   if (!subject.local) return value.toISOString()
   return toWallClock(value, zone)
     .toISOString()
@@ -48,7 +54,8 @@ function plainJson(subject: Subject, value: unknown): string {
 }
 
 function plainBigInteger(subject: Subject, value: unknown): string {
-  const fits = typeof value === 'bigint' ? BigInt.asIntN(64, value) === value : Number.isSafeInteger(value)
+  const fits =
+    typeof value === 'bigint' ? BigInt.asIntN(64, value) === value : Number.isSafeInteger(value)
   return fits ? `${value}` : invalid(subject, 'takes a bigint from -2^63 to 2^63 - 1')
 }
 
@@ -56,7 +63,9 @@ function plainBigInteger(subject: Subject, value: unknown): string {
 export function toPlain(subject: Subject, value: unknown, zone: string): Plain {
   if (isText(subject)) {
     if (typeof value !== 'string') invalid(subject, 'takes text')
-    return unstorable.test(value) ? invalid(subject, 'cannot hold NUL or half of a surrogate pair') : value
+    return unstorable.test(value)
+      ? invalid(subject, 'cannot hold NUL or half of a surrogate pair')
+      : value
   }
   if (isBigInteger(subject)) return plainBigInteger(subject, value)
   switch (subject.kind) {
@@ -78,11 +87,16 @@ export function toPlain(subject: Subject, value: unknown, zone: string): Plain {
     case 'bytes':
       return value instanceof Uint8Array ? value : invalid(subject, 'takes a Uint8Array')
     default:
-      return Number.isSafeInteger(value) ? Number(value) + 0 : invalid(subject, 'takes a whole number')
+      return Number.isSafeInteger(value)
+        ? Number(value) + 0
+        : invalid(subject, 'takes a whole number')
   }
 }
 
-function misfit({ kind, range, maxLength, choices, precision = 0, scale = 0 }: Column, plain: Plain): string | false {
+function misfit(
+  { kind, range, maxLength, choices, precision = 0, scale = 0 }: Column,
+  plain: Plain,
+): string | false {
   if (range) {
     const number = typeof plain === 'string' ? BigInt(plain) : Number(plain)
     return (number < range[0] || number > range[1]) && `holds ${range[0]} to ${range[1]}`
@@ -90,7 +104,8 @@ function misfit({ kind, range, maxLength, choices, precision = 0, scale = 0 }: C
   if (typeof plain !== 'string') return false
   if (choices) return !choices.includes(plain) && `must be one of ${choices.join(', ')}`
   if (maxLength) {
-    const long = plain.length > maxLength && (plain.length > maxLength * 2 || [...plain].length > maxLength)
+    const long =
+      plain.length > maxLength && (plain.length > maxLength * 2 || [...plain].length > maxLength)
     return long && `holds at most ${maxLength} characters`
   }
   if (kind !== 'decimal') return false
@@ -112,6 +127,7 @@ export function storable(column: Column, value: unknown, zone = 'UTC'): Plain | 
 
 /** The key of a row, where `value` may be the row or its key. */
 export function keyFrom(key: Column, value: unknown): unknown {
-  const isRow = typeof value === 'object' && value !== null && !(value instanceof Date) && key.name in value
+  const isRow =
+    typeof value === 'object' && value !== null && !(value instanceof Date) && key.name in value
   return isRow ? Reflect.get(value, key.name) : value
 }

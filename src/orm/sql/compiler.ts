@@ -1,5 +1,13 @@
 // The one compiler: a tree in, SQL with marks out. All that differs between databases is asked of the dialect.
-import type { AggregateNode, Comparison, Expression, Select, Shape, SomeNode, Test } from '../query/tree.ts'
+import type {
+  AggregateNode,
+  Comparison,
+  Expression,
+  Select,
+  Shape,
+  SomeNode,
+  Test,
+} from '../query/tree.ts'
 import type { Column, Hop, ValueType } from '../schema/model.ts'
 import type { Dialect } from './dialect.ts'
 import { Source } from './source.ts'
@@ -7,10 +15,22 @@ import { chunk, mark } from './statement.ts'
 
 /** Where the cells of one object lie in a row. */
 export interface Layout {
-  readonly values: readonly { readonly name: string; readonly cell: number; readonly type: ValueType }[]
+  readonly values: readonly {
+    readonly name: string
+    readonly cell: number
+    readonly type: ValueType
+  }[]
   /** `presence` is a cell that is null when there is no such row. */
-  readonly joins: readonly { readonly name: string; readonly presence: number; readonly layout: Layout }[]
-  readonly loads: readonly { readonly index: number; readonly cell: number; readonly type: ValueType }[]
+  readonly joins: readonly {
+    readonly name: string
+    readonly presence: number
+    readonly layout: Layout
+  }[]
+  readonly loads: readonly {
+    readonly index: number
+    readonly cell: number
+    readonly type: ValueType
+  }[]
 }
 
 /** Joins terms, in brackets of eight when there are many: a flat chain would pass SQLite's depth of 100. */
@@ -25,14 +45,17 @@ function chain(terms: readonly string[], word: 'AND' | 'OR'): string {
 /** The terms of a conjunction or disjunction, without needless nesting. */
 function flatten(tests: readonly Test[], node: 'and' | 'or'): Test[] {
   return tests.flatMap((test) => {
-    const transparent = test.node === node || ((test.node === 'and' || test.node === 'or') && test.tests.length === 1)
+    const transparent =
+      test.node === node || ((test.node === 'and' || test.node === 'or') && test.tests.length === 1)
     return transparent ? flatten(test.tests, node) : [test]
   })
 }
 
 /** Whether a test on related rows compares them with a field of the row that they belong to. */
 function readsOwnRow(test: Test): boolean {
-  return 'tests' in test ? test.tests.some(readsOwnRow) : test.node === 'compare' && typeof test.right !== 'number'
+  return 'tests' in test
+    ? test.tests.some(readsOwnRow)
+    : test.node === 'compare' && typeof test.right !== 'number'
 }
 
 export class Compiler {
@@ -56,7 +79,10 @@ export class Compiler {
   }
 
   /** Related rows are aggregated in a subquery of their own, so that two relations never multiply each other. */
-  #aggregate({ function: called, grouped, via, column, where }: AggregateNode, source: Source): string {
+  #aggregate(
+    { function: called, grouped, via, column, where }: AggregateNode,
+    source: Source,
+  ): string {
     const { dialect } = this
     const apply = (name: string, sql: string) => {
       if (name === 'countDistinct') return `count(DISTINCT ${sql})`
@@ -76,14 +102,21 @@ export class Compiler {
     const over = (name: string) => {
       if (grouped && first < 0) {
         const value = source.column(column, via)
-        return apply(name, where ? `CASE WHEN ${this.all([where], source.follow(via))} THEN ${value} END` : value)
+        return apply(
+          name,
+          where ? `CASE WHEN ${this.all([where], source.follow(via))} THEN ${value} END` : value,
+        )
       }
       const each = related((value) => apply(name, value))
       if (!grouped) return each
       return name === 'count' ? `coalesce(sum(${each}), 0)` : apply(name, each)
     }
-    if (called === 'exists') return grouped ? `(${over('count')} > 0)` : `(EXISTS ${related(() => '1', true)})`
-    if (called === 'avg') return `(CAST(${over('sum')} AS ${dialect.double}) / nullif(${over('count')}, 0))`
+    if (called === 'exists') {
+      return grouped ? `(${over('count')} > 0)` : `(EXISTS ${related(() => '1', true)})`
+    }
+    if (called === 'avg') {
+      return `(CAST(${over('sum')} AS ${dialect.double}) / nullif(${over('count')}, 0))`
+    }
     return called === 'sum' ? `coalesce(${over('sum')}, 0)` : over(called)
   }
 
@@ -119,18 +152,22 @@ export class Compiler {
     if (test.node === 'null') return `${left} IS NULL`
     if (test.node === 'inSelect') return `${left} IN (${this.subquery(test.select)})`
     if (test.node === 'compare') {
-      const right = typeof test.right === 'number' ? parameter(test.right) : this.expression(test.right, root)
+      const right =
+        typeof test.right === 'number' ? parameter(test.right) : this.expression(test.right, root)
       return this.#compare(left, test.comparison, right)
     }
-    if (!test.packed) return test.slots.length ? `${left} IN (${test.slots.map(parameter).join(', ')})` : '1 = 0'
+    if (!test.packed) {
+      return test.slots.length ? `${left} IN (${test.slots.map(parameter).join(', ')})` : '1 = 0'
+    }
     return `(${test.slots.map((slot) => dialect.lists?.contains(left, test.left.type, mark(slot))).join(' OR ')})`
   }
 
   /** Plain NOT would leave out the rows for which the test is null. */
   #not(test: Test, source: Source, root: Source): string {
     const [only, second] = flatten([test], 'and')
-    if (!second && only?.node === 'some' && !this.#foundOnce(only, false))
+    if (!second && only?.node === 'some' && !this.#foundOnce(only, false)) {
       return `NOT ${this.#some(only, source, root, false)}`
+    }
     if (!second && only?.node === 'null') return `${this.expression(only.left, source)} IS NOT NULL`
     return `(${this.all([test], source, root)}) IS NOT TRUE`
   }
@@ -156,11 +193,14 @@ export class Compiler {
     const prefix = !nested && this.#hoisted.length ? `WITH ${this.#hoisted.join(', ')} ` : ''
     this.#hoisted = outer
     const from = `FROM ${inner.clause} WHERE`
-    if (!nested && !once)
+    if (!nested && !once) {
       return `EXISTS (${prefix}SELECT 1 ${from} ${theirs} = ${own}${tests.length ? ` AND ${where}` : ''})`
+    }
     const name = `_w${inner.alias}`
     // DISTINCT keeps MySQL from merging the steps into one join, where their rows would multiply.
-    if (once && nestsDeeply) return `${own} IN (SELECT * FROM (SELECT DISTINCT ${theirs} ${from} ${where}) ${name})`
+    if (once && nestsDeeply) {
+      return `${own} IN (SELECT * FROM (SELECT DISTINCT ${theirs} ${from} ${where}) ${name})`
+    }
     const select = `SELECT ${theirs} ${from} ${where}`
     if (nestsDeeply || !nested) return `${own} IN (${prefix}${select})`
     outer.push(`${name} AS (${select})`)
@@ -181,12 +221,24 @@ export class Compiler {
     const cellOf = (from: Source, column: Column) => place(from.column(column), column)
     return {
       values: shape.outputs.map(({ name, expression }) => {
-        return { name, type: expression.type, cell: place(this.expression(expression, source), expression.type) }
+        return {
+          name,
+          type: expression.type,
+          cell: place(this.expression(expression, source), expression.type),
+        }
       }),
-      loads: shape.loads.map(({ index, column }) => ({ index, type: column, cell: cellOf(source, column) })),
+      loads: shape.loads.map(({ index, column }) => ({
+        index,
+        type: column,
+        cell: cellOf(source, column),
+      })),
       joins: shape.joins.map(({ name, hop, shape: inner }) => {
         const joined = source.follow([hop])
-        return { name, presence: cellOf(joined, hop.to.model.keyColumn), layout: this.#layout(inner, joined, place) }
+        return {
+          name,
+          presence: cellOf(joined, hop.to.model.keyColumn),
+          layout: this.#layout(inner, joined, place),
+        }
       }),
     }
   }
@@ -203,7 +255,9 @@ export class Compiler {
       return found < 0 ? cells.push(read(sql, type)) - 1 : found
     })
     let rest = select.where.length ? ` WHERE ${this.all(select.where, source)}` : ''
-    if (groups?.length) rest += ` GROUP BY ${groups.map((node) => this.expression(node, source)).join(', ')}`
+    if (groups?.length) {
+      rest += ` GROUP BY ${groups.map((node) => this.expression(node, source)).join(', ')}`
+    }
     if (select.having.length) rest += ` HAVING ${this.all(select.having, source)}`
     const terms = select.order.map(({ expression, descending }) => {
       const nulls = expression.nullable ? dialect.nullsLowest[descending ? 1 : 0] : ''
@@ -215,7 +269,9 @@ export class Compiler {
     if (window?.per) {
       const rank = `row_number() OVER (PARTITION BY ${this.expression(window.per, source)}${order})`
       const place =
-        window.offset === undefined ? '_n' : `_n - ${dialect.parameter({ kind: 'int' }, mark(window.offset))}`
+        window.offset === undefined
+          ? '_n'
+          : `_n - ${dialect.parameter({ kind: 'int' }, mark(window.offset))}`
       const ranked = `SELECT ${list}, ${rank} AS _n FROM ${source.clause}${rest}`
       const names = cells.map((_, index) => `c${index}`).join(', ')
       return {
@@ -224,8 +280,9 @@ export class Compiler {
       }
     }
     rest += order
-    if (window)
+    if (window) {
       rest += ` LIMIT ${mark(window.limit)}${window.offset === undefined ? '' : ` OFFSET ${mark(window.offset)}`}`
+    }
     return {
       sql: `SELECT ${list} FROM ${source.clause}${rest}${select.lock ? dialect.lock(source.alias) : ''}`,
       layout,

@@ -67,7 +67,13 @@ export interface Dialect {
   /** Text with every letter folded, for sorting. It is given the alphabets of `foldAlphabets`. */
   foldAll(sql: string, from: string, to: string): string
   sum(type: ValueType, sql: string): string
-  arithmetic(type: ValueType, sql: string, operation: Operation, operand: string, operandScale: number): string
+  arithmetic(
+    type: ValueType,
+    sql: string,
+    operation: Operation,
+    operand: string,
+    operandScale: number,
+  ): string
 
   lock(table: string): string
   indexHint(kind: 'FORCE' | 'USE' | 'IGNORE', names: string): string
@@ -93,15 +99,20 @@ export const doubleQuoted = (name: string) => `"${name.replaceAll('"', '""')}"`
 
 export const singleQuoted = (text: string) => `'${text.replaceAll("'", "''")}'`
 
-export function onConflict(_table: string, columns: readonly string[], assignments: readonly string[]): string {
+export function onConflict(
+  _table: string,
+  columns: readonly string[],
+  assignments: readonly string[],
+): string {
   return `ON CONFLICT (${columns.join(', ')}) DO ${assignments.length ? `UPDATE SET ${assignments.join(', ')}` : 'NOTHING'}`
 }
 
 /** Wraps text in one `replace` for each pair of placeholders. */
 export function replaceEach(sql: string, placeholders: readonly string[]): string {
   let text = sql
-  for (let at = 0; at < placeholders.length; at += 2)
+  for (let at = 0; at < placeholders.length; at += 2) {
     text = `replace(${text}, ${placeholders[at]}, ${placeholders[at + 1]})`
+  }
   return text
 }
 

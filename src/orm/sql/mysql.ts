@@ -17,7 +17,9 @@ function literal(value: SqlValue = null): string {
   if (typeof value === 'string') return mysqlText(value)
   if (value instanceof Uint8Array) return `X'${toHex(value)}'`
   // Without an exponent, a fraction would be read as a decimal.
-  return typeof value === 'number' && !Number.isSafeInteger(value) ? value.toExponential() : `${value}`
+  return typeof value === 'number' && !Number.isSafeInteger(value)
+    ? value.toExponential()
+    : `${value}`
 }
 
 /** A statement with its values written in. The text is never searched for placeholders. */
@@ -34,12 +36,14 @@ const check: Dialect['check'] = (condition, alarm) =>
 
 function violation(error: Error & { errno?: number }): Violation | undefined {
   // Vitess tells the number only in the text, before the whole statement. The words around names may be in any language.
-  const [, message = error.message, told] = /^(.*?) \(errno (\d+)\) \(sqlstate/s.exec(error.message) ?? []
+  const [, message = error.message, told] =
+    /^(.*?) \(errno (\d+)\) \(sqlstate/s.exec(error.message) ?? []
   const number = error.errno ?? Number(told)
   if (number === 1062) return { kind: 'unique', constraint: /([^'.]*)'[^']*$/.exec(message)?.[1] }
   if (number === 1451 || number === 1452) {
     // The quotes depend on sql_mode.
-    const [, table, column] = /([^`"]+)[`"], CONSTRAINT .*? FOREIGN KEY \([`"]([^`"]+)/.exec(message) ?? []
+    const [, table, column] =
+      /([^`"]+)[`"], CONSTRAINT .*? FOREIGN KEY \([`"]([^`"]+)/.exec(message) ?? []
     return { kind: 'foreignKey', table, columns: column ? [column] : undefined }
   }
   const columns = /(?<!\w)'([^']+)'/.exec(message)?.slice(1)
@@ -77,7 +81,9 @@ export const mysqlDialect: Dialect = {
   foldAll: (sql) => `lower(${sql})`,
   sum: (_type, sql) => `sum(${sql})`,
   arithmetic(type, sql, operation, operand) {
-    if (type.kind === 'decimal') return `round(${exact(sql)} ${operation} ${operand}, ${type.scale})`
+    if (type.kind === 'decimal') {
+      return `round(${exact(sql)} ${operation} ${operand}, ${type.scale})`
+    }
     return isInteger(type)
       ? `CAST(${sql} AS SIGNED) ${operation === '/' ? 'DIV' : operation} ${operand}`
       : `${sql} ${operation} ${operand}`

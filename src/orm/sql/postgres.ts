@@ -1,6 +1,13 @@
 import { foldAlphabets } from '../schema/case-folding.ts'
 import { isInteger, isText, type ValueType } from '../schema/model.ts'
-import { alarmIn, type Dialect, doubleQuoted, onConflict, singleQuoted, type Violation } from './dialect.ts'
+import {
+  alarmIn,
+  type Dialect,
+  doubleQuoted,
+  onConflict,
+  singleQuoted,
+  type Violation,
+} from './dialect.ts'
 
 const castTypes: Record<string, string> = { float: 'float8', decimal: 'numeric', bytes: 'bytea' }
 
@@ -19,7 +26,9 @@ const violations: Record<string, Violation['kind']> = {
   22001: 'range',
 }
 
-function violation(error: Error & { code?: string; table?: string; column?: string; constraint?: string }) {
+function violation(
+  error: Error & { code?: string; table?: string; column?: string; constraint?: string },
+) {
   const { code = '', table, column, constraint } = error
   if (code === '22P02') return alarmIn(error.message)
   const kind = violations[code]
@@ -27,7 +36,8 @@ function violation(error: Error & { code?: string; table?: string; column?: stri
 }
 
 /** `lower` follows the collation, and under "C" it touches only ASCII, whatever the server's locale. */
-const fold = (sql: string, [from, to]: readonly string[]) => `translate(lower(${sql} COLLATE "C"), ${from}, ${to})`
+const fold = (sql: string, [from, to]: readonly string[]) =>
+  `translate(lower(${sql} COLLATE "C"), ${from}, ${to})`
 
 const sequenceOf = (table: string, column: string) =>
   `pg_get_serial_sequence(${singleQuoted(doubleQuoted(table))}, ${singleQuoted(column)})`
@@ -54,7 +64,9 @@ export const postgresDialect: Dialect = {
     if (kind === 'json') return `${sql}::text`
     if (kind !== 'datetime') return sql
     const format = 'YYYY-MM-DD"T"HH24:MI:SS.MS'
-    return local ? `to_char(${sql}, '${format}')` : `to_char(${sql} AT TIME ZONE 'UTC', '${format}"Z"')`
+    return local
+      ? `to_char(${sql}, '${format}')`
+      : `to_char(${sql} AT TIME ZONE 'UTC', '${format}"Z"')`
   },
   lists: {
     takes: ({ kind }) => kind !== 'bytes',
@@ -73,7 +85,8 @@ export const postgresDialect: Dialect = {
       : `${sql} ${operation} ${operand}`,
   lock: (table) => ` FOR UPDATE OF ${table}`,
   indexHint: () => '',
-  check: (condition, alarm) => `(CASE WHEN NOT (${condition}) THEN '${alarm}' ELSE 't' END)::boolean`,
+  check: (condition, alarm) =>
+    `(CASE WHEN NOT (${condition}) THEN '${alarm}' ELSE 't' END)::boolean`,
   guard: (write, test) => [`WITH _w AS (${write} RETURNING 1) SELECT ${test('count(*)')} FROM _w`],
   onConflict,
   incoming: (column) => `excluded.${column}`,

@@ -3,7 +3,14 @@ import { toHex } from '../../base/bytes.ts'
 import type { SqlValue, Statement } from '../driver.ts'
 import { isBigInteger, isInteger, type ValueType } from '../schema/model.ts'
 import { invalid } from '../schema/values.ts'
-import { alarmIn, type Dialect, doubleQuoted, onConflict, replaceEach, type Violation } from './dialect.ts'
+import {
+  alarmIn,
+  type Dialect,
+  doubleQuoted,
+  onConflict,
+  replaceEach,
+  type Violation,
+} from './dialect.ts'
 import { chunk } from './statement.ts'
 
 /** A value takes 2,000,000 bytes, and a UTF-16 unit at most three. */
@@ -21,8 +28,9 @@ function parameter(type: ValueType, sql: string): string {
 function exactDouble(value: number, item: (whole: string) => string): string {
   const exponent = Math.max(Math.floor(Math.log2(Math.abs(value))) - 53, -1074)
   let sql = `${item(`${BigInt(value / 2 ** exponent)}`)}*1.0`
-  for (let left = Math.abs(exponent); left > 0; left -= 62)
+  for (let left = Math.abs(exponent); left > 0; left -= 62) {
     sql += `${exponent < 0 ? '/' : '*'}(1<<${Math.min(left, 62)})`
+  }
   return `(${sql})`
 }
 
@@ -32,12 +40,17 @@ function pack({ parts, values, kind }: Statement): Statement {
   const own: SqlValue[] = []
   const item = (value: SqlValue) => `(?1->>${packed.push(value) - 1})`
   const place = (value: SqlValue) => {
-    const awkward = typeof value === 'string' ? value.length > 2000 : value !== null && !Number.isSafeInteger(value)
+    const awkward =
+      typeof value === 'string'
+        ? value.length > 2000
+        : value !== null && !Number.isSafeInteger(value)
     if (awkward && own.length < 99) return `?${own.push(value) + 1}`
     if (awkward && typeof value === 'number') return exactDouble(value, item)
     return value instanceof Uint8Array ? `unhex${item(toHex(value))}` : item(value)
   }
-  const sql = parts.map((part, index) => (index ? place(values[index - 1] ?? null) + part : part)).join('')
+  const sql = parts
+    .map((part, index) => (index ? place(values[index - 1] ?? null) + part : part))
+    .join('')
   return { sql, parts: [sql], values: [JSON.stringify(packed), ...own], kind }
 }
 
@@ -46,21 +59,28 @@ const check: Dialect['check'] = (condition, alarm) =>
   `json_extract('1', CASE WHEN NOT (${condition}) THEN '${alarm}' ELSE '$' END)`
 
 const arithmetic: Dialect['arithmetic'] = (type, sql, operation, operand, operandScale) => {
-  const checked = (exact: string, result: string) => `CASE WHEN ${check(exact, 'skep_range')} THEN ${result} END`
+  const checked = (exact: string, result: string) =>
+    `CASE WHEN ${check(exact, 'skep_range')} THEN ${result} END`
   if (type.kind === 'float') return `${sql} ${operation} ${operand}`
   if (isInteger(type)) {
     // A bound number is a REAL, which would make 7 / 2 into 3.5. So is a result past 64 bits.
     const result = `${sql} ${operation} CAST(${operand} AS INTEGER)`
     return checked(`typeof(${result}) <> 'real'`, result)
   }
-  const [left, right, unit] = [scaled(sql, type.scale), scaled(operand, operandScale), `1e${operandScale}`]
+  const [left, right, unit] = [
+    scaled(sql, type.scale),
+    scaled(operand, operandScale),
+    `1e${operandScale}`,
+  ]
   const rescaled = { '*': `${left} * ${right} / ${unit}`, '/': `${left} * ${unit} / ${right}` }
-  const result = operation === '+' || operation === '-' ? `${left} ${operation} ${right}` : rescaled[operation]
+  const result =
+    operation === '+' || operation === '-' ? `${left} ${operation} ${right}` : rescaled[operation]
   return checked(`abs(${result}) < 1e15`, `round(${result}) / 1e${type.scale}`)
 }
 
 function violation({ message }: Error): Violation | undefined {
-  const [, rule, names = ''] = /(UNIQUE|NOT NULL|FOREIGN KEY) constraint failed(?:: ([^:]+))?/.exec(message) ?? []
+  const [, rule, names = ''] =
+    /(UNIQUE|NOT NULL|FOREIGN KEY) constraint failed(?:: ([^:]+))?/.exec(message) ?? []
   if (!rule) return message.includes('JSON path') ? alarmIn(message) : undefined
   if (rule === 'FOREIGN KEY') return { kind: 'foreignKey' }
   const pairs = names.split(', ').map((name) => name.split('.'))
@@ -101,7 +121,8 @@ export const sqliteDialect: Dialect = {
       const texts = items.map((item) => JSON.stringify(item))
       return chunk(texts, maxPacked, (text) => text.length + 1).map((run) => `[${run}]`)
     },
-    contains: (sql, type, list) => `${sql} IN (SELECT ${parameter(type, 'value')} FROM json_each(${list}))`,
+    contains: (sql, type, list) =>
+      `${sql} IN (SELECT ${parameter(type, 'value')} FROM json_each(${list}))`,
     items: (list) => `SELECT value FROM json_each(${list})`,
     // The WHERE keeps a following ON CONFLICT from being read as part of a join.
     rows: (types, list) =>
@@ -122,7 +143,9 @@ export const sqliteDialect: Dialect = {
   foldAll: (sql, from, to) =>
     `CASE WHEN length(${sql}) = length(CAST(${sql} AS BLOB)) THEN lower(${sql}) ELSE (WITH RECURSIVE _f(_s, _r) AS (SELECT lower(${sql}), ${sql} UNION ALL SELECT CASE WHEN unicode(_r) > 127 AND instr(${from}, substr(_r, 1, 1)) THEN replace(_s, substr(_r, 1, 1), substr(${to}, instr(${from}, substr(_r, 1, 1)), 1)) ELSE _s END, replace(_r, substr(_r, 1, 1), '') FROM _f WHERE _r <> '') SELECT _s FROM _f WHERE _r = '') END`,
   sum: ({ kind, scale }, sql) =>
-    kind === 'decimal' ? `(sum(CAST(${scaled(sql, scale)} AS INTEGER)) / 1e${scale})` : `sum(${sql})`,
+    kind === 'decimal'
+      ? `(sum(CAST(${scaled(sql, scale)} AS INTEGER)) / 1e${scale})`
+      : `sum(${sql})`,
   arithmetic,
   // A transaction or a batch already holds the one write lock.
   lock: () => '',
@@ -133,7 +156,8 @@ export const sqliteDialect: Dialect = {
   incoming: (column) => `excluded.${column}`,
   // There is one writer at a time, and each automatic key is one above the highest so far.
   lastKey: (table, column) => ({
-    recall: (since) => `(SELECT max(${doubleQuoted(column)}) - ${since} FROM ${doubleQuoted(table)})`,
+    recall: (since) =>
+      `(SELECT max(${doubleQuoted(column)}) - ${since} FROM ${doubleQuoted(table)})`,
   }),
   violation,
 }

@@ -45,7 +45,11 @@ export function plainStatement(sql: string): Statement {
 }
 
 /** Splits items into runs whose weights stay within `limit`. A heavier item is a run of its own. */
-export function chunk<Item>(items: readonly Item[], limit: number, weigh: (item: Item) => number): Item[][] {
+export function chunk<Item>(
+  items: readonly Item[],
+  limit: number,
+  weigh: (item: Item) => number,
+): Item[][] {
   const runs: Item[][] = []
   let room = 0
   for (const item of items) {

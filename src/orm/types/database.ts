@@ -28,13 +28,18 @@ interface Statements<When extends Mode> {
   /** A model chosen at run time. Its paths and values are checked when a query runs. */
   model(name: string): QuerySet<AnyGraph, string, Whole<AnyGraph, string>, When>
   /** Raw SQL, as a tagged template. Values are bound, and a list becomes `a, b, c`. */
-  sql<Item = Record<string, unknown>>(strings: TemplateStringsArray, ...values: unknown[]): RawQuery<Item, When>
+  sql<Item = Record<string, unknown>>(
+    strings: TemplateStringsArray,
+    ...values: unknown[]
+  ): RawQuery<Item, When>
 }
 
 /** What `db.batch` hands to its function: the same models and methods, giving plans. */
 export type Batch<S = Schema> = Models<GraphOf<S>, 'plan'> & Statements<'plan'>
 
-type Answers<Plans> = { -readonly [At in keyof Plans]: Plans[At] extends Plan<infer Answer> ? Answer : never }
+type Answers<Plans> = {
+  -readonly [At in keyof Plans]: Plans[At] extends Plan<infer Answer> ? Answer : never
+}
 
 interface Members<S, Client> extends Statements<'now'> {
   readonly schema: S

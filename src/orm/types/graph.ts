@@ -50,7 +50,9 @@ type RowName<Name, F> = Typed<F>['kind'] extends 'manyToMany'
 
 /** The names by which an index can refer to a model's fields. */
 export type StoredName<Fields> = {
-  [Name in keyof Fields]: Typed<Fields[Name]>['kind'] extends 'manyToMany' ? never : Name | RowName<Name, Fields[Name]>
+  [Name in keyof Fields]: Typed<Fields[Name]>['kind'] extends 'manyToMany'
+    ? never
+    : Name | RowName<Name, Fields[Name]>
 }[keyof Fields] &
   string
 
@@ -62,7 +64,9 @@ type KeyField<Fields> = {
 type Stored<D, F> = Typed<F>['kind'] extends LinkKind
   ? StoredKey<D, D[LinkOf<F>['target'] & keyof D]>
   : { value: Typed<F>['value']; kind: Typed<F>['kind'] }
-type StoredKey<D, Fields> = [KeyField<Fields>] extends [never] ? never : Stored<D, Fields[KeyField<Fields>]>
+type StoredKey<D, Fields> = [KeyField<Fields>] extends [never]
+  ? never
+  : Stored<D, Fields[KeyField<Fields>]>
 
 /** Every declared relation of the schema, as a union. */
 type Declared<D> = {
@@ -128,7 +132,9 @@ export type Graph<D> = {
   [M in keyof D]: {
     key: RowName<KeyField<D[M]>, D[M][KeyField<D[M]>]>
     values: {
-      [Name in keyof D[M] as RowName<Name, D[M][Name]>]: Stored<D, D[M][Name]> & { flags: Typed<D[M][Name]>['flags'] }
+      [Name in keyof D[M] as RowName<Name, D[M][Name]>]: Stored<D, D[M][Name]> & {
+        flags: Typed<D[M][Name]>['flags']
+      }
     }
     relations: RelationsOf<ByModel<Sides<Declared<D>>>, M>
   }

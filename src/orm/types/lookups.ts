@@ -1,7 +1,17 @@
 // A lookup object is checked key by key, in a plain mapped type over what was written.
 import type { Aggregate, Marked, Scoped } from '../query/expressions.ts'
 import type { EdgeAt, Invalid, Relations, ValueAt, Values } from './graph.ts'
-import type { End, IsLoose, Operator, PathFault, Resolve, Scope, TextOperator, ValueOf, Walk } from './paths.ts'
+import type {
+  End,
+  IsLoose,
+  Operator,
+  PathFault,
+  Resolve,
+  Scope,
+  TextOperator,
+  ValueOf,
+  Walk,
+} from './paths.ts'
 
 type TextKind = 'string' | 'text' | 'enum'
 
@@ -11,9 +21,15 @@ export interface Selects<Value> {
 }
 
 /** Numbers of any kind compare with each other. */
-type Family<Value> = Value extends number | bigint ? number | bigint : Value extends string ? string : Value
+type Family<Value> = Value extends number | bigint
+  ? number | bigint
+  : Value extends string
+    ? string
+    : Value
 
-type CheckedRef<S extends Scope, E extends End, Path extends string> = [PathFault<S, Path>] extends [never]
+type CheckedRef<S extends Scope, E extends End, Path extends string> = [
+  PathFault<S, Path>,
+] extends [never]
   ? NonNullable<ValueOf<S, Path>> extends Family<E['value']>
     ? Marked<'ref', Path>
     : Invalid<`'${Path}' is a field of another type`>
@@ -22,7 +38,11 @@ type CheckedRef<S extends Scope, E extends End, Path extends string> = [PathFaul
 type Operand<S extends Scope, E extends End, Given, Value = E['value'] | E['row']> =
   Given extends Marked<'ref', infer Path extends string> ? CheckedRef<S, E, Path> : Value
 
-type OrNull<E extends End> = 'nullable' extends E['crossed'] ? null : 'many' extends E['crossed'] ? null : never
+type OrNull<E extends End> = 'nullable' extends E['crossed']
+  ? null
+  : 'many' extends E['crossed']
+    ? null
+    : never
 
 type Expected<S extends Scope, E, Key extends string, Given> = E extends End
   ? E['operator'] extends 'isnull'
@@ -72,7 +92,9 @@ type OperatorsOf<Kind> = Kind extends TextKind
 /** The keys that extend what was typed by one segment. */
 type NextKeys<G, M, Typed, Done extends string = ''> = Typed extends `${infer Name}__${infer Rest}`
   ? Name extends keyof Relations<G, M>
-    ? NextKeys<G, EdgeAt<G, M, Name>['to'], Rest, `${Done}${Name}__`> | `${Done}${Name}__${'in' | 'isnull'}`
+    ?
+        | NextKeys<G, EdgeAt<G, M, Name>['to'], Rest, `${Done}${Name}__`>
+        | `${Done}${Name}__${'in' | 'isnull'}`
     : Name extends keyof Values<G, M>
       ? `${Done}${Name}__${OperatorsOf<ValueAt<G, M, Name>['kind']>}`
       : never
@@ -82,7 +104,11 @@ type NextKeys<G, M, Typed, Done extends string = ''> = Typed extends `${infer Na
 export type Hints<S, Where> = S extends Scope
   ? IsLoose<S> extends true
     ? object
-    : { readonly [Key in NextKeys<S['graph'], S['model'], keyof Where | ''> | keyof S['extra']]?: unknown }
+    : {
+        readonly [Key in
+          | NextKeys<S['graph'], S['model'], keyof Where | ''>
+          | keyof S['extra']]?: unknown
+      }
   : unknown
 
 /**
@@ -90,14 +116,19 @@ export type Hints<S, Where> = S extends Scope
  * At that moment its `Where` is still `never`, which must not swallow the rest of the intersection.
  */
 export type Hinted<S, Where> = Scoped<S> &
-  ([Where] extends [never] ? unknown : Where & NoInfer<[S] extends [never] ? unknown : Hints<S, Where>>)
+  ([Where] extends [never]
+    ? unknown
+    : Where & NoInfer<[S] extends [never] ? unknown : Hints<S, Where>>)
 
 type AggregateFault<S extends Scope, Function, Path extends string, Where> =
   Walk<S['graph'], S['model'], Path> extends infer E
     ? E extends End
       ? E['operator'] extends string
         ? Invalid<`'${Path}' ends in a lookup, where a field is needed`>
-        : [Function, E['kind']] extends ['sum' | 'avg', Exclude<E['kind'], 'int' | 'float' | 'decimal'>]
+        : [Function, E['kind']] extends [
+              'sum' | 'avg',
+              Exclude<E['kind'], 'int' | 'float' | 'decimal'>,
+            ]
           ? Invalid<`'${Path}' is not a number`>
           : [Function, E['kind']] extends ['min' | 'max', 'bool' | 'json' | 'bytes']
             ? Invalid<`'${Path}' has no lowest or highest value`>

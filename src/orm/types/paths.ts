@@ -3,7 +3,8 @@ import type { Marked } from '../query/expressions.ts'
 import type { EdgeAt, Invalid, KeyName, Relations, ValueAt, ValueNode, Values } from './graph.ts'
 
 export type TextOperator = `${'i' | ''}${'contains' | 'startswith' | 'endswith'}` | 'iexact'
-export type Operator = TextOperator | 'exact' | 'in' | 'gt' | 'gte' | 'lt' | 'lte' | 'between' | 'isnull'
+export type Operator =
+  TextOperator | 'exact' | 'in' | 'gt' | 'gte' | 'lt' | 'lte' | 'between' | 'isnull'
 
 /** What names refer to: a model of a graph, and annotations by their value types. */
 export interface Scope<G = unknown, M = unknown, Extra = unknown> {
@@ -13,7 +14,14 @@ export interface Scope<G = unknown, M = unknown, Extra = unknown> {
 }
 
 /** Where a path ends. `crossed` tells whether it went through a 'nullable' or a 'many' relation. */
-export interface End<Value = unknown, Kind = unknown, Crossed = unknown, Model = unknown, Op = unknown, Row = unknown> {
+export interface End<
+  Value = unknown,
+  Kind = unknown,
+  Crossed = unknown,
+  Model = unknown,
+  Op = unknown,
+  Row = unknown,
+> {
   value: Value
   kind: Kind
   crossed: Crossed
@@ -43,7 +51,13 @@ type AtRelation<G, M, Crossed, Op> = AtValue<
   { readonly [K in KeyName<G, M>]: ValueAt<G, M, K>['value'] }
 >
 
-type Step<G, M, Name extends string, Rest extends string | undefined, Crossed> = Name extends keyof Values<G, M>
+type Step<
+  G,
+  M,
+  Name extends string,
+  Rest extends string | undefined,
+  Crossed,
+> = Name extends keyof Values<G, M>
   ? Rest extends Operator | undefined
     ? AtValue<ValueAt<G, M, Name>, Crossed, M, Rest>
     : Invalid<`${M & string}.${Name} has no lookup '${Rest}'`>
@@ -57,7 +71,12 @@ type Beyond<G, M, Rest, Crossed> = Rest extends
   ? AtRelation<G, M, Crossed, Rest>
   : Walk<G, M, Rest & string, Crossed>
 
-export type Walk<G, M, Path extends string, Crossed = never> = Path extends `${infer Name}__${infer Rest}`
+export type Walk<
+  G,
+  M,
+  Path extends string,
+  Crossed = never,
+> = Path extends `${infer Name}__${infer Rest}`
   ? Step<G, M, Name, Rest, Crossed>
   : Step<G, M, Path, undefined, Crossed>
 
@@ -91,7 +110,12 @@ export type ValueOf<S extends Scope, Path> =
       : unknown
 
 /** What can follow the complete segments of a path, for an editor to offer. */
-export type Continuations<G, M, Typed, Done extends string = ''> = Typed extends `${infer Name}__${infer Rest}`
+export type Continuations<
+  G,
+  M,
+  Typed,
+  Done extends string = '',
+> = Typed extends `${infer Name}__${infer Rest}`
   ? Name extends keyof Relations<G, M>
     ? Continuations<G, EdgeAt<G, M, Name>['to'], Rest, `${Done}${Name}__`>
     : never
@@ -127,7 +151,9 @@ export type CheckedPath<S extends Scope, Path> =
 
 type Unsigned<Term> = Term extends `-${infer Path}` ? Path : Term
 
-type OrderFault<S extends Scope, Term> = Term extends string ? PathFault<S, Unsigned<Term> & string> : never
+type OrderFault<S extends Scope, Term> = Term extends string
+  ? PathFault<S, Unsigned<Term> & string>
+  : never
 
 type CheckedOrder<S extends Scope, Term> =
   IsLoose<S> extends true
@@ -138,17 +164,25 @@ type CheckedOrder<S extends Scope, Term> =
         : OrderFault<S, Inner>
       : [OrderFault<S, Term>] extends [never]
         ? Term
-        : OrderFault<S, Term> | `${Term extends `-${string}` ? '-' : ''}${Offers<S, Unsigned<Term>>}`
+        :
+            | OrderFault<S, Term>
+            | `${Term extends `-${string}` ? '-' : ''}${Offers<S, Unsigned<Term>>}`
 
 export type AnyPath = string | Marked<'dynamic'>
-export type CheckedPaths<S extends Scope, Paths> = { [At in keyof Paths]: CheckedPath<S, Paths[At]> }
-export type CheckedOrders<S extends Scope, Terms> = { [At in keyof Terms]: CheckedOrder<S, Terms[At]> }
+export type CheckedPaths<S extends Scope, Paths> = {
+  [At in keyof Paths]: CheckedPath<S, Paths[At]>
+}
+export type CheckedOrders<S extends Scope, Terms> = {
+  [At in keyof Terms]: CheckedOrder<S, Terms[At]>
+}
 
 type RelationFault<G, M, Path, Done extends string = ''> = Path extends keyof Relations<G, M>
   ? never
   : Path extends `${infer Name extends keyof Relations<G, M> & string}__${infer Rest}`
     ? RelationFault<G, EdgeAt<G, M, Name>['to'], Rest, `${Done}${Name}__`>
-    : Invalid<`${M & string} has no relation '${Path & string}'`> | `${Done}${keyof Relations<G, M> & string}`
+    :
+        | Invalid<`${M & string} has no relation '${Path & string}'`>
+        | `${Done}${keyof Relations<G, M> & string}`
 
 export type CheckedRelations<G, M, Paths> = {
   [At in keyof Paths]: string extends M

@@ -4,8 +4,25 @@ import type { Condition, Marked } from '../query/expressions.ts'
 import type { Page } from '../query/results.ts'
 import type { AnyGraph, EdgeAt, Flat, Relations, Values } from './graph.ts'
 import type { AggregateValues, CheckedAggregates, CheckedWhere, Hinted } from './lookups.ts'
-import type { AnyPath, CheckedOrders, CheckedPath, CheckedPaths, CheckedRelations, Scope, ValueOf } from './paths.ts'
-import type { EveryToOne, Flagged, Holding, KeyOf, Loaded, Picked, Reference, RowOf } from './rows.ts'
+import type {
+  AnyPath,
+  CheckedOrders,
+  CheckedPath,
+  CheckedPaths,
+  CheckedRelations,
+  Scope,
+  ValueOf,
+} from './paths.ts'
+import type {
+  EveryToOne,
+  Flagged,
+  Holding,
+  KeyOf,
+  Loaded,
+  Picked,
+  Reference,
+  RowOf,
+} from './rows.ts'
 import type { Mode, Outcome, Writes } from './writes.ts'
 
 /** What a query set's type remembers: the parts of its rows, and the value that it stands for in an `in` lookup. */
@@ -20,7 +37,12 @@ export type Whole<G, M> = Parts<RowOf<G, M>, object, unknown, KeyOf<G, M>>
 
 type Item<P extends Parts> = Flat<P['fields'] & P['extra'] & P['related']>
 type In<G, M, P extends Parts> = Scope<G, M, P['extra']>
-type Adding<P extends Parts, Related> = Parts<P['fields'], P['extra'], P['related'] & Related, P['selected']>
+type Adding<P extends Parts, Related> = Parts<
+  P['fields'],
+  P['extra'],
+  P['related'] & Related,
+  P['selected']
+>
 type Named<S extends Scope, Path> = Flat<
   { [Name in Extract<Path, string>]: ValueOf<S, Name> } & (Marked<'dynamic'> extends Path
     ? Record<string, unknown>
@@ -37,8 +59,18 @@ type Choosing<G, M, P extends Parts, Paths extends readonly unknown[], Related> 
  * A description of some rows of one model. Each refinement gives a new query set, and nothing runs until a result
  * is asked for. With no type arguments it is that of `db.model(name)`, whose paths are checked at run time.
  */
-export interface QuerySet<G = AnyGraph, M = string, P extends Parts = Whole<G, M>, When extends Mode = 'now'>
-  extends Writes<G, M, Item<P>, Flat<RowOf<G, M> & Pick<P['fields'], keyof P['fields'] & keyof Values<G, M>>>, When> {
+export interface QuerySet<
+  G = AnyGraph,
+  M = string,
+  P extends Parts = Whole<G, M>,
+  When extends Mode = 'now',
+> extends Writes<
+    G,
+    M,
+    Item<P>,
+    Flat<RowOf<G, M> & Pick<P['fields'], keyof P['fields'] & keyof Values<G, M>>>,
+    When
+  > {
   /** Carry types. They are never set. */
   readonly '~selects': P['selected']
   readonly '~row': Item<P>
@@ -79,7 +111,12 @@ export interface QuerySet<G = AnyGraph, M = string, P extends Parts = Whole<G, M
   withHidden(): QuerySet<
     G,
     M,
-    Parts<P['fields'] & Picked<G, M, Flagged<G, M, 'hidden'>>, P['extra'], P['related'], P['selected']>,
+    Parts<
+      P['fields'] & Picked<G, M, Flagged<G, M, 'hidden'>>,
+      P['extra'],
+      P['related'],
+      P['selected']
+    >,
     When
   >
   /** Adds aggregates to each row, or after `groupBy` to each group. Later filters and orders can name them. */
@@ -88,7 +125,12 @@ export interface QuerySet<G = AnyGraph, M = string, P extends Parts = Whole<G, M
   ): QuerySet<
     G,
     M,
-    Parts<P['fields'], P['extra'] & AggregateValues<Scope<G, M, object>, A>, P['related'], P['selected']>,
+    Parts<
+      P['fields'],
+      P['extra'] & AggregateValues<Scope<G, M, object>, A>,
+      P['related'],
+      P['selected']
+    >,
     When
   >
   /** Gives one row for each different combination of these fields. */
@@ -104,12 +146,22 @@ export interface QuerySet<G = AnyGraph, M = string, P extends Parts = Whole<G, M
    */
   related<const Paths extends readonly string[]>(
     ...paths: CheckedRelations<G, M, Paths>
-  ): QuerySet<G, M, Adding<P, Paths extends readonly [] ? EveryToOne<G, M> : Loaded<G, M, Paths[number]>>, When>
+  ): QuerySet<
+    G,
+    M,
+    Adding<P, Paths extends readonly [] ? EveryToOne<G, M> : Loaded<G, M, Paths[number]>>,
+    When
+  >
   /** Loads one relation, refined by its own query set. A limit there is for each parent. */
   related<Name extends keyof Relations<G, M> & string, Refined>(
     name: Name,
     refine: (rows: QuerySet<G, EdgeAt<G, M, Name>['to']>) => { readonly '~row': Refined },
-  ): QuerySet<G, M, Adding<P, string extends M ? unknown : { [K in Name]: Holding<EdgeAt<G, M, Name>, Refined> }>, When>
+  ): QuerySet<
+    G,
+    M,
+    Adding<P, string extends M ? unknown : { [K in Name]: Holding<EdgeAt<G, M, Name>, Refined> }>,
+    When
+  >
 
   /** The rows. With no `limit`, at most the row limit, and a warning is logged if that cut any. */
   all(): Outcome<When, Item<P>[]>
@@ -154,7 +206,9 @@ export interface QuerySet<G = AnyGraph, M = string, P extends Parts = Whole<G, M
   /** The page that follows a cursor, or with none the first. It stays right while rows come and go. */
   pageAfter(cursor: string | null | undefined, size?: number): Outcome<When, CursorPage<Item<P>>>
   /** Copies of rows that are in hand, with what `related` asks for added. */
-  load<Given extends Partial<RowOf<G, M>>>(rows: readonly Given[]): Outcome<When, Flat<Given & P['related']>[]>
+  load<Given extends Partial<RowOf<G, M>>>(
+    rows: readonly Given[],
+  ): Outcome<When, Flat<Given & P['related']>[]>
   load<Given extends Partial<RowOf<G, M>>>(row: Given): Outcome<When, Flat<Given & P['related']>>
   /** Every row, however many, read 500 at a time. */
   [Symbol.asyncIterator](): AsyncIterator<Item<P>>

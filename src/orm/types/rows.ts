@@ -1,6 +1,16 @@
 // The types of rows: as read, as loaded with their relations, and as written.
 import type { Arithmetic } from '../query/expressions.ts'
-import type { Edge, EdgeAt, Flat, GraphOf, KeyName, Relations, ValueAt, ValueNode, Values } from './graph.ts'
+import type {
+  Edge,
+  EdgeAt,
+  Flat,
+  GraphOf,
+  KeyName,
+  Relations,
+  ValueAt,
+  ValueNode,
+  Values,
+} from './graph.ts'
 
 type Held<V extends ValueNode> = 'nullable' extends V['flags'] ? V['value'] | null : V['value']
 
@@ -9,7 +19,9 @@ export type Flagged<G, M, Flag> = {
   [Name in keyof Values<G, M>]: Flag extends ValueAt<G, M, Name>['flags'] ? Name : never
 }[keyof Values<G, M>]
 
-export type Picked<G, M, Names extends PropertyKey> = { [Name in Names]: Held<ValueAt<G, M, Name>> } & {}
+export type Picked<G, M, Names extends PropertyKey> = {
+  [Name in Names]: Held<ValueAt<G, M, Name>>
+} & {}
 
 export type RowOf<G, M> = string extends M
   ? Record<string, unknown>
@@ -61,7 +73,9 @@ export type FieldName<G, M> = (keyof Values<G, M> | RelationsWhere<G, M, { holds
 
 export type RelationsWhere<G, M, Wanted> = string extends M
   ? string
-  : { [Name in keyof Relations<G, M>]: EdgeAt<G, M, Name> extends Wanted ? Name : never }[keyof Relations<G, M>]
+  : {
+      [Name in keyof Relations<G, M>]: EdgeAt<G, M, Name> extends Wanted ? Name : never
+    }[keyof Relations<G, M>]
 
 /** A related row as its relation holds it. */
 export type Holding<E extends Edge, Item> = E['many'] extends true
@@ -79,7 +93,10 @@ export type Loaded<G, M, Paths> = string extends M
   : {
       [Name in Head<Paths> & string]: Holding<
         EdgeAt<G, M, Name>,
-        Flat<RowOf<G, EdgeAt<G, M, Name>['to']> & Loaded<G, EdgeAt<G, M, Name>['to'], Tail<Paths, Name>>>
+        Flat<
+          RowOf<G, EdgeAt<G, M, Name>['to']> &
+            Loaded<G, EdgeAt<G, M, Name>['to'], Tail<Paths, Name>>
+        >
       >
     }
 
@@ -89,7 +106,8 @@ export type EveryToOne<G, M, Back = never, Depth extends unknown[] = []> = Depth
   : string extends M
     ? unknown
     : {
-        [Name in Exclude<RelationsWhere<G, M, { many: false; hidden: false }>, Back> & string]: Holding<
+        [Name in Exclude<RelationsWhere<G, M, { many: false; hidden: false }>, Back> &
+          string]: Holding<
           EdgeAt<G, M, Name>,
           Flat<
             RowOf<G, EdgeAt<G, M, Name>['to']> &

@@ -1,7 +1,14 @@
 import type { Plan } from '../run/batch.ts'
 import type { WriteOptions } from '../write/change.ts'
 import type { EdgeAt, Invalid, Values } from './graph.ts'
-import type { Changes, FieldName, InsertOf, InsertValues, Reference, RelationsWhere } from './rows.ts'
+import type {
+  Changes,
+  FieldName,
+  InsertOf,
+  InsertValues,
+  Reference,
+  RelationsWhere,
+} from './rows.ts'
 
 /** Whether methods run at once, or give plans for a batch. */
 export type Mode = 'now' | 'plan'
@@ -50,11 +57,16 @@ export interface Writes<G, M, Read, Stored, When> {
   /** Inserts a row, or updates the one that it conflicts with, in one step. It gives the row as it then is. */
   upsert(row: InsertValues<G, M>, options?: UpsertOptions<G, M>): Outcome<When, Read>
   /** The same for any number of rows, all or none. */
-  upsertMany(rows: readonly InsertValues<G, M>[], options?: UpsertOptions<G, M>): Outcome<When, void>
+  upsertMany(
+    rows: readonly InsertValues<G, M>[],
+    options?: UpsertOptions<G, M>,
+  ): Outcome<When, void>
   /** Finds the row with these values, which must cover a unique set, or inserts it. It is safe in a race. */
   getOrCreate<Match extends Partial<InsertValues<G, M>>>(
     match: Match & NoInfer<OnlyFields<G, M, Match>>,
-    ...defaults: When extends 'plan' ? [Invalid<'Use upsert in a batch'>] : Defaults<NoInfer<Rest<G, M, Match>>>
+    ...defaults: When extends 'plan'
+      ? [Invalid<'Use upsert in a batch'>]
+      : Defaults<NoInfer<Rest<G, M, Match>>>
   ): Promise<{ row: Stored; created: boolean }>
   /** Changes the set's rows, and gives how many matched. Undefined values are passed over. */
   update(changes: Changes<G, M>, options?: WriteOptions): Outcome<When, number>

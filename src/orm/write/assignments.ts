@@ -22,7 +22,9 @@ export function writtenColumn(model: Model, name: string): Column {
 }
 
 export function checkObject(model: Model, row: unknown): asserts row is Row {
-  if (typeof row !== 'object' || !row || Array.isArray(row)) refuse(`The values for ${model.name} must be an object.`)
+  if (typeof row !== 'object' || !row || Array.isArray(row)) {
+    refuse(`The values for ${model.name} must be an object.`)
+  }
 }
 
 function clockValue({ kind }: Column, now: Date, zone: string): unknown {
@@ -32,8 +34,11 @@ function clockValue({ kind }: Column, now: Date, zone: string): unknown {
 /** The value that an insert stores: the one given, the clock's or the default. */
 export function insertedValue(column: Column, row: Row, now: Date, zone: string): Plain | null {
   let value = Object.hasOwn(row, column.name) ? row[column.name] : undefined
-  if (value === undefined && column.generated) value = clockValue(column, now, zone)
-  else if (value === undefined) value = typeof column.default === 'function' ? column.default() : column.default
+  if (value === undefined && column.generated) {
+    value = clockValue(column, now, zone)
+  } else if (value === undefined) {
+    value = typeof column.default === 'function' ? column.default() : column.default
+  }
   return storable(column, value, zone)
 }
 
@@ -41,12 +46,17 @@ export const foldedValue = (value: Plain | null) => (value === null ? null : fol
 
 export function placeValue(binder: Binder, subject: Subject, value: Plain | null): string {
   const { dialect } = binder
-  return dialect.parameter(subject, mark(binder.add(value === null ? null : dialect.encode(subject, value))))
+  return dialect.parameter(
+    subject,
+    mark(binder.add(value === null ? null : dialect.encode(subject, value))),
+  )
 }
 
 function boundsOf({ range, kind, precision = 0, scale = 0 }: Column): readonly unknown[] {
   const most =
-    kind === 'float' ? '1.7976931348623157e308' : `${'9'.repeat(precision - scale) || 0}.${'9'.repeat(scale) || 0}`
+    kind === 'float'
+      ? '1.7976931348623157e308'
+      : `${'9'.repeat(precision - scale) || 0}.${'9'.repeat(scale) || 0}`
   return range ?? [`-${most}`, most]
 }
 
@@ -58,9 +68,17 @@ function arithmetic(binder: Binder, column: Column, { operation, operand }: Arit
   const plain = toPlain(scales ? { ...column, scale: 0 } : column, operand, zone)
   if (operation === '/' && Number(plain) === 0) invalid(column, 'cannot be divided by zero')
   const scale = column.kind === 'decimal' ? (`${plain}`.split('.')[1]?.length ?? 0) : 0
-  if (!scales && scale > (column.scale ?? 0)) invalid(column, `holds ${column.scale} digits after the point`)
+  if (!scales && scale > (column.scale ?? 0)) {
+    invalid(column, `holds ${column.scale} digits after the point`)
+  }
   const present = `${dialect.quote(column.model.table)}.${dialect.quote(column.column)}`
-  const result = dialect.arithmetic(column, present, operation, placeValue(binder, { ...column, scale }, plain), scale)
+  const result = dialect.arithmetic(
+    column,
+    present,
+    operation,
+    placeValue(binder, { ...column, scale }, plain),
+    scale,
+  )
   return `CASE WHEN ${dialect.check(`${result} BETWEEN ${boundsOf(column).join(' AND ')}`, 'skep_range')} THEN ${result} END`
 }
 
@@ -71,7 +89,9 @@ export function assignments(binder: Binder, model: Model, changes: unknown): str
   for (const [name, value] of Object.entries(changes)) {
     const column = writtenColumn(model, name)
     if (value === undefined) continue
-    if (column === model.keyColumn) refuse(`${model.name}.${name} is the key, which an update cannot change.`)
+    if (column === model.keyColumn) {
+      refuse(`${model.name}.${name} is the key, which an update cannot change.`)
+    }
     given.set(column, value)
   }
   if (!given.size) return []
@@ -85,6 +105,8 @@ export function assignments(binder: Binder, model: Model, changes: unknown): str
     if (value instanceof Arithmetic) return term(column, arithmetic(binder, column, value))
     const plain = storable(column, value, binder.zone)
     const own = term(column, placeValue(binder, column, plain))
-    return column.folded ? [own, term(column.folded, placeValue(binder, column, foldedValue(plain)))] : own
+    return column.folded
+      ? [own, term(column.folded, placeValue(binder, column, foldedValue(plain)))]
+      : own
   })
 }

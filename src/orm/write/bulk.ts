@@ -7,7 +7,13 @@ import type { Runner } from '../run/plan.ts'
 import type { Column, Model } from '../schema/model.ts'
 import type { Plain } from '../schema/values.ts'
 import { chunk, mark } from '../sql/statement.ts'
-import { checkObject, foldedValue, insertedValue, placeValue, writtenColumn } from './assignments.ts'
+import {
+  checkObject,
+  foldedValue,
+  insertedValue,
+  placeValue,
+  writtenColumn,
+} from './assignments.ts'
 
 type Cells = readonly (Plain | null)[]
 
@@ -28,14 +34,26 @@ export interface InsertOptions {
 }
 
 /** Checks rows and fills in their defaults. Those with a key come first, so that automatic keys land above theirs. */
-export function toTables({ zone }: Runner, model: Model, given: readonly unknown[], except?: Column): Table[] {
+export function toTables(
+  { zone }: Runner,
+  model: Model,
+  given: readonly unknown[],
+  except?: Column,
+): Table[] {
   const automatic = model.columns.find(({ generated }) => generated === 'key')
   const [keyed, unkeyed] = [undefined, automatic].map((left) => {
     const own = model.columns.filter((column) => column !== left && column !== except)
     const copied = own.filter(({ folded }) => folded)
     const rows: Cells[] = []
     const sources: Row[] = []
-    return { model, own, copied, rows, sources, columns: [...own, ...copied.flatMap(({ folded }) => folded ?? [])] }
+    return {
+      model,
+      own,
+      copied,
+      rows,
+      sources,
+      columns: [...own, ...copied.flatMap(({ folded }) => folded ?? [])],
+    }
   })
   const now = new Date()
   for (const row of given) {
@@ -44,7 +62,9 @@ export function toTables({ zone }: Runner, model: Model, given: readonly unknown
     const table = automatic && row[automatic.name] === undefined ? unkeyed : keyed
     if (!table) continue
     const cells = table.own.map((column) => insertedValue(column, row, now, zone))
-    for (const column of table.copied) cells.push(foldedValue(cells[table.own.indexOf(column)] ?? null))
+    for (const column of table.copied) {
+      cells.push(foldedValue(cells[table.own.indexOf(column)] ?? null))
+    }
     table.rows.push(cells)
     table.sources.push(row)
   }
@@ -56,7 +76,8 @@ const maxWeight = 500_000
 
 const weightOf = (cells: Cells) =>
   cells.reduce(
-    (sum: number, cell) => sum + 30 + (typeof cell === 'string' || cell instanceof Uint8Array ? cell.length : 0),
+    (sum: number, cell) =>
+      sum + 30 + (typeof cell === 'string' || cell instanceof Uint8Array ? cell.length : 0),
     0,
   )
 
@@ -67,7 +88,9 @@ function reservation(runner: Runner, { model, columns, rows }: Table): Statement
   const binder = binderFor(runner)
   const highest = rows.reduce((most, cells) => Math.max(most, Number(cells[at])), 0)
   return [
-    binder.statement(reserveKey(model.table, model.keyColumn.column, placeValue(binder, model.keyColumn, highest))),
+    binder.statement(
+      reserveKey(model.table, model.keyColumn.column, placeValue(binder, model.keyColumn, highest)),
+    ),
   ]
 }
 
@@ -76,7 +99,8 @@ type Body = readonly [count: number, sql: (binder: Binder, shared: readonly stri
 
 function valuesBody(columns: readonly Column[], rows: readonly Cells[]): Body {
   const sql: Body[1] = (binder, shared) => {
-    const place = (cells: Cells) => columns.map((column, at) => placeValue(binder, column, cells[at] ?? null))
+    const place = (cells: Cells) =>
+      columns.map((column, at) => placeValue(binder, column, cells[at] ?? null))
     return `VALUES ${rows.map((cells) => `(${[...shared, ...place(cells)].join(', ')})`).join(', ')}`
   }
   return [rows.length, sql]
@@ -85,30 +109,47 @@ function valuesBody(columns: readonly Column[], rows: readonly Cells[]): Body {
 /** Where the dialect can, many rows travel as one JSON value. A row that is alone goes as plain values. */
 function bodiesOf({ dialect }: Runner, { columns, rows }: Table, width: number): Body[] {
   const { lists } = dialect
-  const select = rows.length > 1 && columns.length && columns.every((column) => lists?.takes(column)) && lists?.rows
+  const select =
+    rows.length > 1 &&
+    columns.length &&
+    columns.every((column) => lists?.takes(column)) &&
+    lists?.rows
   if (!select) {
     const most = width ? Math.floor(Math.min(dialect.maxValues, 30_000) / width) : 1
     const runs = chunk(rows, maxWeight, weightOf).flatMap((run) => chunk(run, most, () => 1))
     return runs.map((run) => valuesBody(columns, run))
   }
   const packed = rows.map((cells) => {
-    const sent = columns.map((column, at) => (cells[at] === null ? null : dialect.encode(column, cells[at] ?? '')))
+    const sent = columns.map((column, at) =>
+      cells[at] === null ? null : dialect.encode(column, cells[at] ?? ''),
+    )
     return { cells, json: JSON.stringify(sent) }
   })
   return chunk(packed, maxWeight, ({ json }) => json.length + 1).map((run) => {
-    if (run.length === 1)
+    if (run.length === 1) {
       return valuesBody(
         columns,
         run.map(({ cells }) => cells),
       )
+    }
     const list = `[${run.map(({ json }) => json)}]`
-    return [run.length, (binder, shared) => `SELECT ${[...shared, select(columns, mark(binder.add(list)))].join(', ')}`]
+    return [
+      run.length,
+      (binder, shared) =>
+        `SELECT ${[...shared, select(columns, mark(binder.add(list)))].join(', ')}`,
+    ]
   })
 }
 
-export function insertStatements(runner: Runner, table: Table, { parent, suffix }: InsertOptions = {}): Statement[] {
+export function insertStatements(
+  runner: Runner,
+  table: Table,
+  { parent, suffix }: InsertOptions = {},
+): Statement[] {
   const { dialect } = runner
-  const names = [...(parent ? [parent.column] : []), ...table.columns].map(({ column }) => dialect.quote(column))
+  const names = [...(parent ? [parent.column] : []), ...table.columns].map(({ column }) =>
+    dialect.quote(column),
+  )
   const into = `INSERT INTO ${dialect.quote(table.model.table)}`
   let inserted = 0
   const statements = bodiesOf(runner, table, names.length).map(([count, body]) => {

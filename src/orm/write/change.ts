@@ -81,7 +81,14 @@ function change(
   const countFirst = (what: string) => [counting(what), write]
   const statement = (text: string) => {
     const plain = binder.statement(text)
-    if (terms || text !== write || runner.driver.foreignKeys !== false || model.primary.length > 1) return plain
+    if (
+      terms ||
+      text !== write ||
+      runner.driver.foreignKeys !== false ||
+      model.primary.length > 1
+    ) {
+      return plain
+    }
     const keys = `SELECT ${dialect.quote(model.keyColumn.column)} FROM ${table} WHERE ${where}${dialect.lock(table)}`
     return { ...plain, removes: { model, keys: binder.statement(keys) } }
   }
@@ -96,15 +103,23 @@ function change(
     if (terms?.length === 0) return work([counting(test('count(*)'))], () => expect)
     return work(dialect.guard?.(write, test) ?? countFirst(test('count(*)')), () => expect)
   }
-  if (terms && runner.driver.countsOnlyAltered)
+  if (terms && runner.driver.countsOnlyAltered) {
     return work(countFirst('count(*)'), (results) => Number(rowsOf(results)[0]?.[0]))
+  }
   return work([write], ([result]) => result?.changes ?? 0)
 }
 
-export function updateRows(runner: Runner, query: Query, changes: unknown, options?: WriteOptions): Work<number> {
+export function updateRows(
+  runner: Runner,
+  query: Query,
+  changes: unknown,
+  options?: WriteOptions,
+): Work<number> {
   const binder = binderFor(runner)
   const terms = assignments(binder, query.model, changes)
-  if (!terms.length && options?.expect === undefined) refuse(`update on ${query.model.name} has no value to set.`)
+  if (!terms.length && options?.expect === undefined) {
+    refuse(`update on ${query.model.name} has no value to set.`)
+  }
   return change(runner, binder, query, terms, options?.expect)
 }
 
@@ -124,15 +139,27 @@ export function updateRow(
   const own = keyFrom(model.keyColumn, key)
   const names = fields?.map((name) => writtenColumn(model, name).name) ?? Object.keys(given)
   // A whole row may be handed back, with the key that it already has.
-  const changed = names.filter((name) => name !== model.key || given[name]?.valueOf() !== own?.valueOf())
+  const changed = names.filter(
+    (name) => name !== model.key || given[name]?.valueOf() !== own?.valueOf(),
+  )
   const binder = binderFor(runner)
-  const terms = assignments(binder, model, Object.fromEntries(changed.map((name) => [name, given[name]])))
+  const terms = assignments(
+    binder,
+    model,
+    Object.fromEntries(changed.map((name) => [name, given[name]])),
+  )
   // A batch judges reads after its commit, so there even an update that changes nothing must be a guard.
   if (!terms.length && !runner.planning) return oneRow(runner, byKey(query, own))
   const write = change(runner, binder, byKey(query, own), terms, 1, 'skep_no_row')
-  return mapWork(joinWork([write, oneRow(runner, rereading(query, { [model.key]: own }))]), ([, row]) => row)
+  return mapWork(
+    joinWork([write, oneRow(runner, rereading(query, { [model.key]: own }))]),
+    ([, row]) => row,
+  )
 }
 
 export function deleteRow(runner: Runner, query: Query, key: unknown): Work<void> {
-  return mapWork(change(runner, binderFor(runner), byKey(query, key), undefined, 1, 'skep_no_row'), () => undefined)
+  return mapWork(
+    change(runner, binderFor(runner), byKey(query, key), undefined, 1, 'skep_no_row'),
+    () => undefined,
+  )
 }

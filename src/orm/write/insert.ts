@@ -18,7 +18,9 @@ export function listOf(rows: unknown, what: string): readonly unknown[] {
 
 export function insertMany(runner: Runner, model: Model, given: unknown): Work<number> {
   const rows = listOf(given, 'insertMany')
-  const statements = toTables(runner, model, rows).flatMap((table) => insertStatements(runner, table))
+  const statements = toTables(runner, model, rows).flatMap((table) =>
+    insertStatements(runner, table),
+  )
   return { statements, model, finish: () => rows.length }
 }
 
@@ -66,8 +68,9 @@ export function insertRow(runner: Runner, query: Query, given: unknown): Work<Ro
   const nested: [Relation, unknown][] = []
   for (const [name, value] of Object.entries(given)) {
     const relation = model.relations[name]
-    if (!relation || relation.hops[0].forward) own.push([name, value])
-    else if (value !== undefined && value !== null) nested.push([relation, value])
+    if (!relation || relation.hops[0].forward) {
+      own.push([name, value])
+    } else if (value !== undefined && value !== null) nested.push([relation, value])
   }
   const [table] = toTables(runner, model, [Object.fromEntries(own)]) as [Table]
   const cellOf = (column: Column) => table.rows[0]?.[table.columns.indexOf(column)] ?? null

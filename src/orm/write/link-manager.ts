@@ -17,7 +17,11 @@ export function linkManager(runner: Runner, model: Model, owner: unknown, name: 
   if (!relation.toLinks) refuse(`${model.name}.${name} is not a many-to-many relation.`)
   const [near, far] = [relation.hops[0].to, farColumn(relation)]
   const own = { [near.name]: keyFrom(model.keyColumn, owner) }
-  const links = (...more: unknown[]) => ({ ...queryOf(near.model), unordered: true, where: [own, ...more] })
+  const links = (...more: unknown[]) => ({
+    ...queryOf(near.model),
+    unordered: true,
+    where: [own, ...more],
+  })
   const among = (items: unknown) => ({ [`${far.name}__in`]: farKeys(relation, [items].flat()) })
   const adding = (items: unknown, values?: Row) => {
     const rows = linkRows(relation, [items].flat(), { ...values, ...own })

@@ -61,8 +61,12 @@ export function keyOf(context: Context): string {
 /** The context of a value printed here: in a tag it starts a name, and after `=` an unquoted value. */
 export function valueContext(context: Context): Context {
   const { state, language } = context
-  if (state === 'beforeValue') return { ...context, state: language, language: 'plain', delimiter: ' ' }
-  return state === 'tag' || state === 'afterName' ? { ...context, state: 'name', language: 'plain' } : context
+  if (state === 'beforeValue') {
+    return { ...context, state: language, language: 'plain', delimiter: ' ' }
+  }
+  return state === 'tag' || state === 'afterName'
+    ? { ...context, state: 'name', language: 'plain' }
+    : context
 }
 
 export function describe({ state, delimiter, element }: Context): string {
@@ -76,7 +80,11 @@ export function describe({ state, delimiter, element }: Context): string {
 function blend(a: Context, b: Context): Context | undefined {
   const { urlPart, slash } = a
   if (keyOf(a) !== keyOf({ ...b, urlPart, slash })) return undefined
-  return { ...a, urlPart: urlPart === b.urlPart ? urlPart : 'unknown', slash: slash === b.slash ? slash : 'unknown' }
+  return {
+    ...a,
+    urlPart: urlPart === b.urlPart ? urlPart : 'unknown',
+    slash: slash === b.slash ? slash : 'unknown',
+  }
 }
 
 /** The context after either of two paths. A path that left by `break` or `continue` has none. */
@@ -86,7 +94,9 @@ export function merge(a: Context | undefined, b: Context | undefined): Context |
   if (merged) return merged
   const [first, second] = [describe(a), describe(b)]
   const other = first === second ? 'a different part or kind of one' : second
-  return refuse(`One path through this ends in ${first} and another in ${other}. Close in each what it opens.`)
+  return refuse(
+    `One path through this ends in ${first} and another in ${other}. Close in each what it opens.`,
+  )
 }
 
 const urlAttributes =

@@ -21,13 +21,17 @@ const runs: Record<number, string> = {
 
 const named = new Map(
   Object.entries(runs).flatMap(([first, run]) =>
-    run.split(' ').flatMap((names, index) => names.split(',').map((name) => [name, +first + index] as const)),
+    run
+      .split(' ')
+      .flatMap((names, index) => names.split(',').map((name) => [name, +first + index] as const)),
   ),
 )
 
 /** The character with this code, unless the code is a surrogate or past the end of Unicode. */
 export function characterOf(point: number): string | undefined {
-  return point < 0xd800 || (point > 0xdfff && point <= 0x10ffff) ? String.fromCodePoint(point) : undefined
+  return point < 0xd800 || (point > 0xdfff && point <= 0x10ffff)
+    ? String.fromCodePoint(point)
+    : undefined
 }
 
 /** Decodes numeric character references, and named ones for ASCII, Latin-1 and common punctuation. */

@@ -23,9 +23,13 @@ const byState: Partial<Record<State, Escaper>> = {
 
 function forLanguage({ state, urlPart }: Context): Escaper[] {
   if (state.endsWith('Comment')) return [() => '']
-  if (state !== 'url' && state !== 'cssUrl' && state !== 'cssString') return byState[state] ? [byState[state]] : []
+  if (state !== 'url' && state !== 'cssUrl' && state !== 'cssString') {
+    return byState[state] ? [byState[state]] : []
+  }
   if (urlPart === 'unknown') {
-    refuse('This value could be in different parts of its URL. Move it into the branch, or the ? out of it.')
+    refuse(
+      'This value could be in different parts of its URL. Move it into the branch, or the ? out of it.',
+    )
   }
   if (urlPart === 'script') return [scriptUrlText, normalizeUrl]
   if (urlPart === 'query') return [urlComponent]
@@ -42,6 +46,7 @@ export function escapersFor(context: Context): Escaper[] {
 
 /** Whether a template's own `html` or `urlquery` does the work of a stage, so that it is not done twice. */
 export function standsFor(name: string, stage: Escaper): boolean {
-  const stages: Escaper[] = name === 'html' ? [htmlText, rcdata, quotedValue] : [normalizeUrl, urlComponent]
+  const stages: Escaper[] =
+    name === 'html' ? [htmlText, rcdata, quotedValue] : [normalizeUrl, urlComponent]
   return stages.includes(stage)
 }

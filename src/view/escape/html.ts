@@ -34,7 +34,8 @@ export function escapeText(text: string): string {
 /** Escapes HTML whose entities are to be kept. */
 const escapeAgain = (html: string) => html.replace(/[\0"'+<>]/g, entity)
 
-const markup = /<!--.*?(?:-->|$)|<(script|style)\b.*?(?:<\/\1\s*>|$)|<\/?[a-z](?:"[^"]*"?|'[^']*'?|[^>"']+)*>?/gis
+const markup =
+  /<!--.*?(?:-->|$)|<(script|style)\b.*?(?:<\/\1\s*>|$)|<\/?[a-z](?:"[^"]*"?|'[^']*'?|[^>"']+)*>?/gis
 
 /** Replaces tags and comments, and scripts and styles with their content. */
 export const stripTags = (html: string, replacement = '') => html.replace(markup, replacement)
@@ -54,7 +55,9 @@ export const frameText = (value: unknown) => htmlText(value)
 
 export function quotedValue(value: unknown): string {
   if (typeof value === 'string') return escapeText(value)
-  return isTrusted(value, 'html') ? escapeAgain(stripTags(String(value))) : escapeText(textOf(value))
+  return isTrusted(value, 'html')
+    ? escapeAgain(stripTags(String(value)))
+    : escapeText(textOf(value))
 }
 
 export function unquotedValue(value: unknown): string {
@@ -74,5 +77,7 @@ const sensitiveNames =
 export function attributeName(value: unknown): string {
   if (isTrusted(value, 'attribute')) return String(value)
   const name = textOf(value).toLowerCase()
-  return /^[a-z\d]+$/.test(name) && languageOf(name) === 'plain' && !sensitiveNames.test(name) ? name : unsafe
+  return /^[a-z\d]+$/.test(name) && languageOf(name) === 'plain' && !sensitiveNames.test(name)
+    ? name
+    : unsafe
 }

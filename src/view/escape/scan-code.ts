@@ -26,9 +26,11 @@ function noteSlash(context: Context, text: string): void {
 function noteUrlPart(context: Context, text: string): number {
   const { state, urlPart } = context
   const startsScript = state === 'url' && urlPart === 'start' && /^\s*javascript:/i.test(text)
-  if (startsScript || urlPart === 'script') context.urlPart = 'script'
-  else if (/[?#]/.test(text)) context.urlPart = 'query'
-  else if (urlPart === 'start' && /[^ \t\n\f\r]/.test(text)) context.urlPart = 'path'
+  if (startsScript || urlPart === 'script') {
+    context.urlPart = 'script'
+  } else if (/[?#]/.test(text)) {
+    context.urlPart = 'query'
+  } else if (urlPart === 'start' && /[^ \t\n\f\r]/.test(text)) context.urlPart = 'path'
   return text.length
 }
 
@@ -48,13 +50,18 @@ const readScript: Step = (context, text) => {
   const [found] = match
   const { slash, braces } = context
   if (found === '/') {
-    if (slash === 'unknown') refuse('This / could divide or start a regular expression. Add parentheses before it.')
+    if (slash === 'unknown') {
+      refuse('This / could divide or start a regular expression. Add parentheses before it.')
+    }
     if (slash === 'regExp') context.state = 'jsRegExp'
-  } else if (found === '{') context.braces += found
-  else if (found === '}') {
+  } else if (found === '{') {
+    context.braces += found
+  } else if (found === '}') {
     if (braces.endsWith('$')) context.state = 'jsTemplate'
     context.braces = braces.slice(0, -1)
-  } else context.state = openers[found] ?? 'js'
+  } else {
+    context.state = openers[found] ?? 'js'
+  }
   if (context.state === 'jsString') context.quote = found
   if (found.length === 1) context.slash = 'regExp'
   if (braces.length > maxBraces) refuse(`Template literals are nested more than ${maxBraces} deep.`)
@@ -66,7 +73,9 @@ function findUnescaped(text: string, ends: (at: number) => boolean): number {
   for (let at = 0; at < text.length; at++) {
     if (text[at] !== '\\') {
       if (ends(at)) return at
-    } else if (++at === text.length) refuse('A backslash here would escape whatever follows. Remove or double it.')
+    } else if (++at === text.length) {
+      refuse('A backslash here would escape whatever follows. Remove or double it.')
+    }
   }
   return -1
 }
@@ -90,19 +99,27 @@ const readScriptLiteral: Step = (context, text) => {
 }
 
 const readStyle: Step = (context, text) => {
-  const match = /\/[/*]|["']|(?<![\w\x80-\uffff-])(url)[ \t\n\f\r]*\([ \t\n\f\r]*(["']?)/i.exec(text)
+  const match = /\/[/*]|["']|(?<![\w\x80-\uffff-])(url)[ \t\n\f\r]*\([ \t\n\f\r]*(["']?)/i.exec(
+    text,
+  )
   if (!match) return text.length
   const [found, url, quote = found] = match
-  if (found[0] === '/') context.state = found === '//' ? 'cssLineComment' : 'cssBlockComment'
-  else Object.assign(context, { state: url ? 'cssUrl' : 'cssString', quote })
+  if (found[0] === '/') {
+    context.state = found === '//' ? 'cssLineComment' : 'cssBlockComment'
+  } else {
+    Object.assign(context, { state: url ? 'cssUrl' : 'cssString', quote })
+  }
   return match.index + found.length
 }
 
 const readStyleLiteral: Step = (context, text) => {
   const ends = context.quote || '\t\n\f\r )'
   const end = findUnescaped(text, (at) => ends.includes(text.charAt(at)))
-  if (end < 0) noteUrlPart(context, decodeCss(text))
-  else Object.assign(context, { state: 'css', quote: '', urlPart: 'start' })
+  if (end < 0) {
+    noteUrlPart(context, decodeCss(text))
+  } else {
+    Object.assign(context, { state: 'css', quote: '', urlPart: 'start' })
+  }
   return end < 0 ? text.length : end + 1
 }
 
@@ -144,9 +161,11 @@ export function scanCode(context: Context, text: string): string {
     const read = rest.slice(0, steps[state]?.(context, rest))
     rest = rest.slice(read.length)
     // A line break in a comment can end a JavaScript statement, so one is kept.
-    if (state === 'jsBlockComment' && /[\n\r\u2028\u2029]/.test(read)) output += '\n'
-    else if (state.endsWith('BlockComment')) output += ' '
-    else if (!isStripped(state)) output += isStripped(context.state) ? read.slice(0, -2) : read
+    if (state === 'jsBlockComment' && /[\n\r\u2028\u2029]/.test(read)) {
+      output += '\n'
+    } else if (state.endsWith('BlockComment')) {
+      output += ' '
+    } else if (!isStripped(state)) output += isStripped(context.state) ? read.slice(0, -2) : read
   }
   return output
 }

@@ -38,7 +38,9 @@ function readComment(context: Context, text: string): Read {
 
 function readName(context: Context, text: string): number {
   const end = text.search(/[ \t\n\f\r=>"'<]|$/)
-  if (/["'<]/.test(text.charAt(end))) refuse(`An attribute's name cannot hold ${text[end]}. Is a quote or > missing?`)
+  if (/["'<]/.test(text.charAt(end))) {
+    refuse(`An attribute's name cannot hold ${text[end]}. Is a quote or > missing?`)
+  }
   context.state = end < text.length ? 'afterName' : 'name'
   return end
 }
@@ -83,7 +85,8 @@ function readTag(context: Context, text: string): Read {
 
 /** The page in a `srcdoc` is followed only far enough to know that each action lands in its text. */
 function checkFrame(html: string): void {
-  const problem = 'In srcdoc an action must be outside tags, scripts and styles. Pass the whole page as trusted HTML.'
+  const problem =
+    'In srcdoc an action must be outside tags, scripts and styles. Pass the whole page as trusted HTML.'
   const [{ state }] = scan(textContext, html, () => refuse(problem))
   if (state !== 'text' || /<\/?$/.test(html)) refuse(problem)
 }
@@ -93,10 +96,15 @@ function readValue(context: Context, text: string): Read {
   const unquoted = delimiter === ' '
   const end = unquoted ? text.search(/[ \t\n\f\r>]/) : text.indexOf(delimiter)
   const value = end < 0 ? text : text.slice(0, end)
-  if (unquoted && /["'<=`]/.test(value)) refuse('Browsers disagree on this attribute value. Put it in quotes.')
+  if (unquoted && /["'<=`]/.test(value)) {
+    refuse('Browsers disagree on this attribute value. Put it in quotes.')
+  }
   if (end < 0) {
-    if (state === 'srcdoc') checkFrame(decodeEntities(value))
-    else scanCode(context, decodeEntities(value))
+    if (state === 'srcdoc') {
+      checkFrame(decodeEntities(value))
+    } else {
+      scanCode(context, decodeEntities(value))
+    }
     return [text.length]
   }
   const isData = state === 'scriptType' && !scriptTypes.test(decodeEntities(value).trim())
@@ -112,7 +120,11 @@ function readContent(context: Context, text: string): Read {
   return [content.length, output]
 }
 
-function readerFor({ state, delimiter, element }: Context): (context: Context, text: string) => Read {
+function readerFor({
+  state,
+  delimiter,
+  element,
+}: Context): (context: Context, text: string) => Read {
   if (delimiter) return readValue
   if (state === 'text') return readText
   if (state === 'htmlComment') return readComment

@@ -46,14 +46,17 @@ function jsonString(text: string): string {
 
 /** JSON as Go writes it: keys in order, and nothing that HTML could take for markup. */
 function json(given: unknown): string {
-  const hasJson = typeof (given as Date | undefined)?.toJSON === 'function' && !(given instanceof Uint8Array)
+  const hasJson =
+    typeof (given as Date | undefined)?.toJSON === 'function' && !(given instanceof Uint8Array)
   const value = printable(hasJson ? (given as Date).toJSON() : given)
   if (isNil(value)) return 'null'
   if (typeof value === 'number' || typeof value === 'boolean') return JSON.stringify(value)
   if (value instanceof Uint8Array) return `"${toBase64(value)}"`
   if (isList(value)) return `[${Array.from(value, json).join()}]`
   if (typeof value !== 'object' || hasOwnText(value)) return jsonString(String(value))
-  const members = entriesOf(value).filter(([, member]) => member !== undefined && typeof member !== 'function')
+  const members = entriesOf(value).filter(
+    ([, member]) => member !== undefined && typeof member !== 'function',
+  )
   return `{${members.map(([key, member]) => `${jsonString(String(key))}:${json(member)}`).join()}}`
 }
 

@@ -20,12 +20,16 @@ export function normalizeUrl(value: unknown): string {
 
 /** For one value in a query or fragment. */
 export function urlComponent(value: unknown): string {
-  return isTrusted(value, 'url') ? normalizeUrl(value) : textOf(value).replace(/[^\w.~-]+/g, percentEncode)
+  return isTrusted(value, 'url')
+    ? normalizeUrl(value)
+    : textOf(value).replace(/[^\w.~-]+/g, percentEncode)
 }
 
 function imageCandidate(candidate: string): string {
   const [, space, url = '', size = ''] = /^([ \t\n\f\r]*)([^ \t\n\f\r]*)(.*)/s.exec(candidate) ?? []
-  return hasSafeScheme(url) && /^[ \t\n\f\ra-zA-Z\d]*$/.test(size) ? space + normalizeUrl(url) + size : `#${unsafe}`
+  return hasSafeScheme(url) && /^[ \t\n\f\ra-zA-Z\d]*$/.test(size)
+    ? space + normalizeUrl(url) + size
+    : `#${unsafe}`
 }
 
 export function srcset(value: unknown): string {

@@ -12,12 +12,18 @@ import { printValue, textOf } from './print.ts'
 const printsAlike = (a: unknown, b: unknown) => printValue(a).trim() === printValue(b).trim()
 const notNil = (value: unknown) => !isNil(value)
 const address = (url: unknown) => escapeText(normalizeUrl(filterUrl(url)))
-const quotes: Record<string, string> = { '"': '&#34;', '“': '&ldquo;', '”': '&rdquo;', ' ': '&nbsp;' }
+const quotes: Record<string, string> = {
+  '"': '&#34;',
+  '“': '&ldquo;',
+  '”': '&rdquo;',
+  ' ': '&nbsp;',
+}
 
 function substr(text: unknown, start: unknown, length: unknown): string {
   if (!isNumeric(start) || !isNumeric(length)) refuse('substr takes text, a start and a length.')
   const characters = [...textOf(text)]
-  const from = start > characters.length ? Number(start) % characters.length : Math.max(Number(start), 0)
+  const from =
+    start > characters.length ? Number(start) % characters.length : Math.max(Number(start), 0)
   return characters.slice(from, from + Math.max(Number(length), 0)).join('')
 }
 
@@ -27,10 +33,19 @@ function entryOf(map: unknown, key: unknown): unknown {
   return [...map].find(([candidate]) => printsAlike(candidate, key))?.[1]
 }
 
-const readers = { String: 'string', DIY: 'string', Bool: 'bool', Int: 'int', Int64: 'int', Float: 'float' } as const
+const readers = {
+  String: 'string',
+  DIY: 'string',
+  Bool: 'bool',
+  Int: 'int',
+  Int64: 'int',
+  Float: 'float',
+} as const
 
 function config(this: Surroundings, type: unknown, key: unknown, ...fallback: unknown[]): unknown {
-  if (!Object.hasOwn(readers, String(type))) refuse(`config takes one of ${Object.keys(readers).join(', ')} first.`)
+  if (!Object.hasOwn(readers, String(type))) {
+    refuse(`config takes one of ${Object.keys(readers).join(', ')} first.`)
+  }
   if (fallback.length > 0 && !this.config?.has(String(key))) return fallback[0]
   if (!this.config) refuse('There is no config to read. Use createApp, or pass the config option.')
   return this.config[readers[String(type) as keyof typeof readers]](String(key))
@@ -41,7 +56,9 @@ function urlfor(this: Surroundings, name: unknown, ...pairs: unknown[]): string 
   if (pairs.length % 2 === 1) refuse('urlfor takes a route name, then a value after each key.')
   const params = pairs.flatMap((key, index) => {
     const value = pairs[index + 1]
-    return index % 2 === 0 ? [[textOf(key).replace(/^:/, ''), isNil(value) ? undefined : textOf(value)] as const] : []
+    return index % 2 === 0
+      ? [[textOf(key).replace(/^:/, ''), isNil(value) ? undefined : textOf(value)] as const]
+      : []
   })
   return this.urlFor(textOf(name), Object.fromEntries(params))
 }

@@ -3,7 +3,8 @@ import { refuse } from '../error.ts'
 import type { Surroundings } from '../run/frame.ts'
 import { isNil, kindOf } from '../run/values.ts'
 
-const months = 'January February March April May June July August September October November December'.split(' ')
+const months =
+  'January February March April May June July August September October November December'.split(' ')
 const days = 'Sunday Monday Tuesday Wednesday Thursday Friday Saturday'.split(' ')
 
 const layoutWords =
@@ -14,21 +15,28 @@ const pad = (value: number, width = 2, fill = '0') => `${value}`.padStart(width,
 function offsetText(offset: number, word: string): string {
   if (offset === 0 && word[0] === 'Z') return 'Z'
   const clock = new Date(Math.abs(offset)).toISOString().slice(11, 19)
-  return (offset < 0 ? '-' : '+') + (word.includes(':') ? clock : clock.replaceAll(':', '')).slice(0, word.length - 1)
+  return (
+    (offset < 0 ? '-' : '+') +
+    (word.includes(':') ? clock : clock.replaceAll(':', '')).slice(0, word.length - 1)
+  )
 }
 
 /** A name such as CET where English has one, and otherwise the offset, as Go shows for such zones. */
 function zoneName(instant: Date, timeZone: string, offset: number): string {
   if (timeZone === 'UTC') return timeZone
   for (const locale of ['en-US', 'en-GB', 'en-AU', 'en-IN']) {
-    const name = / ([A-Z]{3,5})$/.exec(instant.toLocaleString(locale, { timeZone, timeZoneName: 'short' }))?.[1]
+    const name = / ([A-Z]{3,5})$/.exec(
+      instant.toLocaleString(locale, { timeZone, timeZoneName: 'short' }),
+    )?.[1]
     if (name) return name
   }
   return offsetText(offset, offset % 3_600_000 ? '-0700' : '-07')
 }
 
 function fractionText(wall: Date, word: string): string {
-  const text = (word[0] + pad(wall.getUTCMilliseconds(), 3)).padEnd(word.length, '0').slice(0, word.length)
+  const text = (word[0] + pad(wall.getUTCMilliseconds(), 3))
+    .padEnd(word.length, '0')
+    .slice(0, word.length)
   return word[1] === '9' ? text.replace(/[.,]?0*$/, '') : text
 }
 
@@ -37,10 +45,22 @@ export function formatDate(instant: Date, layout: string, zone = 'UTC'): string 
   if (Number.isNaN(+instant)) refuse('This date is invalid.')
   const offset = zoneOffset(+instant, zone)
   const wall = new Date(+instant + offset)
-  const [year, month, day, hour] = [wall.getUTCFullYear(), wall.getUTCMonth(), wall.getUTCDate(), wall.getUTCHours()]
+  const [year, month, day, hour] = [
+    wall.getUTCFullYear(),
+    wall.getUTCMonth(),
+    wall.getUTCDate(),
+    wall.getUTCHours(),
+  ]
   const dayOfYear = Math.round((+wall - new Date(wall).setUTCMonth(0, 0)) / 86_400_000)
   // The reference time counts 1 to 6 through these.
-  const numbered = [month + 1, day, hour % 12 || 12, wall.getUTCMinutes(), wall.getUTCSeconds(), year % 100]
+  const numbered = [
+    month + 1,
+    day,
+    hour % 12 || 12,
+    wall.getUTCMinutes(),
+    wall.getUTCSeconds(),
+    year % 100,
+  ]
   const words: Record<string, string | undefined> = {
     January: months[month],
     Jan: months[month]?.slice(0, 3),
@@ -66,11 +86,15 @@ function instantOf(value: unknown, zone?: string): Date {
   if (value instanceof Date) return value
   if (typeof value === 'number') return new Date(value)
   const parsed = typeof value === 'string' ? parseDateTime(value, zone) : undefined
-  return parsed ?? refuse(`Expected a Date, milliseconds or ISO 8601 text, but found ${kindOf(value)}.`)
+  return (
+    parsed ?? refuse(`Expected a Date, milliseconds or ISO 8601 text, but found ${kindOf(value)}.`)
+  )
 }
 
 export function dateformat(this: Surroundings, value: unknown, layout: unknown): string {
-  return isNil(value) ? '' : formatDate(instantOf(value, this.timeZone), String(layout), this.timeZone)
+  return isNil(value)
+    ? ''
+    : formatDate(instantOf(value, this.timeZone), String(layout), this.timeZone)
 }
 
 // biome-ignore format: a table
@@ -84,7 +108,9 @@ const letters: Record<string, string> = {
 export function date(this: Surroundings, value: unknown, format: unknown): string {
   if (isNil(value)) return ''
   const pieces = String(format).match(/\\?./gs) ?? []
-  const shown = dateformat.call(this, value, pieces.map((piece) => letters[piece] ?? '').join('|')).split('|')
+  const shown = dateformat
+    .call(this, value, pieces.map((piece) => letters[piece] ?? '').join('|'))
+    .split('|')
   return pieces.map((piece, index) => shown[index] || piece.at(-1)).join('')
 }
 

@@ -61,7 +61,8 @@ const inputTypes = new Map([
 function valueText(value: unknown, { schema, timeZone }: Field): string {
   if (isNil(value)) return ''
   // A datetime-local control shows nothing for a time that has an offset.
-  const isInstant = schema.format === 'date-time' && /^\d{4}-.*:\d\d.*(Z|[+-]\d\d:\d\d)$/.test(`${value}`)
+  const isInstant =
+    schema.format === 'date-time' && /^\d{4}-.*:\d\d.*(Z|[+-]\d\d:\d\d)$/.test(`${value}`)
   if (value instanceof Date || (isInstant && !Number.isNaN(Date.parse(`${value}`)))) {
     const layout = schema.format === 'date' ? '2006-01-02' : '2006-01-02T15:04:05.999'
     return dateformat.call({ timeZone }, new Date(value as Date | string), layout)
@@ -74,7 +75,9 @@ function select({ attributes, values }: Field, choices: unknown[], multiple: boo
   const options = choices
     .filter((choice) => choice !== null)
     .map(String)
-    .map((value) => element('option', { value, selected: chosen.includes(value) }, escapeText(value)))
+    .map((value) =>
+      element('option', { value, selected: chosen.includes(value) }, escapeText(value)),
+    )
   const blank = multiple ? '' : '<option value="">—</option>'
   return element('select', { ...attributes, multiple }, blank + options.join(''))
 }
@@ -94,7 +97,8 @@ function input(field: Field): string {
   const { type, format = '' } = schema
   const lengths = { minlength: schema.minLength || undefined, maxlength: schema.maxLength }
   const isSecret =
-    format === 'password' || (!format && type === 'string' && /pass(word|phrase|wd)/i.test(attributes.name))
+    format === 'password' ||
+    (!format && type === 'string' && /pass(word|phrase|wd)/i.test(attributes.name))
   if (isSecret) return element('input', { type: 'password', ...attributes, ...lengths })
   const text = valueText(field.values[0], field)
   // Browsers drop one line break after the start tag, so one is always given.
@@ -104,13 +108,26 @@ function input(field: Field): string {
   const value = text || undefined
   // A number control would round these two, and would blank out text that is no number.
   const isNumber = type === 'integer' || type === 'number'
-  if (format === 'int64' || format === 'uint64' || format === 'decimal' || (isNumber && Number.isNaN(+text))) {
+  if (
+    format === 'int64' ||
+    format === 'uint64' ||
+    format === 'decimal' ||
+    (isNumber && Number.isNaN(+text))
+  ) {
     const inputmode = format === 'decimal' || type === 'number' ? 'decimal' : 'numeric'
     return element('input', { type: 'text', ...attributes, inputmode, value })
   }
-  if (isNumber) return element('input', { type: 'number', ...attributes, ...numberRange(schema), value })
+  if (isNumber) {
+    return element('input', { type: 'number', ...attributes, ...numberRange(schema), value })
+  }
   const step = format === 'date-time' && /:\d\d:(?!00$)/.test(text) && 'any'
-  return element('input', { type: inputTypes.get(format) ?? 'text', ...attributes, ...lengths, step, value })
+  return element('input', {
+    type: inputTypes.get(format) ?? 'text',
+    ...attributes,
+    ...lengths,
+    step,
+    value,
+  })
 }
 
 /** The control, or for a list the controls, of one field. */
@@ -119,7 +136,12 @@ export function control(field: Field): string {
   const multiple = schema.type === 'array'
   const item = (multiple && schema.items) || schema
   if (item.format === 'binary') {
-    return element('input', { type: 'file', ...attributes, multiple, accept: item.contentMediaType })
+    return element('input', {
+      type: 'file',
+      ...attributes,
+      multiple,
+      accept: item.contentMediaType,
+    })
   }
   if (item.enum) return select(field, item.enum, multiple)
   if (schema.type === 'boolean') {
@@ -133,10 +155,22 @@ export function control(field: Field): string {
     })
   }
   if (!multiple) return input(field)
-  const controls = Array.from({ length: Math.max(values.length, schema.minItems ?? 0, 1) }, (_, index) => {
-    const { id, name } = attributes
-    const later = { id: `${id}-${index}`, name, 'aria-label': `${schema.title ?? name} ${index + 1}` }
-    return input({ ...field, schema: item, values: [values[index]], attributes: index === 0 ? attributes : later })
-  })
+  const controls = Array.from(
+    { length: Math.max(values.length, schema.minItems ?? 0, 1) },
+    (_, index) => {
+      const { id, name } = attributes
+      const later = {
+        id: `${id}-${index}`,
+        name,
+        'aria-label': `${schema.title ?? name} ${index + 1}`,
+      }
+      return input({
+        ...field,
+        schema: item,
+        values: [values[index]],
+        attributes: index === 0 ? attributes : later,
+      })
+    },
+  )
   return controls.join('')
 }

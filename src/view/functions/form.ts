@@ -25,20 +25,32 @@ interface Drawing {
 /** The schema without its reference and its "or null", which change nothing about a control. */
 function simplify(schema: JsonSchema, root: JsonSchema): JsonSchema {
   const { $ref, anyOf = schema.oneOf, oneOf: _, ...rest } = schema
-  if ($ref) return simplify({ ...($ref === '#' ? root : root.$defs?.[$ref.split('/').at(-1) ?? '']), ...rest }, root)
+  if ($ref) {
+    return simplify(
+      { ...($ref === '#' ? root : root.$defs?.[$ref.split('/').at(-1) ?? '']), ...rest },
+      root,
+    )
+  }
   const choices = anyOf?.filter(({ type }) => type !== 'null') ?? []
-  const nullable = rest.nullable || choices.length < (anyOf?.length ?? 0) || [rest.type].flat().includes('null')
+  const nullable =
+    rest.nullable || choices.length < (anyOf?.length ?? 0) || [rest.type].flat().includes('null')
   if (choices.length > 0 && choices.every((choice) => 'const' in choice)) {
     return { ...rest, nullable, enum: choices.map((choice) => choice.const) }
   }
   if (choices[0]) return simplify({ ...choices[0], ...rest, nullable }, root)
   const type = [rest.type].flat().find((name) => name !== 'null')
-  return { ...rest, nullable, type, items: rest.items && simplify({ ...rest.items, items: undefined }, root) }
+  return {
+    ...rest,
+    nullable,
+    type,
+    items: rest.items && simplify({ ...rest.items, items: undefined }, root),
+  }
 }
 
 /** A form's values are keyed by dotted path, and a stored row's are nested. */
 function valueAt(path: string, { state: { values } }: Drawing): unknown {
-  const step = (owner: unknown, key: string) => (typeof owner === 'object' && owner ? member(owner, key) : undefined)
+  const step = (owner: unknown, key: string) =>
+    typeof owner === 'object' && owner ? member(owner, key) : undefined
   return step(values, path) ?? path.split('.').reduce(step, values)
 }
 
@@ -59,7 +71,9 @@ function notes(schema: JsonSchema, path: string, id: string, { state }: Drawing)
     invalid: Boolean(error),
     describedBy: shown.map(([kind]) => `${id}-${kind}`).join(' '),
     html: shown
-      .map(([kind, text]) => element('p', { class: kind, id: `${id}-${kind}` }, escapeText(`${text}`)))
+      .map(([kind, text]) =>
+        element('p', { class: kind, id: `${id}-${kind}` }, escapeText(`${text}`)),
+      )
       .join(''),
   }
 }
@@ -68,20 +82,26 @@ function members(schema: JsonSchema, prefix: string, required: boolean, drawing:
   if (drawing.open.includes(schema.properties)) return ''
   const inner = { ...drawing, open: [...drawing.open, schema.properties] }
   return Object.entries(schema.properties ?? {})
-    .map(([name, property]) => field(property, prefix + name, required && !!schema.required?.includes(name), inner))
+    .map(([name, property]) =>
+      field(property, prefix + name, required && !!schema.required?.includes(name), inner),
+    )
     .join('')
 }
 
 /** A group for each item that was sent or stored, and one to start with. */
 function rows(schema: JsonSchema, path: string, drawing: Drawing): string {
   const sent = Object.keys(drawing.state.values ?? {}).filter((key) => key.startsWith(`${path}.`))
-  const indexes = new Set(sent.map((key) => Number.parseInt(key.slice(path.length + 1), 10)).filter((at) => at >= 0))
+  const indexes = new Set(
+    sent.map((key) => Number.parseInt(key.slice(path.length + 1), 10)).filter((at) => at >= 0),
+  )
   const stored = valueAt(path, drawing)
   if (Array.isArray(stored)) for (const index of stored.keys()) indexes.add(index)
   for (let index = 0; indexes.size < (schema.minItems || 1); index++) indexes.add(index)
   return [...indexes]
     .sort((a, b) => a - b)
-    .map((index) => field({ ...schema.items, title: `${index + 1}` }, `${path}.${index}`, false, drawing))
+    .map((index) =>
+      field({ ...schema.items, title: `${index + 1}` }, `${path}.${index}`, false, drawing),
+    )
     .join('')
 }
 
@@ -92,7 +112,9 @@ function field(given: JsonSchema, path: string, required: boolean, drawing: Draw
   const label = escapeText(schema.title ?? labelFor(path.split('.').at(-1) ?? ''))
   const { html, invalid, describedBy } = notes(schema, path, id, drawing)
   if (schema.properties || schema.items?.properties) {
-    const content = schema.properties ? members(schema, `${path}.`, required, drawing) : rows(schema, path, drawing)
+    const content = schema.properties
+      ? members(schema, `${path}.`, required, drawing)
+      : rows(schema, path, drawing)
     return `${element('fieldset', { 'aria-describedby': describedBy || false }, `<legend>${label}</legend>${html}\n${content}`)}\n`
   }
   // A box that is absent from a sent form was unticked, and must not go back to its default.
@@ -117,7 +139,9 @@ function field(given: JsonSchema, path: string, required: boolean, drawing: Draw
 
 /** Labelled controls for an object type, with the values and errors of a form that came back. */
 export function renderform(this: Surroundings, type: unknown, ...[state]: unknown[]): Trusted {
-  if (!(type as Partial<Schema> | undefined)?.['~standard']) refuse('renderform takes a type, such as t.object({ … }).')
+  if (!(type as Partial<Schema> | undefined)?.['~standard']) {
+    refuse('renderform takes a type, such as t.object({ … }).')
+  }
   const root = describeSchema(type as Schema, 'input') as JsonSchema
   const schema = simplify(root, root)
   if (!schema.properties) refuse('renderform takes an object type.')

@@ -3,7 +3,17 @@ import { refuse } from '../error.ts'
 import { entity, hex } from '../escape/html.ts'
 import { percentEncode } from '../escape/url.ts'
 import { isRecord, member } from '../run/members.ts'
-import { isList, isNil, isNumeric, isPlain, isTrue, kindOf, order, sizeOf, unwrap } from '../run/values.ts'
+import {
+  isList,
+  isNil,
+  isNumeric,
+  isPlain,
+  isTrue,
+  kindOf,
+  order,
+  sizeOf,
+  unwrap,
+} from '../run/values.ts'
 import { isTrusted, trusted } from '../trusted.ts'
 import { print, printValue } from './print.ts'
 import { sprintf, unprintable } from './printf.ts'
@@ -24,7 +34,8 @@ function equal(a: unknown, b: unknown): boolean {
   if (isNil(a) || isNil(b)) return isNil(a) && isNil(b)
   if (typeof a === typeof b && typeof a !== 'object') return a === b
   const byIdentity = (value: unknown) =>
-    isRecord(value) && !(isPlain(value) || value instanceof Map || value instanceof Date || value instanceof String)
+    isRecord(value) &&
+    !(isPlain(value) || value instanceof Map || value instanceof Date || value instanceof String)
   return byIdentity(a) && byIdentity(b) ? a === b : compare(a, b) === 0
 }
 
@@ -33,12 +44,16 @@ function bytesIfText(value: unknown): unknown {
   return typeof unwrap(value) === 'string' ? utf8(String(value)) : value
 }
 
-const isIndexed = (value: unknown): value is unknown[] | Uint8Array => isList(value) && !(value instanceof Set)
+const isIndexed = (value: unknown): value is unknown[] | Uint8Array =>
+  isList(value) && !(value instanceof Set)
 
 function position(index: unknown, least: number, most: number): number {
-  if (!isNumeric(index) || !Number.isInteger(Number(index)))
+  if (!isNumeric(index) || !Number.isInteger(Number(index))) {
     refuse(`An index must be an integer, not ${kindOf(index)}.`)
-  return index >= least && index <= most ? Number(index) : refuse(`The index ${index} is out of range.`)
+  }
+  return index >= least && index <= most
+    ? Number(index)
+    : refuse(`The index ${index} is out of range.`)
 }
 
 function itemOf(collection: unknown, key: unknown): unknown {
@@ -64,7 +79,8 @@ function slice(value: unknown, ...indexes: unknown[]): unknown {
 
 const joined = (values: unknown[]) => print(...values.map((value) => value ?? '<no value>'))
 
-const upperEscape = (text: string) => text.replace(/./gs, (unit) => `\\u${hex(unit).toUpperCase().padStart(4, '0')}`)
+const upperEscape = (text: string) =>
+  text.replace(/./gs, (unit) => `\\u${hex(unit).toUpperCase().padStart(4, '0')}`)
 
 /** Go's functions that take a fixed number of arguments. */
 export const goFixed = {
@@ -74,26 +90,33 @@ export const goFixed = {
   le: (a: unknown, b: unknown) => compare(a, b) <= 0,
   gt: (a: unknown, b: unknown) => compare(a, b) > 0,
   ge: (a: unknown, b: unknown) => compare(a, b) >= 0,
-  len: (value: unknown) => sizeOf(bytesIfText(value)) ?? refuse(`Cannot take the length of ${kindOf(value)}.`),
+  len: (value: unknown) =>
+    sizeOf(bytesIfText(value)) ?? refuse(`Cannot take the length of ${kindOf(value)}.`),
 }
 
 /** Go's functions that take any number of arguments after their named ones. */
 export const goVariadic = {
-  eq: (a: unknown, b: unknown, ...more: unknown[]) => equal(a, b) || more.some((other) => equal(a, other)),
-  index: (value: unknown, ...keys: unknown[]) => keys.reduce(itemOf, value ?? refuse('Cannot index nil.')),
+  eq: (a: unknown, b: unknown, ...more: unknown[]) =>
+    equal(a, b) || more.some((other) => equal(a, other)),
+  index: (value: unknown, ...keys: unknown[]) =>
+    keys.reduce(itemOf, value ?? refuse('Cannot index nil.')),
   slice,
   call: (callee: unknown, ...args: unknown[]): unknown =>
     typeof callee === 'function' ? callee(...args) : refuse(`Cannot call ${kindOf(callee)}.`),
   print,
   println: (...values: unknown[]) => `${values.map(printValue).join(' ')}\n`,
   printf: (layout: unknown, ...values: unknown[]) =>
-    typeof unwrap(layout) === 'string' ? sprintf(String(layout), values) : refuse('printf needs a format first.'),
+    typeof unwrap(layout) === 'string'
+      ? sprintf(String(layout), values)
+      : refuse('printf needs a format first.'),
   html: (...values: unknown[]) => joined(values).replace(/[\0"&'<>]/g, entity),
   js: (...values: unknown[]) =>
     joined(values)
       .replace(/[\\'"]/g, '\\$&')
       .replace(/[<>&=]/g, upperEscape)
-      .replace(unprintable, (character) => (character === '\x7f' ? character : upperEscape(character))),
+      .replace(unprintable, (character) =>
+        character === '\x7f' ? character : upperEscape(character),
+      ),
   urlquery: (...values: unknown[]) =>
     joined(values)
       .replace(/[^\w.~ -]+/g, (text) => percentEncode(text).toUpperCase())

@@ -36,7 +36,9 @@ export function formatFloat(size: number, verb: string, precision?: number): str
   if (verb === 'f') return fixed(round(exact, exact[1] + 1 + places), places)
   const [padded, exponent] = precision === undefined ? decimal(size) : round(exact, precision || 1)
   const digits = padded.replace(/0+$/, '') || '0'
-  if (exponent < -4 || exponent >= (places || 1)) return scientific([digits, exponent], digits.length - 1)
+  if (exponent < -4 || exponent >= (places || 1)) {
+    return scientific([digits, exponent], digits.length - 1)
+  }
   return fixed([digits, exponent], Math.max(digits.length - 1 - exponent, 0))
 }
 

@@ -14,7 +14,9 @@ export function printNested(value: unknown, leaf: (value: unknown) => string): s
 export function printScalar(value: unknown): string {
   if (isNil(value)) return '<nil>'
   if (typeof value === 'number' && !Number.isSafeInteger(value)) return printFloat(value)
-  return value instanceof Date ? formatDate(value, '2006-01-02 15:04:05.999 -0700 MST') : String(value)
+  return value instanceof Date
+    ? formatDate(value, '2006-01-02 15:04:05.999 -0700 MST')
+    : String(value)
 }
 
 /** A value as Go's `%v` prints it. */
@@ -31,5 +33,7 @@ export const printOrNoValue = (value: unknown) => (isNil(value) ? '<no value>' :
 /** Go's `print`, which puts a space between two operands when neither is a string. */
 export function print(...values: unknown[]): string {
   const isText = (index: number) => typeof unwrap(values[index]) === 'string'
-  return values.map((value, at) => (at === 0 || isText(at) || isText(at - 1) ? '' : ' ') + printValue(value)).join('')
+  return values
+    .map((value, at) => (at === 0 || isText(at) || isText(at - 1) ? '' : ' ') + printValue(value))
+    .join('')
 }

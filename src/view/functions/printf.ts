@@ -18,7 +18,8 @@ const prefixes: Record<string, string> = { b: '0b', o: '0', x: '0x', X: '0X' }
 /** What Go's `unicode.IsPrint` refuses. */
 export const unprintable = /[^\p{L}\p{M}\p{N}\p{P}\p{S} ]/gu
 
-const isInteger = (value: unknown): value is number | bigint => typeof value === 'bigint' || Number.isSafeInteger(value)
+const isInteger = (value: unknown): value is number | bigint =>
+  typeof value === 'bigint' || Number.isSafeInteger(value)
 
 function typeName(value: unknown): string {
   if (isNil(value)) return '<nil>'
@@ -29,7 +30,8 @@ function typeName(value: unknown): string {
   return isList(value) ? '[]interface {}' : 'map[string]interface {}'
 }
 
-const typed = (value: unknown, text = printValue(value)) => (isNil(value) ? '<nil>' : `${typeName(value)}=${text}`)
+const typed = (value: unknown, text = printValue(value)) =>
+  isNil(value) ? '<nil>' : `${typeName(value)}=${text}`
 
 function pad(text: string, { flags, width }: Format, zeros = flags.includes('0')): string {
   const room = Math.max(width - [...text].length, 0)
@@ -41,12 +43,16 @@ function escapeCharacter(character: string): string {
   const code = character.codePointAt(0) ?? 0
   if (short) return `\\${short}`
   if (code < 0x80) return `\\x${code.toString(16).padStart(2, '0')}`
-  return code > 0xffff ? `\\U${code.toString(16).padStart(8, '0')}` : `\\u${code.toString(16).padStart(4, '0')}`
+  return code > 0xffff
+    ? `\\U${code.toString(16).padStart(8, '0')}`
+    : `\\u${code.toString(16).padStart(4, '0')}`
 }
 
 function quote(text: string, mark: string, flags: string): string {
   const escaped = text.replaceAll('\\', '\\\\').replaceAll(mark, `\\${mark}`)
-  return mark + escaped.replace(flags.includes('+') ? /[^ -~]/gu : unprintable, escapeCharacter) + mark
+  return (
+    mark + escaped.replace(flags.includes('+') ? /[^ -~]/gu : unprintable, escapeCharacter) + mark
+  )
 }
 
 function signOf(negative: boolean, { flags }: Format): string {
@@ -96,20 +102,28 @@ function formatText(whole: string, format: Format): string | undefined {
   if (verb === 'x' || verb === 'X') {
     const digits = toHex(utf8(whole).subarray(0, precision))
     const prefix = sharp && digits ? '0x' : ''
-    const text = prefix + (flags.includes(' ') ? digits.replace(/..(?=.)/g, `$& ${prefix}`) : digits)
+    const text =
+      prefix + (flags.includes(' ') ? digits.replace(/..(?=.)/g, `$& ${prefix}`) : digits)
     return pad(verb === 'X' ? text.toUpperCase() : text, format)
   }
   const text = precision === undefined ? whole : [...whole].slice(0, precision).join('')
-  if (verb === 'q' && sharp && !/[^\t -_a-~\x80-\uffff]/.test(text)) return pad(`\`${text}\``, format)
+  if (verb === 'q' && sharp && !/[^\t -_a-~\x80-\uffff]/.test(text)) {
+    return pad(`\`${text}\``, format)
+  }
   if (verb === 'q') return pad(quote(text, '"', flags), format)
   return verb === 's' || verb === 'v' ? pad(text, format) : undefined
 }
 
 function formatScalar(value: unknown, format: Format): string | undefined {
-  if (typeof value === 'boolean') return 'tv'.includes(format.verb) ? pad(`${value}`, format) : undefined
+  if (typeof value === 'boolean') {
+    return 'tv'.includes(format.verb) ? pad(`${value}`, format) : undefined
+  }
   if (!isNumeric(value)) return formatText(printScalar(value), format)
   // JavaScript cannot tell 2.0 from 2, so a whole number also takes the verbs of a float.
-  return (isInteger(value) ? formatInteger(value, format) : undefined) ?? formatFraction(Number(value), format)
+  return (
+    (isInteger(value) ? formatInteger(value, format) : undefined) ??
+    formatFraction(Number(value), format)
+  )
 }
 
 /** `%#v`: a value as Go source. */
@@ -134,34 +148,56 @@ function formatValue(value: unknown, format: Format): string {
   }
   return printNested(value, (item) => {
     if (isNil(item)) return '<nil>'
-    return formatScalar(item, format) ?? `%!${verb}(${typed(item, formatScalar(item, { ...format, verb: 'v' }))})`
+    return (
+      formatScalar(item, format) ??
+      `%!${verb}(${typed(item, formatScalar(item, { ...format, verb: 'v' }))})`
+    )
   })
 }
 
-const directive = /%([-+# 0]*)(?:(?:\[(\d+)\])?(\*)|(\d+))?(?:(\.)(?:(?:\[(\d+)\])?(\*)|(\d*)))?(?:\[(\d+)\])?(.?)/gsu
+const directive =
+  /%([-+# 0]*)(?:(?:\[(\d+)\])?(\*)|(\d+))?(?:(\.)(?:(?:\[(\d+)\])?(\*)|(\d*)))?(?:\[(\d+)\])?(.?)/gsu
 
 /** Go's `fmt.Sprintf`, which writes its complaints into the result, such as `%!d(string=a)`. */
 export function sprintf(layout: string, values: unknown[]): string {
   let next = 0
   let reordered = false
 
-  function write([, flags = '', widthAt, widthStar, width, point, precisionAt, precisionStar, precision, at, verb]: (
-    | string
-    | undefined
-  )[]): string {
+  function write([
+    ,
+    flags = '',
+    widthAt,
+    widthStar,
+    width,
+    point,
+    precisionAt,
+    precisionStar,
+    precision,
+    at,
+    verb,
+  ]: (string | undefined)[]): string {
     let complaints = ''
     let badIndex = false
     const seek = (position: string | undefined) => {
       if (!position) return
       reordered = true
-      if (+position < 1 || +position > values.length) badIndex = true
-      else next = +position - 1
+      if (+position < 1 || +position > values.length) {
+        badIndex = true
+      } else {
+        next = +position - 1
+      }
     }
-    const size = (position: string | undefined, star: string | undefined, digits: string | undefined, name: string) => {
+    const size = (
+      position: string | undefined,
+      star: string | undefined,
+      digits: string | undefined,
+      name: string,
+    ) => {
       seek(position)
       const value = star ? values[next] : Number(digits ?? 0)
       if (star && next < values.length) next++
-      const fits = isInteger(value) && Math.abs(Number(value)) <= maxWidth && (name === 'WIDTH' || value >= 0)
+      const fits =
+        isInteger(value) && Math.abs(Number(value)) <= maxWidth && (name === 'WIDTH' || value >= 0)
       if (!fits) complaints += `%!(BAD${name})`
       return fits ? Number(value) : undefined
     }
@@ -170,14 +206,23 @@ export function sprintf(layout: string, values: unknown[]): string {
     seek(at)
     if (!verb) return `${complaints}%!(NOVERB)`
     if (verb === '%') return complaints + verb
-    if (badIndex || next >= values.length) return `${complaints}%!${verb}(${badIndex ? 'BADINDEX' : 'MISSING'})`
+    if (badIndex || next >= values.length) {
+      return `${complaints}%!${verb}(${badIndex ? 'BADINDEX' : 'MISSING'})`
+    }
     // With %v, a plus asks for field names and not for a sign.
     const kept = verb === 'v' ? flags.replaceAll('+', '') : flags
-    const format = { flags: room < 0 ? `${kept}-` : kept, width: Math.abs(room), precision: places, verb }
+    const format = {
+      flags: room < 0 ? `${kept}-` : kept,
+      width: Math.abs(room),
+      precision: places,
+      verb,
+    }
     return complaints + formatValue(values[next++], format)
   }
 
   const text = layout.replace(directive, (...groups) => write(groups))
   const extra = reordered ? [] : values.slice(next)
-  return extra.length > 0 ? `${text}%!(EXTRA ${extra.map((value) => typed(value)).join(', ')})` : text
+  return extra.length > 0
+    ? `${text}%!(EXTRA ${extra.map((value) => typed(value)).join(', ')})`
+    : text
 }

@@ -1,5 +1,12 @@
 import { locate, type Place, refuse, TemplateError } from '../error.ts'
-import { type Context, describe, keyOf, merge, textContext, valueContext } from '../escape/context.ts'
+import {
+  type Context,
+  describe,
+  keyOf,
+  merge,
+  textContext,
+  valueContext,
+} from '../escape/context.ts'
 import { scan } from '../escape/scan-markup.ts'
 import type { Definition, Statement, StatementOf } from '../syntax/tree.ts'
 import { conditional, include, jump, loop, sequence } from './control.ts'
@@ -42,7 +49,11 @@ export class Compiler {
   readonly #undo: (() => void)[] = []
   #depth = 0
 
-  constructor(settings: Settings, escapes: boolean, resolve: (call: StatementOf<'template'>) => Definition) {
+  constructor(
+    settings: Settings,
+    escapes: boolean,
+    resolve: (call: StatementOf<'template'>) => Definition,
+  ) {
     this.#settings = settings
     this.#escapes = escapes
     this.#resolve = resolve
@@ -55,14 +66,21 @@ export class Compiler {
     const { source } = definition
     const last = definition.body.at(-1)
     const at = last?.kind === 'text' ? last.at + last.text.trimEnd().length : (last?.at ?? 0)
-    throw new TemplateError(contextCode, `The template ends inside ${describe(end)}. Close it.`, { source, at })
+    throw new TemplateError(contextCode, `The template ends inside ${describe(end)}. Close it.`, {
+      source,
+      at,
+    })
   }
 
   #attempt(body: Statement[], place: Place): void {
     const attempts = (this.#attempts.get(body) ?? 0) + 1
     this.#attempts.set(body, attempts)
     if (attempts <= maxVariants) return
-    throw new TemplateError(contextCode, `This is used in more than ${maxVariants} contexts.`, place)
+    throw new TemplateError(
+      contextCode,
+      `This is used in more than ${maxVariants} contexts.`,
+      place,
+    )
   }
 
   #variant(definition: Definition, start: Context): Variant {
@@ -82,7 +100,11 @@ export class Compiler {
       if (settled) return variant
       for (const forget of this.#undo.splice(mark)) forget()
     }
-    throw new TemplateError(contextCode, 'This calls itself and ends in a different context each time.', definition)
+    throw new TemplateError(
+      contextCode,
+      'This calls itself and ends in a different context each time.',
+      definition,
+    )
   }
 
   #list(statements: Statement[], start: Context, exits: Exits): Compiled {
@@ -93,8 +115,14 @@ export class Compiler {
     for (const statement of statements) {
       if (!context) break
       try {
-        if (this.#depth > maxDepth) refuse(`Templates and their blocks are nested more than ${maxDepth} deep.`)
-        const { render, end }: Compiled<string | Render> = this.#statement(statement, context, exits)
+        if (this.#depth > maxDepth) {
+          refuse(`Templates and their blocks are nested more than ${maxDepth} deep.`)
+        }
+        const { render, end }: Compiled<string | Render> = this.#statement(
+          statement,
+          context,
+          exits,
+        )
         parts.push(render)
         context = end
       } catch (fault) {
@@ -118,7 +146,10 @@ export class Compiler {
         return this.#range(node, context, exits)
       case 'template': {
         const target = this.#variant(this.#resolve(node), context)
-        return { render: include(node, target, node.value && expression(node.value, this.#settings)), end: target.end }
+        return {
+          render: include(node, target, node.value && expression(node.value, this.#settings)),
+          end: target.end,
+        }
       }
       default:
         exits.push(context)

@@ -15,9 +15,13 @@ export function sequence(parts: (string | Render)[], jumps: boolean): Render {
   const steps: { render: Render; after: string }[] = []
   for (const part of parts) {
     const last = steps.at(-1)
-    if (typeof part !== 'string') steps.push({ render: part, after: '' })
-    else if (last) last.after += part
-    else head += part
+    if (typeof part !== 'string') {
+      steps.push({ render: part, after: '' })
+    } else if (last) {
+      last.after += part
+    } else {
+      head += part
+    }
   }
   if (steps.length === 0) return () => head
   return (dot, frame) => {
@@ -36,7 +40,11 @@ interface Arm {
   render: Render
 }
 
-export function conditional(node: StatementOf<'if' | 'with'>, arms: Arm[], otherwise: Render): Render {
+export function conditional(
+  node: StatementOf<'if' | 'with'>,
+  arms: Arm[],
+  otherwise: Render,
+): Render {
   const movesDot = node.kind === 'with'
   return (dot, frame) => {
     try {
@@ -66,13 +74,20 @@ function itemsOf(value: unknown, variables: number): [items: Iterable<unknown>, 
   if (typeof value !== 'object' || !value || value instanceof String || value instanceof Date) {
     refuse(`Cannot range over ${kindOf(value)}.`)
   }
-  if (Symbol.asyncIterator in value) refuse('Cannot range over an async iterable. Collect it before rendering.')
+  if (Symbol.asyncIterator in value) {
+    refuse('Cannot range over an async iterable. Collect it before rendering.')
+  }
   if (Symbol.iterator in value && !(value instanceof Map)) return [value as Iterable<unknown>]
   const entries = entriesOf(value)
   return [entries.map(([, item]) => item), entries.map(([key]) => key)]
 }
 
-export function loop(node: StatementOf<'range'>, value: Evaluate, body: Render, otherwise: Render): Render {
+export function loop(
+  node: StatementOf<'range'>,
+  value: Evaluate,
+  body: Render,
+  otherwise: Render,
+): Render {
   const slots = node.value.kind === 'assign' ? node.value.slots : []
   const [itemSlot, keySlot] = slots.toReversed()
   return (dot, frame) => {
@@ -104,7 +119,11 @@ export function jump(kind: 'break' | 'continue'): Render {
 }
 
 /** `target.render` is read late, since a template that calls itself is not yet compiled. */
-export function include(node: Place & { name: string }, target: { render: Render }, value?: Evaluate): Render {
+export function include(
+  node: Place & { name: string },
+  target: { render: Render },
+  value?: Evaluate,
+): Render {
   return (dot, frame) => {
     if (frame.depth >= maxCalls) {
       const problem = `Templates call each other more than ${maxCalls} deep. Give "${node.name}" a way to stop.`

@@ -22,9 +22,13 @@ function lookUp(owner: unknown, node: Of<'field'>, frame: Frame, strict: boolean
   printable(owner)
   const method = owner instanceof Date && dateMethod(owner, name, frame.surroundings)
   if (method) return method
-  if (typeof owner === 'object' && owner !== null && hasMember(owner, name)) return member(owner, name)
+  if (typeof owner === 'object' && owner !== null && hasMember(owner, name)) {
+    return member(owner, name)
+  }
   if (!isRecord(owner) || owner instanceof String || owner instanceof Date) {
-    refuse(`Cannot read .${name} of ${kindOf(owner)}.${isNil(owner) ? ' Guard it with "with" or "if".' : ''}`)
+    refuse(
+      `Cannot read .${name} of ${kindOf(owner)}.${isNil(owner) ? ' Guard it with "with" or "if".' : ''}`,
+    )
   }
   if (!strict) return undefined
   throw new TemplateError(
@@ -46,12 +50,17 @@ function field(node: Of<'field'>, settings: Settings, uncalled = false): Evaluat
   return (dot, frame) => {
     const owner = of ? of(dot, frame) : dot
     try {
-      let value = direct && typeof owner === 'object' && owner ? (owner as Record<string, unknown>)[name] : undefined
+      let value =
+        direct && typeof owner === 'object' && owner
+          ? (owner as Record<string, unknown>)[name]
+          : undefined
       if (value === undefined || typeof value === 'function' || (isSize && owner instanceof Map)) {
         value = lookUp(owner, node, frame, settings.strict)
       }
       if (typeof value !== 'function') {
-        return plain || owner === undefined ? value : refuse(`.${name} is not a method, so it takes no arguments.`)
+        return plain || owner === undefined
+          ? value
+          : refuse(`.${name} is not a method, so it takes no arguments.`)
       }
       if (plain && (uncalled || value.length > 0)) return value.bind(owner)
       return Reflect.apply(
@@ -81,14 +90,18 @@ function call(node: Of<'call'>, settings: Settings): Evaluate {
   const { name } = node
   const { run, least = 0, most = Infinity, builtIn } = settings.functions.get(name) ?? {}
   const args = node.args.map((arg, index) =>
-    name === 'call' && index === 0 && arg.kind === 'field' ? field(arg, settings, true) : expression(arg, settings),
+    name === 'call' && index === 0 && arg.kind === 'field'
+      ? field(arg, settings, true)
+      : expression(arg, settings),
   )
   const fits = args.length >= least && args.length <= most
   if (fits && !run) return logical(args, name === 'or')
   const wanted = most > least ? `at least ${least}` : least
   return (dot, frame) => {
     try {
-      if (!fits || !run) refuse(`Wrong number of arguments: ${name} takes ${wanted}, not ${args.length}.`)
+      if (!fits || !run) {
+        refuse(`Wrong number of arguments: ${name} takes ${wanted}, not ${args.length}.`)
+      }
       return Reflect.apply(
         run,
         builtIn && frame.surroundings,

@@ -5,7 +5,10 @@ export interface Surroundings {
   /** The zone in which `date` and `dateformat` show times. The default is UTC. */
   timeZone?: string
   /** What `urlfor` calls. */
-  urlFor?: (name: string, params?: Record<string, string | number | bigint | boolean | null | undefined>) => string
+  urlFor?: (
+    name: string,
+    params?: Record<string, string | number | bigint | boolean | null | undefined>,
+  ) => string
   /** What `config` reads. */
   config?: Config
 }

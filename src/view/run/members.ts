@@ -4,19 +4,27 @@ import { isList, isPlain } from './values.ts'
 function isBuiltIn(prototype: object): boolean {
   if (Object.hasOwn(prototype, Symbol.toStringTag)) return true
   const maker = Object.getOwnPropertyDescriptor(prototype, 'constructor')?.value
-  return typeof maker === 'function' && /\[native code\]\s*\}$/.test(Function.prototype.toString.call(maker))
+  return (
+    typeof maker === 'function' &&
+    /\[native code\]\s*\}$/.test(Function.prototype.toString.call(maker))
+  )
 }
 
 /** The object and those of its prototypes that the app wrote. */
 function* owners(object: object): Generator<object> {
   yield object
-  for (let owner = Object.getPrototypeOf(object); owner && !isBuiltIn(owner); owner = Object.getPrototypeOf(owner)) {
+  for (
+    let owner = Object.getPrototypeOf(object);
+    owner && !isBuiltIn(owner);
+    owner = Object.getPrototypeOf(owner)
+  ) {
     yield owner
   }
 }
 
 /** Names that lead to the language's machinery. */
-export const isReserved = (name: string) => name === 'constructor' || name === '__proto__' || name === 'prototype'
+export const isReserved = (name: string) =>
+  name === 'constructor' || name === '__proto__' || name === 'prototype'
 
 /** Whether a template may read this member: an entry of a Map, or what the app itself put on an object. */
 export function hasMember(object: object, key: unknown): boolean {
@@ -24,9 +32,15 @@ export function hasMember(object: object, key: unknown): boolean {
   const name = String(key)
   if (isReserved(name)) {
     // Parsed JSON may have such a key, and then it is only data.
-    return Object.prototype.propertyIsEnumerable.call(object, name) && typeof Reflect.get(object, name) !== 'function'
+    return (
+      Object.prototype.propertyIsEnumerable.call(object, name) &&
+      typeof Reflect.get(object, name) !== 'function'
+    )
   }
-  return Object.hasOwn(object, name) || (name in object && [...owners(object)].some((o) => Object.hasOwn(o, name)))
+  return (
+    Object.hasOwn(object, name) ||
+    (name in object && [...owners(object)].some((o) => Object.hasOwn(o, name)))
+  )
 }
 
 export function member(object: object, key: unknown): unknown {
@@ -36,7 +50,9 @@ export function member(object: object, key: unknown): unknown {
 
 export function memberNames(object: object): string[] {
   if (object instanceof Map) return [...object.keys()].map(String)
-  return [...owners(object)].flatMap(Object.getOwnPropertyNames).filter((name) => hasMember(object, name))
+  return [...owners(object)]
+    .flatMap(Object.getOwnPropertyNames)
+    .filter((name) => hasMember(object, name))
 }
 
 /** Whether a value has named members, so that more can be set beside them. */
@@ -50,8 +66,15 @@ export function overlay(under: unknown, over: unknown): object {
     for (const name of isPlain(layer) ? Object.keys(layer) : memberNames(layer)) {
       const own = Object.getOwnPropertyDescriptor(layer, name)
       const isData = own !== undefined && 'value' in own && typeof own.value !== 'function'
-      if (isData && !(name in merged)) merged[name] = own.value
-      else Object.defineProperty(merged, name, { get: () => bound(layer, name), enumerable: true, configurable: true })
+      if (isData && !(name in merged)) {
+        merged[name] = own.value
+      } else {
+        Object.defineProperty(merged, name, {
+          get: () => bound(layer, name),
+          enumerable: true,
+          configurable: true,
+        })
+      }
     }
   }
   return merged

@@ -8,7 +8,8 @@ import type { Evaluate, Render } from './frame.ts'
 
 type Call = Expression & { kind: 'call' }
 
-const chain = (stages: Escaper[]) => stages.reduce((first, second) => (value) => second(first(value)))
+const chain = (stages: Escaper[]) =>
+  stages.reduce((first, second) => (value) => second(first(value)))
 
 function write(value: Evaluate, stages: Escaper[], place: Place, digitsAreSafe: boolean): Render {
   const finish = chain(stages)
@@ -26,7 +27,8 @@ function write(value: Evaluate, stages: Escaper[], place: Place, digitsAreSafe: 
 /** The last command of a pipeline, if it is the built-in `html` or `urlquery`. */
 function ownEscaper(node: Expression, { functions }: Settings): Call | undefined {
   const last = node.kind === 'pipe' ? node.next : node
-  const escapes = last.kind === 'call' && /^(html|urlquery)$/.test(last.name) && functions.get(last.name)?.builtIn
+  const escapes =
+    last.kind === 'call' && /^(html|urlquery)$/.test(last.name) && functions.get(last.name)?.builtIn
   return escapes ? last : undefined
 }
 
@@ -35,7 +37,10 @@ function inputOf(node: Expression, last: Call, settings: Settings): Evaluate {
   if (node.kind === 'pipe' && last.args.length === 1) return expression(node.value, settings)
   const functions = new Map(settings.functions).set('', { run: print })
   const joined = { ...last, name: '' }
-  return expression(node.kind === 'pipe' ? { ...node, next: joined } : joined, { ...settings, functions })
+  return expression(node.kind === 'pipe' ? { ...node, next: joined } : joined, {
+    ...settings,
+    functions,
+  })
 }
 
 /** Prints an expression, escaped for its context. With no context it is plain text. */
@@ -43,7 +48,11 @@ export function output(node: Expression, context: Context | undefined, settings:
   if (!context) return write(expression(node, settings), [printOrNoValue], node, true)
   for (let rest = node; rest.kind === 'pipe'; rest = rest.value) {
     const early = ownEscaper(rest.value, settings)
-    if (early) refuse(`${early.name} must come last in its pipeline. Values are escaped anyway, so it can go.`)
+    if (early) {
+      refuse(
+        `${early.name} must come last in its pipeline. Values are escaped anyway, so it can go.`,
+      )
+    }
   }
   const stages = escapersFor(context)
   const last = ownEscaper(node, settings)
@@ -54,11 +63,24 @@ export function output(node: Expression, context: Context | undefined, settings:
     // Most values in a URL are ids and slugs, which no stage would change.
     const inert = context.urlPart === 'query' ? /^[\w.-]+$/ : /^[\w./-]+$/
     const finish = chain(stages)
-    const shortcut: Escaper = (value) => (typeof value === 'string' && inert.test(value) ? value : finish(value))
+    const shortcut: Escaper = (value) =>
+      typeof value === 'string' && inert.test(value) ? value : finish(value)
     return write(expression(node, settings), [shortcut], node, true)
   }
-  if (!last) return write(expression(node, settings), stages, node, /^(text|plain|rcdata)$/.test(context.state))
+  if (!last) {
+    return write(
+      expression(node, settings),
+      stages,
+      node,
+      /^(text|plain|rcdata)$/.test(context.state),
+    )
+  }
   const own = settings.functions.get(last.name)?.run as Escaper
   const replaced = stages.map((stage) => (standsFor(last.name, stage) ? own : stage))
-  return write(inputOf(node, last, settings), replaced.includes(own) ? replaced : [own, ...stages], node, false)
+  return write(
+    inputOf(node, last, settings),
+    replaced.includes(own) ? replaced : [own, ...stages],
+    node,
+    false,
+  )
 }

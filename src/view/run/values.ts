@@ -1,6 +1,7 @@
 import { refuse } from '../error.ts'
 
-export const isNil = (value: unknown): value is null | undefined => value === null || value === undefined
+export const isNil = (value: unknown): value is null | undefined =>
+  value === null || value === undefined
 
 export const isNumeric = (value: unknown): value is number | bigint =>
   typeof value === 'number' || typeof value === 'bigint'
@@ -25,7 +26,9 @@ export function hasOwnText(value: object): boolean {
 /** Refuses what would print as source code or as `[object Promise]`. */
 export function printable(value: unknown): unknown {
   if (value instanceof Promise) refuse('This value is a promise. Await it before rendering.')
-  return typeof value === 'function' ? refuse('This value is a function. Give it its arguments.') : value
+  return typeof value === 'function'
+    ? refuse('This value is a function. Give it its arguments.')
+    : value
 }
 
 /** A value's kind, for messages. */

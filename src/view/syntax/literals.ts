@@ -27,15 +27,20 @@ export function unquote(token: Token): string {
 
 export function characterValue(token: Token): number | undefined {
   const [character, more] = unquote(token)
-  if (!character || more) syntaxError('Single quotes hold one character. Use double quotes for text.', token)
+  if (!character || more) {
+    syntaxError('Single quotes hold one character. Use double quotes for text.', token)
+  }
   return character.codePointAt(0)
 }
 
 function magnitude(digits: string): number | bigint | undefined {
   if (/^(0x[\da-f]+|0o[0-7]+|0b[01]+|0|[1-9]\d*)$/.test(digits)) return BigInt(digits)
   if (/^0\d+$/.test(digits)) return /[89]/.test(digits) ? undefined : BigInt(`0o${digits}`)
-  const [, whole, fraction = '', power] = /^0x([\da-f]*)(?:\.([\da-f]*))?p([+-]?\d+)$/.exec(digits) ?? []
-  const value = power ? Number(`0x${whole}${fraction}`) * 2 ** (+power - 4 * fraction.length) : Number(digits)
+  const [, whole, fraction = '', power] =
+    /^0x([\da-f]*)(?:\.([\da-f]*))?p([+-]?\d+)$/.exec(digits) ?? []
+  const value = power
+    ? Number(`0x${whole}${fraction}`) * 2 ** (+power - 4 * fraction.length)
+    : Number(digits)
   return Number.isFinite(value) ? value : undefined
 }
 

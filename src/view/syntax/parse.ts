@@ -28,16 +28,29 @@ function opens({ tokens }: Parsing, keyword: string): boolean {
 }
 
 function end(parsing: Parsing, opener: Token): void {
-  if (opens(parsing, 'end')) close(parsing)
-  else if (parsing.tokens.peek().kind === 'end') syntaxError(`This ${opener.text} has no end.`, opener)
-  else syntaxError(`This ${opener.text} cannot have an else here.`, parsing.tokens.peek())
+  if (opens(parsing, 'end')) {
+    close(parsing)
+  } else if (parsing.tokens.peek().kind === 'end') {
+    syntaxError(`This ${opener.text} has no end.`, opener)
+  } else {
+    syntaxError(`This ${opener.text} cannot have an else here.`, parsing.tokens.peek())
+  }
 }
 
-function define({ file }: FileParsing, name: string, body: Statement[], { source, at }: Place, block = false): void {
+function define(
+  { file }: FileParsing,
+  name: string,
+  body: Statement[],
+  { source, at }: Place,
+  block = false,
+): void {
   const empty = body.every((statement) => statement.kind === 'text' && !statement.text.trim())
   const earlier = file.definitions.get(name)
-  if (!earlier || earlier.empty) file.definitions.set(name, { body, block, empty, source, at })
-  else if (!empty) syntaxError(`"${name}" is defined twice in this file.`, at > 0 ? { source, at } : earlier)
+  if (!earlier || earlier.empty) {
+    file.definitions.set(name, { body, block, empty, source, at })
+  } else if (!empty) {
+    syntaxError(`"${name}" is defined twice in this file.`, at > 0 ? { source, at } : earlier)
+  }
 }
 
 function definition(parsing: FileParsing, name: string, opener: Token): void {
@@ -84,24 +97,33 @@ function action(parsing: FileParsing): Statement | undefined {
     return { kind: 'action', value: closedPipeline(parsing), source, at }
   }
   tokens.next()
-  if (kind === 'if' || kind === 'with')
+  if (kind === 'if' || kind === 'with') {
     return variables.within(() => conditional(deeper(parsing, opener), kind, opener))
+  }
   if (kind === 'range') return variables.within(() => range(deeper(parsing, opener), opener))
   if (kind === 'break' || kind === 'continue') {
     close(parsing)
-    return parsing.inLoop ? { kind, source, at } : syntaxError(`${kind} must be inside a range.`, opener)
+    return parsing.inLoop
+      ? { kind, source, at }
+      : syntaxError(`${kind} must be inside a range.`, opener)
   }
   const name = templateName(parsing)
   if (kind === 'define') {
-    if (parsing.depth > 0) syntaxError('define must be at the top level of a file. Use block here.', opener)
+    if (parsing.depth > 0) {
+      syntaxError('define must be at the top level of a file. Use block here.', opener)
+    }
     close(parsing)
     return void definition(parsing, name, opener)
   }
-  const value = kind === 'template' && tokens.peek().kind === 'close' ? undefined : pipeline(parsing)
+  const value =
+    kind === 'template' && tokens.peek().kind === 'close' ? undefined : pipeline(parsing)
   close(parsing)
   const call = { kind: 'template', name, value, source, at } as const
-  if (kind === 'block') definition(parsing, name, opener)
-  else parsing.file.includes.push(call)
+  if (kind === 'block') {
+    definition(parsing, name, opener)
+  } else {
+    parsing.file.includes.push(call)
+  }
   return call
 }
 
@@ -120,12 +142,18 @@ function statements(parsing: FileParsing): Statement[] {
   })
 }
 
-export function parse(source: Source, delimiters: Delimiters, functions: Parsing['functions']): ParsedFile {
+export function parse(
+  source: Source,
+  delimiters: Delimiters,
+  functions: Parsing['functions'],
+): ParsedFile {
   const file: ParsedFile = { source, definitions: new Map(), includes: [] }
   const tokens = new TokenReader(source, delimiters)
   const parsing = { file, tokens, functions, variables: new Variables(), depth: 0, inLoop: false }
   const body = statements(parsing)
-  if (tokens.next().kind !== 'end') syntaxError(`This ${tokens.peek().text} belongs to nothing.`, tokens.peek())
+  if (tokens.next().kind !== 'end') {
+    syntaxError(`This ${tokens.peek().text} belongs to nothing.`, tokens.peek())
+  }
   define(parsing, source.name, body, { source, at: 0 })
   return file
 }

@@ -17,7 +17,9 @@ export interface Parsing {
 }
 
 export function deeper<State extends Parsing>(parsing: State, place: Place): State {
-  if (parsing.depth >= maxNesting) syntaxError(`This is nested more than ${maxNesting} deep.`, place)
+  if (parsing.depth >= maxNesting) {
+    syntaxError(`This is nested more than ${maxNesting} deep.`, place)
+  }
   return { ...parsing, depth: parsing.depth + 1 }
 }
 
@@ -31,10 +33,15 @@ function hintFor(name: string, functions: Parsing['functions']): string {
 
 function wordTerm({ functions }: Parsing, { text: name, source, at }: Token): Expression {
   if (name === 'nil') return { kind: 'constant', value: null, source, at }
-  if (name === 'true' || name === 'false') return { kind: 'constant', value: name === 'true', source, at }
+  if (name === 'true' || name === 'false') {
+    return { kind: 'constant', value: name === 'true', source, at }
+  }
   if (functions.has(name)) return { kind: 'call', name, args: [], source, at }
   const hint = hintFor(name, functions)
-  throw new TemplateError('TEMPLATE_FUNCTION_UNKNOWN', `There is no function "${name}".${hint}`, { source, at })
+  throw new TemplateError('TEMPLATE_FUNCTION_UNKNOWN', `There is no function "${name}".${hint}`, {
+    source,
+    at,
+  })
 }
 
 function term(parsing: Parsing): Expression {
@@ -43,7 +50,9 @@ function term(parsing: Parsing): Expression {
   if (kind === 'field' || tokens.accept('.')) return { kind: 'dot', source, at }
   if (tokens.accept('(')) {
     const value = pipeline(deeper(parsing, { source, at }))
-    return tokens.accept(')') ? { kind: 'group', value, source, at } : syntaxError('This ( needs a ).', { source, at })
+    return tokens.accept(')')
+      ? { kind: 'group', value, source, at }
+      : syntaxError('This ( needs a ).', { source, at })
   }
   const token = tokens.next()
   if (kind === 'word') return wordTerm(parsing, token)
@@ -59,7 +68,10 @@ function operand(parsing: Parsing): Expression {
   const first = tokens.peek()
   let value = term(parsing)
   if (value.kind === 'constant' || first.text === '.') return value
-  for (let inner = parsing; tokens.peek().kind === 'field' && (tokens.peek() === first || !tokens.peek().spaced); ) {
+  for (
+    let inner = parsing;
+    tokens.peek().kind === 'field' && (tokens.peek() === first || !tokens.peek().spaced);
+  ) {
     const { text, source, at } = tokens.next()
     inner = deeper(inner, { source, at })
     value = { kind: 'field', of: value, name: text.slice(1), args: [], source, at }
@@ -74,13 +86,19 @@ function command(parsing: Parsing, piped?: Expression): Expression {
   const head = operand(parsing)
   const args: Expression[] = []
   while (!endsCommand(tokens.peek())) {
-    if (!tokens.peek().spaced) syntaxError(`Unexpected ${tokens.peek().text} after a value.`, tokens.peek())
+    if (!tokens.peek().spaced) {
+      syntaxError(`Unexpected ${tokens.peek().text} after a value.`, tokens.peek())
+    }
     args.push(operand(parsing))
   }
   if (piped) args.push(piped)
   if (head.kind === 'call' || head.kind === 'field') return { ...head, args }
-  if (args.length > 0) syntaxError('This is not a function, so it takes no arguments. Name the function first.', head)
-  if (head.kind === 'constant' && head.value === null) syntaxError('nil can only be an argument.', head)
+  if (args.length > 0) {
+    syntaxError('This is not a function, so it takes no arguments. Name the function first.', head)
+  }
+  if (head.kind === 'constant' && head.value === null) {
+    syntaxError('nil can only be an argument.', head)
+  }
   return head
 }
 
@@ -91,7 +109,14 @@ function commands(parsing: Parsing): Expression {
     const { source, at } = tokens.peek()
     const slot = variables.reserve()
     inner = deeper(inner, { source, at })
-    value = { kind: 'pipe', slot, value, next: command(inner, { kind: 'variable', slot, source, at }), source, at }
+    value = {
+      kind: 'pipe',
+      slot,
+      value,
+      next: command(inner, { kind: 'variable', slot, source, at }),
+      source,
+      at,
+    }
   }
   return value
 }
@@ -106,6 +131,8 @@ export function pipeline(parsing: Parsing, inRange = false): Expression {
   const declares = tokens.accept(':=')
   if (!declares && !tokens.accept('=')) syntaxError('Expected := or = here.', tokens.peek())
   const value = commands(parsing)
-  const slots = names.map((name) => (declares ? variables.declare(name.text) : variables.find(name)))
+  const slots = names.map((name) =>
+    declares ? variables.declare(name.text) : variables.find(name),
+  )
   return { kind: 'assign', slots, value, source, at }
 }

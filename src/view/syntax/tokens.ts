@@ -19,7 +19,8 @@ export interface Token extends Place {
 
 export type Delimiters = readonly [left: string, right: string]
 
-const isSpace = (character: string | undefined) => character !== undefined && ' \t\r\n'.includes(character)
+const isSpace = (character: string | undefined) =>
+  character !== undefined && ' \t\r\n'.includes(character)
 
 /** What to say of a character that starts no token. Most come from the habits of other languages. */
 function complaintAbout(found: string): string {
@@ -31,7 +32,9 @@ function complaintAbout(found: string): string {
     '/': 'A comment starts with /* right after the delimiter.',
   }
   const hint = Object.entries(hints).find(([marks]) => marks.includes(found))?.[1] ?? ''
-  const shown = /\s/.test(found) ? `space U+${found.charCodeAt(0).toString(16).padStart(4, '0')}` : found
+  const shown = /\s/.test(found)
+    ? `space U+${found.charCodeAt(0).toString(16).padStart(4, '0')}`
+    : found
   return `Unexpected ${shown} in an action. ${hint}`.trim()
 }
 
@@ -42,7 +45,13 @@ function tokenize(source: Source, [left, right]: Delimiters): Token[] {
   let at = 0
 
   function add(kind: Token['kind'], length: number): void {
-    tokens.push({ kind, text: text.slice(at, at + length), spaced: isSpace(text[at - 1]), source, at })
+    tokens.push({
+      kind,
+      text: text.slice(at, at + length),
+      spaced: isSpace(text[at - 1]),
+      source,
+      at,
+    })
     at += length
   }
 
@@ -77,10 +86,15 @@ function tokenize(source: Source, [left, right]: Delimiters): Token[] {
   function action(start: Place): void {
     tokens.push({ ...start, kind: 'open', text: left, spaced: false })
     for (let end = at; ; end = at) {
-      if (close()) return void tokens.push({ source, at: end, kind: 'close', text: right, spaced: true })
+      if (close()) {
+        return void tokens.push({ source, at: end, kind: 'close', text: right, spaced: true })
+      }
       if (at >= text.length) syntaxError(`This action is never closed. Add ${right}.`, start)
-      if (isSpace(text[at])) at++
-      else word()
+      if (isSpace(text[at])) {
+        at++
+      } else {
+        word()
+      }
     }
   }
 
@@ -94,8 +108,11 @@ function tokenize(source: Source, [left, right]: Delimiters): Token[] {
     if (end > at) add('text', end - at)
     if (found < 0) break
     at = inside + (trims ? 2 : 0)
-    if (text.startsWith('/*', at)) comment({ source, at: start })
-    else action({ source, at: start })
+    if (text.startsWith('/*', at)) {
+      comment({ source, at: start })
+    } else {
+      action({ source, at: start })
+    }
   }
   return tokens
 }
@@ -129,6 +146,8 @@ export class TokenReader {
 
   expect(kind: Token['kind'], wanted: string): Token {
     const token = this.next()
-    return token.kind === kind ? token : syntaxError(`Expected ${wanted}, but found ${token.text}.`, token)
+    return token.kind === kind
+      ? token
+      : syntaxError(`Expected ${wanted}, but found ${token.text}.`, token)
   }
 }

@@ -20,7 +20,8 @@ export class Variables {
     const slot = this.#scopes.findLast((scope) => scope.has(token.text))?.get(token.text)
     if (slot !== undefined) return slot
     const names = this.#scopes.flatMap((scope) => [...scope.keys()]).filter((name) => name !== '$')
-    const hint = didYouMean(token.text, names) || ' A variable lasts from its := to the end of that block.'
+    const hint =
+      didYouMean(token.text, names) || ' A variable lasts from its := to the end of that block.'
     return syntaxError(`The variable ${token.text} is not declared here.${hint}`, token)
   }
 

@@ -21,11 +21,20 @@ const drivers = {
 }
 const driver = drivers[env.APP_DB__DRIVER](env.DATABASE_URL)
 
-const app = blog({ host: cloudflare(), driver, covers: r2Storage(env.COVERS) }).get('/specimen', async (c) => {
-  const db = connect(schema, driver)
-  const insert = (on) => on.Specimen.insert(sample)
-  const { id, ...row } = await db.Specimen.get(await (driver.begin ? db.transaction(insert) : insert(db)))
-  return c.json({ ...row, big: `${row.big}n`, bytes: row.bytes instanceof Uint8Array && [...row.bytes] })
-})
+const app = blog({ host: cloudflare(), driver, covers: r2Storage(env.COVERS) }).get(
+  '/specimen',
+  async (c) => {
+    const db = connect(schema, driver)
+    const insert = (on) => on.Specimen.insert(sample)
+    const { id, ...row } = await db.Specimen.get(
+      await (driver.begin ? db.transaction(insert) : insert(db)),
+    )
+    return c.json({
+      ...row,
+      big: `${row.big}n`,
+      bytes: row.bytes instanceof Uint8Array && [...row.bytes],
+    })
+  },
+)
 
 export default worker(app)

@@ -2,7 +2,14 @@ import { defineSchema, f } from 'skep/orm'
 
 /** A row of the values that clients are most likely to treat differently on Workers. */
 export const schema = defineSchema({
-  Specimen: { id: f.id(), big: f.int64(), bytes: f.bytes(), price: f.decimal(6, 2), at: f.datetime(), text: f.text() },
+  Specimen: {
+    id: f.id(),
+    big: f.int64(),
+    bytes: f.bytes(),
+    price: f.decimal(6, 2),
+    at: f.datetime(),
+    text: f.text(),
+  },
 })
 
 export const sample = {

@@ -16,14 +16,20 @@ function openClient() {
   return Object.assign(createClient({ url: ':memory:' }), { close: () => state.clients-- })
 }
 
-const app = createApp((runtime.node ?? runtime.deno)({ root, temporary: diskStorage(`${root}/temporary`) }))
+const app = createApp(
+  (runtime.node ?? runtime.deno)({ root, temporary: diskStorage(`${root}/temporary`) }),
+)
   .use(database(defineSchema({}), libsql(openClient)))
   .use(async (c, next) => {
     if (c.req.path !== '/open') await c.var.db.sql`SELECT 1`.all()
     await next()
   })
   .get('/open', (c) =>
-    c.json({ ...state, descriptors: readdirSync('/dev/fd').length, temporary: readdirSync(`${root}/temporary`) }),
+    c.json({
+      ...state,
+      descriptors: readdirSync('/dev/fd').length,
+      temporary: readdirSync(`${root}/temporary`),
+    }),
   )
   .get('/stored', (c) => sendFile(c, diskStorage(`${root}/public`), 'large.bin'))
   .post('/upload', async (c) => c.json((await bind(c, t.object({ file: t.file() }))).file.size))

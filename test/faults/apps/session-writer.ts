@@ -2,7 +2,9 @@
 import { sessionManager } from 'skep/session'
 import { fileStore } from 'skep/session/file'
 
-const session = await sessionManager({ store: fileStore(process.env.FOLDER) }).open(process.env.TOKEN)
+const session = await sessionManager({ store: fileStore(process.env.FOLDER) }).open(
+  process.env.TOKEN,
+)
 for (let count = session.get('count') + 1; ; count++) {
   session.set('count', count)
   session.set('copy', `${count} `.repeat(10_000))

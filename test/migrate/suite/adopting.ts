@@ -13,11 +13,15 @@ export function adopting(open) {
       'INSERT INTO part VALUES (5, 4)',
     )
     const Part = { id: f.id(), item: f.foreignKey('Item', { reverse: 'parts' }) }
-    const [before, after] = [f.int(), f.int().nullable()].map((a) => defineSchema({ Item: { id: f.id(), a }, Part }))
+    const [before, after] = [f.int(), f.int().nullable()].map((a) =>
+      defineSchema({ Item: { id: f.id(), a }, Part }),
+    )
     await app.make(before)
     await app.migrate({ fake: true })
     const { name } = await app.make(after)
-    expect((await failure(app.migrate())).message).toContain('Rebuilding item would lose a CHECK or COLLATE clause')
+    expect((await failure(app.migrate())).message).toContain(
+      'Rebuilding item would lose a CHECK or COLLATE clause',
+    )
     app.write(name, app.files.texts.get(app.path(name)).replace(/.*CHECK or COLLATE.*/, ''))
     await app.migrate()
     expect(await connect(after, app.db.driver).Item.related('parts').all()).toEqual([

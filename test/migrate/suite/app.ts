@@ -19,7 +19,9 @@ export function filesOf(texts = new Map()) {
     texts,
     read: (path) => encode(texts.get(path)),
     list: (folder) =>
-      [...texts.keys()].flatMap((path) => (path.startsWith(`${folder}/`) ? path.slice(folder.length + 1) : [])),
+      [...texts.keys()].flatMap((path) =>
+        path.startsWith(`${folder}/`) ? path.slice(folder.length + 1) : [],
+      ),
   }
 }
 
@@ -29,7 +31,8 @@ export async function appOn(driver, settings = {}) {
   const files = filesOf()
   const db = connect(defineSchema({}), driver)
   const run = (...texts) => send(db['~session'], texts)
-  const folder = () => new MigrationFolder(files, 'migrations', { dialects: [dialect], ...settings })
+  const folder = () =>
+    new MigrationFolder(files, 'migrations', { dialects: [dialect], ...settings })
   const path = (name, down = false) => `migrations/${dialect}/${down ? 'down/' : ''}${name}.sql`
   const app = {
     db,
@@ -39,7 +42,11 @@ export async function appOn(driver, settings = {}) {
     run,
     rows: async (text) => (await run(text))[0].rows.map((row) => Array.from(row)),
     async make(schema, options = {}) {
-      const draft = await folder().draft(schema, { allowDataLoss: true, askRename: () => undefined, ...options })
+      const draft = await folder().draft(schema, {
+        allowDataLoss: true,
+        askRename: () => undefined,
+        ...options,
+      })
       for (const [file, text] of draft?.files ?? []) files.texts.set(file, text)
       return draft
     },
@@ -64,7 +71,10 @@ export async function appOn(driver, settings = {}) {
       return Object.fromEntries(
         own.map(({ name, columns, primaryKey, indexes, keys }) => {
           const named = keys.map((key) => (dialect === 'sqlite' ? { ...key, name: '' } : key))
-          return [name, { columns: sorted(columns), primaryKey, indexes: sorted(indexes), keys: sorted(named) }]
+          return [
+            name,
+            { columns: sorted(columns), primaryKey, indexes: sorted(indexes), keys: sorted(named) },
+          ]
         }),
       )
     },
@@ -72,20 +82,32 @@ export async function appOn(driver, settings = {}) {
       const { quote } = driver.dialect
       const { tables, others } = await introspect(db)
       const names = tables.map(({ name }) => quote(name))
-      await run(...others.flatMap((other) => (other.startsWith('view ') ? `DROP VIEW ${other.slice(5)}` : [])))
+      await run(
+        ...others.flatMap((other) =>
+          other.startsWith('view ') ? `DROP VIEW ${other.slice(5)}` : [],
+        ),
+      )
       if (!names.length) return
       const unhook = tables.flatMap(({ name, keys }) =>
         keys.map((key) => `ALTER TABLE ${quote(name)} DROP FOREIGN KEY ${quote(key.name)}`),
       )
-      if (dialect !== 'sqlite')
-        return void (await run(...(dialect === 'mysql' ? unhook : []), `DROP TABLE ${names.join(', ')} CASCADE`))
+      if (dialect !== 'sqlite') {
+        return void (await run(
+          ...(dialect === 'mysql' ? unhook : []),
+          `DROP TABLE ${names.join(', ')} CASCADE`,
+        ))
+      }
       const unlink = tables.flatMap(({ name, keys, columns }) =>
         columns
           .filter((column) => column.nullable && keys.some((key) => key.columns[0] === column.name))
           .map((column) => `UPDATE ${quote(name)} SET ${quote(column.name)} = NULL`),
       )
       const described = tables.map((table) => ({ ...table, foreignKeys: table.keys }))
-      await run('PRAGMA defer_foreign_keys = on', ...unlink, ...dropInOrder(childrenFirst(described)))
+      await run(
+        'PRAGMA defer_foreign_keys = on',
+        ...unlink,
+        ...dropInOrder(childrenFirst(described)),
+      )
     },
   }
   await app.wipe()

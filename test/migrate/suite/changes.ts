@@ -4,7 +4,8 @@ import { expect, test } from 'vitest'
 import { foldCase } from '../../../src/orm/schema/case-folding.ts'
 import { appOn, failure } from './app.ts'
 
-const one = (fields, options?) => defineSchema({ Item: { id: f.id(), ...fields } }, { models: { Item: options } })
+const one = (fields, options?) =>
+  defineSchema({ Item: { id: f.id(), ...fields } }, { models: { Item: options } })
 
 async function expectFresh(app, db) {
   const migrated = await app.shape()
@@ -20,9 +21,18 @@ export function changes(open) {
     const family = (name) =>
       defineSchema({
         Parent: { id: f.id(), name, friends: f.manyToMany('Parent', { reverse: 'fans' }) },
-        Child: { id: f.id(), parent: f.foreignKey('Parent', { reverse: 'children', onDelete: 'cascade' }) },
-        Grandchild: { id: f.id(), child: f.foreignKey('Child', { reverse: 'children', onDelete: 'cascade' }) },
-        Pet: { id: f.id(), owner: f.foreignKey('Parent', { reverse: 'pets', onDelete: 'setNull' }).nullable() },
+        Child: {
+          id: f.id(),
+          parent: f.foreignKey('Parent', { reverse: 'children', onDelete: 'cascade' }),
+        },
+        Grandchild: {
+          id: f.id(),
+          child: f.foreignKey('Child', { reverse: 'children', onDelete: 'cascade' }),
+        },
+        Pet: {
+          id: f.id(),
+          owner: f.foreignKey('Parent', { reverse: 'pets', onDelete: 'setNull' }).nullable(),
+        },
         Debt: { id: f.id(), child: f.foreignKey('Child', { reverse: 'debts' }) },
       })
     const app = await start()
@@ -36,7 +46,10 @@ export function changes(open) {
       b.Pet.insert({ ownerId: 1 }),
       b.Debt.insert({ childId: 1 }),
     ])
-    const read = () => db.Parent.orderBy('id').related('friends', 'pets', 'children__children', 'children__debts').all()
+    const read = () =>
+      db.Parent.orderBy('id')
+        .related('friends', 'pets', 'children__children', 'children__debts')
+        .all()
     const before = await read()
     expect(before[0]).toMatchObject({
       friends: [{ id: 2 }],
@@ -54,7 +67,8 @@ export function changes(open) {
   })
 
   test('tables that point at each other are rebuilt and dropped together', async () => {
-    const link = (target, reverse) => f.foreignKey(target, { reverse, onDelete: 'cascade' }).nullable()
+    const link = (target, reverse) =>
+      f.foreignKey(target, { reverse, onDelete: 'cascade' }).nullable()
     const circle = (n) =>
       defineSchema({
         A: { id: f.id(), n, a: link('A', 'as'), b: link('B', 'as') },
@@ -62,7 +76,11 @@ export function changes(open) {
       })
     const app = await start()
     const db = await app.reach(circle(f.int()))
-    await db.batch((b) => [b.A.insert({ n: 1 }), b.B.insert({ aId: 1 }), b.A.updateOne(1, { bId: 1 })])
+    await db.batch((b) => [
+      b.A.insert({ n: 1 }),
+      b.B.insert({ aId: 1 }),
+      b.A.updateOne(1, { bId: 1 }),
+    ])
     await app.reach(circle(f.int().nullable()))
     expect([await db.A.valuesFlat('bId'), await db.B.valuesFlat('aId')]).toEqual([[1], [1]])
     await syncdb(db, { force: true })
@@ -71,17 +89,25 @@ export function changes(open) {
 
   test('a long chain of rows that cascade survives a rebuild', async () => {
     const thread = (body) =>
-      one({ body, parent: f.foreignKey('Item', { reverse: 'replies', onDelete: 'cascade' }).nullable() })
+      one({
+        body,
+        parent: f.foreignKey('Item', { reverse: 'replies', onDelete: 'cascade' }).nullable(),
+      })
     const app = await start()
     const db = await app.reach(thread(f.text()))
-    const rows = Array.from({ length: 1200 }, (_, at) => ({ id: at + 1, body: 'x', parentId: at || null }))
+    const rows = Array.from({ length: 1200 }, (_, at) => ({
+      id: at + 1,
+      body: 'x',
+      parentId: at || null,
+    }))
     await db.Item.insertMany(rows)
     await app.reach(thread(f.text().nullable()))
     expect(await db.Item.orderBy('id').limit(-1).all()).toEqual(rows)
   })
 
   test('an added foreign key has its delete rule, and can be dropped again', async () => {
-    const yard = (fields) => defineSchema({ Yard: { id: f.id() }, Hive: { id: f.id(), name: f.text(), ...fields } })
+    const yard = (fields) =>
+      defineSchema({ Yard: { id: f.id() }, Hive: { id: f.id(), name: f.text(), ...fields } })
     const app = await start()
     await (await app.reach(yard({}))).Hive.insert({ name: 'a' })
     const db = await app.reach(
@@ -110,16 +136,22 @@ export function changes(open) {
       { a: f.int(), b: f.int(), c: f.string(9), at: f.datetime().setOnCreate() },
       { uniqueIgnoringCase: [['a', 'c']] },
     )
-    expect((await app.make(grown, { fills: ['item.b=0'] })).warnings[0]).toMatch(/item\.c is required.*--fill item\.c=/)
+    expect((await app.make(grown, { fills: ['item.b=0'] })).warnings[0]).toMatch(
+      /item\.c is required.*--fill item\.c=/,
+    )
     expect(await failure(app.migrate())).toMatchObject({
       code: 'MIGRATION_REFUSED',
       message: expect.stringMatching(/\.sql:\d+: item\.c is required/),
     })
-    for (const path of [...app.files.texts.keys()]) if (!saved.has(path)) app.files.texts.delete(path)
-    const filled = await app.reach(grown, { fills: ['Item.b=0', "item.c=É'=x", 'item.at=2020-01-02'] })
-    expect(await filled.Item.filter({ c__iexact: "é'=X" }).orderBy('id').valuesList('b', 'c', 'at')).toEqual(
-      [0, 2].map((b) => [b, "É'=x", new Date('2020-01-02')]),
-    )
+    for (const path of [...app.files.texts.keys()]) {
+      if (!saved.has(path)) app.files.texts.delete(path)
+    }
+    const filled = await app.reach(grown, {
+      fills: ['Item.b=0', "item.c=É'=x", 'item.at=2020-01-02'],
+    })
+    expect(
+      await filled.Item.filter({ c__iexact: "é'=X" }).orderBy('id').valuesList('b', 'c', 'at'),
+    ).toEqual([0, 2].map((b) => [b, "É'=x", new Date('2020-01-02')]))
     await expectFresh(app, filled)
   })
 
@@ -136,7 +168,14 @@ export function changes(open) {
     ['an integer from text', f.text(), f.int64(), '9007199254740993', 9007199254740993n, '12abc'],
     ['a decimal from text', f.text(), f.decimal(5, 2), '-1.50', '-1.50', '1.555'],
     ['a date from text', f.text(), f.date(), '2024-02-29', '2024-02-29', '1/2/2024'],
-    ['a date from a time', f.datetime(), f.date(), new Date('2024-02-29'), '2024-02-29', new Date(1)],
+    [
+      'a date from a time',
+      f.datetime(),
+      f.date(),
+      new Date('2024-02-29'),
+      '2024-02-29',
+      new Date(1),
+    ],
     ['JSON from text', f.text(), f.json(), '{"a":1}', { a: 1 }, '{a}'],
     ['fewer choices', f.enum(['a', 'A']), f.enum(['a']), 'a', 'a', 'A'],
     ['a required column', f.int().nullable(), f.int(), 1, 1, null],
@@ -154,7 +193,10 @@ export function changes(open) {
         code: 'MIGRATION_REFUSED',
         message: expect.stringContaining('value'),
       })
-      expect([await app.shape(), await old.Item.orderBy('id').valuesFlat('value')]).toEqual([shape, [fits, misfit]])
+      expect([await app.shape(), await old.Item.orderBy('id').valuesFlat('value')]).toEqual([
+        shape,
+        [fits, misfit],
+      ])
       await old.Item.deleteOne(2)
       expect(await (await app.reach(schema)).Item.valuesFlat('value')).toEqual([becomes])
       await app.rollback()
@@ -168,17 +210,26 @@ export function changes(open) {
     ).filter((letter) => foldCase(letter) !== letter)
     const names = [...`${letters.join('')}ıİß`.match(/.{1,90}/gu), 'ASCII', 'Z\u212a', '']
     const app = await start()
-    await (await app.reach(one({ name: f.string(90) }))).Item.insertMany(names.map((name) => ({ name })))
+    await (await app.reach(one({ name: f.string(90) }))).Item.insertMany(
+      names.map((name) => ({ name })),
+    )
     const db = await app.reach(one({ name: f.string(90) }, { uniqueIgnoringCase: ['name'] }))
-    expect((await app.rows('SELECT name_folded FROM item ORDER BY id')).flat()).toEqual(names.map(foldCase))
+    expect((await app.rows('SELECT name_folded FROM item ORDER BY id')).flat()).toEqual(
+      names.map(foldCase),
+    )
     expect((await failure(db.Item.insert({ name: 'ascii' }))).code).toBe('UNIQUE_VIOLATION')
   })
 
   test('an index that ignores case is refused while rows differ only in case', async () => {
     const app = await start()
-    await (await app.reach(one({ name: f.string(9) }))).Item.insertMany([{ name: 'Ann' }, { name: 'ANN' }])
+    await (await app.reach(one({ name: f.string(9) }))).Item.insertMany([
+      { name: 'Ann' },
+      { name: 'ANN' },
+    ])
     const shape = await app.shape()
-    const { code } = await failure(app.reach(one({ name: f.string(9) }, { uniqueIgnoringCase: ['name'] })))
+    const { code } = await failure(
+      app.reach(one({ name: f.string(9) }, { uniqueIgnoringCase: ['name'] })),
+    )
     expect([code, await app.shape()]).toEqual(['MIGRATION_REFUSED', shape])
   })
 
@@ -188,7 +239,9 @@ export function changes(open) {
     await (await app.reach(byCode)).Item.insertMany([{ code: 'a' }, { code: 'b' }])
     const counted = await app.reach(one({ code: f.string(5) }))
     expect(await counted.Item.orderBy('id').valuesFlat('id')).toEqual([1, 2])
-    await (await app.reach(defineSchema({ Item: { id: f.int().primaryKey(), code: f.string(5) } }))).Item.insert({
+    await (
+      await app.reach(defineSchema({ Item: { id: f.int().primaryKey(), code: f.string(5) } }))
+    ).Item.insert({
       id: 7,
       code: 'c',
     })
@@ -200,12 +253,15 @@ export function changes(open) {
   })
 
   test('awkward names and defaults come through, and a name can change in case alone', async () => {
-    const odd = (table, column, note) => one({ value: f.int().column(column).index(), ...note }, { table })
+    const odd = (table, column, note) =>
+      one({ value: f.int().column(column).index(), ...note }, { table })
     const app = await start()
     await (await app.reach(odd("it's; -- a", 'a"b`c', {}))).Item.insert({ value: 1 })
     const text = "x;\r\n-- BEGIN TRANSACTION; 'y' \\ $1 ?"
     const askRename = (_, [name]) => name
-    const db = await app.reach(odd("IT'S; -- A", 'A"B`C', { note: f.text().default(text) }), { askRename })
+    const db = await app.reach(odd("IT'S; -- A", 'A"B`C', { note: f.text().default(text) }), {
+      askRename,
+    })
     expect(await db.Item.all()).toEqual([{ id: 1, value: 1, note: text }])
     await app.reach(odd("IT'S; -- A", 'A"B`C', {}))
     await expectFresh(app, connect(odd("IT'S; -- A", 'A"B`C', {}), db.driver))
@@ -213,14 +269,16 @@ export function changes(open) {
 
   test('tables outside the schema are left alone', async () => {
     const app = await start()
-    await app.run('CREATE TABLE skep_session (id integer primary key)', 'INSERT INTO skep_session VALUES (7)')
+    await app.run(
+      'CREATE TABLE skep_session (id integer primary key)',
+      'INSERT INTO skep_session VALUES (7)',
+    )
     await app.reach(one({ a: f.int() }))
     await app.reach(one({ a: f.int().nullable() }))
     await app.rollback({ to: '0' })
-    expect([Object.keys(await app.shape()), await app.rows('SELECT id FROM skep_session')]).toEqual([
-      ['skep_session'],
-      [[7]],
-    ])
+    expect([Object.keys(await app.shape()), await app.rows('SELECT id FROM skep_session')]).toEqual(
+      [['skep_session'], [[7]]],
+    )
   })
 
   test('what the schema does not know of survives a change, or stops it', async () => {
@@ -231,8 +289,11 @@ export function changes(open) {
     await app.run(outsider, 'INSERT INTO outsider VALUES (1)')
     const schema = one({ a: f.int().nullable() })
     await app.make(schema)
-    if (app.dialect !== 'sqlite') await app.migrate()
-    else expect((await failure(app.migrate())).message).toContain('A table outside the schema')
+    if (app.dialect !== 'sqlite') {
+      await app.migrate()
+    } else {
+      expect((await failure(app.migrate())).message).toContain('A table outside the schema')
+    }
     expect(await app.rows('SELECT id FROM outsider')).toEqual([[1]])
     if (app.dialect !== 'sqlite') return
     await app.run('DROP TABLE outsider')

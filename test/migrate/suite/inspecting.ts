@@ -29,7 +29,13 @@ export function inspecting(open, load?) {
     expect(source).toContain(
       "likes: f.manyToMany('Books', { reverse: 'authors', table: 'likes', columns: ['who', 'what'] })",
     )
-    for (const name of ['books.opens', 'books.double_id', 'readings', 'view cheap', 'check constraint on authors']) {
+    for (const name of [
+      'books.opens',
+      'books.double_id',
+      'readings',
+      'view cheap',
+      'check constraint on authors',
+    ]) {
       expect(notes.filter((note) => note.includes(name) && source.includes(note))).toHaveLength(1)
     }
     expect(notes).toHaveLength(5)
@@ -60,7 +66,10 @@ export function inspecting(open, load?) {
     const schema = defineSchema(
       {
         User,
-        Profile: { user: f.oneToOne('User', { reverse: 'profile', onDelete: 'cascade' }).primaryKey(), bio: f.text() },
+        Profile: {
+          user: f.oneToOne('User', { reverse: 'profile', onDelete: 'cascade' }).primaryKey(),
+          bio: f.text(),
+        },
         Tag: { name: f.string(30).primaryKey().column('Tag Name'), weight: f.float().unique() },
         Post: {
           id: f.id(),

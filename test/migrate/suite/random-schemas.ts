@@ -6,10 +6,24 @@ const words = ['École', "it's \\ 5%", 'ΣΊΣΥΦΟΣ ', 'a;\r\n-- b', 'Straße
 
 /** Each type with a value for every row, all different, and the types that can hold those values. */
 export const types = {
-  short: { field: () => f.string(20), value: (n) => words[n], text: true, to: { long: same, text: same } },
-  long: { field: () => f.string(90), value: (n) => words[n], text: true, to: { short: same, text: same } },
+  short: {
+    field: () => f.string(20),
+    value: (n) => words[n],
+    text: true,
+    to: { long: same, text: same },
+  },
+  long: {
+    field: () => f.string(90),
+    value: (n) => words[n],
+    text: true,
+    to: { short: same, text: same },
+  },
   text: { field: f.text, value: (n) => words[n], wide: true, to: { long: same } },
-  int8: { field: f.int8, value: (n) => n - 2, to: { int: same, float: same, long: String, decimal: (n) => `${n}.00` } },
+  int8: {
+    field: f.int8,
+    value: (n) => n - 2,
+    to: { int: same, float: same, long: String, decimal: (n) => `${n}.00` },
+  },
   int: { field: f.int, value: (n) => n * 2 ** 40 + 7, to: { int64: BigInt, short: String } },
   int64: { field: f.int64, value: (n) => 9007199254740993n + BigInt(n), to: { long: String } },
   float: { field: f.float, value: (n) => n + 0.25, to: { decimal: (n) => n.toFixed(2) } },
@@ -20,9 +34,18 @@ export const types = {
   },
   fine: { field: () => f.decimal(12, 4), value: (n) => `-${n}.0625`, to: { text: same } },
   bool: { field: f.bool, value: (n) => n % 2 === 0, repeats: true, to: { int8: Number } },
-  date: { field: f.date, value: (n) => `202${n}-02-28`, to: { datetime: (day) => new Date(day), short: same } },
+  date: {
+    field: f.date,
+    value: (n) => `202${n}-02-28`,
+    to: { datetime: (day) => new Date(day), short: same },
+  },
   datetime: { field: f.datetime, value: (n) => new Date(1e12 + n * 1001), to: {} },
-  json: { field: f.json, value: (n) => ({ b: words[n], a: [n] }), wide: true, to: { text: JSON.stringify } },
+  json: {
+    field: f.json,
+    value: (n) => ({ b: words[n], a: [n] }),
+    wide: true,
+    to: { text: JSON.stringify },
+  },
   bytes: { field: f.bytes, value: (n) => Uint8Array.of(0, 255, n), wide: true, to: {} },
   choice: { field: () => f.enum(words), value: (n) => words[n], text: true, to: { long: same } },
 }
@@ -64,7 +87,14 @@ export class Evolution {
 
   addModel() {
     const id = ++this.count
-    const model = { id, name: `M${id}`, key: 'id', keyLength: this.pick([0, 0, 10]), fields: [], isNew: true }
+    const model = {
+      id,
+      name: `M${id}`,
+      key: 'id',
+      keyLength: this.pick([0, 0, 10]),
+      fields: [],
+      isNew: true,
+    }
     this.models.push(model)
     for (const change of ['addField', 'addField', 'addRelation', 'addRelation']) this[change](model)
   }
@@ -72,7 +102,9 @@ export class Evolution {
   dropModel(model) {
     if (this.models.length < 3) return
     this.models = this.models.filter((other) => other !== model)
-    for (const other of this.models) other.fields = other.fields.filter(({ target }) => target !== model.id)
+    for (const other of this.models) {
+      other.fields = other.fields.filter(({ target }) => target !== model.id)
+    }
   }
 
   renameModel(model) {
@@ -80,22 +112,42 @@ export class Evolution {
   }
 
   changeKey(model) {
-    if (model.keyLength && this.pick([true, false])) model.keyLength++
-    else model.key = `key${++this.count}`
+    if (model.keyLength && this.pick([true, false])) {
+      model.keyLength++
+    } else {
+      model.key = `key${++this.count}`
+    }
   }
 
   addField(model) {
-    const [id, type, how] = [++this.count, this.pick(Object.keys(types)), this.pick(['nullable', 'default', 'plain'])]
+    const [id, type, how] = [
+      ++this.count,
+      this.pick(Object.keys(types)),
+      this.pick(['nullable', 'default', 'plain']),
+    ]
     const preset =
-      how === 'default' || (how === 'plain' && !model.isNew) ? types[type].value(this.pick([1, 3])) : undefined
-    model.fields.push({ id, name: `f${id}`, type, nullable: how === 'nullable', default: preset, isNew: true })
+      how === 'default' || (how === 'plain' && !model.isNew)
+        ? types[type].value(this.pick([1, 3]))
+        : undefined
+    model.fields.push({
+      id,
+      name: `f${id}`,
+      type,
+      nullable: how === 'nullable',
+      default: preset,
+      isNew: true,
+    })
   }
 
   addRelation(model) {
     const [id, target] = [++this.count, this.pick(this.models)]
     const onDelete = this.pick(['cascade', 'cascade', 'setNull', 'restrict', undefined])
     const required =
-      model.isNew && target !== model && target.id < model.id && onDelete !== 'setNull' && this.pick([true, false])
+      model.isNew &&
+      target !== model &&
+      target.id < model.id &&
+      onDelete !== 'setNull' &&
+      this.pick([true, false])
     model.fields.push({
       id,
       name: `f${id}`,
@@ -123,20 +175,29 @@ export class Evolution {
       field.isNew ||
       (types[type].wide && field.index) ||
       (field.index === 'folded' && !types[type].text)
-    )
+    ) {
       return
-    Object.assign(field, { type, convert, default: field.default === undefined ? undefined : convert(field.default) })
+    }
+    Object.assign(field, {
+      type,
+      convert,
+      default: field.default === undefined ? undefined : convert(field.default),
+    })
   }
 
   toggleNull(_model, field) {
     if (field.many || field.isNew) return
-    if (!field.nullable) field.nullable = true
-    else if (field.type && !/unique|folded/.test(field.index))
+    if (!field.nullable) {
+      field.nullable = true
+    } else if (field.type && !/unique|folded/.test(field.index)) {
       Object.assign(field, { nullable: false, default: types[field.type].value(4), filled: true })
+    }
   }
 
   changeRule(_model, field) {
-    if (field.onDelete) field.onDelete = this.pick(['cascade', 'restrict', ...(field.nullable ? ['setNull'] : [])])
+    if (field.onDelete) {
+      field.onDelete = this.pick(['cascade', 'restrict', ...(field.nullable ? ['setNull'] : [])])
+    }
   }
 
   changeIndex(_model, field) {
@@ -180,15 +241,18 @@ export class Evolution {
           : `${tableOf(old)}.${columnOf(was)}=${columnOf(field)}`
       })
       const key = old.key !== model.key && `${tableOf(old)}.${old.key}=${model.key}`
-      return [old.name !== model.name && `${old.name}=${model.name}`, key, ...fields].filter(Boolean)
+      return [old.name !== model.name && `${old.name}=${model.name}`, key, ...fields].filter(
+        Boolean,
+      )
     })
   }
 
   /** Forgets what was new, and gives a copy. */
   settle() {
     for (const model of this.models) {
-      for (const item of [model, ...model.fields])
+      for (const item of [model, ...model.fields]) {
         Object.assign(item, { isNew: false, convert: undefined, filled: false })
+      }
     }
     return structuredClone(this.models)
   }

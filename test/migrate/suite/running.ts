@@ -12,7 +12,11 @@ export function running(open) {
     const app = await appOn(await open())
     await app.make(schema)
     const states = async () => (await migrationStatus(app.db, app.files)).map(({ state }) => state)
-    return { ...app, states, logged: () => connect(schema, app.db.driver).Log.orderBy('id').valuesFlat('n') }
+    return {
+      ...app,
+      states,
+      logged: () => connect(schema, app.db.driver).Log.orderBy('id').valuesFlat('n'),
+    }
   }
 
   test('hand-written migrations take their place in the order, up and down', async () => {
@@ -26,7 +30,9 @@ export function running(open) {
       [2, 9, 10],
     ])
     expect((await app.rollback({ to: '2_data' })).names).toEqual(['10_data', '9_data'])
-    expect((await failure(rollback(app.db, app.files, { to: '0' }))).message).toContain('destroys the table log')
+    expect((await failure(rollback(app.db, app.files, { to: '0' }))).message).toContain(
+      'destroys the table log',
+    )
     expect(await app.logged()).toEqual([2])
     app.write('11_final', insert(11))
     await app.migrate()
@@ -63,7 +69,9 @@ export function running(open) {
     await app.migrate()
     const path = app.path('0001_initial')
     const text = app.files.texts.get(path)
-    const utf16 = new Uint8Array(Uint16Array.from(`\ufeff${text}`, (letter) => letter.charCodeAt(0)).buffer)
+    const utf16 = new Uint8Array(
+      Uint16Array.from(`\ufeff${text}`, (letter) => letter.charCodeAt(0)).buffer,
+    )
     for (const saved of [
       `\ufeff${text.replaceAll('\n', '\r\n')}`,
       text.trimEnd(),
@@ -85,8 +93,13 @@ export function running(open) {
   test('runners at once apply each migration once, and undo it once', async () => {
     const app = await start()
     const numbers = [2, 3, 4, 5]
-    for (const n of numbers)
-      app.write(`000${n}_data`, insert(`${n} + 10 * (SELECT count(*) FROM (SELECT n FROM log) l)`), 'DELETE FROM log')
+    for (const n of numbers) {
+      app.write(
+        `000${n}_data`,
+        insert(`${n} + 10 * (SELECT count(*) FROM (SELECT n FROM log) l)`),
+        'DELETE FROM log',
+      )
+    }
     const others = await Promise.all(numbers.map(async () => connect(schema, await open())))
     const reports = await Promise.all(others.map((db) => migrate(db, app.files)))
     expect(reports.flatMap(({ names }) => names).sort()).toEqual([
@@ -121,7 +134,9 @@ export function running(open) {
       expect((await failure(app.rollback())).code).toBe('MIGRATION_PARTIAL')
       app.write('0002_mixed', insert(5) + head)
       expect((await failure(app.migrate())).code).toBe('MIGRATION_CHANGED')
-    } else expect([await app.states(), await app.logged()]).toEqual([['applied', 'pending'], []])
+    } else {
+      expect([await app.states(), await app.logged()]).toEqual([['applied', 'pending'], []])
+    }
     app.write('0002_mixed', head + insert(2) + insert(3))
     await app.migrate()
     expect([await app.states(), await app.logged()]).toEqual([

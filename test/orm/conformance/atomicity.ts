@@ -1,4 +1,13 @@
-import { add, connect, GuardError, NoRowError, sql, subtract, sum, UniqueViolationError } from 'skep/orm'
+import {
+  add,
+  connect,
+  GuardError,
+  NoRowError,
+  sql,
+  subtract,
+  sum,
+  UniqueViolationError,
+} from 'skep/orm'
 import { expect, test } from 'vitest'
 import { failure, ids, range, schema } from './world.ts'
 
@@ -28,21 +37,25 @@ export function batches(world) {
   })
 
   test('rolls a batch back whole', async () => {
-    const error = await failure(world.db.batch((b) => [b.Tag.insert({ name: 'd' }), b.Tag.insert({ name: 'a' })]))
-    expect(error).toBeInstanceOf(UniqueViolationError)
-    expect(await failure(world.db.batch((b) => [b.Tag.insert({ name: 'd' }), b.Post.deleteOne(99)]))).toBeInstanceOf(
-      NoRowError,
+    const error = await failure(
+      world.db.batch((b) => [b.Tag.insert({ name: 'd' }), b.Tag.insert({ name: 'a' })]),
     )
+    expect(error).toBeInstanceOf(UniqueViolationError)
+    expect(
+      await failure(world.db.batch((b) => [b.Tag.insert({ name: 'd' }), b.Post.deleteOne(99)])),
+    ).toBeInstanceOf(NoRowError)
     expect(await world.db.Tag.count()).toBe(3)
   })
 
   test('refuses a batch that would lose work', async () => {
     const forgetful = (b) => [b.Tag.insert({ name: 'd' }), b.Tag.insert({ name: 'e' })].slice(1)
     expect((await failure(world.db.batch(forgetful))).message).toContain('left out')
-    expect((await failure(world.db.batch(async (b) => [b.Tag.insert({ name: 'd' })]))).message).toContain(
-      'cannot be async',
-    )
-    expect((await failure(world.db.batch((b) => [b.Tag.getOrCreate({ name: 'd' })]))).message).toContain('use upsert')
+    expect(
+      (await failure(world.db.batch(async (b) => [b.Tag.insert({ name: 'd' })]))).message,
+    ).toContain('cannot be async')
+    expect(
+      (await failure(world.db.batch((b) => [b.Tag.getOrCreate({ name: 'd' })]))).message,
+    ).toContain('use upsert')
     expect(world.trips).toEqual([])
   })
 
@@ -50,18 +63,26 @@ export function batches(world) {
     const transfer = () =>
       world.db.batch((b) => [
         b.Profile.filter({ id: 2 }).update({ balance: add('3') }),
-        b.Profile.filter({ id: 1, balance__gte: '3' }).update({ balance: subtract('3') }, { expect: 1 }),
+        b.Profile.filter({ id: 1, balance__gte: '3' }).update(
+          { balance: subtract('3') },
+          { expect: 1 },
+        ),
       ])
     const outcomes = await Promise.allSettled(range(8, transfer))
     expect(outcomes.filter(({ reason }) => reason instanceof GuardError)).toHaveLength(5)
     expect(await world.db.Profile.valuesFlat('balance')).toEqual(['1.50', '9.10'])
-    expect(await failure(world.db.Post.filter({ tags: 1 }).delete({ expect: 1 }))).toBeInstanceOf(GuardError)
+    expect(await failure(world.db.Post.filter({ tags: 1 }).delete({ expect: 1 }))).toBeInstanceOf(
+      GuardError,
+    )
     expect(await world.db.Post.filter({ tags: 1 }).delete({ expect: 2 })).toBe(2)
   })
 
   test('guards a batch by rows that it does not change', async () => {
     const guarded = (rows) =>
-      world.db.batch((b) => [b.Tag.insert({ name: 'd' }), b.Post.filter({ tags: 1 }).update({}, { expect: rows })])
+      world.db.batch((b) => [
+        b.Tag.insert({ name: 'd' }),
+        b.Post.filter({ tags: 1 }).update({}, { expect: rows }),
+      ])
     expect(await failure(guarded(1))).toBeInstanceOf(GuardError)
     expect(await world.db.Tag.filter({ name: 'd' }).count()).toBe(0)
     expect(await guarded(2)).toMatchObject([{ name: 'd' }, 2])
@@ -76,10 +97,19 @@ export function batches(world) {
 
   test('sends reads that start together in one round trip, and keeps their failures apart', async () => {
     const { Post, User, Tag } = world.db
-    const [total, posts, user] = await Promise.all([Post.count(), Post.related('author', 'tags').all(), User.get(2)])
+    const [total, posts, user] = await Promise.all([
+      Post.count(),
+      Post.related('author', 'tags').all(),
+      User.get(2),
+    ])
     expect([total, posts[0].tags.length, user.name]).toEqual([3, 3, 'Bob'])
     expect(world.trips).toHaveLength(world.driver.batch ? 1 : 4)
-    const outcomes = await Promise.allSettled([Tag.count(), Tag.filter(sql`nonsense = 1`).all(), Tag.get(9), ids(Tag)])
+    const outcomes = await Promise.allSettled([
+      Tag.count(),
+      Tag.filter(sql`nonsense = 1`).all(),
+      Tag.get(9),
+      ids(Tag),
+    ])
     expect(outcomes.map(({ value, reason }) => value ?? reason.code)).toEqual([
       3,
       'DATABASE_ERROR',
@@ -91,19 +121,30 @@ export function batches(world) {
   test('runs raw SQL', async () => {
     const { db } = world
     const named = sql`name <> ${"x' OR '?"}`
-    expect(await db.sql`SELECT id, name FROM w_tag WHERE ${named} AND id IN (${[1, 3]}) ORDER BY id`.all()).toEqual([
+    expect(
+      await db.sql`SELECT id, name FROM w_tag WHERE ${named} AND id IN (${[1, 3]}) ORDER BY id`.all(),
+    ).toEqual([
       { id: 1, name: 'a' },
       { id: 3, name: 'c' },
     ])
-    expect(await db.sql`SELECT count(*) AS n FROM w_tag WHERE id IN (${range(500, (at) => at + 2)})`.one()).toEqual({
+    expect(
+      await db.sql`SELECT count(*) AS n FROM w_tag WHERE id IN (${range(500, (at) => at + 2)})`.one(),
+    ).toEqual({
       n: 2,
     })
-    expect(await db.sql`SELECT '?' AS mark FROM w_tag WHERE hits = ${0n} AND id = ${1};`.valuesFlat()).toEqual(['?'])
+    expect(
+      await db.sql`SELECT '?' AS mark FROM w_tag WHERE hits = ${0n} AND id = ${1};`.valuesFlat(),
+    ).toEqual(['?'])
     expect(await db.sql`SELECT id FROM w_tag WHERE id = ${9}`.first()).toBeUndefined()
-    expect(await failure(db.sql`SELECT id FROM w_tag WHERE id = ${9}`.one())).toBeInstanceOf(NoRowError)
-    expect(await db.sql`DELETE FROM w_post WHERE created_at > ${new Date(0)} AND id = ${1}`.execute()).toBe(1)
-    for (const value of [undefined, {}, []])
+    expect(await failure(db.sql`SELECT id FROM w_tag WHERE id = ${9}`.one())).toBeInstanceOf(
+      NoRowError,
+    )
+    expect(
+      await db.sql`DELETE FROM w_post WHERE created_at > ${new Date(0)} AND id = ${1}`.execute(),
+    ).toBe(1)
+    for (const value of [undefined, {}, []]) {
       expect((await failure(db.sql`SELECT ${value}`.all())).code).toBe('QUERY_INVALID')
+    }
     expect((await failure(db.sql('SELECT 1').all())).message).toContain('tagged template')
   })
 
@@ -126,7 +167,11 @@ export function transactions(world) {
   const names = () => world.db.Tag.filter({ id__gt: 3 }).valuesFlat('name')
 
   test('commits, or rolls back on a throw', async () => {
-    expect(await world.db.transaction(async (tx) => (await tx.Tag.insert({ name: 'd' })) && tx.Tag.count())).toBe(4)
+    expect(
+      await world.db.transaction(
+        async (tx) => (await tx.Tag.insert({ name: 'd' })) && tx.Tag.count(),
+      ),
+    ).toBe(4)
     const error = new Error('Changed my mind.')
     const body = async (tx) => {
       await tx.batch((b) => [b.Tag.insert({ name: 'e' }), b.Post.m2m(1, 'tags').clear()])
@@ -142,7 +187,9 @@ export function transactions(world) {
       await tx.transaction(async (inner) => {
         await inner.Tag.insert({ name: 'e' })
         await failure(
-          inner.transaction((deep) => Promise.all([deep.Tag.insert({ name: 'f' }), deep.Tag.insert({ name: 'a' })])),
+          inner.transaction((deep) =>
+            Promise.all([deep.Tag.insert({ name: 'f' }), deep.Tag.insert({ name: 'a' })]),
+          ),
         )
         expect((await failure(tx.Tag.count())).code).toBe('TRANSACTION_BUSY')
       })
@@ -171,12 +218,13 @@ export function transactions(world) {
       const { views } = await tx.Post.related('author__profile').forUpdate().get(1)
       await tx.Post.updateOne(1, { views: views + 1 })
     }
-    const plain = () => Promise.all([world.db.Tag.filter({ id: 1 }).update({ hits: add(1) }), world.db.Post.count()])
+    const plain = () =>
+      Promise.all([world.db.Tag.filter({ id: 1 }).update({ hits: add(1) }), world.db.Post.count()])
     await Promise.all([...range(10, () => world.db.transaction(bump)), ...range(5, plain)])
-    expect([(await world.db.Post.get(1)).views, await world.db.Tag.aggregate({ all: sum('hits') })]).toEqual([
-      17,
-      { all: 5n },
-    ])
+    expect([
+      (await world.db.Post.get(1)).views,
+      await world.db.Tag.aggregate({ all: sum('hits') }),
+    ]).toEqual([17, { all: 5n }])
     expect((await failure(world.db.Post.forUpdate().all())).message).toContain('only within')
   })
 }
@@ -184,7 +232,10 @@ export function transactions(world) {
 export function noTransactions(world) {
   test('refuses a transaction before any write, pointing to batch', async () => {
     const error = await failure(world.db.transaction((tx) => tx.Tag.insert({ name: 'd' })))
-    expect(error).toMatchObject({ code: 'TRANSACTION_UNSUPPORTED', message: expect.stringContaining('db.batch') })
+    expect(error).toMatchObject({
+      code: 'TRANSACTION_UNSUPPORTED',
+      message: expect.stringContaining('db.batch'),
+    })
     expect(world.trips).toEqual([])
   })
 }

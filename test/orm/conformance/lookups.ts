@@ -18,9 +18,11 @@ export function lookups(world) {
     expect(await users({ posts__tags__name: 'a' })).toEqual([1])
     expect(await users({ boss__boss__posts__comments__score: 4 })).toEqual([3])
     expect(await ids(world.db.Profile.filter({ user__reports__name: 'Cy' }))).toEqual([2])
-    expect(await users({ posts__tags__posts__author__posts__tags__posts__comments__post__tags__name: 'c' })).toEqual([
-      1,
-    ])
+    expect(
+      await users({
+        posts__tags__posts__author__posts__tags__posts__comments__post__tags__name: 'c',
+      }),
+    ).toEqual([1])
   })
 
   test('compares a relation with a key, a row or a query set', async () => {
@@ -36,7 +38,9 @@ export function lookups(world) {
 
   test('compares a field with another', async () => {
     expect(await posts({ views__gt: ref('id') })).toEqual([1])
-    expect(await posts({ comments__score__lt: ref('views'), comments__score__gt: ref('author__id') })).toEqual([1])
+    expect(
+      await posts({ comments__score__lt: ref('views'), comments__score__gt: ref('author__id') }),
+    ).toEqual([1])
     expect(await posts({ views__between: [ref('id'), 5] })).toEqual([3])
     expect(await posts({ views__between: [0, ref('id')] })).toEqual([2, 3])
     expect(await users({ profile__age__lt: ref('boss__profile__age') })).toEqual([2])
@@ -75,13 +79,21 @@ export function lookups(world) {
 
   test('takes long lists and long chains', async () => {
     expect(await posts({ id__in: range(40_000, (at) => at + 2) })).toEqual([2, 3])
-    expect(await posts({ title__in: [...range(2500, (at) => `${at}`.padEnd(300, '蜂')), 'Wax'] })).toEqual([3])
-    expect(await posts(or(...range(600, (at) => ({ views: at + 2, title__contains: 'e' }))))).toEqual([1])
-    expect(await posts(range(300).reduce((chain, at) => or(chain, { views: at + 2 }), or()))).toEqual([1, 3])
+    expect(
+      await posts({ title__in: [...range(2500, (at) => `${at}`.padEnd(300, '蜂')), 'Wax'] }),
+    ).toEqual([3])
+    expect(
+      await posts(or(...range(600, (at) => ({ views: at + 2, title__contains: 'e' })))),
+    ).toEqual([1])
+    expect(
+      await posts(range(300).reduce((chain, at) => or(chain, { views: at + 2 }), or())),
+    ).toEqual([1, 3])
   })
 
   test('takes many to-many tests at once', async () => {
-    expect(await posts(and(...range(40, (at) => ({ tags__posts__id: (at % 2) + 1 }))))).toEqual([1, 2])
+    expect(await posts(and(...range(40, (at) => ({ tags__posts__id: (at % 2) + 1 }))))).toEqual([
+      1, 2,
+    ])
     expect(await users({ [`${'posts__author__'.repeat(12)}name__icontains`]: 'BO' })).toEqual([2])
     expect(await users({ posts__tags__posts__comments__score: ref('id') })).toEqual([1])
   })
@@ -94,9 +106,15 @@ export function lookups(world) {
     expect(await find({ title: 'abc' })).toEqual(['abc'])
     expect(await find({ title__iexact: 'ABC ' })).toEqual(['abc '])
     expect(await find({ title__endswith: ' ' })).toEqual(['abc '])
-    expect(await find({ title__in: ["it's", '?', '"$1"', 'a\\c', 'ABC'] })).toEqual(['a\\c', "it's", '?', '"$1"'])
-    for (const lookup of ['contains', 'istartswith', 'endswith'])
+    expect(await find({ title__in: ["it's", '?', '"$1"', 'a\\c', 'ABC'] })).toEqual([
+      'a\\c',
+      "it's",
+      '?',
+      '"$1"',
+    ])
+    for (const lookup of ['contains', 'istartswith', 'endswith']) {
       expect(await find({ [`title__${lookup}`]: '' })).toHaveLength(9)
+    }
   })
 
   test('ignores case for all of Unicode on request, and keeps accents apart', async () => {
@@ -147,8 +165,30 @@ export function lookups(world) {
     expect(await ids(world.db.User.orderBy('-profile__age'))).toEqual([1, 2, 3])
     await withTitles(['b', 'Éz', 'a ', 'éa', 'C', 'a', '😀', '\uff21', 'Яа', 'ю'])
     const sorted = (term) => world.db.Post.orderBy(term).valuesFlat('title')
-    expect(await sorted('title')).toEqual(['C', 'a', 'a ', 'b', 'Éz', 'éa', 'Яа', 'ю', '\uff21', '😀'])
-    expect(await sorted(ignoreCase('title'))).toEqual(['a', 'a ', 'b', 'C', 'éa', 'Éz', 'ю', 'Яа', '\uff21', '😀'])
+    expect(await sorted('title')).toEqual([
+      'C',
+      'a',
+      'a ',
+      'b',
+      'Éz',
+      'éa',
+      'Яа',
+      'ю',
+      '\uff21',
+      '😀',
+    ])
+    expect(await sorted(ignoreCase('title'))).toEqual([
+      'a',
+      'a ',
+      'b',
+      'C',
+      'éa',
+      'Éz',
+      'ю',
+      'Яа',
+      '\uff21',
+      '😀',
+    ])
   })
 
   test('gives the exact complement of a path through several relations, where keys are null too', async () => {
@@ -177,12 +217,19 @@ export function lookups(world) {
     const base = world.db.Post.filter(given)
     given.authorId__in.push(2)
     const narrow = base.exclude({ colour: 'red' })
-    expect([await ids(base), await ids(narrow), await posts(not(narrow.condition))]).toEqual([[1, 2], [2], [1, 3]])
+    expect([await ids(base), await ids(narrow), await posts(not(narrow.condition))]).toEqual([
+      [1, 2],
+      [2],
+      [1, 3],
+    ])
   })
 
   test('refuses undefined, naming the field', async () => {
     const error = await failure(world.db.Post.filter({ author: undefined }).delete())
-    expect(error).toMatchObject({ code: 'VALUE_UNDEFINED', message: expect.stringContaining('"author"') })
+    expect(error).toMatchObject({
+      code: 'VALUE_UNDEFINED',
+      message: expect.stringContaining('"author"'),
+    })
     expect(await world.db.Post.count()).toBe(3)
   })
 
@@ -200,7 +247,10 @@ export function lookups(world) {
       `${'boss__'.repeat(9)}id`,
     ]
     for (const path of hostile) {
-      expect(await failure(User.orderBy(dynamic(path)).all())).toMatchObject({ status: 400, code: 'PATH_INVALID' })
+      expect(await failure(User.orderBy(dynamic(path)).all())).toMatchObject({
+        status: 400,
+        code: 'PATH_INVALID',
+      })
     }
     expect((await failure(users(dynamic({ password__startswith: 's' })))).status).toBe(400)
     expect((await failure(User.values(dynamic('pasword')))).message).not.toContain('password')
@@ -208,6 +258,8 @@ export function lookups(world) {
       'User has no field "profil". Did you mean "profile"?',
     )
     expect(world.trips).toEqual([])
-    expect(await ids(User.filter(dynamic({ boss__isnull: false })).orderBy(dynamic('-boss__name')))).toEqual([3, 2])
+    expect(
+      await ids(User.filter(dynamic({ boss__isnull: false })).orderBy(dynamic('-boss__name'))),
+    ).toEqual([3, 2])
   })
 }

@@ -24,7 +24,12 @@ async function makeRows() {
       bossId: maybe(at ? pick(at) : null),
     })),
     Tag: rows(5, (at) => ({ name: words[at * 2] })),
-    Post: rows(14, () => ({ title: texts.pop(), colour: maybe(texts.pop()), views: pick(9), authorId: pick(6) })),
+    Post: rows(14, () => ({
+      title: texts.pop(),
+      colour: maybe(texts.pop()),
+      views: pick(9),
+      authorId: pick(6),
+    })),
     Comment: rows(16, () => ({ score: pick(9), postId: pick(9) })),
     links: range(9, (at) => [at + 1, [pick(4), pick(4)]]),
   }
@@ -47,7 +52,8 @@ const relationsOf = {
 
 function relatedRows(data, model, row, name) {
   const { target, reverse, field, kind } = schema.models[model].relations[name]
-  const linked = (post, tag) => data.links.some(([id, tags]) => id === post.id && tags.includes(tag.id))
+  const linked = (post, tag) =>
+    data.links.some(([id, tags]) => id === post.id && tags.includes(tag.id))
   return data[target].filter((other) => {
     if (!row) return false
     if (kind === 'manyToMany') return reverse ? linked(other, row) : linked(row, other)
@@ -79,13 +85,21 @@ function matches(data, model, row, lookups) {
   return [...new Set(lookups.map(([[name]]) => name))].every((name) => {
     const own = lookups.filter(([[first]]) => first === name)
     const relation = schema.models[model].relations[name]
-    if (!relation) return own.every(([, operator, given]) => passes(row?.[name] ?? null, operator, given))
+    if (!relation) {
+      return own.every(([, operator, given]) => passes(row?.[name] ?? null, operator, given))
+    }
     const others = relatedRows(data, model, row, name)
-    const deeper = own.filter(([path]) => path.length > 1).map(([path, ...rest]) => [path.slice(1), ...rest])
-    if (own.some(([path, , wanted]) => path.length === 1 && wanted !== (others.length === 0))) return false
+    const deeper = own
+      .filter(([path]) => path.length > 1)
+      .map(([path, ...rest]) => [path.slice(1), ...rest])
+    if (own.some(([path, , wanted]) => path.length === 1 && wanted !== (others.length === 0))) {
+      return false
+    }
     return (
       !deeper.length ||
-      (relation.many ? others : [others[0]]).some((other) => matches(data, relation.target, other, deeper))
+      (relation.many ? others : [others[0]]).some((other) =>
+        matches(data, relation.target, other, deeper),
+      )
     )
   })
 }
@@ -105,8 +119,20 @@ const toCondition = ({ verb, parts, lookups }) =>
 function fieldLookup(model, name) {
   const isText = schema.models[model].values[name].kind === 'string'
   const value = isText ? word : small
-  const textual = ['iexact', 'contains', 'icontains', 'startswith', 'istartswith', 'endswith', 'iendswith']
-  const given = { isnull: fc.boolean(), in: fc.array(value, { maxLength: 4 }), between: fc.tuple(value, value) }
+  const textual = [
+    'iexact',
+    'contains',
+    'icontains',
+    'startswith',
+    'istartswith',
+    'endswith',
+    'iendswith',
+  ]
+  const given = {
+    isnull: fc.boolean(),
+    in: fc.array(value, { maxLength: 4 }),
+    between: fc.tuple(value, value),
+  }
   return fc
     .constantFrom('exact', 'gt', 'lte', 'in', 'between', 'isnull', ...(isText ? textual : []))
     .chain((operator) => (given[operator] ?? value).map((operand) => [[name], operator, operand]))
@@ -116,7 +142,10 @@ function lookupOn(model, depth) {
   return fc.constantFrom(...fieldsOf[model], ...(depth ? relationsOf[model] : [])).chain((name) => {
     const relation = schema.models[model].relations[name]
     if (!relation) return fieldLookup(model, name)
-    const through = lookupOn(relation.target, depth - 1).map(([path, ...rest]) => [[name, ...path], ...rest])
+    const through = lookupOn(relation.target, depth - 1).map(([path, ...rest]) => [
+      [name, ...path],
+      ...rest,
+    ])
     return fc.oneof(
       { weight: 5, arbitrary: through },
       { weight: 1, arbitrary: fc.boolean().map((wanted) => [[name], 'isnull', wanted]) },
@@ -130,7 +159,10 @@ function conditionOn(model, depth) {
   })
   if (!depth) return lookups
   const inner = conditionOn(model, depth - 1)
-  const joined = fc.record({ verb: fc.constantFrom('and', 'or', 'or'), parts: fc.array(inner, { maxLength: 3 }) })
+  const joined = fc.record({
+    verb: fc.constantFrom('and', 'or', 'or'),
+    parts: fc.array(inner, { maxLength: 3 }),
+  })
   return fc.oneof(lookups, joined, fc.record({ verb: fc.constant('not'), parts: fc.tuple(inner) }))
 }
 
@@ -144,7 +176,12 @@ const sortPaths = {
 
 function valueAt(data, model, row, [name, ...rest]) {
   if (!rest.length) return row?.[name] ?? null
-  return valueAt(data, schema.models[model].relations[name].target, relatedRows(data, model, row, name)[0], rest)
+  return valueAt(
+    data,
+    schema.models[model].relations[name].target,
+    relatedRows(data, model, row, name)[0],
+    rest,
+  )
 }
 
 const compare = (a, b) => (a === b ? 0 : Number(b === null || (a !== null && a > b)) * 2 - 1)
@@ -170,13 +207,18 @@ export function randomQueries(world) {
     let partial = 0
     const agrees = async ({ model, condition, sort, sign, offset }) => {
       const sortValue = (row) => valueAt(data, model, row, sort.split('__'))
-      const sorted = data[model].toSorted((a, b) => sign * (compare(sortValue(a), sortValue(b)) || a.id - b.id))
+      const sorted = data[model].toSorted(
+        (a, b) => sign * (compare(sortValue(a), sortValue(b)) || a.id - b.id),
+      )
       const [kept, dropped] = [true, false].map((wanted) =>
         sorted.filter((row) => holds(data, model, row, condition) === wanted).map(({ id }) => id),
       )
       if (kept.length && dropped.length) partial++
       const rows = world.db[model].orderBy(sign < 0 ? `-${sort}` : sort)
-      const [filtered, excluded] = [rows.filter(toCondition(condition)), rows.exclude(toCondition(condition))]
+      const [filtered, excluded] = [
+        rows.filter(toCondition(condition)),
+        rows.exclude(toCondition(condition)),
+      ]
       const found = await Promise.all([
         filtered.offset(offset).valuesFlat('id'),
         excluded.valuesFlat('id'),

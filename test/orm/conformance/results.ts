@@ -17,12 +17,22 @@ import { failure, ids, range, schema } from './world.ts'
 export function results(world) {
   const addPosts = (length) =>
     world.db.Post.insertMany(
-      range(length, (at) => ({ title: `${at % 7}`, colour: at % 3 ? `c${at % 5}` : null, authorId: 3 })),
+      range(length, (at) => ({
+        title: `${at % 7}`,
+        colour: at % 3 ? `c${at % 5}` : null,
+        authorId: 3,
+      })),
     )
 
   test('gives one row, or tells none from several', async () => {
     const { Post, User } = world.db
-    expect(await User.get(3)).toEqual({ id: 3, name: 'Cy', email: null, profileId: null, bossId: 2 })
+    expect(await User.get(3)).toEqual({
+      id: 3,
+      name: 'Cy',
+      email: null,
+      profileId: null,
+      bossId: 2,
+    })
     expect((await Post.orderBy('views').first()).id).toBe(2)
     expect(await Post.filter({ id: 9 }).first()).toBeUndefined()
     expect(await failure(Post.one())).toBeInstanceOf(SeveralRowsError)
@@ -48,11 +58,13 @@ export function results(world) {
       ]),
     )
     expect(await rows.valuesObject('title', 'views')).toEqual({ Honey: 1, Wax: 3 })
-    expect(await world.db.Post.distinct().orderBy('-author__name').valuesFlat('author__name')).toEqual(['Bob', 'Ann'])
+    expect(
+      await world.db.Post.distinct().orderBy('-author__name').valuesFlat('author__name'),
+    ).toEqual(['Bob', 'Ann'])
     expect(await world.db.Post.select('authorId').distinct().count()).toBe(2)
-    expect((await failure(world.db.Post.distinct().orderBy('views').valuesFlat('authorId'))).message).toContain(
-      '"views"',
-    )
+    expect(
+      (await failure(world.db.Post.distinct().orderBy('views').valuesFlat('authorId'))).message,
+    ).toContain('"views"')
   })
 
   test('leaves hidden fields out unless they are asked for', async () => {
@@ -65,22 +77,29 @@ export function results(world) {
 
   test('keeps hidden values out of cursors', async () => {
     const error = await failure(world.db.Post.orderBy('author__password').pageAfter(null, 1))
-    expect(error).toMatchObject({ code: 'QUERY_INVALID', message: expect.stringContaining('User.password') })
+    expect(error).toMatchObject({
+      code: 'QUERY_INVALID',
+      message: expect.stringContaining('User.password'),
+    })
   })
 
   test('counts and tests within a limit and an offset', async () => {
     const { Post } = world.db
     expect(
-      await Promise.all([Post.count(), Post.limit(2).count(), Post.offset(2).count(), Post.limit(0).count()]),
+      await Promise.all([
+        Post.count(),
+        Post.limit(2).count(),
+        Post.offset(2).count(),
+        Post.limit(0).count(),
+      ]),
     ).toEqual([3, 2, 1, 0])
-    expect(await Promise.all([Post.exists(), Post.offset(3).exists(), Post.filter({ id: 9 }).exists()])).toEqual([
-      true,
-      false,
-      false,
-    ])
+    expect(
+      await Promise.all([Post.exists(), Post.offset(3).exists(), Post.filter({ id: 9 }).exists()]),
+    ).toEqual([true, false, false])
     expect(await ids(Post.offset(1))).toEqual([2, 3])
-    for (const limit of [-2, 1.5, Number.NaN, '1'])
+    for (const limit of [-2, 1.5, Number.NaN, '1']) {
       expect((await failure(Post.limit(limit).all())).code).toBe('QUERY_INVALID')
+    }
   })
 
   test('caps a read that has no limit, and says so', async () => {
@@ -92,7 +111,9 @@ export function results(world) {
     expect(world.warnings).toEqual([])
     expect(await Post.all()).toHaveLength(1000)
     expect(world.warnings).toEqual([expect.stringContaining('More than 1000 rows of Post')])
-    expect(await connect(schema, world.driver, { rowLimit: -1 }).Post.valuesFlat('id')).toHaveLength(1200)
+    expect(
+      await connect(schema, world.driver, { rowLimit: -1 }).Post.valuesFlat('id'),
+    ).toHaveLength(1200)
     expect(await Post.allRows().update({ views: 1 })).toBe(1200)
   })
 
@@ -107,14 +128,23 @@ export function results(world) {
       [0, 1, null],
       [-2, 0, -2],
     ])
-    expect(await annotated.filter({ tags__name: 'b' }).one()).toMatchObject({ id: 1, score: 5, tagCount: 3 })
+    expect(await annotated.filter({ tags__name: 'b' }).one()).toMatchObject({
+      id: 1,
+      score: 5,
+      tagCount: 3,
+    })
     expect(await ids(annotated.filter({ tagCount__lt: 3 }).orderBy('mean'))).toEqual([2, 3])
     const deep = {
       all: count('posts__tags'),
       different: countDistinct('posts__tags'),
       best: max('posts__comments__score'),
     }
-    expect(await world.db.User.annotate(deep).select('id').get(1)).toEqual({ id: 1, all: 4, different: 3, best: 4 })
+    expect(await world.db.User.annotate(deep).select('id').get(1)).toEqual({
+      id: 1,
+      all: 4,
+      different: 3,
+      best: 4,
+    })
   })
 
   test('aggregates a whole set', async () => {
@@ -169,12 +199,18 @@ export function results(world) {
       { author__name: 'Ann', n: 2, views: 8, tagged: 4 },
     ])
     expect(await groups.having({ n__gt: 1 }).valuesFlat('author__name')).toEqual(['Ann'])
-    expect(await groups.having({ tagged: 0, author__name__icontains: 'B' }).valuesFlat('n')).toEqual([1])
+    expect(
+      await groups.having({ tagged: 0, author__name__icontains: 'B' }).valuesFlat('n'),
+    ).toEqual([1])
     expect(await groups.filter({ views__lt: 5 }).having({ n__gt: 1 }).count()).toBe(0)
     expect((await groups.page(1, 1)).total).toBe(2)
     const { next } = await groups.orderBy('-n').pageAfter(null, 1)
-    expect((await groups.orderBy('-n').pageAfter(next, 1)).rows).toMatchObject([{ author__name: 'Bob' }])
-    expect((await failure(groups.having({ title: 'x' }).all())).message).toContain('"title" is not among the grouped')
+    expect((await groups.orderBy('-n').pageAfter(next, 1)).rows).toMatchObject([
+      { author__name: 'Bob' },
+    ])
+    expect((await failure(groups.having({ title: 'x' }).all())).message).toContain(
+      '"title" is not among the grouped',
+    )
   })
 
   test('annotates with filtered counts and exists, through to-one paths too', async () => {
@@ -188,7 +224,9 @@ export function results(world) {
         good: count('comments', { score__gt: 1 }),
         followed: exists('author__followers', { name: 'Cy' }),
       })
-      .related('author', (author) => author.select('name').annotate({ adult: exists('profile', { age__gte: 18 }) }))
+      .related('author', (author) =>
+        author.select('name').annotate({ adult: exists('profile', { age__gte: 18 }) }),
+      )
       .related('tags', (tags) => tags.select('name'))
       .orderBy('-liked', '-id')
       .page(1, 2)
@@ -203,7 +241,15 @@ export function results(world) {
           author: { name: 'Ann', adult: true },
           tags: [{ name: 'a' }, { name: 'b' }, { name: 'c' }],
         },
-        { id: 3, fanCount: 0, liked: false, good: 0, followed: false, author: { name: 'Bob', adult: false }, tags: [] },
+        {
+          id: 3,
+          fanCount: 0,
+          liked: false,
+          good: 0,
+          followed: false,
+          author: { name: 'Bob', adult: false },
+          tags: [],
+        },
       ],
       total: 3,
       page: 1,
@@ -211,13 +257,23 @@ export function results(world) {
       pages: 2,
     })
     expect(world.trips).toHaveLength(world.driver.batch ? 1 : 3)
-    expect(await ids(Post.annotate({ liked: exists('fans') }).filter({ liked: false }))).toEqual([2, 3])
+    expect(await ids(Post.annotate({ liked: exists('fans') }).filter({ liked: false }))).toEqual([
+      2, 3,
+    ])
   })
 
   test('gives an empty page past the end, and 400 for a page that cannot be', async () => {
-    expect(await world.db.Post.page(9, 2)).toEqual({ rows: [], total: 3, page: 9, size: 2, pages: 2 })
+    expect(await world.db.Post.page(9, 2)).toEqual({
+      rows: [],
+      total: 3,
+      page: 9,
+      size: 2,
+      pages: 2,
+    })
     expect((await failure(world.db.Post.page(1, 1001))).code).toBe('PAGE_INVALID')
-    for (const page of [0, Number.NaN, 2 ** 53]) expect((await failure(world.db.Post.page(page))).status).toBe(400)
+    for (const page of [0, Number.NaN, 2 ** 53]) {
+      expect((await failure(world.db.Post.page(page))).status).toBe(400)
+    }
   })
 
   test('walks every order by cursor, through ties and nulls', async () => {
@@ -246,7 +302,10 @@ export function results(world) {
   test('answers 400 to a damaged or foreign cursor', async () => {
     const { next } = await world.db.Post.orderBy('views').pageAfter(null, 1)
     for (const cursor of [next, '!', 'e30', btoa('[1,"id","x"]'), btoa('[1,"id"]')]) {
-      expect(await failure(world.db.Post.pageAfter(cursor))).toMatchObject({ status: 400, code: 'CURSOR_INVALID' })
+      expect(await failure(world.db.Post.pageAfter(cursor))).toMatchObject({
+        status: 400,
+        code: 'CURSOR_INVALID',
+      })
     }
   })
 
@@ -267,8 +326,9 @@ export function results(world) {
 
   test('takes index hints', async () => {
     const rows = world.db.Post.filter({ authorId: 1 })
-    for (const hint of ['forceIndex', 'useIndex', 'ignoreIndex'])
+    for (const hint of ['forceIndex', 'useIndex', 'ignoreIndex']) {
       expect(await ids(rows[hint]('authorId'))).toEqual([1, 2])
+    }
     expect((await failure(rows.useIndex('w_post_author_idx').all())).message).toContain(
       'Did you mean "w_post_author_id_idx"?',
     )

@@ -20,7 +20,9 @@ export function tables(open) {
     }
     const grown = defineSchema({ Hive: { id: f.id(), ...added }, Yard: { id: f.id() } })
     await fresh(driver, grown)
-    const { id } = await (await fresh(driver, defineSchema({ Hive: { id: f.id() } }))).Hive.insert({})
+    const { id } = await (await fresh(driver, defineSchema({ Hive: { id: f.id() } }))).Hive.insert(
+      {},
+    )
     const db = connect(grown, driver)
     await db.sql`DROP TABLE yard`.execute()
     await syncdb(db)
@@ -57,9 +59,9 @@ export function tables(open) {
     await db.Order.insert({ id: 5, group: 2 })
     await db.Select.insert({ orderId: 5, peers: [5] })
     await db.Order.updateOne(5, { inId: 5 })
-    expect(await db.Order.filter({ in__peers__select__order__group: 2 }).related('in').all()).toEqual([
-      { id: 5, group: 2, inId: 5, in: { orderId: 5 } },
-    ])
+    expect(
+      await db.Order.filter({ in__peers__select__order__group: 2 }).related('in').all(),
+    ).toEqual([{ id: 5, group: 2, inId: 5, in: { orderId: 5 } }])
     await syncdb(db, { force: true })
     expect(await db.Order.count()).toBe(0)
   })

@@ -1,5 +1,17 @@
 import * as fc from 'fast-check'
-import { add, connect, defineSchema, divide, f, InvalidValueError, max, multiply, or, subtract, sum } from 'skep/orm'
+import {
+  add,
+  connect,
+  defineSchema,
+  divide,
+  f,
+  InvalidValueError,
+  max,
+  multiply,
+  or,
+  subtract,
+  sum,
+} from 'skep/orm'
 import { beforeAll, beforeEach, expect, test } from 'vitest'
 import { failure, fresh, range } from './world.ts'
 
@@ -15,7 +27,8 @@ const fields = {
   json: f.json(),
   enum: f.enum(['on', 'off']),
 }
-const nullable = (all) => Object.fromEntries(Object.entries(all).map(([name, field]) => [name, field.nullable()]))
+const nullable = (all) =>
+  Object.fromEntries(Object.entries(all).map(([name, field]) => [name, field.nullable()]))
 const schema = defineSchema({
   // A table with a float or bytes is filled in another way on SQLite, so there is one of each sort.
   Plain: { id: f.id(), ...nullable(fields) },
@@ -102,7 +115,9 @@ export function values(open) {
       const names = Object.keys(given[0]).filter((name) => name !== 'json')
       const counts = (make) => Promise.all(names.map((name) => model.filter(make(name)).count()))
       expect(await counts((name) => ({ [name]: given[1][name] }))).toEqual(names.map(() => 2))
-      expect(await counts((name) => ({ [`${name}__in`]: given.map((row) => row[name]) }))).toEqual(names.map(() => 4))
+      expect(await counts((name) => ({ [`${name}__in`]: given.map((row) => row[name]) }))).toEqual(
+        names.map(() => 4),
+      )
       const { json, ...comparable } = given[1]
       expect(await model.filter(or(...range(8, () => comparable))).count()).toBe(2)
     }
@@ -117,7 +132,10 @@ export function values(open) {
 
   test('takes back a whole row whose key is a time', async () => {
     const row = await db.Reading.insert({ at: new Date(5), level: 1 })
-    expect(await db.Reading.updateOne(new Date(5), { ...row, level: 2 })).toEqual({ at: new Date(5), level: 2 })
+    expect(await db.Reading.updateOne(new Date(5), { ...row, level: 2 })).toEqual({
+      at: new Date(5),
+      level: 2,
+    })
   })
 
   test('gives back any text, float and decimal', async () => {
@@ -133,9 +151,13 @@ export function values(open) {
     await db.Every.insertMany(rows)
     await db.Plain.insertMany(rows.map(({ float, ...rest }) => rest))
     expect(await db.Every.values('text', 'float', 'decimal')).toEqual(rows)
-    expect(await db.Plain.valuesList('text', 'decimal')).toEqual(rows.map(({ text, decimal }) => [text, decimal]))
+    expect(await db.Plain.valuesList('text', 'decimal')).toEqual(
+      rows.map(({ text, decimal }) => [text, decimal]),
+    )
     for (const name of ['text', 'float', 'decimal']) {
-      expect(await db.Every.filter({ [`${name}__in`]: rows.map((each) => each[name]) }).count()).toBe(150)
+      expect(
+        await db.Every.filter({ [`${name}__in`]: rows.map((each) => each[name]) }).count(),
+      ).toBe(150)
     }
   })
 
@@ -177,11 +199,14 @@ export function values(open) {
     const owner = await db.Owner.insert({ items: [{ serial }] })
     await db.Item.insert({ serial: serial - 1n, ownerId: owner.code })
     expect(owner.code).toHaveLength(36)
-    expect(await db.Item.related('owner').get(serial)).toEqual({ serial, ownerId: owner.code, owner })
-    expect((await db.Owner.related('items').get(owner.code)).items.map((item) => item.serial)).toEqual([
-      serial - 1n,
+    expect(await db.Item.related('owner').get(serial)).toEqual({
       serial,
-    ])
+      ownerId: owner.code,
+      owner,
+    })
+    expect(
+      (await db.Owner.related('items').get(owner.code)).items.map((item) => item.serial),
+    ).toEqual([serial - 1n, serial])
     expect(await db.Item.aggregate({ all: sum('serial'), top: max('serial') })).toEqual({
       all: serial * 2n - 1n,
       top: serial,
@@ -194,11 +219,12 @@ export function values(open) {
       { decimal: '1234567890123.45' },
       { decimal: 9 },
     ])
-    expect(await db.Plain.aggregate({ total: sum('decimal') })).toEqual({ total: '1234567890232.45' })
-    expect(await db.Plain.filter({ decimal__gt: '0.105' }).orderBy('decimal').valuesFlat('decimal')).toEqual([
-      '9.00',
-      '1234567890123.45',
-    ])
+    expect(await db.Plain.aggregate({ total: sum('decimal') })).toEqual({
+      total: '1234567890232.45',
+    })
+    expect(
+      await db.Plain.filter({ decimal__gt: '0.105' }).orderBy('decimal').valuesFlat('decimal'),
+    ).toEqual(['9.00', '1234567890123.45'])
     expect(await db.Plain.filter({ decimal: '.1' }).count()).toBe(1000)
   })
 
@@ -234,7 +260,9 @@ export function values(open) {
     ['text', '1', add(1)],
   ])('refuses %s arithmetic that does not fit (%#)', async (name, before, change) => {
     await db.Every.insert({ [name]: before })
-    expect(await failure(db.Every.allRows().update({ [name]: change }))).toBeInstanceOf(InvalidValueError)
+    expect(await failure(db.Every.allRows().update({ [name]: change }))).toBeInstanceOf(
+      InvalidValueError,
+    )
     expect(await db.Every.valuesFlat(name)).toEqual([before])
   })
 

@@ -52,7 +52,10 @@ export function recording(driver) {
     return send(client, given)
   }
   const batch = driver.batch && note(driver.batch, (statements) => statements)
-  return { trips, driver: { ...driver, batch, execute: note(driver.execute, (statement) => [statement]) } }
+  return {
+    trips,
+    driver: { ...driver, batch, execute: note(driver.execute, (statement) => [statement]) },
+  }
 }
 
 /** New tables for a schema, and a database on them. */

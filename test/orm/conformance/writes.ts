@@ -17,7 +17,10 @@ export function writes(world) {
     expect(await world.db.Post.filter({ createdAt: post.createdAt, id__gt: 3 }).one()).toEqual(post)
     expect(Math.abs(post.createdAt - Date.now())).toBeLessThan(60_000)
     const insert = world.db.Tag.inserter()
-    expect([(await insert({ name: 'x' })).name, (await insert({ name: 'y' })).name]).toEqual(['x', 'y'])
+    expect([(await insert({ name: 'x' })).name, (await insert({ name: 'y' })).name]).toEqual([
+      'x',
+      'y',
+    ])
   })
 
   test('keeps automatic ids clear of those given by hand', async () => {
@@ -38,9 +41,15 @@ export function writes(world) {
       fans: [2],
     })
     const loaded = await Post.related('comments', 'tags', 'fans').get(post)
-    expect([loaded.comments.length, loaded.tags.map(({ id }) => id), loaded.fans[0].name]).toEqual([150, [1, 3], 'Bob'])
+    expect([loaded.comments.length, loaded.tags.map(({ id }) => id), loaded.fans[0].name]).toEqual([
+      150,
+      [1, 3],
+      'Bob',
+    ])
     expect(
-      await failure(Post.insert({ title: 'Lost', authorId: 3, comments: [{ score: 1 }], tags: [99] })),
+      await failure(
+        Post.insert({ title: 'Lost', authorId: 3, comments: [{ score: 1 }], tags: [99] }),
+      ),
     ).toBeInstanceOf(ForeignKeyViolationError)
     expect(await Post.count()).toBe(4)
     const boss = await User.insert({
@@ -49,10 +58,9 @@ export function writes(world) {
       following: [1],
       posts: [{ title: 'Own' }],
     })
-    expect(await User.filter({ boss, boss__following: 1, boss__posts__title: 'Own' }).valuesFlat('name')).toEqual([
-      'Ed',
-      'Flo',
-    ])
+    expect(
+      await User.filter({ boss, boss__following: 1, boss__posts__title: 'Own' }).valuesFlat('name'),
+    ).toEqual(['Ed', 'Flo'])
     const profile = await Profile.insert({ age: 5, user: { name: 'Gus' } })
     expect(await User.filter({ profile }).valuesFlat('name')).toEqual(['Gus'])
   })
@@ -60,8 +68,12 @@ export function writes(world) {
   test('inserts any number of rows, all or none', async () => {
     const { Tag, Post } = world.db
     const rows = (prefix) => range(5000, (at) => ({ name: `${prefix}${at}` }))
-    expect(await failure(Tag.insertMany([...rows('x'), { name: 'a' }]))).toBeInstanceOf(UniqueViolationError)
-    expect([await Tag.count(), await Tag.insertMany([]), await Tag.insertMany(rows('y'))]).toEqual([3, 0, 5000])
+    expect(await failure(Tag.insertMany([...rows('x'), { name: 'a' }]))).toBeInstanceOf(
+      UniqueViolationError,
+    )
+    expect([await Tag.count(), await Tag.insertMany([]), await Tag.insertMany(rows('y'))]).toEqual([
+      3, 0, 5000,
+    ])
     const big = range(2500, () => ({ title: '蜂'.repeat(400), authorId: 1 }))
     expect(await failure(Post.insertMany([...big, { title: '', authorId: 99 }]))).toBeInstanceOf(
       ForeignKeyViolationError,
@@ -71,11 +83,16 @@ export function writes(world) {
 
   test('raises the same errors for broken rules, naming the field', async () => {
     const { User, Post, Favourite } = world.db
-    await Promise.all([User.updateOne(1, { email: 'École@x.org' }), Favourite.insert({ postId: 1, userId: 1 })])
+    await Promise.all([
+      User.updateOne(1, { email: 'École@x.org' }),
+      Favourite.insert({ postId: 1, userId: 1 }),
+    ])
     const unique = (model, ...fields) => ({ code: 'UNIQUE_VIOLATION', status: 409, model, fields })
     expect(await failure(User.insert({ name: 'Ann' }))).toMatchObject(unique('User', 'name'))
     expect(await failure(User.insert({ id: 1, name: 'Di' }))).toMatchObject(unique('User', 'id'))
-    expect(await failure(User.updateOne(2, { email: 'éCOLE@X.org' }))).toMatchObject(unique('User', 'email'))
+    expect(await failure(User.updateOne(2, { email: 'éCOLE@X.org' }))).toMatchObject(
+      unique('User', 'email'),
+    )
     expect(await failure(Favourite.insert({ postId: 1, userId: 1 }))).toMatchObject(
       unique('Favourite', 'postId', 'userId'),
     )
@@ -112,9 +129,17 @@ export function writes(world) {
   test('updates and deletes across relations and within a limit', async () => {
     const { Post, User } = world.db
     expect(
-      await Post.filter({ author__profile__age__gt: 18, tags__posts__title: 'Honey' }).update({ views: add(10) }),
+      await Post.filter({ author__profile__age__gt: 18, tags__posts__title: 'Honey' }).update({
+        views: add(10),
+      }),
     ).toBe(2)
-    expect(await Post.filter({ views__gt: 0 }).orderBy('-views').offset(1).limit(1).update({ colour: null })).toBe(1)
+    expect(
+      await Post.filter({ views__gt: 0 })
+        .orderBy('-views')
+        .offset(1)
+        .limit(1)
+        .update({ colour: null }),
+    ).toBe(1)
     expect(await Post.valuesList('views', 'colour')).toEqual([
       [17, 'red'],
       [11, null],
@@ -146,9 +171,12 @@ export function writes(world) {
       expect((await failure(rows.delete())).code).toBe('CONDITION_MISSING')
       expect((await failure(rows.update({ hits: 1n }))).code).toBe('CONDITION_MISSING')
     }
-    for (const stray of [1, { id: 1 }])
+    for (const stray of [1, { id: 1 }]) {
       expect((await failure(Tag.filter({ hits: 0n }).delete(stray))).message).toContain('deleteOne')
-    expect([await Tag.filter(sql`name = ${'a'}`).delete(), await Tag.allRows().delete()]).toEqual([1, 2])
+    }
+    expect([await Tag.filter(sql`name = ${'a'}`).delete(), await Tag.allRows().delete()]).toEqual([
+      1, 2,
+    ])
   })
 
   test('updates and deletes one row of a set', async () => {
@@ -175,10 +203,20 @@ export function writes(world) {
   test('upserts on a chosen unique set', async () => {
     const { Tag, User } = world.db
     const conflict = ['name']
-    expect(await Tag.upsert({ name: 'a', hits: 5n }, { conflict })).toEqual({ id: 1, name: 'a', hits: 5n })
-    expect(await Tag.upsert({ name: 'a', hits: 6n }, { conflict, update: [] })).toEqual({ id: 1, name: 'a', hits: 5n })
+    expect(await Tag.upsert({ name: 'a', hits: 5n }, { conflict })).toEqual({
+      id: 1,
+      name: 'a',
+      hits: 5n,
+    })
+    expect(await Tag.upsert({ name: 'a', hits: 6n }, { conflict, update: [] })).toEqual({
+      id: 1,
+      name: 'a',
+      hits: 5n,
+    })
     expect(await Tag.upsert({ id: 1, name: 'z' })).toEqual({ id: 1, name: 'z', hits: 5n })
-    expect(await failure(Tag.upsert({ id: 77, name: 'b', hits: 9n }))).toBeInstanceOf(UniqueViolationError)
+    expect(await failure(Tag.upsert({ id: 77, name: 'b', hits: 9n }))).toBeInstanceOf(
+      UniqueViolationError,
+    )
     await Tag.upsertMany(
       [
         { name: 'n', hits: 1n },
@@ -189,12 +227,16 @@ export function writes(world) {
     )
     expect(await Tag.valuesObject('name', 'hits')).toEqual({ z: 5n, b: 0n, c: 2n, n: 3n })
     await User.updateOne(1, { email: 'É@x' })
-    expect(await User.upsert({ name: 'Anne', email: 'é@X' }, { conflict: ['email'] })).toMatchObject({
+    expect(
+      await User.upsert({ name: 'Anne', email: 'é@X' }, { conflict: ['email'] }),
+    ).toMatchObject({
       id: 1,
       name: 'Anne',
       email: 'É@x',
     })
-    expect((await failure(Tag.upsert({ name: 'a' }, { conflict: ['hits'] }))).message).toContain('no unique set')
+    expect((await failure(Tag.upsert({ name: 'a' }, { conflict: ['hits'] }))).message).toContain(
+      'no unique set',
+    )
   })
 
   test('keeps, in an upsert of many, the fields that a row leaves out', async () => {
@@ -212,35 +254,51 @@ export function writes(world) {
   test('makes one row of ten parallel upserts or get-or-creates', async () => {
     const { Tag } = world.db
     await Promise.all(
-      range(10, () => Tag.upsert({ name: 'up', hits: 1n }, { conflict: ['name'], update: { hits: add(1) } })),
+      range(10, () =>
+        Tag.upsert({ name: 'up', hits: 1n }, { conflict: ['name'], update: { hits: add(1) } }),
+      ),
     )
     expect(await Tag.filter({ name: 'up' }).valuesFlat('hits')).toEqual([10n])
-    const answers = await Promise.all(range(10, () => Tag.getOrCreate({ name: 'got' }, { hits: 4n })))
+    const answers = await Promise.all(
+      range(10, () => Tag.getOrCreate({ name: 'got' }, { hits: 4n })),
+    )
     expect(answers.filter(({ created }) => created)).toHaveLength(1)
-    expect(answers.map(({ row }) => row)).toEqual(range(10, () => ({ id: answers[0].row.id, name: 'got', hits: 4n })))
-    expect((await failure(Tag.getOrCreate({ hits: 1n }, { name: 'x' }))).message).toContain('no unique set')
+    expect(answers.map(({ row }) => row)).toEqual(
+      range(10, () => ({ id: answers[0].row.id, name: 'got', hits: 4n })),
+    )
+    expect((await failure(Tag.getOrCreate({ hits: 1n }, { name: 'x' }))).message).toContain(
+      'no unique set',
+    )
   })
 
   test('manages links from either side', async () => {
     const { Post, Tag, User, Favourite } = world.db
     const tags = Post.m2m(3, 'tags')
-    await Promise.all([tags.add([1, 2, 2]), tags.add(1), Tag.m2m({ id: 3 }, 'posts').add([3]), tags.add([])])
-    expect([await tags.count(), await tags.has(3), await tags.remove([3, 99]), await tags.has({ id: 3 })]).toEqual([
-      3,
-      true,
-      1,
-      false,
+    await Promise.all([
+      tags.add([1, 2, 2]),
+      tags.add(1),
+      Tag.m2m({ id: 3 }, 'posts').add([3]),
+      tags.add([]),
     ])
+    expect([
+      await tags.count(),
+      await tags.has(3),
+      await tags.remove([3, 99]),
+      await tags.has({ id: 3 }),
+    ]).toEqual([3, true, 1, false])
     expect(await failure(tags.set([3, 99]))).toBeInstanceOf(ForeignKeyViolationError)
     expect(await ids(Tag.filter({ posts: 3 }))).toEqual([1, 2])
     await tags.set([2, 3])
-    expect([await ids(Tag.filter({ posts: 3 })), await tags.clear(), await Post.m2m(1, 'tags').count()]).toEqual([
-      [2, 3],
-      2,
-      3,
-    ])
+    expect([
+      await ids(Tag.filter({ posts: 3 })),
+      await tags.clear(),
+      await Post.m2m(1, 'tags').count(),
+    ]).toEqual([[2, 3], 2, 3])
     await User.m2m(1, 'following').add(2)
-    expect([await User.m2m(2, 'followers').has(1), await User.m2m(2, 'following').has(1)]).toEqual([true, false])
+    expect([await User.m2m(2, 'followers').has(1), await User.m2m(2, 'following').has(1)]).toEqual([
+      true,
+      false,
+    ])
     await User.m2m(1, 'favourites').add(1, { note: 'first' })
     await Post.m2m(1, 'fans').set([1, 2], { note: 'second' })
     expect(await Favourite.valuesFlat('note')).toEqual(['first', 'second'])

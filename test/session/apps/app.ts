@@ -39,7 +39,9 @@ export function sessionApp(options, app = new Hono()) {
 /** The app on a store, with the conformance checks at `/checks` so that they can run inside any runtime. */
 export function storeApp(open) {
   return sessionApp({ store: open('app') }).get('/checks', async (c) => {
-    const results = sessionStoreChecks(open).map(({ name, run }) => run().catch((error) => `${name}: ${error.stack}`))
+    const results = sessionStoreChecks(open).map(({ name, run }) =>
+      run().catch((error) => `${name}: ${error.stack}`),
+    )
     return c.json(await Promise.all(results))
   })
 }

@@ -4,4 +4,8 @@ import { fileStore } from 'skep/session/file'
 import { secret, storeApp } from './app.ts'
 
 const folder = Deno.env.get('BACKEND')
-await serve(storeApp((name) => (folder ? fileStore(`${folder}/${name}`) : cookieStore({ secrets: [secret] }))))
+await serve(
+  storeApp((name) =>
+    folder ? fileStore(`${folder}/${name}`) : cookieStore({ secrets: [secret] }),
+  ),
+)

@@ -26,5 +26,8 @@ export const stores = {
   redis: (url) => onRedis(createClient({ url }).on('error', ignore)),
   ioredis: (url) => onRedis(new Redis(url).on('error', ignore)),
   upstash: (url) => (prefix) =>
-    upstashStore(new Upstash({ url, token: 'bridge-token', retry: false, enableTelemetry: false }), { prefix }),
+    upstashStore(
+      new Upstash({ url, token: 'bridge-token', retry: false, enableTelemetry: false }),
+      { prefix },
+    ),
 }

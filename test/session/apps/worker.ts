@@ -8,7 +8,8 @@ import { storeApp } from './app.ts'
 
 export { SessionObject } from 'skep/session/durable'
 
-const upstash = () => new Redis({ url: env.BACKEND, token: 'bridge-token', retry: false, enableTelemetry: false })
+const upstash = () =>
+  new Redis({ url: env.BACKEND, token: 'bridge-token', retry: false, enableTelemetry: false })
 const stores = {
   d1: (table) => sqlStore(d1(env.DB), { table }),
   durable: (prefix) => durableStore(env.SESSIONS, { prefix }),

@@ -8,14 +8,18 @@ import { startBridge } from './http.ts'
 const token = 'bridge-token'
 
 const fromWire = ({ type, value, base64 }) =>
-  ({ null: () => null, integer: () => BigInt(value), blob: () => Buffer.from(base64, 'base64') })[type]?.() ??
+  ({ null: () => null, integer: () => BigInt(value), blob: () => Buffer.from(base64, 'base64') })[
+    type
+  ]?.() ??
   value ??
   null
 
 function toWire(cell) {
   if (cell === null) return { type: 'null' }
   if (typeof cell === 'bigint') return { type: 'integer', value: `${cell}` }
-  if (typeof cell === 'object') return { type: 'blob', base64: Buffer.from(cell).toString('base64') }
+  if (typeof cell === 'object') {
+    return { type: 'blob', base64: Buffer.from(cell).toString('base64') }
+  }
   return { type: typeof cell === 'number' ? 'float' : 'text', value: cell }
 }
 
@@ -30,7 +34,12 @@ function runOn(db, sql, args) {
   const cols = statement.columns().map(({ name, type }) => ({ name, decltype: type }))
   if (cols.length) {
     const rows = statement.raw(true).all(args)
-    return { cols, rows: rows.map((cells) => cells.map(toWire)), affected_row_count: 0, last_insert_rowid: null }
+    return {
+      cols,
+      rows: rows.map((cells) => cells.map(toWire)),
+      affected_row_count: 0,
+      last_insert_rowid: null,
+    }
   }
   const { changes, lastInsertRowid } = statement.run(args)
   return { cols, rows: [], affected_row_count: changes, last_insert_rowid: `${lastInsertRowid}` }
@@ -85,7 +94,9 @@ function openStream(db, writers) {
     batch: async (request) => ({ result: await batch(request.batch) }),
     close_sql: ({ sql_id }) => void stored.delete(sql_id),
     store_sql({ sql_id, sql }) {
-      if (Buffer.byteLength(sql) > 5 * 1024) throw new Error('The statement is too large to be stored')
+      if (Buffer.byteLength(sql) > 5 * 1024) {
+        throw new Error('The statement is too large to be stored')
+      }
       stored.set(sql_id, sql)
     },
     close() {
@@ -112,23 +123,35 @@ export async function startHranaBridge({ idle = 5000 } = {}) {
     streams.delete(baton)
   }
   const bridge = await startBridge(async ({ path, headers, body }) => {
-    if (headers.authorization !== `Bearer ${token}`) return { status: 401, body: { error: 'Unauthorized' } }
+    if (headers.authorization !== `Bearer ${token}`) {
+      return { status: 401, body: { error: 'Unauthorized' } }
+    }
     if (path !== '/v2/pipeline') return { status: 404, body: {} }
-    const stream = body.baton ? streams.get(body.baton) : openStream(spare.pop() ?? connect(), writers)
-    if (!stream) return { status: 400, body: { message: 'The stream has expired', code: 'STREAM_EXPIRED' } }
+    const stream = body.baton
+      ? streams.get(body.baton)
+      : openStream(spare.pop() ?? connect(), writers)
+    if (!stream) {
+      return { status: 400, body: { message: 'The stream has expired', code: 'STREAM_EXPIRED' } }
+    }
     streams.delete(body.baton)
     const results = []
     for (const request of body.requests) {
       try {
-        results.push({ type: 'ok', response: { type: request.type, ...(await stream[request.type](request)) } })
+        results.push({
+          type: 'ok',
+          response: { type: request.type, ...(await stream[request.type](request)) },
+        })
       } catch (error) {
         results.push({ type: 'error', error: errorOf(error) })
       }
     }
     const baton = stream.closed ? null : randomUUID()
     if (baton) setTimeout(expire, idle, baton).unref()
-    if (baton) streams.set(baton, stream)
-    else spare.push(stream.db)
+    if (baton) {
+      streams.set(baton, stream)
+    } else {
+      spare.push(stream.db)
+    }
     return { body: { baton, base_url: null, results } }
   })
   const { stop } = bridge

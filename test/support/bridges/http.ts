@@ -10,14 +10,22 @@ import { text } from 'node:stream/consumers'
 export async function startBridge(answer) {
   const server = createServer(async (incoming, outgoing) => {
     const sent = await text(incoming).catch(() => '')
-    const request = { path: incoming.url, headers: incoming.headers, body: JSON.parse(sent || 'null') }
+    const request = {
+      path: incoming.url,
+      headers: incoming.headers,
+      body: JSON.parse(sent || 'null'),
+    }
     bridge.requests.push(request)
     const fault = typeof bridge.fault === 'function' ? bridge.fault(request) : bridge.fault
     if (fault === 'hang') return
-    if (fault === 'fail') return outgoing.writeHead(500, { 'content-type': 'text/plain' }).end('Internal Server Error')
+    if (fault === 'fail') {
+      return outgoing.writeHead(500, { 'content-type': 'text/plain' }).end('Internal Server Error')
+    }
     const { status = 200, headers, body } = await answer(request)
     if (fault === 'drop') return outgoing.destroy()
-    outgoing.writeHead(status, { 'content-type': 'application/json', ...headers }).end(JSON.stringify(body))
+    outgoing
+      .writeHead(status, { 'content-type': 'application/json', ...headers })
+      .end(JSON.stringify(body))
   })
   await once(server.listen(0, '127.0.0.1'), 'listening')
   const bridge = {

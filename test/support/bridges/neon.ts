@@ -17,9 +17,17 @@ const errorFields = [
 ]
 
 async function run(client, { query, params }) {
-  if (!params.every((value) => value === null || typeof value === 'string')) throw new Error('parameters must be text')
+  if (!params.every((value) => value === null || typeof value === 'string')) {
+    throw new Error('parameters must be text')
+  }
   // The extended protocol refuses several statements in one query, as the service does.
-  const config = { text: query, values: params, rowMode: 'array', types: asText, queryMode: 'extended' }
+  const config = {
+    text: query,
+    values: params,
+    rowMode: 'array',
+    types: asText,
+    queryMode: 'extended',
+  }
   const { fields, rows, command, rowCount } = await client.query(config)
   return { fields, rows, command, rowCount, rowAsArray: true }
 }
@@ -44,18 +52,23 @@ export async function startNeonBridge(postgresUrl) {
     if (path !== '/sql') return { status: 404, body: { message: 'query is not supported' } }
     const { username, password: given } = new URL(headers['neon-connection-string'])
     if (given !== password) return refuse(`password authentication failed for user '${username}'`)
-    if (headers['neon-raw-text-output'] !== 'true' || headers['neon-array-mode'] !== 'true')
+    if (headers['neon-raw-text-output'] !== 'true' || headers['neon-array-mode'] !== 'true') {
       return refuse('bad headers')
+    }
     const client = await pool.connect().catch(() => undefined)
     if (!client) return { status: 503, body: { message: "Couldn't connect to compute node" } }
     try {
       const readOnly = headers['neon-batch-read-only'] === 'true'
-      return { body: await (body.queries ? runBatch(client, body.queries, readOnly) : run(client, body)) }
+      return {
+        body: await (body.queries ? runBatch(client, body.queries, readOnly) : run(client, body)),
+      }
     } catch (error) {
       const fields = Object.fromEntries(errorFields.map((name) => [name, error[name] ?? null]))
       return { status: 400, body: { message: error.message, ...fields } }
     } finally {
-      const reset = client.query('ROLLBACK; RESET ALL; SELECT pg_advisory_unlock_all(); DISCARD SEQUENCES')
+      const reset = client.query(
+        'ROLLBACK; RESET ALL; SELECT pg_advisory_unlock_all(); DISCARD SEQUENCES',
+      )
       reset.then(() => client.release(), client.release)
     }
   })

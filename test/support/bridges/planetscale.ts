@@ -33,7 +33,10 @@ function typeOf({ columnType, flags }) {
   if (columnType === 6) return undefined
   if (integers[columnType]) return (flags & 32 ? 'U' : '') + integers[columnType]
   // Vitess goes by the binary flag, which text in a `_bin` collation has too.
-  const [text, binary] = { 253: ['VARCHAR', 'VARBINARY'], 254: ['CHAR', 'BINARY'] }[columnType] ?? ['TEXT', 'BLOB']
+  const [text, binary] = { 253: ['VARCHAR', 'VARBINARY'], 254: ['CHAR', 'BINARY'] }[columnType] ?? [
+    'TEXT',
+    'BLOB',
+  ]
   return others[columnType] ?? (flags & 128 ? binary : text)
 }
 
@@ -72,14 +75,19 @@ function errorOf({ errno, sqlState, message }, query) {
  * while it has a transaction or a lock, and loses it after `idle` milliseconds. With `foundRows` an update counts
  * the rows that it matched, and without `foreignKeys` constraints are refused.
  */
-export async function startPlanetscaleBridge(mysqlUrl, { foundRows = false, foreignKeys = true, idle = 20_000 } = {}) {
+export async function startPlanetscaleBridge(
+  mysqlUrl,
+  { foundRows = false, foreignKeys = true, idle = 20_000 } = {},
+) {
   const pool = createPool({
     uri: mysqlUrl,
     connectionLimit: 30,
     supportBigNumbers: true,
     flags: foundRows ? [] : ['-FOUND_ROWS'],
   })
-  pool.pool.on('connection', (connection) => connection.query("SET sql_mode = 'TRADITIONAL', lc_messages = 'en_US'"))
+  pool.pool.on('connection', (connection) =>
+    connection.query("SET sql_mode = 'TRADITIONAL', lc_messages = 'en_US'"),
+  )
   const sessions = new Map()
 
   async function execute(id, query) {
@@ -88,19 +96,26 @@ export async function startPlanetscaleBridge(mysqlUrl, { foundRows = false, fore
     if (found) throw { errno: 1235, sqlState: '42000', message: `unsupported: ${found[0]}` }
     const session = sessions.get(id) ?? { connection: await pool.getConnection() }
     if (session.busy) throw { errno: 1105, sqlState: 'HY000', message: 'the session is in use' }
-    if (!session.connection) throw { errno: 1317, sqlState: '70100', message: 'transaction ended: exceeded timeout' }
+    if (!session.connection) {
+      throw { errno: 1317, sqlState: '70100', message: 'transaction ended: exceeded timeout' }
+    }
     clearTimeout(session.reaper)
     sessions.set(id, Object.assign(session, { busy: true }))
     if (/^(BEGIN|COMMIT|ROLLBACK)$/i.test(query)) session.open = /BEGIN/i.test(query)
     if (/(GET|RELEASE)_LOCK/.test(bare)) session.locked = /GET_LOCK/.test(bare)
     try {
       return resultOf(
-        ...(await session.connection.query({ sql: query, rowsAsArray: true, typeCast: (field) => field.buffer() })),
+        ...(await session.connection.query({
+          sql: query,
+          rowsAsArray: true,
+          typeCast: (field) => field.buffer(),
+        })),
       )
     } finally {
       session.busy = false
-      if (session.open || session.locked) session.reaper = setTimeout(reap, idle, session).unref()
-      else if (sessions.delete(id)) session.connection.release()
+      if (session.open || session.locked) {
+        session.reaper = setTimeout(reap, idle, session).unref()
+      } else if (sessions.delete(id)) session.connection.release()
     }
   }
 
@@ -111,7 +126,10 @@ export async function startPlanetscaleBridge(mysqlUrl, { foundRows = false, fore
 
   const bridge = await startBridge(async ({ path, headers, body }) => {
     if (headers.authorization !== `Basic ${btoa(credentials)}`) {
-      return { status: 401, body: { error: { code: 'unauthenticated', message: 'invalid auth credentials' } } }
+      return {
+        status: 401,
+        body: { error: { code: 'unauthenticated', message: 'invalid auth credentials' } },
+      }
     }
     const session = body.session ?? { signature: randomUUID() }
     if (path === '/psdb.v1alpha1.Database/CreateSession') return { body: { session } }

@@ -5,7 +5,9 @@ export const upstashToken = 'bridge-token'
 
 function encoded(result) {
   if (Array.isArray(result)) return result.map(encoded)
-  return typeof result === 'string' && result !== 'OK' ? Buffer.from(result).toString('base64') : result
+  return typeof result === 'string' && result !== 'OK'
+    ? Buffer.from(result).toString('base64')
+    : result
 }
 
 /** Upstash's REST protocol, in front of a real Redis. */
@@ -14,11 +16,14 @@ export async function startUpstashBridge(redisUrl) {
     .on('error', () => {})
     .connect()
   const bridge = await startBridge(async ({ path, headers, body }) => {
-    if (headers.authorization !== `Bearer ${upstashToken}`)
+    if (headers.authorization !== `Bearer ${upstashToken}`) {
       return { status: 401, body: { error: 'WRONGPASS invalid token' } }
+    }
     const send = (command) =>
       redis.sendCommand(command.map(String)).then(
-        (result) => ({ result: headers['upstash-encoding'] === 'base64' ? encoded(result) : result }),
+        (result) => ({
+          result: headers['upstash-encoding'] === 'base64' ? encoded(result) : result,
+        }),
         (error) => ({ error: error.message }),
       )
     if (path === '/pipeline') return { body: await Promise.all(body.map(send)) }
