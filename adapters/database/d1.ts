@@ -7,8 +7,8 @@ import {
   type Driver,
   type Result,
   type Statement,
-} from '../../src/orm/driver.ts'
-import { sqliteDialect } from '../../src/orm/sql/sqlite.ts'
+  sqliteDialect,
+} from '../../src/orm/internal.ts'
 
 interface D1Statement {
   bind(...values: unknown[]): D1Statement

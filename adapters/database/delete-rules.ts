@@ -1,17 +1,22 @@
 // The `onDelete` rules for a MySQL database that has no foreign key constraints, applied in the delete's transaction.
-import type {
-  Driver,
-  DriverTransaction,
-  Result,
-  SqlValue,
-  Statement,
-} from '../../src/orm/driver.ts'
-import { ForeignKeyViolationError } from '../../src/orm/errors.ts'
-import { decode } from '../../src/orm/schema/decode.ts'
-import type { Column, Model, OnDelete } from '../../src/orm/schema/model.ts'
-import { toPlain } from '../../src/orm/schema/values.ts'
-import { mysqlDialect as dialect } from '../../src/orm/sql/mysql.ts'
-import { chunk, fill, mark, toTemplate } from '../../src/orm/sql/statement.ts'
+import {
+  type Column,
+  chunk,
+  type Driver,
+  type DriverTransaction,
+  decode,
+  mysqlDialect as dialect,
+  ForeignKeyViolationError,
+  fill,
+  type Model,
+  mark,
+  type OnDelete,
+  type Result,
+  type SqlValue,
+  type Statement,
+  toPlain,
+  toTemplate,
+} from '../../src/orm/internal.ts'
 
 type Execute = DriverTransaction['execute']
 

@@ -1,4 +1,4 @@
-import type { Result, Statement } from '../../src/orm/driver.ts'
+import type { Result, Statement } from '../../src/orm/internal.ts'
 
 interface LibsqlStatement {
   sql: string

@@ -2,8 +2,12 @@
 // its connection then keeps a lock for good, and reports later writes as done without committing them. So locks are
 // taken only through `executeMultiple`, which cleans up, and are waited for with timers, which block nothing.
 import { SkepError } from '../../src/base/errors.ts'
-import type { DriverTransaction, Result, Statement } from '../../src/orm/driver.ts'
-import { plainStatement } from '../../src/orm/sql/statement.ts'
+import {
+  type DriverTransaction,
+  plainStatement,
+  type Result,
+  type Statement,
+} from '../../src/orm/internal.ts'
 import { type LibsqlClient, type LibsqlTransaction, toLibsql, toResult } from './libsql-client.ts'
 import { patience, turnstileOf } from './turnstile.ts'
 

@@ -5,8 +5,8 @@ import {
   type DriverTransaction,
   type Result,
   type Statement,
-} from '../../src/orm/driver.ts'
-import { sqliteDialect } from '../../src/orm/sql/sqlite.ts'
+  sqliteDialect,
+} from '../../src/orm/internal.ts'
 import { type LibsqlClient, toLibsql, toResult } from './libsql-client.ts'
 import { beginLocally, sendLocally } from './libsql-file.ts'
 

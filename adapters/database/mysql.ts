@@ -3,10 +3,11 @@ import {
   type ClientSource,
   clientLifetime,
   type Driver,
+  mysqlDialect,
   type Result,
   type Statement,
-} from '../../src/orm/driver.ts'
-import { mysqlDialect, withLiterals } from '../../src/orm/sql/mysql.ts'
+  withLiterals,
+} from '../../src/orm/internal.ts'
 import { beginOn } from './socket-transaction.ts'
 import { turnstileOf } from './turnstile.ts'
 

@@ -1,5 +1,9 @@
-import type { ClientSource, Driver, Statement } from '../../src/orm/driver.ts'
-import { postgresDialect } from '../../src/orm/sql/postgres.ts'
+import {
+  type ClientSource,
+  type Driver,
+  postgresDialect,
+  type Statement,
+} from '../../src/orm/internal.ts'
 import { type PostgresReply, postgresCells, postgresResult } from './postgres-cells.ts'
 
 // `types` counts only on each query, and the other two only on a transaction as a whole.

@@ -2,11 +2,12 @@ import {
   type ClientSource,
   clientLifetime,
   type Driver,
+  mysqlDialect,
   type Result,
+  refuse,
   type Statement,
-} from '../../src/orm/driver.ts'
-import { refuse } from '../../src/orm/errors.ts'
-import { mysqlDialect, withLiterals } from '../../src/orm/sql/mysql.ts'
+  withLiterals,
+} from '../../src/orm/internal.ts'
 import { withDeleteRules } from './delete-rules.ts'
 import { beginOn } from './socket-transaction.ts'
 

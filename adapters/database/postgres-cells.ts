@@ -1,5 +1,5 @@
 import { fromHex } from '../../src/base/bytes.ts'
-import type { Result } from '../../src/orm/driver.ts'
+import type { Result } from '../../src/orm/internal.ts'
 
 const exactInteger = (text: string) =>
   Number.isSafeInteger(Number(text)) ? Number(text) : BigInt(text)

@@ -3,10 +3,10 @@ import {
   type ClientSource,
   clientLifetime,
   type Driver,
+  postgresDialect,
   type Result,
   type Statement,
-} from '../../src/orm/driver.ts'
-import { postgresDialect } from '../../src/orm/sql/postgres.ts'
+} from '../../src/orm/internal.ts'
 import { type PostgresReply, postgresCells, postgresResult } from './postgres-cells.ts'
 import { beginOn } from './socket-transaction.ts'
 import { turnstileOf } from './turnstile.ts'

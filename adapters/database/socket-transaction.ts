@@ -1,6 +1,10 @@
-import type { DriverTransaction, Result, Statement } from '../../src/orm/driver.ts'
-import { refuse } from '../../src/orm/errors.ts'
-import { plainStatement } from '../../src/orm/sql/statement.ts'
+import {
+  type DriverTransaction,
+  plainStatement,
+  type Result,
+  refuse,
+  type Statement,
+} from '../../src/orm/internal.ts'
 
 /** How a connection is let go after its transaction. */
 interface Loan {

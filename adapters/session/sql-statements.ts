@@ -1,4 +1,4 @@
-import type { Dialect } from '../../src/orm/sql/dialect.ts'
+import type { Dialect } from '../../src/orm/internal.ts'
 
 /** What the SQL store says differently to each database. `?` stands for a value. */
 export interface SessionSql {

@@ -1,7 +1,13 @@
 import { SkepError } from '../../src/base/errors.ts'
-import type { Driver, Result, SqlValue, Statement } from '../../src/orm/driver.ts'
-import { Connection } from '../../src/orm/run/connection.ts'
-import { catalogOf, defineSchema } from '../../src/orm/schema/define.ts'
+import {
+  Connection,
+  catalogOf,
+  type Driver,
+  defineSchema,
+  type Result,
+  type SqlValue,
+  type Statement,
+} from '../../src/orm/internal.ts'
 import { checkVersion, recordVersion, summarize } from '../../src/session/record.ts'
 import type { SessionRecord, SessionStore } from '../../src/session/store.ts'
 import { perRequestStore } from './per-request.ts'

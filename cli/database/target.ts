@@ -1,8 +1,6 @@
 // The database that a command works on: a URL, or D1 through Wrangler.
 import { describeKey } from '../../src/config/config.ts'
-import { connect } from '../../src/orm/connect.ts'
-import type { Driver } from '../../src/orm/driver.ts'
-import { defineSchema } from '../../src/orm/schema/define.ts'
+import { connect, type Driver, defineSchema } from '../../src/orm/internal.ts'
 import { atMostOne, type Given, misuse } from '../command.ts'
 import type { Project } from '../project.ts'
 

@@ -1,8 +1,15 @@
 // How each database spells tables. It is apart from the query dialects, so an app that never migrates ships none of it.
 import { toHex, utf8 } from '../base/bytes.ts'
-import type { ColumnDescription, TableDescription } from '../orm/schema/tables.ts'
-import { type Dialect, doubleQuoted, singleQuoted } from '../orm/sql/dialect.ts'
-import { backQuoted, mysqlText, mysqlTime } from '../orm/sql/mysql.ts'
+import {
+  backQuoted,
+  type ColumnDescription,
+  type Dialect,
+  doubleQuoted,
+  mysqlText,
+  mysqlTime,
+  singleQuoted,
+  type TableDescription,
+} from '../orm/internal.ts'
 import { dropInOrder } from './sqlite-drops.ts'
 
 export interface DdlDialect {

@@ -4,7 +4,7 @@ import type {
   ForeignKeyDescription,
   IndexDescription,
   TableDescription,
-} from '../orm/schema/tables.ts'
+} from '../orm/internal.ts'
 import type { DdlDialect } from './ddl-dialects.ts'
 
 // NO ACTION restricts too, but judges at the end of the statement, so rows that point at each other can go together.

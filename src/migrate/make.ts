@@ -1,7 +1,7 @@
 // From a schema and the files so far to the files to add. Writing them is left to the caller.
 import { SkepError } from '../base/errors.ts'
 import type { Files } from '../base/host.ts'
-import { describeTables } from '../orm/schema/tables.ts'
+import { describeTables } from '../orm/internal.ts'
 import {
   type DialectName,
   dialectNames,

@@ -1,6 +1,5 @@
 // Dropping an SQLite table deletes its rows first, with every rule that they set off, and D1 cannot turn that off.
-import type { TableDescription as Table } from '../orm/schema/tables.ts'
-import { doubleQuoted } from '../orm/sql/dialect.ts'
+import { doubleQuoted, type TableDescription as Table } from '../orm/internal.ts'
 
 /** The quoted name that a table, or one of its columns, has by now. */
 type Namer = (table: string, column?: string) => string

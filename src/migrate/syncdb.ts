@@ -1,8 +1,12 @@
 import { SkepError } from '../base/errors.ts'
-import { maintenanceSessionOf } from '../orm/connect.ts'
-import type { Driver, Result } from '../orm/driver.ts'
-import { describeTables, type TableDescription } from '../orm/schema/tables.ts'
-import { plainStatement } from '../orm/sql/statement.ts'
+import {
+  type Driver,
+  describeTables,
+  maintenanceSessionOf,
+  plainStatement,
+  type Result,
+  type TableDescription,
+} from '../orm/internal.ts'
 import { addColumn, addForeignKey, childrenFirst, createIndex, createTable } from './ddl.ts'
 import { type DdlDialect, ddlDialects } from './ddl-dialects.ts'
 

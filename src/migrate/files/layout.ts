@@ -1,7 +1,7 @@
 // Where migrations are kept. A dialect's folder is flat and numbered, which is what Wrangler reads.
 import { SkepError } from '../../base/errors.ts'
 import type { Files } from '../../base/host.ts'
-import type { Dialect } from '../../orm/sql/dialect.ts'
+import type { Dialect } from '../../orm/internal.ts'
 
 export type DialectName = Dialect['name']
 export type Direction = 'up' | 'down'

@@ -1,6 +1,5 @@
 // A database as it describes itself, before any of it is read as a schema.
-import { sessionOf } from '../../orm/connect.ts'
-import type { Result } from '../../orm/driver.ts'
+import { type Result, sessionOf } from '../../orm/internal.ts'
 import { send } from '../run/atomic.ts'
 import type { Migratable } from '../run/runner.ts'
 import { catalogQueries } from './catalogs.ts'

@@ -1,5 +1,5 @@
 // Tables as models. Whatever does not fit is left out and noted.
-import { snakeCase } from '../../orm/schema/names.ts'
+import { snakeCase } from '../../orm/internal.ts'
 import type { DialectName } from '../files/layout.ts'
 import type { FoundColumn, FoundKey, FoundTable } from './introspect.ts'
 import { defaultCall, kindOf, quoted } from './kinds.ts'

@@ -1,5 +1,5 @@
 // Models as the text of a schema file.
-import { fitName, snakeCase } from '../../orm/schema/names.ts'
+import { fitName, snakeCase } from '../../orm/internal.ts'
 import type { DialectName } from '../files/layout.ts'
 import type { Found, FoundIndex } from './introspect.ts'
 import { quoted } from './kinds.ts'

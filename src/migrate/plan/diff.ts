@@ -1,11 +1,11 @@
 // Two snapshots as the operations that lead from one to the other. Nothing here knows of SQL.
-import { foldCase } from '../../orm/schema/case-folding.ts'
-import type {
-  ColumnDescription as Column,
-  IndexDescription as Index,
-  ForeignKeyDescription as Key,
-  TableDescription as Table,
-} from '../../orm/schema/tables.ts'
+import {
+  type ColumnDescription as Column,
+  foldCase,
+  type IndexDescription as Index,
+  type ForeignKeyDescription as Key,
+  type TableDescription as Table,
+} from '../../orm/internal.ts'
 import { convertible } from './kinds.ts'
 import { isLinkTable, keyOn, named, Pairing } from './pairing.ts'
 import type { Constant, Fill, Snapshot } from './snapshot.ts'

@@ -1,8 +1,6 @@
 // Which kinds of column can become which. A conversion keeps every value exactly, or its check stops the migration.
 import type { IntegerKind } from '../../base/model-shape.ts'
-import { f } from '../../orm/schema/fields.ts'
-import { isInteger, isText } from '../../orm/schema/model.ts'
-import type { ColumnDescription as Column } from '../../orm/schema/tables.ts'
+import { type ColumnDescription as Column, f, isInteger, isText } from '../../orm/internal.ts'
 
 export type Family = 'text' | 'exact' | 'float' | 'bool' | 'date' | 'datetime' | 'json' | 'bytes'
 

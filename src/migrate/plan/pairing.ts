@@ -1,10 +1,10 @@
 // Which old table or column is which new one. Only names and stated renames decide, never a likeness.
 
-import { fitName } from '../../orm/schema/names.ts'
-import type {
-  ColumnDescription as Column,
-  TableDescription as Table,
-} from '../../orm/schema/tables.ts'
+import {
+  type ColumnDescription as Column,
+  fitName,
+  type TableDescription as Table,
+} from '../../orm/internal.ts'
 import type { Rename } from './snapshot.ts'
 
 export const named = <Item extends { name: string }>(

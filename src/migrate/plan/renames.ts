@@ -1,8 +1,7 @@
 // Renames are the user's to state: by flag, or by answering a question.
 import { SkepError } from '../../base/errors.ts'
 import { didYouMean } from '../../base/suggest.ts'
-import { fitName, snakeCase } from '../../orm/schema/names.ts'
-import type { TableDescription as Table } from '../../orm/schema/tables.ts'
+import { fitName, snakeCase, type TableDescription as Table } from '../../orm/internal.ts'
 import { isLinkTable, named, Pairing } from './pairing.ts'
 import type { Rename } from './snapshot.ts'
 

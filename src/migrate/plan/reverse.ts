@@ -1,5 +1,5 @@
 // The way down is the diff the other way.
-import type { ColumnDescription as Column } from '../../orm/schema/tables.ts'
+import type { ColumnDescription as Column } from '../../orm/internal.ts'
 import { type Changes, diff, lacksValue } from './diff.ts'
 import { type Family, familyOf } from './kinds.ts'
 import { keyOn } from './pairing.ts'

@@ -2,7 +2,7 @@
 import { messageOf, SkepError } from '../../base/errors.ts'
 import type { Files } from '../../base/host.ts'
 import { decodeFile } from '../../base/text.ts'
-import type { ColumnDescription, TableDescription } from '../../orm/schema/tables.ts'
+import type { ColumnDescription, TableDescription } from '../../orm/internal.ts'
 import { checkFormat, format, numberedFiles } from '../files/layout.ts'
 
 /** A value in the form of a column's default. */

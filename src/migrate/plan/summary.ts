@@ -1,5 +1,5 @@
 // Changes in words, for the terminal and the top of each file.
-import type { ColumnDescription as Column } from '../../orm/schema/tables.ts'
+import type { ColumnDescription as Column } from '../../orm/internal.ts'
 import {
   type Changes,
   indexChanges,

@@ -1,8 +1,6 @@
 // SQLite and PostgreSQL. A migration and its record are one transaction, which needs no lock that outlives it,
 // so it works as a single batch and a killed runner leaves nothing behind.
-import type { Statement } from '../../orm/driver.ts'
-import type { Session } from '../../orm/run/session.ts'
-import { plainStatement } from '../../orm/sql/statement.ts'
+import { plainStatement, type Session, type Statement } from '../../orm/internal.ts'
 import type { FileStatement } from '../files/statements.ts'
 import { type Engine, type Pause, reasonOf, stepFailure } from './engine.ts'
 import { type History, historyTable } from './history.ts'

@@ -1,6 +1,5 @@
 // The record of what is applied. Every statement here has its values written in, so that Wrangler can carry it too.
-import type { Result } from '../../orm/driver.ts'
-import type { TableDescription } from '../../orm/schema/tables.ts'
+import type { Result, TableDescription } from '../../orm/internal.ts'
 import { createTable } from '../ddl.ts'
 import { type DdlDialect, ddlDialects } from '../ddl-dialects.ts'
 import { checkFormat, type DialectName, type Direction, format } from '../files/layout.ts'

@@ -1,6 +1,6 @@
 import { SkepError } from '../../base/errors.ts'
 import type { Files } from '../../base/host.ts'
-import type { Driver } from '../../orm/driver.ts'
+import type { Driver } from '../../orm/internal.ts'
 import { findMigration, inOrder } from '../files/layout.ts'
 import type { Script } from '../files/script.ts'
 import { type Migratable, type MigrationReport, Runner, type RunOptions } from './runner.ts'

@@ -1,11 +1,7 @@
 // MySQL, where each DDL statement commits. Progress is written in the transaction of the statements that it counts,
 // so it is true whenever the runner stops. Only for DDL that was in flight must the tables themselves be asked.
 import { SkepError } from '../../base/errors.ts'
-import type { Session } from '../../orm/run/session.ts'
-import { inTurn } from '../../orm/run/session.ts'
-import { limited } from '../../orm/run/time-limit.ts'
-import { mysqlText } from '../../orm/sql/mysql.ts'
-import { plainStatement } from '../../orm/sql/statement.ts'
+import { inTurn, limited, mysqlText, plainStatement, type Session } from '../../orm/internal.ts'
 import { checksumOf } from '../files/script.ts'
 import type { FileStatement } from '../files/statements.ts'
 import { type Engine, type Pause, reasonOf, type Step, stepFailure } from './engine.ts'

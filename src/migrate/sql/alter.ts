@@ -3,7 +3,7 @@ import type {
   ColumnDescription as Column,
   ForeignKeyDescription as Key,
   TableDescription as Table,
-} from '../../orm/schema/tables.ts'
+} from '../../orm/internal.ts'
 import { addColumn, addForeignKey, createIndex, createTable, defaultLiteral } from '../ddl.ts'
 import {
   type Changes,

@@ -1,7 +1,6 @@
 // Statements that stop a migration before it changes anything, if the rows do not fit the new schema.
 // SQLite would store them regardless, MySQL may cut them, and PostgreSQL would round them.
-import type { ColumnDescription as Column } from '../../orm/schema/tables.ts'
-import type { Alarm } from '../../orm/sql/dialect.ts'
+import type { Alarm, ColumnDescription as Column } from '../../orm/internal.ts'
 import { checkMark } from '../files/script.ts'
 import {
   type Changes,

@@ -1,12 +1,12 @@
 // Keeps to what MySQL 8, Vitess and MariaDB share, so a column is renamed with CHANGE.
-import { foldsInto } from '../../orm/schema/case-folding.ts'
-import type {
-  ColumnDescription as Column,
-  TableDescription as Table,
-} from '../../orm/schema/tables.ts'
-import { replaceEach } from '../../orm/sql/dialect.ts'
-import { mysqlDialect } from '../../orm/sql/mysql.ts'
-import { chunk } from '../../orm/sql/statement.ts'
+import {
+  type ColumnDescription as Column,
+  chunk,
+  foldsInto,
+  mysqlDialect,
+  replaceEach,
+  type TableDescription as Table,
+} from '../../orm/internal.ts'
 import { columnDefinition } from '../ddl.ts'
 import { ddlDialects } from '../ddl-dialects.ts'
 import { familyOf } from '../plan/kinds.ts'

@@ -1,6 +1,5 @@
 import { utf8 } from '../../base/bytes.ts'
-import type { ColumnDescription as Column } from '../../orm/schema/tables.ts'
-import { postgresDialect } from '../../orm/sql/postgres.ts'
+import { type ColumnDescription as Column, postgresDialect } from '../../orm/internal.ts'
 import { defaultLiteral } from '../ddl.ts'
 import { ddlDialects } from '../ddl-dialects.ts'
 import { familyOf } from '../plan/kinds.ts'

@@ -1,7 +1,10 @@
 // What a migration needs of a dialect, beyond making tables.
-import { foldAlphabets, foldsInto } from '../../orm/schema/case-folding.ts'
-import type { ColumnDescription as Column } from '../../orm/schema/tables.ts'
-import type { Dialect } from '../../orm/sql/dialect.ts'
+import {
+  type ColumnDescription as Column,
+  type Dialect,
+  foldAlphabets,
+  foldsInto,
+} from '../../orm/internal.ts'
 import type { DdlDialect } from '../ddl-dialects.ts'
 import type { Changes } from '../plan/diff.ts'
 

@@ -1,6 +1,6 @@
 // SQLite changes a column by making its table anew. D1 cannot turn foreign keys off, and dropping the old table
 // deletes or unlinks the rows that point at it. So those tables are set aside and made anew with it.
-import type { TableDescription as Table } from '../../orm/schema/tables.ts'
+import type { TableDescription as Table } from '../../orm/internal.ts'
 import { childrenFirst, createTable, defaultLiteral } from '../ddl.ts'
 import type { Changes, ColumnChange, TableChange } from '../plan/diff.ts'
 import { named } from '../plan/pairing.ts'

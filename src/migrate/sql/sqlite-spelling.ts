@@ -1,4 +1,4 @@
-import type { ColumnDescription as Column } from '../../orm/schema/tables.ts'
+import type { ColumnDescription as Column } from '../../orm/internal.ts'
 import { ddlDialects } from '../ddl-dialects.ts'
 import { familyOf } from '../plan/kinds.ts'
 import { type Casts, tooFine } from './spelling.ts'

@@ -1,5 +1,5 @@
 // SQLite can rename, and add or drop a plain column. Any other change rebuilds the table.
-import { sqliteDialect } from '../../orm/sql/sqlite.ts'
+import { sqliteDialect } from '../../orm/internal.ts'
 import { addColumn, columnDefinition, createIndex } from '../ddl.ts'
 import {
   type Changes,
