@@ -4,6 +4,7 @@ import type { Servable } from '../../src/app/jobs.ts'
 import { settingsOf } from '../../src/app/settings.ts'
 import { messageOf, SkepError } from '../../src/base/errors.ts'
 import { parseInteger } from '../../src/base/scalars.ts'
+import { withTimeout } from '../../src/base/timers.ts'
 import type { Config } from '../../src/config/config.ts'
 import { parseConfig } from '../../src/config/load.ts'
 import { createLogger, type Logger } from '../../src/log/logger.ts'
@@ -83,14 +84,6 @@ function backgroundWork(log: Logger): { context: ExecutionContext; settled(): Pr
   }
 }
 
-async function finishesWithin(milliseconds: number, work: Promise<void>): Promise<boolean> {
-  let timer: ReturnType<typeof setTimeout> | undefined
-  const late = new Promise<boolean>((resolve) => {
-    timer = setTimeout(resolve, milliseconds, false)
-  })
-  return Promise.race([work.then(() => true), late]).finally(() => clearTimeout(timer))
-}
-
 /** Serves an app and its jobs through a runtime's `listen`, until it is closed or signalled. */
 export async function runServer(
   app: Servable,
@@ -122,7 +115,11 @@ export async function runServer(
   async function shutDown(): Promise<boolean> {
     for (const signal of signals) process.off(signal, onSignal)
     stopJobs()
-    if (await finishesWithin(patience, listener.drain().then(settled))) return true
+    const finished = listener
+      .drain()
+      .then(settled)
+      .then(() => true)
+    if (await withTimeout(finished, patience, () => false)) return true
     log.warn('Some requests or background work did not finish within shutdowntimeout', {
       ms: patience,
     })

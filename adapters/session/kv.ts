@@ -1,4 +1,5 @@
 import { messageOf } from '../../src/base/errors.ts'
+import { sleep } from '../../src/base/timers.ts'
 import {
   applyPatch,
   isLive,
@@ -36,7 +37,7 @@ async function patiently<Result>(write: () => Promise<Result>): Promise<Result> 
       return await write()
     } catch (error) {
       if (attempt === attempts || !/\b429\b/.test(messageOf(error))) throw error
-      await new Promise((resolve) => setTimeout(resolve, 1000 + Math.random() * 250))
+      await sleep(1000 + Math.random() * 250)
     }
   }
 }

@@ -1,6 +1,7 @@
 import { randomBytes, sha256, toBase64Url, toHex } from '../base/bytes.ts'
 import { HttpError, messageOf } from '../base/errors.ts'
 import type { Host } from '../base/host.ts'
+import { withTimeout } from '../base/timers.ts'
 import { applyPatch } from './record.ts'
 import type { SealedStore, SessionPatch, SessionRecord, SessionStore } from './store.ts'
 
@@ -47,20 +48,16 @@ export async function handleOf(id: string): Promise<string | undefined> {
 /** `storeOf` is asked only when a call is made, so a request that makes none opens no client. */
 export function storeCall(name: string, storeOf: () => SessionStore, seconds: number): StoreCall {
   return async (use, patient) => {
-    let timer: ReturnType<typeof setTimeout> | undefined
     try {
-      return await new Promise((resolve, reject) => {
-        if (!patient) {
-          timer = setTimeout(() => reject(new Error(`no answer in ${seconds} s`)), seconds * 1000)
-        }
-        use(storeOf()).then(resolve, reject)
+      const answer = use(storeOf())
+      if (patient) return await answer
+      return await withTimeout(answer, seconds * 1000, () => {
+        throw new Error(`no answer in ${seconds} s`)
       })
     } catch (cause) {
       const message = `The ${name} session store failed: ${messageOf(cause)}`
       const headers = { 'retry-after': '5', 'cache-control': 'no-store' }
       throw new HttpError(503, message, { code: 'SESSION_STORE_FAILED', cause, headers })
-    } finally {
-      clearTimeout(timer)
     }
   }
 }

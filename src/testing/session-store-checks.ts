@@ -1,3 +1,4 @@
+import { sleep } from '../base/timers.ts'
 import { type ManagerOptions, type SessionManager, sessionManager } from '../session/manager.ts'
 import type { Session } from '../session/session.ts'
 import type { SessionStore } from '../session/store.ts'
@@ -18,8 +19,6 @@ interface Bench {
   other: SessionManager
 }
 
-const pause = (milliseconds: number): Promise<void> =>
-  new Promise((resolve) => setTimeout(resolve, milliseconds))
 const dataOf = (session: Pick<Session, 'keys' | 'get'> | undefined): unknown =>
   session && Object.fromEntries(session.keys().map((key) => [key, session.get(key)]))
 const outcome = (work: Promise<unknown>): Promise<unknown> =>
@@ -98,7 +97,7 @@ const everyStore: Record<string, (bench: Bench) => Promise<void>> = {
     const [left, kept] = await Promise.all([brief.start({ a: 1 }), brief.start({ a: 2 })])
     const extended = await reopen(sessions, kept)
     await extended.extend()
-    await pause(Number(left.expiresAt) - Date.now() + 20)
+    await sleep(Number(left.expiresAt) - Date.now() + 20)
     assertSame(
       await brief.exists(left.token ?? ''),
       false,
@@ -243,7 +242,7 @@ const atomicStores: Record<string, (bench: Bench) => Promise<void>> = {
     const session = await sessions.start({ first: true })
     const copies = await Promise.all(Array.from({ length: 10 }, () => reopen(other, session)))
     const writing = copies.map(async (copy, index) => {
-      await pause(index * 2)
+      await sleep(index * 2)
       copy.set(`key${index}`, index)
       return (await outcome(copy.save())) === 'saved' ? [`key${index}`] : []
     })
