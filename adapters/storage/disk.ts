@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto'
-import { close, fstat, open, read } from 'node:fs'
+import { close, fstat, open, read, type Stats } from 'node:fs'
 import { mkdir, rename, rm, unlink, writeFile } from 'node:fs/promises'
 import { dirname, join, resolve } from 'node:path'
 import { promisify } from 'node:util'
@@ -8,47 +8,65 @@ import { checkStorageKey, type Storage } from '../../src/base/storage.ts'
 
 const chunkSize = 65_536
 
-/** Passes over the errors that mean "no file has this path". */
-function unlessAbsent(error: NodeJS.ErrnoException): undefined {
-  if (!['ENOENT', 'ENOTDIR', 'EISDIR'].includes(error.code ?? '')) throw error
+const absenceCodes = new Set<unknown>(['ENOENT', 'ENOTDIR', 'EISDIR'])
+
+/** For a `catch`: ignores the errors that mean "no file has this path", and throws the others on. */
+function ignoreAbsence(error: NodeJS.ErrnoException): undefined {
+  if (!absenceCodes.has(error.code)) throw error
 }
 
 /**
- * V8 frees spent chunks when its young generation fills, or else only once some 60 MB of them have piled up.
- * Streaming allocates too little there, so a short-lived array for each chunk keeps the pile, and the process, small.
+ * Passes chunks on, and makes V8 collect the used ones sooner. It does so when its young generation
+ * fills, or else only once some 60 MB of them have piled up. Streaming allocates very little in the
+ * young generation, so this adds a throwaway array there for each chunk.
  */
-async function* paced(chunks: AsyncIterable<Bytes>): AsyncGenerator<Bytes> {
+async function* promptingCollection(chunks: AsyncIterable<Bytes>): AsyncGenerator<Bytes> {
   for await (const chunk of chunks) {
-    new Array((Math.min(chunk.length, chunkSize) / 16) | 0).fill(0)
+    new Array(Math.floor(Math.min(chunk.length, chunkSize) / 16)).fill(0)
     yield chunk
   }
 }
 
-// A bare descriptor, because Node ends the process when it collects a FileHandle that is still open.
-function streamOf(descriptor: number, size: number): ReadableStream<Bytes> {
-  let position = 0
+/**
+ * Streams the bytes from `start` up to `stop`, and then closes the file. It takes a descriptor and
+ * not a FileHandle, because Node ends the process when it collects one of those that is still open.
+ */
+function streamOf(descriptor: number, start: number, stop: number): ReadableStream<Bytes> {
+  let position = start
   let reading = Promise.resolve()
   let closing: Promise<void> | undefined
-  const release = () => (closing ??= promisify(close)(descriptor))
-  async function pull(controller: ReadableStreamDefaultController<Bytes>) {
-    const chunk = new Uint8Array(Math.min(chunkSize, size - position))
+
+  function closeOnce(): Promise<void> {
+    closing ??= promisify(close)(descriptor)
+    return closing
+  }
+
+  async function pull(controller: ReadableStreamDefaultController<Bytes>): Promise<void> {
+    const chunk = new Uint8Array(Math.min(chunkSize, stop - position))
     const { bytesRead } = await promisify(read)(descriptor, chunk, 0, chunk.length, position)
     position += bytesRead
-    const ended = bytesRead === 0 || position === size
-    if (ended) await release()
+    const ended = bytesRead === 0 || position === stop
+    if (ended) await closeOnce()
     if (bytesRead > 0) controller.enqueue(chunk.subarray(0, bytesRead))
     if (ended) controller.close()
   }
+
   return new ReadableStream({
     pull(controller) {
       reading = pull(controller).catch(async (error) => {
-        await release()
+        await closeOnce()
         controller.error(error)
       })
       return reading
     },
-    cancel: () => reading.then(release),
+    cancel: () => reading.then(closeOnce),
   })
+}
+
+/** `put` renames a new file over the old one, so the inode changes even if the size and time do not. */
+function etagOf({ ino, size, mtimeMs }: Stats): string {
+  const parts = [ino, size, Math.floor(mtimeMs * 1000)]
+  return `"${parts.map((part) => part.toString(36)).join('-')}"`
 }
 
 /**
@@ -67,23 +85,29 @@ export function diskStorage(folder: string): Storage {
       try {
         const path = pathOf(key)
         await mkdir(dirname(path), { recursive: true })
-        await writeFile(partial, paced(body), { flag: 'wx', mode: 0o600 })
+        await writeFile(partial, promptingCollection(body), { flag: 'wx', mode: 0o600 })
         await rename(partial, path)
       } catch (error) {
         await Promise.allSettled([body.cancel(error), rm(partial, { force: true })])
         throw error
       }
     },
-    async get(key) {
-      const descriptor = await promisify(open)(pathOf(key), 'r').catch(unlessAbsent)
+    async get(key, range) {
+      const descriptor = await promisify(open)(pathOf(key), 'r').catch(ignoreAbsence)
       if (descriptor === undefined) return undefined
       const stats = await promisify(fstat)(descriptor)
-      if (stats.isFile()) return { size: stats.size, body: streamOf(descriptor, stats.size) }
-      await promisify(close)(descriptor)
-      return undefined
+      if (!stats.isFile()) {
+        await promisify(close)(descriptor)
+        return undefined
+      }
+      const { size, mtime } = stats
+      const body = range
+        ? streamOf(descriptor, range.start, range.end + 1)
+        : streamOf(descriptor, 0, size)
+      return { size, body, range, etag: etagOf(stats), lastModified: mtime }
     },
     async delete(key) {
-      await unlink(pathOf(key)).catch(unlessAbsent)
+      await unlink(pathOf(key)).catch(ignoreAbsence)
     },
   }
 }

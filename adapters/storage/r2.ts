@@ -9,7 +9,16 @@ interface UploadedPart {
 /** What skep uses of an R2 bucket binding. */
 export interface R2BucketLike {
   put(key: string, value: Uint8Array): Promise<unknown>
-  get(key: string): Promise<{ size: number; body: unknown } | null>
+  get(
+    key: string,
+    options?: { range: { offset: number; length: number } },
+  ): Promise<{
+    size: number
+    body: unknown
+    httpEtag?: string
+    uploaded?: Date
+    range?: unknown
+  } | null>
   delete(key: string): Promise<void>
   createMultipartUpload(key: string): Promise<{
     uploadPart(partNumber: number, value: Uint8Array): Promise<UploadedPart>
@@ -18,7 +27,8 @@ export interface R2BucketLike {
   }>
 }
 
-// R2 takes no stream of unknown length. Its parts must be of one size, at least 5 MiB, but for the last.
+// R2 takes no stream of unknown length, so a large file goes in parts. All but the last must be of
+// one size, and at least 5 MiB.
 const partSize = 5 * 1024 * 1024
 
 /** A function that gives the stream's next part. A short part is the last. */
@@ -26,7 +36,8 @@ function partsOf(reader: ReadableStreamDefaultReader<Bytes>): () => Promise<Byte
   let rest: Bytes | undefined
   return async () => {
     const chunks: Bytes[] = []
-    for (let room = partSize; room > 0; ) {
+    let room = partSize
+    while (room > 0) {
       const chunk = rest ?? (await reader.read()).value
       if (!chunk) break
       chunks.push(chunk.subarray(0, room))
@@ -47,14 +58,20 @@ async function putInParts(
   const upload = await bucket.createMultipartUpload(key)
   try {
     const parts: UploadedPart[] = []
-    for (; part.length > 0; part = await nextPart()) {
+    while (part.length > 0) {
       parts.push(await upload.uploadPart(parts.length + 1, part))
+      part = await nextPart()
     }
     return await upload.complete(parts)
   } catch (error) {
     await Promise.allSettled([upload.abort()])
     throw error
   }
+}
+
+/** How many bytes R2 says that it is sending. */
+function lengthOf(range: unknown): unknown {
+  return typeof range === 'object' && range !== null && 'length' in range ? range.length : undefined
 }
 
 /**
@@ -78,10 +95,21 @@ export function r2Storage(
         throw error
       }
     },
-    async get(key) {
-      const object = await bucket.get(nameOf(key))
-      // The Workers types have a ReadableStream of their own, so the interface cannot name it.
-      return object ? { size: object.size, body: object.body as ReadableStream<Bytes> } : undefined
+    async get(key, range) {
+      const options = range && {
+        range: { offset: range.start, length: range.end - range.start + 1 },
+      }
+      const object = await bucket.get(nameOf(key), options)
+      if (!object) return undefined
+      return {
+        size: object.size,
+        // The Workers types have a ReadableStream of their own, so the interface cannot name it.
+        body: object.body as ReadableStream<Bytes>,
+        etag: object.httpEtag,
+        lastModified: object.uploaded,
+        // A wrapper around the bucket may have dropped the options, and then the body is whole.
+        range: lengthOf(object.range) === options?.range.length ? range : undefined,
+      }
     },
     async delete(key) {
       await bucket.delete(nameOf(key))

@@ -1,5 +1,6 @@
 // The options, checked against the schema and completed, once at start-up.
 import type { Context } from 'hono'
+import { humanize, pluralize } from '../base/labels.ts'
 import { didYouMean } from '../base/suggest.ts'
 import type { FieldInfo, ModelInfo, QuerySet } from '../orm/index.ts'
 import { builtInActions } from './options.ts'
@@ -13,7 +14,6 @@ import {
   visibleFields,
 } from './paths.ts'
 import { isNumber, isText, type Row, toDisplay } from './values.ts'
-import { humanize, pluralOf } from './wording.ts'
 
 type CustomAction = (rows: QuerySet, c: Context) => unknown
 
@@ -144,7 +144,7 @@ function sectionOf(models: Models, model: ModelInfo, listed: Given | undefined):
     model,
     listed: !!listed,
     singular,
-    plural: given.plural ?? pluralOf(singular),
+    plural: given.plural ?? pluralize(singular),
     key,
     label: label.field,
     columns,

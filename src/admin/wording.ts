@@ -1,18 +1,3 @@
-/** `createdAt` or `author__name` as words: "Created at", "Author name". */
-export function humanize(name: string): string {
-  const words = name.replace(/(\p{Ll}|\d)(\p{Lu})/gu, '$1 $2').split(/[\s_]+/)
-  const isInitials = (word: string) => /^(?:[iI]d|[uU]rl|\p{Lu}{2,})$/u.test(word)
-  const text = words
-    .map((word) => (isInitials(word) ? word.toUpperCase() : word.toLowerCase()))
-    .join(' ')
-  return text.charAt(0).toUpperCase() + text.slice(1)
-}
-
-export function pluralOf(name: string): string {
-  if (/[^aeiou]y$/.test(name)) return `${name.slice(0, -1)}ies`
-  return /(?:s|x|z|ch|sh)$/.test(name) ? `${name}es` : `${name}s`
-}
-
 /** A name as it stands inside a sentence. */
 export const lower = (name: string): string =>
   /^\p{Lu}{2}/u.test(name) ? name : name.charAt(0).toLowerCase() + name.slice(1)

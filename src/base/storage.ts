@@ -1,18 +1,28 @@
 import type { Bytes } from './bytes.ts'
 import { SkepError } from './errors.ts'
+import type { ByteRange } from './ranges.ts'
 
 /** A file that a {@link Storage} has opened. Read its body to the end, or cancel it. */
 export interface StoredFile {
+  /** The size of the whole file, even if `body` holds only a range of it. */
   readonly size: number
   readonly body: ReadableStream<Bytes>
+  /** An HTTP entity tag with its quotes, such as `"a1b2"`. It must change whenever the content does. */
+  readonly etag?: string
+  readonly lastModified?: Date
+  /** Set this if `body` holds only the range that `get` was asked for. */
+  readonly range?: ByteRange
 }
 
 /** Where files are kept by key: `diskStorage(folder)`, `r2Storage(bucket)`, or your own. */
 export interface Storage {
   /** Stores a stream of unknown length without holding it whole. If it fails, the key is left as it was. */
   put(key: string, body: ReadableStream<Bytes>): Promise<void>
-  /** Opens a file, or gives undefined if there is none. */
-  get(key: string): Promise<StoredFile | undefined>
+  /**
+   * Opens a file, or gives undefined if there is none. `range` lies within the file. A storage may
+   * ignore it and give the whole file.
+   */
+  get(key: string, range?: ByteRange): Promise<StoredFile | undefined>
   /** Removes a file. A key that is not there is no error. */
   delete(key: string): Promise<void>
 }

@@ -1,4 +1,5 @@
 export type { Jsonified } from '../base/json.ts'
+export type { ByteRange } from '../base/ranges.ts'
 export type { Infer, Schema } from '../base/standard-schema.ts'
 export type { Storage, StoredFile } from '../base/storage.ts'
 export { bind } from './bind.ts'

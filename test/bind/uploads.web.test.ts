@@ -197,6 +197,14 @@ describe('saving and serving', () => {
     },
   )
 
+  test('in a storage with no tags, only a key from save stands in for one', async () => {
+    const key = await save([png], 'a')
+    const etag = (await app.request(`/${key}`)).headers.get('etag')
+    expect((await app.request(`/${key}`, { headers: { 'if-none-match': etag } })).status).toBe(304)
+    storage.files.set('logo.png', new Blob([png]))
+    expect((await app.request('/logo.png')).headers.has('etag')).toBe(false)
+  })
+
   test('a download name stays inside its header', async () => {
     const { headers } = await app.request(
       `/${await save([png], 'a')}?as=${encodeURIComponent('é"\n.png')}`,

@@ -1,6 +1,6 @@
 // What every storage must do, alone and as the temporary storage of uploads.
 import { Hono } from 'hono'
-import { bind, binding, t } from 'skep/bind'
+import { bind, binding, sendFile, t } from 'skep/bind'
 import { expect, test } from 'vitest'
 import { chunked, encoded, post } from '../support/requests.ts'
 
@@ -53,6 +53,55 @@ export function storageContract(open) {
   )
 
   const content = patterned(300_000)
+
+  async function served(wrap = (storage) => storage) {
+    const { storage } = open()
+    await storage.put('clip.mp4', chunked(content, 70_000))
+    const app = new Hono().get('/', (c) => sendFile(c, wrap(storage), 'clip.mp4'))
+    return { storage, get: (headers) => app.request('/', { headers }) }
+  }
+
+  const ignoringRanges = (storage) => ({ ...storage, get: (key) => storage.get(key) })
+
+  test.each([
+    ['0-1', 0, 2],
+    ['0-', 0, 300_000],
+    ['65536-200000', 65_536, 200_001],
+    ['-7', 299_993, 300_000],
+  ])('sendFile gives bytes %s, also if the storage ignores ranges', async (range, start, stop) => {
+    for (const { get } of [await served(), await served(ignoringRanges)]) {
+      const response = await get({ range: `bytes=${range}` })
+      expect(response.status).toBe(206)
+      expect(response.headers.get('content-range')).toBe(`bytes ${start}-${stop - 1}/300000`)
+      expect(await digestOf(response.body)).toBe(await digest(content.slice(start, stop)))
+    }
+  })
+
+  test('a range is read on its own', async () => {
+    const { storage } = await served()
+    const file = await storage.get('clip.mp4', { start: 5, end: 6 })
+    expect(file).toMatchObject({ size: 300_000, range: { start: 5, end: 6 } })
+    expect(await digestOf(file.body)).toBe(await digest(Uint8Array.of(5, 6)))
+  })
+
+  test('sendFile answers conditions by a tag that changes with the content', async () => {
+    const { storage, get } = await served()
+    const first = await get()
+    await first.body.cancel()
+    const etag = first.headers.get('etag')
+    expect((await get({ 'if-none-match': etag })).status).toBe(304)
+    expect((await get({ 'if-modified-since': first.headers.get('last-modified') })).status).toBe(
+      304,
+    )
+    const beyond = await get({ range: 'bytes=300000-' })
+    expect([beyond.status, beyond.headers.get('content-range')]).toEqual([416, 'bytes */300000'])
+
+    await storage.put('clip.mp4', chunked(content.toReversed(), 70_000))
+    expect((await get({ 'if-match': etag })).status).toBe(412)
+    const resumed = await get({ range: 'bytes=5-', 'if-range': etag })
+    expect(resumed.status).toBe(200)
+    expect(await digestOf(resumed.body)).toBe(await digest(content.toReversed()))
+  })
 
   async function upload(handler, { lose = false, ...settings } = {}) {
     const { storage, list } = open()

@@ -1,8 +1,9 @@
+import { humanize } from '../../base/labels.ts'
 import type { FieldInfo, RelationInfo } from '../../orm/index.ts'
 import { visibleFields } from '../paths.ts'
 import type { Section } from '../sections.ts'
 import type { Visit } from '../visit.ts'
-import { humanize, lower } from '../wording.ts'
+import { lower } from '../wording.ts'
 
 /** One thing on a form: a stored field, or the links of a many-to-many relation. */
 export interface Control {

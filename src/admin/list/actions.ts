@@ -1,11 +1,12 @@
 import { HttpError } from '../../base/errors.ts'
+import { humanize } from '../../base/labels.ts'
 import { isResponse } from '../../base/response.ts'
 import { input } from '../../bind/index.ts'
 import { confirmDelete } from '../delete/page.ts'
 import type { Section } from '../sections.ts'
 import { keysFrom } from '../values.ts'
 import type { Visit } from '../visit.ts'
-import { counted, humanize } from '../wording.ts'
+import { counted } from '../wording.ts'
 import { soundListing } from './listing.ts'
 
 /** Runs an action on the ticked rows, or on all that the list matches. */

@@ -1,4 +1,6 @@
 // A filter's parameters are `is.path` for a choice, `has.path` for text, and `from.path` and `to.path` for a range.
+
+import { humanize } from '../../base/labels.ts'
 import { fromWallClock } from '../../base/time.ts'
 import { and, type Condition, or } from '../../orm/index.ts'
 import { choicesOf, namesOf, type Option } from '../choices.ts'
@@ -6,7 +8,6 @@ import type { Path } from '../paths.ts'
 import { labelFields } from '../sections.ts'
 import { fromText, fromToken, isNumber, isText, type Parsed } from '../values.ts'
 import type { Query, Visit } from '../visit.ts'
-import { humanize } from '../wording.ts'
 import { searchFault, searching } from './search.ts'
 
 /** The choice of rows with no value. No token is spelled so. */

@@ -1,3 +1,4 @@
+import { humanize } from '../../base/labels.ts'
 import { describeSchema } from '../../base/schema-libraries.ts'
 import type { Schema } from '../../base/standard-schema.ts'
 import { refuse } from '../error.ts'
@@ -54,12 +55,6 @@ function valueAt(path: string, { state: { values } }: Drawing): unknown {
   return step(values, path) ?? path.split('.').reduce(step, values)
 }
 
-/** `firstName` and `first_name` both give "First name". */
-function labelFor(name: string): string {
-  const words = name.replace(/(?<=\p{Ll})(?=\p{Lu})|[_-]+/gu, ' ').toLowerCase()
-  return words.charAt(0).toUpperCase() + words.slice(1)
-}
-
 /** The hint and the error of a field, and the ids by which its control points to them. */
 function notes(schema: JsonSchema, path: string, id: string, { state }: Drawing) {
   const errors = Object.entries(state.errors ?? {})
@@ -109,7 +104,7 @@ function field(given: JsonSchema, path: string, required: boolean, drawing: Draw
   const schema = simplify(given, drawing.root)
   if (schema.readOnly) return ''
   const id = `field-${path.replace(/\s/g, '_')}`
-  const label = escapeText(schema.title ?? labelFor(path.split('.').at(-1) ?? ''))
+  const label = escapeText(schema.title ?? humanize(path.split('.').at(-1) ?? ''))
   const { html, invalid, describedBy } = notes(schema, path, id, drawing)
   if (schema.properties || schema.items?.properties) {
     const content = schema.properties
