@@ -6,9 +6,11 @@ const readJson = (path) => (existsSync(path) ? JSON.parse(readFileSync(path, 'ut
 
 const { packages } = readJson('package-lock.json')
 const { dependencies, devDependencies } = packages['']
-const isMissing = (name) =>
-  readJson(`node_modules/${name}/package.json`)?.version !==
-  packages[`node_modules/${name}`].version
+
+function isMissing(name) {
+  const installed = readJson(`node_modules/${name}/package.json`)
+  return !installed || installed.version !== packages[`node_modules/${name}`].version
+}
 
 if (Object.keys({ ...dependencies, ...devDependencies }).some(isMissing)) {
   console.log('Installing dependencies…')

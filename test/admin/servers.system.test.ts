@@ -3,13 +3,13 @@ import { Pool } from 'pg'
 import { mysql } from 'skep/orm/mysql'
 import { postgres } from 'skep/orm/postgres'
 import { afterAll, beforeAll, describe } from 'vitest'
-import { findMariadb, findPostgres } from '../support/servers.ts'
+import { findMysql, findPostgres } from '../support/servers.ts'
 import { deletes } from './deletes.ts'
 import { forms } from './forms.ts'
 
 for (const [name, start, poolFor, driverFor] of [
   ['PostgreSQL', findPostgres(), (url) => new Pool({ connectionString: url }), postgres],
-  ['MariaDB', findMariadb(), (url) => createPool(url), mysql],
+  ['MySQL', findMysql(), (url) => createPool(url), mysql],
 ]) {
   describe.skipIf(!start)(name, () => {
     let server

@@ -13,7 +13,7 @@ import { tmpdir } from 'node:os'
 import { dirname, join, resolve } from 'node:path'
 import { expect, onTestFinished, test } from 'vitest'
 import { freePort } from '../support/ports.ts'
-import { findMariadb, findPostgres } from '../support/servers.ts'
+import { findMysql, findPostgres } from '../support/servers.ts'
 
 const node = (cwd, args, env = {}) =>
   new Promise((done) =>
@@ -122,7 +122,7 @@ test('skep and Wrangler take turns on one local D1 database, and apply nothing t
 
 test.for([
   ['PostgreSQL', findPostgres()],
-  ['MariaDB', findMariadb()],
+  ['MySQL', findMysql()],
 ])("the blog's migrations apply to %s by URL", async ([, start], { skip }) => {
   if (!start) skip()
   const server = await start()

@@ -1,8 +1,8 @@
 import { afterAll } from 'vitest'
-import { startHranaBridge } from '../support/bridges/hrana.ts'
+import { startProxy } from '../support/bridges/http.ts'
 import { startNeonBridge } from '../support/bridges/neon.ts'
 import { startPlanetscaleBridge } from '../support/bridges/planetscale.ts'
-import { findMariadb, findPostgres } from '../support/servers.ts'
+import { findMariadb, findPostgres, findSqld } from '../support/servers.ts'
 
 /**
  * For each driver, a function that gives its server or bridge, or undefined where a program is missing.
@@ -17,13 +17,15 @@ export function useBackends({ idle }: { idle?: number } = {}) {
     let running
     return () => (running ??= start().then((backend) => started[started.push(backend) - 1]))
   }
-  const [postgres, mysql] = [findPostgres(), findMariadb()].map((start) => start && once(start))
+  const [postgres, mysql, sqld] = [findPostgres(), findMariadb(), findSqld()].map(
+    (start) => start && once(start),
+  )
   return {
     postgres,
     mysql,
     neon: postgres && once(async () => startNeonBridge((await postgres()).url)),
     planetscale: mysql && once(async () => startPlanetscaleBridge((await mysql()).url, { idle })),
-    turso: once(() => startHranaBridge({ idle })),
+    turso: sqld && once(async () => startProxy((await sqld()).url)),
   }
 }
 

@@ -99,7 +99,7 @@ export function driverContract(open) {
         }
         expect(errors[0]).toMatchObject({ code: 'UNIQUE_VIOLATION', fields: ['code'] })
         expect(errors[3].message).toContain('nonsense')
-        expect(shown(errors)).not.toMatch(/hunter2|68756e74657232|bridge-(password|token)/)
+        expect(shown(errors)).not.toMatch(/hunter2|68756e74657232|bridge-password|eyJ/)
       },
     )
 

@@ -6,19 +6,21 @@ import { connect, defineSchema, f } from 'skep/orm'
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest'
 import { conformance } from '../orm/conformance/suite.ts'
 import { failure, fresh, ids, range } from '../orm/conformance/world.ts'
-import { startHranaBridge } from '../support/bridges/hrana.ts'
+import { findSqld } from '../support/servers.ts'
 import { drivers } from './apps/drivers.ts'
 import { driverContract, keepsSessions } from './contract.ts'
 
 process.env.TZ = 'America/St_Johns'
 
-describe('over HTTP', () => {
-  let bridge
+const startSqld = findSqld()
+
+describe.skipIf(!startSqld)('over HTTP', () => {
+  let server
   beforeAll(async () => {
-    bridge = await startHranaBridge()
+    server = await startSqld()
   })
-  afterAll(() => bridge.stop())
-  const open = () => drivers.turso(bridge.databaseUrl)
+  afterAll(() => server.stop())
+  const open = () => drivers.turso(server.url)
   conformance(open, { interactive: true })
   driverContract(open)
   keepsSessions(open)

@@ -9,7 +9,7 @@ import { values } from '../orm/conformance/values.ts'
 import { useWorld } from '../orm/conformance/world.ts'
 import { writes } from '../orm/conformance/writes.ts'
 import { startPlanetscaleBridge } from '../support/bridges/planetscale.ts'
-import { findMariadb } from '../support/servers.ts'
+import { findMysql, mysqlPoolWith } from '../support/servers.ts'
 import { drivers } from './apps/drivers.ts'
 import { driverContract, keepsSessions } from './contract.ts'
 import { deleteRules } from './delete-rules.ts'
@@ -17,25 +17,22 @@ import { socketBehaviour } from './sockets.ts'
 
 // No result may depend on the zone of the process, or on how the server is set up.
 process.env.TZ = 'America/St_Johns'
+const charset = 'CHARACTER SET latin1 COLLATE latin1_german2_ci'
 const settings = [
-  '--default-time-zone=+05:45',
-  '--character-set-server=latin1',
-  '--collation-server=latin1_german2_ci',
-  '--lc-time-names=de_DE',
-  '--sql-mode=STRICT_TRANS_TABLES,ANSI_QUOTES,NO_BACKSLASH_ESCAPES,PIPES_AS_CONCAT,HIGH_NOT_PRECEDENCE,ONLY_FULL_GROUP_BY',
-]
+  "time_zone = '+05:45'",
+  "lc_time_names = 'de_DE'",
+  "lc_messages = 'de_DE'",
+  "sql_mode = 'STRICT_TRANS_TABLES,ANSI_QUOTES,NO_BACKSLASH_ESCAPES,PIPES_AS_CONCAT,HIGH_NOT_PRECEDENCE,ONLY_FULL_GROUP_BY'",
+].join(', ')
 
-const start = findMariadb()
+const start = findMysql()
 
-describe.skipIf(!start)('MariaDB', () => {
+describe.skipIf(!start)('MySQL', () => {
   let server
   let driver
   beforeAll(async () => {
-    server = await start({ settings })
-    // Given at the start, it would also translate the line that says the server is ready.
-    const admin = await createConnection(server.url)
-    await admin.query("SET GLOBAL lc_messages = 'de_DE'").finally(() => admin.end())
-    driver = drivers.mysql(server.url)
+    server = await start({ charset })
+    driver = mysql(mysqlPoolWith(server.url, settings))
   })
   afterAll(() => driver.open().end().then(server.stop))
 

@@ -3,7 +3,7 @@ import { postgres } from 'skep/orm/postgres'
 import { afterAll, beforeAll, describe } from 'vitest'
 import { conformance } from '../orm/conformance/suite.ts'
 import { startNeonBridge } from '../support/bridges/neon.ts'
-import { findPostgres } from '../support/servers.ts'
+import { findPgbouncer, findPostgres } from '../support/servers.ts'
 import { drivers } from './apps/drivers.ts'
 import { driverContract, keepsSessions } from './contract.ts'
 import { socketBehaviour } from './sockets.ts'
@@ -22,6 +22,7 @@ const hostile = {
 }
 
 const start = findPostgres()
+const startPgbouncer = findPgbouncer()
 
 describe.skipIf(!start)('PostgreSQL', () => {
   let server
@@ -42,6 +43,18 @@ describe.skipIf(!start)('PostgreSQL', () => {
     driverContract(() => driver)
     const single = async () => postgres(await new pg.Client(server.url).connect())
     describe('over its socket', () => socketBehaviour(() => driver, single))
+  })
+
+  describe.skipIf(!startPgbouncer)('through PgBouncer in transaction mode', () => {
+    let pooler
+    let pooled
+    beforeAll(async () => {
+      pooler = await startPgbouncer(server.url)
+      pooled = drivers.postgres(pooler.url)
+    })
+    afterAll(() => pooled.open().end().then(pooler.stop))
+    conformance(() => pooled, { interactive: true })
+    driverContract(() => pooled)
   })
 
   describe('through Neon', () => {

@@ -189,7 +189,7 @@ for (const name of ['turso', 'neon', 'planetscale']) {
         })
         const errors = logs.flatMap((record) => record.error ?? record.fields?.error ?? [])
         expect(errors).toHaveLength(3)
-        expect(JSON.stringify(errors)).not.toMatch(/hunter2|bridge-(password|token)/)
+        expect(JSON.stringify(errors)).not.toMatch(/hunter2|bridge-password|eyJ/)
       },
     )
 
@@ -215,7 +215,10 @@ for (const name of ['turso', 'neon', 'planetscale']) {
     test('is told of wrong credentials at once, without them', async () => {
       const bridge = await backends[name]()
       bridge.requests.length = 0
-      const db = connect(schema, drivers[name](urlOf(bridge).replace(/bridge-\w+/, 'hunter2')))
+      const db = connect(
+        schema,
+        drivers[name](urlOf(bridge).replace(/bridge-password|(?<=authToken=).*/, 'hunter2')),
+      )
       const error = await db.Entry.count().catch((thrown) => thrown)
       const tries = bridge.requests.filter((request) => says(request, 'count(*)'))
       expect([error.code, tries.length]).toEqual(['DATABASE_ERROR', 1])

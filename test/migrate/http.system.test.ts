@@ -7,30 +7,32 @@ import { libsql } from 'skep/orm/libsql'
 import { neon } from 'skep/orm/neon'
 import { planetscale } from 'skep/orm/planetscale'
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
-import { startHranaBridge } from '../support/bridges/hrana.ts'
+import { startProxy } from '../support/bridges/http.ts'
 import { startNeonBridge } from '../support/bridges/neon.ts'
 import { startPlanetscaleBridge } from '../support/bridges/planetscale.ts'
-import { findMariadb, findPostgres } from '../support/servers.ts'
+import { findMysql, findPostgres, findSqld } from '../support/servers.ts'
 import { appOn, failure } from './suite/app.ts'
 import { randomChanges } from './suite/random-changes.ts'
 import { running } from './suite/running.ts'
 
 neonConfig.fetchEndpoint = (host, port) => `http://${host}:${port}/sql`
 
-const [startPostgres, startMariadb] = [findPostgres(), findMariadb()]
+const startSqld = findSqld()
+const startPostgres = findPostgres()
+const startMysql = findMysql()
 
 function behind(startServer, startBridge, makeDriver) {
   const running = {}
   beforeAll(async () => {
-    running.server = await startServer?.()
-    running.bridge = await startBridge(running.server?.url)
+    running.server = await startServer()
+    running.bridge = await startBridge(running.server.url)
   })
-  afterAll(() => running.bridge.stop().finally(running.server?.stop))
+  afterAll(() => running.bridge.stop().finally(running.server.stop))
   return (options?) => makeDriver(running.bridge.databaseUrl, options)
 }
 
-describe('libSQL over HTTP', () => {
-  const open = behind(undefined, startHranaBridge, (url) => libsql(createClient({ url })))
+describe.runIf(startSqld)('libSQL over HTTP', () => {
+  const open = behind(startSqld, startProxy, (url) => libsql(createClient({ url })))
   running(open)
   randomChanges(open, 1)
 })
@@ -41,8 +43,8 @@ describe.runIf(startPostgres)('Neon', () => {
   randomChanges(open, 1)
 })
 
-describe.runIf(startMariadb)('PlanetScale', () => {
-  const open = behind(startMariadb, startPlanetscaleBridge, (url, options) =>
+describe.runIf(startMysql)('PlanetScale', () => {
+  const open = behind(startMysql, startPlanetscaleBridge, (url, options) =>
     planetscale(new Client({ url }), options),
   )
   running(open)

@@ -12,7 +12,7 @@ import { libsql } from 'skep/orm/libsql'
 import { mysql } from 'skep/orm/mysql'
 import { postgres } from 'skep/orm/postgres'
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
-import { findMariadb, findPostgres } from '../support/servers.ts'
+import { findMysql, findPostgres } from '../support/servers.ts'
 import { appOn, failure } from './suite/app.ts'
 
 const folder = mkdtempSync(join(tmpdir(), 'skep-killed-'))
@@ -34,7 +34,7 @@ const [before, after] = [
 const databases = {
   libSQL: [() => ({ url: `file:${folder}/app.db` }), (url) => createClient({ url }), libsql],
   PostgreSQL: [findPostgres(), (url) => new pg.Pool({ connectionString: url }), postgres],
-  MariaDB: [findMariadb(), createPool, mysql],
+  MySQL: [findMysql(), createPool, mysql],
 }
 
 describe.each(Object.entries(databases).filter(([, [start]]) => start))(

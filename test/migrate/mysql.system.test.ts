@@ -1,21 +1,18 @@
-import { createPool } from 'mysql2/promise'
 import { mysql } from 'skep/orm/mysql'
 import { afterAll, beforeAll, describe } from 'vitest'
-import { findMariadb } from '../support/servers.ts'
+import { findMysql, mysqlPoolWith } from '../support/servers.ts'
 import { migrations } from './suite/index.ts'
 import { load } from './suite/load.ts'
 
-const start = findMariadb()
+const start = findMysql()
 
-describe.runIf(start)('MariaDB', () => {
+describe.runIf(start)('MySQL', () => {
   let server
   let pool
   beforeAll(async () => {
+    server = await start()
     // Without a strict mode the server cuts what does not fit, so only the migration's own checks can refuse it.
-    server = await start({
-      settings: ['--sql-mode='],
-    })
-    pool = createPool(server.url)
+    pool = mysqlPoolWith(server.url, "sql_mode = ''")
   })
   afterAll(() => pool.end().finally(server.stop))
 

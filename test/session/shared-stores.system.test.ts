@@ -5,7 +5,7 @@ import { convertV4MiniflareOptions, Miniflare } from 'miniflare'
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest'
 import { startUpstashBridge } from '../support/bridges/upstash.ts'
 import { bundleWorker, startServer } from '../support/runtimes.ts'
-import { findMariadb, findPostgres, findRedis } from '../support/servers.ts'
+import { findMysql, findPostgres, findRedis } from '../support/servers.ts'
 
 const apps = 'test/session/apps'
 const startRedis = findRedis()
@@ -59,7 +59,7 @@ const setups = [
   ['file', 'Deno', processes('deno'), startFolder],
   ['libsql', 'Node', processes('node'), startFolder],
   ['postgres', 'Node', processes('node'), findPostgres()],
-  ['mariadb', 'Node', processes('node'), findMariadb()],
+  ['mariadb', 'Node', processes('node'), findMysql()],
   ['redis', 'Node', processes('node'), startRedis],
   ['ioredis', 'Node', processes('node'), startRedis],
   ['upstash', 'Node', processes('node'), startRedis && startUpstash],

@@ -1,11 +1,13 @@
 // Throwaway database servers on loopback, from the programs on this machine.
 // Each `find…` gives a function that starts one, or undefined if the program is missing.
 import { execFile, execFileSync, spawn } from 'node:child_process'
+import { generateKeyPairSync, randomUUID, sign } from 'node:crypto'
 import { once } from 'node:events'
-import { chownSync, mkdtempSync, rmSync } from 'node:fs'
+import { chownSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { dirname, join } from 'node:path'
 import { promisify } from 'node:util'
+import { createConnection, createPool } from 'mysql2/promise'
 import { findBinary } from './binaries.ts'
 import { freePort } from './ports.ts'
 
@@ -101,13 +103,98 @@ export function findPostgres() {
   }
 }
 
+/** PgBouncer in transaction mode, in front of the PostgreSQL server at a URL. */
+export function findPgbouncer() {
+  const program = findBinary(['pgbouncer'], {
+    skips: 'the PgBouncer tests',
+    install: 'apt-get install pgbouncer',
+  })
+  if (!program) return undefined
+  return async (postgresUrl) => {
+    const port = await freePort()
+    const home = homeFor('pgbouncer')
+    const settings = [
+      '[databases]',
+      `postgres = host=127.0.0.1 port=${new URL(postgresUrl).port} user=postgres`,
+      '[pgbouncer]',
+      'listen_addr = 127.0.0.1',
+      `listen_port = ${port}`,
+      'unix_socket_dir =',
+      'auth_type = any',
+      'pool_mode = transaction',
+      // Fewer than a client pool has, and taken in turn, so that a client rarely keeps its session.
+      'default_pool_size = 5',
+      'server_round_robin = 1',
+    ]
+    writeFileSync(join(home.cwd, 'pgbouncer.ini'), settings.join('\n'))
+    const url = `postgres://postgres@127.0.0.1:${port}/postgres`
+    return supervise(program, ['pgbouncer.ini'], home, /process up/, url)
+  }
+}
+
+/** A token that sqld accepts, and the public key that it checks the token with. */
+function sqldCredentials() {
+  const { publicKey, privateKey } = generateKeyPairSync('ed25519')
+  const claims = [{ alg: 'EdDSA', typ: 'JWT' }, { a: 'rw' }]
+    .map((part) => Buffer.from(JSON.stringify(part)).toString('base64url'))
+    .join('.')
+  const signature = sign(null, Buffer.from(claims), privateKey).toString('base64url')
+  return { token: `${claims}.${signature}`, key: publicKey.export({ type: 'spki', format: 'pem' }) }
+}
+
+/** Turso's server, which speaks libSQL over HTTP. Its `url` holds the token. */
+export function findSqld() {
+  const program = findBinary(['sqld'], {
+    skips: 'the tests of libSQL over HTTP',
+    install: 'npm install on Linux x64, or put sqld on the PATH',
+  })
+  if (!program) return undefined
+  return async () => {
+    const port = await freePort()
+    // It runs as the current user, who can read node_modules.
+    const home = { cwd: mkdtempSync(join(tmpdir(), 'skep-sqld-')) }
+    const { token, key } = sqldCredentials()
+    writeFileSync(join(home.cwd, 'key.pem'), key)
+    const args = [`--http-listen-addr=127.0.0.1:${port}`, '--auth-jwt-key-file=key.pem']
+    const url = `http://127.0.0.1:${port}?authToken=${token}`
+    const server = await supervise(program, args, home, /listening for incoming user HTTP/, url)
+    return { ...server, stop: () => server.kill().then(server.stop) }
+  }
+}
+
+async function runOnMysql(url, statement) {
+  const connection = await createConnection(url)
+  await connection.query(statement).finally(() => connection.end())
+}
+
+/** A new database on a server that others may use too, so the server's own settings are left alone. */
+async function scratchDatabase(serverUrl, { charset }) {
+  const name = `skep_test_${randomUUID().slice(0, 8)}`
+  await runOnMysql(serverUrl, `CREATE DATABASE ${name} ${charset}`)
+  const url = new URL(serverUrl)
+  url.pathname = name
+  return { url: url.href, stop: () => runOnMysql(serverUrl, `DROP DATABASE ${name}`) }
+}
+
+/**
+ * An empty MySQL database: on the server that MYSQL_URL names, or else on a throwaway MariaDB.
+ * `charset` is a clause of CREATE DATABASE.
+ */
+export function findMysql() {
+  const named = process.env.MYSQL_URL
+  if (!named) return findMariadb()
+  return ({ charset = '' } = {}) => scratchDatabase(named, { charset })
+}
+
+/** Always a throwaway server, for tests that kill it or add users to it. */
 export function findMariadb() {
-  const need = { skips: 'the MariaDB tests', install: 'apt-get install mariadb-server' }
+  const need = { skips: 'the MySQL tests', install: 'apt-get install mariadb-server' }
   const program = findBinary(['mariadbd'], need)
   const install = program && findBinary(['mariadb-install-db'], need)
   if (!install) return undefined
-  return async ({ settings = [] } = {}) => {
-    const [port, home] = [await freePort(), homeFor('mariadb')]
+  return async ({ charset } = {}) => {
+    const port = await freePort()
+    const home = homeFor('mariadb')
     const data = [
       '--no-defaults',
       `--datadir=${home.cwd}/data`,
@@ -122,16 +209,18 @@ export function findMariadb() {
       `--port=${port}`,
       '--bind-address=127.0.0.1',
       `--socket=${home.cwd}/socket`,
-      ...settings,
     ]
-    const server = await supervise(
-      program,
-      args,
-      home,
-      /ready for connections/,
-      `mysql://root@127.0.0.1:${port}/test`,
-    )
+    const url = `mysql://root@127.0.0.1:${port}/test`
+    const server = await supervise(program, args, home, /ready for connections/, url)
+    if (charset) await runOnMysql(url, `ALTER DATABASE test ${charset}`)
     // MariaDB takes SIGQUIT as a wish for a slow, clean shutdown.
     return { ...server, stop: () => server.kill().then(server.stop) }
   }
+}
+
+/** A pool whose connections each start with `SET settings`, as if the server were set up that way. */
+export function mysqlPoolWith(url, settings) {
+  const pool = createPool(url)
+  pool.pool.on('connection', (connection) => connection.query(`SET ${settings}`))
+  return pool
 }

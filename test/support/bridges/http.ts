@@ -25,7 +25,7 @@ export async function startBridge(answer) {
     if (fault === 'drop') return outgoing.destroy()
     outgoing
       .writeHead(status, { 'content-type': 'application/json', ...headers })
-      .end(JSON.stringify(body))
+      .end(typeof body === 'string' ? body : JSON.stringify(body))
   })
   await once(server.listen(0, '127.0.0.1'), 'listening')
   const bridge = {
@@ -38,4 +38,23 @@ export async function startBridge(answer) {
     },
   }
   return bridge
+}
+
+/** Passes JSON calls on to a real server, so that tests can count them and set a `fault`. Give the client `databaseUrl`. */
+export async function startProxy(serverUrl) {
+  const { origin, search } = new URL(serverUrl)
+  const proxy = await startBridge(async ({ path, headers, body }) => {
+    const response = await fetch(origin + path, {
+      method: 'POST',
+      headers: { authorization: headers.authorization },
+      body: JSON.stringify(body),
+    })
+    const type = response.headers.get('content-type') ?? 'text/plain'
+    return {
+      status: response.status,
+      headers: { 'content-type': type },
+      body: await response.text(),
+    }
+  })
+  return Object.assign(proxy, { databaseUrl: proxy.url + search })
 }

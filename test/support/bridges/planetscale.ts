@@ -71,7 +71,7 @@ function errorOf({ errno, sqlState, message }, query) {
 }
 
 /**
- * PlanetScale's HTTP protocol, in front of a real MariaDB. Give the client `databaseUrl`. A session keeps a connection
+ * PlanetScale's HTTP protocol, in front of a real MySQL or MariaDB. Give the client `databaseUrl`. A session keeps a connection
  * while it has a transaction or a lock, and loses it after `idle` milliseconds. With `foundRows` an update counts
  * the rows that it matched, and without `foreignKeys` constraints are refused.
  */
@@ -86,7 +86,7 @@ export async function startPlanetscaleBridge(
     flags: foundRows ? [] : ['-FOUND_ROWS'],
   })
   pool.pool.on('connection', (connection) =>
-    connection.query("SET sql_mode = 'TRADITIONAL', lc_messages = 'en_US'"),
+    connection.query("SET sql_mode = 'TRADITIONAL', lc_messages = 'en_US', time_zone = '+05:45'"),
   )
   const sessions = new Map()
 
