@@ -10,14 +10,14 @@ import { showHome } from './home.ts'
 import { runAction } from './list/actions.ts'
 import { exportRows } from './list/export.ts'
 import { showList } from './list/page.ts'
-import { style } from './look/style.ts'
-import { templates } from './look/templates.ts'
-import type { Action, AdminOptions } from './options.ts'
-import { type Models, refuse } from './paths.ts'
-import { type Given, type Section, sectionsOf } from './sections.ts'
-import { type Site, safeHeaders, Visit } from './visit.ts'
+import { AdminRequest, type Site, securityHeaders } from './request/admin-request.ts'
+import type { Action, AdminOptions } from './resources/options.ts'
+import { type Models, refuse } from './resources/paths.ts'
+import { type Resource, resourcesOf, type UntypedModelOptions } from './resources/resource.ts'
+import { templates } from './templates/site.ts'
+import { style } from './templates/style.ts'
 
-type Page = (visit: Visit, section: Section) => Promise<Response>
+type Page = (request: AdminRequest, resource: Resource) => Promise<Response>
 
 /** Each model's pages, with the permission that opens them. Saving a row and running an action ask for more. */
 const pages: readonly [methods: string[], path: string, action: Action, page: Page][] = [
@@ -29,22 +29,22 @@ const pages: readonly [methods: string[], path: string, action: Action, page: Pa
   [['GET', 'POST'], '/delete', 'delete', deleteRow],
 ]
 
-async function sendStyle(visit: Visit): Promise<Response> {
-  await visit.menu()
+async function sendStyle(request: AdminRequest): Promise<Response> {
+  await request.menu()
   const headers = {
     'content-type': 'text/css; charset=utf-8',
     'cache-control': 'private, max-age=31536000, immutable',
   }
-  return visit.c.body(style, 200, { ...safeHeaders, ...headers })
+  return request.c.body(style, 200, { ...securityHeaders, ...headers })
 }
 
 /** The model that the path names. Only someone who may use the admin learns which models there are. */
-async function sectionFor(site: Site, visit: Visit, action: Action): Promise<Section> {
-  await visit.menu()
-  const section = site.sections.get(visit.c.req.param('adminModel') ?? '')
-  if (!section?.listed) throw new HttpError(404, 'There is nothing at this address.')
-  await visit.require(section, action)
-  return section
+async function resourceFor(site: Site, request: AdminRequest, action: Action): Promise<Resource> {
+  await request.menu()
+  const resource = site.resources.get(request.c.req.param('adminModel') ?? '')
+  if (!resource?.listed) throw new HttpError(404, 'There is nothing at this address.')
+  await request.require(resource, action)
+  return resource
 }
 
 /**
@@ -72,7 +72,10 @@ export function admin<E extends Env, S extends Routes, Base extends string, G>(
   const site: Site = {
     authorize,
     title,
-    sections: sectionsOf(schema.models as Models, (models ?? {}) as Record<string, Given>),
+    resources: resourcesOf(
+      schema.models as Models,
+      (models ?? {}) as Record<string, UntypedModelOptions>,
+    ),
     views: createViews(templates()),
   }
   const base = path.replace(/\/$/, '')
@@ -82,12 +85,12 @@ export function admin<E extends Env, S extends Routes, Base extends string, G>(
   function serve(
     methods: string[],
     below: string,
-    answer: (visit: Visit) => Promise<Response>,
+    answer: (request: AdminRequest) => Promise<Response>,
   ): void {
     const depth = below.split('/').filter(Boolean).length
     app.on(methods, base + below || '/', (c: Context) => {
       checkOrigin(c)
-      return answer(new Visit(site, c, depth))
+      return answer(new AdminRequest(site, c, depth))
     })
   }
 
@@ -95,8 +98,8 @@ export function admin<E extends Env, S extends Routes, Base extends string, G>(
   if (base) serve(['GET'], '/', showHome)
   serve(['GET'], '/style.css', sendStyle)
   for (const [methods, below, action, page] of pages) {
-    serve(methods, `/:adminModel${below}`, async (visit) =>
-      page(visit, await sectionFor(site, visit, action)),
+    serve(methods, `/:adminModel${below}`, async (request) =>
+      page(request, await resourceFor(site, request, action)),
     )
   }
 }

@@ -1,17 +1,17 @@
 import { addUrl } from './form/controls.ts'
-import type { Visit } from './visit.ts'
-import { lower, numeral } from './wording.ts'
+import type { AdminRequest } from './request/admin-request.ts'
+import { formatCount, lowerFirst } from './resources/labels.ts'
 
 /** The first page: each model that the user may view, with its number of rows. */
-export async function showHome(visit: Visit): Promise<Response> {
-  const menu = await visit.menu()
-  const counts = await Promise.all(menu.map(({ name }) => visit.db.model(name).count()))
-  const cards = menu.map(async (section, index) => ({
-    name: section.plural,
-    singular: lower(section.singular),
-    url: visit.url(section),
-    count: numeral(counts[index] ?? 0),
-    add: await addUrl(visit, section),
+export async function showHome(request: AdminRequest): Promise<Response> {
+  const menu = await request.menu()
+  const counts = await Promise.all(menu.map(({ name }) => request.db.model(name).count()))
+  const cards = menu.map(async (resource, index) => ({
+    name: resource.plural,
+    singular: lowerFirst(resource.singular),
+    url: request.url(resource),
+    count: formatCount(counts[index] ?? 0),
+    add: await addUrl(request, resource),
   }))
-  return visit.render('home', undefined, { title: 'Overview', cards: await Promise.all(cards) })
+  return request.render('home', undefined, { title: 'Overview', cards: await Promise.all(cards) })
 }

@@ -1,2 +1,2 @@
 export { admin } from './admin.ts'
-export type { AdminOptions } from './options.ts'
+export type { AdminOptions } from './resources/options.ts'

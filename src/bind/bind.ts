@@ -1,16 +1,16 @@
 import type { Context } from 'hono'
 import type { Infer, Schema } from '../base/standard-schema.ts'
-import { definitionOf } from './foreign/schema.ts'
-import type { FormatChoice } from './format.ts'
-import { BindError, failed, issuesOf, type Run } from './issues.ts'
-import { settingsOf } from './settings.ts'
-import { readValue } from './types/definition.ts'
+import type { FormatChoice } from './core/format.ts'
+import { BindError, type BindRun, failed, issuesOf } from './core/issues.ts'
+import { settingsOf } from './core/settings.ts'
+import { definitionOf } from './third-party/adapt.ts'
+import { readValue } from './values/definition.ts'
 import { hasBody, readBody } from './wire/body.ts'
 import { parseQuery } from './wire/urlencoded.ts'
 
 /** Reads a request against a schema, leaving the failures to the caller. */
 export async function attempt(c: Context, schema: Schema, formats: readonly FormatChoice[]) {
-  const run: Run = { settings: settingsOf(c), failures: [] }
+  const run: BindRun = { settings: settingsOf(c), failures: [] }
   // A form with method="get" puts its controls in the query.
   const { source, input } = hasBody(c)
     ? await readBody(c, run.settings, formats)

@@ -1,13 +1,13 @@
 import type { Context } from 'hono'
 import type { Infer, Schema } from '../base/standard-schema.ts'
 import { attempt } from './bind.ts'
-import { definitionOf } from './foreign/schema.ts'
-import { type Shape, shapeOf } from './foreign/shape.ts'
-import { failed, inside, issuesOf, type Place, pathOf } from './issues.ts'
+import { failed, inside, issuesOf, type Place, pathOf } from './core/issues.ts'
+import { definitionOf } from './third-party/adapt.ts'
+import { type Shape, shapeOf } from './third-party/shape.ts'
 import { booleanIn } from './types/scalars.ts'
 import { jsonSchemaOf } from './types/type.ts'
 import { Field, splitKey } from './wire/field.ts'
-import { Numeral } from './wire/json.ts'
+import { ExactNumber } from './wire/json.ts'
 import { entriesOf, listOf, objectOf } from './wire/structure.ts'
 
 /** What a page needs to show a form again. Both records are keyed by dotted path, such as `items.0.qty`. */
@@ -32,7 +32,7 @@ export type FormResult<Value> =
 type Values = Map<string, string | string[]>
 
 function typedText(input: unknown): string | undefined {
-  if (input instanceof Field || input instanceof Numeral) return input.text
+  if (input instanceof Field || input instanceof ExactNumber) return input.text
   return typeof input === 'object' || input === undefined ? undefined : `${input}`
 }
 

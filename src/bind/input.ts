@@ -1,12 +1,11 @@
 import type { Context } from 'hono'
 import { SkepError } from '../base/errors.ts'
 import type { Infer, Schema } from '../base/standard-schema.ts'
-import { definitionOf } from './foreign/schema.ts'
-import { BindError, failed, issuesOf, type Run } from './issues.ts'
-import { settingsOf } from './settings.ts'
-import { Sources } from './sources.ts'
+import { BindError, type BindRun, failed, issuesOf } from './core/issues.ts'
+import { settingsOf } from './core/settings.ts'
+import type { Upload } from './files/upload.ts'
+import { definitionOf } from './third-party/adapt.ts'
 import { array } from './types/collections.ts'
-import type { Definition } from './types/definition.ts'
 import { file } from './types/file.ts'
 import {
   float,
@@ -21,7 +20,8 @@ import {
   uint64,
 } from './types/numbers.ts'
 import { bool } from './types/scalars.ts'
-import type { Upload } from './upload.ts'
+import type { Definition } from './values/definition.ts'
+import { Sources } from './values/sources.ts'
 import { hasForm, readForm } from './wire/body.ts'
 import { Field, splitKey } from './wire/field.ts'
 
@@ -60,7 +60,7 @@ function textsIn(input: unknown): string[] {
   )
 }
 
-const texts: Definition = { kind: 'text', expected: '', foreign: true, parse: textsIn }
+const texts: Definition = { kind: 'text', expected: '', thirdParty: true, parse: textsIn }
 
 /**
  * Reads the request's form, if it has one, and gives getters over the path, the form and the query.
@@ -77,7 +77,7 @@ export async function input(c: Context): Promise<Input> {
   const sources = new Sources(c, settings, body)
 
   function read<Value>(name: string, definition: Definition): Value {
-    const run: Run = { settings, failures: [] }
+    const run: BindRun = { settings, failures: [] }
     const value = sources.read({ name, path: splitKey(name), definition }, run)
     if (value === failed) throw new BindError(issuesOf(run))
     if (!(value instanceof Promise)) return value as Value
@@ -93,7 +93,7 @@ export async function input(c: Context): Promise<Input> {
     <Value>(key: string, fallback?: Value): Value => {
       const given = fallback !== undefined && {
         optional: true,
-        unticked: false,
+        absentMeansFalse: false,
         fallback: () => fallback,
       }
       return read(key, { ...definitionOf(make()), ...given })

@@ -3,7 +3,7 @@ import type { Bytes } from '../base/bytes.ts'
 import { HttpError } from '../base/errors.ts'
 import { answerForFile, type ByteRange } from '../base/ranges.ts'
 import { isStorageKey, type Storage, type StoredFile } from '../base/storage.ts'
-import { typesByExtension, unknownType } from './file-type.ts'
+import { typesByExtension, unknownType } from './files/file-type.ts'
 import { percentEncode } from './wire/urlencoded.ts'
 
 /** How {@link sendFile} offers a file. */

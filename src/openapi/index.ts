@@ -1,3 +1,3 @@
-export { type OpenApiOptions, openapi } from './document.ts'
-export type { OpenApiDocument } from './model.ts'
+export { type OpenApiOptions, openapi } from './document/document.ts'
+export type { OpenApiDocument } from './document/model.ts'
 export { apiDocs } from './page/app.ts'

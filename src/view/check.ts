@@ -1,4 +1,4 @@
-import { TemplateError } from './error.ts'
+import { TemplateError } from './core/error.ts'
 import { isTextName, type Library } from './library.ts'
 
 export interface Checkable {

@@ -2,7 +2,7 @@ import { SkepError } from '../base/errors.ts'
 import type { Files } from '../base/host.ts'
 import type { Config } from '../config/config.ts'
 import { checkAll } from './check.ts'
-import type { TemplateError } from './error.ts'
+import type { TemplateError } from './core/error.ts'
 import { createEngine, type Engine, type ViewsOptions } from './views.ts'
 
 /** How an app's folder of views is read. */

@@ -1,5 +1,5 @@
-export { TemplateError } from './error.ts'
+export { TemplateError } from './core/error.ts'
+export { type Trusted, trusted } from './core/trusted.ts'
 export { checkViews, type FolderOptions } from './folder.ts'
 export { type PageOptions, type View, views } from './middleware.ts'
-export { type Trusted, trusted } from './trusted.ts'
 export { createViews, type RenderOptions, type Views, type ViewsOptions } from './views.ts'

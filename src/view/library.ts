@@ -1,7 +1,7 @@
 import { SkepError } from '../base/errors.ts'
 import { didYouMean } from '../base/suggest.ts'
 import { decodeFile, decodeText } from '../base/text.ts'
-import { locate, type Place, type Source, TemplateError } from './error.ts'
+import { locate, type Place, type Source, TemplateError } from './core/error.ts'
 import type { Definition, ParsedFile } from './syntax/tree.ts'
 
 /** Templates by name. Bytes are read as a text file: in any common encoding, and with any line ending. */

@@ -5,7 +5,7 @@ import { createMark } from '../base/marks.ts'
 import { configOf } from '../config/context.ts'
 import { engineFor, type Folder, type FolderOptions, isSameFolder, readFolder } from './folder.ts'
 import { isTextName } from './library.ts'
-import { isRecord, overlay } from './run/members.ts'
+import { isRecord, overlay } from './values/members.ts'
 import type { Engine, LayoutOptions } from './views.ts'
 
 /** How one page is answered. */

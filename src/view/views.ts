@@ -1,13 +1,13 @@
 import { type Checkable, checkAll } from './check.ts'
-import { TemplateError } from './error.ts'
+import { TemplateError } from './core/error.ts'
+import { newFrame, type Render, type RenderEnvironment } from './core/frame.ts'
+import { trusted } from './core/trusted.ts'
 import { functionTable, type TemplateFunction } from './functions/table.ts'
 import { isTextName, Library, type Sources } from './library.ts'
 import { Compiler } from './run/compiler.ts'
 import type { Settings } from './run/expressions.ts'
-import { newFrame, type Render, type Surroundings } from './run/frame.ts'
-import { overlay } from './run/members.ts'
 import { parse } from './syntax/parse.ts'
-import { trusted } from './trusted.ts'
+import { overlay } from './values/members.ts'
 
 /** How a set of templates is read. */
 export interface ViewsOptions {
@@ -30,7 +30,7 @@ export interface LayoutOptions {
 }
 
 /** The options of one render. */
-export interface RenderOptions extends LayoutOptions, Surroundings {}
+export interface RenderOptions extends LayoutOptions, RenderEnvironment {}
 
 /** A set of templates. */
 export interface Views {
@@ -63,13 +63,13 @@ export function createEngine(sources: Sources, options: ViewsOptions): Engine {
     }).document(definition)
   }
 
-  function run(page: string, part: string, data: unknown, surroundings: Surroundings): string {
+  function run(page: string, part: string, data: unknown, environment: RenderEnvironment): string {
     let render = pages.get(page)?.get(part)
     if (!render) {
       render = compile(page, part)
       pages.set(page, (pages.get(page) ?? new Map()).set(part, render))
     }
-    return render(data ?? undefined, newFrame(data ?? undefined, 0, surroundings))
+    return render(data ?? undefined, newFrame(data ?? undefined, 0, environment))
   }
 
   function renderPage(name: string, data: unknown, given: RenderOptions): string {

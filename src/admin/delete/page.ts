@@ -1,10 +1,10 @@
 import { input } from '../../bind/index.ts'
 import { ForeignKeyViolationError, GuardError, type QuerySet } from '../../orm/index.ts'
-import { digest, keyInQuery, noSuchRow } from '../keys.ts'
-import { labelOf, type Section } from '../sections.ts'
-import { keyToken } from '../values.ts'
-import type { Visit } from '../visit.ts'
-import { counted, lower, numeral } from '../wording.ts'
+import type { AdminRequest } from '../request/admin-request.ts'
+import { digest, keyInQuery, noSuchRow } from '../request/keys.ts'
+import { countWithNoun, formatCount, lowerFirst } from '../resources/labels.ts'
+import { labelOf, type Resource } from '../resources/resource.ts'
+import { keyToken } from '../resources/values.ts'
 import { type CountedGroup, impactOf, maxDepth, maxRows } from './impact.ts'
 
 /** The rows to delete, and the form that asks for them again. */
@@ -20,42 +20,42 @@ const changed =
 
 /** Why a group stands in the way, if it does. */
 async function obstacle(
-  visit: Visit,
-  { section, fate }: CountedGroup,
+  request: AdminRequest,
+  { resource, effect }: CountedGroup,
 ): Promise<string | undefined> {
-  if (fate === 'restrict') return 'Delete these first, or point them elsewhere.'
-  if (fate === 'chosen' || fate === 'unlink') return undefined
-  const [action, outcome] = fate === 'cascade' ? ['delete', 'deleted too'] : ['edit', 'changed']
-  if (await visit.can(section, action)) return undefined
-  return `These would be ${outcome}, and ${section.listed ? `you may not ${action}` : 'this site does not manage'} them.`
+  if (effect === 'restrict') return 'Delete these first, or point them elsewhere.'
+  if (effect === 'chosen' || effect === 'unlink') return undefined
+  const [action, outcome] = effect === 'cascade' ? ['delete', 'deleted too'] : ['edit', 'changed']
+  if (await request.can(resource, action)) return undefined
+  return `These would be ${outcome}, and ${resource.listed ? `you may not ${action}` : 'this site does not manage'} them.`
 }
 
 /** A group as the page draws it. Rows that the user may not view are neither named nor counted. */
-async function describe(visit: Visit, group: CountedGroup) {
-  const { section, fate, count, samples } = group
-  const open = !group.secret && (await visit.can(section, 'view'))
+async function describe(request: AdminRequest, group: CountedGroup) {
+  const { resource, effect, count, samples } = group
+  const open = !group.secret && (await request.can(resource, 'view'))
   const rows = (open ? samples : []).map((row) => ({
-    name: labelOf(section, row, visit.zone),
-    url: section.listed && visit.rowUrl(section, row[section.key.name]),
+    name: labelOf(resource, row, request.timeZone),
+    url: resource.listed && request.rowUrl(resource, row[resource.key.name]),
   }))
-  const title = open ? counted(count, section) : `Some ${lower(section.plural)}`
-  const more = open && count > rows.length && numeral(count - rows.length)
-  return { fate, open, title, rows, more, obstacle: await obstacle(visit, group) }
+  const title = open ? countWithNoun(count, resource) : `Some ${lowerFirst(resource.plural)}`
+  const more = open && count > rows.length && formatCount(count - rows.length)
+  return { effect, open, title, rows, more, obstacle: await obstacle(request, group) }
 }
 
 /** Deletes the chosen rows, unless any group has gained or lost a row since it was counted. */
-async function carryOut(
-  visit: Visit,
+async function deleteGroups(
+  request: AdminRequest,
   chosen: CountedGroup,
   groups: readonly CountedGroup[],
 ): Promise<string | undefined> {
-  const guarded = groups.filter(({ fate }) => fate !== 'unlink')
+  const guarded = groups.filter(({ effect }) => effect !== 'unlink')
   try {
-    await visit.db.batch((b) => [
-      ...guarded.map(({ section, condition, count }) =>
-        b.model(section.name).filter(condition).update({}, { expect: count }),
+    await request.db.batch((b) => [
+      ...guarded.map(({ resource, condition, count }) =>
+        b.model(resource.name).filter(condition).update({}, { expect: count }),
       ),
-      b.model(chosen.section.name).filter(chosen.condition).delete(),
+      b.model(chosen.resource.name).filter(chosen.condition).delete(),
     ])
     return undefined
   } catch (error) {
@@ -69,44 +69,45 @@ async function carryOut(
 
 /** Shows what deleting would do, and does it once the user has agreed to just that. */
 export async function confirmDelete(
-  visit: Visit,
-  section: Section,
+  request: AdminRequest,
+  resource: Resource,
   choice: Choice,
   failure?: string,
 ): Promise<Response> {
-  const groups = await impactOf(visit, section, choice.rows)
-  const page = { ...choice, crumb: { name: section.plural, url: visit.listUrl(section) } }
+  const groups = await impactOf(request, resource, choice.rows)
+  const page = { ...choice, crumb: { name: resource.plural, url: request.listUrl(resource) } }
   if (!groups) {
-    const alert = `This reaches more than ${numeral(maxRows)} rows or ${maxDepth} levels, which is too much to check. Delete fewer at a time.`
-    return visit.render(
+    const alert = `This reaches more than ${formatCount(maxRows)} rows or ${maxDepth} levels, which is too much to check. Delete fewer at a time.`
+    return request.render(
       'delete',
-      section,
+      resource,
       { ...page, title: 'Too much to delete', alert, refused: true },
       409,
     )
   }
   const [chosen] = groups
-  if (!chosen?.samples[0]) throw noSuchRow(section)
+  if (!chosen?.samples[0]) throw noSuchRow(resource)
   const subject =
     chosen.count === 1
-      ? `“${labelOf(section, chosen.samples[0], visit.zone)}”`
-      : counted(chosen.count, section)
+      ? `“${labelOf(resource, chosen.samples[0], request.timeZone)}”`
+      : countWithNoun(chosen.count, resource)
   const described = await Promise.all(
-    groups.filter(({ count }) => count > 0).map((group) => describe(visit, group)),
+    groups.filter(({ count }) => count > 0).map((group) => describe(request, group)),
   )
   const blockers = described.filter((group) => group.obstacle)
-  const shownKeys = chosen.samples.map((row) => keyToken(section.key, row[section.key.name]))
+  const shownKeys = chosen.samples.map((row) => keyToken(resource.key, row[resource.key.name]))
   const seen = await digest([
     shownKeys,
-    described.flatMap(({ fate, title }) => (fate === 'unlink' ? [] : [fate, title])),
+    described.flatMap(({ effect, title }) => (effect === 'unlink' ? [] : [effect, title])),
   ])
 
-  const agreed = visit.c.req.method === 'POST' && !failure && (await input(visit.c)).string('seen')
+  const agreed =
+    request.c.req.method === 'POST' && !failure && (await input(request.c)).string('seen')
   if (agreed === seen && blockers.length === 0) {
-    const refusal = await carryOut(visit, chosen, groups)
+    const refusal = await deleteGroups(request, chosen, groups)
     return refusal
-      ? confirmDelete(visit, section, choice, refusal)
-      : visit.finish(`Deleted ${subject}.`, visit.listUrl(section))
+      ? confirmDelete(request, resource, choice, refusal)
+      : request.finish(`Deleted ${subject}.`, request.listUrl(resource))
   }
   const refused = blockers.length > 0
   const data = {
@@ -115,21 +116,21 @@ export async function confirmDelete(
     alert: failure ?? (agreed && !refused && changed),
     refused,
     blockers,
-    going: described.filter(({ fate }) => fate === 'chosen' || fate === 'cascade'),
+    going: described.filter(({ effect }) => effect === 'chosen' || effect === 'cascade'),
     staying: described.filter(
-      ({ fate, open }) => fate === 'setNull' || (fate === 'unlink' && open),
+      ({ effect, open }) => effect === 'setNull' || (effect === 'unlink' && open),
     ),
     seen,
   }
-  return visit.render('delete', section, data, agreed || failure ? 409 : 200)
+  return request.render('delete', resource, data, agreed || failure ? 409 : 200)
 }
 
-export function deleteRow(visit: Visit, section: Section): Promise<Response> {
-  const key = keyInQuery(visit, section)
-  return confirmDelete(visit, section, {
-    rows: visit.db.model(section.name).filter({ [section.key.name]: key }),
-    url: visit.rowUrl(section, key, 'delete', visit.list),
+export function deleteRow(request: AdminRequest, resource: Resource): Promise<Response> {
+  const key = keyInQuery(request, resource)
+  return confirmDelete(request, resource, {
+    rows: request.db.model(resource.name).filter({ [resource.key.name]: key }),
+    url: request.rowUrl(resource, key, 'delete', request.list),
     fields: [],
-    back: visit.rowUrl(section, key, 'edit', visit.list),
+    back: request.rowUrl(resource, key, 'edit', request.list),
   })
 }

@@ -1,9 +1,9 @@
 import { humanize } from '../../base/labels.ts'
 import type { FieldInfo, RelationInfo } from '../../orm/index.ts'
-import { visibleFields } from '../paths.ts'
-import type { Section } from '../sections.ts'
-import type { Visit } from '../visit.ts'
-import { lower } from '../wording.ts'
+import type { AdminRequest } from '../request/admin-request.ts'
+import { lowerFirst } from '../resources/labels.ts'
+import { visibleFields } from '../resources/paths.ts'
+import type { Resource } from '../resources/resource.ts'
 
 /** One thing on a form: a stored field, or the links of a many-to-many relation. */
 export interface Control {
@@ -13,45 +13,45 @@ export interface Control {
   readonly field: FieldInfo
   readonly links?: RelationInfo
   /** The model to pick from, if the user may view it. */
-  readonly target?: Section
+  readonly target?: Resource
   /** Whether it is only shown. */
   readonly fixed: boolean
 }
 
 async function fieldControl(
-  visit: Visit,
-  section: Section,
+  request: AdminRequest,
+  resource: Resource,
   field: FieldInfo,
   creating: boolean,
 ): Promise<Control> {
-  const relation = section.model.relations[field.relation ?? '']
-  const pointedAt = relation && visit.section(relation.target)
-  const target = pointedAt && (await visit.can(pointedAt, 'view')) ? pointedAt : undefined
+  const relation = resource.model.relations[field.relation ?? '']
+  const pointedAt = relation && request.resource(relation.target)
+  const target = pointedAt && (await request.can(pointedAt, 'view')) ? pointedAt : undefined
   const automatic = field.generated === 'key' || field.generated === 'update'
-  const fixed = automatic || (field === section.key && !creating) || (!!relation && !target)
+  const fixed = automatic || (field === resource.key && !creating) || (!!relation && !target)
   const name = field.relation ?? field.name
   return { name, title: humanize(name), field, target, fixed }
 }
 
 /** What the user sees of a row. Links that are rows of a through model are edited on that model's pages. */
 export async function controlsOf(
-  visit: Visit,
-  section: Section,
+  request: AdminRequest,
+  resource: Resource,
   creating: boolean,
 ): Promise<Control[]> {
   const fields = await Promise.all(
-    visibleFields(section.model).map((field) => fieldControl(visit, section, field, creating)),
+    visibleFields(resource.model).map((field) => fieldControl(request, resource, field, creating)),
   )
-  const declared = Object.values(section.model.relations).filter(
+  const declared = Object.values(resource.model.relations).filter(
     ({ kind, reverse, hidden }) => kind === 'manyToMany' && !reverse && !hidden,
   )
-  const canView = (name: string) => visit.can(visit.section(name), 'view')
-  const open = await visit.keep(
+  const canView = (name: string) => request.can(request.resource(name), 'view')
+  const open = await request.keep(
     declared,
     async ({ target, through }) => (await canView(target)) && (!through || canView(through)),
   )
   const links = open.map((relation): Control => {
-    const target = visit.section(relation.target)
+    const target = request.resource(relation.target)
     return {
       name: relation.name,
       title: humanize(relation.name),
@@ -65,14 +65,17 @@ export async function controlsOf(
 }
 
 /** Why no form could make a row of this model, if none could. */
-export async function whyNotCreate(visit: Visit, section: Section): Promise<string | undefined> {
-  const start = `${section.plural} cannot be added here, since each needs`
-  for (const field of Object.values(section.model.values)) {
+export async function whyNotCreate(
+  request: AdminRequest,
+  resource: Resource,
+): Promise<string | undefined> {
+  const start = `${resource.plural} cannot be added here, since each needs`
+  for (const field of Object.values(resource.model.values)) {
     if (field.optional) continue
     if (field.hidden) return `${start} a value in a hidden field that has no default.`
-    const control = await fieldControl(visit, section, field, true)
+    const control = await fieldControl(request, resource, field, true)
     if (control.fixed) {
-      return `${start} its ${lower(control.title)} chosen from rows that you may not view.`
+      return `${start} its ${lowerFirst(control.title)} chosen from rows that you may not view.`
     }
   }
   return undefined
@@ -80,9 +83,11 @@ export async function whyNotCreate(visit: Visit, section: Section): Promise<stri
 
 /** Where to add a row, if the user may. That page says why, if none can be added. */
 export async function addUrl(
-  visit: Visit,
-  section: Section,
+  request: AdminRequest,
+  resource: Resource,
   list?: string,
 ): Promise<string | undefined> {
-  return (await visit.can(section, 'create')) ? visit.url(section, 'new', { list }) : undefined
+  return (await request.can(resource, 'create'))
+    ? request.url(resource, 'new', { list })
+    : undefined
 }

@@ -5,8 +5,8 @@ import {
   InvalidValueError,
   UniqueViolationError,
 } from '../../orm/index.ts'
-import type { Section } from '../sections.ts'
-import { lower } from '../wording.ts'
+import { lowerFirst } from '../resources/labels.ts'
+import type { Resource } from '../resources/resource.ts'
 import type { Control } from './controls.ts'
 import { type Entry, parseEntry, readEntry } from './entries.ts'
 
@@ -16,7 +16,7 @@ export class Draft {
   readonly entries = new Map<string, Entry>()
   readonly errors = new Map<string, string>()
   /** What someone else saved in a field that the user changed too. */
-  readonly rivals = new Map<string, Entry>()
+  readonly conflicts = new Map<string, Entry>()
   /** The text in each picker's search box, and the picker that was just searched. */
   readonly searches = new Map<string, string>()
   searched: string | undefined
@@ -52,12 +52,12 @@ export class Draft {
   /** The values of these controls, or undefined if any has an error. */
   parse(
     controls: readonly Control[],
-    zone: string,
+    timeZone: string,
     creating: boolean,
   ): Map<Control, unknown> | undefined {
     const values = new Map<Control, unknown>()
     for (const control of controls) {
-      const { value, error } = parseEntry(control, this.entry(control), zone, creating)
+      const { value, error } = parseEntry(control, this.entry(control), timeZone, creating)
       if (error) {
         this.errors.set(control.name, error)
       } else {
@@ -68,23 +68,28 @@ export class Draft {
   }
 
   /** Puts a write's refusal beside its fields, and throws any other error on. Hidden fields go unnamed. */
-  blame(section: Section, error: unknown): void {
+  showWriteError(resource: Resource, error: unknown): void {
     if (!(error instanceof FieldError)) throw error
-    const named = error.model === section.name ? error.fields : []
-    const culprits = this.editable.filter(
+    const named = error.model === resource.name ? error.fields : []
+    const blamedControls = this.editable.filter(
       ({ field, links }) => !links && named.includes(field.name),
     )
     let message = 'The database refused this value.'
     if (error instanceof UniqueViolationError) {
       const what =
-        culprits.length === named.length && culprits.map(({ title }) => lower(title)).join(' and ')
-      message = `Another ${lower(section.singular)} already has ${what ? `this ${what}` : 'these values'}.`
+        blamedControls.length === named.length &&
+        blamedControls.map(({ title }) => lowerFirst(title)).join(' and ')
+      message = `Another ${lowerFirst(resource.singular)} already has ${what ? `this ${what}` : 'these values'}.`
     } else if (error instanceof ForeignKeyViolationError) {
       message = 'A row that was chosen no longer exists.'
-    } else if (error instanceof InvalidValueError && named.length === 1 && culprits.length === 1) {
+    } else if (
+      error instanceof InvalidValueError &&
+      named.length === 1 &&
+      blamedControls.length === 1
+    ) {
       message = error.message.replace(/^\S+/, 'This field')
     }
-    if (culprits.length === 0) this.alert = `Nothing was saved. ${message}`
-    for (const { name } of culprits) this.errors.set(name, message)
+    if (blamedControls.length === 0) this.alert = `Nothing was saved. ${message}`
+    for (const { name } of blamedControls) this.errors.set(name, message)
   }
 }

@@ -1,10 +1,10 @@
 import { type Input, input } from '../../bind/index.ts'
 import { type Condition, GuardError } from '../../orm/index.ts'
-import { digest, keyInQuery, noSuchRow } from '../keys.ts'
-import { labelOf, type Section } from '../sections.ts'
-import type { Row } from '../values.ts'
-import type { Visit } from '../visit.ts'
-import { lower } from '../wording.ts'
+import type { AdminRequest } from '../request/admin-request.ts'
+import { digest, keyInQuery, noSuchRow } from '../request/keys.ts'
+import { lowerFirst } from '../resources/labels.ts'
+import { labelOf, type Resource } from '../resources/resource.ts'
+import type { Row } from '../resources/values.ts'
 import { type Control, controlsOf } from './controls.ts'
 import { Draft } from './draft.ts'
 import { comparable, type Entry } from './entries.ts'
@@ -13,60 +13,64 @@ import { guards, type Snapshot, storedSpelling, takeSnapshot } from './snapshot.
 
 /** The row that a form is about, and the ways to answer. */
 class Editor {
-  readonly visit: Visit
-  readonly section: Section
+  readonly request: AdminRequest
+  readonly resource: Resource
   readonly key: unknown
   readonly controls: readonly Control[]
 
-  constructor(visit: Visit, section: Section, controls: readonly Control[]) {
-    this.visit = visit
-    this.section = section
-    this.key = keyInQuery(visit, section)
+  constructor(request: AdminRequest, resource: Resource, controls: readonly Control[]) {
+    this.request = request
+    this.resource = resource
+    this.key = keyInQuery(request, resource)
     this.controls = controls
   }
 
   snapshot(): Promise<Snapshot | undefined> {
-    return takeSnapshot(this.visit, this.section, this.key, this.controls)
+    return takeSnapshot(this.request, this.resource, this.key, this.controls)
   }
 
   /** The stored row, under what was posted. */
   async draft(snapshot: Snapshot | undefined, form?: Input): Promise<Draft> {
     const draft = new Draft(snapshot?.controls ?? this.controls.filter(({ fixed }) => !fixed))
     for (const [name, entry] of snapshot?.entries ?? []) draft.entries.set(name, entry)
-    if (form) await draft.read(form, this.visit.maxMemory)
+    if (form) await draft.read(form, this.request.maxMemory)
     return draft
   }
 
   /** The form remembers the snapshot: whole in `stamp`, and control by control in `was.name`. */
   async show(snapshot: Snapshot, draft: Draft, status: 200 | 409 | 422): Promise<Response> {
-    const { visit, section, key } = this
+    const { request, resource, key } = this
     const memories = draft.editable.map(async (control) => [
       `was.${control.name}`,
-      await markOf(control, snapshot.entries.get(control.name)),
+      await digestOf(control, snapshot.entries.get(control.name)),
     ])
     const page = {
-      title: labelOf(section, snapshot.row, visit.zone),
-      url: visit.rowUrl(section, key, 'edit', visit.list),
+      title: labelOf(resource, snapshot.row, request.timeZone),
+      url: request.rowUrl(resource, key, 'edit', request.list),
       saves: draft.editable.length > 0,
       fields: [['stamp', snapshot.stamp], ...(await Promise.all(memories))],
       deleteUrl:
-        (await visit.can(section, 'delete')) && visit.rowUrl(section, key, 'delete', visit.list),
+        (await request.can(resource, 'delete')) &&
+        request.rowUrl(resource, key, 'delete', request.list),
     }
-    return showForm(visit, section, draft, page, status)
+    return showForm(request, resource, draft, page, status)
   }
 
   /** Refuses a save. The user's changes stay, over the row as it now is, so that saving again undoes nothing unseen. */
   async refuse(snapshot: Snapshot | undefined, form: Input): Promise<Response> {
-    const { visit, section } = this
+    const { request, resource } = this
     const draft = await this.draft(snapshot, form)
-    const start = `this ${lower(section.singular)} while you were editing it, so nothing was saved.`
+    const start = `this ${lowerFirst(resource.singular)} while you were editing it, so nothing was saved.`
     if (!snapshot) {
       draft.alert = `Someone deleted ${start} What you typed is below.`
       return showForm(
-        visit,
-        section,
+        request,
+        resource,
         draft,
-        { title: `Deleted ${lower(section.singular)}`, url: visit.rowUrl(section, this.key) },
+        {
+          title: `Deleted ${lowerFirst(resource.singular)}`,
+          url: request.rowUrl(resource, this.key),
+        },
         409,
       )
     }
@@ -75,12 +79,12 @@ class Editor {
       const stored = snapshot.entries.get(control.name) ?? []
       const was = form.string(`was.${control.name}`)
       const [ours, theirs] = await Promise.all([
-        markOf(control, draft.entry(control)),
-        markOf(control, stored),
+        digestOf(control, draft.entry(control)),
+        digestOf(control, stored),
       ])
       if (!was || ours === was) {
         draft.entries.set(control.name, stored)
-      } else if (theirs !== was && theirs !== ours) draft.rivals.set(control.name, stored)
+      } else if (theirs !== was && theirs !== ours) draft.conflicts.set(control.name, stored)
     }
     return this.show(snapshot, draft, 409)
   }
@@ -91,14 +95,14 @@ class Editor {
     spelling: Condition,
     values: Map<Control, unknown>,
   ): Promise<Row> {
-    const { visit, section, key } = this
+    const { request, resource, key } = this
     const fields = [...values].filter(([{ links }]) => !links)
     const changes = Object.fromEntries(fields.map(([{ field }, value]) => [field.name, value]))
-    await visit.db.batch((b) => {
-      const rows = b.model(section.name)
+    await request.db.batch((b) => {
+      const rows = b.model(resource.name)
       return [
-        ...guards(b, section, snapshot, spelling),
-        ...(fields.length > 0 ? [rows.filter({ [section.key.name]: key }).update(changes)] : []),
+        ...guards(b, resource, snapshot, spelling),
+        ...(fields.length > 0 ? [rows.filter({ [resource.key.name]: key }).update(changes)] : []),
         ...[...values].flatMap(([{ links }, keys]) =>
           links ? [rows.m2m(key, links.name).set([keys].flat())] : [],
         ),
@@ -108,13 +112,13 @@ class Editor {
   }
 }
 
-const markOf = (control: Control, entry: Entry = []): Promise<string> =>
+const digestOf = (control: Control, entry: Entry = []): Promise<string> =>
   digest(comparable(control, entry))
 
 async function save(editor: Editor): Promise<Response> {
-  const { visit, section } = editor
-  const form = await input(visit.c)
-  const spelling = await storedSpelling(visit, section, editor.key)
+  const { request, resource } = editor
+  const form = await input(request.c)
+  const spelling = await storedSpelling(request, resource, editor.key)
   const snapshot = await editor.snapshot()
   if (!snapshot || form.string('stamp') !== snapshot.stamp) return editor.refuse(snapshot, form)
   const draft = await editor.draft(snapshot, form)
@@ -127,30 +131,36 @@ async function save(editor: Editor): Promise<Response> {
   const isChanged = (control: Control) =>
     comparable(control, draft.entry(control)) !==
     comparable(control, snapshot.entries.get(control.name) ?? [])
-  const values = draft.parse(draft.editable.filter(isChanged), visit.zone, false)
+  const values = draft.parse(draft.editable.filter(isChanged), request.timeZone, false)
   if (!values) return editor.show(snapshot, draft, 422)
   try {
-    return afterSave(visit, section, await editor.write(snapshot, spelling, values), 'Saved', form)
+    return afterSave(
+      request,
+      resource,
+      await editor.write(snapshot, spelling, values),
+      'Saved',
+      form,
+    )
   } catch (error) {
     if (error instanceof GuardError) return editor.refuse(await editor.snapshot(), form)
-    draft.blame(section, error)
+    draft.showWriteError(resource, error)
     return editor.show(snapshot, draft, 422)
   }
 }
 
 /** A row's page: a form, or for a user who may only view it, its values. */
-export async function editRow(visit: Visit, section: Section): Promise<Response> {
-  const posted = visit.c.req.method === 'POST'
-  if (posted) await visit.require(section, 'edit')
-  const controls = await controlsOf(visit, section, false)
-  const mayEdit = await visit.can(section, 'edit')
+export async function editRow(request: AdminRequest, resource: Resource): Promise<Response> {
+  const posted = request.c.req.method === 'POST'
+  if (posted) await request.require(resource, 'edit')
+  const controls = await controlsOf(request, resource, false)
+  const mayEdit = await request.can(resource, 'edit')
   const editor = new Editor(
-    visit,
-    section,
+    request,
+    resource,
     mayEdit ? controls : controls.map((control) => ({ ...control, fixed: true })),
   )
   if (posted) return save(editor)
   const snapshot = await editor.snapshot()
-  if (!snapshot) throw noSuchRow(section)
+  if (!snapshot) throw noSuchRow(resource)
   return editor.show(snapshot, await editor.draft(snapshot), 200)
 }

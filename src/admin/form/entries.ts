@@ -1,10 +1,10 @@
 // What is in a control, as text. A field's control is named `v.name`, and its extras `blank.name` and `file.name`.
 import { toBase64 } from '../../base/bytes.ts'
 import { parseDateTime } from '../../base/time.ts'
+import { checkLimit } from '../../bind/core/issues.ts'
 import type { Input } from '../../bind/index.ts'
-import { checkLimit } from '../../bind/issues.ts'
-import { choicesOf } from '../choices.ts'
-import { fromText, fromToken, isText, type Parsed, toText } from '../values.ts'
+import { choicesOf } from '../resources/choices.ts'
+import { fromText, fromToken, isText, type Parsed, toText } from '../resources/values.ts'
 import type { Control } from './controls.ts'
 
 /** One text, or none for no value. For links, the text of each key. */
@@ -17,12 +17,12 @@ const isPicked = ({ field, target }: Control): boolean => !!target || !!choicesO
 export const isCheckbox = ({ field, target }: Control): boolean =>
   field.kind === 'bool' && !target && !field.nullable && typeof field.default !== 'function'
 
-export function entryOf({ field, target }: Control, value: unknown, zone: string): Entry {
+export function entryOf({ field, target }: Control, value: unknown, timeZone: string): Entry {
   if (value === null || value === undefined) return []
   return [
     field.kind === 'json'
       ? JSON.stringify(value, null, 2)
-      : toText(field, value, target ? undefined : zone),
+      : toText(field, value, target ? undefined : timeZone),
   ]
 }
 
@@ -72,11 +72,11 @@ export function comparable(control: Control, entry: Entry): string {
 export function parseEntry(
   control: Control,
   entry: Entry,
-  zone: string,
+  timeZone: string,
   creating: boolean,
 ): Parsed {
   const { field, target, links } = control
-  const parsed = entry.map((text) => fromText(field, text, target ? undefined : zone))
+  const parsed = entry.map((text) => fromText(field, text, target ? undefined : timeZone))
   const fault = parsed.find(({ error }) => error)
   if (fault) return fault
   if (links) return { value: parsed.map(({ value }) => value) }

@@ -1,7 +1,7 @@
 import type { Input } from '../../bind/index.ts'
-import { labelOf, type Section } from '../sections.ts'
-import type { Row } from '../values.ts'
-import type { Visit } from '../visit.ts'
+import type { AdminRequest } from '../request/admin-request.ts'
+import { labelOf, type Resource } from '../resources/resource.ts'
+import type { Row } from '../resources/values.ts'
 import type { Draft } from './draft.ts'
 import { drawControl } from './widgets.ts'
 
@@ -17,38 +17,38 @@ export interface FormPage {
 }
 
 export async function showForm(
-  visit: Visit,
-  section: Section,
+  request: AdminRequest,
+  resource: Resource,
   draft: Draft,
   page: FormPage,
   status: 200 | 409 | 422,
 ): Promise<Response> {
   const controls = await Promise.all(
-    draft.controls.map((control) => drawControl(visit, draft, control, !!page.creating)),
+    draft.controls.map((control) => drawControl(request, draft, control, !!page.creating)),
   )
   const errors = controls.filter(({ error }) => error)
   const data = {
     ...page,
-    crumb: { name: section.plural, url: visit.listUrl(section) },
+    crumb: { name: resource.plural, url: request.listUrl(resource) },
     alert: draft.alert ?? (errors.length > 0 && 'Nothing was saved. Check these fields:'),
     errors,
     controls,
     multipart: draft.editable.some(({ field }) => field.kind === 'bytes'),
   }
-  return visit.render('form', section, data, status)
+  return request.render('form', resource, data, status)
 }
 
 /** Goes back to the list, or to the row if the user asked to stay with it. */
 export function afterSave(
-  visit: Visit,
-  section: Section,
+  request: AdminRequest,
+  resource: Resource,
   row: Row,
   verb: string,
   form: Input,
 ): Response {
   const stays = form.string('do') === 'stay'
   const url = stays
-    ? visit.rowUrl(section, row[section.key.name], 'edit', visit.list)
-    : visit.listUrl(section)
-  return visit.finish(`${verb} “${labelOf(section, row, visit.zone)}”.`, url)
+    ? request.rowUrl(resource, row[resource.key.name], 'edit', request.list)
+    : request.listUrl(resource)
+  return request.finish(`${verb} “${labelOf(resource, row, request.timeZone)}”.`, url)
 }

@@ -1,19 +1,19 @@
 // A picker shows what is chosen and a few more rows to choose, and finds others by a search that posts the form.
 import { and, or } from '../../orm/index.ts'
-import { namesOf, type Option } from '../choices.ts'
-import { matching, searchFault, searching } from '../list/search.ts'
-import { labelFields, type Section } from '../sections.ts'
-import { keysFrom, keyToken, type Row, toToken } from '../values.ts'
-import type { Visit } from '../visit.ts'
-import { lower } from '../wording.ts'
+import type { AdminRequest } from '../request/admin-request.ts'
+import { namesOf, type Option } from '../resources/choices.ts'
+import { lowerFirst } from '../resources/labels.ts'
+import { labelFields, type Resource } from '../resources/resource.ts'
+import { matching, searchError, searching } from '../resources/search.ts'
+import { keysFrom, keyToken, type Row, toToken } from '../resources/values.ts'
 import type { Entry } from './entries.ts'
 
 const maxOffered = 20
 
 /** The rows with the keys of an entry, with just what names them. */
-export function rowsIn(visit: Visit, target: Section, entry: Entry): Promise<Row[]> {
+export function rowsIn(request: AdminRequest, target: Resource, entry: Entry): Promise<Row[]> {
   const keys = keysFrom(target.key, entry.map(toToken))
-  const rows = visit.db.model(target.name).filter({ [`${target.key.name}__in`]: keys })
+  const rows = request.db.model(target.name).filter({ [`${target.key.name}__in`]: keys })
   return rows
     .orderBy(target.label.name)
     .limit(-1)
@@ -29,10 +29,10 @@ export interface Picker {
   readonly lost: boolean
 }
 
-function noteFor(target: Section, search: string, found: number): string | undefined {
-  const plural = lower(target.plural)
+function noteFor(target: Resource, search: string, found: number): string | undefined {
+  const plural = lowerFirst(target.plural)
   if (found === 0) {
-    return searchFault(search) ?? (search ? `No ${plural} match.` : `There are no ${plural} yet.`)
+    return searchError(search) ?? (search ? `No ${plural} match.` : `There are no ${plural} yet.`)
   }
   if (found <= maxOffered) return undefined
   return search
@@ -41,22 +41,22 @@ function noteFor(target: Section, search: string, found: number): string | undef
 }
 
 export async function drawPicker(
-  visit: Visit,
-  target: Section,
+  request: AdminRequest,
+  target: Resource,
   entry: Entry,
   search: string,
 ): Promise<Picker> {
-  const paths = await visit.readable(target.search)
-  const rows = visit.db
+  const paths = await request.readable(target.search)
+  const rows = request.db
     .model(target.name)
     .orderBy(target.label.name)
     .limit(maxOffered + 1)
   const fields = labelFields(target)
-  const usable = search && !searchFault(search)
+  const usable = search && !searchError(search)
   // An exact name or key comes first, since no longer search could single out "Ann" among many an "Anna".
   const byKey = { [`${target.key.name}__in`]: keysFrom(target.key, [toToken(search)]) }
   const [chosen, exact, found] = await Promise.all([
-    rowsIn(visit, target, entry),
+    rowsIn(request, target, entry),
     usable ? rows.filter(or(byKey, matching(paths, search, 'iexact'))).values(...fields) : [],
     rows.filter(search ? searching(paths, search) : and()).values(...fields),
   ])
@@ -67,7 +67,7 @@ export async function drawPicker(
   // A short list keeps its order whatever is chosen.
   const offered = distinct(searchable ? [...chosen, ...matches.slice(0, maxOffered)] : matches)
   const picked = new Set(chosen.map(tokenOf))
-  const options = namesOf(target, offered, visit.zone).map((option) => ({
+  const options = namesOf(target, offered, request.timeZone).map((option) => ({
     ...option,
     chosen: picked.has(option.value),
   }))

@@ -9,11 +9,11 @@ import {
   type Sql,
   sql,
 } from '../../orm/index.ts'
-import { digest } from '../keys.ts'
-import { visibleFields } from '../paths.ts'
-import type { Section } from '../sections.ts'
-import { type Row, toText } from '../values.ts'
-import type { Visit } from '../visit.ts'
+import type { AdminRequest } from '../request/admin-request.ts'
+import { digest } from '../request/keys.ts'
+import { visibleFields } from '../resources/paths.ts'
+import type { Resource } from '../resources/resource.ts'
+import { type Row, toText } from '../resources/values.ts'
 import type { Control } from './controls.ts'
 import { type Entry, entryOf } from './entries.ts'
 
@@ -32,12 +32,12 @@ export interface Snapshot {
 }
 
 export async function takeSnapshot(
-  visit: Visit,
-  section: Section,
+  request: AdminRequest,
+  resource: Resource,
   key: unknown,
   given: readonly Control[],
 ): Promise<Snapshot | undefined> {
-  const { db, zone } = visit
+  const { db, timeZone } = request
   const linksOf = ({ links, field }: Control) =>
     links &&
     db
@@ -47,8 +47,8 @@ export async function takeSnapshot(
       .valuesFlat(field.name)
   const [row, linked] = await Promise.all([
     db
-      .model(section.name)
-      .filter({ [section.key.name]: key })
+      .model(resource.name)
+      .filter({ [resource.key.name]: key })
       .first(),
     Promise.all(given.map(linksOf)),
   ])
@@ -60,13 +60,13 @@ export async function takeSnapshot(
     const { name, field } = control
     entries.set(
       name,
-      keys?.map((other) => toText(field, other)) ?? entryOf(control, row[field.name], zone),
+      keys?.map((other) => toText(field, other)) ?? entryOf(control, row[field.name], timeZone),
     )
     if (keys && keys.length > maxLinks) return { ...control, fixed: true }
     if (keys && !control.fixed) links.set(control, keys)
     return control
   })
-  const values = visibleFields(section.model).map((field) =>
+  const values = visibleFields(resource.model).map((field) =>
     row[field.name] === null ? null : toText(field, row[field.name]),
   )
   const stamp = `1.${await digest([values, [...links.keys()].map(({ name }) => entries.get(name))])}`
@@ -77,15 +77,16 @@ export async function takeSnapshot(
  * Kinds that a row may hold in another spelling than the ORM's, or more finely than it reads them. Looking them up by
  * the value that was read could fail for ever, so the database's own text is compared.
  */
-const isRespelled = ({ kind }: FieldInfo) => ['json', 'datetime', 'date', 'decimal'].includes(kind)
+const hasManySpellings = ({ kind }: FieldInfo) =>
+  ['json', 'datetime', 'date', 'decimal'].includes(kind)
 
 /** SQL made from the schema's names, never from a request. */
 const verbatim = (text: string): Sql => sql(Object.assign([text], { raw: [text] }))
 
 /** A condition that holds while those fields keep their stored text. Read it before the snapshot that it goes with. */
 export async function storedSpelling(
-  { db, zone }: Visit,
-  { model, key }: Section,
+  { db, timeZone }: AdminRequest,
+  { model, key }: Resource,
   value: unknown,
 ): Promise<Condition> {
   const { quote, name } = db.driver.dialect
@@ -94,12 +95,12 @@ export async function storedSpelling(
   const textOf = (field: FieldInfo) =>
     name === 'mysql' ? `SHA2(${columnOf(field)}, 256)` : `CAST(${columnOf(field)} AS TEXT)`
   const texts = visibleFields(model)
-    .filter((field) => isRespelled(field) && field !== key)
+    .filter((field) => hasManySpellings(field) && field !== key)
     .map(textOf)
   if (texts.length === 0) return and()
   const list = texts.map((text, index) => `${text} AS c${index}`).join(', ')
   const select = verbatim(`SELECT ${list} FROM ${quote(model.table)} WHERE ${columnOf(key)}`)
-  const bound = key.local ? toText(key, value, zone).replace('T', ' ') : value
+  const bound = key.local ? toText(key, value, timeZone).replace('T', ' ') : value
   const [cells = []] = await db.sql`${select} = ${bound}`.valuesList()
   return and(
     ...cells.map((cell, index) =>
@@ -113,12 +114,12 @@ export async function storedSpelling(
 /** Plans that fail their batch unless the row is still as it was. The first locks it, so that saves take turns. */
 export function guards(
   b: Batch,
-  section: Section,
+  resource: Resource,
   { row, links }: Snapshot,
   spelling: Condition,
 ): Plan[] {
-  const own = b.model(section.name).filter({ [section.key.name]: row[section.key.name] })
-  const plain = visibleFields(section.model).filter((field) => !isRespelled(field))
+  const own = b.model(resource.name).filter({ [resource.key.name]: row[resource.key.name] })
+  const plain = visibleFields(resource.model).filter((field) => !hasManySpellings(field))
   const same = own
     .filter(Object.fromEntries(plain.map(({ name }) => [name, row[name]])))
     .filter(spelling)

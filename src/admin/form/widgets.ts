@@ -1,9 +1,10 @@
 // Each control as the form's template draws it.
-import { choicesOf } from '../choices.ts'
-import { labelOf } from '../sections.ts'
-import { isNumber, isText, toToken } from '../values.ts'
-import type { Visit } from '../visit.ts'
-import { lower, numeral } from '../wording.ts'
+
+import type { AdminRequest } from '../request/admin-request.ts'
+import { choicesOf } from '../resources/choices.ts'
+import { formatCount, lowerFirst } from '../resources/labels.ts'
+import { labelOf } from '../resources/resource.ts'
+import { isNumber, isText, toToken } from '../resources/values.ts'
 import type { Control } from './controls.ts'
 import type { Draft } from './draft.ts'
 import { canBeEmpty, type Entry, isCheckbox, isFilledIn, isOptionalText } from './entries.ts'
@@ -13,33 +14,37 @@ import { maxLinks } from './snapshot.ts'
 const maxNamed = 50
 
 /** An entry to be read, with links to the rows that it names. */
-async function drawValue(visit: Visit, { field, target }: Control, entry: Entry): Promise<object> {
+async function drawValue(
+  request: AdminRequest,
+  { field, target }: Control,
+  entry: Entry,
+): Promise<object> {
   const [text] = entry
   if (text === undefined) return { none: true }
   if (!target) {
     const choice = choicesOf(field)?.find(({ value }) => value === toToken(text))
     return { text: choice?.label ?? (field.kind === 'datetime' ? text.replace('T', ' ') : text) }
   }
-  const rows = (await rowsIn(visit, target, entry.slice(0, maxNamed))).map((row) => ({
-    name: labelOf(target, row, visit.zone),
-    url: target.listed && visit.rowUrl(target, row[target.key.name]),
+  const rows = (await rowsIn(request, target, entry.slice(0, maxNamed))).map((row) => ({
+    name: labelOf(target, row, request.timeZone),
+    url: target.listed && request.rowUrl(target, row[target.key.name]),
   }))
-  const rest = entry.length > maxLinks ? 'many' : numeral(entry.length - maxNamed)
+  const rest = entry.length > maxLinks ? 'many' : formatCount(entry.length - maxNamed)
   return { rows, more: entry.length > maxNamed && rest }
 }
 
-function hintFor(visit: Visit, control: Control, entry: Entry, creating: boolean): string {
+function hintFor(request: AdminRequest, control: Control, entry: Entry, creating: boolean): string {
   const { field, links, target } = control
   if (links?.through) {
-    return `These links are kept as ${lower(visit.section(links.through).plural)}.`
+    return `These links are kept as ${lowerFirst(request.resource(links.through).plural)}.`
   }
   if (links) {
     return entry.length > maxLinks && control.fixed
-      ? `More than ${numeral(maxLinks)} links cannot be edited here.`
+      ? `More than ${formatCount(maxLinks)} links cannot be edited here.`
       : ''
   }
   const formats: Record<string, string> = {
-    datetime: `Time zone: ${visit.zone}.`,
+    datetime: `Time zone: ${request.timeZone}.`,
     json: 'JSON.',
     bytes: 'Base64, or a file.',
   }
@@ -88,14 +93,19 @@ function drawInput(control: Control, entry: Entry, failed: boolean): object {
   }
 }
 
-export async function drawControl(visit: Visit, draft: Draft, control: Control, creating: boolean) {
+export async function drawControl(
+  request: AdminRequest,
+  draft: Draft,
+  control: Control,
+  creating: boolean,
+) {
   const { name, title, field, target, links } = control
   const entry = draft.entry(control)
   const error = draft.errors.get(name)
-  const theirs = draft.rivals.get(name)
-  const common = { name, title, error, hint: hintFor(visit, control, entry, creating) }
+  const theirs = draft.conflicts.get(name)
+  const common = { name, title, error, hint: hintFor(request, control, entry, creating) }
   if (control.fixed) {
-    return { ...common, widget: 'fixed', value: await drawValue(visit, control, entry) }
+    return { ...common, widget: 'fixed', value: await drawValue(request, control, entry) }
   }
   const required =
     !links &&
@@ -105,8 +115,8 @@ export async function drawControl(visit: Visit, draft: Draft, control: Control, 
     !(creating && isFilledIn(control))
   const search = draft.searches.get(name) ?? ''
   const [rival, picker] = await Promise.all([
-    theirs && drawValue(visit, control, theirs),
-    target && drawPicker(visit, target, entry, search.trim()),
+    theirs && drawValue(request, control, theirs),
+    target && drawPicker(request, target, entry, search.trim()),
   ])
   if (!picker) return { ...common, required, rival, ...drawInput(control, entry, !!error) }
   return {

@@ -3,44 +3,44 @@ import { humanize } from '../../base/labels.ts'
 import { isResponse } from '../../base/response.ts'
 import { input } from '../../bind/index.ts'
 import { confirmDelete } from '../delete/page.ts'
-import type { Section } from '../sections.ts'
-import { keysFrom } from '../values.ts'
-import type { Visit } from '../visit.ts'
-import { counted } from '../wording.ts'
-import { soundListing } from './listing.ts'
+import type { AdminRequest } from '../request/admin-request.ts'
+import { countWithNoun } from '../resources/labels.ts'
+import type { Resource } from '../resources/resource.ts'
+import { keysFrom } from '../resources/values.ts'
+import { validListing } from './listing.ts'
 
 /** Runs an action on the ticked rows, or on all that the list matches. */
-export async function runAction(visit: Visit, section: Section): Promise<Response> {
-  const form = await input(visit.c)
+export async function runAction(request: AdminRequest, resource: Resource): Promise<Response> {
+  const form = await input(request.c)
   const [name, scope, ticked] = [form.string('action'), form.string('scope'), form.strings('row')]
-  const action = section.actions.get(name)
+  const action = resource.actions.get(name)
   if (!action && name !== 'delete') {
     throw new HttpError(400, 'There is no such action.', { code: 'ADMIN_LIST_INVALID' })
   }
-  await visit.require(section, name)
-  const { key } = section
+  await request.require(resource, name)
+  const { key } = resource
   const rows =
     scope === 'all'
-      ? (await soundListing(visit, section, new URLSearchParams(visit.list))).rows.allRows()
-      : visit.db.model(section.name).filter({ [`${key.name}__in`]: keysFrom(key, ticked) })
+      ? (await validListing(request, resource, new URLSearchParams(request.list))).rows.allRows()
+      : request.db.model(resource.name).filter({ [`${key.name}__in`]: keysFrom(key, ticked) })
   const total = await rows.count()
   if (total === 0) {
-    return visit.finish('Nothing was done, since no rows were chosen.', visit.listUrl(section))
+    return request.finish('Nothing was done, since no rows were chosen.', request.listUrl(resource))
   }
   if (!action) {
     const fields = [['action', name], ['scope', scope], ...ticked.map((token) => ['row', token])]
-    return confirmDelete(visit, section, {
+    return confirmDelete(request, resource, {
       rows,
       fields,
-      url: visit.url(section, 'action', { list: visit.list }),
-      back: visit.listUrl(section),
+      url: request.url(resource, 'action', { list: request.list }),
+      back: request.listUrl(resource),
     })
   }
-  const outcome = await action(rows, visit.c)
+  const outcome = await action(rows, request.c)
   if (isResponse(outcome)) return outcome
   const message =
     typeof outcome === 'string'
       ? outcome
-      : `${humanize(name)}: done for ${counted(total, section)}.`
-  return visit.finish(message, visit.listUrl(section))
+      : `${humanize(name)}: done for ${countWithNoun(total, resource)}.`
+  return request.finish(message, request.listUrl(resource))
 }

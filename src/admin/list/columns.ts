@@ -1,9 +1,9 @@
 import { count, type QuerySet } from '../../orm/index.ts'
-import type { Path } from '../paths.ts'
-import { labelOf, type Section } from '../sections.ts'
-import { isNumber, type Row, toDisplay } from '../values.ts'
-import type { Visit } from '../visit.ts'
-import { numeral } from '../wording.ts'
+import type { AdminRequest } from '../request/admin-request.ts'
+import { formatCount } from '../resources/labels.ts'
+import type { Path } from '../resources/paths.ts'
+import { labelOf, type Resource } from '../resources/resource.ts'
+import { isNumber, type Row, toDisplay } from '../resources/values.ts'
 
 /** A cell as the page draws it. */
 export interface Cell {
@@ -13,10 +13,10 @@ export interface Cell {
 }
 
 /** The name under which a row holds what a column shows, and by which it is sorted. */
-export function sourceOf(visit: Visit, { text, relation, many }: Path): string {
+export function sourceOf(request: AdminRequest, { text, relation, many }: Path): string {
   // No field can be named so.
   if (many) return `${text}#`
-  return relation ? `${text}__${visit.section(relation.target).label.name}` : text
+  return relation ? `${text}__${request.resource(relation.target).label.name}` : text
 }
 
 export function styleOf({ field, relation, many }: Path): string {
@@ -25,29 +25,38 @@ export function styleOf({ field, relation, many }: Path): string {
 }
 
 /** The rows with just what these columns need: one statement, however many relations they cross. */
-export function reading(visit: Visit, section: Section, rows: QuerySet, columns: readonly Path[]) {
+export function reading(
+  request: AdminRequest,
+  resource: Resource,
+  rows: QuerySet,
+  columns: readonly Path[],
+) {
   const singles = columns
     .filter(({ many }) => !many)
-    .flatMap((path) => [path.text, sourceOf(visit, path)])
+    .flatMap((path) => [path.text, sourceOf(request, path)])
   const counts = columns
     .filter(({ many }) => many)
-    .map((path) => [sourceOf(visit, path), count(path.text)] as const)
-  const names = new Set([section.key.name, ...singles])
+    .map((path) => [sourceOf(request, path), count(path.text)] as const)
+  const names = new Set([resource.key.name, ...singles])
   return rows.select(...names).annotate(Object.fromEntries(counts))
 }
 
-export function cellOf(visit: Visit, path: Path, row: Row): Cell {
-  const value = row[sourceOf(visit, path)]
+export function cellOf(request: AdminRequest, path: Path, row: Row): Cell {
+  const value = row[sourceOf(request, path)]
   const style = styleOf(path)
-  if (path.many) return { text: numeral(Number(value)), style }
+  if (path.many) return { text: formatCount(Number(value)), style }
   if (row[path.text] === null) return { text: '', style }
   if (path.relation) {
-    const target = visit.section(path.relation.target)
+    const target = request.resource(path.relation.target)
     const key = row[path.text]
-    const text = labelOf(target, { [target.label.name]: value, [target.key.name]: key }, visit.zone)
-    return { text, style, url: target.listed ? visit.rowUrl(target, key) : undefined }
+    const text = labelOf(
+      target,
+      { [target.label.name]: value, [target.key.name]: key },
+      request.timeZone,
+    )
+    return { text, style, url: target.listed ? request.rowUrl(target, key) : undefined }
   }
-  const text = toDisplay(path.field, value, visit.zone)
+  const text = toDisplay(path.field, value, request.timeZone)
   if (path.field.kind === 'bool') return { text, style: value ? 'yes' : 'no' }
   return { text, style: path.field.choices ? 'choice' : style }
 }

@@ -1,11 +1,11 @@
 import { utf8 } from '../../base/bytes.ts'
 import { logOf } from '../../log/context.ts'
-import { type Path, pathTo, visibleFields } from '../paths.ts'
-import type { Section } from '../sections.ts'
-import { isNumber, type Row, toText } from '../values.ts'
-import { safeHeaders, type Visit } from '../visit.ts'
+import { type AdminRequest, securityHeaders } from '../request/admin-request.ts'
+import { type Path, pathTo, visibleFields } from '../resources/paths.ts'
+import type { Resource } from '../resources/resource.ts'
+import { isNumber, type Row, toText } from '../resources/values.ts'
 import { reading, sourceOf } from './columns.ts'
-import { soundListing } from './listing.ts'
+import { validListing } from './listing.ts'
 
 const rowsPerStep = 500
 
@@ -22,22 +22,22 @@ function quoted(text: string): string {
   return `"${formula.test(text) ? "'" : ''}${text.replace(innerFormula, "'").replaceAll('"', '""')}"`
 }
 
-function cellOf(visit: Visit, path: Path, row: Row): string {
-  const value = row[sourceOf(visit, path)]
+function cellOf(request: AdminRequest, path: Path, row: Row): string {
+  const value = row[sourceOf(request, path)]
   if (value === null) return ''
   if (path.many) return `${value}`
-  const field = path.relation ? visit.section(path.relation.target).label : path.field
+  const field = path.relation ? request.resource(path.relation.target).label : path.field
   const text = toText(field, value)
   return isNumber(field) ? text : quoted(text)
 }
 
 /** The list's rows as CSV: every visible field, and then the columns that cross relations. */
-export async function exportRows(visit: Visit, section: Section): Promise<Response> {
-  const listing = await soundListing(visit, section, visit.query)
-  const own = visibleFields(section.model).map(pathTo)
+export async function exportRows(request: AdminRequest, resource: Resource): Promise<Response> {
+  const listing = await validListing(request, resource, request.query)
+  const own = visibleFields(resource.model).map(pathTo)
   const columns = [...own, ...listing.columns.filter(({ crosses }) => crosses.length > 0)]
-  const rows = reading(visit, section, listing.rows, columns).orderBy(listing.order)
-  const lineOf = (row: Row) => `${columns.map((path) => cellOf(visit, path, row)).join(',')}\r\n`
+  const rows = reading(request, resource, listing.rows, columns).orderBy(listing.order)
+  const lineOf = (row: Row) => `${columns.map((path) => cellOf(request, path, row)).join(',')}\r\n`
   // Read before answering, so that a query which cannot run gets an error page and not an empty file.
   let step = await rows.pageAfter(null, rowsPerStep)
   const body = new ReadableStream<Uint8Array>(
@@ -49,7 +49,7 @@ export async function exportRows(visit: Visit, section: Section): Promise<Respon
       async pull(stream) {
         if (!step.next) return stream.close()
         step = await rows.pageAfter(step.next, rowsPerStep).catch((error: unknown) => {
-          logOf(visit.c).error('An export failed part of the way', { error })
+          logOf(request.c).error('An export failed part of the way', { error })
           throw error
         })
         stream.enqueue(utf8(step.rows.map(lineOf).join('')))
@@ -58,9 +58,9 @@ export async function exportRows(visit: Visit, section: Section): Promise<Respon
     // Nothing is read until the client has taken what came before.
     { highWaterMark: 0 },
   )
-  return visit.c.body(body, 200, {
-    ...safeHeaders,
+  return request.c.body(body, 200, {
+    ...securityHeaders,
     'content-type': 'text/csv; charset=utf-8',
-    'content-disposition': `attachment; filename*=UTF-8''${encodeURIComponent(section.name)}.csv`,
+    'content-disposition': `attachment; filename*=UTF-8''${encodeURIComponent(resource.name)}.csv`,
   })
 }

@@ -3,12 +3,12 @@
 import { humanize } from '../../base/labels.ts'
 import { fromWallClock } from '../../base/time.ts'
 import { and, type Condition, or } from '../../orm/index.ts'
-import { choicesOf, namesOf, type Option } from '../choices.ts'
-import type { Path } from '../paths.ts'
-import { labelFields } from '../sections.ts'
-import { fromText, fromToken, isNumber, isText, type Parsed } from '../values.ts'
-import type { Query, Visit } from '../visit.ts'
-import { searchFault, searching } from './search.ts'
+import type { AdminRequest, Query } from '../request/admin-request.ts'
+import { choicesOf, namesOf, type Option } from '../resources/choices.ts'
+import type { Path } from '../resources/paths.ts'
+import { labelFields } from '../resources/resource.ts'
+import { searchError, searching } from '../resources/search.ts'
+import { fromText, fromToken, isNumber, isText, type Parsed } from '../resources/values.ts'
 
 /** The choice of rows with no value. No token is spelled so. */
 const none = '%none'
@@ -35,12 +35,12 @@ function dayBound(
   { text: path, field }: Path,
   end: string,
   text: string,
-  zone: string,
+  timeZone: string,
 ): Condition | string {
   const { value, error } = fromText({ ...field, kind: 'date' }, text)
   if (error) return error
   const midnight = new Date(Date.parse(`${value}`) + (end === 'to' ? day : 0))
-  const bound = fromWallClock(midnight, zone)
+  const bound = fromWallClock(midnight, timeZone)
   const year = bound.getUTCFullYear()
   if (year < 1 || year > 9999) {
     return year < 1 === (end === 'to') ? or() : and({ [`${path}__isnull`]: false })
@@ -50,7 +50,7 @@ function dayBound(
 
 /** What one parameter asks for, or why it cannot be read. */
 export function conditionOf(
-  visit: Visit,
+  request: AdminRequest,
   path: Path,
   parameter: string,
   text: string,
@@ -63,7 +63,7 @@ export function conditionOf(
     )
   }
   if (verb === 'has') {
-    const target = path.relation && visit.section(path.relation.target)
+    const target = path.relation && request.resource(path.relation.target)
     const named = target && {
       ...path,
       text: `${path.text}__${target.label.name}`,
@@ -72,26 +72,29 @@ export function conditionOf(
     const paths = [named ?? path].filter(
       ({ field }) => isText(field) || isNumber(field) || field.choices,
     )
-    return searchFault(text) ?? searching(paths, text)
+    return searchError(text) ?? searching(paths, text)
   }
-  if (path.field.kind === 'datetime') return dayBound(path, verb, text, visit.zone)
+  if (path.field.kind === 'datetime') return dayBound(path, verb, text, request.timeZone)
   return lookup(`${path.text}__${verb === 'to' ? 'lte' : 'gte'}`, fromText(path.field, text))
 }
 
 /** A filter's choices, or undefined where there are too many to list. */
-async function optionsOf(visit: Visit, { relation, field }: Path): Promise<Option[] | undefined> {
+async function optionsOf(
+  request: AdminRequest,
+  { relation, field }: Path,
+): Promise<Option[] | undefined> {
   if (!relation) return choicesOf(field)
-  const target = visit.section(relation.target)
-  const rows = await visit.db
+  const target = request.resource(relation.target)
+  const rows = await request.db
     .model(target.name)
     .orderBy(target.label.name)
     .limit(maxOptions + 1)
     .values(...labelFields(target))
-  return rows.length > maxOptions ? undefined : namesOf(target, rows, visit.zone)
+  return rows.length > maxOptions ? undefined : namesOf(target, rows, request.timeZone)
 }
 
 /** A filter as the page draws it. */
-export async function drawFilter(visit: Visit, path: Path, state: Query): Promise<object> {
+export async function drawFilter(request: AdminRequest, path: Path, state: Query): Promise<object> {
   const title = humanize(path.text)
   const control = (verb: string) => ({
     name: `${verb}.${path.text}`,
@@ -101,7 +104,7 @@ export async function drawFilter(visit: Visit, path: Path, state: Query): Promis
     return { title, type: isTime(path) ? 'date' : 'text', from: control('from'), to: control('to') }
   }
   const [is, has] = [control('is'), control('has')]
-  const choices = await optionsOf(visit, path)
+  const choices = await optionsOf(request, path)
   if (!choices || has.value) return { title, has, kept: is.value && is }
   const options = [...choices, ...(path.nullable ? [{ value: none, label: 'None' }] : [])]
   return {

@@ -3,7 +3,7 @@ import { SkepError } from '../../base/errors.ts'
 /** For the `catch` of an optional package's import: a static import could not say how to mend its absence. */
 export function missingPeer(name: string): (cause: unknown) => never {
   return (cause) => {
-    const message = `This body format needs the package ${name}, which could not be loaded. Run: npm install ${name}`
+    const message = `This body format needs the package ${name}, which could not be loaded. BindRun: npm install ${name}`
     throw new SkepError('PEER_MISSING', message, { cause })
   }
 }

@@ -1,7 +1,7 @@
 import type { DescMessage } from '@bufbuild/protobuf'
 import { messageOf } from '../../base/errors.ts'
-import type { Format } from '../format.ts'
-import { checkLimit, malformed } from '../issues.ts'
+import type { Format } from '../core/format.ts'
+import { checkLimit, malformed } from '../core/issues.ts'
 import { parseJson } from '../wire/json.ts'
 import { missingPeer } from './peer.ts'
 

@@ -1,10 +1,10 @@
 import type { XmlElement as Element } from '@rgrove/parse-xml'
 import { fromCodeUnits } from '../../base/bytes.ts'
-import type { Format } from '../format.ts'
-import { checkLimit, malformed } from '../issues.ts'
-import type { BindingSettings } from '../settings.ts'
+import type { Format } from '../core/format.ts'
+import { checkLimit, malformed } from '../core/issues.ts'
+import type { BindingSettings } from '../core/settings.ts'
 import { decodeBody } from '../wire/charset.ts'
-import { Field, type Kind, type Outline } from '../wire/field.ts'
+import { Field, type Kind, type TypeOutline } from '../wire/field.ts'
 import { dataOf, entriesOf } from '../wire/structure.ts'
 import { missingPeer } from './peer.ts'
 
@@ -23,7 +23,7 @@ class XmlField extends Field {
   }
 
   /** A list is a repeated element, or an element that wraps one. The item's own field names tell them apart. */
-  override asList({ names }: Outline): unknown[] {
+  override asList({ names }: TypeOutline): unknown[] {
     if (this.repeats.length > 0) return this.#occurrences()
     const [first, second] = this.children ?? []
     if (!first) return this.text?.trim() ? [this] : []

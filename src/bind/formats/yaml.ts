@@ -1,10 +1,10 @@
 import type { Scalar, YAMLMap } from 'yaml'
-import type { Format } from '../format.ts'
-import { checkLimit, malformed } from '../issues.ts'
-import type { BindingSettings } from '../settings.ts'
+import type { Format } from '../core/format.ts'
+import { checkLimit, malformed } from '../core/issues.ts'
+import type { BindingSettings } from '../core/settings.ts'
 import { decodeBody } from '../wire/charset.ts'
 import { Field } from '../wire/field.ts'
-import { Numeral } from '../wire/json.ts'
+import { ExactNumber } from '../wire/json.ts'
 import { dataOf, isRecord } from '../wire/structure.ts'
 import { missingPeer } from './peer.ts'
 
@@ -18,7 +18,7 @@ class PlainScalar extends Field {
 
   constructor(text: string, guess: unknown) {
     super({ text })
-    this.#guess = /^-?\d+$/.test(text) ? new Numeral(text) : guess
+    this.#guess = /^-?\d+$/.test(text) ? new ExactNumber(text) : guess
   }
 
   override asData(): unknown {

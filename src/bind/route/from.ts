@@ -1,6 +1,6 @@
 import type { Schema } from '../../base/standard-schema.ts'
-import type { FormatChoice } from '../format.ts'
-import type { Source } from '../issues.ts'
+import type { FormatChoice } from '../core/format.ts'
+import type { Source } from '../core/issues.ts'
 
 /** A route parameter that comes from one part of the request. */
 export interface Parameter<

@@ -1,11 +1,11 @@
 import type { Context } from 'hono'
 import { SkepError } from '../../base/errors.ts'
-import { definitionOf } from '../foreign/schema.ts'
-import type { FormatChoice } from '../format.ts'
-import type { Run } from '../issues.ts'
-import { Sources } from '../sources.ts'
+import type { FormatChoice } from '../core/format.ts'
+import type { BindRun } from '../core/issues.ts'
+import { definitionOf } from '../third-party/adapt.ts'
 import { zip } from '../types/collections.ts'
-import { assemble, type Definition, readValue } from '../types/definition.ts'
+import { assemble, type Definition, readValue } from '../values/definition.ts'
+import { Sources } from '../values/sources.ts'
 import { type Body, hasBody, hasForm, readBody } from '../wire/body.ts'
 import { splitKey } from '../wire/field.ts'
 import type { Parameter } from './from.ts'
@@ -36,7 +36,7 @@ export function declaredIn(parameters: Parameters): Declared[] {
 }
 
 /** Prepares, once, a function that gives a route's arguments or `failed`. It waits only if it has to read a body. */
-export function argumentReader(parameters: Parameters): (c: Context, run: Run) => unknown {
+export function argumentReader(parameters: Parameters): (c: Context, run: BindRun) => unknown {
   const declared = declaredIn(parameters)
   const keys = Object.keys(parameters)
   const build = (values: unknown[]) => zip(keys, values)
@@ -51,18 +51,18 @@ export function argumentReader(parameters: Parameters): (c: Context, run: Run) =
 
   const readers = declared.map(({ name, path, source, definition }) => {
     if (source === 'body') {
-      return (_: Sources, run: Run, body?: Body) =>
+      return (_: Sources, run: BindRun, body?: Body) =>
         readValue(definition, body?.input, { run, source: body?.source ?? source })
     }
     if (source === 'queryString') {
-      return ({ query }: Sources, run: Run) =>
+      return ({ query }: Sources, run: BindRun) =>
         readValue(definition, query, { run, source: 'query' })
     }
     const lookup = { name, path, source, definition }
-    return (sources: Sources, run: Run) => sources.read(lookup, run)
+    return (sources: Sources, run: BindRun) => sources.read(lookup, run)
   })
 
-  function read(c: Context, run: Run, body?: Body): unknown {
+  function read(c: Context, run: BindRun, body?: Body): unknown {
     const sources = new Sources(c, run.settings, body)
     return assemble(
       readers.map((reader) => reader(sources, run, body)),

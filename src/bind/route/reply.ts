@@ -3,7 +3,7 @@ import type { ContentfulStatusCode, RedirectStatusCode, StatusCode } from 'hono/
 import { negotiate } from '../../base/accept.ts'
 import { HttpError } from '../../base/errors.ts'
 import { type Jsonified, stringifyJson, toJsonValue } from '../../base/json.ts'
-import { settingsOf } from '../settings.ts'
+import { settingsOf } from '../core/settings.ts'
 import { percentEncode } from '../wire/urlencoded.ts'
 
 /** A status, with or without a value, for a route's handler to return. Made by {@link reply} and {@link redirect}. */

@@ -2,9 +2,9 @@ import type { Context, Env, ErrorHandler } from 'hono'
 import type { ClientErrorStatusCode, StatusCode, SuccessStatusCode } from 'hono/utils/http-status'
 import { isResponse } from '../../base/response.ts'
 import type { Infer, Schema } from '../../base/standard-schema.ts'
-import { definitionOf } from '../foreign/schema.ts'
-import { after, BindError, type BindIssue, failed, issuesOf, type Run } from '../issues.ts'
-import { settingsOf } from '../settings.ts'
+import { after, BindError, type BindIssue, type BindRun, failed, issuesOf } from '../core/issues.ts'
+import { settingsOf } from '../core/settings.ts'
+import { definitionOf } from '../third-party/adapt.ts'
 import { writeValue } from '../types/collections.ts'
 import type { Allowed, Arguments, ClientInput, ClientOutput, Parameters } from './infer.ts'
 import { argumentReader } from './parameters.ts'
@@ -94,7 +94,7 @@ export function routeFor<E extends Env, Body extends Schema>(
     }
 
     function handle(c: Context) {
-      const run: Run = { settings: settingsOf(c), failures: [] }
+      const run: BindRun = { settings: settingsOf(c), failures: [] }
       return after(readArguments(c, run), (parameters) => {
         if (parameters === failed) {
           if (!invalid) throw new BindError(issuesOf(run))

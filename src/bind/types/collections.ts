@@ -1,9 +1,9 @@
 import type { Infer, InferInput, Schema } from '../../base/standard-schema.ts'
-import { definitionOf } from '../foreign/schema.ts'
-import { failed, inside } from '../issues.ts'
+import { failed, inside } from '../core/issues.ts'
+import { definitionOf } from '../third-party/adapt.ts'
+import { assemble, countScale, type Definition, readValue } from '../values/definition.ts'
 import { Field, splitKey } from '../wire/field.ts'
 import { entriesOf, listOf, objectOf } from '../wire/structure.ts'
-import { assemble, countScale, type Definition, readValue } from './definition.ts'
 import type { Fields, Flat, InputOf, OutputOf } from './infer.ts'
 import { jsonSchemaOf, Type } from './type.ts'
 
@@ -151,7 +151,10 @@ export class ObjectType<F extends Fields> extends Type<OutputOf<F>, InputOf<F>> 
   partial(): ObjectType<Optional<F>> {
     const fields = Object.entries(this.fields).map(([key, schema]) => {
       const { fallback: _, ...definition } = definitionOf(schema)
-      return [key, new Type({ ...definition, optional: true, unticked: false, foreign: false })]
+      return [
+        key,
+        new Type({ ...definition, optional: true, absentMeansFalse: false, thirdParty: false }),
+      ]
     })
     return new ObjectType(objectDefinition(Object.fromEntries(fields)))
   }

@@ -1,4 +1,4 @@
-import { Upload } from '../upload.ts'
+import { Upload } from '../files/upload.ts'
 import { Field } from '../wire/field.ts'
 import { Type } from './type.ts'
 

@@ -26,7 +26,7 @@ function typeOf(value: ValueShape): Type {
     ...baseType(value)['~definition'],
     nullable,
     optional,
-    unticked: value.kind === 'bool' && !nullable,
+    absentMeansFalse: value.kind === 'bool' && !nullable,
   })
 }
 

@@ -1,8 +1,8 @@
 import { parseBigInteger, parseNumber } from '../../base/scalars.ts'
-import { fail } from '../issues.ts'
+import { fail } from '../core/issues.ts'
+import type { Scale } from '../values/definition.ts'
 import { Field } from '../wire/field.ts'
-import { Numeral } from '../wire/json.ts'
-import type { Scale } from './definition.ts'
+import { ExactNumber } from '../wire/json.ts'
 import { Type } from './type.ts'
 
 /** Decimal text in its plain form: no exponent, plus sign or leading zeros. Trailing zeros are kept. */
@@ -19,7 +19,7 @@ function plainDecimal(text: string): string | undefined {
 
 /** The digits of a number that came as one, and not as text. */
 function digitsOf(input: unknown): string | undefined {
-  if (input instanceof Numeral) return input.text
+  if (input instanceof ExactNumber) return input.text
   return typeof input === 'number' || typeof input === 'bigint' ? `${input}` : undefined
 }
 

@@ -1,11 +1,11 @@
 import { type Bytes, fromBase64, utf8 } from '../../base/bytes.ts'
 import { parseBoolean } from '../../base/scalars.ts'
 import { parseDate, parseDateTime } from '../../base/time.ts'
-import type { Place } from '../issues.ts'
+import type { Place } from '../core/issues.ts'
+import { countScale, type Scale } from '../values/definition.ts'
 import { Field } from '../wire/field.ts'
 import { dataOf, jsonIn } from '../wire/structure.ts'
 import { percentBytes } from '../wire/urlencoded.ts'
-import { countScale, type Scale } from './definition.ts'
 import { textOf } from './string.ts'
 import { Type } from './type.ts'
 
@@ -21,7 +21,7 @@ export function bool(): Type<boolean, boolean> {
     kind: 'scalar',
     expected: 'Choose true or false.',
     keywords: { type: 'boolean' },
-    unticked: true,
+    absentMeansFalse: true,
     parse(input, place) {
       if (input instanceof Field) return booleanIn(input, place)
       return typeof input === 'boolean' ? input : undefined

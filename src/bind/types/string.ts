@@ -1,6 +1,6 @@
-import type { Place } from '../issues.ts'
+import type { Place } from '../core/issues.ts'
+import { countScale, requiredMessage } from '../values/definition.ts'
 import { Field } from '../wire/field.ts'
-import { countScale, requiredMessage } from './definition.ts'
 import { Type } from './type.ts'
 
 /** The text of an input that is text. */

@@ -6,9 +6,9 @@ import type {
   JsonSchemaConverter,
   StandardProps,
 } from '../../base/standard-schema.ts'
-import { after, failed, pathOf, type Run } from '../issues.ts'
-import { defaults } from '../settings.ts'
-import { type Definition, type Rule, readValue } from './definition.ts'
+import { after, type BindRun, failed, pathOf } from '../core/issues.ts'
+import { defaults } from '../core/settings.ts'
+import { type Definition, type Rule, readValue } from '../values/definition.ts'
 
 /** What `min` and `max` take for a type: a value, a length or a size. */
 type Limit<Output> = Output extends Date
@@ -46,7 +46,7 @@ export class Type<Output = unknown, Input = unknown, Name extends string | undef
         )
       }
     const validate = (input: unknown) => {
-      const run: Run = { settings: defaults, failures: [] }
+      const run: BindRun = { settings: defaults, failures: [] }
       return after(readValue(definition, input, { run, source: 'body' }), (value) =>
         value === failed
           ? { issues: run.failures.map(({ place, message }) => ({ message, path: pathOf(place) })) }
@@ -63,7 +63,7 @@ export class Type<Output = unknown, Input = unknown, Name extends string | undef
 
   /** Lets the value be missing. */
   optional(): Type<Output | undefined, Input | undefined, Name> {
-    return new Type({ ...this['~definition'], optional: true, unticked: false })
+    return new Type({ ...this['~definition'], optional: true, absentMeansFalse: false })
   }
 
   /** Lets the value be null. A form or a query says null with empty text. */
@@ -75,7 +75,12 @@ export class Type<Output = unknown, Input = unknown, Name extends string | undef
   default(
     value: Exclude<Output, undefined> | (() => Exclude<Output, undefined>),
   ): Type<Exclude<Output, undefined>, Input | undefined, Name> {
-    return new Type({ ...this['~definition'], optional: true, unticked: false, fallback: value })
+    return new Type({
+      ...this['~definition'],
+      optional: true,
+      absentMeansFalse: false,
+      fallback: value,
+    })
   }
 
   /** The name that the value has on the wire, where that differs from its key. */

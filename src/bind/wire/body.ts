@@ -5,11 +5,11 @@ import { type Bytes, concatBytes } from '../../base/bytes.ts'
 import { runCleanups } from '../../base/cleanup.ts'
 import { HttpError, SkepError } from '../../base/errors.ts'
 import { hostOf } from '../../base/host.ts'
-import { type FormatChoice, formTypes, mediaTypesOf } from '../format.ts'
-import { checkLimit } from '../issues.ts'
-import type { BindingSettings } from '../settings.ts'
+import { type FormatChoice, formTypes, mediaTypesOf } from '../core/format.ts'
+import { checkLimit } from '../core/issues.ts'
+import type { BindingSettings } from '../core/settings.ts'
 import { decodeBody } from './charset.ts'
-import { Collector } from './collector.ts'
+import { ChunkList } from './chunk-list.ts'
 import type { Field } from './field.ts'
 import { parseFormData } from './form-data.ts'
 import { charsetOf, type HeaderValue, parseHeader } from './header.ts'
@@ -59,7 +59,7 @@ async function open(
     )
   }
   const reader = (cached ? new Response(await req.arrayBuffer()) : req.raw).body?.getReader()
-  let kept: Collector | undefined = new Collector()
+  let kept: ChunkList | undefined = new ChunkList()
   let size = 0
   return async () => {
     const result = await reader?.read().catch((cause) => {

@@ -1,7 +1,7 @@
 import type { Bytes } from '../../base/bytes.ts'
-import { checkLimit } from '../issues.ts'
-import type { BindingSettings } from '../settings.ts'
-import type { Upload } from '../upload.ts'
+import { checkLimit } from '../core/issues.ts'
+import type { BindingSettings } from '../core/settings.ts'
+import type { Upload } from '../files/upload.ts'
 
 /** One value of a key. */
 export interface Value {
@@ -15,7 +15,7 @@ export interface Value {
 export type Kind = 'text' | 'scalar' | 'compound'
 
 /** What the readers of lists need to know of an item's type. */
-export interface Outline {
+export interface TypeOutline {
   readonly kind: Kind
   /** An object's keys. */
   readonly names?: readonly string[]
@@ -60,7 +60,7 @@ export class Field {
   }
 
   /** For formats that have their own idea of lists, or of what untyped data is. */
-  asList?(item: Outline): unknown[] | undefined
+  asList?(item: TypeOutline): unknown[] | undefined
   asData?(): unknown
 
   find(path: readonly string[]): Field | undefined {

@@ -3,12 +3,12 @@ import { type Bytes, concatBytes } from '../../base/bytes.ts'
 import { addCleanup } from '../../base/cleanup.ts'
 import type { Storage } from '../../base/storage.ts'
 import type { Logger } from '../../log/logger.ts'
-import { signatureSize } from '../file-type.ts'
-import { checkLimit, malformed } from '../issues.ts'
-import type { BindingSettings } from '../settings.ts'
-import { type Content, Upload } from '../upload.ts'
+import { checkLimit, malformed } from '../core/issues.ts'
+import type { BindingSettings } from '../core/settings.ts'
+import { signatureSize } from '../files/file-type.ts'
+import { type Content, Upload } from '../files/upload.ts'
 import { decodeBody, decodeValue } from './charset.ts'
-import { Collector } from './collector.ts'
+import { ChunkList } from './chunk-list.ts'
 import { Field } from './field.ts'
 import { charsetOf, type HeaderValue, parseHeader } from './header.ts'
 import { MultipartReader, type NextChunk } from './multipart.ts'
@@ -96,7 +96,7 @@ export async function parseFormData(
     const kind = name === undefined ? 'text' : 'file'
     used.text += key.length + (name?.length ?? 0) + partType.value.length
     checkLimit(used.text, settings, 'maxMemory')
-    const held = new Collector()
+    const held = new ChunkList()
     let spilled: Content | undefined
     for (let piece = await parts.read(); piece; piece = await parts.read()) {
       held.add(piece)

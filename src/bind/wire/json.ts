@@ -1,9 +1,9 @@
 import { messageOf } from '../../base/errors.ts'
-import { checkLimit, malformed } from '../issues.ts'
-import type { BindingSettings } from '../settings.ts'
+import { checkLimit, malformed } from '../core/issues.ts'
+import type { BindingSettings } from '../core/settings.ts'
 
 /** A JSON number that a JavaScript number would not give back as written, such as 9007199254740993 or 0.10. */
-export class Numeral {
+export class ExactNumber {
   readonly text: string
 
   constructor(text: string) {
@@ -61,7 +61,7 @@ export function parseJson(text: string, settings: BindingSettings): unknown {
   }
   return JSON.parse(marked + text.slice(done), (_, inner) =>
     typeof inner === 'string' && inner.startsWith(mark)
-      ? new Numeral(inner.slice(mark.length))
+      ? new ExactNumber(inner.slice(mark.length))
       : inner,
   )
 }

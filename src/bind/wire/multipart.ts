@@ -1,5 +1,5 @@
 import { type Bytes, concatBytes, utf8 } from '../../base/bytes.ts'
-import { malformed } from '../issues.ts'
+import { malformed } from '../core/issues.ts'
 import { decodeValue } from './charset.ts'
 
 /** Gives a body's next chunk, or undefined at its end. */

@@ -1,9 +1,9 @@
 // Lists, objects and untyped data, from whatever a format gave: a Field, or data of the kind that JSON holds.
 import { HttpError } from '../../base/errors.ts'
 import { parseBigInteger } from '../../base/scalars.ts'
-import { fail, type failed, malformed, type Place } from '../issues.ts'
-import { Field, type Outline, type Value } from './field.ts'
-import { Numeral, parseJson } from './json.ts'
+import { fail, type failed, malformed, type Place } from '../core/issues.ts'
+import { Field, type TypeOutline, type Value } from './field.ts'
+import { ExactNumber, parseJson } from './json.ts'
 import { percentText } from './urlencoded.ts'
 
 export function isRecord(input: unknown): input is Record<string, unknown> {
@@ -41,7 +41,7 @@ export function entriesOf(object: Field | Record<string, unknown>): [string, unk
 }
 
 /** The items that one value of a list's key stands for. */
-function itemsIn(value: Value, { kind }: Outline, place: Place): unknown[] {
+function itemsIn(value: Value, { kind }: TypeOutline, place: Place): unknown[] {
   const field = new Field(value)
   const list = kind !== 'text' && /^\s*\[/.test(value.text) && jsonIn(field, place)
   if (Array.isArray(list)) return list
@@ -58,7 +58,7 @@ function itemsIn(value: Value, { kind }: Outline, place: Place): unknown[] {
 /** A list's items, each with the index that errors name it by. Undefined if the input is no list. */
 export function listOf(
   input: unknown,
-  item: Outline,
+  item: TypeOutline,
   place: Place,
 ): [number, unknown][] | undefined | typeof failed {
   const { maxListLength } = place.run.settings
@@ -89,7 +89,7 @@ export function listOf(
 
 /** An input as plain data, where no type says more. An integer too large for a number is a bigint. */
 export function dataOf(input: unknown): unknown {
-  if (input instanceof Numeral) {
+  if (input instanceof ExactNumber) {
     const number = Number(input.text)
     if (!Number.isFinite(number)) throw malformed('A number in the body is too large.')
     return Number.isSafeInteger(number) ? number : (parseBigInteger(input.text) ?? number)

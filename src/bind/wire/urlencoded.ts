@@ -1,6 +1,6 @@
 import { type Bytes, toHex, utf8 } from '../../base/bytes.ts'
-import { checkLimit, malformed } from '../issues.ts'
-import type { BindingSettings } from '../settings.ts'
+import { checkLimit, malformed } from '../core/issues.ts'
+import type { BindingSettings } from '../core/settings.ts'
 import { decodeValue } from './charset.ts'
 import { Field } from './field.ts'
 

@@ -1,7 +1,7 @@
 import { html } from 'hono/html'
 import type { JsonSchema } from '../../base/standard-schema.ts'
-import { resolveIn } from '../components.ts'
-import type { OpenApiDocument, Operation, SecurityScheme } from '../model.ts'
+import { resolveIn } from '../document/components.ts'
+import type { OpenApiDocument, Operation, SecurityScheme } from '../document/model.ts'
 import { exampleOf, notesOn, typeText } from './outline.ts'
 
 type Schemas = OpenApiDocument['components']['schemas']

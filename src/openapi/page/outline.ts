@@ -1,6 +1,6 @@
 // Schemas as people read them: in TypeScript's notation, and as an example to start a request from.
 import type { JsonSchema } from '../../base/standard-schema.ts'
-import { resolveIn } from '../components.ts'
+import { resolveIn } from '../document/components.ts'
 
 const notedKeywords = ['format', 'contentEncoding', 'contentMediaType', 'pattern']
 const boundKeywords = [

@@ -1,4 +1,4 @@
-import { refuse } from '../error.ts'
+import { refuse } from '../core/error.ts'
 
 /** What a browser would be reading at some point of the output. */
 export type State =

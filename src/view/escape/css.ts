@@ -1,5 +1,5 @@
-import { textOf } from '../functions/print.ts'
-import { isTrusted } from '../trusted.ts'
+import { isTrusted } from '../core/trusted.ts'
+import { textOf } from '../values/print.ts'
 import { characterOf } from './entities.ts'
 import { hex, unsafe } from './html.ts'
 

@@ -1,4 +1,4 @@
-import { refuse } from '../error.ts'
+import { refuse } from '../core/error.ts'
 import type { Context, State } from './context.ts'
 import { cssString, cssValue } from './css.ts'
 import { attributeName, frameText, htmlText, quotedValue, rcdata, unquotedValue } from './html.ts'

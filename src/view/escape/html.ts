@@ -1,5 +1,5 @@
-import { textOf } from '../functions/print.ts'
-import { isTrusted } from '../trusted.ts'
+import { isTrusted } from '../core/trusted.ts'
+import { textOf } from '../values/print.ts'
 import { languageOf } from './context.ts'
 
 /** What Go prints in place of a value that cannot be made safe. It is easy to search for. */

@@ -1,4 +1,4 @@
-import { refuse } from '../error.ts'
+import { refuse } from '../core/error.ts'
 import type { Context, State } from './context.ts'
 import { decodeCss } from './css.ts'
 

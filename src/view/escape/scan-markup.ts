@@ -1,4 +1,4 @@
-import { refuse } from '../error.ts'
+import { refuse } from '../core/error.ts'
 import { type Context, languageOf, textContext } from './context.ts'
 import { decodeEntities } from './entities.ts'
 import { scanCode } from './scan-code.ts'

@@ -1,7 +1,7 @@
 import { toBase64 } from '../../base/bytes.ts'
-import { textOf } from '../functions/print.ts'
-import { entriesOf, hasOwnText, isList, isNil, printable } from '../run/values.ts'
-import { isTrusted } from '../trusted.ts'
+import { isTrusted } from '../core/trusted.ts'
+import { textOf } from '../values/print.ts'
+import { entriesOf, hasOwnText, isList, isNil, printable } from '../values/values.ts'
 import { hex } from './html.ts'
 
 const short: Record<string, string> = { '\t': '\\t', '\n': '\\n', '\f': '\\f', '\r': '\\r' }

@@ -1,6 +1,6 @@
 import { toHex, utf8 } from '../../base/bytes.ts'
-import { textOf } from '../functions/print.ts'
-import { isTrusted } from '../trusted.ts'
+import { isTrusted } from '../core/trusted.ts'
+import { textOf } from '../values/print.ts'
 import { unsafe } from './html.ts'
 
 export const percentEncode = (text: string) => toHex(utf8(text)).replace(/../g, '%$&')

@@ -1,13 +1,13 @@
-import { refuse } from '../error.ts'
+import { refuse } from '../core/error.ts'
+import type { RenderEnvironment } from '../core/frame.ts'
+import { trusted } from '../core/trusted.ts'
 import { decodeEntities } from '../escape/entities.ts'
 import { entity, escapeText, stripTags } from '../escape/html.ts'
 import { filterUrl, normalizeUrl } from '../escape/url.ts'
-import type { Surroundings } from '../run/frame.ts'
-import { isRecord, member } from '../run/members.ts'
-import { isNil, isNumeric } from '../run/values.ts'
-import { trusted } from '../trusted.ts'
-import { date, dateformat } from './dates.ts'
-import { printValue, textOf } from './print.ts'
+import { date, dateformat } from '../values/dates.ts'
+import { isRecord, member } from '../values/members.ts'
+import { printValue, textOf } from '../values/print.ts'
+import { isNil, isNumeric } from '../values/values.ts'
 
 const printsAlike = (a: unknown, b: unknown) => printValue(a).trim() === printValue(b).trim()
 const notNil = (value: unknown) => !isNil(value)
@@ -42,7 +42,12 @@ const readers = {
   Float: 'float',
 } as const
 
-function config(this: Surroundings, type: unknown, key: unknown, ...fallback: unknown[]): unknown {
+function config(
+  this: RenderEnvironment,
+  type: unknown,
+  key: unknown,
+  ...fallback: unknown[]
+): unknown {
   if (!Object.hasOwn(readers, String(type))) {
     refuse(`config takes one of ${Object.keys(readers).join(', ')} first.`)
   }
@@ -51,7 +56,7 @@ function config(this: Surroundings, type: unknown, key: unknown, ...fallback: un
   return this.config[readers[String(type) as keyof typeof readers]](String(key))
 }
 
-function urlfor(this: Surroundings, name: unknown, ...pairs: unknown[]): string {
+function urlfor(this: RenderEnvironment, name: unknown, ...pairs: unknown[]): string {
   if (!this.urlFor) refuse('There are no named routes. Use createApp, or pass the urlFor option.')
   if (pairs.length % 2 === 1) refuse('urlfor takes a route name, then a value after each key.')
   const params = pairs.flatMap((key, index) => {

@@ -1,7 +1,7 @@
 import { parseBoolean } from '../../base/scalars.ts'
 import { escapeText } from '../escape/html.ts'
-import { isNil } from '../run/values.ts'
-import { dateformat } from './dates.ts'
+import { dateformat } from '../values/dates.ts'
+import { isNil } from '../values/values.ts'
 
 /** The keywords of JSON Schema that shape a control. */
 export interface JsonSchema {

@@ -1,12 +1,12 @@
 import { humanize } from '../../base/labels.ts'
 import { describeSchema } from '../../base/schema-libraries.ts'
 import type { Schema } from '../../base/standard-schema.ts'
-import { refuse } from '../error.ts'
+import { refuse } from '../core/error.ts'
+import type { RenderEnvironment } from '../core/frame.ts'
+import { type Trusted, trusted } from '../core/trusted.ts'
 import { escapeText } from '../escape/html.ts'
-import type { Surroundings } from '../run/frame.ts'
-import { member } from '../run/members.ts'
-import { isNil } from '../run/values.ts'
-import { type Trusted, trusted } from '../trusted.ts'
+import { member } from '../values/members.ts'
+import { isNil } from '../values/values.ts'
 import { control, element, type Field, type JsonSchema } from './form-controls.ts'
 
 /** What binding gives back for a form, keyed by dotted path. */
@@ -133,7 +133,7 @@ function field(given: JsonSchema, path: string, required: boolean, drawing: Draw
 }
 
 /** Labelled controls for an object type, with the values and errors of a form that came back. */
-export function renderform(this: Surroundings, type: unknown, ...[state]: unknown[]): Trusted {
+export function renderform(this: RenderEnvironment, type: unknown, ...[state]: unknown[]): Trusted {
   if (!(type as Partial<Schema> | undefined)?.['~standard']) {
     refuse('renderform takes a type, such as t.object({ … }).')
   }

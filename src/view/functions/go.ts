@@ -1,8 +1,11 @@
 import { utf8 } from '../../base/bytes.ts'
-import { refuse } from '../error.ts'
+import { refuse } from '../core/error.ts'
+import { isTrusted, trusted } from '../core/trusted.ts'
 import { entity, hex } from '../escape/html.ts'
 import { percentEncode } from '../escape/url.ts'
-import { isRecord, member } from '../run/members.ts'
+import { isRecord, member } from '../values/members.ts'
+import { print, printValue } from '../values/print.ts'
+import { sprintf, unprintable } from '../values/printf.ts'
 import {
   isList,
   isNil,
@@ -13,10 +16,7 @@ import {
   order,
   sizeOf,
   unwrap,
-} from '../run/values.ts'
-import { isTrusted, trusted } from '../trusted.ts'
-import { print, printValue } from './print.ts'
-import { sprintf, unprintable } from './printf.ts'
+} from '../values/values.ts'
 
 function incomparable(a: unknown, b: unknown): never {
   return refuse(`Cannot compare ${kindOf(a)} with ${kindOf(b)}.`)

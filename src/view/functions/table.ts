@@ -11,7 +11,7 @@ interface Entry {
   run?: TemplateFunction
   least?: number
   most?: number
-  /** Built-in functions get the render's surroundings as `this`. */
+  /** Built-in functions get the render's environment as `this`. */
   builtIn?: true
 }
 

@@ -1,4 +1,5 @@
-import { locate, type Place, refuse, TemplateError } from '../error.ts'
+import { locate, type Place, refuse, TemplateError } from '../core/error.ts'
+import type { Render } from '../core/frame.ts'
 import {
   type Context,
   describe,
@@ -11,7 +12,6 @@ import { scan } from '../escape/scan-markup.ts'
 import type { Definition, Statement, StatementOf } from '../syntax/tree.ts'
 import { conditional, include, jump, loop, sequence } from './control.ts'
 import { expression, type Settings } from './expressions.ts'
-import type { Render } from './frame.ts'
 import { output } from './output.ts'
 
 // These two keep the time and stack that compiling takes in proportion to the source.

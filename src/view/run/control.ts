@@ -1,7 +1,7 @@
-import { locate, type Place, refuse, TemplateError } from '../error.ts'
+import { locate, type Place, refuse, TemplateError } from '../core/error.ts'
+import { type Evaluate, newFrame, type Render } from '../core/frame.ts'
 import type { StatementOf } from '../syntax/tree.ts'
-import { type Evaluate, newFrame, type Render } from './frame.ts'
-import { entriesOf, isNil, isNumeric, isTrue, kindOf, printable } from './values.ts'
+import { entriesOf, isNil, isNumeric, isTrue, kindOf, printable } from '../values/values.ts'
 
 /** How deep templates may call each other. Every runtime's stack holds this much. */
 const maxCalls = 500
@@ -131,7 +131,7 @@ export function include(
     }
     const data = value?.(dot, frame) ?? undefined
     try {
-      return target.render(data, newFrame(data, frame.depth + 1, frame.surroundings))
+      return target.render(data, newFrame(data, frame.depth + 1, frame.environment))
     } catch (fault) {
       throw locate(fault, node)
     }

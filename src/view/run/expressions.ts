@@ -1,11 +1,11 @@
 import { didYouMean } from '../../base/suggest.ts'
-import { locate, refuse, TemplateError } from '../error.ts'
-import { dateMethod } from '../functions/dates.ts'
+import { locate, refuse, TemplateError } from '../core/error.ts'
+import type { Evaluate, Frame } from '../core/frame.ts'
 import type { FunctionTable } from '../functions/table.ts'
 import type { Expression } from '../syntax/tree.ts'
-import type { Evaluate, Frame } from './frame.ts'
-import { hasMember, isRecord, isReserved, member, memberNames } from './members.ts'
-import { isNil, isTrue, kindOf, printable } from './values.ts'
+import { dateMethod } from '../values/dates.ts'
+import { hasMember, isRecord, isReserved, member, memberNames } from '../values/members.ts'
+import { isNil, isTrue, kindOf, printable } from '../values/values.ts'
 
 export interface Settings {
   functions: FunctionTable
@@ -20,7 +20,7 @@ function lookUp(owner: unknown, node: Of<'field'>, frame: Frame, strict: boolean
   const { name } = node
   if (owner === undefined && !strict) return undefined
   printable(owner)
-  const method = owner instanceof Date && dateMethod(owner, name, frame.surroundings)
+  const method = owner instanceof Date && dateMethod(owner, name, frame.environment)
   if (method) return method
   if (typeof owner === 'object' && owner !== null && hasMember(owner, name)) {
     return member(owner, name)
@@ -104,7 +104,7 @@ function call(node: Of<'call'>, settings: Settings): Evaluate {
       }
       return Reflect.apply(
         run,
-        builtIn && frame.surroundings,
+        builtIn && frame.environment,
         args.map((arg) => arg(dot, frame)),
       )
     } catch (fault) {

@@ -1,10 +1,10 @@
-import { locate, type Place, refuse } from '../error.ts'
+import { locate, type Place, refuse } from '../core/error.ts'
+import type { Evaluate, Render } from '../core/frame.ts'
 import type { Context } from '../escape/context.ts'
 import { type Escaper, escapersFor, standsFor } from '../escape/escapers.ts'
-import { print, printOrNoValue } from '../functions/print.ts'
 import type { Expression } from '../syntax/tree.ts'
+import { print, printOrNoValue } from '../values/print.ts'
 import { expression, type Settings } from './expressions.ts'
-import type { Evaluate, Render } from './frame.ts'
 
 type Call = Expression & { kind: 'call' }
 

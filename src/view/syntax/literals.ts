@@ -1,6 +1,6 @@
-import { syntaxError } from '../error.ts'
+import { syntaxError } from '../core/error.ts'
 import { characterOf } from '../escape/entities.ts'
-import { printFloat } from '../functions/numbers.ts'
+import { printFloat } from '../values/floats.ts'
 import type { Token } from './tokens.ts'
 
 const escapes = /(?:\\x[\da-fA-F]{2}|\\[0-3][0-7]{2})+|\\(u[\da-fA-F]{4}|U[\da-fA-F]{8}|.)/g

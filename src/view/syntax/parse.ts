@@ -1,4 +1,4 @@
-import { type Place, type Source, syntaxError } from '../error.ts'
+import { type Place, type Source, syntaxError } from '../core/error.ts'
 import { unquote } from './literals.ts'
 import { deeper, type Parsing, pipeline } from './pipeline.ts'
 import { type Delimiters, type Token, TokenReader } from './tokens.ts'

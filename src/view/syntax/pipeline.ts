@@ -1,5 +1,5 @@
 import { didYouMean } from '../../base/suggest.ts'
-import { type Place, syntaxError, TemplateError } from '../error.ts'
+import { type Place, syntaxError, TemplateError } from '../core/error.ts'
 import { characterValue, numberValue, unquote } from './literals.ts'
 import type { Token, TokenReader } from './tokens.ts'
 import type { Expression } from './tree.ts'

@@ -1,4 +1,4 @@
-import { type Place, type Source, syntaxError } from '../error.ts'
+import { type Place, type Source, syntaxError } from '../core/error.ts'
 
 const patterns = {
   string: /"(?:[^"\\\n]|\\.)*"|`[^`]*`/y,

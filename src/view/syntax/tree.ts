@@ -1,4 +1,4 @@
-import type { Place, Source } from '../error.ts'
+import type { Place, Source } from '../core/error.ts'
 
 /** Something that gives a value. Variables are numbered slots, and `$` is slot 0. */
 export type Expression = Place &

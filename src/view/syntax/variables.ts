@@ -1,5 +1,5 @@
 import { didYouMean } from '../../base/suggest.ts'
-import { syntaxError } from '../error.ts'
+import { syntaxError } from '../core/error.ts'
 import type { Token } from './tokens.ts'
 
 /** Gives each variable of one definition a numbered slot, so that rendering looks up no names. */

@@ -1,0 +1,192 @@
+// The options, checked against the schema and completed, once at start-up.
+import type { Context } from 'hono'
+import { humanize, pluralize } from '../../base/labels.ts'
+import { didYouMean } from '../../base/suggest.ts'
+import type { FieldInfo, ModelInfo, QuerySet } from '../../orm/index.ts'
+import { builtInActions } from './options.ts'
+import {
+  followPath,
+  keyOf,
+  type Models,
+  modelNamed,
+  type Path,
+  refuse,
+  visibleFields,
+} from './paths.ts'
+import { isNumber, isText, type Row, toDisplay } from './values.ts'
+
+type CustomAction = (rows: QuerySet, c: Context) => unknown
+
+/** A model's options, without their types. */
+export interface UntypedModelOptions {
+  readonly columns?: readonly string[]
+  readonly search?: readonly string[]
+  readonly filters?: readonly string[]
+  readonly order?: string
+  readonly label?: string
+  readonly plural?: string
+  readonly actions?: Readonly<Record<string, CustomAction>>
+}
+
+/** All that the admin knows of a model. One that is not listed has no pages, but its rows may still need names. */
+export interface Resource {
+  readonly name: string
+  readonly model: ModelInfo
+  readonly listed: boolean
+  readonly singular: string
+  readonly plural: string
+  readonly key: FieldInfo
+  readonly label: FieldInfo
+  readonly columns: readonly Path[]
+  readonly search: readonly Path[]
+  readonly filters: readonly Path[]
+  readonly order: string | undefined
+  readonly actions: ReadonlyMap<string, CustomAction>
+}
+
+const optionNames = ['columns', 'search', 'filters', 'order', 'label', 'plural', 'actions']
+
+export const isJsonOrBytes = ({ kind }: FieldInfo): boolean => kind === 'json' || kind === 'bytes'
+
+function defaultLabel(model: ModelInfo): string {
+  const texts = visibleFields(model).filter((field) => isText(field) && !field.relation)
+  const named = texts.find(({ name }) => name === 'name' || name === 'title')
+  return (named ?? texts.find(({ name }) => name !== model.key))?.name ?? model.key
+}
+
+function defaultColumns(model: ModelInfo, label: string): string[] {
+  const brief = visibleFields(model).filter(
+    (field) => field.kind !== 'text' && !isJsonOrBytes(field),
+  )
+  const others = brief.filter(({ name }) => name !== label && name !== model.key)
+  return [label, ...others.map(({ name, relation }) => relation ?? name)].slice(0, 6)
+}
+
+function checkActions(
+  subject: string,
+  actions: UntypedModelOptions['actions'] = {},
+): Resource['actions'] {
+  for (const [name, action] of Object.entries(actions)) {
+    if (builtInActions.some((taken) => taken === name)) {
+      refuse(`${subject}.actions has "${name}", which is built in. Rename it.`)
+    }
+    if (typeof action !== 'function') refuse(`${subject}.actions.${name} must be a function.`)
+  }
+  return new Map(Object.entries(actions))
+}
+
+function resourceOf(
+  models: Models,
+  model: ModelInfo,
+  listed: UntypedModelOptions | undefined,
+): Resource {
+  const given = listed ?? {}
+  const subject = `The admin's ${model.name}`
+  const stray = Object.keys(given).find((name) => !optionNames.includes(name))
+  if (stray) refuse(`${subject} has no option "${stray}".${didYouMean(stray, optionNames)}`)
+  const follow = (
+    option: string,
+    text: string,
+    fits: (path: Path) => boolean,
+    rule: string,
+  ): Path => {
+    const path = followPath(models, model, text, `${subject}.${option}`)
+    return fits(path) ? path : refuse(`${subject}.${option} has "${text}", but ${rule}.`)
+  }
+  const isOwn = ({ crosses, field }: Path) => crosses.length === 0 && !isJsonOrBytes(field)
+  const isCell = ({ many, text }: Path) => !many || !text.includes('__')
+  const isSearchable = ({ field, relation }: Path) =>
+    !relation && (isText(field) || isNumber(field) || !!field.choices)
+
+  const key = keyOf(model)
+  const label = follow(
+    'label',
+    given.label ?? defaultLabel(model),
+    isOwn,
+    "a label is one of the model's own fields, and not JSON or bytes",
+  )
+  const columns = (given.columns ?? defaultColumns(model, label.text)).map((text) =>
+    follow(
+      'columns',
+      text,
+      isCell,
+      'a row has many of those. Name a to-many relation alone, for its count',
+    ),
+  )
+  if (columns.length === 0) {
+    refuse(`${subject}.columns is empty. Name a column, or leave the option out.`)
+  }
+  const usualSearch = [...new Set([label.text, key.name])].map((text) =>
+    followPath(models, model, text, subject),
+  )
+  const search = given.search?.map((text) =>
+    follow(
+      'search',
+      text,
+      isSearchable,
+      'only text and numbers can be searched. For a relation, name one of its fields',
+    ),
+  )
+  const filters = (given.filters ?? []).map((text) =>
+    follow(
+      'filters',
+      text,
+      ({ field }) => !isJsonOrBytes(field),
+      'JSON and bytes cannot be filtered by',
+    ),
+  )
+  const isSortable = (path: Path) =>
+    isCell(path) &&
+    !isJsonOrBytes(path.field) &&
+    (isOwn(path) || columns.some(({ text }) => text === path.text))
+  if (given.order) {
+    follow(
+      'order',
+      given.order.replace(/^-/, ''),
+      isSortable,
+      "an order is a column or one of the model's own fields, and not JSON or bytes",
+    )
+  }
+  const singular = humanize(model.name)
+  return {
+    name: model.name,
+    model,
+    listed: !!listed,
+    singular,
+    plural: given.plural ?? pluralize(singular),
+    key,
+    label: label.field,
+    columns,
+    search: search ?? usualSearch.filter(isSearchable),
+    filters,
+    order: given.order,
+    actions: checkActions(subject, given.actions),
+  }
+}
+
+/** A resource for every model of the schema, with the listed ones first and in their order. */
+export function resourcesOf(
+  models: Models,
+  listed: Readonly<Record<string, UntypedModelOptions | undefined>>,
+): Map<string, Resource> {
+  const names = new Set([...Object.keys(listed), ...Object.keys(models)])
+  const resources = [...names].map((name) =>
+    resourceOf(models, modelNamed(models, name), listed[name]),
+  )
+  if (!resources.some((resource) => resource.listed)) {
+    refuse('The admin has no models. List some, as in models: { Post: {} }.')
+  }
+  return new Map(resources.map((resource) => [resource.name, resource]))
+}
+
+/** The fields that {@link labelOf} reads. */
+export const labelFields = ({ key, label }: Resource): string[] => [
+  ...new Set([key.name, label.name]),
+]
+
+/** What a row is called. */
+export function labelOf({ key, label, singular }: Resource, row: Row, timeZone: string): string {
+  const text =
+    label === key && !isText(key) ? '' : toDisplay(label, row[label.name], timeZone).trim()
+  return text || `${singular} ${toDisplay(key, row[key.name], timeZone)}`.trim()
+}

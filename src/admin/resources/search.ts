@@ -1,0 +1,39 @@
+import { and, type Condition, or } from '../../orm/index.ts'
+import type { Path } from './paths.ts'
+import { fromText, isNumber } from './values.ts'
+
+const [maxLength, maxWords] = [200, 10]
+
+/** Why a search is refused, if it is. */
+export function searchError(text: string): string | undefined {
+  if (text.length > maxLength || wordsOf(text).length > maxWords) {
+    return `Search for at most ${maxWords} words and ${maxLength} characters.`
+  }
+  return text.includes('\0') ? 'Remove the control character NUL.' : undefined
+}
+
+/** Words, and phrases in double quotes. */
+function wordsOf(text: string): string[] {
+  return Array.from(text.matchAll(/["“]([^"”]+)["”]|\S+/g), ([word, phrase]) => phrase ?? word)
+}
+
+/** Rows in which some path has this text, ignoring case, or is this number. */
+export function matching(
+  paths: readonly Path[],
+  word: string,
+  lookup: 'icontains' | 'iexact',
+): Condition {
+  const tests = paths.flatMap(({ text, field }) => {
+    if (!isNumber(field)) return [{ [`${text}__${lookup}`]: word }]
+    const { value, error } = fromText(field, word)
+    return error ? [] : [{ [text]: value }]
+  })
+  return or(...tests)
+}
+
+/** Rows that have every word somewhere. */
+export function searching(paths: readonly Path[], text: string): Condition {
+  return searchError(text)
+    ? or()
+    : and(...wordsOf(text).map((word) => matching(paths, word, 'icontains')))
+}

@@ -1,0 +1,85 @@
+import type { Context, MiddlewareHandler } from 'hono'
+import { runCleanups } from '../../base/cleanup.ts'
+import type { Storage } from '../../base/storage.ts'
+import { zoneOffset } from '../../base/time.ts'
+import { configOf } from '../../config/context.ts'
+import type { Format } from './format.ts'
+
+/** The limits and choices that binding works with. */
+export interface BindingSettings {
+  /** The most bytes of a body held in memory. The config key is `maxmemory`; the default is 8 MiB. */
+  maxMemory: number
+  /** The most bytes of a whole request body. The config key is `maxuploadsize`; the default is 100 MB. */
+  maxUploadSize: number
+  /** The most keys in a query or form, or values in a document. The default is 100,000. */
+  maxKeys: number
+  /** The most levels of nesting. The default is 64. */
+  maxDepth: number
+  /** The most items in a list. The default is 10,000. */
+  maxListLength: number
+  /** The most files in a request. The default is 1,000. */
+  maxFiles: number
+  /** The zone of a time that names none. The config key is `timezone`; the default is UTC. */
+  timeZone: string
+  /** More formats for bodies and responses, such as `xml()` and `yaml()`. */
+  formats: readonly Format[]
+  /** Where files past `maxMemory` wait until the request ends. The default is the host's. */
+  temporary?: Storage
+}
+
+export const defaults: BindingSettings = {
+  maxMemory: 8 << 20,
+  maxUploadSize: 100_000_000,
+  maxKeys: 100_000,
+  maxDepth: 64,
+  maxListLength: 10_000,
+  maxFiles: 1000,
+  timeZone: 'UTC',
+  formats: [],
+}
+
+const byConfig = /* @__PURE__ */ new WeakMap<object, BindingSettings>()
+
+export function settingsOf(c: Context): BindingSettings {
+  const chosen: BindingSettings | undefined = c.get('bindingSettings')
+  if (chosen) return chosen
+  const config = configOf(c)
+  if (!config) return defaults
+  let settings = byConfig.get(config)
+  if (!settings) {
+    settings = {
+      ...defaults,
+      maxMemory: config.size('maxmemory', defaults.maxMemory),
+      maxUploadSize: config.size('maxuploadsize', defaults.maxUploadSize),
+      timeZone: config.timeZone,
+    }
+    byConfig.set(config, settings)
+  }
+  return settings
+}
+
+/**
+ * Middleware that changes binding's settings for the routes after it. It wins over the config and earlier uses.
+ *
+ * @example
+ * app.use('/import', binding({ maxListLength: 50_000, formats: [yaml()] }))
+ */
+export function binding(options: Partial<BindingSettings>): MiddlewareHandler {
+  // An unknown zone fails at start-up, and not on the first request with a time.
+  zoneOffset(0, options.timeZone ?? 'UTC')
+  const given = Object.fromEntries(
+    Object.entries(options).filter(([, value]) => value !== undefined),
+  )
+  const merged = new WeakMap<BindingSettings, BindingSettings>()
+  const middleware: MiddlewareHandler = async (c, next) => {
+    const outer = settingsOf(c)
+    if (!merged.has(outer)) merged.set(outer, { ...outer, ...given })
+    c.set('bindingSettings', merged.get(outer))
+    try {
+      await next()
+    } finally {
+      await runCleanups(c)
+    }
+  }
+  return Object.assign(middleware, { '~formats': options.formats })
+}
