@@ -1,3 +1,5 @@
+import { mapSlices } from './long-text.ts'
+
 /** Bytes over a plain ArrayBuffer, which is what Web APIs accept. */
 export type Bytes = Uint8Array<ArrayBuffer>
 
@@ -29,7 +31,7 @@ export function toBase64Url(bytes: Uint8Array): string {
 export function fromBase64(text: string): Bytes | undefined {
   let binary: string
   try {
-    binary = atob(text.replaceAll('-', '+').replaceAll('_', '/'))
+    binary = atob(mapSlices(text, (slice) => slice.replaceAll('-', '+').replaceAll('_', '/')))
   } catch {
     return undefined
   }

@@ -23,6 +23,8 @@ export interface ValueShape {
   readonly nullable: boolean
   /** Whether an insert may leave it out, because it is generated, has a default or is nullable. */
   readonly optional: boolean
+  /** A value, or a function that gives one. */
+  readonly default?: unknown
   /** For `string`: the most code points it holds. */
   readonly maxLength?: number
   /** For `decimal`: all digits, and those after the point. */

@@ -18,6 +18,11 @@ export interface JsonSchema {
   [keyword: string]: unknown
 }
 
+/** The schema that a `$ref` names: the root itself for `#`, or one of its `$defs`. */
+export function resolveReference(reference: string, root: JsonSchema): JsonSchema | undefined {
+  return reference === '#' ? root : root.$defs?.[reference.slice(reference.lastIndexOf('/') + 1)]
+}
+
 /** Whether a schema describes what is read, or what is sent back. */
 export type Direction = 'input' | 'output'
 

@@ -1,11 +1,6 @@
-import { fromCodeUnits } from './bytes.ts'
+import { decodeWindows1252, looksGarbled } from './code-pages.ts'
 import { SkepError } from './errors.ts'
-
-// What Windows-1252 has at 0x80 to 0x9F. Several Node releases decode that range as Latin-1, so it is done here.
-const windows1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ'
-
-/** Western words have no run of four accented letters, which is how Cyrillic or Chinese reads in Windows-1252. */
-const otherScript = /([\xa1-\xff])(?!\1)[\xa1-\xff]{3}/
+import { lineNumberAt, replaceCharacters } from './long-text.ts'
 
 /** The encoding that a byte-order mark names. */
 function markedEncoding([a, b, c, d]: Uint8Array): string | undefined {
@@ -25,12 +20,6 @@ function unmarkedUtf16(bytes: Uint8Array): string | undefined {
   }
   if (Math.abs(lead) * 8 <= length) return undefined
   return lead > 0 ? 'utf-16le' : 'utf-16be'
-}
-
-function decodeWindows1252(bytes: Uint8Array): string {
-  return fromCodeUnits(bytes).replace(/[\x80-\x9f]/g, (letter) =>
-    windows1252.charAt(letter.charCodeAt(0) - 0x80),
-  )
 }
 
 function decodeAs(bytes: Uint8Array, encoding: string, what: string): string {
@@ -58,13 +47,52 @@ function decodeAs(bytes: Uint8Array, encoding: string, what: string): string {
   }
 }
 
-/** Text that is partly UTF-8 was saved as that and then damaged. Reading it as a code page would garble the rest. */
-function refuseMixed(bytes: Uint8Array, what: string): void {
-  const lenient = new TextDecoder().decode(bytes)
-  if (!/[\x80-\ufffc]/.test(lenient)) return
-  const line = lenient.slice(0, lenient.indexOf('\ufffd')).split(/\r\n?|\n/).length
-  const message = `${what} is partly UTF-8, but line ${line} has a byte that is not. Retype it there and save as UTF-8.`
-  throw new SkepError('ENCODING_INVALID', message)
+/** The text, or undefined if the bytes are not valid UTF-8. */
+function tryUtf8(bytes: Uint8Array, what: string): string | undefined {
+  try {
+    return decodeAs(bytes, 'utf-8', what)
+  } catch {
+    return undefined
+  }
+}
+
+/** How many characters past ASCII a UTF-8 reading gives, how many bytes it cannot read, and where the first is. */
+function surveyAsUtf8(bytes: Uint8Array): { valid: number; invalid: number; line: number } {
+  const text = new TextDecoder().decode(bytes)
+  let valid = 0
+  let invalid = 0
+  for (let index = 0; index < text.length; index++) {
+    const code = text.charCodeAt(index)
+    if (code === 0xfffd) {
+      invalid++
+    } else if (code >= 0x80) {
+      valid++
+    }
+  }
+  return { valid, invalid, line: lineNumberAt(text, text.indexOf('\ufffd')) }
+}
+
+function decodeUndeclared(bytes: Uint8Array, what: string): string {
+  const utf8Text = tryUtf8(bytes, what)
+  // ISO-2022-JP is valid UTF-8 too. This escape sequence starts each run of its Japanese.
+  if (utf8Text?.includes('\x1b$B')) {
+    throw new SkepError('ENCODING_INVALID', `${what} looks like ISO-2022-JP. Use UTF-8.`)
+  }
+  if (utf8Text !== undefined) return utf8Text
+
+  const { valid, invalid, line } = surveyAsUtf8(bytes)
+  const text = decodeWindows1252(bytes)
+  // Other code pages form a valid UTF-8 sequence now and then, but more invalid ones.
+  if (valid < invalid && looksGarbled(text)) {
+    const message = `${what} is not UTF-8, and does not look like Windows-1252. Use UTF-8.`
+    throw new SkepError('ENCODING_INVALID', message)
+  }
+  // It was saved as UTF-8 and then damaged. Reading it as a code page would garble the rest.
+  if (valid > 0) {
+    const message = `${what} is partly UTF-8, but line ${line} has a byte that is not. Retype it there and save as UTF-8.`
+    throw new SkepError('ENCODING_INVALID', message)
+  }
+  return text
 }
 
 /**
@@ -75,21 +103,17 @@ function refuseMixed(bytes: Uint8Array, what: string): void {
 export function decodeText(source: string | Uint8Array, what: string, charset?: string): string {
   if (typeof source === 'string') return source.startsWith('\ufeff') ? source.slice(1) : source
   const encoding = markedEncoding(source) ?? charset ?? unmarkedUtf16(source)
-  if (encoding) return decodeAs(source, encoding, what)
-  try {
-    return decodeAs(source, 'utf-8', what)
-  } catch {
-    refuseMixed(source, what)
-    const text = decodeWindows1252(source)
-    if (!otherScript.test(text)) return text
-    throw new SkepError(
-      'ENCODING_INVALID',
-      `${what} is not UTF-8, and does not look like Windows-1252. Use UTF-8.`,
-    )
-  }
+  return encoding ? decodeAs(source, encoding, what) : decodeUndeclared(source, what)
+}
+
+/** Makes every line ending `\n`. A file that was converted twice has `\r\r\n`, which is one ending. */
+export function normalizeLineEndings(text: string): string {
+  return replaceCharacters(text, /\r+\n?/g, (ending) =>
+    ending.endsWith('\n') ? '\n' : '\n'.repeat(ending.length),
+  )
 }
 
 /** A text file as {@link decodeText} reads it, with every line ending as `\n`. */
 export function decodeFile(source: string | Uint8Array, name: string): string {
-  return decodeText(source, name).replace(/\r+\n|\r/g, '\n')
+  return normalizeLineEndings(decodeText(source, name))
 }

@@ -1,11 +1,19 @@
 import type { Context } from 'hono'
 import type { Infer, Schema } from '../base/standard-schema.ts'
-import { attempt } from './bind.ts'
-import { failed, inside, issuesOf, type Place, pathOf } from './core/issues.ts'
+import { tryBind } from './bind.ts'
+import {
+  type BindRun,
+  dottedPath,
+  failed,
+  inside,
+  issuesOf,
+  newRun,
+  type Place,
+} from './core/issues.ts'
 import { definitionOf } from './third-party/adapt.ts'
 import { type Shape, shapeOf } from './third-party/shape.ts'
-import { booleanIn } from './types/scalars.ts'
-import { jsonSchemaOf } from './types/type.ts'
+import { booleanIn } from './values/controls.ts'
+import { jsonSchemaOf } from './values/definition.ts'
 import { Field, splitKey } from './wire/field.ts'
 import { ExactNumber } from './wire/json.ts'
 import { entriesOf, listOf, objectOf } from './wire/structure.ts'
@@ -31,46 +39,100 @@ export type FormResult<Value> =
 
 type Values = Map<string, string | string[]>
 
-function typedText(input: unknown): string | undefined {
-  if (input instanceof Field || input instanceof ExactNumber) return input.text
+/**
+ * Text that is past its field's `max` is cut to this length. Escaping can make it six times as long,
+ * and no person has typed so much.
+ */
+const maxEchoedLength = 100_000
+
+/** The text that the user gave for a scalar. */
+function typedText(input: unknown, shape: Shape): string | undefined {
+  const text = scalarText(input)
+  if (text === undefined || text.length <= maxEchoedLength) return text
+  // A code point takes up to two units of a string's length.
+  const isTooLong = shape.options.some(
+    ({ maxLength }) => typeof maxLength === 'number' && text.length > maxLength * 2,
+  )
+  return isTooLong || shape.kind === 'scalar' ? text.slice(0, maxEchoedLength) : text
+}
+
+function scalarText(input: unknown): string | undefined {
+  if (input instanceof ExactNumber) return input.text
+  if (input instanceof Field) {
+    const [value] = input.values
+    return value && !value.file && !value.garbled ? value.text : undefined
+  }
   return typeof input === 'object' || input === undefined ? undefined : `${input}`
 }
 
-function collect(values: Values, input: unknown, shape: Shape, place: Place): void {
-  const path = pathOf(place).join('.')
-  // By name too, since a password that was not marked as one must not be sent back either.
-  if (
-    shape.hasFormat('password') ||
-    shape.hasFormat('binary') ||
-    /pass(?:word|wd|phrase)/i.test(path)
-  ) {
+function isSecret(shape: Shape, path: string): boolean {
+  // The name counts too, since a password that was not marked as one must not be sent back either.
+  return shape.hasFormat('password') || /pass(?:word|wd|phrase)/i.test(path)
+}
+
+function collectMembers(
+  values: Values,
+  object: Field | Record<string, unknown>,
+  shape: Shape,
+  place: Place,
+): void {
+  const entries = new Map(entriesOf(object))
+  const names = shape.open ? entries.keys() : (shape.names ?? [])
+  for (const name of names) {
+    const input =
+      entries.get(name) ?? (object instanceof Field ? object.find(splitKey(name)) : undefined)
+    if (input !== undefined) collect(values, input, shape.member(name), inside(place, name))
+  }
+}
+
+function collectItems(
+  values: Values,
+  items: [number, unknown][],
+  shape: Shape,
+  place: Place,
+): void {
+  const item = shape.item(0)
+  if (item.kind !== 'compound' && !item.hasFormat('password')) {
+    const texts = items.flatMap(([, input]) => typedText(input, item) ?? [])
+    values.set(dottedPath(place), texts)
     return
   }
-  const text = typedText(input)
-  const object = shape.names && !text && objectOf(input, place)
-  const items = shape.types.has('array') && listOf(input, shape.item(0), place)
+  for (const [index, input] of items) {
+    collect(values, input, shape.item(index), inside(place, index))
+  }
+}
+
+/** Adds to `values` what the user typed in an input and all below it. */
+function collect(values: Values, input: unknown, shape: Shape, place: Place): void {
+  const path = dottedPath(place)
+  if (shape.binary || isSecret(shape, path)) return
+  const text = typedText(input, shape)
+  // An object that was typed as JSON text is shown again as that text.
+  const object = shape.names && !text ? objectOf(input, place) : undefined
+  const items = shape.types.has('array') ? listOf(input, shape.item(0), place) : undefined
   if (object) {
-    const entries = new Map(entriesOf(object))
-    for (const name of shape.open ? entries.keys() : (shape.names ?? [])) {
-      const inner =
-        entries.get(name) ?? (object instanceof Field ? object.find(splitKey(name)) : undefined)
-      if (inner !== undefined) collect(values, inner, shape.member(name), inside(place, name))
-    }
+    collectMembers(values, object, shape, place)
   } else if (Array.isArray(items)) {
-    const item = shape.item(0)
-    if (item.kind === 'compound' || item.hasFormat('password')) {
-      for (const [index, inner] of items) {
-        collect(values, inner, shape.item(index), inside(place, index))
-      }
-    } else {
-      values.set(
-        path,
-        items.flatMap(([, inner]) => typedText(inner) ?? []),
-      )
-    }
+    collectItems(values, items, shape, place)
   } else if (shape.types.has('boolean') && input instanceof Field && input.values.length > 1) {
     values.set(path, `${booleanIn(input, place) ?? text}`)
-  } else if (text !== undefined) values.set(path, text)
+  } else if (text !== undefined) {
+    values.set(path, text)
+  }
+}
+
+/** The first message for each path. */
+function errorsOf(run: BindRun, values: Values): FormState['errors'] {
+  const errors = new Map<string, string>()
+  for (const { path, message } of issuesOf(run)) {
+    // A list of scalars is one control, such as a multiple select, which has to show its items' errors.
+    const list = path.replace(/\.\d+$/, '')
+    const keys = Array.isArray(values.get(list)) ? [path, list] : [path]
+    for (const key of keys) {
+      if (!errors.has(key)) errors.set(key, message)
+    }
+  }
+  return Object.fromEntries(errors)
 }
 
 function stateOf(
@@ -100,19 +162,12 @@ export async function bindForm<S extends Schema>(
   c: Context,
   schema: S,
 ): Promise<FormResult<Infer<S>>> {
-  const { run, source, input, value } = await attempt(c, schema, [])
+  const { run, source, input, value } = await tryBind(c, schema, [])
   const shape = shapes.get(schema) ?? shapeOf(jsonSchemaOf(definitionOf(schema), 'input'))
   shapes.set(schema, shape)
   const values: Values = new Map()
-  collect(values, input, shape, { run, source })
-  const errors = new Map<string, string>()
-  for (const { path, message } of issuesOf(run)) {
-    // A list of scalars is one control, such as a multiple select, which has to show its items' errors.
-    const list = path.replace(/\.\d+$/, '')
-    for (const key of Array.isArray(values.get(list)) ? [path, list] : [path]) {
-      if (!errors.has(key)) errors.set(key, message)
-    }
-  }
-  const state = stateOf(Object.fromEntries(values), Object.fromEntries(errors))
+  // A run of its own, so that reading the input a second time does not count against the limits.
+  collect(values, input, shape, { run: newRun(run.settings), source })
+  const state = stateOf(Object.fromEntries(values), errorsOf(run, values))
   return value === failed ? state : { ...state, ok: true, value }
 }

@@ -1,7 +1,7 @@
 import type { Context } from 'hono'
 import { SkepError } from '../base/errors.ts'
 import type { Infer, Schema } from '../base/standard-schema.ts'
-import { BindError, type BindRun, failed, issuesOf } from './core/issues.ts'
+import { BindError, failed, issuesOf, newRun } from './core/issues.ts'
 import { settingsOf } from './core/settings.ts'
 import type { Upload } from './files/upload.ts'
 import { definitionOf } from './third-party/adapt.ts'
@@ -23,6 +23,7 @@ import { bool } from './types/scalars.ts'
 import type { Definition } from './values/definition.ts'
 import { Sources } from './values/sources.ts'
 import { hasForm, readForm } from './wire/body.ts'
+import { checkedText } from './wire/charset.ts'
 import { Field, splitKey } from './wire/field.ts'
 
 /** Reads one key. A missing value gives the default, or a 400 without one; a malformed value is always a 400. */
@@ -38,28 +39,38 @@ export interface Input
       Getter<number>
     >,
     Record<'int64' | 'uint64', Getter<bigint>> {
-  /** The first text of a key. If that is empty or absent, the default or `''`. It never fails. */
+  /**
+   * The first text of a key. If that is empty or absent, the default or `''`.
+   *
+   * @example
+   * const sort = form.string('sort', 'newest')
+   */
   string(key: string, fallback?: string): string
-  /** Every text of a key, not split at commas. If there is none, the default or `[]`. It never fails. */
+  /** Every text of a key, not split at commas. If there is none, the default or `[]`. */
   strings(key: string, fallback?: string[]): string[]
   bool: Getter<boolean>
   file: Getter<Upload>
   files: Getter<Upload[]>
-  /** A key as any type, such as a list or an object. */
+  /**
+   * A key as any type, such as a list or an object.
+   *
+   * @example
+   * const ids = form.get('ids', t.array(t.int())) // ids=1&ids=2 gives [1, 2]
+   */
   get<S extends Schema>(key: string, schema: S): Infer<S>
 }
 
+/** Every text under a key, however it is written: `k[0]`, then `k`, then `k[]`. */
 function textsIn(input: unknown): string[] {
   if (!(input instanceof Field)) return []
   const indexed = [...(input.children ?? [])]
     .filter(([key]) => /^\d+$/.test(key))
-    .sort(([a], [b]) => +a - +b)
+    .sort(([a], [b]) => Number(a) - Number(b))
   const fields = [...indexed.map(([, field]) => field), input, ...(input.appended ?? [])]
-  return fields.flatMap(({ values }) =>
-    values.filter((value) => !value.file).map((value) => value.text),
-  )
+  return fields.flatMap(({ values }) => values.filter((value) => !value.file).map(checkedText))
 }
 
+// It reads missing and blank input itself, as a third-party schema does.
 const texts: Definition = { kind: 'text', expected: '', thirdParty: true, parse: textsIn }
 
 /**
@@ -77,7 +88,7 @@ export async function input(c: Context): Promise<Input> {
   const sources = new Sources(c, settings, body)
 
   function read<Value>(name: string, definition: Definition): Value {
-    const run: BindRun = { settings, failures: [] }
+    const run = newRun(settings)
     const value = sources.read({ name, path: splitKey(name), definition }, run)
     if (value === failed) throw new BindError(issuesOf(run))
     if (!(value instanceof Promise)) return value as Value
@@ -88,16 +99,14 @@ export async function input(c: Context): Promise<Input> {
     )
   }
 
-  const getter =
-    (make: () => Schema) =>
-    <Value>(key: string, fallback?: Value): Value => {
-      const given = fallback !== undefined && {
-        optional: true,
-        absentMeansFalse: false,
-        fallback: () => fallback,
-      }
-      return read(key, { ...definitionOf(make()), ...given })
+  function getter(makeType: () => Schema) {
+    return <Value>(key: string, fallback?: Value): Value => {
+      const definition = definitionOf(makeType())
+      if (fallback === undefined) return read(key, definition)
+      const withDefault = { optional: true, absentMeansFalse: false, fallback: () => fallback }
+      return read(key, { ...definition, ...withDefault })
     }
+  }
 
   return {
     string: (key, fallback = '') => read<string[]>(key, texts)[0] || fallback,

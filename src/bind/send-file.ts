@@ -4,7 +4,7 @@ import { HttpError } from '../base/errors.ts'
 import { answerForFile, type ByteRange } from '../base/ranges.ts'
 import { isStorageKey, type Storage, type StoredFile } from '../base/storage.ts'
 import { typesByExtension, unknownType } from './files/file-type.ts'
-import { percentEncode } from './wire/urlencoded.ts'
+import { percentEncode } from './wire/percent.ts'
 
 /** How {@link sendFile} offers a file. */
 export interface SendFileOptions {

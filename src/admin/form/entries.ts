@@ -1,7 +1,7 @@
 // What is in a control, as text. A field's control is named `v.name`, and its extras `blank.name` and `file.name`.
 import { toBase64 } from '../../base/bytes.ts'
 import { parseDateTime } from '../../base/time.ts'
-import { checkLimit } from '../../bind/core/issues.ts'
+import { checkLimit } from '../../bind/core/limits.ts'
 import type { Input } from '../../bind/index.ts'
 import { choicesOf } from '../resources/choices.ts'
 import { fromText, fromToken, isText, type Parsed, toText } from '../resources/values.ts'

@@ -20,11 +20,11 @@ export class BindError extends HttpError {
   readonly errors: readonly BindIssue[]
 
   constructor(errors: readonly BindIssue[]) {
-    const named = errors.slice(0, 3).map((error) => `${error.path || error.in}: ${error.message}`)
-    super(400, named.join(' ') + (errors.length > 3 ? ' …' : ''), {
-      code: 'INVALID_INPUT',
-      extensions: { errors },
-    })
+    const sentences = errors
+      .slice(0, 3)
+      .map((error) => `${error.path || error.in}: ${error.message}`)
+    if (errors.length > 3) sentences.push('…')
+    super(400, sentences.join(' '), { code: 'INVALID_INPUT', extensions: { errors } })
     this.errors = errors
   }
 }
@@ -35,13 +35,21 @@ export interface Failure {
   readonly message: string
 }
 
-/** One act of binding. */
+/** The state of one call of `bind`, a getter or a route's parameters. */
 export interface BindRun {
   readonly settings: BindingSettings
   readonly failures: Failure[]
+  /** The values read so far from JSON text in a form or query. All fields share one `maxKeys`. */
+  jsonKeys: number
+  /** The digits written out so far for decimals such as `1e999`, which count against `maxMemory`. */
+  expandedDigits: number
 }
 
-/** Where a value is. Its path is only spelled out on failure. */
+export function newRun(settings: BindingSettings): BindRun {
+  return { settings, failures: [], jsonKeys: 0, expandedDigits: 0 }
+}
+
+/** Where a value is in the request. Its path is only worked out if it fails. */
 export interface Place {
   readonly run: BindRun
   readonly source: Source
@@ -49,18 +57,30 @@ export interface Place {
   readonly parent?: Place
 }
 
-/** What reading gives in place of a value once the failure has been noted. */
+/** What a reader returns in place of a value, once it has recorded the failure in the run. */
 export const failed = /* @__PURE__ */ Symbol()
 
-// A small body of empty rows could otherwise buy a huge answer.
+// These two keep the answer small. A short body of empty rows could otherwise cause a huge one, and
+// so could a very long key, which every failure below it repeats.
 const maxFailures = 1000
+const maxQuotedLength = 256
+
+function shorten(text: string, length: number): string {
+  return text.length > length ? `${text.slice(0, length)}…` : text
+}
 
 export function inside(parent: Place, key: string | number): Place {
   return { run: parent.run, source: parent.source, key, parent }
 }
 
+/** Whether the run has all the failures that it can report, so that reading on is wasted. */
+export function isFull(run: BindRun): boolean {
+  return run.failures.length >= maxFailures
+}
+
+/** Records a failure. Return the result to the caller in place of a value. */
 export function fail(place: Place, code: string, message: string): typeof failed {
-  if (place.run.failures.length < maxFailures) place.run.failures.push({ place, code, message })
+  if (!isFull(place.run)) place.run.failures.push({ place, code, message })
   return failed
 }
 
@@ -68,16 +88,26 @@ export function pathOf(place: Place | undefined): (string | number)[] {
   return place?.key === undefined ? [] : [...pathOf(place.parent), place.key]
 }
 
+/** A path as errors and forms show it: `items.0.qty`. */
+export function dottedPath(place: Place): string {
+  return pathOf(place)
+    .map((key) => shorten(`${key}`, maxQuotedLength))
+    .join('.')
+}
+
 export function issuesOf({ failures }: BindRun): BindIssue[] {
   return failures.map(({ place, code, message }) => ({
-    path: pathOf(place).join('.'),
+    path: dottedPath(place),
     in: place.source,
     code,
     message,
   }))
 }
 
-/** Goes on with a value at once, or when it arrives. Only another library's schema can make binding wait. */
+/**
+ * Like `then`, but a value that is no promise is handled at once. Binding stays synchronous unless a
+ * third-party schema is asynchronous.
+ */
 export function after<T, Result>(
   value: T | Promise<T>,
   next: (value: T) => Result,
@@ -85,32 +115,7 @@ export function after<T, Result>(
   return value instanceof Promise ? (value.then(next) as Promise<Awaited<Result>>) : next(value)
 }
 
+/** The 400 for a body that cannot be parsed. A parser's message may quote any amount of it, so it is cut. */
 export function malformed(message: string, cause?: unknown): HttpError {
-  return new HttpError(400, message, { code: 'BODY_MALFORMED', cause })
-}
-
-/** Refuses a request whose count of something is past a setting. */
-export function checkLimit<Name extends keyof typeof units>(
-  count: number,
-  limits: Record<Name, number>,
-  name: Name,
-): void {
-  if (count <= limits[name]) return
-  const size = units[name] === 'bytes'
-  throw new HttpError(
-    size ? 413 : 400,
-    `The request has more than ${limits[name]} ${units[name]} (${name}).`,
-    {
-      code: size ? 'BODY_TOO_LARGE' : 'LIMIT_EXCEEDED',
-    },
-  )
-}
-
-const units = {
-  maxMemory: 'bytes',
-  maxUploadSize: 'bytes',
-  maxSize: 'bytes',
-  maxKeys: 'keys',
-  maxDepth: 'levels of nesting',
-  maxFiles: 'files',
+  return new HttpError(400, shorten(message, maxQuotedLength), { code: 'BODY_MALFORMED', cause })
 }

@@ -27,8 +27,8 @@ export interface BindingSettings {
   temporary?: Storage
 }
 
-export const defaults: BindingSettings = {
-  maxMemory: 8 << 20,
+export const defaultSettings: BindingSettings = {
+  maxMemory: 8 * 1024 * 1024,
   maxUploadSize: 100_000_000,
   maxKeys: 100_000,
   maxDepth: 64,
@@ -40,17 +40,18 @@ export const defaults: BindingSettings = {
 
 const byConfig = /* @__PURE__ */ new WeakMap<object, BindingSettings>()
 
+/** The settings for a request: those from `binding()`, or else the config's, or else the defaults. */
 export function settingsOf(c: Context): BindingSettings {
   const chosen: BindingSettings | undefined = c.get('bindingSettings')
   if (chosen) return chosen
   const config = configOf(c)
-  if (!config) return defaults
+  if (!config) return defaultSettings
   let settings = byConfig.get(config)
   if (!settings) {
     settings = {
-      ...defaults,
-      maxMemory: config.size('maxmemory', defaults.maxMemory),
-      maxUploadSize: config.size('maxuploadsize', defaults.maxUploadSize),
+      ...defaultSettings,
+      maxMemory: config.size('maxmemory', defaultSettings.maxMemory),
+      maxUploadSize: config.size('maxuploadsize', defaultSettings.maxUploadSize),
       timeZone: config.timeZone,
     }
     byConfig.set(config, settings)
@@ -65,7 +66,7 @@ export function settingsOf(c: Context): BindingSettings {
  * app.use('/import', binding({ maxListLength: 50_000, formats: [yaml()] }))
  */
 export function binding(options: Partial<BindingSettings>): MiddlewareHandler {
-  // An unknown zone fails at start-up, and not on the first request with a time.
+  // This throws for an unknown zone, at start-up and not on the first request with a time.
   zoneOffset(0, options.timeZone ?? 'UTC')
   const given = Object.fromEntries(
     Object.entries(options).filter(([, value]) => value !== undefined),
@@ -81,5 +82,6 @@ export function binding(options: Partial<BindingSettings>): MiddlewareHandler {
       await runCleanups(c)
     }
   }
+  // The API description reads the formats from here.
   return Object.assign(middleware, { '~formats': options.formats })
 }

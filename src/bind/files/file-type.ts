@@ -30,17 +30,89 @@ export const typesByExtension: Readonly<Record<string, string>> = {
   csv: 'text/csv',
 }
 
-/** The type that a file's first bytes show. Failing that it is the client's word, unless that type has a signature. */
-export function detectType(head: Bytes, claimed: string, name: string): string {
+/** Other names that clients give to common types. Browsers on Windows take theirs from the registry. */
+const aliases: Record<string, string[]> = {
+  'application/gzip': ['application/x-gzip', 'application/x-gzip-compressed'],
+  'application/json': ['text/json'],
+  'application/pdf': ['application/x-pdf', 'application/acrobat'],
+  'application/rtf': ['text/rtf', 'application/x-rtf'],
+  'application/vnd.rar': ['application/x-rar', 'application/x-rar-compressed'],
+  'application/xml': ['text/xml'],
+  'application/yaml': ['application/x-yaml', 'text/yaml', 'text/x-yaml'],
+  'application/zip': [
+    'application/x-zip-compressed',
+    'application/x-zip',
+    'application/zip-compressed',
+    'multipart/x-zip',
+  ],
+  'audio/aac': ['audio/x-aac', 'audio/vnd.dlna.adts'],
+  'audio/flac': ['audio/x-flac'],
+  'audio/midi': ['audio/mid', 'audio/x-midi'],
+  'audio/mp4': ['audio/x-m4a', 'audio/m4a'],
+  'audio/mpeg': ['audio/mp3', 'audio/x-mp3', 'audio/mpeg3', 'audio/x-mpeg', 'audio/x-mpeg-3'],
+  'audio/wav': ['audio/x-wav', 'audio/wave', 'audio/vnd.wave'],
+  'image/bmp': ['image/x-ms-bmp', 'image/x-bmp'],
+  'image/jpeg': ['image/pjpeg', 'image/jpg'],
+  'image/png': ['image/x-png'],
+  'image/vnd.microsoft.icon': ['image/x-icon'],
+  'text/csv': ['application/csv', 'application/x-csv', 'text/x-csv', 'text/comma-separated-values'],
+  'text/javascript': ['application/javascript', 'application/x-javascript'],
+  'text/markdown': ['text/x-markdown'],
+  'text/vcard': ['text/x-vcard'],
+  'video/mp4': ['video/x-m4v'],
+  'video/x-msvideo': ['video/avi', 'video/msvideo'],
+}
+
+/** A media type under its registered name: `application/x-zip-compressed` gives `application/zip`. */
+export function canonicalType(type: string): string {
+  const found = Object.entries(aliases).find(([, names]) => names.includes(type))
+  return found ? found[0] : type
+}
+
+const officeXml = 'application/vnd.openxmlformats-officedocument'
+
+/** A client sends no type for a file that no installed program has claimed, so the extension tells. */
+const typesOfUnclaimedFiles: Record<string, string> = {
+  ...typesByExtension,
+  '7z': 'application/x-7z-compressed',
+  docx: `${officeXml}.wordprocessingml.document`,
+  gz: 'application/gzip',
+  json: 'application/json',
+  md: 'text/markdown',
+  pptx: `${officeXml}.presentationml.presentation`,
+  rar: 'application/vnd.rar',
+  tsv: 'text/tab-separated-values',
+  wav: 'audio/wav',
+  xlsx: `${officeXml}.spreadsheetml.sheet`,
+  xml: 'application/xml',
+  yaml: 'application/yaml',
+  yml: 'application/yaml',
+}
+
+/** Where a program has claimed an extension, Windows gives that program's type in place of the file's. */
+const programTypes: Record<string, { sent: string[]; meant: string }> = {
+  csv: { sent: ['application/vnd.ms-excel', 'text/plain'], meant: 'text/csv' },
+  rtf: { sent: ['application/msword'], meant: 'application/rtf' },
+  rar: { sent: ['application/x-compressed'], meant: 'application/vnd.rar' },
+  '7z': { sent: ['application/x-compressed'], meant: 'application/x-7z-compressed' },
+}
+
+function intendedType(sent: string, name: string): string {
+  const extension = /\.([a-z\d]{1,4})$/.exec(name.toLowerCase())?.[1]
+  if (!extension) return canonicalType(sent)
+  if (sent === unknownType) return typesOfUnclaimedFiles[extension] ?? unknownType
+  const program = programTypes[extension]
+  return program?.sent.includes(sent) ? program.meant : canonicalType(sent)
+}
+
+/**
+ * The type that a file's first bytes show. Failing that it is the type that the client meant, unless
+ * that is one whose first bytes would have shown it.
+ */
+export function detectType(head: Bytes, sent: string, name: string): string {
   const start = fromCodeUnits(head.subarray(0, signatureSize))
-  const shown = Object.keys(signatures).find((type) => signatures[type]?.test(start))
-  if (shown) return shown
-  // Windows calls a CSV file an Excel sheet wherever Excel is installed.
-  if (
-    /\.csv$/i.test(name) &&
-    ['application/vnd.ms-excel', 'text/plain', unknownType].includes(claimed)
-  ) {
-    return 'text/csv'
-  }
-  return Object.hasOwn(signatures, claimed) ? unknownType : claimed
+  const shown = Object.entries(signatures).find(([, signature]) => signature.test(start))
+  if (shown) return shown[0]
+  const intended = intendedType(sent, name)
+  return Object.hasOwn(signatures, intended) ? unknownType : intended
 }

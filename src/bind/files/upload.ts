@@ -5,12 +5,16 @@ import { decodeText } from '../../base/text.ts'
 import { detectType, typesByExtension, unknownType } from './file-type.ts'
 
 /** A file that waits in temporary storage. */
-export interface Content {
+export interface TemporaryFile {
   readonly size: number
   /** Its first bytes, which show its type. */
   readonly head: Bytes
   open(): Promise<StoredFile | undefined>
 }
+
+const folders = /^.*[/\\]/s
+/** Control characters, and the marks that reverse text and so can disguise an extension. */
+const invisible = /[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu
 
 /** An uploaded file, in memory or in temporary storage. It can be read any number of times until the request ends. */
 export class Upload {
@@ -21,17 +25,15 @@ export class Upload {
   /** The media type as far as the content confirms it. This is what `accept` checks and `save` records. */
   readonly detectedType: string
   readonly size: number
-  readonly #content: Bytes | Content
+  readonly #content: Bytes | TemporaryFile
 
-  constructor(name: string, type: string, content: Bytes | Content) {
-    this.name = name.replace(/^.*[/\\]|[\p{Cc}\u202a-\u202e\u2066-\u2069]/gsu, '')
+  constructor(name: string, type: string, content: Bytes | TemporaryFile) {
+    this.name = name.replace(folders, '').replace(invisible, '')
     this.type = type || unknownType
-    this.size = content instanceof Uint8Array ? content.length : content.size
-    this.detectedType = detectType(
-      content instanceof Uint8Array ? content : content.head,
-      this.type,
-      this.name,
-    )
+    const { size, head } =
+      content instanceof Uint8Array ? { size: content.length, head: content } : content
+    this.size = size
+    this.detectedType = detectType(head, this.type, this.name)
     this.#content = content
   }
 
@@ -46,7 +48,7 @@ export class Upload {
         'An upload was read after its request ended. Save it first.',
       )
     })
-    // The failure is for whoever reads the stream, and nobody may.
+    // The reader of the stream gets this error. If nobody reads, it must not be an unhandled one.
     reader.catch(() => {})
     return new ReadableStream({
       async pull(controller) {
@@ -71,7 +73,12 @@ export class Upload {
     return decodeText(await this.bytes(), this.name)
   }
 
-  /** Streams the file to a storage, under a new random key that it returns. `folder` starts the key. */
+  /**
+   * Streams the file to a storage, under a new random key that it returns. `folder` starts the key.
+   *
+   * @example
+   * const key = await cover.save(storage, 'covers') // 'covers/6f1c….png'
+   */
   async save(storage: Storage, folder?: string): Promise<string> {
     const extension = Object.keys(typesByExtension).find(
       (name) => typesByExtension[name] === this.detectedType,

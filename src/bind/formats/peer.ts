@@ -1,6 +1,6 @@
 import { SkepError } from '../../base/errors.ts'
 
-/** For the `catch` of an optional package's import: a static import could not say how to mend its absence. */
+/** For the `catch` of an optional package's import. Unlike a static import's error, it says what to install. */
 export function missingPeer(name: string): (cause: unknown) => never {
   return (cause) => {
     const message = `This body format needs the package ${name}, which could not be loaded. BindRun: npm install ${name}`

@@ -1,7 +1,8 @@
 import type { DescMessage } from '@bufbuild/protobuf'
 import { messageOf } from '../../base/errors.ts'
 import type { Format } from '../core/format.ts'
-import { checkLimit, malformed } from '../core/issues.ts'
+import { malformed } from '../core/issues.ts'
+import { checkLimit } from '../core/limits.ts'
 import { parseJson } from '../wire/json.ts'
 import { missingPeer } from './peer.ts'
 
@@ -18,7 +19,7 @@ const { fromBinary, toJsonString } = await import('@bufbuild/protobuf').catch(
  */
 export function protobuf(
   message: DescMessage,
-  { maxSize = 512 << 10 }: { maxSize?: number } = {},
+  { maxSize = 512 * 1024 }: { maxSize?: number } = {},
 ): Format {
   return {
     types: [

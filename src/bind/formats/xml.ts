@@ -1,7 +1,9 @@
 import type { XmlElement as Element } from '@rgrove/parse-xml'
 import { fromCodeUnits } from '../../base/bytes.ts'
+import { replaceCharacters } from '../../base/long-text.ts'
 import type { Format } from '../core/format.ts'
-import { checkLimit, malformed } from '../core/issues.ts'
+import { malformed } from '../core/issues.ts'
+import { checkLimit, limitError } from '../core/limits.ts'
 import type { BindingSettings } from '../core/settings.ts'
 import { decodeBody } from '../wire/charset.ts'
 import { Field, type Kind, type TypeOutline } from '../wire/field.ts'
@@ -12,7 +14,7 @@ const { parseXml, XmlElement, XmlError, XmlText } = await import('@rgrove/parse-
   missingPeer('@rgrove/parse-xml'),
 )
 
-/** An element or attribute. Where a name is repeated, the first stands for all. */
+/** An element or attribute. Where a name is repeated, the first one holds the others in `repeats`. */
 class XmlField extends Field {
   repeats: Field[] = []
   hasAttributes = false
@@ -22,7 +24,10 @@ class XmlField extends Field {
     return kind !== 'compound' && this.repeats.length === 0 && !this.text?.trim()
   }
 
-  /** A list is a repeated element, or an element that wraps one. The item's own field names tell them apart. */
+  /**
+   * A list is a repeated element, or an element that wraps one. For items with a field `name`,
+   * `<tags><tag>…</tag></tags>` wraps its items, and `<tags><name>…</name></tags>` is itself one item.
+   */
   override asList({ names }: TypeOutline): unknown[] {
     if (this.repeats.length > 0) return this.#occurrences()
     const [first, second] = this.children ?? []
@@ -39,6 +44,7 @@ class XmlField extends Field {
       : this.text
   }
 
+  /** This element, as if it were not repeated, and then its repeats. */
   #occurrences(): Field[] {
     const first = Object.assign(new XmlField(this.values[0]), this, { repeats: [] })
     return [first, ...this.repeats]
@@ -57,48 +63,68 @@ class XmlField extends Field {
 
 const localName = (name: string) => name.slice(name.indexOf(':') + 1)
 
-function fieldOf(element: Element, settings: BindingSettings, depth: number): XmlField {
-  checkLimit(depth, settings, 'maxDepth')
-  const elements = element.children.filter((child) => child instanceof XmlElement).reverse()
-  const text = element.children
-    .splice(0)
-    .map((child) => (child instanceof XmlText ? child.text : ''))
-    .join('')
-  const field = new XmlField(elements.length === 0 ? { text } : undefined)
-  const { key: _, ...others } = element.attributes
-  for (const [name, value] of Object.entries(
-    element.name === 'entry' ? others : element.attributes,
-  )) {
-    if (name.endsWith(':nil') && /^(?:true|1)$/.test(value)) field.isNull = true
-    if (/^(?:xmlns\b|xsi:|xml:)/.test(name)) continue
+/** `<entry key="a b">` is a field whose name XML could not write as a tag. */
+function nameOf(element: Element): string {
+  const key = element.name === 'entry' ? element.attributes.key : undefined
+  return key ?? localName(element.name)
+}
+
+function adoptAttributes(field: XmlField, element: Element): void {
+  for (const [name, value] of Object.entries(element.attributes)) {
+    if (name.endsWith(':nil') && (value === 'true' || value === '1')) field.isNull = true
+    const isEntryKey = element.name === 'entry' && name === 'key'
+    if (isEntryKey || /^(?:xmlns\b|xsi:|xml:)/.test(name)) continue
     field.adopt(localName(name), new XmlField({ text: value }))
     field.hasAttributes = true
   }
+}
+
+/** Empties each element as it is read, so that the parser's tree and ours are never both held whole. */
+function fieldOf(element: Element, settings: BindingSettings, depth: number): XmlField {
+  checkLimit(depth, settings, 'maxDepth')
+  const unread = element.children.filter((child) => child instanceof XmlElement).reverse()
+  const text = element.children
+    .map((child) => (child instanceof XmlText ? child.text : ''))
+    .join('')
+  element.children.length = 0
+  const field = new XmlField(unread.length === 0 ? { text } : undefined)
+  adoptAttributes(field, element)
   if (field.hasAttributes && text.trim()) field.adopt('#text', new XmlField({ text }))
-  // Each element is let go once it is read, so that the two trees are never held whole together.
-  for (let child = elements.pop(); child; child = elements.pop()) {
-    const name =
-      (child.name === 'entry' ? child.attributes.key : undefined) ?? localName(child.name)
-    field.adopt(name, fieldOf(child, settings, depth + 1))
+  for (let child = unread.pop(); child; child = unread.pop()) {
+    field.adopt(nameOf(child), fieldOf(child, settings, depth + 1))
   }
   return field
 }
 
 function declaredEncoding(bytes: Uint8Array): string | undefined {
-  const name = /^\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)/.exec(
-    fromCodeUnits(bytes.subarray(0, 200)),
-  )?.[1]
+  const start = fromCodeUnits(bytes.subarray(0, 200))
+  const name = /^\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)/.exec(start)?.[1]
   // A declaration that reads as ASCII is not in UTF-16, whatever the program that wrote it believed.
   return name && !/^utf-?16/i.test(name) ? name : undefined
 }
 
+/** The parser builds the whole tree, at some 500 bytes a node. So nodes are counted first, as two keys each. */
+function checkNodeCount(text: string, settings: BindingSettings): void {
+  let keys = 0
+  for (const _ of text.matchAll(/<[^/]|=\s*["']/g)) {
+    keys += 2
+    checkLimit(keys, settings, 'maxKeys')
+  }
+}
+
+function declaresEntities(text: string): boolean {
+  const doctype = text.slice(0, 4096).indexOf('<!DOCTYPE')
+  if (doctype < 0 || text.lastIndexOf('[', doctype) >= 0) return false
+  return /^[^>[]*\[/.test(text.slice(doctype)) && text.includes('<!ENTITY')
+}
+
 function read(bytes: Uint8Array, charset: string | undefined, settings: BindingSettings): unknown {
-  const text = decodeBody(bytes, charset ?? declaredEncoding(bytes)).trim()
-  if (!text) return undefined
-  // Counted first, since the parser builds the whole tree, and as two keys, since a node takes some 500 bytes of it.
-  let count = 0
-  for (const _ of text.matchAll(/<[^/]|=\s*["']/g)) checkLimit(++count * 2, settings, 'maxKeys')
-  if (/^[^[]*<!DOCTYPE[^>]*\[/.test(text.slice(0, 4096)) && text.includes('<!ENTITY')) {
+  const decoded = decodeBody(bytes, charset ?? declaredEncoding(bytes)).trim()
+  if (!decoded) return undefined
+  // The parser would do this too, but it copies the whole text for each line.
+  const text = replaceCharacters(decoded, /\r\n?/g, '\n')
+  checkNodeCount(text, settings)
+  if (declaresEntities(text)) {
     throw malformed(
       'The XML declares entities, which are never expanded. Write their text in place.',
     )
@@ -107,8 +133,8 @@ function read(bytes: Uint8Array, charset: string | undefined, settings: BindingS
     const { root } = parseXml(text)
     return root ? fieldOf(root, settings, 1) : undefined
   } catch (cause) {
-    // The parser recurses, so nesting that is far past the limit ends as a full stack.
-    if (cause instanceof RangeError) checkLimit(Infinity, settings, 'maxDepth')
+    // The parser recurses, so nesting that is far past the limit overflows the stack.
+    if (cause instanceof RangeError) throw limitError(settings, 'maxDepth')
     if (cause instanceof XmlError) {
       throw malformed(`The body is not valid XML: ${cause.message.split('\n', 1)[0]}`, cause)
     }
@@ -116,11 +142,12 @@ function read(bytes: Uint8Array, charset: string | undefined, settings: BindingS
   }
 }
 
+/** XML has no way to write most control characters, even as references. */
+const unwritable = /[^\t\n\r -\ud7ff\ue000-\ufffd\u{10000}-\u{10ffff}]/gu
+
 function escapeXml(text: string): string {
-  // XML has no way to write most control characters, even as references.
-  return text
-    .replace(/[^\t\n\r -\ud7ff\ue000-\ufffd\u{10000}-\u{10ffff}]/gu, '\ufffd')
-    .replace(/[<>&"\r]/g, (letter) => `&#${letter.charCodeAt(0)};`)
+  const writable = replaceCharacters(text, unwritable, '\ufffd')
+  return replaceCharacters(writable, /[<>&"\r]/g, (character) => `&#${character.charCodeAt(0)};`)
 }
 
 function writeElement(key: string, value: unknown): string {
@@ -145,7 +172,7 @@ function writeElement(key: string, value: unknown): string {
  */
 export function xml({
   root = 'response',
-  maxSize = 2 << 20,
+  maxSize = 2 * 1024 * 1024,
 }: {
   root?: string
   maxSize?: number

@@ -1,19 +1,22 @@
-import type { Scalar, YAMLMap } from 'yaml'
+import type { CST as Cst, Document, Scalar, YAMLMap } from 'yaml'
+import { lineNumberAt, replaceCharacters } from '../../base/long-text.ts'
 import type { Format } from '../core/format.ts'
-import { checkLimit, malformed } from '../core/issues.ts'
+import { malformed } from '../core/issues.ts'
+import { checkLimit, limitError } from '../core/limits.ts'
 import type { BindingSettings } from '../core/settings.ts'
 import { decodeBody } from '../wire/charset.ts'
 import { Field } from '../wire/field.ts'
 import { ExactNumber } from '../wire/json.ts'
-import { dataOf, isRecord } from '../wire/structure.ts'
+import { dataOf, isPlainObject } from '../wire/structure.ts'
 import { missingPeer } from './peer.ts'
 
-const { CST, isAlias, isMap, isScalar, isSeq, Lexer, parseDocument, stringify } = await import(
+const { Composer, CST, isAlias, isMap, isScalar, isSeq, Lexer, Parser, stringify } = await import(
   'yaml'
 ).catch(missingPeer('yaml'))
 
 /** An unquoted scalar. The declared type reads its text, so `no` can be Norway and `01234` a postcode. */
 class PlainScalar extends Field {
+  /** What YAML itself takes it for, which is used where no type is declared. */
   readonly #guess: unknown
 
   constructor(text: string, guess: unknown) {
@@ -31,13 +34,19 @@ function scalarOf({ type, tag, source = '', value }: Scalar): unknown {
   return value === null && source ? null : new PlainScalar(source, value)
 }
 
+/** What an anchor names, and how much each alias of it adds to the document. */
+interface Anchor {
+  readonly data: unknown
+  readonly values: number
+  readonly letters: number
+  /** Its levels of nesting. */
+  readonly height: number
+}
+
 /** Turns nodes into data, counting what each alias stands for as if it were written out. */
 class Expansion {
   readonly #settings: BindingSettings
-  readonly #anchors = new Map<
-    string,
-    { data: unknown; values: number; letters: number; height: number }
-  >()
+  readonly #anchors = new Map<string, Anchor>()
   #values = 0
   #letters = 0
   #deepest = 0
@@ -56,7 +65,7 @@ class Expansion {
       return target.data
     }
     if (!isScalar(node) && !isSeq(node) && !isMap(node)) return null
-    const [values, letters, deepest] = [this.#values, this.#letters, this.#deepest]
+    const before = { values: this.#values, letters: this.#letters, deepest: this.#deepest }
     this.#deepest = 0
     let data: unknown
     if (isScalar(node)) {
@@ -69,31 +78,32 @@ class Expansion {
         : node.items.map((item) => this.read(item, depth + 1))
     }
     const extent = {
-      values: this.#values - values,
-      letters: this.#letters - letters,
+      values: this.#values - before.values,
+      letters: this.#letters - before.letters,
       height: this.#deepest - depth,
     }
     if (node.anchor) this.#anchors.set(node.anchor, { data, ...extent })
-    this.#deepest = Math.max(deepest, this.#deepest)
+    this.#deepest = Math.max(before.deepest, this.#deepest)
     return data
   }
 
   #readMap({ items }: YAMLMap, depth: number): unknown {
     const own = new Map<string, unknown>()
-    const merged: Record<string, unknown>[] = []
+    let merged: Record<string, unknown>[] = []
     for (const { key, value } of items) {
       if (!isScalar(key)) throw malformed('A YAML key must be plain text.')
       const name = key.source ?? ''
       this.#count(0, name.length, depth)
       const data = this.read(value, depth)
       if (name === '<<' && key.type === 'PLAIN') {
-        merged.push(...[data].flat().filter(isRecord))
+        merged = merged.concat([data].flat().filter(isPlainObject))
       } else if (own.has(name)) {
         throw malformed(`The YAML has the key "${name}" twice in one mapping.`)
       } else {
         own.set(name, data)
       }
     }
+    // The mapping's own keys win, and then those of the earlier merge.
     return Object.fromEntries([...merged.reverse().flatMap(Object.entries), ...own])
   }
 
@@ -107,46 +117,89 @@ class Expansion {
   }
 }
 
+function invalidYaml(reason: string, text: string, offset: number, cause?: unknown): Error {
+  return malformed(
+    `The body is not valid YAML: ${reason} (line ${lineNumberAt(text, offset)})`,
+    cause,
+  )
+}
+
 /** The parser takes hundreds of bytes for each token, so they are counted before it starts. */
 function checkTokens(text: string, settings: BindingSettings): void {
-  let tokens = 0
+  let count = 0
   let depth = 0
   let previous = ''
   for (const token of new Lexer().lex(text)) {
-    checkLimit(++tokens, settings, 'maxKeys')
-    // The lexer marks the start of a scalar, whose text may be a lone bracket.
-    if (previous === CST.SCALAR) {
+    // The lexer sends a marker before each plain or block scalar, whose text may be a lone bracket.
+    const isScalarText = previous === CST.SCALAR
+    // Each line of a scalar costs the parser about as much as a token.
+    count += token.length > 1 ? lineNumberAt(token, token.length) : 1
+    checkLimit(count, settings, 'maxKeys')
+    if (isScalarText) {
       previous = ''
       continue
     }
-    if (token === '[' || token === '{') {
-      checkLimit(++depth, settings, 'maxDepth')
-    } else if (token === ']' || token === '}') depth--
-    // Each of these would cost the parser an error with a stack.
-    if (depth < 0 || (token === ',' && previous === ',')) {
-      throw malformed(`The body is not valid YAML: Unexpected ${token}`)
-    }
+    if (token === '[' || token === '{') depth++
+    if (token === ']' || token === '}') depth--
+    checkLimit(depth, settings, 'maxDepth')
+    if (depth < 0) throw malformed(`The body is not valid YAML: Unexpected ${token}`)
     if (token.trim()) previous = token
   }
 }
 
+/**
+ * The one document in the text. The library goes on after a mistake, and makes an Error of a kilobyte
+ * for each one, so its stages are run here in a way that stops at the first.
+ */
+function parseOneDocument(text: string, settings: BindingSettings): Document | undefined {
+  // The library's own search for repeated keys takes quadratic time.
+  const composer = new Composer({ uniqueKeys: false })
+  let firstError: Error | undefined
+  // `onError` is not in the library's public types. The tests fail if it is ever renamed.
+  Object.assign(composer, {
+    onError(where: ErrorPlace, code: string, message: string, isWarning?: boolean) {
+      if (isWarning) return
+      // The library catches what this throws and reports it again from further out.
+      firstError ??=
+        code === 'RESOURCE_EXHAUSTION'
+          ? limitError(settings, 'maxDepth')
+          : invalidYaml(message, text, offsetOf(where))
+      throw firstError
+    },
+  })
+  let document: Document | undefined
+  for (const next of composer.compose(stopAtError(new Parser().parse(text), text))) {
+    if (document) throw invalidYaml('Send one document only', text, next.range[0])
+    const [error] = next.errors
+    if (error) throw invalidYaml(error.message, text, error.pos[0], error)
+    document = next
+  }
+  return document
+}
+
+type ErrorPlace = number | [start: number, end: number] | { offset: number }
+
+function offsetOf(where: ErrorPlace): number {
+  if (typeof where === 'number') return where
+  return Array.isArray(where) ? where[0] : where.offset
+}
+
+function* stopAtError(tokens: Iterable<Cst.Token>, text: string): Generator<Cst.Token> {
+  for (const token of tokens) {
+    if (token.type === 'error') throw invalidYaml(token.message, text, token.offset)
+    yield token
+  }
+}
+
 function read(bytes: Uint8Array, charset: string | undefined, settings: BindingSettings): unknown {
-  const text = decodeBody(bytes, charset).replace(/\r\r?\n|\r/g, '\n')
+  const text = replaceCharacters(decodeBody(bytes, charset), /\r\r?\n|\r/g, '\n')
   checkTokens(text, settings)
   try {
-    // The parser's own search for repeated keys, and its wording of each error, take quadratic time.
-    const { contents, errors } = parseDocument(text, { uniqueKeys: false, prettyErrors: false })
-    const [error] = errors
-    if (!error) return contents ? new Expansion(settings).read(contents, 0) : undefined
-    if (error.code === 'RESOURCE_EXHAUSTION') checkLimit(Infinity, settings, 'maxDepth')
-    const reason = error.code === 'MULTIPLE_DOCS' ? 'Send one document only' : error.message
-    throw malformed(
-      `The body is not valid YAML: ${reason} (line ${text.slice(0, error.pos[0]).split('\n').length})`,
-      error,
-    )
+    const contents = parseOneDocument(text, settings)?.contents
+    return contents ? new Expansion(settings).read(contents, 0) : undefined
   } catch (error) {
-    if (error instanceof RangeError) checkLimit(Infinity, settings, 'maxDepth')
-    throw error
+    // The parser recurses, so nesting that is far past the limit overflows the stack.
+    throw error instanceof RangeError ? limitError(settings, 'maxDepth') : error
   }
 }
 
@@ -156,7 +209,7 @@ function read(bytes: Uint8Array, charset: string | undefined, settings: BindingS
  * @example
  * app.use(binding({ formats: [yaml()] }))
  */
-export function yaml({ maxSize = 1 << 20 }: { maxSize?: number } = {}): Format {
+export function yaml({ maxSize = 1024 * 1024 }: { maxSize?: number } = {}): Format {
   return {
     types: ['application/yaml', 'application/x-yaml', 'text/yaml', 'text/x-yaml', '+yaml'],
     read(bytes, charset, settings) {

@@ -22,10 +22,11 @@ interface NamedSource<Where extends Source> {
 }
 
 function named<Where extends Source>(source: Where): NamedSource<Where> {
-  return ((name: string | Schema, schema?: Schema) =>
-    typeof name === 'string'
-      ? { source, name, schema }
-      : { source, schema: name }) as NamedSource<Where>
+  function parameter(nameOrSchema: string | Schema, schema?: Schema): object {
+    if (typeof nameOrSchema === 'string') return { source, name: nameOrSchema, schema }
+    return { source, schema: nameOrSchema }
+  }
+  return parameter as NamedSource<Where>
 }
 
 /**

@@ -59,13 +59,14 @@ type Section<Target extends string, T> = [keyof T] extends [never]
 
 type WholeQuery<P> = [P] extends [never] ? unknown : AllAsText<InferInput<SchemaOf<P>>>
 
-// Hono does not tell a handler's type its path, so a parameter with no source may be there: it is optional here.
+// A parameter with no source may be in the path, which a handler's type cannot see. So it is optional here.
 type Query<P extends Parameters> = Flat<
   Named<P, 'query'> &
     Partial<Named<P, 'anywhere'>> &
     WholeQuery<Extract<P[keyof P], { source: 'queryString' }>>
 >
 
+/** Whether `from.body` named `'form'` and no other format. */
 type OnlyForm<P> = P extends { formats?: readonly (infer Choice)[] }
   ? [Choice, 'form'] extends ['form', Choice]
     ? true
@@ -88,7 +89,10 @@ export type ClientInput<P extends Parameters> = Flat<
     Body<Extract<P[keyof P], { source: 'body' }>>
 >
 
-/** A declared result as it is sent. Only the input side knows names on the wire, so it stands in when any differ. */
+/**
+ * A declared result as it is sent. With `.named()` its keys differ from the output type's. Only the
+ * input type has those keys, so then that is used.
+ */
 type Declared<S extends Schema> = S extends { '~definition': unknown }
   ? Jsonified<Infer<S>> extends InferInput<S>
     ? Jsonified<Infer<S>>

@@ -4,7 +4,7 @@ import { negotiate } from '../../base/accept.ts'
 import { HttpError } from '../../base/errors.ts'
 import { type Jsonified, stringifyJson, toJsonValue } from '../../base/json.ts'
 import { settingsOf } from '../core/settings.ts'
-import { percentEncode } from '../wire/urlencoded.ts'
+import { percentEncode } from '../wire/percent.ts'
 
 /** A status, with or without a value, for a route's handler to return. Made by {@link reply} and {@link redirect}. */
 export class Reply<Value = unknown, Status extends StatusCode = StatusCode> {
@@ -33,7 +33,12 @@ export function reply<Status extends StatusCode, Value = undefined>(
   return new Reply(status, value as Value, headers)
 }
 
-/** A redirect for a route to answer with. The default, 303, is followed with a GET. */
+/**
+ * A redirect for a route to answer with. The default, 303, is followed with a GET.
+ *
+ * @example
+ * return redirect(`/posts/${post.id}`)
+ */
 export function redirect<Status extends RedirectStatusCode = 303>(
   location: string,
   status?: Status,
@@ -53,6 +58,21 @@ export function notFound(message?: string): never {
   throw new HttpError(404, message)
 }
 
+/** The value in a format other than JSON, if the app has one that the client prefers. */
+function writeNegotiated(c: Context, value: unknown): { type: string; text: string } | undefined {
+  const { formats } = settingsOf(c)
+  if (!formats.some((format) => format.write)) return undefined
+  c.header('vary', 'Accept', { append: true })
+  const accept = c.req.header('accept')
+  // A browser's address bar asks for XML ahead of JSON, which nobody means.
+  if (accept?.includes('text/html')) return undefined
+  const writers = formats.filter((format) => format.write)
+  const type = negotiate(accept, ['application/json', ...writers.flatMap((format) => format.types)])
+  if (!type) return undefined
+  const text = writers.find((format) => format.types.includes(type))?.write?.(toJsonValue(value))
+  return text === undefined ? undefined : { type, text }
+}
+
 export function send(
   c: Context,
   value: unknown,
@@ -62,20 +82,10 @@ export function send(
   if (value === undefined || status === 204 || status === 205 || status === 304) {
     return c.newResponse(null, status ?? 204, headers)
   }
-  const { formats } = settingsOf(c)
-  const writers = formats.length > 0 ? formats.filter((format) => format.write) : formats
-  if (writers.length > 0) {
-    c.header('vary', 'Accept', { append: true })
-    const accept = c.req.header('accept')
-    const offers = ['application/json', ...writers.flatMap((format) => format.types)]
-    // A browser's address bar asks for XML ahead of JSON, which nobody means.
-    const type = accept?.includes('text/html') ? undefined : negotiate(accept, offers)
-    const text = writers
-      .find((format) => type && format.types.includes(type))
-      ?.write?.(toJsonValue(value))
-    if (text !== undefined) {
-      return c.newResponse(text, status, { 'content-type': `${type}; charset=utf-8`, ...headers })
-    }
+  const negotiated = writeNegotiated(c, value)
+  if (negotiated) {
+    const type = `${negotiated.type}; charset=utf-8`
+    return c.newResponse(negotiated.text, status, { 'content-type': type, ...headers })
   }
   return c.newResponse(stringifyJson(value), status, {
     'Content-Type': 'application/json',

@@ -2,10 +2,10 @@ import type { Context, Env, ErrorHandler } from 'hono'
 import type { ClientErrorStatusCode, StatusCode, SuccessStatusCode } from 'hono/utils/http-status'
 import { isResponse } from '../../base/response.ts'
 import type { Infer, Schema } from '../../base/standard-schema.ts'
-import { after, BindError, type BindIssue, type BindRun, failed, issuesOf } from '../core/issues.ts'
+import { after, BindError, type BindIssue, failed, issuesOf, newRun } from '../core/issues.ts'
 import { settingsOf } from '../core/settings.ts'
 import { definitionOf } from '../third-party/adapt.ts'
-import { writeValue } from '../types/collections.ts'
+import { writeValue } from '../values/definition.ts'
 import type { Allowed, Arguments, ClientInput, ClientOutput, Parameters } from './infer.ts'
 import { argumentReader } from './parameters.ts'
 import { Reply, send } from './reply.ts'
@@ -81,20 +81,24 @@ export function routeFor<E extends Env, Body extends Schema>(
 
     function answer(c: Context, result: unknown): Response {
       if (isResponse(result)) return result
-      const [status, value, headers] =
-        result instanceof Reply
-          ? [result['~status'], result.value, result.headers]
-          : [spec.status, result]
-      return send(
-        c,
-        returns && (status ?? 200) < 300 ? writeValue(returns, value) : value,
-        status,
-        headers,
-      )
+      if (result instanceof Reply) {
+        return sendValue(c, result.value, result['~status'], result.headers)
+      }
+      return sendValue(c, result, spec.status)
+    }
+
+    function sendValue(
+      c: Context,
+      value: unknown,
+      status: StatusCode | undefined,
+      headers?: Record<string, string>,
+    ): Response {
+      const isSuccess = status === undefined || status < 300
+      return send(c, returns && isSuccess ? writeValue(returns, value) : value, status, headers)
     }
 
     function handle(c: Context) {
-      const run: BindRun = { settings: settingsOf(c), failures: [] }
+      const run = newRun(settingsOf(c))
       return after(readArguments(c, run), (parameters) => {
         if (parameters === failed) {
           if (!invalid) throw new BindError(issuesOf(run))
@@ -109,7 +113,8 @@ export function routeFor<E extends Env, Body extends Schema>(
 
     return Object.assign(handle, { '~route': { ...spec, invalid } satisfies RouteRecord })
   }
-  // The handler answers at once when it can. Hono takes either, and infers best from a promise.
+  // The type says that the handler gives a promise, since Hono infers best from one. In fact it
+  // answers at once when it can, and Hono takes either.
   return route as unknown as Route<E>
 }
 

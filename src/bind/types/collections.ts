@@ -1,31 +1,21 @@
-import type { Infer, InferInput, Schema } from '../../base/standard-schema.ts'
-import { failed, inside } from '../core/issues.ts'
+import type { Direction, Infer, InferInput, Schema } from '../../base/standard-schema.ts'
+import { failed, inside, type Place } from '../core/issues.ts'
 import { definitionOf } from '../third-party/adapt.ts'
-import { assemble, countScale, type Definition, readValue } from '../values/definition.ts'
+import { countOf, type Definition, jsonSchemaOf, writeValue } from '../values/definition.ts'
+import { assemble, readValue, zipObject } from '../values/read.ts'
 import { Field, splitKey } from '../wire/field.ts'
 import { entriesOf, listOf, objectOf } from '../wire/structure.ts'
 import type { Fields, Flat, InputOf, OutputOf } from './infer.ts'
-import { jsonSchemaOf, Type } from './type.ts'
+import { Type } from './type.ts'
 
-const expected = 'Give an object with named fields.'
+const expectedObject = 'Give an object with named fields.'
 
-export function writeValue({ write }: Definition, value: unknown): unknown {
-  return write && value !== null && value !== undefined ? write(value as never) : value
-}
-
-/** An object of the values that are there: a missing optional field has no key. */
-export function zip<Value>(
-  keys: readonly string[],
-  values: readonly Value[],
-): Record<string, Value> {
-  const object: Record<string, Value> = {}
-  keys.forEach((key, index) => {
-    if (values[index] !== undefined) object[key] = values[index]
-  })
-  return object
-}
-
-/** A list. An optional item that is blank is left out. */
+/**
+ * A list. An optional item that is blank is left out.
+ *
+ * @example
+ * t.object({ tags: t.array(t.string()).default([]) }) // tags=a&tags=b gives ['a', 'b']
+ */
 export function array<Item extends Schema>(
   item: Item,
 ): Type<Exclude<Infer<Item>, undefined>[], InferInput<Item>[]> {
@@ -34,7 +24,10 @@ export function array<Item extends Schema>(
     kind: 'compound',
     expected: 'Give a list.',
     structure: (direction) => ({ type: 'array', items: jsonSchemaOf(inner, direction) }),
-    scale: countScale('item', (value: unknown[]) => value.length, 'Items'),
+    measure: countOf('item', (value: unknown[]) => value.length, {
+      min: 'minItems',
+      max: 'maxItems',
+    }),
     write: (values: unknown[]) => values.map((value) => writeValue(inner, value)),
     parse(input, place) {
       const items = listOf(input, inner, place)
@@ -45,79 +38,100 @@ export function array<Item extends Schema>(
   })
 }
 
-/** An object with any keys, whose values are of one type. */
+/**
+ * An object with any keys, whose values are of one type.
+ *
+ * @example
+ * t.object({ votes: t.record(t.int()) }) // votes[ada]=2 gives { votes: { ada: 2 } }
+ */
 export function record<Item extends Schema>(
   item: Item,
 ): Type<Record<string, Exclude<Infer<Item>, undefined>>, Record<string, InferInput<Item>>> {
   const inner = definitionOf(item)
   return new Type({
     kind: 'compound',
-    expected,
+    expected: expectedObject,
     structure: (direction) => ({
       type: 'object',
       additionalProperties: jsonSchemaOf(inner, direction),
     }),
-    scale: countScale('key', (value: object) => Object.keys(value).length, 'Properties'),
+    measure: countOf('key', (value: object) => Object.keys(value).length, {
+      min: 'minProperties',
+      max: 'maxProperties',
+    }),
     write: (value: object) =>
-      Object.fromEntries(Object.entries(value).map(([key, v]) => [key, writeValue(inner, v)])),
+      Object.fromEntries(
+        Object.entries(value).map(([key, item]) => [key, writeValue(inner, item)]),
+      ),
     parse(input, place) {
       const object = objectOf(input, place)
       if (!object) return undefined
       const entries = entriesOf(object)
       const parts = entries.map(([key, value]) => readValue(inner, value, inside(place, key)))
       const keys = entries.map(([key]) => key)
-      return assemble(parts, (values) => zip(keys, values))
+      return assemble(parts, (values) => zipObject(keys, values))
     },
   })
 }
 
+/** One field of an object type. */
+interface Member {
+  readonly key: string
+  /** Its name on the wire, and that name as the keys of a form nest it. */
+  readonly name: string
+  readonly path: readonly string[]
+  readonly definition: Definition
+}
+
+function readMember(
+  object: Field | Record<string, unknown>,
+  { name, path, definition }: Member,
+  place: Place,
+): unknown {
+  if (object instanceof Field) {
+    const input = object.children?.get(name) ?? object.find(path)
+    return readValue(definition, input, inside(place, name), place.source === 'form')
+  }
+  const input = Object.hasOwn(object, name) ? object[name] : undefined
+  return readValue(definition, input, inside(place, name))
+}
+
+/** A field with a default may be missing from a request, but is always in the result. */
+function isRequired({ definition }: Member, direction: Direction): boolean {
+  return !definition.optional || (direction === 'output' && 'fallback' in definition)
+}
+
 function objectDefinition(fields: Fields): Definition & { fields: Fields } {
-  const members = Object.entries(fields).map(([key, schema]) => {
+  const members = Object.entries(fields).map(([key, schema]): Member => {
     const definition = definitionOf(schema)
     const name = definition.name ?? key
     return { key, name, path: splitKey(name), definition }
   })
-  const keys = Object.keys(fields)
+  const keys = members.map(({ key }) => key)
   const names = members.map(({ name }) => name)
   return {
     kind: 'compound',
-    expected,
+    expected: expectedObject,
     fields,
     names,
-    structure: (direction) => ({
-      type: 'object',
-      properties: zip(
-        names,
-        members.map(({ definition }) => jsonSchemaOf(definition, direction)),
-      ),
-      required: members
-        .filter(
-          ({ definition }) =>
-            !definition.optional || (direction === 'output' && 'fallback' in definition),
-        )
-        .map(({ name }) => name),
-    }),
-    write: (value: Record<string, unknown>) =>
-      zip(
-        names,
-        members.map(({ key, definition }) => writeValue(definition, value[key])),
-      ),
+    structure(direction) {
+      const schemas = members.map(({ definition }) => jsonSchemaOf(definition, direction))
+      const required = members.filter((member) => isRequired(member, direction))
+      return {
+        type: 'object',
+        properties: zipObject(names, schemas),
+        required: required.map(({ name }) => name),
+      }
+    },
+    write(value: Record<string, unknown>) {
+      const written = members.map(({ key, definition }) => writeValue(definition, value[key]))
+      return zipObject(names, written)
+    },
     parse(input, place) {
       const object = objectOf(input, place)
       if (!object) return undefined
-      const parts = members.map(({ name, path, definition }) => {
-        const at = inside(place, name)
-        if (!(object instanceof Field)) {
-          return readValue(definition, Object.hasOwn(object, name) ? object[name] : undefined, at)
-        }
-        return readValue(
-          definition,
-          object.children?.get(name) ?? object.find(path),
-          at,
-          place.source === 'form',
-        )
-      })
-      return assemble(parts, (values) => zip(keys, values))
+      const parts = members.map((member) => readMember(object, member, place))
+      return assemble(parts, (values) => zipObject(keys, values))
     },
   }
 }
@@ -139,7 +153,12 @@ export class ObjectType<F extends Fields> extends Type<OutputOf<F>, InputOf<F>> 
     return this['~definition'].fields
   }
 
-  /** Adds fields, or replaces them. Checks on the whole object are kept. */
+  /**
+   * Adds fields, or replaces them. Checks on the whole object are kept.
+   *
+   * @example
+   * const NewPost = Post.extend({ cover: t.file().optional() })
+   */
   extend<More extends Fields>(more: More): ObjectType<Flat<Omit<F, keyof More> & More>> {
     return new ObjectType({
       ...this['~definition'],
@@ -147,10 +166,19 @@ export class ObjectType<F extends Fields> extends Type<OutputOf<F>, InputOf<F>> 
     })
   }
 
-  /** For a patch: every field may be missing, and none has a default. Checks on the whole object are dropped. */
+  /**
+   * For a patch: every field may be missing, and none has a default. Checks on the whole object are dropped.
+   *
+   * @example
+   * const changes = await bind(c, Post.partial()) // only the fields that were sent
+   */
   partial(): ObjectType<Optional<F>> {
     const fields = Object.entries(this.fields).map(([key, schema]) => {
-      const { fallback: _, ...definition } = definitionOf(schema)
+      const {
+        fallback: _fallback,
+        modelDefault: _modelDefault,
+        ...definition
+      } = definitionOf(schema)
       return [
         key,
         new Type({ ...definition, optional: true, absentMeansFalse: false, thirdParty: false }),
@@ -160,7 +188,12 @@ export class ObjectType<F extends Fields> extends Type<OutputOf<F>, InputOf<F>> 
   }
 }
 
-/** An object with these fields. Other keys are dropped. */
+/**
+ * An object with these fields. Other keys are dropped.
+ *
+ * @example
+ * const Task = t.object({ title: t.string(), done: t.bool() })
+ */
 export function object<F extends Fields>(fields: F): ObjectType<F> {
   return new ObjectType(objectDefinition(fields))
 }

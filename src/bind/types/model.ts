@@ -1,6 +1,6 @@
 import { SkepError } from '../../base/errors.ts'
 import type { Jsonified } from '../../base/json.ts'
-import type { ModelShape, ValueShape } from '../../base/model-shape.ts'
+import type { ModelShape, ValueKind, ValueShape } from '../../base/model-shape.ts'
 import { didYouMean } from '../../base/suggest.ts'
 import { type ObjectType, object } from './collections.ts'
 import * as numbers from './numbers.ts'
@@ -8,30 +8,36 @@ import { bool, bytes, date, datetime, json } from './scalars.ts'
 import { oneOf, string } from './string.ts'
 import { Type } from './type.ts'
 
+function integerType(kind: ValueKind, [min, max]: readonly [bigint, bigint]): Type {
+  if (kind === 'int64' || kind === 'uint64') return numbers.integer(min, max)
+  const safe = Number.MAX_SAFE_INTEGER
+  return numbers.integer(Math.max(Number(min), -safe), Math.min(Number(max), safe))
+}
+
 function baseType({ kind, maxLength, precision, scale, choices = [], range }: ValueShape): Type {
   if (kind === 'string') return maxLength === undefined ? string() : string().max(maxLength)
   if (kind === 'text') return string().textarea()
   if (kind === 'enum') return oneOf(choices)
   if (kind === 'decimal') return numbers.decimal(precision, scale)
-  if (!range) return { ...numbers, bool, bytes, date, datetime, json }[kind]()
-  if (kind.endsWith('64')) return numbers.integer(...range)
-  const most = Number.MAX_SAFE_INTEGER
-  return numbers.integer(Math.max(Number(range[0]), -most), Math.min(Number(range[1]), most))
+  return range
+    ? integerType(kind, range)
+    : { ...numbers, bool, bytes, date, datetime, json }[kind]()
 }
 
 function typeOf(value: ValueShape): Type {
-  const { nullable, optional } = value
-  // An unticked box must clear a column even if that has a default.
+  const { kind, nullable, optional } = value
   return new Type({
     ...baseType(value)['~definition'],
     nullable,
     optional,
-    absentMeansFalse: value.kind === 'bool' && !nullable,
+    modelDefault: value.default,
+    // An unticked box must clear a column even if that has a default.
+    absentMeansFalse: kind === 'bool' && !nullable,
   })
 }
 
 /**
- * An object type with the chosen fields of an ORM model, and their lengths, ranges and choices.
+ * An object type with the chosen fields of an ORM model, and their lengths, ranges, choices and defaults.
  * Fields are always named, so that a client can never set one that is added to the model later.
  *
  * @example

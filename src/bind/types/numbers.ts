@@ -1,21 +1,11 @@
 import { parseBigInteger, parseNumber } from '../../base/scalars.ts'
-import { fail } from '../core/issues.ts'
-import type { Scale } from '../values/definition.ts'
+import { fail, type Place } from '../core/issues.ts'
+import { checkLimit } from '../core/limits.ts'
+import type { Measure } from '../values/definition.ts'
 import { Field } from '../wire/field.ts'
 import { ExactNumber } from '../wire/json.ts'
+import { compareDecimals, formatDecimal, parseDecimal, significantPlaces } from './decimal-text.ts'
 import { Type } from './type.ts'
-
-/** Decimal text in its plain form: no exponent, plus sign or leading zeros. Trailing zeros are kept. */
-function plainDecimal(text: string): string | undefined {
-  const [, sign, whole = '', fraction = '', exponent = 0] =
-    /^([+-]?)(\d{0,400})(?:\.(\d{0,400}))?(?:e([+-]?\d{1,3}))?$/i.exec(text.trim()) ?? []
-  if (!whole && !fraction) return undefined
-  const point = whole.length + Number(exponent)
-  const digits = '0'.repeat(Math.max(0, -point)) + (whole + fraction).padEnd(point, '0')
-  const decimals = digits.slice(Math.max(0, point))
-  const units = digits.slice(0, Math.max(0, point)).replace(/^0+/, '') || '0'
-  return `${sign === '-' && /[1-9]/.test(digits) ? '-' : ''}${units}${decimals && `.${decimals}`}`
-}
 
 /** The digits of a number that came as one, and not as text. */
 function digitsOf(input: unknown): string | undefined {
@@ -23,48 +13,68 @@ function digitsOf(input: unknown): string | undefined {
   return typeof input === 'number' || typeof input === 'bigint' ? `${input}` : undefined
 }
 
-function integerOf(input: unknown, quoted: boolean): number | bigint | undefined {
-  if (typeof input === 'number') return Number.isSafeInteger(input) ? input + 0 : undefined
-  const text = input instanceof Field ? input.text : quoted && typeof input === 'string' && input
-  if (typeof text === 'string') {
-    return /^\d{1,15}$/.test(text) ? Number(text) : parseBigInteger(text)
-  }
-  // In JSON, 1.0 and 1e3 are whole numbers.
-  return parseBigInteger(plainDecimal(digitsOf(input) ?? '')?.replace(/\.0+$/, '') ?? '')
+function integerInText(text: string | undefined): number | bigint | undefined {
+  if (text === undefined) return undefined
+  // Most are short, and need no bigint.
+  return /^\d{1,15}$/.test(text) ? Number(text) : parseBigInteger(text)
 }
 
-const explain = (end: 'min' | 'max', limit: unknown) =>
-  `Enter ${limit} or ${end === 'min' ? 'more' : 'less'}.`
-const order = (value: number | bigint, limit: number | bigint) =>
-  Number(value > limit) - Number(value < limit)
-const numberScale: Scale = { compare: order, explain, keyword: 'imum' }
+function integerOf(input: unknown, takesStrings: boolean): number | bigint | undefined {
+  // Adding zero turns -0 into 0.
+  if (typeof input === 'number') return Number.isSafeInteger(input) ? input + 0 : undefined
+  if (input instanceof Field) return integerInText(input.text)
+  if (typeof input === 'string') return takesStrings ? integerInText(input) : undefined
+  // In JSON, 1.0 and 1e3 are whole numbers.
+  const digits = digitsOf(input)
+  const decimal = digits === undefined ? undefined : parseDecimal(digits)
+  if (!decimal || significantPlaces(decimal) > 0) return undefined
+  return parseBigInteger(formatDecimal({ ...decimal, fraction: '' }))
+}
+
+function explain(end: 'min' | 'max', limit: unknown): string {
+  return `Enter ${limit} or ${end === 'min' ? 'more' : 'less'}.`
+}
+
+const numberMeasure: Measure = {
+  compare(value: number | bigint, limit: number | bigint) {
+    if (value < limit) return -1
+    return value > limit ? 1 : 0
+  },
+  explain,
+  keywords: { min: 'minimum', max: 'maximum' },
+}
 
 /** An integer within a range. With bigint ends it gives a bigint, and is a string in JSON. */
 export function integer<Output extends number | bigint, Input>(
   minimum: Output,
   maximum: Output,
 ): Type<Output, Input> {
-  const wide = typeof minimum === 'bigint'
-  const bounds =
-    maximum === Number.MAX_SAFE_INTEGER && minimum === -maximum ? {} : { minimum, maximum }
+  const isBig = typeof minimum === 'bigint'
+  const isAnySafeInteger = maximum === Number.MAX_SAFE_INTEGER && minimum === -maximum
+  const bounds = isAnySafeInteger ? {} : { minimum, maximum }
   return new Type({
     kind: 'scalar',
     expected: 'Enter a whole number.',
-    keywords: wide
+    keywords: isBig
       ? { type: 'string', format: 'int64', pattern: minimum < 0 ? '^-?[0-9]+$' : '^[0-9]+$' }
       : { type: 'integer', ...bounds },
-    scale: numberScale,
+    measure: numberMeasure,
     parse(input, place) {
-      const value = integerOf(input, wide)
+      const value = integerOf(input, isBig)
       if (value === undefined) return undefined
       if (value < minimum) return fail(place, 'TOO_SMALL', explain('min', minimum))
       if (value > maximum) return fail(place, 'TOO_BIG', explain('max', maximum))
-      return wide ? BigInt(value) : Number(value)
+      return isBig ? BigInt(value) : Number(value)
     },
   })
 }
 
-/** A whole number that a JavaScript number holds exactly. */
+/**
+ * A whole number that a JavaScript number holds exactly.
+ *
+ * @example
+ * t.object({ page: t.int().min(1).default(1) })
+ */
 export const int = (): Type<number, number> =>
   integer(-Number.MAX_SAFE_INTEGER, Number.MAX_SAFE_INTEGER)
 /** A whole number from -128 to 127. */
@@ -84,26 +94,37 @@ export const uint32 = (): Type<number, number> => integer(0, 2 ** 32 - 1)
 /** A bigint from 0 to 2⁶⁴ - 1. In JSON it is sent as a string, and read from a string or a number. */
 export const uint64 = (): Type<bigint, string> => integer(0n, 2n ** 64n - 1n)
 
-/** A finite number. */
+/**
+ * A finite number.
+ *
+ * @example
+ * t.float().min(0).max(1)
+ */
 export function float(): Type<number, number> {
   return new Type({
     kind: 'scalar',
     expected: 'Enter a number.',
     keywords: { type: 'number' },
-    scale: numberScale,
-    parse: (input) => parseNumber((input instanceof Field ? input.text : digitsOf(input)) ?? ''),
+    measure: numberMeasure,
+    parse(input) {
+      const text = input instanceof Field ? input.text : digitsOf(input)
+      return text === undefined ? undefined : parseNumber(text)
+    },
   })
 }
 
-function compareDecimals(value: string, limit: string | number): number {
-  const [a = 0n, b = 0n] = [value, plainDecimal(`${limit}`) ?? ''].map((text) => {
-    const [units, decimals = ''] = text.split('.')
-    return BigInt(units + decimals.padEnd(1800, '0'))
-  })
-  return order(a, b)
+/** A few characters such as `1e999` stand for many digits, so a request may only expand so many. */
+function countExpansion(digits: number, { run }: Place): void {
+  run.expandedDigits += Math.max(digits, 0)
+  checkLimit(run.expandedDigits, run.settings, 'maxMemory')
 }
 
-/** An exact decimal number, as text such as `'19.90'`. `precision` limits all its digits, `scale` those after the point. */
+/**
+ * An exact decimal number, as text such as `'19.90'`. `precision` limits all its digits, `scale` those after the point.
+ *
+ * @example
+ * t.decimal(10, 2).min('0.01') // up to 99999999.99
+ */
 export function decimal(
   precision = Infinity,
   scale = Number.isFinite(precision) ? 0 : Infinity,
@@ -112,18 +133,20 @@ export function decimal(
     kind: 'scalar',
     expected: 'Enter a number, such as 12.50.',
     keywords: { type: 'string', format: 'decimal' },
-    scale: { compare: compareDecimals, explain, keyword: 'imum' },
+    measure: { ...numberMeasure, compare: compareDecimals },
     parse(input, place) {
       const text = input instanceof Field ? input.text : (digitsOf(input) ?? input)
-      const value = typeof text === 'string' ? plainDecimal(text) : undefined
-      const [, units = '', decimals = ''] =
-        /([1-9]\d*)?0?(?:\.(\d*))?$/.exec(value?.replace('-', '') ?? '') ?? []
-      if (/[1-9]/.test(decimals.slice(scale))) {
+      if (typeof text !== 'string') return undefined
+      const decimal = parseDecimal(text)
+      if (!decimal) return undefined
+      if (significantPlaces(decimal) > scale) {
         return fail(place, 'TOO_PRECISE', `Use at most ${scale} decimal places.`)
       }
-      if (units.length > precision - scale) {
+      if (decimal.whole.length > precision - scale) {
         return fail(place, 'TOO_BIG', `Use at most ${precision - scale} digits before the point.`)
       }
+      const value = formatDecimal(decimal)
+      countExpansion(value.length - text.length, place)
       return value
     },
   })

@@ -1,21 +1,19 @@
 import { type Bytes, fromBase64, utf8 } from '../../base/bytes.ts'
-import { parseBoolean } from '../../base/scalars.ts'
 import { parseDate, parseDateTime } from '../../base/time.ts'
-import type { Place } from '../core/issues.ts'
-import { countScale, type Scale } from '../values/definition.ts'
+import { booleanIn } from '../values/controls.ts'
+import { countOf, type Measure } from '../values/definition.ts'
 import { Field } from '../wire/field.ts'
+import { decodeFormBytes } from '../wire/percent.ts'
 import { dataOf, jsonIn } from '../wire/structure.ts'
-import { percentBytes } from '../wire/urlencoded.ts'
 import { textOf } from './string.ts'
 import { Type } from './type.ts'
 
-export function booleanIn({ values, text }: Field, place: Place): boolean | undefined {
-  // A hidden "off" beside a checkbox is sent along with the box's "on", before or after it.
-  if (place.source === 'form' && values.some((value) => parseBoolean(value.text))) return true
-  return parseBoolean(text ?? '')
-}
-
-/** True or false. In a form, a required one that is absent is false: an unticked box. */
+/**
+ * True or false. In a form, a required one that is absent is false: an unticked box.
+ *
+ * @example
+ * t.object({ agree: t.bool() }) // agree=on gives true
+ */
 export function bool(): Type<boolean, boolean> {
   return new Type({
     kind: 'scalar',
@@ -29,36 +27,59 @@ export function bool(): Type<boolean, boolean> {
   })
 }
 
-const timeScale: Scale = {
+const timeMeasure: Measure = {
   compare: (value: Date | string, limit: Date | string) =>
     new Date(value).getTime() - new Date(limit).getTime(),
-  explain: (end, limit: Date | string) =>
-    `Enter ${limit instanceof Date ? limit.toISOString() : limit} or ${end === 'min' ? 'later' : 'earlier'}.`,
+  explain(end, limit: Date | string) {
+    const shown = limit instanceof Date ? limit.toISOString() : limit
+    return `Enter ${shown} or ${end === 'min' ? 'later' : 'earlier'}.`
+  },
 }
 
-/** A calendar day, as text such as `'2026-01-31'`. It has no zone, so it is not a `Date`. */
+/**
+ * A calendar day, as text such as `'2026-01-31'`. It has no zone, so it is not a `Date`.
+ *
+ * @example
+ * t.date().min('2026-01-01')
+ */
 export function date(): Type<string, string> {
   return new Type({
     kind: 'scalar',
     expected: 'Enter a date, such as 2026-01-31.',
     keywords: { type: 'string', format: 'date' },
-    scale: timeScale,
-    parse: (input) => parseDate(textOf(input) ?? ''),
+    measure: timeMeasure,
+    parse(input) {
+      const text = textOf(input)
+      return text === undefined ? undefined : parseDate(text)
+    },
   })
 }
 
-/** An instant, from ISO 8601 text. With no offset it is a time in the app's zone, which is UTC unless configured. */
+/**
+ * An instant, from ISO 8601 text. With no offset it is a time in the app's zone, which is UTC unless configured.
+ *
+ * @example
+ * t.datetime() // '2026-01-31T09:30+01:00' gives a Date
+ */
 export function datetime(): Type<Date, string> {
   return new Type({
     kind: 'scalar',
     expected: 'Enter a date and time, such as 2026-01-31T09:30.',
     keywords: { type: 'string', format: 'date-time' },
-    scale: timeScale,
+    measure: timeMeasure,
     parse(input, { run }) {
       if (input instanceof Date) return Number.isNaN(input.getTime()) ? undefined : input
-      return parseDateTime(textOf(input) ?? '', run.settings.timeZone)
+      const text = textOf(input)
+      return text === undefined ? undefined : parseDateTime(text, run.settings.timeZone)
     },
   })
+}
+
+function bytesSent({ values: [value] }: Field): Bytes | undefined {
+  if (!value || value.file) return undefined
+  return typeof value.raw === 'string'
+    ? decodeFormBytes(value.raw)
+    : (value.raw ?? utf8(value.text))
 }
 
 /** Bytes: base64 in JSON, XML and YAML, and the bytes that were sent anywhere else. */
@@ -67,25 +88,30 @@ export function bytes(): Type<Bytes, string> {
     kind: 'compound',
     expected: 'Enter base64 text.',
     keywords: { type: 'string', contentEncoding: 'base64' },
-    scale: countScale('byte', (value: Bytes) => value.length),
+    binary: true,
+    measure: countOf('byte', (value: Bytes) => value.length),
     parse(input, { source }) {
+      if (input instanceof Uint8Array) return input
+      if (input instanceof Field && source !== 'body') return bytesSent(input)
       const text = textOf(input)
-      if (text === undefined) return input instanceof Uint8Array ? input : undefined
-      if (!(input instanceof Field) || source === 'body') return fromBase64(text)
-      const raw = input.values[0]?.raw ?? utf8(text)
-      return typeof raw === 'string' ? percentBytes(raw) : raw
+      return text === undefined ? undefined : fromBase64(text)
     },
   })
 }
 
-/** Any JSON value, unchecked; JSON text in a form or a query. An integer too large for a number is a bigint. */
+/**
+ * Any JSON value, unchecked; JSON text in a form or a query. An integer too large for a number is a bigint.
+ *
+ * @example
+ * t.object({ extra: t.json().optional() })
+ */
 export function json(): Type<unknown, NonNullable<unknown> | null> {
   return new Type({
     kind: 'compound',
     expected: 'Enter valid JSON.',
-    parse: (input, place) =>
-      dataOf(
-        input instanceof Field && !input.nested && !input.asData ? jsonIn(input, place) : input,
-      ),
+    parse(input, place) {
+      const isJsonText = input instanceof Field && !input.nested && !input.asData
+      return dataOf(isJsonText ? jsonIn(input.values[0], place) : input)
+    },
   })
 }

@@ -1,14 +1,15 @@
 import { SkepError } from '../../base/errors.ts'
-import { toJsonValue } from '../../base/json.ts'
 import type {
   Direction,
   JsonSchema,
   JsonSchemaConverter,
   StandardProps,
+  StandardResult,
 } from '../../base/standard-schema.ts'
-import { after, type BindRun, failed, pathOf } from '../core/issues.ts'
-import { defaults } from '../core/settings.ts'
-import { type Definition, type Rule, readValue } from '../values/definition.ts'
+import { after, failed, newRun, pathOf } from '../core/issues.ts'
+import { defaultSettings } from '../core/settings.ts'
+import { type Definition, jsonSchemaOf, type Rule } from '../values/definition.ts'
+import { readValue } from '../values/read.ts'
 
 /** What `min` and `max` take for a type: a value, a length or a size. */
 type Limit<Output> = Output extends Date
@@ -34,44 +35,43 @@ export class Type<Output = unknown, Input = unknown, Name extends string | undef
   /** Standard Schema and Standard JSON Schema. */
   get '~standard'(): StandardProps<Output, Input> & { readonly jsonSchema: JsonSchemaConverter } {
     const definition = this['~definition']
-    const convert =
-      (direction: Direction) =>
-      ({ target }: { target: string }) => {
-        if (target === 'draft-2020-12' || target === 'draft-07') {
-          return jsonSchemaOf(definition, direction)
-        }
-        throw new SkepError(
-          'SCHEMA_TARGET_UNSUPPORTED',
-          `There is no JSON Schema for ${target}. Use draft-2020-12.`,
-        )
-      }
-    const validate = (input: unknown) => {
-      const run: BindRun = { settings: defaults, failures: [] }
-      return after(readValue(definition, input, { run, source: 'body' }), (value) =>
-        value === failed
-          ? { issues: run.failures.map(({ place, message }) => ({ message, path: pathOf(place) })) }
-          : { value: value as Output },
-      )
-    }
     return {
       version: 1,
       vendor: 'skep',
-      validate,
-      jsonSchema: { input: convert('input'), output: convert('output') },
+      validate: (input) => validate<Output>(definition, input),
+      jsonSchema: {
+        input: ({ target }) => describe(definition, 'input', target),
+        output: ({ target }) => describe(definition, 'output', target),
+      },
     }
   }
 
-  /** Lets the value be missing. */
+  /**
+   * Lets the value be missing.
+   *
+   * @example
+   * t.object({ note: t.string().optional() }) // {} gives {}
+   */
   optional(): Type<Output | undefined, Input | undefined, Name> {
     return new Type({ ...this['~definition'], optional: true, absentMeansFalse: false })
   }
 
-  /** Lets the value be null. A form or a query says null with empty text. */
+  /**
+   * Lets the value be null. A form or a query says null with empty text.
+   *
+   * @example
+   * t.object({ due: t.date().nullable() }) // due= gives { due: null }
+   */
   nullable(): Type<Output | null, Input | null, Name> {
     return new Type({ ...this['~definition'], nullable: true })
   }
 
-  /** The value when it is missing, or a function that makes it. A malformed value is still an error. */
+  /**
+   * The value when it is missing, or a function that makes it. A malformed value is still an error.
+   *
+   * @example
+   * t.object({ page: t.int().default(1) }) // {} gives { page: 1 }
+   */
   default(
     value: Exclude<Output, undefined> | (() => Exclude<Output, undefined>),
   ): Type<Exclude<Output, undefined>, Input | undefined, Name> {
@@ -83,17 +83,32 @@ export class Type<Output = unknown, Input = unknown, Name extends string | undef
     })
   }
 
-  /** The name that the value has on the wire, where that differs from its key. */
+  /**
+   * The name that the value has on the wire, where that differs from its key.
+   *
+   * @example
+   * t.object({ perPage: t.int().named('per_page') }) // per_page=5 gives { perPage: 5 }
+   */
   named<const Wire extends string>(name: Wire): Type<Output, Input, Wire> {
     return new Type({ ...this['~definition'], name })
   }
 
-  /** The least value, or the fewest characters, items or bytes. */
+  /**
+   * The least value, or the fewest characters, items or bytes.
+   *
+   * @example
+   * t.string().min(8, 'Use a longer password.')
+   */
   min(limit: Limit<NonNullable<Output>>, message?: string): this {
     return this.#bound('min', limit, message)
   }
 
-  /** The greatest value, or the most characters, items or bytes. */
+  /**
+   * The greatest value, or the most characters, items or bytes.
+   *
+   * @example
+   * t.array(t.string().max(20)).max(5) // up to 5 tags of up to 20 characters
+   */
   max(limit: Limit<NonNullable<Output>>, message?: string): this {
     return this.#bound('max', limit, message)
   }
@@ -109,17 +124,32 @@ export class Type<Output = unknown, Input = unknown, Name extends string | undef
     return this.rule({ test, code: 'CHECK_FAILED', message, field })
   }
 
-  /** The message for a value that is missing or of the wrong kind. */
+  /**
+   * The message for a value that is missing or of the wrong kind.
+   *
+   * @example
+   * t.int().message('How many jars?')
+   */
   message(message: string): this {
     return this.with({ message })
   }
 
-  /** The label of the form control, and the title in the API description. */
+  /**
+   * The label of the form control, and the title in the API description.
+   *
+   * @example
+   * t.string().label('Your name')
+   */
   label(title: string): this {
     return this.annotate({ title })
   }
 
-  /** The hint beside the form control, and the text in the API description. */
+  /**
+   * The hint beside the form control, and the text in the API description.
+   *
+   * @example
+   * t.string().describe('Shown beside your posts.')
+   */
   describe(description: string): this {
     return this.annotate({ description })
   }
@@ -137,34 +167,45 @@ export class Type<Output = unknown, Input = unknown, Name extends string | undef
   }
 
   #bound(end: 'min' | 'max', limit: unknown, message: string | undefined): this {
-    const { scale } = this['~definition']
-    if (!scale) {
+    const { measure } = this['~definition']
+    if (!measure) {
       throw new SkepError(
         'TYPE_INVALID',
         `This type has no order or size for ${end}() to limit. Use check().`,
       )
     }
-    const sign = end === 'min' ? 1 : -1
-    const keyword =
-      scale.keyword && typeof limit === 'number' ? { [end + scale.keyword]: limit } : {}
-    const test = (value: never) => sign * scale.compare(value, limit as never) >= 0
-    const code = end === 'min' ? 'TOO_SMALL' : 'TOO_BIG'
-    return this.rule(
-      { test, code, message: message ?? scale.explain(end, limit as never) },
-      keyword,
-    )
+    const rule: Rule = {
+      test(value) {
+        const order = measure.compare(value, limit as never)
+        return end === 'min' ? order >= 0 : order <= 0
+      },
+      code: end === 'min' ? 'TOO_SMALL' : 'TOO_BIG',
+      message: message ?? measure.explain(end, limit as never),
+      isMaximum: end === 'max',
+    }
+    const keyword = measure.keywords?.[end]
+    return this.rule(rule, keyword && typeof limit === 'number' ? { [keyword]: limit } : {})
   }
 }
 
-export function jsonSchemaOf(definition: Definition, direction: Direction): JsonSchema {
-  const { nullable, fallback } = definition
-  let schema: JsonSchema = { ...definition.structure?.(direction), ...definition.keywords }
-  if (nullable && schema.type) schema = { ...schema, type: [schema.type, 'null'].flat() }
-  if (nullable && schema.enum) schema.enum = [...schema.enum, null]
-  if (fallback !== undefined && typeof fallback !== 'function') {
-    schema.default = toJsonValue(
-      fallback && definition.write ? definition.write(fallback as never) : fallback,
-    )
+/** Checks data as if it were a JSON body. */
+function validate<Output>(
+  definition: Definition,
+  input: unknown,
+): StandardResult<Output> | Promise<StandardResult<Output>> {
+  const run = newRun(defaultSettings)
+  return after(readValue(definition, input, { run, source: 'body' }), (value) => {
+    if (value !== failed) return { value: value as Output }
+    return { issues: run.failures.map(({ place, message }) => ({ message, path: pathOf(place) })) }
+  })
+}
+
+function describe(definition: Definition, direction: Direction, target: string): JsonSchema {
+  if (target === 'draft-2020-12' || target === 'draft-07') {
+    return jsonSchemaOf(definition, direction)
   }
-  return schema
+  throw new SkepError(
+    'SCHEMA_TARGET_UNSUPPORTED',
+    `There is no JSON Schema for ${target}. Use draft-2020-12.`,
+  )
 }

@@ -1,149 +1,88 @@
+import { toJsonValue } from '../../base/json.ts'
 import type { Direction, JsonSchema } from '../../base/standard-schema.ts'
-import { after, fail, failed, inside, type Place } from '../core/issues.ts'
-import { Field, type TypeOutline } from '../wire/field.ts'
+import type { Place } from '../core/issues.ts'
+import type { TypeOutline } from '../wire/field.ts'
 
+/** A check on a value that is already of the right type. */
 export interface Rule {
   test(value: never): boolean
   readonly code: string
   readonly message: string
   /** The field of an object that a failure is put on. */
   readonly field?: string
+  /** Set by `max`. On long text such a rule goes first, so that no pattern has to search it. */
+  readonly isMaximum?: boolean
 }
 
 /** What `min` and `max` mean for a type. */
-export interface Scale {
+export interface Measure {
   /** Negative, zero or positive, as the value is below, at or above the limit. */
   compare(value: never, limit: never): number
+  /** The message for a value that is past the limit. */
   explain(end: 'min' | 'max', limit: never): string
-  /** What follows `min` or `max` in the JSON Schema keyword. */
-  readonly keyword?: string
+  /** The JSON Schema keywords for the two limits, if it has any. */
+  readonly keywords?: { readonly min: string; readonly max: string }
 }
 
-/** All that a type is. The readers of every source work from this plain data. */
+/** A type as plain data. `t` types and third-party schemas both become one of these. */
 export interface Definition extends TypeOutline {
-  /** The value; undefined for input of the wrong kind; `failed` once it has noted a failure itself. */
+  /** Gives the value, or undefined for input of the wrong kind, or `failed` after calling `fail` itself. */
   parse(input: unknown, place: Place): unknown
   /** The message for input of the wrong kind. */
   readonly expected: string
+  /** Its JSON Schema. */
   readonly keywords?: JsonSchema
-  /** The keywords that depend on inner types. */
+  /** The part of its JSON Schema that depends on inner types. */
   structure?(direction: Direction): JsonSchema
   /** The value as it is sent: declared fields only, under their names on the wire. */
   write?(value: never): unknown
   readonly rules?: readonly Rule[]
-  readonly scale?: Scale
+  readonly measure?: Measure
+  /** The app's own message for a value that is missing or of the wrong kind. */
   readonly message?: string
+  /** Its name on the wire, if that is not its key. */
   readonly name?: string
   readonly optional?: boolean
   readonly nullable?: boolean
+  /** The default, or a function that makes it. */
   readonly fallback?: unknown
-  /** Whether a form says false by leaving it out. */
+  /** A default that a form shows but binding does not fill in, because the model will. */
+  readonly modelDefault?: unknown
+  /** Whether a form that leaves it out means false, as with an unticked box. */
   readonly absentMeansFalse?: boolean
-  /** Whether `parse` also decides what null, blank and missing input mean, as another library's schema does. */
+  /** Whether `parse` also decides what null, blank and missing input mean, as a third-party schema does. */
   readonly thirdParty?: boolean
 }
 
 export const requiredMessage = 'This field is required.'
 
-function isBlank(definition: Definition, input: unknown): boolean {
-  const { kind } = definition
-  if (!(input instanceof Field)) {
-    return kind === 'scalar' && typeof input === 'string' && !input.trim()
-  }
-  if (!input.isBlank(kind)) return false
-  if (kind !== 'text' || (definition.nullable && !input.text)) return true
-  // An optional control that was left empty is not a malformed email address.
-  return !!definition.optional && !!definition.rules?.some((rule) => !rule.test('' as never))
-}
-
-function readMissing(definition: Definition, place: Place, inForm: boolean): unknown {
-  const { fallback } = definition
-  if (inForm && definition.absentMeansFalse) return checkRules(definition, false, place)
-  if (typeof fallback === 'function') return fallback()
-  // A copy, or one request's changes to a default list would show in the next.
-  if (definition.optional) {
-    return typeof fallback === 'object' ? structuredClone(fallback) : fallback
-  }
-  const usual = place.key === undefined ? 'The request has no content.' : requiredMessage
-  const refuse = () => fail(place, 'REQUIRED', definition.message ?? usual)
-  if (!inForm || !definition.names) return refuse()
-  // A group of unticked boxes sends nothing at all.
-  const trial = readValue(definition, new Field(), {
-    ...place,
-    run: { ...place.run, failures: [] },
-  })
-  return after(trial, (value) => (value === failed ? refuse() : value))
-}
-
-function checkRules(definition: Definition, value: unknown, place: Place): unknown {
-  if (value === failed) return value
-  if (value === undefined) {
-    return fail(place, 'WRONG_TYPE', definition.message ?? definition.expected)
-  }
-  if (value === null || !definition.rules) return value
-  let result: unknown = value
-  for (const { test, code, message, field } of definition.rules) {
-    if (test(value as never) === true) continue
-    if (!field) return fail(place, code, message)
-    result = fail(inside(place, field), code, message)
-  }
-  return result
-}
-
-/**
- * The value of an input, or `failed`, or a promise of either.
- * `inForm` says that the input is a form's control, and not a member of JSON text inside one.
- */
-export function readValue(
-  definition: Definition,
-  input: unknown,
-  place: Place,
-  inForm = false,
-): unknown {
-  if (input instanceof Field && input.isNull) return readValue(definition, null, place)
-  if (definition.thirdParty) {
-    return definition.parse(inForm && input === undefined ? absent : input, place)
-  }
-  if (input === undefined) return readMissing(definition, place, inForm)
-  if (input === null && definition.nullable) return null
-  if (isBlank(definition, input)) {
-    return definition.nullable ? null : readMissing(definition, place, inForm)
-  }
-  const value = definition.parse(input, place)
-  if (
-    value === undefined &&
-    typeof input === 'string' &&
-    /^(?:integer|number|boolean)$/.test(`${definition.keywords?.type}`)
-  ) {
-    return fail(
-      place,
-      'WRONG_TYPE',
-      definition.message ?? `${definition.expected} Leave out the quotes.`,
-    )
-  }
-  if (value instanceof Promise) {
-    return value.then((settled) => checkRules(definition, settled, place))
-  }
-  return checkRules(definition, value, place)
-}
-
-/** What another library's schema is given for a control that a form left out. */
-export const absent = /* @__PURE__ */ Symbol()
-
-/** Builds a value from its parts once all are there, unless one has failed. */
-export function assemble(parts: unknown[], build: (parts: unknown[]) => unknown): unknown {
-  if (parts.some((part) => part instanceof Promise)) {
-    return Promise.all(parts).then((all) => assemble(all, build))
-  }
-  return parts.includes(failed) ? failed : build(parts)
-}
-
-/** The scale of a type that is limited by how many of something it has. */
-export function countScale(unit: string, count: (value: never) => number, keyword?: string): Scale {
+/** The measure of a type that is limited by how many of something it has. */
+export function countOf(
+  unit: string,
+  count: (value: never) => number,
+  keywords?: Measure['keywords'],
+): Measure {
   return {
     compare: (value, limit: number) => count(value) - limit,
     explain: (end, limit: number) =>
       `Use at ${end === 'min' ? 'least' : 'most'} ${limit} ${unit}${limit === 1 ? '' : 's'}.`,
-    keyword,
+    keywords,
   }
+}
+
+/** A value as a response sends it. */
+export function writeValue({ write }: Definition, value: unknown): unknown {
+  return write && value !== null && value !== undefined ? write(value as never) : value
+}
+
+export function jsonSchemaOf(definition: Definition, direction: Direction): JsonSchema {
+  const { nullable, fallback, modelDefault } = definition
+  const schema: JsonSchema = { ...definition.structure?.(direction), ...definition.keywords }
+  if (nullable && schema.type) schema.type = [schema.type, 'null'].flat()
+  if (nullable && schema.enum) schema.enum = [...schema.enum, null]
+  const shownDefault = fallback === undefined ? modelDefault : fallback
+  if (shownDefault !== undefined && typeof shownDefault !== 'function') {
+    schema.default = toJsonValue(writeValue(definition, shownDefault))
+  }
+  return schema
 }

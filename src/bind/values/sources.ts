@@ -3,8 +3,10 @@ import type { BindRun, Source } from '../core/issues.ts'
 import type { BindingSettings } from '../core/settings.ts'
 import type { Body } from '../wire/body.ts'
 import { Field, textField } from '../wire/field.ts'
-import { parseQuery, percentText } from '../wire/urlencoded.ts'
-import { type Definition, readValue } from './definition.ts'
+import { percentDecode } from '../wire/percent.ts'
+import { parseQuery } from '../wire/urlencoded.ts'
+import type { Definition } from './definition.ts'
+import { readValue } from './read.ts'
 
 /** A value to look for by name. */
 export interface Lookup {
@@ -16,10 +18,15 @@ export interface Lookup {
   readonly definition: Definition
 }
 
-function cookieIn(header: string | undefined, name: string): string | undefined {
-  const pair = header?.split(';').find((candidate) => candidate.split('=', 1)[0]?.trim() === name)
-  const raw = pair?.slice(pair.indexOf('=') + 1).trim()
-  return raw && percentText(raw.replace(/^"(.*)"$/, '$1').replaceAll('+', '%2B'))
+/** The first cookie of a name, without its quotes and percent-encoding. */
+function cookieField(header: string | undefined, name: string): Field | undefined {
+  for (const pair of header?.split(';') ?? []) {
+    const equals = pair.indexOf('=')
+    if (equals < 0 || pair.slice(0, equals).trim() !== name) continue
+    const value = pair.slice(equals + 1).trim()
+    return new Field(percentDecode(value.replace(/^"(.*)"$/, '$1')))
+  }
+  return undefined
 }
 
 /** The parts of one request that named values come from. */
@@ -41,22 +48,17 @@ export class Sources {
   }
 
   read(lookup: Lookup, run: BindRun): unknown {
-    let { source } = lookup
-    let field = this.#find(source ?? 'path', lookup)
-    if (!source) {
-      source = 'path'
-      if (!field && this.#form) [source, field] = ['form', this.#find('form', lookup)]
-      if (!field) {
-        field = this.#find('query', lookup)
-        if (field || !this.#form) source = 'query'
-      }
-    }
-    return readValue(
-      lookup.definition,
-      field,
-      { run, source, key: lookup.name, parent: undefined },
-      source === 'form',
-    )
+    const source = lookup.source ?? this.#sourceOf(lookup)
+    const place = { run, source, key: lookup.name, parent: undefined }
+    return readValue(lookup.definition, this.#find(source, lookup), place, source === 'form')
+  }
+
+  /** The first source that has the name. A value that none has is missing from the form, if there is one. */
+  #sourceOf(lookup: Lookup): Source {
+    if (this.#find('path', lookup)) return 'path'
+    if (!this.#form) return 'query'
+    const onlyInQuery = !this.#find('form', lookup) && this.#find('query', lookup)
+    return onlyInQuery ? 'query' : 'form'
   }
 
   #find(source: Source, { name, path }: Lookup): Field | undefined {
@@ -67,6 +69,7 @@ export class Sources {
     }
     if (source === 'query') return this.query.find(path)
     if (source === 'form') return this.#form?.find(path)
-    return textField(source === 'header' ? req.header(name) : cookieIn(req.header('cookie'), name))
+    if (source === 'header') return textField(req.header(name))
+    return cookieField(req.header('cookie'), name)
   }
 }

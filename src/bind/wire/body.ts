@@ -5,8 +5,8 @@ import { type Bytes, concatBytes } from '../../base/bytes.ts'
 import { runCleanups } from '../../base/cleanup.ts'
 import { HttpError, SkepError } from '../../base/errors.ts'
 import { hostOf } from '../../base/host.ts'
-import { type FormatChoice, formTypes, mediaTypesOf } from '../core/format.ts'
-import { checkLimit } from '../core/issues.ts'
+import { advertisedTypes, type FormatChoice, formTypes, hasMediaType } from '../core/format.ts'
+import { checkLimit } from '../core/limits.ts'
 import type { BindingSettings } from '../core/settings.ts'
 import { decodeBody } from './charset.ts'
 import { ChunkList } from './chunk-list.ts'
@@ -14,7 +14,7 @@ import type { Field } from './field.ts'
 import { parseFormData } from './form-data.ts'
 import { charsetOf, type HeaderValue, parseHeader } from './header.ts'
 import { parseJson } from './json.ts'
-import type { NextChunk } from './multipart.ts'
+import { drain, type NextChunk } from './multipart.ts'
 import { parseUrlEncoded } from './urlencoded.ts'
 
 /** A body as its format read it. `input` is undefined when there is none. */
@@ -35,22 +35,36 @@ function unsupported(message: string, headers?: Record<string, string>): HttpErr
   return new HttpError(415, message, { headers })
 }
 
+type SizeLimit = 'maxMemory' | 'maxUploadSize'
+
+function checkSize(size: number, settings: BindingSettings, limit: SizeLimit): void {
+  checkLimit(size, settings, 'maxUploadSize')
+  checkLimit(size, settings, limit)
+}
+
+/** For a read that failed. An HTTPException is the app's own limit on the body, and stays as it is. */
+function throwIncomplete(cause: unknown): never {
+  if (cause instanceof HTTPException) throw cause
+  throw new HttpError(400, 'The request ended before its body did.', {
+    code: 'BODY_INCOMPLETE',
+    cause,
+  })
+}
+
+/** Puts the body in Hono's cache, so that `c.req.text()` and the like still work after binding. */
+function cacheBody({ req }: Context, chunks: Bytes[]): void {
+  // The cache holds promises, whatever its type says.
+  Object.assign(req.bodyCache, { arrayBuffer: Promise.resolve(concatBytes(chunks).buffer) })
+}
+
 /** Opens the body, from Hono's cache if that has it, and counts it as it is read. */
-async function open(
-  c: Context,
-  settings: BindingSettings,
-  limit: 'maxMemory' | 'maxUploadSize',
-): Promise<NextChunk> {
+async function open(c: Context, settings: BindingSettings, limit: SizeLimit): Promise<NextChunk> {
   const { req } = c
   const encoding = req.header('content-encoding')?.toLowerCase() ?? 'identity'
   if (encoding !== 'identity') {
     throw unsupported(`Send the body without Content-Encoding: ${encoding}.`)
   }
-  const check = (size: number) => {
-    checkLimit(size, settings, 'maxUploadSize')
-    checkLimit(size, settings, limit)
-  }
-  check(Number(req.header('content-length')) || 0)
+  checkSize(Number(req.header('content-length')) || 0, settings, limit)
   const cached = Object.keys(req.bodyCache).length > 0
   if (!cached && req.raw.bodyUsed) {
     throw new SkepError(
@@ -58,32 +72,22 @@ async function open(
       'The body was read through c.req.raw. Use c.req.arrayBuffer(), which keeps it.',
     )
   }
-  const reader = (cached ? new Response(await req.arrayBuffer()) : req.raw).body?.getReader()
-  let kept: ChunkList | undefined = new ChunkList()
+  const { body } = cached ? new Response(await req.arrayBuffer()) : req.raw
+  const reader = body?.getReader()
+  // A copy for the cache. It is given up once the body is past maxMemory.
+  let copy = cached ? undefined : new ChunkList()
   let size = 0
   return async () => {
-    const result = await reader?.read().catch((cause) => {
-      if (cause instanceof HTTPException) throw cause
-      throw new HttpError(400, 'The request ended before its body did.', {
-        code: 'BODY_INCOMPLETE',
-        cause,
-      })
-    })
-    const chunk = result?.value
-    if (chunk) {
-      size += chunk.length
-      check(size)
-      if (size > settings.maxMemory) kept = undefined
-      kept?.add(chunk)
-    } else if (kept) {
-      // Hono's cache holds promises, whatever its type says. From it, c.req.text() and the rest work afterwards.
-      if (!cached) {
-        Object.assign(req.bodyCache, {
-          arrayBuffer: Promise.resolve(concatBytes(kept.take()).buffer),
-        })
-      }
-      kept = undefined
+    const chunk = (await reader?.read().catch(throwIncomplete))?.value
+    if (!chunk) {
+      if (copy) cacheBody(c, copy.take())
+      copy = undefined
+      return undefined
     }
+    size += chunk.length
+    checkSize(size, settings, limit)
+    if (size > settings.maxMemory) copy = undefined
+    copy?.add(chunk)
     return chunk
   }
 }
@@ -96,8 +100,7 @@ function once<T>(c: Context, key: string, read: () => Promise<T>): Promise<T> {
 
 function readBytes(c: Context, settings: BindingSettings): Promise<Bytes> {
   return once(c, 'bindingBytes', async () => {
-    const next = await open(c, settings, 'maxMemory')
-    while (await next());
+    await drain(await open(c, settings, 'maxMemory'))
     return new Uint8Array(await c.req.arrayBuffer())
   })
 }
@@ -111,34 +114,45 @@ async function readMultipart(
   const next = await open(c, settings, temporary ? 'maxUploadSize' : 'maxMemory')
   const form = parseFormData(c, next, type, { ...settings, temporary })
     .then(async (fields) => {
-      while (await next());
+      await drain(next)
       return fields
     })
     .catch(async (error) => {
       await runCleanups(c)
       throw error
     })
-  // Workers would otherwise stop a request whose client has gone before it has undone its writes.
+  // If the client goes away, Workers would stop the request before its temporary files are removed.
   if (temporary) keepAlive(c, Promise.allSettled([form]))
   return form
+}
+
+/** After `c.req.formData()`, Hono 4 keeps only the parsed form. It is encoded again, and read from that. */
+async function readParsedForm(
+  c: Context,
+  form: FormData,
+  settings: BindingSettings,
+): Promise<Field> {
+  const encoded = new Response(form)
+  const type = parseHeader(encoded.headers.get('content-type') ?? undefined)
+  const bytes = new Uint8Array(await encoded.arrayBuffer())
+  checkLimit(bytes.length, settings, 'maxUploadSize')
+  const chunks = [bytes]
+  return parseFormData(c, async () => chunks.pop(), type, { ...settings, temporary: undefined })
+}
+
+function looksLikeJson(text: string): boolean {
+  return /^\s*(?:\{|\[\s*[{"])/.test(text) && /[}\]]/.test(text.trimEnd().slice(-1))
 }
 
 export function readForm(c: Context, settings: BindingSettings): Promise<Field> {
   return once(c, 'bindingForm', async () => {
     const { formData, arrayBuffer } = c.req.bodyCache
-    if (formData && !arrayBuffer) {
-      // After c.req.formData(), Hono 4 has only the parsed form, which is written out again under a new boundary.
-      const copy = new Response(await formData)
-      const type = parseHeader(copy.headers.get('content-type') ?? '')
-      const chunks = [new Uint8Array(await copy.arrayBuffer())]
-      checkLimit(chunks[0]?.length ?? 0, settings, 'maxUploadSize')
-      return parseFormData(c, async () => chunks.pop(), type, { ...settings, temporary: undefined })
-    }
+    if (formData && !arrayBuffer) return readParsedForm(c, await formData, settings)
     const type = parseHeader(c.req.header('content-type'))
     if (type.value === 'multipart/form-data') return readMultipart(c, type, settings)
     const text = decodeBody(await readBytes(c, settings), charsetOf(type))
-    // What curl -d does unless told otherwise. Every field would seem to be missing.
-    if (/^\s*(?:\{|\[\s*[{"])/.test(text) && /[}\]]$/.test(text.trimEnd())) {
+    // `curl -d` sends JSON under this type. Read as a form, every field would seem to be missing.
+    if (looksLikeJson(text)) {
       throw unsupported(`The body looks like JSON, but its Content-Type is ${type.value}.`)
     }
     return parseUrlEncoded(text, charsetOf(type), settings)
@@ -153,22 +167,17 @@ export async function readBody(
 ): Promise<Body> {
   const formats = choices.length > 0 ? choices : (['json', 'form', ...settings.formats] as const)
   const type = parseHeader(c.req.header('content-type'))
-  const matches = (entry: string) =>
-    entry[0] === '+' ? type.value.endsWith(entry) : type.value === entry
+  // With no Content-Type, the body is taken to be in the first format that is not a form.
   const format = formats.find((choice) =>
-    type.value ? mediaTypesOf(choice).some(matches) : choice !== 'form',
+    type.value ? hasMediaType(choice, type.value) : choice !== 'form',
   )
   if (format === 'form') return { source: 'form', input: await readForm(c, settings) }
   if (!format) {
-    if (!type.value && (await readBytes(c, settings)).length === 0) {
-      return { source: 'body', input: undefined }
-    }
-    const accept = formats
-      .flatMap((choice) => (choice === 'form' ? formTypes : mediaTypesOf(choice)[0]))
-      .join(', ')
-    throw unsupported(`The Content-Type is ${type.value || 'missing'}. Use one of: ${accept}.`, {
-      accept,
-    })
+    const isEmpty = !type.value && (await readBytes(c, settings)).length === 0
+    if (isEmpty) return { source: 'body', input: undefined }
+    const accept = advertisedTypes(formats).join(', ')
+    const message = `The Content-Type is ${type.value || 'missing'}. Use one of: ${accept}.`
+    throw unsupported(message, { accept })
   }
   const bytes = await readBytes(c, settings)
   if (format !== 'json') {

@@ -1,21 +1,28 @@
 import { type Bytes, concatBytes } from '../../base/bytes.ts'
 
-/** Gathers chunks. Long runs of them are joined, since tiny ones would cost far more than their size. */
+const chunksPerJoin = 1024
+
+/** Gathers chunks of bytes. Each has an overhead, so a client that sends tiny ones has them joined. */
 export class ChunkList {
+  /** The number of bytes gathered. */
   length = 0
-  readonly #chunks: Bytes[] = []
-  #joined = 0
+  #joined: Bytes[] = []
+  #recent: Bytes[] = []
 
   add(chunk: Bytes): void {
     this.length += chunk.length
-    if (this.#chunks.push(chunk) - this.#joined < 1024) return
-    this.#joined = this.#chunks.push(concatBytes(this.#chunks.splice(this.#joined)))
+    this.#recent.push(chunk)
+    if (this.#recent.length < chunksPerJoin) return
+    this.#joined.push(concatBytes(this.#recent))
+    this.#recent = []
   }
 
   /** Hands over all that was gathered, and starts again. */
   take(): Bytes[] {
+    const chunks = [...this.#joined, ...this.#recent]
     this.length = 0
-    this.#joined = 0
-    return this.#chunks.splice(0)
+    this.#joined = []
+    this.#recent = []
+    return chunks
   }
 }

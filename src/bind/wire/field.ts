@@ -1,24 +1,36 @@
 import type { Bytes } from '../../base/bytes.ts'
-import { checkLimit } from '../core/issues.ts'
+import { checkLimit } from '../core/limits.ts'
 import type { BindingSettings } from '../core/settings.ts'
 import type { Upload } from '../files/upload.ts'
+import { checkedText, type DecodedText } from './charset.ts'
 
 /** One value of a key. */
-export interface Value {
-  readonly text: string
+export interface Value extends DecodedText {
   /** As it was sent: percent-encoded text, or the bytes of a part. */
   readonly raw?: string | Bytes
+  /** Set for a file, whose `text` is empty. */
   readonly file?: Upload
+  /** For a part with a Content-Type and no file name, which is text or a file as its declared type says. */
+  readonly asFile?: () => Upload
+  /** For a part that is marked as JSON: its text. */
+  readonly readJson?: () => string
 }
 
-/** What a type makes of text: it keeps it, reads one small value from it, or reads something that has no commas to split at. */
+/**
+ * How a type reads text.
+ * - `text` keeps it as it is, so blank text is a value.
+ * - `scalar` parses one small value from it, such as a number.
+ * - `compound` is a list, an object, bytes or a file, and is never split at commas as a list's item.
+ */
 export type Kind = 'text' | 'scalar' | 'compound'
 
-/** What the readers of lists need to know of an item's type. */
+/** As much of a type as the readers of lists and objects need. */
 export interface TypeOutline {
   readonly kind: Kind
   /** An object's keys. */
   readonly names?: readonly string[]
+  /** Whether it is a file or bytes, for which a JSON part is content and is not parsed. */
+  readonly binary?: boolean
 }
 
 /**
@@ -45,10 +57,15 @@ export class Field {
     return this.children !== undefined || this.appended !== undefined
   }
 
-  /** The first value, unless that is a file. */
+  /** The text of the first value, unless that is a file. Throws a 400 if it is garbled. */
   get text(): string | undefined {
     const value = this.values[0]
-    return value?.file ? undefined : value?.text
+    return value && !value.file ? checkedText(value) : undefined
+  }
+
+  /** The first value that is a file, or else the first value if it can be read as one. */
+  get file(): Upload | undefined {
+    return this.values.find((value) => value.file)?.file ?? this.values[0]?.asFile?.()
   }
 
   isBlank(_kind: Kind): boolean {
@@ -59,8 +76,9 @@ export class Field {
     )
   }
 
-  /** For formats that have their own idea of lists, or of what untyped data is. */
+  /** For a format that writes lists in its own way: the items. */
   asList?(item: TypeOutline): unknown[] | undefined
+  /** For a format with its own idea of what an undeclared value is: that value. */
   asData?(): unknown
 
   find(path: readonly string[]): Field | undefined {
@@ -69,6 +87,7 @@ export class Field {
     return field
   }
 
+  /** On a root: files a value under a key such as `a.b[0]`. */
   add(key: string, value: Value, settings: BindingSettings): void {
     const path = splitKey(key, settings.maxDepth)
     checkLimit(path.length, settings, 'maxDepth')
@@ -76,8 +95,10 @@ export class Field {
     for (let index = 0; index < path.length; index++) {
       const name = path[index]
       field = name ? field.#child(name) : field.#append(path.slice(index + 1))
-      if (field.values.length === 0 && !field.nested) checkLimit(++this.#size, settings, 'maxKeys')
+      const isNew = field.values.length === 0 && !field.nested
+      if (isNew) this.#size++
     }
+    checkLimit(this.#size, settings, 'maxKeys')
     field.values.push(value)
   }
 

@@ -5,15 +5,20 @@ export interface HeaderValue {
   readonly parameters: ReadonlyMap<string, string>
 }
 
+/**
+ * `; name=bare` or `; name="quoted"`. Inside quotes, `\"` is a quote unless the parameter ends there:
+ * browsers leave backslashes as they are, so a name may end in one.
+ */
+const parameter = /;\s*([\w*-]+)\s*=\s*(?:"((?:\\"(?!\s*(?:;|$))|[^"])*)"|([^;]*))/g
+
 export function parseHeader(header = ''): HeaderValue {
   const parameters = new Map<string, string>()
-  for (const [, name = '', quoted, bare = ''] of header.matchAll(
-    /;\s*([\w*-]+)\s*=\s*(?:"((?:\\"(?!\s*(?:;|$))|[^"])*)"|([^;]*))/g,
-  )) {
-    // Only the quote is unescaped: browsers leave the backslashes of a Windows path as they are.
+  const semicolon = header.indexOf(';')
+  if (semicolon < 0) return { value: header.trim().toLowerCase(), parameters }
+  for (const [, name = '', quoted, bare = ''] of header.matchAll(parameter)) {
     parameters.set(name.toLowerCase(), quoted?.replaceAll('\\"', '"') ?? bare.trim())
   }
-  return { value: (header.split(';', 1)[0] ?? '').trim().toLowerCase(), parameters }
+  return { value: header.slice(0, semicolon).trim().toLowerCase(), parameters }
 }
 
 export function charsetOf({ parameters }: HeaderValue): string | undefined {

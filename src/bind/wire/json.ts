@@ -1,5 +1,6 @@
 import { messageOf } from '../../base/errors.ts'
-import { checkLimit, malformed } from '../core/issues.ts'
+import { type BindRun, malformed } from '../core/issues.ts'
+import { checkLimit } from '../core/limits.ts'
 import type { BindingSettings } from '../core/settings.ts'
 
 /** A JSON number that a JavaScript number would not give back as written, such as 9007199254740993 or 0.10. */
@@ -11,57 +12,102 @@ export class ExactNumber {
   }
 }
 
-/** Checks the limits before any memory is spent, and finds where the numerals start and end. */
-function scan(text: string, settings: BindingSettings): [start: number, end: number][] {
-  const numerals: [number, number][] = []
+/** What a pass over JSON text finds, before any memory is spent on parsing it. */
+interface Scan {
+  /** How many values it holds. */
+  readonly keys: number
+  /** Where each number starts and ends that has to be kept as an {@link ExactNumber}. */
+  readonly exactNumbers: [start: number, end: number][]
+}
+
+/** The index of the quote that closes the string which opens at `start`. */
+function endOfString(text: string, start: number): number {
+  let index = start + 1
+  while (index < text.length && text[index] !== '"') index += text[index] === '\\' ? 2 : 1
+  return index
+}
+
+function scan(text: string, settings: BindingSettings): Scan {
+  const exactNumbers: Scan['exactNumbers'] = []
   const number = /[\d.e+-]+/iy
   let depth = 0
   let keys = 1
+  // Valid JSON has no more numbers than values, but this text may not be valid.
+  let numbers = 0
   for (let index = 0; index < text.length; index++) {
-    const letter = text.charAt(index)
-    if (letter === '"') {
-      for (index++; index < text.length && text[index] !== '"'; index++) {
-        if (text[index] === '\\') index++
-      }
-    } else if (letter === ',') {
-      checkLimit(++keys, settings, 'maxKeys')
-    } else if (letter === '[' || letter === '{') {
-      checkLimit(++depth, settings, 'maxDepth')
-      checkLimit(++keys, settings, 'maxKeys')
-    } else if (letter === ']' || letter === '}') {
+    const character = text.charAt(index)
+    if (character === '"') {
+      index = endOfString(text, index)
+    } else if (character === ',') {
+      keys++
+      checkLimit(keys, settings, 'maxKeys')
+    } else if (character === '[' || character === '{') {
+      depth++
+      keys++
+      checkLimit(depth, settings, 'maxDepth')
+      checkLimit(keys, settings, 'maxKeys')
+    } else if (character === ']' || character === '}') {
       depth--
-    } else if (letter === '-' || (letter >= '0' && letter <= '9')) {
+    } else if (character === '-' || (character >= '0' && character <= '9')) {
+      numbers++
+      checkLimit(numbers, settings, 'maxKeys')
       number.lastIndex = index
-      const digits = number.exec(text)?.[0] ?? letter
-      const exact = digits.length < 16 && `${Number(digits)}` === digits
-      if (!exact) checkLimit(numerals.push([index, index + digits.length]), settings, 'maxKeys')
-      index += digits.length - 1
+      number.test(text)
+      const digits = text.slice(index, number.lastIndex)
+      const survivesParsing = digits.length < 16 && `${Number(digits)}` === digits
+      if (!survivesParsing) exactNumbers.push([index, number.lastIndex])
+      index = number.lastIndex - 1
     }
   }
-  return numerals
+  return { keys, exactNumbers }
 }
 
-/** `JSON.parse` within the limits and without loss. Node 20 cannot show a reviver the source of a number. */
+/**
+ * Parses valid JSON and keeps the given numbers as written. Node 20 cannot show a reviver the source of
+ * a number, so each is first replaced by a string that starts with a mark no client can guess.
+ */
+function parseExactly(text: string, exactNumbers: Scan['exactNumbers']): unknown {
+  const mark = crypto.randomUUID()
+  const pieces: string[] = []
+  let copied = 0
+  for (const [start, end] of exactNumbers) {
+    pieces.push(text.slice(copied, start), `"${mark}${text.slice(start, end)}"`)
+    copied = end
+  }
+  pieces.push(text.slice(copied))
+  return JSON.parse(pieces.join(''), (_, value) =>
+    typeof value === 'string' && value.startsWith(mark)
+      ? new ExactNumber(value.slice(mark.length))
+      : value,
+  )
+}
+
+/** Throws a SyntaxError for text that is not JSON. */
+function parseScanned(text: string, { exactNumbers }: Scan): unknown {
+  if (exactNumbers.length === 0) return JSON.parse(text)
+  // This checks the syntax, since quoting would make a malformed number valid.
+  JSON.parse(text)
+  return parseExactly(text, exactNumbers)
+}
+
+/** `JSON.parse` for a body: within the limits, and without rounding any number. */
 export function parseJson(text: string, settings: BindingSettings): unknown {
-  const numerals = scan(text, settings)
-  let value: unknown
+  const found = scan(text, settings)
   try {
-    value = JSON.parse(text)
+    return parseScanned(text, found)
   } catch (cause) {
     throw malformed(`The body is not valid JSON: ${messageOf(cause)}`, cause)
   }
-  if (numerals.length === 0) return value
-  // Each numeral is quoted behind a mark that no client can guess.
-  const mark = crypto.randomUUID()
-  let marked = ''
-  let done = 0
-  for (const [start, end] of numerals) {
-    marked += `${text.slice(done, start)}"${mark}${text.slice(start, end)}"`
-    done = end
+}
+
+/** The same for JSON text in a form or query. It gives undefined for text that is not JSON. */
+export function parseEmbeddedJson(text: string, run: BindRun): unknown {
+  const found = scan(text, run.settings)
+  run.jsonKeys += found.keys
+  checkLimit(run.jsonKeys, run.settings, 'maxKeys')
+  try {
+    return parseScanned(text, found)
+  } catch {
+    return undefined
   }
-  return JSON.parse(marked + text.slice(done), (_, inner) =>
-    typeof inner === 'string' && inner.startsWith(mark)
-      ? new ExactNumber(inner.slice(mark.length))
-      : inner,
-  )
 }

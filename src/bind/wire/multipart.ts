@@ -1,15 +1,23 @@
-import { type Bytes, concatBytes, utf8 } from '../../base/bytes.ts'
+import { type Bytes, concatBytes, fromCodeUnits, utf8 } from '../../base/bytes.ts'
 import { malformed } from '../core/issues.ts'
-import { decodeValue } from './charset.ts'
 
 /** Gives a body's next chunk, or undefined at its end. */
 export type NextChunk = () => Promise<Bytes | undefined>
 
 const maxHeaderSize = 16_384
+const maxBoundaryLength = 200
+const carriageReturn = 0x0d
+const hyphen = 0x2d
+const blankLine = /* @__PURE__ */ utf8('\r\n\r\n')
 
-/** Where `needle` starts in `bytes`, whole or cut short by their end; their length if nowhere. */
-function search(bytes: Bytes, needle: Bytes, from = 0): number {
-  for (let start = bytes.indexOf(13, from); start >= 0; start = bytes.indexOf(13, start + 1)) {
+/**
+ * Where `needle`, which starts with a carriage return, is in `bytes`. A match that the end of the bytes
+ * cuts short counts too, since the next chunk may complete it. With no match, their length.
+ */
+function search(bytes: Bytes, needle: Bytes, from: number): number {
+  for (let start = from; start < bytes.length; start++) {
+    if (bytes[start] !== carriageReturn) start = bytes.indexOf(carriageReturn, start)
+    if (start < 0) break
     let matched = 1
     while (matched < needle.length && bytes[start + matched] === needle[matched]) matched++
     if (matched === needle.length || start + matched === bytes.length) return start
@@ -17,75 +25,79 @@ function search(bytes: Bytes, needle: Bytes, from = 0): number {
   return bytes.length
 }
 
-/** Reads a multipart body on demand. It holds one chunk at a time, however large a part is. */
+/** Splits a multipart body into parts, on demand. It holds one chunk at a time, however large a part is. */
 export class MultipartReader {
   readonly #next: NextChunk
   readonly #delimiter: Bytes
-  // The first delimiter has no line break of its own before it.
+  // A delimiter starts with a line break, which the first one in a body lacks.
   #buffer = utf8('\r\n')
 
   constructor(next: NextChunk, boundary: string | undefined) {
-    if (!boundary || boundary.length > 200) {
-      throw malformed('The Content-Type needs a boundary of 1 to 200 characters.')
+    if (!boundary || boundary.length > maxBoundaryLength) {
+      throw malformed(`The Content-Type needs a boundary of 1 to ${maxBoundaryLength} characters.`)
     }
     this.#next = next
     this.#delimiter = utf8(`\r\n--${boundary}`)
   }
 
-  /** Skips to the next part and gives its headers, or undefined after the last. */
-  async nextPart(): Promise<Map<string, string> | undefined> {
-    while (await this.read());
-    this.#buffer = this.#buffer.subarray(this.#delimiter.length)
-    if (this.#buffer[0] === 45) return undefined
-    const blankLine = utf8('\r\n\r\n')
-    let end = search(this.#buffer, blankLine)
-    for (
-      ;
-      end + 4 > this.#buffer.length && end <= maxHeaderSize;
-      end = search(this.#buffer, blankLine)
-    ) {
-      await this.#fill()
-    }
-    if (end > maxHeaderSize) {
-      throw malformed(`The headers of a part are longer than ${maxHeaderSize} bytes.`)
-    }
-    const headers = new Map<string, string>()
-    for (const line of decodeValue(this.#buffer.subarray(0, end)).split(/\r\n(?![ \t])/)) {
-      const colon = line.indexOf(':')
-      if (colon > 0) headers.set(line.slice(0, colon).toLowerCase(), line.slice(colon + 1))
-    }
-    // A part with no content may share its blank line with the next delimiter.
-    this.#buffer = this.#buffer.subarray(end + 2)
-    if (await this.#atDelimiter()) return headers
-    this.#buffer = this.#buffer.subarray(2)
+  /** Skips to the next part and gives its headers, one character to a byte. Undefined after the last part. */
+  async nextPart(): Promise<string | undefined> {
+    await this.skip()
+    this.#drop(this.#delimiter.length)
+    if (this.#buffer[0] === hyphen) return undefined
+    const end = await this.#findEndOfHeaders()
+    const headers = fromCodeUnits(this.#buffer.subarray(0, end))
+    // In a part with no content, the blank line's own line break may start the next delimiter.
+    this.#drop(end + 2)
+    if (!(await this.#atDelimiter())) this.#drop(2)
     return headers
   }
 
   /** The next piece of the current part, or undefined at its end. */
   async read(): Promise<Bytes | undefined> {
     if (await this.#atDelimiter()) return undefined
-    let end = 0
-    do end = search(this.#buffer, this.#delimiter, end + 1)
-    while (end + this.#delimiter.length + 2 <= this.#buffer.length && !this.#endsDelimiter(end))
+    let end = search(this.#buffer, this.#delimiter, 1)
+    while (this.#isFalseDelimiter(end)) end = search(this.#buffer, this.#delimiter, end + 1)
     const piece = this.#buffer.subarray(0, end)
-    this.#buffer = this.#buffer.subarray(end)
+    this.#drop(end)
     return piece
   }
 
-  async #atDelimiter(): Promise<boolean> {
-    const { length } = this.#delimiter
-    while (this.#buffer.length < length + 2) await this.#fill()
-    return (
-      this.#delimiter.every((byte, index) => byte === this.#buffer[index]) && this.#endsDelimiter(0)
-    )
+  /** Discards the rest of the current part. */
+  skip(): Promise<void> {
+    return drain(() => this.read())
   }
 
-  /** Text that merely starts with the boundary is content. A delimiter goes on with `--`, a line break or padding. */
-  #endsDelimiter(start: number): boolean {
+  #drop(length: number): void {
+    this.#buffer = this.#buffer.subarray(length)
+  }
+
+  async #findEndOfHeaders(): Promise<number> {
+    let end = search(this.#buffer, blankLine, 0)
+    while (end + blankLine.length > this.#buffer.length && end <= maxHeaderSize) {
+      await this.#fill()
+      end = search(this.#buffer, blankLine, end)
+    }
+    if (end <= maxHeaderSize) return end
+    throw malformed(`The headers of a part are longer than ${maxHeaderSize} bytes.`)
+  }
+
+  async #atDelimiter(): Promise<boolean> {
+    while (this.#buffer.length < this.#delimiter.length + 2) await this.#fill()
+    const matches = this.#delimiter.every((byte, index) => byte === this.#buffer[index])
+    return matches && !this.#isFalseDelimiter(0)
+  }
+
+  /**
+   * Whether the boundary found at `start` is known to be content. A real delimiter goes on with `--`,
+   * a line break or padding.
+   */
+  #isFalseDelimiter(start: number): boolean {
     const end = start + this.#delimiter.length
-    return /--|\r\n|[ \t][ \t\r]/.test(
-      String.fromCharCode(this.#buffer[end] ?? 0, this.#buffer[end + 1] ?? 0),
-    )
+    const first = this.#buffer[end]
+    const second = this.#buffer[end + 1]
+    if (first === undefined || second === undefined) return false
+    return !/--|\r\n|[ \t][ \t\r]/.test(String.fromCharCode(first, second))
   }
 
   async #fill(): Promise<void> {
@@ -97,4 +109,10 @@ export class MultipartReader {
     }
     this.#buffer = this.#buffer.length > 0 ? concatBytes([this.#buffer, chunk]) : chunk
   }
+}
+
+/** Reads chunks until there are no more. */
+export async function drain(next: NextChunk): Promise<void> {
+  let chunk = await next()
+  while (chunk) chunk = await next()
 }

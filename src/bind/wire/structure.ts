@@ -1,110 +1,134 @@
 // Lists, objects and untyped data, from whatever a format gave: a Field, or data of the kind that JSON holds.
-import { HttpError } from '../../base/errors.ts'
 import { parseBigInteger } from '../../base/scalars.ts'
 import { fail, type failed, malformed, type Place } from '../core/issues.ts'
+import { checkedText } from './charset.ts'
 import { Field, type TypeOutline, type Value } from './field.ts'
-import { ExactNumber, parseJson } from './json.ts'
-import { percentText } from './urlencoded.ts'
+import { ExactNumber, parseEmbeddedJson } from './json.ts'
+import { decodeFormText } from './percent.ts'
 
-export function isRecord(input: unknown): input is Record<string, unknown> {
+/** A list's item, with the index that errors name it by. */
+type Item = [index: number, input: unknown]
+
+export function isPlainObject(input: unknown): input is Record<string, unknown> {
   if (typeof input !== 'object' || input === null) return false
   const prototype = Object.getPrototypeOf(input)
   return prototype === null || Object.getPrototypeOf(prototype) === null
 }
 
-/** The data in a field's JSON text, or undefined if it has none. */
-export function jsonIn(field: Field, place: Place): unknown {
-  try {
-    return parseJson(field.text ?? '', place.run.settings)
-  } catch (error) {
-    if (error instanceof HttpError && error.code === 'BODY_MALFORMED') return undefined
-    throw error
-  }
+/** The data in a value's JSON text, or undefined if it has none. */
+export function jsonIn(value: Value | undefined, place: Place): unknown {
+  if (!value) return undefined
+  return parseEmbeddedJson(value.readJson ? value.readJson() : checkedText(value), place.run)
 }
 
-/** The keyed form of an input, or undefined if it has none. */
+/** An input as something with keys, or undefined if it is not an object. */
 export function objectOf(
   input: unknown,
   place: Place,
 ): Field | Record<string, unknown> | undefined {
-  if (input instanceof Field && (input.children || !input.text?.trim())) {
-    return input.children || !(input.appended || input.values[0]?.file) ? input : undefined
+  if (!(input instanceof Field)) return isPlainObject(input) ? input : undefined
+  if (input.children) return input
+  const [value] = input.values
+  if (value?.readJson || value?.text.trim()) {
+    const data = jsonIn(value, place)
+    return isPlainObject(data) ? data : undefined
   }
-  const data = input instanceof Field ? jsonIn(input, place) : input
-  return isRecord(data) ? data : undefined
+  // A blank field is an object with no keys.
+  return input.appended || value?.file ? undefined : input
 }
 
-/** An object's entries, less the one key that a later copy could turn into a prototype. */
+/** An object's entries, without `__proto__`, which a later copy could turn into a prototype. */
 export function entriesOf(object: Field | Record<string, unknown>): [string, unknown][] {
   const entries = object instanceof Field ? [...(object.children ?? [])] : Object.entries(object)
   return entries.filter(([key]) => key !== '__proto__')
 }
 
-/** The items that one value of a list's key stands for. */
-function itemsIn(value: Value, { kind }: TypeOutline, place: Place): unknown[] {
-  const field = new Field(value)
-  const list = kind !== 'text' && /^\s*\[/.test(value.text) && jsonIn(field, place)
-  if (Array.isArray(list)) return list
-  const { source, run } = place
-  if (kind === 'compound' || source === 'form' || source === 'body') return [field]
-  const most = run.settings.maxListLength + 1
-  const texts =
-    kind === 'text' && typeof value.raw === 'string'
-      ? value.raw.split(',', most).map((raw) => percentText(raw))
-      : value.text.split(',', most)
-  return texts.map((text) => new Field({ text: source === 'header' ? text.trim() : text }))
+/** Whether one value may be a whole list in JSON. For a list of strings, only a part marked as JSON is. */
+function mayBeJsonList(value: Value, item: TypeOutline): boolean {
+  if (value.readJson) return !item.binary
+  return item.kind !== 'text' && !value.garbled && /^\s*\[/.test(value.text)
 }
 
-/** A list's items, each with the index that errors name it by. Undefined if the input is no list. */
+/** The items that one value of a list's key stands for: those of its JSON, those between its commas, or itself. */
+function itemsIn(value: Value, item: TypeOutline, place: Place): unknown[] {
+  const json = mayBeJsonList(value, item) ? jsonIn(value, place) : undefined
+  if (Array.isArray(json)) return json
+  const { source, run } = place
+  if (item.kind === 'compound' || source === 'form' || source === 'body') return [new Field(value)]
+  const most = run.settings.maxListLength + 1
+  // Strings are split before they are decoded, so that %2C stays inside an item.
+  if (item.kind === 'text' && typeof value.raw === 'string') {
+    return value.raw.split(',', most).map((raw) => new Field(decodeFormText(raw)))
+  }
+  return checkedText(value)
+    .split(',', most)
+    .map((text) => new Field({ text: source === 'header' ? text.trim() : text }))
+}
+
+/** The items written `k[0]`, `k[1]` and so on, in order. Undefined if any key is not an index. */
+function indexedItems(field: Field): Item[] | undefined {
+  const items: Item[] = []
+  for (const [key, child] of field.children ?? []) {
+    if (!/^\d+$/.test(key)) return undefined
+    items.push([Number(key), child])
+  }
+  return items.sort(([a], [b]) => a - b)
+}
+
+/** The items written `k` and `k[]`. It stops early once there are too many. */
+function unindexedItems(field: Field, item: TypeOutline, place: Place): unknown[] {
+  const items: unknown[] = []
+  for (const value of field.values) {
+    for (const inner of itemsIn(value, item, place)) items.push(inner)
+    if (items.length > place.run.settings.maxListLength) return items
+  }
+  return items.concat(field.appended ?? [])
+}
+
+/** A list's items. Those with no index come last. Undefined if the input is not a list. */
 export function listOf(
   input: unknown,
   item: TypeOutline,
   place: Place,
-): [number, unknown][] | undefined | typeof failed {
-  const { maxListLength } = place.run.settings
-  const tooLong = (): typeof failed =>
-    fail(place, 'TOO_BIG', `Give at most ${maxListLength} items.`)
-  const items: [number, unknown][] = []
-  let rest = input instanceof Field && input.asList ? input.asList(item) : input
-  if (rest instanceof Field) {
-    for (const [key, child] of rest.children ?? []) {
-      if (!/^\d+$/.test(key)) return undefined
-      items.push([Number(key), child])
-    }
-    items.sort(([a], [b]) => a - b)
-    const unindexed: unknown[] = []
-    for (const value of rest.values) {
-      for (const inner of itemsIn(value, item, place)) {
-        if (unindexed.push(inner) > maxListLength) return tooLong()
-      }
-    }
-    rest = unindexed.concat(rest.appended ?? [])
-  }
+): Item[] | undefined | typeof failed {
+  const list = input instanceof Field && input.asList ? input.asList(item) : input
+  const items = list instanceof Field ? indexedItems(list) : []
+  if (!items) return undefined
+  const rest = list instanceof Field ? unindexedItems(list, item, place) : list
   if (!Array.isArray(rest)) return undefined
-  let next = (items.at(-1)?.[0] ?? -1) + 1
-  if (next + rest.length > maxListLength) return tooLong()
-  for (const inner of rest) items.push([next++, inner])
+
+  const { maxListLength } = place.run.settings
+  const nextIndex = (items.at(-1)?.[0] ?? -1) + 1
+  if (nextIndex + rest.length > maxListLength) {
+    return fail(place, 'TOO_BIG', `Give at most ${maxListLength} items.`)
+  }
+  for (const [offset, inner] of rest.entries()) items.push([nextIndex + offset, inner])
   return items
 }
 
-/** An input as plain data, where no type says more. An integer too large for a number is a bigint. */
+function numberOf({ text }: ExactNumber): number | bigint {
+  const number = Number(text)
+  if (!Number.isFinite(number)) throw malformed('A number in the body is too large.')
+  return Number.isSafeInteger(number) ? number : (parseBigInteger(text) ?? number)
+}
+
+function objectDataOf(object: Field | Record<string, unknown>): Record<string, unknown> {
+  return Object.fromEntries(entriesOf(object).map(([key, inner]) => [key, dataOf(inner)]))
+}
+
+function fieldDataOf(field: Field): unknown {
+  if (field.isNull) return null
+  if (field.asData) return field.asData()
+  if (field.children) return objectDataOf(field)
+  const values = field.values.map((value) => value.file ?? checkedText(value))
+  if (field.appended) return [...values, ...field.appended.map(dataOf)]
+  return values.length === 1 ? values[0] : values
+}
+
+/** An input as plain data, for when no type says more. An integer too large for a number is a bigint. */
 export function dataOf(input: unknown): unknown {
-  if (input instanceof ExactNumber) {
-    const number = Number(input.text)
-    if (!Number.isFinite(number)) throw malformed('A number in the body is too large.')
-    return Number.isSafeInteger(number) ? number : (parseBigInteger(input.text) ?? number)
-  }
+  if (input instanceof ExactNumber) return numberOf(input)
+  if (input instanceof Field) return fieldDataOf(input)
   if (Array.isArray(input)) return input.map(dataOf)
-  if (input instanceof Field) {
-    if (input.isNull) return null
-    if (input.asData) return input.asData()
-    if (!input.children) {
-      const all = [
-        ...input.values.map((value) => value.file ?? value.text),
-        ...(input.appended ?? []).map(dataOf),
-      ]
-      return all.length === 1 && !input.appended ? all[0] : all
-    }
-  } else if (!isRecord(input)) return input
-  return Object.fromEntries(entriesOf(input).map(([key, inner]) => [key, dataOf(inner)]))
+  return isPlainObject(input) ? objectDataOf(input) : input
 }

@@ -1,7 +1,6 @@
 import type { Direction, JsonSchema, Schema } from '../../base/standard-schema.ts'
 import { definitionOf } from '../../bind/third-party/adapt.ts'
-import { jsonSchemaOf } from '../../bind/types/type.ts'
-import type { Definition } from '../../bind/values/definition.ts'
+import { type Definition, jsonSchemaOf } from '../../bind/values/definition.ts'
 
 const prefix = '#/components/schemas/'
 const holdsSchemas = [

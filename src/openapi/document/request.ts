@@ -1,5 +1,5 @@
 import type { JsonSchema } from '../../base/standard-schema.ts'
-import { type Format, type FormatChoice, formTypes, mediaTypesOf } from '../../bind/core/format.ts'
+import { advertisedTypes, type Format, type FormatChoice } from '../../bind/core/format.ts'
 import type { Declared } from '../../bind/route/parameters.ts'
 import { hasType } from '../../bind/third-party/json-schema.ts'
 import type { Components } from './components.ts'
@@ -70,9 +70,7 @@ function bodyOf(
 ) {
   const forms: FormatChoice[] = isObject(components.resolve(schema)) ? ['form'] : []
   const offered = choices.length > 0 ? choices : ['json' as const, ...forms, ...formats]
-  const types = offered.flatMap((choice) =>
-    choice === 'form' ? formTypes : mediaTypesOf(choice).slice(0, 1),
-  )
+  const types = advertisedTypes(offered)
   // Every other format can still leave out an optional file, but a client should be led to the one that sends it.
   return {
     required,
