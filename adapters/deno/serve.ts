@@ -3,7 +3,13 @@ import { runServer, type ServeOptions, type Server } from '../server/lifecycle.t
 
 declare const Deno: {
   serve(
-    options: { port: number; hostname: string; signal: AbortSignal; onListen(): void },
+    options: {
+      port: number
+      hostname: string
+      signal: AbortSignal
+      onListen(): void
+      onError(error: unknown): Response
+    },
     handler: (request: Request, info: object) => Response | Promise<Response>,
   ): { addr: { port: number }; shutdown(): Promise<void> }
 }
@@ -15,9 +21,17 @@ declare const Deno: {
  * await serve(createApp(deno()).get('/', (c) => c.text('Hello')))
  */
 export function serve(app: Servable, options: ServeOptions = {}): Promise<Server> {
-  return runServer(app, options, async (fetch, port, hostname) => {
+  return runServer(app, options, async ({ fetch, port, hostname, onStreamError }) => {
     const abort = new AbortController()
-    const server = Deno.serve({ port, hostname, signal: abort.signal, onListen: () => {} }, fetch)
+    // Deno does not say which request failed, so these log lines have no request id.
+    const onError = (error: unknown): Response => {
+      onStreamError(error)
+      return new Response('Internal Server Error', { status: 500 })
+    }
+    const server = Deno.serve(
+      { port, hostname, signal: abort.signal, onListen: () => {}, onError },
+      fetch,
+    )
     return { port: server.addr.port, drain: () => server.shutdown(), cut: () => abort.abort() }
   })
 }

@@ -37,7 +37,17 @@ export interface Listener {
 }
 
 type Fetch = (request: Request, env: object) => Response | Promise<Response>
-type Listen = (fetch: Fetch, port: number, hostname: string) => Promise<Listener>
+
+/** What a runtime's own server is started with. */
+export interface ListenOptions {
+  fetch: Fetch
+  port: number
+  hostname: string
+  /** Reports a body that failed after its handler had returned, when no error page can be sent. */
+  onStreamError(error: unknown, requestId?: string): void
+}
+
+type Listen = (options: ListenOptions) => Promise<Listener>
 
 const signals = ['SIGTERM', 'SIGINT'] as const
 
@@ -107,7 +117,9 @@ export async function runServer(
     if (response instanceof Promise) context.waitUntil(response)
     return response
   }
-  const listener = await listen(fetch, port, hostname).catch((cause) => {
+  const onStreamError = (error: unknown, requestId?: string): void =>
+    log.error('The response failed while it was being sent', { requestId, error })
+  const listener = await listen({ fetch, port, hostname, onStreamError }).catch((cause) => {
     throw listenError(cause, `${address}:${port}`)
   })
   const stopJobs = startJobTimer(app, context, log)

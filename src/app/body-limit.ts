@@ -32,6 +32,6 @@ export function bodyLimit(config: Config): (c: Context) => void {
       },
     })
     const init = { body: request.body.pipeThrough(counter), duplex: 'half' }
-    c.req.raw = Object.defineProperty(new Request(request, init), 'url', { value: request.url })
+    c.req.raw = new Request(request, init)
   }
 }

@@ -1,35 +1,24 @@
-import { type Context, type ErrorHandler, Hono, type MiddlewareHandler } from 'hono'
-import { runCleanups } from '../base/cleanup.ts'
+// An app is a Hono app with two middleware already on it. A request passes, in this order:
+//
+//   requestScope   sets `c.var`; on the way back it adds headers and writes the access log
+//   `before`       the middleware that the app wants around static files and refusals
+//   guard          the cross-site check, the body limit and static files
+//   the app's own middleware and routes
+//
+// Hono hands whatever these throw to the handler in error-responses.ts.
+
+import { Hono, type MiddlewareHandler } from 'hono'
 import type { Host } from '../base/host.ts'
-import { editHeaders, replaceResponse } from '../base/response.ts'
 import type { Config } from '../config/config.ts'
 import { loadConfig } from '../config/load.ts'
-import type { Logger, LoggerOptions } from '../log/logger.ts'
-import { bodyLimit } from './body-limit.ts'
-import { crossOriginCheck } from './cross-origin.ts'
+import type { LoggerOptions } from '../log/logger.ts'
+import { checkTimeZone, ignoredKeyWarnings } from './config-checks.ts'
 import { errorPages } from './error-responses.ts'
-import { type DefaultHeaders, droppedCookies, headerDefaults } from './headers.ts'
-import { forwardedAddress, forwardedRequestId, restoreUrl, trustedProxies } from './proxy.ts'
+import { guard } from './guard.ts'
+import type { DefaultHeaders } from './headers.ts'
+import { type AppEnv, requestScope } from './request-scope.ts'
 import { appLogger, settingsMark } from './settings.ts'
-import { type UrlFor, urlMaker } from './urls.ts'
-
-/** What `createApp` gives every request, as `c.var`. */
-export interface AppVariables {
-  host: Host
-  config: Config
-  /** A logger whose every line carries the request's id. */
-  log: Logger
-  /** Also sent as `X-Request-Id`. */
-  requestId: string
-  /** The client's IP address, where the host or a trusted proxy tells it. */
-  clientAddress: string | undefined
-  urlFor: UrlFor
-}
-
-/** The Hono environment of an app from `createApp`. */
-export interface AppEnv {
-  Variables: AppVariables
-}
+import { urlMaker } from './urls.ts'
 
 /** What {@link createApp} takes beside its host. */
 export interface AppOptions {
@@ -41,6 +30,14 @@ export interface AppOptions {
   trustedOrigins?: readonly string[]
   /** Headers for every response that does not set them itself. */
   headers?: DefaultHeaders
+  /**
+   * Middleware that also covers static files and the app's own refusals, which `app.use` does not.
+   * It runs before the cross-site check, so it must not change anything.
+   *
+   * @example
+   * createApp(host, { before: [compress(), cors({ origin: 'https://app.example.com' })] })
+   */
+  before?: readonly MiddlewareHandler[]
 }
 
 /**
@@ -50,82 +47,20 @@ export interface AppOptions {
  * const app = createApp(node()).get('/', (c) => c.text(c.var.config.string('appname')))
  */
 export function createApp(host: Host, options: AppOptions = {}): Hono<AppEnv> {
-  const app = new Hono<AppEnv>()
   const config = options.config ?? loadConfig(host)
-  const rootLog = appLogger(host, config, options.log)
-  for (const warning of config.warnings) rootLog.warn(warning)
-  const accessLogs = config.bool('accesslogs', true)
-  const proxies = trustedProxies(config)
-  const checkOrigin = crossOriginCheck([
+  const log = appLogger(host, config, options.log)
+  checkTimeZone(config)
+  for (const warning of [...config.warnings, ...ignoredKeyWarnings(config)]) log.warn(warning)
+  const trustedOrigins = [
     ...(options.trustedOrigins ?? []),
     ...config.strings('trustedorigins', []),
-  ])
-  const limitBody = bodyLimit(config)
-  const addDefaults = headerDefaults(options.headers)
-  const urlFor = urlMaker(app)
+  ]
+  const settings = { host, config, log }
 
-  function begin(c: Context<AppEnv>): AppVariables {
-    const request = c.req.raw
-    if (proxies > 0) restoreUrl(request, proxies)
-    const requestId = (proxies > 0 && forwardedRequestId(request.headers)) || crypto.randomUUID()
-    const clientAddress =
-      (proxies > 0 && forwardedAddress(request.headers, proxies)) || host.peerAddress(c)
-    const variables = {
-      host,
-      config,
-      log: rootLog.child({ requestId }),
-      requestId,
-      clientAddress,
-      urlFor,
-    }
-    for (const key in variables) {
-      c.set(key as keyof AppVariables, variables[key as keyof AppVariables])
-    }
-    return variables
-  }
-
-  const serve: MiddlewareHandler<AppEnv> = async (c, next) => {
-    const started = accessLogs ? performance.now() : 0
-    const { log, requestId, clientAddress } = begin(c)
-    const { method, path } = c.req
-    try {
-      checkOrigin(c)
-      limitBody(c)
-      const file = host.staticFile?.(c)
-      if (file) {
-        c.res = await file
-      } else {
-        await next()
-      }
-      if (!c.finalized) throw new Error('A handler gave no response. Return one, or await next().')
-    } catch (thrown) {
-      // Left to Hono, the error would be answered outside this middleware, with no headers and no log line.
-      const onError: ErrorHandler<AppEnv> = Reflect.get(app, 'errorHandler')
-      replaceResponse(
-        c,
-        await onError(thrown instanceof Error ? thrown : new Error(String(thrown)), c),
-      )
-    }
-    const cleaning = runCleanups(c)
-    if (cleaning) await cleaning
-    const { status } = c.res
-    if (status !== 101) {
-      const cookies = droppedCookies(c)
-      editHeaders(c, (headers) => {
-        for (const cookie of cookies) headers.append('set-cookie', cookie)
-        headers.set('x-request-id', requestId)
-        addDefaults(headers, !config.dev && c.req.url.startsWith('https:'))
-      })
-    }
-    // Hono drops the body of a HEAD response without cancelling it, which would leave its source open.
-    if (method === 'HEAD') c.res.body?.cancel().catch(() => {})
-    if (accessLogs) {
-      const ms = Math.round((performance.now() - started) * 10) / 10
-      log.info('Request', { method, path, status, ms, address: clientAddress })
-    }
-  }
-
+  const app = new Hono<AppEnv>()
   errorPages(app, {})
-  app.use(settingsMark.put(serve, { host, config, log: rootLog }))
+  app.use(settingsMark.put(requestScope(settings, urlMaker(app), options.headers), settings))
+  for (const middleware of options.before ?? []) app.use(middleware)
+  app.use(guard(host, config, trustedOrigins))
   return app
 }

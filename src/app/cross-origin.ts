@@ -47,17 +47,34 @@ function checkedOrigin(origin: string): string {
   throw new SkepError('TRUSTED_ORIGIN_INVALID', `"${origin}" cannot be a trusted origin. ${rule}`)
 }
 
+function refusal(headers: Headers): HttpError {
+  // Over plain HTTP browsers send no Sec-Fetch-Site, and no-referrer makes them hide the origin too.
+  const isHidden = headers.get('origin') === 'null' && !headers.has('sec-fetch-site')
+  const message = isHidden
+    ? 'This request hides its origin, so it was refused. If it came from a form on this site, use HTTPS or a Referrer-Policy other than no-referrer, the default of secureHeaders().'
+    : 'This request came from another site, so it was refused.'
+  return new HttpError(403, message, { code: 'CROSS_ORIGIN' })
+}
+
 /** A check that throws 403 for a request that changes state, or opens a WebSocket, from another site's page. */
 export function crossOriginCheck(trustedOrigins: readonly string[]): (c: Context) => void {
-  const trusted = new Set<string | null>(trustedOrigins.map(checkedOrigin))
+  const trusted = new Set(trustedOrigins.map(checkedOrigin))
   return (c) => {
     const { method, headers } = c.req.raw
-    const safe = method === 'GET' || method === 'HEAD' || method === 'OPTIONS'
-    if (safe && !headers.get('upgrade')?.toLowerCase().includes('websocket')) return
+    const isSafeMethod = method === 'GET' || method === 'HEAD' || method === 'OPTIONS'
+    if (isSafeMethod && !headers.get('upgrade')?.toLowerCase().includes('websocket')) return
     const origin = headers.get('origin')
-    if (isSameOrigin(c, origin) || trusted.has(origin) || isExempt(c)) return
-    throw new HttpError(403, 'This request came from another site, so it was refused.', {
-      code: 'CROSS_ORIGIN',
-    })
+    const isTrusted = origin !== null && trusted.has(origin)
+    if (!isTrusted && !isSameOrigin(c, origin) && !isExempt(c)) throw refusal(headers)
   }
+}
+
+/** Adds CORS headers to a refusal, which is sent before the app's own `cors()` has run. */
+export function allowTrustedOriginToRead(c: Context, trustedOrigins: readonly string[]): void {
+  const origin = c.req.header('origin')
+  if (origin === undefined || !trustedOrigins.includes(origin)) return
+  c.header('access-control-allow-origin', origin)
+  c.header('access-control-allow-credentials', 'true')
+  c.header('access-control-expose-headers', 'X-Request-Id', { append: true })
+  c.header('vary', 'Origin', { append: true })
 }

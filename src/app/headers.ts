@@ -1,5 +1,4 @@
-import type { Context } from 'hono'
-import { replaceResponse } from '../base/response.ts'
+import { encodeLocation } from '../base/location.ts'
 
 /** Response headers by name. `false` leaves out one of the defaults. */
 export type DefaultHeaders = Readonly<Record<string, string | false>>
@@ -27,15 +26,22 @@ export function headerDefaults(
   }
 }
 
-/** Cookies set through the context that the response lacks. Hono drops them when a handler makes its own Response. */
-export function droppedCookies(c: Context): string[] {
-  const response = c.res
-  // With no response in place, Hono makes one from the headers that were prepared.
-  c.res = undefined
-  const prepared = c.res.headers.getSetCookie()
-  replaceResponse(c, response)
-  if (prepared.length === 0) return prepared
-  const nameOf = (cookie: string): string => cookie.slice(0, cookie.indexOf('='))
-  const sent = response.headers.getSetCookie().map(nameOf)
-  return prepared.filter((cookie) => !sent.includes(nameOf(cookie)))
+/** Node and Deno give a fetched header byte by byte, so UTF-8 in it looks like Latin-1 letters. */
+function repairUtf8(text: string): string {
+  const asEscape = (byte: string): string => `%${byte.charCodeAt(0).toString(16)}`
+  return text.replace(/[\x80-\xff]+/g, (run) => {
+    try {
+      return decodeURIComponent(run.replace(/./gs, asEscape))
+    } catch {
+      return run
+    }
+  })
+}
+
+/** Encodes what is not ASCII in `Location`. Hono's `c.redirect` leaves letters such as é as they are. */
+export function encodeLocationHeader(headers: Headers): void {
+  const location = headers.get('location')
+  if (location !== null && /[^ -~]/.test(location)) {
+    headers.set('location', encodeLocation(repairUtf8(location)))
+  }
 }

@@ -40,7 +40,8 @@ export function appLogger(host: Host, config: Config, options: LoggerOptions = {
   const usual = config.dev ? 'debug' : 'info'
   return createLogger({
     level:
-      options.level ?? config.parse('loglevel', `one of ${levels.join(', ')}`, parseLevel, usual),
+      options.level ??
+      config.parse('loglevel', `one of ${levels.join(', ')}, or 0 to 7`, parseLevel, usual),
     sinks: options.sinks ?? [consoleSink(host, config)],
     redact: [...(options.redact ?? []), ...config.strings('logredact', [])],
   })

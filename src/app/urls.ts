@@ -1,5 +1,6 @@
 import type { MiddlewareHandler } from 'hono'
 import { SkepError } from '../base/errors.ts'
+import { withoutLoneSurrogates } from '../base/location.ts'
 import { createMark, passThrough, type Routed } from '../base/marks.ts'
 import { didYouMean } from '../base/suggest.ts'
 
@@ -8,8 +9,19 @@ export type UrlParams = Readonly<
   Record<string, string | number | bigint | boolean | null | undefined>
 >
 
-/** Makes the path of a named route. */
-export type UrlFor = (name: string, params?: UrlParams) => string
+/** How a path is made. */
+interface UrlOptions {
+  /** Lets the parameter that ends the path be `''`, which gives a prefix such as `/posts/`. */
+  readonly allowPrefix?: boolean
+}
+
+/**
+ * Makes the path of a named route.
+ *
+ * @example
+ * c.var.urlFor('post', { id: 7 }) // '/posts/7'
+ */
+export type UrlFor = (name: string, params?: UrlParams, options?: UrlOptions) => string
 
 export const routeName = /* @__PURE__ */ createMark<string>('name')
 
@@ -43,45 +55,60 @@ export function namedPaths(app: Routed): Map<string, string> {
   return paths
 }
 
-// A lone surrogate makes encodeURIComponent throw.
-const encode = (value: unknown): string =>
-  encodeURIComponent(String(value).replace(/\p{Cs}/gu, '\ufffd'))
+const encode = (value: unknown): string => encodeURIComponent(withoutLoneSurrogates(String(value)))
 
-function fill(name: string, pattern: string, params: UrlParams): string {
+/** Browsers drop `.` and `..` however they are escaped, and read a leading `//` as another host. */
+function areSafeSegments(segments: readonly string[]): boolean {
+  return segments[0] !== '' && !segments.includes('.') && !segments.includes('..')
+}
+
+function buildPath(name: string, pattern: string, params: UrlParams, options: UrlOptions): string {
   const unused = new Map(
     Object.entries(params).filter(([, value]) => value !== undefined && value !== null),
   )
-  const path = pattern.replace(
-    placeholder,
-    (_, key: string | undefined, optional: string | undefined) => {
-      const value = String(unused.get(key ?? '*') ?? '')
-      unused.delete(key ?? '*')
-      if (value === '' && (optional || !key)) return ''
-      const segments = key ? [value] : value.split('/')
-      // Browsers fold dot segments away, however they are escaped, and read a leading `//` as another host.
-      if (segments[0] === '' || segments.some((segment) => segment === '.' || segment === '..')) {
-        const message = `The route "${name}" (${pattern}) needs a value for "${key ?? '*'}" other than "", "." or "..".`
-        throw new SkepError('ROUTE_PARAM', message)
-      }
-      return `/${segments.map(encode).join('/')}`
-    },
-  )
+
+  function fillPlaceholder(
+    text: string,
+    parameter: string | undefined,
+    optionalMark: string | undefined,
+    offset: number,
+  ): string {
+    const isWildcard = parameter === undefined
+    const key = parameter ?? '*'
+    const given = unused.get(key)
+    unused.delete(key)
+    const value = given === undefined ? '' : String(given)
+    if (value === '' && (isWildcard || optionalMark)) return ''
+    const endsPath = offset + text.length === pattern.length
+    if (given === '' && endsPath && options.allowPrefix) return '/'
+    const segments = isWildcard ? value.split('/') : [value]
+    if (!areSafeSegments(segments)) {
+      const message = `The route "${name}" (${pattern}) needs a value for "${key}" other than "", "." or "..".`
+      throw new SkepError('ROUTE_PARAM', message)
+    }
+    return `/${segments.map(encode).join('/')}`
+  }
+
+  const path = pattern.replace(placeholder, fillPlaceholder) || '/'
   const query = [...unused].map(([key, value]) => `${encode(key)}=${encode(value)}`).join('&')
-  return (path || '/') + (query && `?${query}`)
+  return query ? `${path}?${query}` : path
 }
 
 /** A `urlFor` for one app, which looks through the routes again only when more have been added. */
 export function urlMaker(app: Routed): UrlFor {
   let paths = new Map<string, string>()
-  let seen = 0
-  return (name, params = {}) => {
-    if (seen !== app.routes.length) [paths, seen] = [namedPaths(app), app.routes.length]
+  let routeCount = 0
+  return (name, params = {}, options = {}) => {
+    if (routeCount !== app.routes.length) {
+      paths = namedPaths(app)
+      routeCount = app.routes.length
+    }
     const pattern = paths.get(name)
-    if (pattern !== undefined) return fill(name, pattern, params)
-    throw new SkepError(
-      'ROUTE_UNKNOWN',
-      `No route is named "${name}".${didYouMean(name, paths.keys())}`,
-    )
+    if (pattern === undefined) {
+      const message = `No route is named "${name}".${didYouMean(name, paths.keys())}`
+      throw new SkepError('ROUTE_UNKNOWN', message)
+    }
+    return buildPath(name, pattern, params, options)
   }
 }
 

@@ -2,6 +2,7 @@ import type { Context } from 'hono'
 import { HTTPException } from 'hono/http-exception'
 import { HttpError, SkepError } from '../base/errors.ts'
 import { type Host, hostOf, type ScryptCost } from '../base/host.ts'
+import { encodeLocation } from '../base/location.ts'
 import type { Database } from '../orm/index.ts'
 import type { Session, SessionManager } from '../session/index.ts'
 import { type Account, type Accounts, stampOf } from './accounts.ts'
@@ -53,7 +54,7 @@ export class Auth<User extends object = Record<string, unknown>> {
     const back = `${loginPath.includes('?') ? '&' : '?'}next=${encodeURIComponent(pathname + search)}`
     const location = loginPath + (method === 'GET' || method === 'HEAD' ? back : '')
     throw new HTTPException(303, {
-      res: new Response(null, { status: 303, headers: { location } }),
+      res: new Response(null, { status: 303, headers: { location: encodeLocation(location) } }),
     })
   }
 

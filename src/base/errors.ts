@@ -1,5 +1,6 @@
 import { HTTPException } from 'hono/http-exception'
 import type { ContentfulStatusCode } from 'hono/utils/http-status'
+import { withEncodedLocation } from './location.ts'
 import { statusTitle } from './status.ts'
 
 /** The base of every error that skep raises. Match on `code`, which is stable; the message is for people. */
@@ -63,7 +64,7 @@ export class HttpError extends HTTPException {
     const title = statusTitle(status)
     super(status, { message: message ?? title, cause: options.cause })
     this.code = options.code ?? title.toUpperCase().replaceAll(' ', '_')
-    this.headers = options.headers ?? {}
+    this.headers = withEncodedLocation(options.headers ?? {})
     const exposed = message !== undefined && (options.expose ?? status < 500)
     this.problem = {
       title,

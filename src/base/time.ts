@@ -22,6 +22,16 @@ function offsetFormatter(zone: string): Intl.DateTimeFormat {
   return formatter
 }
 
+/** Whether this runtime knows a time zone by this name. */
+export function isTimeZone(zone: string): boolean {
+  try {
+    zoneOffset(0, zone)
+    return true
+  } catch {
+    return false
+  }
+}
+
 function offsetIn(text: string): number {
   const [, sign, hours = 0, minutes = 0, seconds = 0] =
     /([+-])(\d\d):?(\d\d)?:?(\d\d)?$/.exec(text) ?? []

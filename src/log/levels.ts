@@ -5,19 +5,32 @@ export type Level = 'trace' | 'debug' | 'info' | 'warn' | 'error' | 'critical'
 
 export const levels: readonly Level[] = ['trace', 'debug', 'info', 'warn', 'error', 'critical']
 
-/** A level from its name in any case. Beego's `warning` and `informational` count too. */
+/** Beego's eight levels in the order of their numbers, each with the level that writes the same lines. */
+const beegoLevels: readonly [name: string, level: Level][] = [
+  ['emergency', 'critical'],
+  ['alert', 'critical'],
+  ['critical', 'critical'],
+  ['error', 'error'],
+  ['warning', 'warn'],
+  ['notice', 'warn'],
+  ['informational', 'info'],
+  ['debug', 'debug'],
+]
+
+/** A level from its name in any case, or from one of Beego's names or numbers. */
 export function parseLevel(text: string): Level | undefined {
-  const name = text.trim().toLowerCase()
-  return levels.find((level) => level === name.replace(/^(warn)ing$|^(info)rmational$/, '$1$2'))
+  const word = text.trim().toLowerCase()
+  const own = levels.find((level) => level === word)
+  const beego = beegoLevels.find(([name], number) => word === name || word === String(number))
+  return own ?? beego?.[1]
 }
 
+/** A level's position, from 0 for `trace`. Throws for text that is no level. */
 export function rankOf(level: Level): number {
   const rank = levels.indexOf(level)
   if (rank < 0) {
-    throw new SkepError(
-      'LOG_LEVEL',
-      `"${level}" is not a log level. Use one of ${levels.join(', ')}.`,
-    )
+    const message = `"${level}" is not a log level. Use one of ${levels.join(', ')}.`
+    throw new SkepError('LOG_LEVEL', message)
   }
   return rank
 }

@@ -3,6 +3,7 @@ import { keepAlive } from '../base/background.ts'
 import { HttpError } from '../base/errors.ts'
 import { hostOf } from '../base/host.ts'
 import { discardResponse, editHeaders } from '../base/response.ts'
+import { watchResponse } from '../base/watch-response.ts'
 import { logOf } from '../log/context.ts'
 import type { Draft } from './draft.ts'
 import type { Kept } from './keeper.ts'
@@ -52,6 +53,19 @@ async function commit(c: Context, draft: Draft): Promise<boolean> {
   }
 }
 
+/** Applies `edit` to whatever response the request has, before any middleware or client sees it. */
+function keepHeaders(c: Context, edit: (headers: Headers) => void): void {
+  watchResponse(c, () => editHeaders(c, edit))
+}
+
+function addOnce(headers: Headers, name: string, value: string): void {
+  if (name !== 'set-cookie') {
+    headers.set(name, value)
+  } else if (!headers.getSetCookie().includes(value)) {
+    headers.append(name, value)
+  }
+}
+
 /** A skep app logs every 5xx itself. A plain Hono app answers an HTTPException without a word. */
 function reportFailure(c: Context, error: unknown): never {
   if (!hostOf(c) && error instanceof HttpError) {
@@ -87,10 +101,7 @@ export function sessions<Data extends object = SessionData>(
     const moved =
       kept?.token !== received?.token || kept?.record.expiresAt !== received?.record.expiresAt
     const header = settled && moved ? transport.announce(c, kept) : undefined
-    editHeaders(c, (headers) => {
-      transport.makePrivate(headers)
-      if (header) headers.append(...header)
-    })
+    if (header) keepHeaders(c, (headers) => addOnce(headers, ...header))
   }
 
   return async (c, next) => {
@@ -106,6 +117,7 @@ export function sessions<Data extends object = SessionData>(
 
     c.set('sessionManager', scoped ? new SessionManager(backend) : sharedManager)
     c.set('session', async () => {
+      if (!opening) keepHeaders(c, (headers) => transport.makePrivate(headers))
       opening ??= openDraft(backend, transport.read(c), hostOf(c)).then(
         (draft) => ({
           session: new Session<Data>(Object.assign(draft, { closed: over }), true),

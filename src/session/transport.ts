@@ -15,12 +15,13 @@ export interface TransportOptions {
 // Headers by which a CDN may be told to cache what `Cache-Control` forbids.
 const cdnHeaders = ['cdn-cache-control', 'cloudflare-cdn-cache-control', 'surrogate-control']
 
+const splitList = (header: string): string[] => header.split(',').map((item) => item.trim())
+
 function madePrivate(cacheControl: string): string {
-  const directives = cacheControl.split(',').map((one) => one.trim())
-  return [
-    'private',
-    ...directives.filter((one) => !/^(?:public|private|s-maxage)\b/i.test(one)),
-  ].join(', ')
+  const kept = splitList(cacheControl).filter(
+    (directive) => !/^(?:public|private|s-maxage)\b/i.test(directive),
+  )
+  return ['private', ...kept].join(', ')
 }
 
 function checkedWord(option: string, word: string | undefined): string | undefined {
@@ -67,11 +68,18 @@ export class Transport {
     return cookie === undefined ? undefined : ['set-cookie', cookie]
   }
 
-  /** Keeps a response that depends on the session out of shared caches. */
+  /** Keeps a response that depends on the session out of shared caches. It is safe to repeat. */
   makePrivate(headers: Headers): void {
-    const own = headers.get('cache-control')
-    headers.set('cache-control', own ? madePrivate(own) : 'private')
-    headers.append('vary', this.#vary)
+    const cacheControl = headers.get('cache-control')
+    if (cacheControl !== 'private') {
+      headers.set('cache-control', cacheControl ? madePrivate(cacheControl) : 'private')
+    }
+    const vary = headers.get('vary')
+    if (vary === null) {
+      headers.set('vary', this.#vary)
+    } else if (vary !== this.#vary) {
+      headers.set('vary', [...new Set(splitList(`${vary}, ${this.#vary}`))].join(', '))
+    }
     for (const name of cdnHeaders) headers.delete(name)
   }
 

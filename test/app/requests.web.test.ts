@@ -1,5 +1,7 @@
+import { Hono } from 'hono'
 import { setCookie } from 'hono/cookie'
-import { createApp, waitUntil } from 'skep'
+import { createApp, HttpError, waitUntil } from 'skep'
+import { reply, routeFor } from 'skep/bind'
 import { describe, expect, test, vi } from 'vitest'
 import { appWith, memoryHost } from '../support/apps.ts'
 
@@ -36,6 +38,12 @@ describe('the log', () => {
     ['accesslogs = false', 'info'],
     ['accesslogs = false\nrunmode = dev', 'debug'],
     ['loglevel = Warning', 'warn'],
+    ['loglevel = Notice', 'warn'],
+    ['loglevel = 0', 'critical'],
+    ['loglevel = 3', 'error'],
+    ['loglevel = 5', 'warn'],
+    ['accesslogs = false\nloglevel = 6', 'info'],
+    ['accesslogs = false\nloglevel = 7', 'debug'],
   ])('follows %j', async (conf, level) => {
     const { app, logs } = appWith(conf)
     expect(await (await app.get('/', (c) => c.text(c.var.log.level)).request('/')).text()).toBe(
@@ -78,7 +86,76 @@ describe('the log', () => {
   })
 })
 
+describe('at start-up', () => {
+  test.each(['timezone = Local', 'timezone = Mars/Base', 'loglevel = 8'])(
+    '%s is refused',
+    (conf) => {
+      expect(() => appWith(conf)).toThrow(/^conf\/app.conf:1: "\w+" must be/)
+    },
+  )
+
+  test('each Beego key that would matter gets one warning', async () => {
+    const { app, logs } = appWith(`accesslogs = false\ntimezone = Asia/Tokyo\nEnableHTTPS = true
+      StaticDir = down:files\nEnableGzip = false\nAutoTLS = perhaps\nRouterCaseSensitive = true
+      LogOutputs = console,\nDirectoryIndex = \${UNSET}\n[dev]\nEnableAdmin = true`)
+    await app.request('/')
+    expect(logs).toMatchObject([
+      { level: 'warn', message: expect.stringContaining('EnableHTTPS is ignored') },
+      { level: 'warn', message: expect.stringContaining('StaticDir is ignored') },
+    ])
+  })
+})
+
+describe('path parameters', () => {
+  test.each([
+    ['a skep app', () => appWith().app],
+    ['a plain Hono app', () => new Hono()],
+  ])('on %s, background work reads them before and after the response', async (_, newApp) => {
+    const seen = []
+    let read
+    const app = newApp()
+      .use((_, next) => next().then(() => void read()))
+      .get('/orders/:id', (c) => {
+        read = () => seen.push(c.req.param('id'), c.req.param())
+        waitUntil(c, Promise.resolve())
+        return c.text('ok')
+      })
+    await app.request('/orders/a%20b')
+    read()
+    expect(seen).toEqual(['a b', { id: 'a b' }, 'a b', { id: 'a b' }])
+  })
+
+  test('a stream reads them after the response has left', async () => {
+    const { app } = appWith()
+    app.get('/feeds/:id', (c) => {
+      const pull = (stream) => {
+        stream.enqueue(new TextEncoder().encode(c.req.param('id')))
+        stream.close()
+      }
+      return c.body(new ReadableStream({ pull }, { highWaterMark: 0 }))
+    })
+    app.get('*', (c) => c.text('other'))
+    expect(await (await app.request('/feeds/7')).text()).toBe('7')
+  })
+})
+
 describe('responses', () => {
+  const at = '/статьи/é?q=a%2Fb'
+  const encoded = '/%D1%81%D1%82%D0%B0%D1%82%D1%8C%D0%B8/%C3%A9?q=a%2Fb'
+  const thrown = () => Promise.reject(new HttpError(409, 'Taken.', { headers: { Location: at } }))
+
+  test.each([
+    ['a reply', (app) => routeFor(app)({}, () => reply(201, {}, { location: at })), encoded],
+    ['an HttpError', () => thrown, encoded],
+    ['c.redirect', () => (c) => c.redirect('/café?q=a%2Fb'), '/caf%C3%A9?q=a%2Fb'],
+    ['c.redirect', () => (c) => c.redirect('/日本'), '/%E6%97%A5%E6%9C%AC'],
+    ['UTF-8 read as bytes', () => (c) => c.redirect('/caf\xc3\xa9'), '/caf%C3%A9'],
+  ])('a location from %s is encoded', async (_, handlerFor, expected) => {
+    const { app } = appWith()
+    const response = await app.get('/', handlerFor(app)).request('/')
+    expect(response.headers.get('location')).toBe(expected)
+  })
+
   test('get safe headers unless they or the options say otherwise', async () => {
     const { app } = appWith('', { headers: { 'Referrer-Policy': false, 'X-Team': 'bees' } })
     app.get('/', (c) => c.text('x', 200, { 'x-frame-options': 'DENY' }))
@@ -195,6 +272,53 @@ describe('forwarded headers', () => {
       'edge-1',
     ])
     expect((await seen('trustproxy = 2'))[1]).toBe('2001:db8::1')
+  })
+
+  const proto = 'x-forwarded-proto'
+  const host = 'x-forwarded-host'
+  const port = 'x-forwarded-port'
+  const peer = '192.0.2.1'
+
+  test.each([
+    [{ [proto]: 'wss' }, 'https://inner:8080', peer],
+    [{ [proto]: 'WS' }, 'http://inner:8080', peer],
+    [{ [proto]: 'https', [port]: '443' }, 'https://inner', peer],
+    [
+      { [proto]: 'https', [host]: 'shop.example', [port]: '8443' },
+      'https://shop.example:8443',
+      peer,
+    ],
+    [{ [proto]: 'https', [host]: 'shop.example', [port]: '80' }, 'https://shop.example', peer],
+    [{ [host]: 'shop.example:81', [port]: '82' }, 'http://shop.example:81', peer],
+    [{ [host]: '[::1]', [port]: '1, 82' }, 'http://[::1]:82', peer],
+    [{ [proto]: 'https', [port]: '99999' }, 'https://inner:8080', peer],
+    [
+      { forwarded: 'for=10.0.0.2;proto=https;host=shop.example' },
+      'https://shop.example',
+      '10.0.0.2',
+    ],
+    [
+      { forwarded: 'for=6.6.6.6, For="[2001:db8::1]:47"; Proto=wss;Host="a.example:8"' },
+      'https://a.example:8',
+      '2001:db8::1',
+    ],
+    [{ forwarded: 'for=6.6.6.6;x=", for=10.0.0.2' }, 'http://inner:8080', '10.0.0.2'],
+    [{ forwarded: 'for=10.0.0.2;host="a\\",for=6.6.6.6;x=\\\\"' }, 'http://inner:8080', '10.0.0.2'],
+    [{ forwarded: 'for=unknown;proto=gopher' }, 'http://inner:8080', peer],
+    [
+      { forwarded: 'for=6.6.6.6;host=evil.example', 'x-forwarded-for': '10.0.0.2' },
+      'http://inner:8080',
+      '10.0.0.2',
+    ],
+  ])('%j means %s for %s', async (sent, origin, address) => {
+    const trusting = await seen('trustproxy = true', sent)
+    expect(trusting.slice(0, 2)).toEqual([`${origin}/a?b=1`, address])
+    expect((await seen('', sent)).slice(0, 2)).toEqual(['http://inner:8080/a?b=1', peer])
+  })
+
+  test('Forwarded counts from the right too', async () => {
+    const forwarded = 'for=6.6.6.6, for=10.0.0.2, for=10.0.0.3'
+    expect((await seen('trustproxy = 2', { forwarded }))[1]).toBe('10.0.0.2')
   })
 
   test('are dropped when malformed', async () => {

@@ -1,7 +1,8 @@
 import { Hono } from 'hono'
 import { controller, HttpError, named, urlFor } from 'skep'
+import { views } from 'skep/view'
 import { describe, expect, test } from 'vitest'
-import { appWith } from '../support/apps.ts'
+import { appWith, memoryHost } from '../support/apps.ts'
 
 describe('controller', () => {
   async function run(method, query = '') {
@@ -77,4 +78,21 @@ describe('urlFor', () => {
       'names both /a and /b',
     )
   })
+})
+
+test('an empty last value gives a prefix in a template, and is refused anywhere else', async () => {
+  const { app } = appWith()
+  const files = {
+    'views/last.tpl': '{{urlfor "jar" ":shelf" "top" ":id" ""}} {{urlfor "root" ":id" ""}}',
+    'views/middle.tpl': '{{urlfor "jar" ":id" 1 ":shelf" ""}}',
+    'views/absent.tpl': '{{urlfor "jar" ":shelf" "top"}}',
+  }
+  app
+    .use(views(memoryHost(files)))
+    .get('/jars/:shelf/:id{[0-9]+}', named('jar'))
+    .get('/:id', named('root'), (c) => c.var.view(c.req.param('id')))
+  expect(await (await app.request('/last.tpl')).text()).toBe('/jars/top/ /')
+  expect((await app.request('/middle.tpl')).status).toBe(500)
+  expect((await app.request('/absent.tpl')).status).toBe(500)
+  expect(() => urlFor(app, 'jar', { shelf: 'top', id: '' })).toThrow('needs a value for "id"')
 })

@@ -1,7 +1,9 @@
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs'
+import { mkdirSync, mkdtempSync, rmSync, symlinkSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { dirname, join } from 'node:path'
 import { Hono } from 'hono'
+import { compress } from 'hono/compress'
+import { cors } from 'hono/cors'
 import { controller, createApp, schedule } from 'skep'
 import { node, serve } from 'skep/node'
 import { expect, onTestFinished, test, vi } from 'vitest'
@@ -48,7 +50,8 @@ test('a static file answers ranges and HEAD, and dev mode sees a new one', async
     ['2-4', 206, '234'],
     ['-3', 206, '789'],
     ['8-99', 206, '89'],
-    ['50-', 200, '0123456789'],
+    ['50-', 416, ''],
+    ['1-2,4-5', 200, '0123456789'],
   ]) {
     const response = await app.request(path, { headers: { range: `bytes=${range}` } })
     expect([response.status, await response.text()]).toEqual([status, text])
@@ -56,6 +59,75 @@ test('a static file answers ranges and HEAD, and dev mode sees a new one', async
   expect((await app.request(path, { method: 'HEAD' })).headers.get('content-length')).toBe('10')
   writeFileSync(join(root, 'public/new.txt'), 'new')
   expect(await (await app.request('/new.txt')).text()).toBe('new')
+})
+
+const staticApp = (root, options) =>
+  createApp(node({ root, env: {} }), { log: { sinks: [] }, ...options })
+
+test.each([
+  ['a.wav', 'audio/wav'],
+  ['a.MOV', 'video/quicktime'],
+  ['a.vtt', 'text/vtt; charset=utf-8'],
+  ['a.svg', 'image/svg+xml; charset=utf-8'],
+  ['a.mp4', 'video/mp4'],
+  ['html', 'application/octet-stream'],
+  ['a.constructor', 'application/octet-stream'],
+])('the static file %s is %s', async (name, type) => {
+  const app = staticApp(folderWith({ [`public/${name}`]: 'x' }))
+  const response = await app.request(`/${name}`, { method: 'HEAD' })
+  expect(response.headers.get('content-type')).toBe(type)
+})
+
+test('a static file is not sent again to a client that has its date', async () => {
+  const app = staticApp(folderWith({ 'public/a.txt': 'x' }))
+  const lastModified = (await app.request('/a.txt', { method: 'HEAD' })).headers.get(
+    'last-modified',
+  )
+  const since = async (date) =>
+    (await app.request('/a.txt', { method: 'HEAD', headers: { 'if-modified-since': date } })).status
+  expect([await since(lastModified), await since(new Date(0).toUTCString())]).toEqual([304, 200])
+})
+
+test('a link is followed only to a file that is public itself', async () => {
+  const root = folderWith({
+    'release/a.txt': 'a',
+    'release/swapped.txt': 'public',
+    'release/.env': 'secret',
+    'release/v2/b.txt': 'b',
+    'release-private/key.txt': 'secret',
+  })
+  for (const [path, target] of [
+    ['public', 'release'],
+    ['release/alias.txt', 'a.txt'],
+    ['release/latest', 'v2'],
+    ['release/v2/up', '..'],
+    ['release/self', 'self'],
+    ['release/env.txt', '.env'],
+    ['release/key.txt', '../release-private/key.txt'],
+    ['release/private', '../release-private'],
+  ]) {
+    symlinkSync(target, join(root, path))
+  }
+  const app = staticApp(root)
+  const text = async (path) => {
+    const response = await app.request(path)
+    return response.ok ? response.text() : response.status
+  }
+  expect([await text('/alias.txt'), await text('/latest/b.txt')]).toEqual(['a', 'b'])
+  rmSync(join(root, 'release/swapped.txt'))
+  symlinkSync('../release-private/key.txt', join(root, 'release/swapped.txt'))
+  for (const path of ['/env.txt', '/key.txt', '/private/key.txt', '/self', '/swapped.txt']) {
+    expect(await text(path), path).toBe(404)
+  }
+})
+
+test('middleware in the before option covers static files', async () => {
+  const css = 'a { color: teal }\n'.repeat(100)
+  const app = staticApp(folderWith({ 'public/a.css': css }), { before: [compress(), cors()] })
+  const response = await app.request('/a.css', { headers: { 'accept-encoding': 'gzip' } })
+  expect(response.headers.get('access-control-allow-origin')).toBe('*')
+  const unpacked = new Response(response.body.pipeThrough(new DecompressionStream('gzip')))
+  expect(await unpacked.text()).toBe(css)
 })
 
 test('the timer runs a job when it is due, and never twice at once', async () => {

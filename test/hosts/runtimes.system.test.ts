@@ -1,5 +1,6 @@
 import { once } from 'node:events'
 import { createServer } from 'node:http'
+import { connect } from 'node:net'
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest'
 import { WebSocket } from 'ws'
 import { bundleWorker, launch, startServer, startWorker } from '../support/runtimes.ts'
@@ -142,6 +143,34 @@ describe.each(['node', 'deno'])('a process on %s', (runtime) => {
     expect(await (await slow).text()).toBe('finished')
     expect(await exited).toBe(0)
     expect(server.output()).toContain('Background done')
+  })
+
+  test('does not wait for a socket that has sent nothing', async () => {
+    const server = await start()
+    const socket = connect(Number(new URL(server.url).port), '127.0.0.1').on('error', () => {})
+    onTestFinished(() => socket.destroy())
+    await once(socket, 'connect')
+    // A later connection's answer shows that the server has accepted this one.
+    await fetch(`${server.url}/done`)
+    expect(await server.stop('SIGTERM')).toBe(0)
+  })
+
+  test('logs a stream that fails, and not one that its client leaves', async () => {
+    const server = await start()
+    await (await fetch(`${server.url}/endless`)).body.cancel()
+    for (const chunks of [0, 3]) {
+      const download = fetch(`${server.url}/broken?chunks=${chunks}`).then((got) => got.text())
+      await expect(download).rejects.toThrow()
+      await server.printed(`"message":"Broke after ${chunks}"`)
+    }
+    const lines = server
+      .output()
+      .split('\n')
+      .filter((line) => line.includes('"level":"error"'))
+    expect(lines.map((line) => line.includes('"requestId"'))).toEqual([
+      runtime === 'node',
+      runtime === 'node',
+    ])
   })
 
   test('gives up after shutdowntimeout, and says so', async () => {

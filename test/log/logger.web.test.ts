@@ -194,3 +194,20 @@ describe('output', () => {
     expect([kept.length, report.mock.calls.length]).toEqual([2, 2])
   })
 })
+
+test.each([
+  ['disk full', 'disk full'],
+  ['redis://:hunter2@cache', 'redis://:[redacted]@cache'],
+  [0, 0],
+  [false, false],
+  [
+    ['a', 'b'],
+    ['a', 'b'],
+  ],
+  [new Date(0), '1970-01-01T00:00:00.000Z'],
+  [new Map([['token', 'x']]), { token: '[redacted]' }],
+])('%j in place of the fields is kept as detail', (given, detail) => {
+  const records = []
+  createLogger({ sinks: [{ write: (record) => records.push(record) }] }).error('Failed', given)
+  expect(records).toEqual([{ time: expect.any(String), level: 'error', message: 'Failed', detail }])
+})

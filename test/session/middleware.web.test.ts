@@ -320,7 +320,7 @@ describe('a store that is down', () => {
     )
     const response = await app.request('/')
     expect([response.headers.get('cache-control'), response.headers.get('content-length')]).toEqual(
-      ['no-store', null],
+      ['private, no-store', null],
     )
     print.mockRestore()
   })

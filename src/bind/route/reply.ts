@@ -3,8 +3,8 @@ import type { ContentfulStatusCode, RedirectStatusCode, StatusCode } from 'hono/
 import { negotiate } from '../../base/accept.ts'
 import { HttpError } from '../../base/errors.ts'
 import { type Jsonified, stringifyJson, toJsonValue } from '../../base/json.ts'
+import { encodeLocation, withEncodedLocation } from '../../base/location.ts'
 import { settingsOf } from '../core/settings.ts'
-import { percentEncode } from '../wire/percent.ts'
 
 /** A status, with or without a value, for a route's handler to return. Made by {@link reply} and {@link redirect}. */
 export class Reply<Value = unknown, Status extends StatusCode = StatusCode> {
@@ -30,7 +30,7 @@ export function reply<Status extends StatusCode, Value = undefined>(
   value?: Value,
   headers?: Record<string, string>,
 ): Reply<NoInfer<Value>, NoInfer<Status>> {
-  return new Reply(status, value as Value, headers)
+  return new Reply(status, value as Value, headers && withEncodedLocation(headers))
 }
 
 /**
@@ -44,7 +44,7 @@ export function redirect<Status extends RedirectStatusCode = 303>(
   status?: Status,
 ): Reply<undefined, NoInfer<Status>> {
   return new Reply(status ?? (303 as Status), undefined, {
-    location: percentEncode(location, /[^!-~]+/g),
+    location: encodeLocation(location),
   })
 }
 

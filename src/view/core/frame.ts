@@ -8,6 +8,7 @@ export interface RenderEnvironment {
   urlFor?: (
     name: string,
     params?: Record<string, string | number | bigint | boolean | null | undefined>,
+    options?: { allowPrefix?: boolean },
   ) => string
   /** What `config` reads. */
   config?: Config

@@ -65,7 +65,8 @@ function urlfor(this: RenderEnvironment, name: unknown, ...pairs: unknown[]): st
       ? [[textOf(key).replace(/^:/, ''), isNil(value) ? undefined : textOf(value)] as const]
       : []
   })
-  return this.urlFor(textOf(name), Object.fromEntries(params))
+  // A template gives an empty last value to get a prefix, to which a script adds an id.
+  return this.urlFor(textOf(name), Object.fromEntries(params), { allowPrefix: true })
 }
 
 /** Beego's functions that take a fixed number of arguments. */

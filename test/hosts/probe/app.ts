@@ -42,6 +42,15 @@ export function probe(host, echoSocket) {
         { 'content-type': 'text/event-stream' },
       ),
     )
+    .get('/broken', (c) => {
+      let chunks = Number(c.req.query('chunks'))
+      async function pull(stream) {
+        await pause(20)
+        if (chunks-- === 0) throw new Error(`Broke after ${c.req.query('chunks')}`)
+        stream.enqueue(new Uint8Array(3))
+      }
+      return c.body(new ReadableStream({ pull }))
+    })
     .get('/fetched', (c) => fetch(`http://127.0.0.1:${Number(c.req.query('port'))}/`))
     .get('/redirect', () => Response.redirect('https://example.com/', 307))
     .post('/echo', async (c) => c.text(await c.req.text()))
