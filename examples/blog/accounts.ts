@@ -1,12 +1,15 @@
 import { named } from 'skep'
+import { normalizeUsername } from 'skep/auth'
 import { bindForm, t } from 'skep/bind'
 import { UniqueViolationError } from 'skep/orm'
 import { done, type Site } from './site.ts'
 
+const isUsable = (name: string) => /^[\p{L}\p{M}\d ._-]{1,40}$/u.test(normalizeUsername(name))
+
 const name = t.string().trim().min(1).max(40)
 const LogIn = t.object({ name, password: t.string().password().min(1) })
 const SignUp = t.object({
-  name: name.pattern(/^[\p{L}\p{M}\d ._-]+$/u, 'Use letters, digits, spaces and . _ -'),
+  name: name.check(isUsable, 'Use letters, digits, spaces and . _ -'),
   password: t.string().password().min(8).max(200).describe('At least 8 characters.'),
 })
 
@@ -17,15 +20,15 @@ export function accounts(app: Site) {
     const again = (Form: object) => view('accounts/signup.tpl', { SignUp, Form }, { status: 422 })
     const form = await bindForm(c, SignUp)
     if (!form.ok) return again(form)
-    const { name, password } = form.value
+    const name = normalizeUsername(form.value.name)
+    const taken = () => again(form.reject('name', 'That name is taken.'))
+    if (await auth.findUser(name)) return taken()
+    const passwordHash = await auth.hashPassword(form.value.password)
     try {
-      await auth.login(
-        await db.User.insert({ name, passwordHash: await auth.hashPassword(password) }),
-      )
+      await auth.login(await db.User.insert({ name, passwordHash }))
     } catch (error) {
-      if (error instanceof UniqueViolationError) {
-        return again(form.reject('name', 'That name is taken.'))
-      }
+      // Someone took the name since it was checked.
+      if (error instanceof UniqueViolationError) return taken()
       throw error
     }
     return done(c, `Welcome, ${name}.`, auth.nextUrl())

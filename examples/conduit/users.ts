@@ -1,3 +1,4 @@
+import { normalizeUsername } from 'skep/auth'
 import { from, t } from 'skep/bind'
 import { exists, type Row } from 'skep/orm'
 import type { SessionVariables } from 'skep/session'
@@ -12,7 +13,12 @@ const Login = t.object({
 })
 const NewUser = t.object({
   email: t.string().min(1, blank).email(),
-  username: t.string().trim().min(1, blank).max(100),
+  username: t
+    .string()
+    .trim()
+    .min(1, blank)
+    .max(100)
+    .check((name) => normalizeUsername(name) !== '', blank),
   password: t.string().password().min(1, blank).max(200),
 })
 const Changes = NewUser.extend({
@@ -40,9 +46,10 @@ export function users({ app, route }: Api) {
   app.post(
     '/api/users',
     route({ ...register, status: 201 }, async ({ body }, c) => {
-      const { password, ...fields } = body.user
+      const { email, username, password } = body.user
       const user = await c.var.db.User.insert({
-        ...fields,
+        email: normalizeUsername(email),
+        username: normalizeUsername(username),
         passwordHash: await c.var.auth.hashPassword(password),
       })
       await c.var.auth.login(user)
@@ -72,10 +79,10 @@ export function users({ app, route }: Api) {
     route(update, async ({ body }, c) => {
       const me = await c.var.auth.guardApi()
       const { password, ...changes } = body.user
-      const { email, username, bio, image } = { ...me, ...changes }
+      const { bio, image } = { ...me, ...changes }
       const user = await c.var.db.User.updateOne(me, {
-        email,
-        username,
+        email: changes.email ? normalizeUsername(changes.email) : me.email,
+        username: changes.username ? normalizeUsername(changes.username) : me.username,
         bio: bio ?? '',
         image: image ?? '',
       })

@@ -4,6 +4,7 @@ import { parseBigInteger, parseInteger } from '../base/scalars.ts'
 import { didYouMean } from '../base/suggest.ts'
 import { type Database, FieldError, type ModelInfo, type QuerySet } from '../orm/index.ts'
 import { parseHash } from './passwords.ts'
+import { spellingsOf } from './usernames.ts'
 
 /** A row of the user model, with what only auth may see kept apart. */
 export interface Account {
@@ -73,8 +74,16 @@ export class Accounts {
     return this.#first(() => this.#row(db, id))
   }
 
-  byName(db: Database, name: string): Promise<Account | undefined> {
-    return this.#first(() => db.model(this.#model.name).filter({ [this.#lookup]: name }))
+  /** The account under this name, or else under another spelling of it. */
+  async byName(db: Database, name: string): Promise<Account | undefined> {
+    const users = db.model(this.#model.name)
+    // Started together, the reads travel as one batch.
+    const found = await Promise.all(
+      spellingsOf(name).map((spelling) =>
+        this.#first(() => users.filter({ [this.#lookup]: spelling })),
+      ),
+    )
+    return found.find((account) => account !== undefined)
   }
 
   /** Stores a hash, and tells whether there was a row to take it. With `replacing`, only while that hash is there. */

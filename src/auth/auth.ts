@@ -8,7 +8,7 @@ import type { Session, SessionManager } from '../session/index.ts'
 import { type Account, type Accounts, stampOf } from './accounts.ts'
 import { localPath } from './next-url.ts'
 import { hashPassword, hashWithSalt, parseHash, verifyPassword, workOf } from './passwords.ts'
-import { countAttempt, type ThrottleOptions } from './throttle.ts'
+import { LoginAttempt, type ThrottleOptions } from './throttle.ts'
 
 export interface Settings<User> {
   accounts: Accounts
@@ -70,26 +70,43 @@ export class Auth<User extends object = Record<string, unknown>> {
     return localPath(this.#c.req.query('next')) ?? fallback
   }
 
-  /** The user with this name and password, or undefined. It logs nobody in. After too many failures it throws 429. */
+  /**
+   * The user with this name and password, or undefined. It logs nobody in. After too many failures
+   * it throws 429.
+   *
+   * @example
+   * const user = await c.var.auth.authenticate(email, password)
+   * if (user) await c.var.auth.login(user)
+   */
   async authenticate(username: string, password: string): Promise<User | undefined> {
-    const { accounts, cost, throttle, isActive } = this.#settings
-    const db = this.#db
-    const forgive = await countAttempt(db, username, this.#c.get('clientAddress'), throttle)
-    const account = await accounts.byName(db, username)
-    const matches = await verifyPassword(this.#host, password, account?.hash, cost)
-    if (!account || !matches || !isActive(account.user as User)) return undefined
-    await forgive()
-    const stored = parseHash(account.hash)
-    if (stored && workOf(stored.cost) < workOf(cost)) {
-      await accounts.setHash(
-        db,
-        account.id,
-        await hashWithSalt(this.#host, password, cost, stored.salt),
-        account.hash,
-      )
+    const address: string | undefined = this.#c.get('clientAddress')
+    const attempt = await LoginAttempt.start(this.#db, username, address, this.#settings.throttle)
+    let account: Account | undefined
+    try {
+      account = await this.#checkPassword(username, password)
+    } catch (error) {
+      await attempt.withdraw()
+      throw error
     }
+    if (!account) {
+      await attempt.fail()
+      return undefined
+    }
+    await attempt.succeed()
+    await this.#upgradeHash(account, password)
     this.#verified = account
     return account.user as User
+  }
+
+  /**
+   * The user with this name or one that looks the same, or undefined. It is not throttled.
+   *
+   * @example
+   * if (await c.var.auth.findUser(name)) return c.text('That name is taken.', 422)
+   */
+  async findUser(username: string): Promise<User | undefined> {
+    const account = await this.#settings.accounts.byName(this.#db, username)
+    return account?.user as User | undefined
   }
 
   /** Makes the session this user's, under a new id. Its data is kept, unless it was another user's. */
@@ -136,25 +153,49 @@ export class Auth<User extends object = Record<string, unknown>> {
     }
     this.#verified = undefined
     // The stamp alone ends them for `user()`. This also ends them for code that reads the session itself.
-    await this.#need<SessionManager>('sessionManager', 'sessions')
-      .revoke(id, { except: isOwn ? session : undefined })
-      .catch((error) => (error?.code === 'SESSION_UNSUPPORTED' ? 0 : Promise.reject(error)))
+    await this.#revokeSessions(id, isOwn ? session : undefined)
+  }
+
+  async #checkPassword(username: string, password: string): Promise<Account | undefined> {
+    const { accounts, cost, isActive } = this.#settings
+    const account = await accounts.byName(this.#db, username)
+    // An unknown name is hashed too, so that the time taken does not tell which names exist.
+    const matches = await verifyPassword(this.#host, password, account?.hash, cost)
+    return account && matches && isActive(account.user as User) ? account : undefined
+  }
+
+  /** Hashes the password again if the cost has been raised. The salt stays, and so do the sessions. */
+  async #upgradeHash(account: Account, password: string): Promise<void> {
+    const { accounts, cost } = this.#settings
+    const stored = parseHash(account.hash)
+    if (!stored || workOf(stored.cost) >= workOf(cost)) return
+    const hash = await hashWithSalt(this.#host, password, cost, stored.salt)
+    await accounts.setHash(this.#db, account.id, hash, account.hash)
   }
 
   async #load(): Promise<User | undefined> {
     const session = await this.#session()
-    if (session.userId === undefined) return undefined
-    const account = await this.#settings.accounts.byId(this.#db, session.userId)
-    const user = account?.user as User | undefined
-    if (
-      user &&
-      this.#settings.isActive(user) &&
-      session.get(stampKey) === (await stampOf(account?.hash))
-    ) {
-      return user
+    const { userId } = session
+    if (userId === undefined) return undefined
+    const account = await this.#settings.accounts.byId(this.#db, userId)
+    const isActive = account !== undefined && this.#settings.isActive(account.user as User)
+    if (isActive && session.get(stampKey) === (await stampOf(account.hash))) {
+      return account.user as User
     }
     await session.destroy()
+    // Left alone, an inactive user's other sessions would work again once she is active.
+    if (account && !isActive) await this.#revokeSessions(userId)
     return undefined
+  }
+
+  /** Ends a user's stored sessions. The cookie store has none that could be ended. */
+  async #revokeSessions(userId: string, except?: Session): Promise<void> {
+    const manager = this.#need<SessionManager>('sessionManager', 'sessions')
+    try {
+      await manager.revoke(userId, { except })
+    } catch (error) {
+      if (!(error instanceof SkepError && error.code === 'SESSION_UNSUPPORTED')) throw error
+    }
   }
 
   async #allowed(user: User, allow: Allow<User> | undefined): Promise<User> {

@@ -17,7 +17,10 @@ export interface AuthOptions<Model extends string, User, Field extends string> {
   passwordHash: Field
   /** Where `guardPage` sends a visitor. The default is `/login`. */
   loginPath?: string
-  /** A user for whom this is false cannot log in, and is logged out. */
+  /**
+   * While this is false, a user cannot log in and none of her sessions works. They are ended when one
+   * is next used. To end them at once, call `sessionManager.revoke(user.id)` as you deactivate her.
+   */
   isActive?(user: User): boolean
   /** The default is `{ N: 32768, r: 8, p: 3 }`. Raising it rehashes each password at its next login. */
   cost?: ScryptCost

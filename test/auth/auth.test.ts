@@ -1,11 +1,11 @@
 import { scryptSync } from 'node:crypto'
 import { createClient } from '@libsql/client'
 import { createApp } from 'skep'
-import { auth, authModels, hashPassword, verifyPassword } from 'skep/auth'
+import { auth, authModels, hashPassword, normalizeUsername, verifyPassword } from 'skep/auth'
 import { node } from 'skep/node'
 import { database, defineSchema, f } from 'skep/orm'
 import { libsql } from 'skep/orm/libsql'
-import { cookieStore, memoryStore, sessions } from 'skep/session'
+import { cookieStore, memoryStore, sessionManager, sessions } from 'skep/session'
 import { countQueries, freshDatabase, testClient } from 'skep/testing'
 import { afterEach, describe, expect, test, vi } from 'vitest'
 
@@ -196,6 +196,17 @@ describe('logging in', () => {
     ])
   })
 
+  test("a banned user's sessions all end once one is used, or when they are revoked", async () => {
+    const { db, store, visitor } = await setUp()
+    const [used, unused, bob] = [visitor(), visitor(), visitor()]
+    await Promise.all([used.logIn(), unused.logIn(), bob.logIn('bob')])
+    await db.User.filter({ id__in: [1, 2] }).update({ banned: true })
+    expect(await used.me()).toBeUndefined()
+    await sessionManager({ store }).revoke(2)
+    await db.User.filter({ id__in: [1, 2] }).update({ banned: false })
+    expect([await unused.me(), await bob.me()]).toEqual([undefined, undefined])
+  })
+
   test('a banned user cannot be logged in without a password either', async () => {
     const { db, instance, visitor } = await setUp()
     await db.User.filter({ email: 'sso' }).update({ banned: true })
@@ -284,6 +295,53 @@ test.each([
   expect([await here.me(), await bob.me()]).toEqual([undefined, 'bob'])
 })
 
+describe('names that look the same', () => {
+  test.each([
+    ['Zoe\u0301', 'Zo\u00e9'],
+    ['Zoe\u200b\u0301', 'Zo\u00e9'],
+    ['\u202eedi\u00adtor\ufe0f\u3164\u{e0041}', 'editor'],
+    ['\uff21nn', 'Ann'],
+    [' Ann\u00a0\tLee\u2800', 'Ann Lee'],
+    ['\u1112\u1161\u11ab', '\ud55c'],
+  ])('%j is %j', (typed, name) => {
+    expect([normalizeUsername(typed), normalizeUsername(name)]).toEqual([name, name])
+  })
+
+  test('log in to one account, and users stored in any spelling keep their own', async () => {
+    const { db, host, visitor } = await setUp()
+    const hash = await hashPassword(host, 'right', cheap)
+    const stored = ['L\u00e9a', 'Rene\u0301', 'Zo\u00e9', 'Zoe\u0301', 'ann\ufe0f']
+    await db.User.insertMany(stored.map((email) => ({ email, hash })))
+    for (const [typed, expected] of [
+      ...stored.map((name) => [name, name]),
+      ['Le\u0301a', 'L\u00e9a'],
+      ['Ren\u00e9', 'Rene\u0301'],
+      ['b\u200bob', 'bob'],
+    ]) {
+      const client = visitor()
+      await client.logIn(typed)
+      expect(await client.me()).toBe(expected)
+    }
+  })
+
+  test('are found by findUser, without hidden fields', async () => {
+    const { instance, visitor } = await setUp()
+    const app = instance().get('/find', async (c) =>
+      c.json((await c.var.auth.findUser(c.req.query('name'))) ?? null),
+    )
+    const find = async (name) => (await visitor('192.0.2.1', app).get(`/find?name=${name}`)).json()
+    expect(await find('ann\u200d')).toEqual({ id: 1, email: 'ann', admin: false, banned: false })
+    expect(await find('anne')).toBeNull()
+  })
+
+  test('share one count of failures', async () => {
+    const { visitor } = await setUp({ throttle: { perAccountAndAddress: 2 } })
+    await visitor().logIn('a\u200bnn', 'wrong')
+    await visitor().logIn('ann\ufe0f', 'wrong')
+    expect((await visitor().logIn('an\u00adn')).status).toBe(429)
+  })
+})
+
 describe('the throttle', () => {
   const throttle = { perAccountAndAddress: 2, perAccount: 4, perAddress: 3 }
   const statuses = async (attempts) => {
@@ -345,8 +403,33 @@ describe('the throttle', () => {
     const answers = await Promise.all(
       Array.from({ length: 20 }, (_, n) => visitor().logIn('ann', `${n}`)),
     )
-    expect(host.scrypt.mock.calls.length).toBeLessThanOrEqual(2)
-    expect(answers.filter(({ status }) => status === 429).length).toBeGreaterThanOrEqual(18)
+    expect(host.scrypt).toHaveBeenCalledTimes(2)
+    expect(answers.filter(({ status }) => status === 429)).toHaveLength(18)
+  })
+
+  test('lets in every right password that is sent together, with one failure left too', async () => {
+    const { db, visitor } = await setUp({ throttle })
+    await visitor().logIn('ann', 'wrong')
+    const answers = await Promise.all(Array.from({ length: 10 }, () => visitor().logIn()))
+    expect(answers.map(({ status }) => status)).toEqual(Array(10).fill(200))
+    expect(await db.LoginAttempt.count()).toBe(0)
+  })
+
+  test('does not count an attempt that ends in an error', async () => {
+    const { host, visitor } = await setUp({ throttle })
+    host.scrypt.mockRejectedValueOnce(new Error('a')).mockRejectedValueOnce(new Error('b'))
+    expect(await statuses([1, 2, 3].map(() => () => visitor().logIn()))).toEqual([500, 500, 200])
+  })
+
+  test('counts an attempt that never ends as failed, after a minute', async () => {
+    vi.useFakeTimers({ toFake: ['Date'] })
+    const { host, visitor } = await setUp({ throttle: { perAccountAndAddress: 1 } })
+    await new Promise((started) => {
+      host.scrypt.mockImplementationOnce(() => new Promise(() => started()))
+      visitor().logIn()
+    })
+    vi.setSystemTime(Date.now() + 61_000)
+    expect((await visitor().logIn()).headers.get('retry-after')).toBe('839')
   })
 })
 

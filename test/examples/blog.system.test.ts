@@ -112,6 +112,8 @@ describe.each(['workerd', 'node', 'deno'])('the blog on %s', (runtime) => {
     })
     expect(taken.text).toMatch(/value="FORMS".*That name is taken/s)
     expect(taken.text).not.toContain(password)
+    const lookAlike = await taken.submit('Sign up', { name: 'Forms\ufe0f', password })
+    expect(lookAlike.text).toContain('That name is taken')
     expect(
       (await (await visitor.get('/login')).submit('Log in', { name: 'Forms', password: 'wrong' }))
         .text,
