@@ -2,7 +2,7 @@ import { survivingSource } from '../../src/base/emitters.ts'
 import { SkepError } from '../../src/base/errors.ts'
 import type { SessionStore } from '../../src/session/store.ts'
 import { storeOnClient } from './per-request.ts'
-import { type RedisStoreOptions, scriptedStore } from './redis-scripts.ts'
+import { type RedisStoreOptions, scriptedStore } from './redis-store.ts'
 
 export type { RedisStoreOptions }
 

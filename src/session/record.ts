@@ -52,7 +52,8 @@ export function parseRecord(text: string): SessionRecord {
   }
   checkVersion(stored.version)
   return {
-    values: stored.values,
+    // Upstash's Lua writes an empty object as `[]`.
+    values: Array.isArray(stored.values) ? {} : stored.values,
     userId: stored.userId,
     createdAt: stored.createdAt,
     expiresAt: stored.expiresAt,

@@ -9,9 +9,25 @@ import { appWith } from '../support/apps.ts'
 import { startUpstashBridge, upstashToken } from '../support/bridges/upstash.ts'
 import { findRedis } from '../support/servers.ts'
 import { sessionApp } from './apps/app.ts'
+import { conforms } from './conformance.ts'
 import { visitor } from './visit.ts'
 
 const startRedis = findRedis()
+
+/** Lua for a cjson as Upstash's users describe theirs: it drops nulls, and writes `{}` as `[]`. */
+const lossyCjson = `
+local redisJson = cjson
+local function dropNulls(node)
+  if node == redisJson.null then return nil end
+  if type(node) ~= 'table' then return node end
+  local copy = {}
+  for key, child in pairs(node) do copy[key] = dropNulls(child) end
+  return copy
+end
+local cjson = {}
+function cjson.decode(text) return dropNulls(redisJson.decode(text)) end
+function cjson.encode(node) return (redisJson.encode(node):gsub('([^\\\\]":){}', '%1[]')) end
+`
 
 describe.skipIf(!startRedis)('Redis clients', () => {
   let redis
@@ -63,6 +79,35 @@ describe.skipIf(!startRedis)('Redis clients', () => {
     bridge.requests.length = 0
     expect((await visit('/set?key=123')).body.keys).toEqual(['123', 'é'])
     expect(bridge.requests).toHaveLength(2)
+  })
+
+  describe("with Upstash's cjson", () => {
+    function lossyStore(prefix) {
+      const client = upstash()
+      const evaluate = (script, keys, args) => client.eval(lossyCjson + script, keys, args)
+      return upstashStore({ eval: evaluate }, { prefix })
+    }
+
+    conforms((prefix) => lossyStore(`${prefix}:`))
+
+    test('a save keeps the user, and an emptied session can be filled again', async () => {
+      const store = lossyStore('lossy:')
+      const manager = sessionManager({ store })
+      const session = await manager.start({ a: 1 }, { userId: 7 })
+      session.delete('a')
+      await session.save()
+      expect((await upstash().get(`lossy:${session.handle}`)).values).toEqual([])
+      expect(await store.read(session.handle)).toMatchObject({ userId: '7', values: {} })
+      session.set('b', null)
+      session.userId = undefined
+      await session.save()
+      const reopened = await manager.open(session.token)
+      expect([reopened.keys(), reopened.get('b'), reopened.userId]).toEqual([
+        ['b'],
+        null,
+        undefined,
+      ])
+    })
   })
 
   test('an aborted Upstash call is not a missing session', async () => {
