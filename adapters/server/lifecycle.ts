@@ -9,6 +9,7 @@ import type { Config } from '../../src/config/config.ts'
 import { parseConfig } from '../../src/config/load.ts'
 import { createLogger, type Logger } from '../../src/log/logger.ts'
 import { startJobTimer } from './job-timer.ts'
+import { startUpkeepTimers } from './upkeep-timer.ts'
 
 /** Where to listen. */
 export interface ServeOptions {
@@ -123,10 +124,12 @@ export async function runServer(
     throw listenError(cause, `${address}:${port}`)
   })
   const stopJobs = startJobTimer(app, context, log)
+  const stopUpkeep = startUpkeepTimers(app, context)
 
   async function shutDown(): Promise<boolean> {
     for (const signal of signals) process.off(signal, onSignal)
     stopJobs()
+    stopUpkeep()
     const finished = listener
       .drain()
       .then(settled)

@@ -85,7 +85,7 @@ function seconds(config: Config, key: string): number | undefined {
 function fromKeys(config: Config): BeegoSettings {
   return {
     cookieName: config.string('sessionname', ''),
-    maxLifetime: seconds(config, 'sessiongcmaxlifetime'),
+    gclifetime: seconds(config, 'sessiongcmaxlifetime'),
     cookieLifeTime: seconds(config, 'sessioncookielifetime'),
     enableSetCookie: config.bool('sessionautosetcookie', true),
     providerConfig: config.string('sessionproviderconfig', ''),
@@ -119,6 +119,7 @@ export function sessionOptions(config: Config, providers: SessionProviders): Ses
   return {
     store: make(settings.providerConfig ?? ''),
     maxAge: settings.maxLifetime || settings.gclifetime || undefined,
+    sweepEvery: settings.gclifetime || undefined,
     absoluteMaxAge: seconds(config, 'sessionabsolutelifetime'),
     header: settings.enableSidInHTTPHeader
       ? settings.sessionNameInHTTPHeader || 'Beegosessionid'

@@ -3,17 +3,23 @@ import { keepAlive } from '../base/background.ts'
 import { HttpError } from '../base/errors.ts'
 import { hostOf } from '../base/host.ts'
 import { discardResponse, editHeaders } from '../base/response.ts'
+import { upkeepMark } from '../base/upkeep.ts'
 import { watchResponse } from '../base/watch-response.ts'
 import { logOf } from '../log/context.ts'
 import type { Draft } from './draft.ts'
 import type { Kept } from './keeper.ts'
+import { checkedSeconds } from './lifetime.ts'
 import { type ManagerOptions, openDraft, prepareBackend, SessionManager } from './manager.ts'
 import { Session, type SessionData } from './session.ts'
 import type { SessionStore } from './store.ts'
+import { Sweeper } from './sweeper.ts'
 import { Transport, type TransportOptions } from './transport.ts'
 
 /** What {@link sessions} takes. */
-export interface SessionOptions extends ManagerOptions, TransportOptions {}
+export interface SessionOptions extends ManagerOptions, TransportOptions {
+  /** Removes expired sessions from the store every so many seconds. The default is never. */
+  sweepEvery?: number
+}
 
 /** What {@link sessions} gives every request, as `c.var`. */
 export interface SessionVariables<Data extends object = SessionData> {
@@ -89,6 +95,10 @@ export function sessions<Data extends object = SessionData>(
   const sharedBackend = backendOn()
   const sharedManager = new SessionManager<Data>(sharedBackend)
   const scoped = 'forRequest' in options.store ? options.store : undefined
+  const sweeper =
+    options.sweepEvery === undefined
+      ? undefined
+      : new Sweeper(checkedSeconds('sweepEvery', options.sweepEvery), () => sharedManager.sweep())
 
   async function finish(c: Context, opening: Promise<Opened<Data>>): Promise<void> {
     // A failure to open has already reached whoever asked.
@@ -104,7 +114,7 @@ export function sessions<Data extends object = SessionData>(
     if (header) keepHeaders(c, (headers) => addOnce(headers, ...header))
   }
 
-  return async (c, next) => {
+  const middleware: MiddlewareHandler<{ Variables: SessionVariables<Data> }> = async (c, next) => {
     let opening: Promise<Opened<Data>> | undefined
     let scope: ReturnType<NonNullable<SessionStore['forRequest']>> | undefined
     let over = false
@@ -133,6 +143,13 @@ export function sessions<Data extends object = SessionData>(
       if (opening) await finish(c, opening)
     } finally {
       over = true
+      const sweeping = opening && sweeper?.runIfDue()
+      if (sweeping) {
+        keepAlive(
+          c,
+          sweeping.catch((error) => logOf(c).warn('Expired sessions were not removed', { error })),
+        )
+      }
       if (scope) {
         keepAlive(
           c,
@@ -143,4 +160,5 @@ export function sessions<Data extends object = SessionData>(
       }
     }
   }
+  return sweeper ? upkeepMark.put(middleware, sweeper) : middleware
 }

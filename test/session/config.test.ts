@@ -17,6 +17,7 @@ test("Beego's keys choose the store, the cookie and the lifetimes", () => {
   expect(optionsOf(text)).toEqual({
     store: 'custom store at ./tmp',
     maxAge: 3600,
+    sweepEvery: 3600,
     absoluteMaxAge: 43_200,
     header: 'Beegosessionid',
     cookie: { name: 'sid', lifetime: 'browser', sameSite: 'Strict', send: true },
@@ -31,6 +32,7 @@ test("Beego's JSON form replaces them", () => {
   ).toEqual({
     store: 'custom store at db:6379',
     maxAge: 60,
+    sweepEvery: 60,
     cookie: { name: 'go', lifetime: 90, sameSite: 'Lax', secure: true, send: false },
   })
   expect(optionsOf('sessionconfig = {"gclifetime":60,"maxLifetime":120}').maxAge).toBe(120)
