@@ -26,6 +26,8 @@ const workerd = cloudflareTest({
   },
 })
 
+const setupFiles = ['test/support/swallowed-assertions.ts']
+
 // A file's suffix says where it runs: see docs/architecture.md.
 export default defineConfig({
   test: {
@@ -36,6 +38,7 @@ export default defineConfig({
         resolve: { alias },
         test: {
           name: 'quick',
+          setupFiles,
           include: ['test/**/*.test.ts'],
           exclude: ['**/*.{workerd,system}.test.ts'],
           testTimeout: 30_000,
@@ -46,6 +49,7 @@ export default defineConfig({
         plugins: [workerd],
         test: {
           name: 'workerd',
+          setupFiles,
           include: ['test/**/*.{web,workerd}.test.ts'],
           testTimeout: 60_000,
         },
@@ -54,6 +58,7 @@ export default defineConfig({
         resolve: { alias },
         test: {
           name: 'system',
+          setupFiles,
           include: ['test/**/*.system.test.ts'],
           testTimeout: 120_000,
           hookTimeout: 120_000,

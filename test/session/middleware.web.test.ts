@@ -38,16 +38,17 @@ describe('store calls and cookies', () => {
   })
 
   test('calls made together share one read, and a value set and removed again writes nothing', async () => {
-    const { visit, calls, on } = setUp()
-    on('/both', async (session, c) => {
-      expect(await Promise.all([c.var.session(), c.var.session()])).toEqual([session, session])
+    const { app, visit, calls } = setUp()
+    app.get('/both', async (c) => {
+      const [session, again] = await Promise.all([c.var.session(), c.var.session()])
       session.set('b', 1)
       session.delete('b')
+      return c.json({ same: session === again })
     })
-    await visit('/both')
+    expect((await visit('/both')).body).toEqual({ same: true })
     expect(calls()).toEqual([])
     await visit('/set?key=a')
-    await visit('/both')
+    expect((await visit('/both')).body).toEqual({ same: true })
     expect(calls()).toEqual(['create', 'read'])
   })
 
