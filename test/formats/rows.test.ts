@@ -3,7 +3,7 @@ import { createClient } from '@libsql/client'
 import { defineSchema, f } from 'skep/orm'
 import { libsql } from 'skep/orm/libsql'
 import { expect, test } from 'vitest'
-import { fresh } from './conformance/world.ts'
+import { fresh } from '../orm/conformance/world.ts'
 
 const schema = defineSchema(
   {

@@ -9,7 +9,7 @@ import { expect, test } from 'vitest'
 import { schema as blogSchema } from '../../examples/blog/schema.ts'
 import { MigrationFolder } from '../../src/migrate/make.ts'
 
-const { files } = node({ root: 'test/migrate/fixtures' })
+const { files } = node({ root: 'test/formats/fixtures' })
 const schema = defineSchema({ Note: { id: f.id(), body: f.string(20).default('é') } })
 
 test('a stored snapshot still describes its schema', () => {
@@ -18,7 +18,7 @@ test('a stored snapshot still describes its schema', () => {
 
 test('a stored history still matches its files', async () => {
   const client = createClient({ url: ':memory:' })
-  await client.executeMultiple(readFileSync('test/migrate/fixtures/database.sql', 'utf8'))
+  await client.executeMultiple(readFileSync('test/formats/fixtures/database.sql', 'utf8'))
   const db = connect(schema, libsql(client))
   expect(await migrationStatus(db, files)).toEqual([
     { name: '0001_initial', state: 'applied', appliedAt: new Date('2026-12-20') },
