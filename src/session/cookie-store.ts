@@ -1,3 +1,6 @@
+// Format 1 of a token: "1." and then, in base64url, a 12-byte nonce and the AES-256-GCM ciphertext of
+// `Payload` as JSON. The key comes from the secret by HKDF. The cookie's name is the additional data.
+
 import {
   type Bytes,
   concatBytes,
@@ -7,19 +10,14 @@ import {
   utf8,
 } from '../base/bytes.ts'
 import { SkepError } from '../base/errors.ts'
+import type { Host } from '../base/host.ts'
 import type { SealedStore, SessionRecord } from './store.ts'
 
 /** What {@link cookieStore} takes. */
 export interface CookieStoreOptions {
-  /** The first seals, and all open. To rotate, put a new one first and drop the old one after `maxAge`. */
+  /** The first encrypts, and all decrypt. To rotate, put a new one first and drop the old one after `maxAge`. */
   secrets: readonly (string | undefined)[]
 }
-
-// Format 1: "1." and then, in base64url, a 12-byte nonce and the AES-256-GCM ciphertext of Payload as JSON.
-const prefix = '1.'
-const label = 'skep session 1'
-const nonceBytes = 12
-const minSecretLength = 32
 
 type Payload = [
   id: string,
@@ -29,59 +27,88 @@ type Payload = [
   userId?: string,
 ]
 
+const prefix = '1.'
+const keyInfo = 'skep session 1'
+const nonceBytes = 12
+const minSecretLength = 32
+
 const decoder = /* @__PURE__ */ new TextDecoder()
 
+/** One key in two forms: bytes for a host's own cipher, and a `CryptoKey` for WebCrypto. */
 interface Key {
-  bytes: Bytes
-  web: CryptoKey
+  readonly bytes: Bytes
+  readonly webCrypto: CryptoKey
 }
 
-async function deriveKey(secret: string): Promise<Key> {
-  const material = await crypto.subtle.importKey('raw', utf8(secret), 'HKDF', false, ['deriveBits'])
-  const derivation = { name: 'HKDF', hash: 'SHA-256', salt: new Uint8Array(), info: utf8(label) }
-  const bytes = new Uint8Array(await crypto.subtle.deriveBits(derivation, material, 256))
-  return {
-    bytes,
-    web: await crypto.subtle.importKey('raw', bytes, 'AES-GCM', false, ['encrypt', 'decrypt']),
-  }
+interface Secret {
+  readonly text: string
+  /** Derived on first use. It is never kept as a promise, since on Workers no request may await another's. */
+  key?: Key
 }
 
-/** Base64 ignores the spare bits of its last character, so without this several endings would give the same bytes. */
-function isCanonical(token: string): boolean {
-  const endings = ['', '', 'AQgw', 'AEIMQUYcgkosw048'][(token.length - prefix.length) % 4]
-  return !endings || endings.includes(token.slice(-1))
+async function deriveKey(secret: Secret): Promise<Key> {
+  const { subtle } = crypto
+  const material = await subtle.importKey('raw', utf8(secret.text), 'HKDF', false, ['deriveBits'])
+  const derivation = { name: 'HKDF', hash: 'SHA-256', salt: new Uint8Array(), info: utf8(keyInfo) }
+  const bytes = new Uint8Array(await subtle.deriveBits(derivation, material, 256))
+  const webCrypto = await subtle.importKey('raw', bytes, 'AES-GCM', false, ['encrypt', 'decrypt'])
+  secret.key = { bytes, webCrypto }
+  return secret.key
 }
 
-function checkedSecrets(secrets: CookieStoreOptions['secrets']): string[] {
-  const list = Array.isArray(secrets) && secrets.length > 0 ? secrets : [undefined]
-  return list.map((secret, index) => {
-    if (typeof secret === 'string' && secret.length >= minSecretLength) return secret
-    const fault = `secrets[${index}] is ${secret ? 'too short' : 'missing'}`
-    const remedy = 'Make one with: openssl rand -base64 32'
-    throw new SkepError(
-      'SESSION_SECRET',
-      `The cookie store needs secrets of ${minSecretLength} characters or more, and ${fault}. ${remedy}`,
-    )
-  })
+/** Base64 ignores the spare bits of its last character. They must be zero, or an altered token would open. */
+function hasZeroSpareBits(base64: string): boolean {
+  const last = base64.slice(-1)
+  if (base64.length % 4 === 2) return 'AQgw'.includes(last)
+  if (base64.length % 4 === 3) return 'AEIMQUYcgkosw048'.includes(last)
+  return true
+}
+
+function bytesOfToken(token: string): Bytes | undefined {
+  if (!/^1\.[\w-]{100,4096}$/.test(token)) return undefined
+  const base64 = token.slice(prefix.length)
+  return hasZeroSpareBits(base64) ? fromBase64(base64) : undefined
+}
+
+function checkedSecret(text: string | undefined, index: number): Secret {
+  if (typeof text === 'string' && text.length >= minSecretLength) return { text }
+  const fault = `secrets[${index}] is ${text ? 'too short' : 'missing'}`
+  throw new SkepError(
+    'SESSION_SECRET',
+    `The cookie store needs secrets of ${minSecretLength} characters or more, and ${fault}. Make one with: openssl rand -base64 32`,
+  )
 }
 
 /**
- * Keeps the whole session, encrypted, in the cookie. It needs no storage, but a copied cookie stays good until it
- * expires, and of two parallel requests the last one wins.
+ * Keeps the whole session, encrypted, in the cookie. It needs no storage, but a copied cookie stays
+ * good until it expires, and of two parallel requests the last one wins.
+ *
+ * @example
+ * sessions({ store: cookieStore({ secrets: config.strings('sessionsecret') }) })
  */
 export function cookieStore(options: CookieStoreOptions): SealedStore {
-  const secrets = checkedSecrets(options.secrets)
-  // Keys, never promises of keys: Workers does not let one request await another's.
-  const keys: Key[] = []
-  async function keyAt(index: number): Promise<Key> {
-    keys[index] ??= await deriveKey(secrets[index] ?? '')
-    return keys[index]
+  const given = Array.isArray(options.secrets) ? options.secrets : []
+  const secrets = given.map(checkedSecret)
+  const newest = secrets[0] ?? checkedSecret(undefined, 0)
+
+  // The audience is nearly always the same, so it is encoded once.
+  let last = { audience: '', bytes: utf8('') }
+  function cipherFor(nonce: Bytes, audience: string): AesGcmParams {
+    if (audience !== last.audience) last = { audience, bytes: utf8(audience) }
+    return { name: 'AES-GCM', iv: nonce, additionalData: last.bytes }
   }
 
-  let last = { audience: '', additionalData: utf8('') }
-  function cipherFor(iv: Bytes, audience: string): AesGcmParams & { iv: Bytes } {
-    if (audience !== last.audience) last = { audience, additionalData: utf8(audience) }
-    return { name: 'AES-GCM', iv, additionalData: last.additionalData }
+  function decrypt(
+    key: Key,
+    bytes: Bytes,
+    audience: string,
+    host: Host | undefined,
+  ): Uint8Array | Promise<ArrayBuffer | undefined> | undefined {
+    const nonce = bytes.subarray(0, nonceBytes)
+    const ciphertext = bytes.subarray(nonceBytes)
+    if (host?.decrypt) return host.decrypt(key.bytes, nonce, ciphertext, audience)
+    const cipher = cipherFor(nonce, audience)
+    return crypto.subtle.decrypt(cipher, key.webCrypto, ciphertext).catch(() => undefined)
   }
 
   return {
@@ -93,32 +120,24 @@ export function cookieStore(options: CookieStoreOptions): SealedStore {
     async seal(id, { createdAt, expiresAt, values, userId }, audience) {
       const payload: Payload = [id, createdAt, expiresAt, values]
       if (userId !== undefined) payload.push(userId)
-      const cipher = cipherFor(randomBytes(nonceBytes), audience)
-      const sealed = await crypto.subtle.encrypt(
-        cipher,
-        (await keyAt(0)).web,
-        utf8(JSON.stringify(payload)),
-      )
-      return prefix + toBase64Url(concatBytes([cipher.iv, new Uint8Array(sealed)]))
+      const plaintext = utf8(JSON.stringify(payload))
+      const key = newest.key ?? (await deriveKey(newest))
+      const nonce = randomBytes(nonceBytes)
+      const cipher = cipherFor(nonce, audience)
+      const ciphertext = await crypto.subtle.encrypt(cipher, key.webCrypto, plaintext)
+      return prefix + toBase64Url(concatBytes([nonce, new Uint8Array(ciphertext)]))
     },
 
     async unseal(token, audience, host) {
-      const wellFormed = /^1\.[\w-]{100,4096}$/.test(token) && isCanonical(token)
-      const bytes = wellFormed ? fromBase64(token.slice(prefix.length)) : undefined
+      const bytes = bytesOfToken(token)
       if (!bytes) return undefined
-      const [iv, sealed] = [bytes.subarray(0, nonceBytes), bytes.subarray(nonceBytes)]
-      for (let index = 0; index < secrets.length; index++) {
-        const key = keys[index] ?? (await keyAt(index))
-        const plain = host?.decrypt
-          ? host.decrypt(key.bytes, iv, sealed, audience)
-          : await crypto.subtle
-              .decrypt(cipherFor(iv, audience), key.web, sealed)
-              .catch(() => undefined)
-        if (!plain) continue
-        const [id, createdAt, expiresAt, values, userId]: Payload = JSON.parse(
-          decoder.decode(plain),
-        )
-        return { id, record: { values, userId, createdAt, expiresAt }, outdated: index > 0 }
+      for (const secret of secrets) {
+        const key = secret.key ?? (await deriveKey(secret))
+        const plaintext = await decrypt(key, bytes, audience, host)
+        if (!plaintext) continue
+        const payload: Payload = JSON.parse(decoder.decode(plaintext))
+        const [id, createdAt, expiresAt, values, userId] = payload
+        return { id, record: { values, userId, createdAt, expiresAt }, outdated: secret !== newest }
       }
       return undefined
     },

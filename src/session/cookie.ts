@@ -1,6 +1,6 @@
 import type { Context } from 'hono'
 import { SkepError } from '../base/errors.ts'
-import type { Kept } from './keeper.ts'
+import type { SavedSession } from './backend.ts'
 import { checkedSeconds } from './lifetime.ts'
 
 /** The session cookie. It is always HttpOnly. */
@@ -21,19 +21,30 @@ export interface CookieOptions {
   send?: boolean
 }
 
-export const defaultName = 'session'
+export const defaultCookieName = 'session'
 
+// The limits of browsers.
 const maxCookieBytes = 4096
 const maxCookieSeconds = 400 * 86_400
 /** A browser can hold several cookies of one name. Each costs a store call, so only this many are tried. */
-const maxCandidates = 3
+const maxTokens = 3
 
-function check(option: string, value: string, pattern: RegExp, rule: string): string {
+const rules = {
+  name: {
+    pattern: /^(?!__host-|__secure-)[\w.-]{1,64}$/i,
+    advice: 'use letters, digits and _.- with no prefix',
+  },
+  // Printable ASCII without `;`.
+  path: { pattern: /^\/[!-:<-~]*$/, advice: 'start it with / and escape it as in a URL' },
+  domain: { pattern: /^[a-z\d.-]+$/i, advice: 'give a host name alone' },
+  sameSite: { pattern: /^(?:Lax|Strict|None)$/, advice: 'use Lax, Strict or None' },
+}
+
+function checked(option: keyof typeof rules, value: string): string {
+  const { pattern, advice } = rules[option]
   if (pattern.test(value)) return value
-  throw new SkepError(
-    'SESSION_OPTION',
-    `The cookie's ${option} cannot be ${JSON.stringify(value)}: ${rule}.`,
-  )
+  const message = `The cookie's ${option} cannot be ${JSON.stringify(value)}: ${advice}.`
+  throw new SkepError('SESSION_OPTION', message)
 }
 
 /** Reads and writes the session cookie. */
@@ -41,26 +52,21 @@ export class SessionCookie {
   readonly name: string
   readonly #options: CookieOptions
   readonly #secureName: string
+  /** The attributes that are the same in every response. */
   readonly #attributes: string
 
   constructor(options: CookieOptions) {
-    const { name = defaultName, domain, path = '/', sameSite = 'Lax', lifetime } = options
+    const { name = defaultCookieName, domain, path = '/', sameSite = 'Lax', lifetime } = options
     this.#options = options
-    this.name = check(
-      'name',
-      name,
-      /^(?!__host-|__secure-)[\w.-]{1,64}$/i,
-      'use letters, digits and _.- with no prefix',
-    )
-    this.#secureName = `${domain || path !== '/' ? '__Secure-' : '__Host-'}${name}`
-    this.#attributes = [
-      `Path=${check('path', path, /^\/[!-:<-~]*$/, 'start it with / and escape it as in a URL')}`,
-      ...(domain
-        ? [`Domain=${check('domain', domain, /^[a-z\d.-]+$/i, 'give a host name alone')}`]
-        : []),
-      'HttpOnly',
-      `SameSite=${check('sameSite', sameSite, /^(?:Lax|Strict|None)$/, 'use Lax, Strict or None')}`,
-    ].join('; ')
+    this.name = checked('name', name)
+    const prefix = domain || path !== '/' ? '__Secure-' : '__Host-'
+    this.#secureName = prefix + name
+
+    const attributes = [`Path=${checked('path', path)}`]
+    if (domain) attributes.push(`Domain=${checked('domain', domain)}`)
+    attributes.push('HttpOnly', `SameSite=${checked('sameSite', sameSite)}`)
+    this.#attributes = attributes.join('; ')
+
     if (sameSite === 'None' && options.secure === false) {
       throw new SkepError(
         'SESSION_OPTION',
@@ -70,39 +76,47 @@ export class SessionCookie {
     if (typeof lifetime === 'number') checkedSeconds("The cookie's lifetime", lifetime)
   }
 
-  /** The values that the request has under our name. Over HTTPS an unprefixed one is not ours. */
-  read(c: Context): string[] {
+  /** The values that the request has under our name. Over HTTPS, one without the prefix is not ours. */
+  readTokens(c: Context): string[] {
     const start = `${this.#isSecure(c) ? this.#secureName : this.name}=`
     const tokens: string[] = []
     for (const pair of c.req.raw.headers.get('cookie')?.split(';') ?? []) {
       const cookie = pair.trim()
-      if (cookie.startsWith(start) && tokens.length < maxCandidates) {
-        tokens.push(cookie.slice(start.length))
-      }
+      if (cookie.startsWith(start)) tokens.push(cookie.slice(start.length))
+      if (tokens.length === maxTokens) break
     }
     return tokens
   }
 
   /** The `Set-Cookie` value that hands over a session, or that clears the cookie if there is none. */
-  header(c: Context, kept: Kept | undefined): string | undefined {
-    const { lifetime, send = true } = this.#options
+  serialize(c: Context, saved: SavedSession | undefined): string | undefined {
+    const { send = true } = this.#options
     if (!send) return undefined
     const secure = this.#isSecure(c)
-    const pair = `${secure ? this.#secureName : this.name}=${kept?.token ?? ''}`
+    const name = secure ? this.#secureName : this.name
+    const pair = saved ? `${name}=${saved.token}` : `${name}=`
     if (pair.length > maxCookieBytes) {
       const message = `The session cookie would take ${pair.length} bytes, and browsers drop one over ${maxCookieBytes}.`
       throw new SkepError('SESSION_TOO_LARGE', message)
     }
-    const seconds = kept ? (lifetime ?? (kept.record.expiresAt - Date.now()) / 1000) : 0
-    const maxAge =
-      seconds === 'browser' ? '' : `; Max-Age=${Math.min(Math.ceil(seconds), maxCookieSeconds)}`
-    return `${pair}; ${this.#attributes}${maxAge}${secure ? '; Secure' : ''}`
+    const parts = [pair, this.#attributes]
+    const maxAge = saved ? this.#maxAge(saved) : 0
+    if (maxAge !== undefined) parts.push(`Max-Age=${maxAge}`)
+    if (secure) parts.push('Secure')
+    return parts.join('; ')
   }
 
-  // Safari drops a Secure cookie on http://localhost, so plain HTTP gets neither the flag nor the prefix.
+  /** Undefined for a cookie that lasts until the browser closes. */
+  #maxAge({ record }: SavedSession): number | undefined {
+    const { lifetime } = this.#options
+    if (lifetime === 'browser') return undefined
+    const seconds = lifetime ?? (record.expiresAt - Date.now()) / 1000
+    return Math.min(Math.ceil(seconds), maxCookieSeconds)
+  }
+
+  /** Safari drops a Secure cookie on http://localhost, so plain HTTP gets neither the flag nor the prefix. */
   #isSecure(c: Context): boolean {
-    return (
-      this.#options.secure ?? (this.#options.sameSite === 'None' || c.req.url.startsWith('https:'))
-    )
+    const { secure, sameSite } = this.#options
+    return secure ?? (sameSite === 'None' || c.req.url.startsWith('https:'))
   }
 }

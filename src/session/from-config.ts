@@ -39,20 +39,24 @@ const jsonTypes: Record<keyof BeegoSettings, string> = {
   sessionNameInHTTPHeader: 'string',
 }
 
+/** By Go's numbers for `http.SameSite`, in which 0 is unset and 1 is the default mode. */
 const sameSites: CookieOptions['sameSite'][] = ['Lax', 'Lax', 'Lax', 'Strict', 'None']
 
 function parseSeconds(text: string): number | undefined {
-  const seconds = parseInteger(text) ?? (asDuration.parse(text) ?? -1) / 1000
-  return seconds >= 0 ? seconds : undefined
+  const seconds = parseInteger(text)
+  if (seconds !== undefined) return seconds >= 0 ? seconds : undefined
+  const milliseconds = asDuration.parse(text)
+  return milliseconds !== undefined && milliseconds >= 0 ? milliseconds / 1000 : undefined
 }
 
+/** Go's number, from that number or from a name. */
 function parseSameSite(text: string): number | undefined {
-  const named = sameSites.findIndex((name) => name?.toLowerCase() === text.toLowerCase())
-  const index = parseInteger(text) ?? named
-  return sameSites[index] ? index : undefined
+  const byName = sameSites.findIndex((name) => name?.toLowerCase() === text.toLowerCase())
+  const number = parseInteger(text) ?? byName
+  return sameSites[number] ? number : undefined
 }
 
-/** Go matches JSON keys in any case. The text is never quoted, since `providerConfig` may hold a password. */
+/** Reads `sessionconfig`, whose keys may be in any case. Errors never quote it, since `providerConfig` may hold a password. */
 function fromJson(text: string): BeegoSettings {
   const refuse = (why: string): SkepError =>
     new SkepError('CONFIG_INVALID', `"sessionconfig" ${why}.`)
@@ -76,7 +80,7 @@ function fromJson(text: string): BeegoSettings {
   return Object.fromEntries(pairs)
 }
 
-function seconds(config: Config, key: string): number | undefined {
+function readSeconds(config: Config, key: string): number | undefined {
   return config.has(key)
     ? config.parse(key, 'a number of seconds, or a duration such as 12h', parseSeconds)
     : undefined
@@ -85,8 +89,8 @@ function seconds(config: Config, key: string): number | undefined {
 function fromKeys(config: Config): BeegoSettings {
   return {
     cookieName: config.string('sessionname', ''),
-    gclifetime: seconds(config, 'sessiongcmaxlifetime'),
-    cookieLifeTime: seconds(config, 'sessioncookielifetime'),
+    gclifetime: readSeconds(config, 'sessiongcmaxlifetime'),
+    cookieLifeTime: readSeconds(config, 'sessioncookielifetime'),
     enableSetCookie: config.bool('sessionautosetcookie', true),
     providerConfig: config.string('sessionproviderconfig', ''),
     domain: config.string('sessiondomain', ''),
@@ -107,7 +111,7 @@ export function sessionOptions(config: Config, providers: SessionProviders): Ses
     Object.entries(providers).map(([name, make]) => [name.toLowerCase(), make]),
   )
   const expected = `one of the stores that this app has (${[...byName.keys()].join(', ')})`
-  const make = config.parse(
+  const makeStore = config.parse(
     'sessionprovider',
     expected,
     (name) => byName.get(name.toLowerCase()),
@@ -117,10 +121,10 @@ export function sessionOptions(config: Config, providers: SessionProviders): Ses
     ? fromJson(config.string('sessionconfig'))
     : fromKeys(config)
   return {
-    store: make(settings.providerConfig ?? ''),
+    store: makeStore(settings.providerConfig ?? ''),
     maxAge: settings.maxLifetime || settings.gclifetime || undefined,
     sweepEvery: settings.gclifetime || undefined,
-    absoluteMaxAge: seconds(config, 'sessionabsolutelifetime'),
+    absoluteMaxAge: readSeconds(config, 'sessionabsolutelifetime'),
     header: settings.enableSidInHTTPHeader
       ? settings.sessionNameInHTTPHeader || 'Beegosessionid'
       : undefined,
@@ -129,7 +133,7 @@ export function sessionOptions(config: Config, providers: SessionProviders): Ses
       domain: settings.domain || undefined,
       sameSite: sameSites[settings.cookieSameSite ?? 0],
       lifetime: settings.cookieLifeTime === 0 ? 'browser' : settings.cookieLifeTime,
-      // Beego's false is its default, not a wish to send the cookie in the clear.
+      // In Beego false is the default, so it does not turn `Secure` off over HTTPS.
       secure: settings.secure || undefined,
       send: settings.enableSetCookie,
     },

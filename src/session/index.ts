@@ -1,9 +1,9 @@
+export type { ManagerOptions } from './backend.ts'
 export type { CookieOptions } from './cookie.ts'
 export { type CookieStoreOptions, cookieStore } from './cookie-store.ts'
 export { type SessionProviders, sessionOptions } from './from-config.ts'
 export {
   type ListedSession,
-  type ManagerOptions,
   type SessionManager,
   sessionManager,
 } from './manager.ts'

@@ -11,6 +11,7 @@ export interface LifetimeOptions {
 
 const day = 86_400
 
+/** Gives `seconds` back, or throws an error that calls the option `name`. */
 export function checkedSeconds(name: string, seconds: number): number {
   if (seconds > 0 && seconds <= 100 * 365 * day) return seconds
   throw new SkepError(
@@ -21,28 +22,32 @@ export function checkedSeconds(name: string, seconds: number): number {
 
 /** When sessions end. */
 export class Lifetime {
-  readonly #idle: number
-  readonly #absolute: number
+  readonly #idleMs: number
+  readonly #absoluteMs: number
 
   constructor({ maxAge = 7 * day, absoluteMaxAge = Math.max(30 * day, maxAge) }: LifetimeOptions) {
-    this.#idle = checkedSeconds('maxAge', maxAge) * 1000
-    this.#absolute = checkedSeconds('absoluteMaxAge', absoluteMaxAge) * 1000
+    this.#idleMs = checkedSeconds('maxAge', maxAge) * 1000
+    this.#absoluteMs = checkedSeconds('absoluteMaxAge', absoluteMaxAge) * 1000
   }
 
   /** When a session that is used now will expire. */
   expiry(createdAt: number): number {
-    return Math.round(Math.min(Date.now() + this.#idle, createdAt + this.#absolute))
+    return Math.round(Math.min(Date.now() + this.#idleMs, createdAt + this.#absoluteMs))
   }
 
   /** The absolute lifetime is checked again here, so that shortening it takes effect at once. */
   isLive({ createdAt, expiresAt }: SessionRecord): boolean {
-    return Math.min(expiresAt, createdAt + this.#absolute) > Date.now()
+    return Math.min(expiresAt, createdAt + this.#absoluteMs) > Date.now()
   }
 
-  /** A renewal is written when it moves the expiry by a tenth of the idle lifetime, or up to the absolute one. */
+  /**
+   * Whether a renewal is worth a write. It is when it would move the expiry by a tenth of the idle
+   * lifetime, or for the last time, up to the end of the absolute lifetime.
+   */
   isDue({ createdAt, expiresAt }: SessionRecord): boolean {
-    const expiry = this.expiry(createdAt)
-    const last = expiry === Math.round(createdAt + this.#absolute) && expiry > expiresAt
-    return last || Math.abs(expiry - expiresAt) >= this.#idle / 10
+    const renewed = this.expiry(createdAt)
+    const reachesEnd = renewed === Math.round(createdAt + this.#absoluteMs)
+    if (reachesEnd && renewed > expiresAt) return true
+    return Math.abs(renewed - expiresAt) >= this.#idleMs / 10
   }
 }

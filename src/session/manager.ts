@@ -1,71 +1,17 @@
 import { SkepError } from '../base/errors.ts'
-import type { Host } from '../base/host.ts'
-import { type CookieOptions, defaultName } from './cookie.ts'
-import { Draft } from './draft.ts'
-import {
-  handleOf,
-  type Keeper,
-  type StoreCall,
-  sealedKeeper,
-  storeCall,
-  storeKeeper,
-} from './keeper.ts'
-import { checkedSeconds, Lifetime, type LifetimeOptions } from './lifetime.ts'
+import { type Backend, backendFactory, type ManagerOptions } from './backend.ts'
+import { type CookieOptions, defaultCookieName } from './cookie.ts'
+import { handleOf, isHandle, isId } from './ids.ts'
 import { Session, type SessionData } from './session.ts'
-import type { SealedStore, SessionPage, SessionStore } from './store.ts'
-
-/** Where sessions are kept and for how long. */
-export interface ManagerOptions extends LifetimeOptions {
-  store: SessionStore | SealedStore
-  /** How many seconds a store call may take before it counts as failed. The default is 10. */
-  timeout?: number
-}
+import { SessionState } from './state.ts'
+import type { SessionPage } from './store.ts'
 
 /** A session opened by its handle. Its id is not stored, so it cannot be read or replaced. */
 export type ListedSession<Data extends object> = Omit<Session<Data>, 'id' | 'token' | 'regenerate'>
 
-/** A store, made ready for one request or for use outside any. */
-export interface Backend {
-  readonly keeper: Keeper
-  readonly lifetime: Lifetime
-  readonly call: StoreCall
-}
+type UserId = string | number | bigint
 
-const maxPage = 1000
-
-/** Checks the options once. The result makes a backend on the store, or on a request's own copy of it. */
-export function prepareBackend(
-  options: ManagerOptions,
-  audience: string,
-): (storeOf?: () => SessionStore) => Backend {
-  const { store, timeout = 10 } = options
-  const lifetime = new Lifetime(options)
-  checkedSeconds('timeout', timeout)
-  if ('seal' in store) {
-    const why = `The ${store.name} store keeps nothing on the server, so it cannot count, list or revoke sessions.`
-    const call = (): Promise<never> => Promise.reject(new SkepError('SESSION_UNSUPPORTED', why))
-    return () => ({ keeper: sealedKeeper(store, audience), lifetime, call })
-  }
-  return (storeOf = () => store) => {
-    const call = storeCall(store.name, storeOf, timeout)
-    return { keeper: storeKeeper(call, store.guarantees.atomic), lifetime, call }
-  }
-}
-
-/** The draft of the first of these tokens that opens a live session, or of a new session. */
-export async function openDraft(
-  { keeper, lifetime }: Backend,
-  tokens: readonly string[],
-  host?: Host,
-): Promise<Draft> {
-  for (const token of tokens) {
-    const kept = await keeper.load(token, host)
-    if (kept && lifetime.isLive(kept.record)) return new Draft(keeper, lifetime, kept)
-  }
-  return new Draft(keeper, lifetime)
-}
-
-const isHandle = (text: string): boolean => typeof text === 'string' && /^[\da-f]{64}$/.test(text)
+const maxPageSize = 1000
 
 /** Sessions by token, handle or user, with no cookie involved. Changes to what it opens need `save`. */
 export class SessionManager<Data extends object = SessionData> {
@@ -75,25 +21,35 @@ export class SessionManager<Data extends object = SessionData> {
     this.#backend = backend
   }
 
-  /** Stores a new session, empty or not. Give its `token` to the client. */
+  /**
+   * Stores a new session, empty or not. Give its `token` to the client.
+   *
+   * @example
+   * const { token } = await manager.start({ plan: 'pro' }, { userId: 7 })
+   */
   async start(
     values: Partial<Data> = {},
-    options: { userId?: string | number | bigint } = {},
+    options: { userId?: UserId } = {},
   ): Promise<Session<Data>> {
-    const draft = await openDraft(this.#backend, [])
-    const session = new Session(draft, false)
+    const state = new SessionState(this.#backend)
+    const untyped = new Session(state)
     for (const [key, value] of Object.entries(values)) {
-      if (value !== undefined) session.set(key, value)
+      if (value !== undefined) untyped.set(key, value)
     }
-    session.userId = options.userId
-    await draft.save(true)
-    return new Session(draft, false)
+    untyped.userId = options.userId
+    await state.save({ force: true })
+    return new Session<Data>(state)
   }
 
-  /** The session that a token opens, or undefined. An unknown token never starts one. */
+  /**
+   * The session that a token opens, or undefined. An unknown token never starts one.
+   *
+   * @example
+   * const session = await manager.open(token)
+   */
   async open(token: string): Promise<Session<Data> | undefined> {
-    const draft = await openDraft(this.#backend, [token])
-    return draft.kept && new Session(draft, false)
+    const state = await SessionState.open(this.#backend, [token])
+    return state.saved ? new Session(state) : undefined
   }
 
   /** Whether a token opens a session. */
@@ -103,67 +59,75 @@ export class SessionManager<Data extends object = SessionData> {
 
   /** Ends the session that a token opens, and tells whether there was one. */
   async destroy(token: string): Promise<boolean> {
-    const handle = await this.#backend.call(() => handleOf(token))
-    return handle !== undefined && this.destroyHandle(handle)
+    // The token is checked inside the call, so that the cookie store refuses every token alike.
+    const record = await this.#backend.callStore(async (store) =>
+      isId(token) ? store.delete(await handleOf(token)) : undefined,
+    )
+    return record ? this.#backend.lifetime.isLive(record) : false
   }
 
   /** The session that was listed under a handle, or undefined. */
   async openHandle(handle: string): Promise<ListedSession<Data> | undefined> {
-    const { call, keeper, lifetime } = this.#backend
-    const record = isHandle(handle) && (await call((store) => store.read(handle)))
-    if (!record || !lifetime.isLive(record)) return undefined
-    return new Session<Data>(
-      new Draft(keeper, lifetime, { id: '', token: '', handle, record }),
-      false,
-    )
+    if (!isHandle(handle)) return undefined
+    const record = await this.#backend.callStore((store) => store.read(handle))
+    if (!record || !this.#backend.lifetime.isLive(record)) return undefined
+    // The id cannot be had from its hash. `ListedSession` hides the members that would show it.
+    const saved = { id: '', token: '', handle, record }
+    return new Session<Data>(new SessionState(this.#backend, saved))
   }
 
   /** Ends the session that was listed under a handle, and tells whether there was one. */
   async destroyHandle(handle: string): Promise<boolean> {
-    const record = isHandle(handle) && (await this.#backend.call((store) => store.delete(handle)))
+    if (!isHandle(handle)) return false
+    const record = await this.#backend.callStore((store) => store.delete(handle))
     return record ? this.#backend.lifetime.isLive(record) : false
   }
 
-  /** A page of live sessions, of all users or of one: 100 by default, 1,000 at most. Go on while it has a cursor. */
+  /**
+   * A page of live sessions, of all users or of one: 100 by default, and 1,000 at most. A page may be
+   * short. There are more while it has a cursor.
+   *
+   * @example
+   * const { sessions, cursor } = await manager.list({ userId: user.id })
+   */
   async list(
-    query: { userId?: string | number | bigint; cursor?: string; limit?: number } = {},
+    query: { userId?: UserId; cursor?: string; limit?: number } = {},
   ): Promise<SessionPage> {
-    const { cursor, limit = 100 } = query
-    if (!Number.isInteger(limit) || limit < 1 || limit > maxPage) {
-      throw new SkepError(
-        'SESSION_OPTION',
-        `limit must be a whole number from 1 to ${maxPage}, not ${limit}.`,
-      )
+    const { userId, cursor, limit = 100 } = query
+    if (!Number.isInteger(limit) || limit < 1 || limit > maxPageSize) {
+      const message = `limit must be a whole number from 1 to ${maxPageSize}, not ${limit}.`
+      throw new SkepError('SESSION_OPTION', message)
     }
     // An undefined id is more likely a visitor who is not logged in than a wish to see everyone.
-    if ('userId' in query && (query.userId ?? '') === '') {
-      throw new SkepError(
-        'SESSION_OPTION',
-        'userId has no value. To list every session, leave the key out.',
-      )
+    const isBlank = userId === undefined || userId === null || userId === ''
+    if ('userId' in query && isBlank) {
+      const message = 'userId has no value. To list every session, leave the key out.'
+      throw new SkepError('SESSION_OPTION', message)
     }
-    return this.#backend.call((store) =>
-      store.list({ userId: query.userId?.toString(), cursor, limit }),
+    return this.#backend.callStore((store) =>
+      store.list({ userId: userId?.toString(), cursor, limit }),
     )
   }
 
   /** How many sessions are live. */
   async count(): Promise<number> {
-    return (
-      (await this.#backend.call(async (store) => store.count?.())) ?? (await this.#handles({})).size
-    )
+    const counted = await this.#backend.callStore(async (store) => store.count?.())
+    return counted ?? (await this.#allHandles({})).size
   }
 
-  /** Ends every session of a user, but for `except`, and tells how many. */
-  async revoke(
-    userId: string | number | bigint,
-    options: { except?: { handle?: string } } = {},
-  ): Promise<number> {
+  /**
+   * Ends every session of a user, but for `except`, and tells how many.
+   *
+   * @example
+   * await c.var.sessionManager.revoke(user.id, { except: await c.var.session() })
+   */
+  async revoke(userId: UserId, options: { except?: { handle?: string } } = {}): Promise<number> {
     const seen = new Set([options.except?.handle])
     let ended = 0
     // A session that changed its id while we were listing shows up on the next pass.
-    for (;;) {
-      const handles = [...(await this.#handles({ userId }))].filter((handle) => !seen.has(handle))
+    while (true) {
+      const listed = await this.#allHandles({ userId })
+      const handles = [...listed].filter((handle) => !seen.has(handle))
       if (handles.length === 0) return ended
       for (const handle of handles) {
         seen.add(handle)
@@ -172,18 +136,25 @@ export class SessionManager<Data extends object = SessionData> {
     }
   }
 
-  /** Removes expired sessions from the store and tells how many. Call it from a periodic job. */
+  /**
+   * Removes expired sessions from the store and tells how many.
+   *
+   * @example
+   * schedule(app, 'sessions', '17 * * * *', (c) => c.var.sessionManager.sweep())
+   */
   async sweep(): Promise<number> {
-    return this.#backend.keeper.sealed
-      ? 0
-      : this.#backend.call(async (store) => (await store.sweep?.()) ?? 0, true)
+    if (this.#backend.sealed) return 0
+    const removed = await this.#backend.callStore(async (store) => store.sweep?.(), {
+      timeLimit: false,
+    })
+    return removed ?? 0
   }
 
-  async #handles(query: { userId?: string | number | bigint }): Promise<Set<string>> {
+  async #allHandles(query: { userId?: UserId }): Promise<Set<string>> {
     const handles = new Set<string>()
     let cursor: string | undefined
     do {
-      const page = await this.list({ ...query, cursor, limit: maxPage })
+      const page = await this.list({ ...query, cursor, limit: maxPageSize })
       for (const { handle } of page.sessions) handles.add(handle)
       cursor = page.cursor
     } while (cursor !== undefined)
@@ -192,8 +163,8 @@ export class SessionManager<Data extends object = SessionData> {
 }
 
 /**
- * A manager for use outside a request. Within one, `c.var.sessionManager` is ready. The cookie store binds a token to the
- * cookie's name, so give it the same options as `sessions`.
+ * A manager for use outside a request. Within one, `c.var.sessionManager` is ready. Give it the same
+ * options as `sessions`, since the cookie store binds a token to the cookie's name.
  *
  * @example
  * const { token } = await sessionManager({ store }).start({ plan: 'pro' }, { userId: 7 })
@@ -201,5 +172,6 @@ export class SessionManager<Data extends object = SessionData> {
 export function sessionManager<Data extends object = SessionData>(
   options: ManagerOptions & { cookie?: CookieOptions },
 ): SessionManager<Data> {
-  return new SessionManager(prepareBackend(options, options.cookie?.name ?? defaultName)())
+  const makeBackend = backendFactory(options, options.cookie?.name ?? defaultCookieName)
+  return new SessionManager(makeBackend())
 }

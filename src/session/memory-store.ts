@@ -10,25 +10,31 @@ export interface MemoryStoreOptions {
 }
 
 function bytesOf(record: SessionRecord): number {
-  return Object.entries(record.values).reduce(
-    (bytes, [name, value]) => bytes + 2 * (name.length + value.length),
-    0,
-  )
+  let characters = 0
+  for (const [name, value] of Object.entries(record.values)) {
+    characters += name.length + value.length
+  }
+  return 2 * characters
 }
 
-/** Keeps sessions in this process, for tests and single servers. On Workers each isolate would have its own. */
+/**
+ * Keeps sessions in this process, for tests and single servers. On Workers each isolate would have its own.
+ *
+ * @example
+ * app.use(sessions({ store: memoryStore() }))
+ */
 export function memoryStore({
   maxSessions = 10_000,
   maxBytes = 32 * 2 ** 20,
 }: MemoryStoreOptions = {}): SessionStore {
   // A Map keeps the order of insertion, so its first key is the one used longest ago.
   const entries = new Map<string, { record: SessionRecord; bytes: number }>()
-  let total = 0
+  let totalBytes = 0
 
-  function take(handle: string): SessionRecord | undefined {
+  function remove(handle: string): SessionRecord | undefined {
     const entry = entries.get(handle)
     entries.delete(handle)
-    total -= entry?.bytes ?? 0
+    totalBytes -= entry?.bytes ?? 0
     return entry?.record
   }
 
@@ -36,15 +42,16 @@ export function memoryStore({
     if (bytes > maxBytes) {
       throw new Error(`the session takes ${bytes} bytes, and maxBytes is ${maxBytes}`)
     }
-    take(handle)
-    if (entries.size >= maxSessions || total + bytes > maxBytes) {
+    remove(handle)
+    const hasRoom = (): boolean => entries.size < maxSessions && totalBytes + bytes <= maxBytes
+    if (!hasRoom()) {
       for (const oldest of entries.keys()) {
-        take(oldest)
-        if (entries.size < maxSessions && total + bytes <= maxBytes) break
+        remove(oldest)
+        if (hasRoom()) break
       }
     }
     entries.set(handle, { record, bytes })
-    total += bytes
+    totalBytes += bytes
   }
 
   return {
@@ -52,6 +59,7 @@ export function memoryStore({
     guarantees: { atomic: true, shared: false },
     async read(handle) {
       const entry = entries.get(handle)
+      // Putting it back marks it as the one used last.
       if (entry) put(handle, entry.record, entry.bytes)
       return entry?.record
     },
@@ -62,15 +70,16 @@ export function memoryStore({
       put(handle, applyPatch(record, patch))
       return true
     },
-    delete: async (handle) => take(handle),
-    list: async (query) =>
-      pageOf(
-        Array.from(entries, ([handle, { record }]) => summarize(handle, record)),
-        query,
-      ),
+    delete: async (handle) => remove(handle),
+    async list(query) {
+      const all = Array.from(entries, ([handle, { record }]) => summarize(handle, record))
+      return pageOf(all, query)
+    },
     async sweep() {
       const before = entries.size
-      for (const [handle, { record }] of entries) if (!isLive(record)) take(handle)
+      for (const [handle, { record }] of entries) {
+        if (!isLive(record)) remove(handle)
+      }
       return before - entries.size
     },
   }

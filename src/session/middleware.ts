@@ -1,3 +1,11 @@
+// How a request uses its session:
+//
+// 1. The first `c.var.session()` takes the token from the request (transport.ts), and loads its record
+//    through the backend (backend.ts). From then on the response is marked private.
+// 2. The handler's changes collect in a `SessionState` (state.ts), behind the public `Session`.
+// 3. When the handler has answered, the changes are saved as one patch (saving.ts). If the token or
+//    its expiry changed, the response gets the cookie.
+
 import type { Context, MiddlewareHandler } from 'hono'
 import { keepAlive } from '../base/background.ts'
 import { HttpError } from '../base/errors.ts'
@@ -6,12 +14,12 @@ import { discardResponse, editHeaders } from '../base/response.ts'
 import { upkeepMark } from '../base/upkeep.ts'
 import { watchResponse } from '../base/watch-response.ts'
 import { logOf } from '../log/context.ts'
-import type { Draft } from './draft.ts'
-import type { Kept } from './keeper.ts'
+import { type Backend, backendFactory, type ManagerOptions, type SavedSession } from './backend.ts'
 import { checkedSeconds } from './lifetime.ts'
-import { type ManagerOptions, openDraft, prepareBackend, SessionManager } from './manager.ts'
+import { SessionManager } from './manager.ts'
+import { RequestStore } from './request-store.ts'
 import { Session, type SessionData } from './session.ts'
-import type { SessionStore } from './store.ts'
+import { SessionState } from './state.ts'
 import { Sweeper } from './sweeper.ts'
 import { Transport, type TransportOptions } from './transport.ts'
 
@@ -23,40 +31,22 @@ export interface SessionOptions extends ManagerOptions, TransportOptions {
 
 /** What {@link sessions} gives every request, as `c.var`. */
 export interface SessionVariables<Data extends object = SessionData> {
-  /** The visitor's session. The first call reads the store. */
+  /**
+   * The visitor's session. The first call reads the store.
+   *
+   * @example
+   * const session = await c.var.session()
+   */
   session(): Promise<Session<Data>>
   /** All sessions, by token, handle or user. */
   sessionManager: SessionManager<Data>
 }
 
-interface Opened<Data extends object> {
-  session: Session<Data>
-  draft: Draft
-  /** What the client holds. */
-  received: Kept | undefined
-}
-
-/** Saves the draft, and tells whether the client may be told the outcome. */
-async function commit(c: Context, draft: Draft): Promise<boolean> {
-  const { changed } = draft
-  try {
-    await draft.save()
-    return true
-  } catch (error) {
-    // The client may by now hold a newer cookie, from the request that ended this session, so leave it alone.
-    if (error instanceof HttpError && error.code === 'SESSION_ENDED') {
-      if (changed) {
-        logOf(c).warn('The session ended during this request, so its changes were dropped')
-      }
-      return false
-    }
-    if (changed) {
-      discardResponse(c)
-      reportFailure(c, error)
-    }
-    logOf(c).warn('The session could not be renewed', { error })
-    return true
-  }
+interface OpenedSession<Data extends object> {
+  readonly session: Session<Data>
+  readonly state: SessionState
+  /** The session as the client knows it. */
+  readonly received: SavedSession | undefined
 }
 
 /** Applies `edit` to whatever response the request has, before any middleware or client sees it. */
@@ -72,17 +62,45 @@ function addOnce(headers: Headers, name: string, value: string): void {
   }
 }
 
-/** A skep app logs every 5xx itself. A plain Hono app answers an HTTPException without a word. */
-function reportFailure(c: Context, error: unknown): never {
+/** A skep app logs every 5xx itself. A plain Hono app answers an `HTTPException` without a log line. */
+function logStoreFailure(c: Context, error: unknown): void {
   if (!hostOf(c) && error instanceof HttpError) {
     logOf(c).error('The session store failed', { error })
   }
-  throw error
+}
+
+/** Lets work outlive the response, and logs its failure as a warning. */
+function inBackground(c: Context, work: Promise<unknown> | undefined, failure: string): void {
+  if (!work) return
+  const logged = work.catch((error) => logOf(c).warn(failure, { error }))
+  keepAlive(c, logged)
+}
+
+/** Saves at the end of a request. Losing a change fails the request, and losing a renewal does not. */
+async function finalSave(c: Context, state: SessionState): Promise<'live' | 'ended elsewhere'> {
+  const { changed } = state
+  try {
+    await state.save()
+  } catch (error) {
+    if (error instanceof HttpError && error.code === 'SESSION_ENDED') {
+      if (changed) {
+        logOf(c).warn('The session ended during this request, so its changes were dropped')
+      }
+      return 'ended elsewhere'
+    }
+    if (changed) {
+      discardResponse(c)
+      logStoreFailure(c, error)
+      throw error
+    }
+    logOf(c).warn('The session could not be renewed', { error })
+  }
+  return 'live'
 }
 
 /**
- * Gives each request `c.var.session()`. A request that never calls it costs nothing, and one that changes the
- * session has it saved before the response leaves.
+ * Gives each request `c.var.session()`. A request that never calls it costs nothing, and one that
+ * changes the session has it saved before the response leaves.
  *
  * @example
  * app.use(sessions<{ visits: number }>({ store: cookieStore({ secrets: [secret] }), maxAge: 3600 }))
@@ -90,74 +108,62 @@ function reportFailure(c: Context, error: unknown): never {
 export function sessions<Data extends object = SessionData>(
   options: SessionOptions,
 ): MiddlewareHandler<{ Variables: SessionVariables<Data> }> {
+  const { store, sweepEvery } = options
   const transport = new Transport(options)
-  const backendOn = prepareBackend(options, transport.audience)
-  const sharedBackend = backendOn()
+  const makeBackend = backendFactory(options, transport.audience)
+  const sharedBackend = makeBackend()
   const sharedManager = new SessionManager<Data>(sharedBackend)
-  const scoped = 'forRequest' in options.store ? options.store : undefined
   const sweeper =
-    options.sweepEvery === undefined
+    sweepEvery === undefined
       ? undefined
-      : new Sweeper(checkedSeconds('sweepEvery', options.sweepEvery), () => sharedManager.sweep())
+      : new Sweeper(checkedSeconds('sweepEvery', sweepEvery), () => sharedManager.sweep())
 
-  async function finish(c: Context, opening: Promise<Opened<Data>>): Promise<void> {
-    // A failure to open has already reached whoever asked.
+  async function open(c: Context, backend: Backend): Promise<OpenedSession<Data>> {
+    keepHeaders(c, (headers) => transport.makePrivate(headers))
+    try {
+      const state = await SessionState.open(backend, transport.readTokens(c), hostOf(c))
+      return { session: new Session(state, { inRequest: true }), state, received: state.saved }
+    } catch (error) {
+      logStoreFailure(c, error)
+      throw error
+    }
+  }
+
+  async function finish(c: Context, opening: Promise<OpenedSession<Data>>): Promise<void> {
+    // A failure to open has already been thrown at whoever asked.
     const opened = await opening.catch(() => undefined)
     if (!opened) return
-    const { draft, received } = opened
-    draft.closed = true
-    const settled = draft.settled || (await commit(c, draft))
-    const { kept } = draft
-    const moved =
-      kept?.token !== received?.token || kept?.record.expiresAt !== received?.record.expiresAt
-    const header = settled && moved ? transport.announce(c, kept) : undefined
+    const { state, received } = opened
+    state.closed = true
+    // The request that ended this session may have given the client a newer cookie, so send none.
+    if (state.needsSave && (await finalSave(c, state)) === 'ended elsewhere') return
+    const { saved } = state
+    const clientIsUpToDate =
+      saved?.token === received?.token && saved?.record.expiresAt === received?.record.expiresAt
+    const header = clientIsUpToDate ? undefined : transport.tokenHeader(c, saved)
     if (header) keepHeaders(c, (headers) => addOnce(headers, ...header))
   }
 
   const middleware: MiddlewareHandler<{ Variables: SessionVariables<Data> }> = async (c, next) => {
-    let opening: Promise<Opened<Data>> | undefined
-    let scope: ReturnType<NonNullable<SessionStore['forRequest']>> | undefined
-    let over = false
-    // After the response, as in background work, the request's client is closed and each call makes its own.
-    const storeOf = (store: SessionStore) => (): SessionStore => {
-      if (!over) scope ??= store.forRequest?.()
-      return over ? store : (scope?.store ?? store)
-    }
-    const backend = scoped ? backendOn(storeOf(scoped)) : sharedBackend
+    const requestStore = 'forRequest' in store ? new RequestStore(store) : undefined
+    const backend = requestStore ? makeBackend(() => requestStore.current()) : sharedBackend
+    let opening: Promise<OpenedSession<Data>> | undefined
+    let finished = false
 
-    c.set('sessionManager', scoped ? new SessionManager(backend) : sharedManager)
+    c.set('sessionManager', requestStore ? new SessionManager(backend) : sharedManager)
     c.set('session', async () => {
-      if (!opening) keepHeaders(c, (headers) => transport.makePrivate(headers))
-      opening ??= openDraft(backend, transport.read(c), hostOf(c)).then(
-        (draft) => ({
-          session: new Session<Data>(Object.assign(draft, { closed: over }), true),
-          draft,
-          received: draft.kept,
-        }),
-        (error) => reportFailure(c, error),
-      )
-      return (await opening).session
+      opening ??= open(c, backend)
+      const { session, state } = await opening
+      if (finished) state.closed = true
+      return session
     })
     try {
       await next()
       if (opening) await finish(c, opening)
     } finally {
-      over = true
-      const sweeping = opening && sweeper?.runIfDue()
-      if (sweeping) {
-        keepAlive(
-          c,
-          sweeping.catch((error) => logOf(c).warn('Expired sessions were not removed', { error })),
-        )
-      }
-      if (scope) {
-        keepAlive(
-          c,
-          scope
-            .close()
-            .catch((error) => logOf(c).warn("The session store's client did not close", { error })),
-        )
-      }
+      finished = true
+      inBackground(c, requestStore?.close(), "The session store's client did not close")
+      if (opening) inBackground(c, sweeper?.runIfDue(), 'Expired sessions were not removed')
     }
   }
   return sweeper ? upkeepMark.put(middleware, sweeper) : middleware

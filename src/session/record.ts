@@ -1,3 +1,5 @@
+// What stores do with records. The JSON form here is the stored format of every store but SQL's and the cookie's.
+
 import { SkepError } from '../base/errors.ts'
 import type {
   SessionPage,
@@ -10,8 +12,14 @@ import type {
 /** The version of the stored record. */
 export const recordVersion = 1
 
-export function isLive(record: { readonly expiresAt: number } | undefined): boolean {
-  return record !== undefined && record.expiresAt > Date.now()
+/** Whether a session has not expired. */
+export function isLive(record: { readonly expiresAt: number }): boolean {
+  return record.expiresAt > Date.now()
+}
+
+/** Whether a session has no user and no values. */
+export function isEmpty(record: SessionRecord): boolean {
+  return record.userId === undefined && Object.keys(record.values).length === 0
 }
 
 export function applyPatch(record: SessionRecord, patch: SessionPatch): SessionRecord {
@@ -64,6 +72,7 @@ export function summarize(handle: string, record: Omit<SessionRecord, 'values'>)
   return { handle, userId: record.userId, createdAt: record.createdAt, expiresAt: record.expiresAt }
 }
 
+/** Whether a session belongs in the answer to a query. */
 export function matches(
   summary: SessionSummary,
   { userId }: Pick<SessionQuery, 'userId'>,
@@ -73,9 +82,16 @@ export function matches(
 
 /** One page of the given sessions in handle order, where the cursor is the last handle of the page before. */
 export function pageOf(summaries: readonly SessionSummary[], query: SessionQuery): SessionPage {
-  const rest = summaries
-    .filter((summary) => summary.handle > (query.cursor ?? '') && matches(summary, query))
+  const { cursor, limit } = query
+  const remaining = summaries
+    .filter((summary) => cursor === undefined || summary.handle > cursor)
+    .filter((summary) => matches(summary, query))
     .sort((a, b) => (a.handle < b.handle ? -1 : 1))
-  const sessions = rest.slice(0, query.limit)
-  return { sessions, cursor: rest.length > query.limit ? sessions.at(-1)?.handle : undefined }
+  return firstPage(remaining, limit)
+}
+
+/** The first `limit` of some sessions in handle order, with a cursor if there are more. */
+export function firstPage(sorted: readonly SessionSummary[], limit: number): SessionPage {
+  const sessions = sorted.slice(0, limit)
+  return { sessions, cursor: sorted.length > limit ? sessions.at(-1)?.handle : undefined }
 }

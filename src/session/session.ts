@@ -1,6 +1,6 @@
 import { randomBytes, toBase64Url } from '../base/bytes.ts'
 import { SkepError } from '../base/errors.ts'
-import type { Draft } from './draft.ts'
+import type { SessionState } from './state.ts'
 import { decodeValue, encodeValue } from './values.ts'
 
 /** The default type of a session's data: any key, with a value that you check. */
@@ -12,164 +12,222 @@ export interface Flash {
   message: string
 }
 
-// Values and flash messages share a record under these prefixes. Each message has a name of its own, so that
-// parallel requests keep each other's.
+// A record holds a value under `v:KEY`, and a flash message under `f:POSITION:RANDOM`. Each message
+// has a name of its own, so that parallel requests keep each other's.
 const valuePrefix = 'v:'
 const flashPrefix = 'f:'
 
-/** Keys are escaped as in JSON, because not every store takes a NUL or half a surrogate pair. */
-const nameOf = (key: string): string => valuePrefix + JSON.stringify(String(key)).slice(1, -1)
+/** A key is escaped as in JSON, because not every store takes a NUL or half a surrogate pair. */
+function nameOfKey(key: string): string {
+  const quoted = JSON.stringify(String(key))
+  return valuePrefix + quoted.slice(1, -1)
+}
 
-/** One visitor's data. In a request, changes are saved before the response leaves; elsewhere, call `save`. */
+function keyOfName<Key extends string>(name: string): Key {
+  return JSON.parse(`"${name.slice(valuePrefix.length)}"`)
+}
+
+function flashPosition(name: string): number {
+  return Number.parseInt(name.slice(flashPrefix.length), 10)
+}
+
+function checkedUserId(id: string | number | bigint): string {
+  const text = String(id)
+  if (id !== null && /^[^\p{Cc}\p{Cs}]{1,128}$/u.test(text)) return text
+  const message = "A session's userId must be 1 to 128 printable characters, or undefined."
+  throw new SkepError('SESSION_VALUE', message)
+}
+
+/**
+ * One visitor's data. In a request, changes are saved before the response leaves. Elsewhere, call `save`.
+ *
+ * @example
+ * const session = await c.var.session()
+ * session.set('theme', 'dark')
+ */
 export class Session<Data extends object = SessionData> {
-  readonly #draft: Draft
+  readonly #state: SessionState
   readonly #inRequest: boolean
 
-  constructor(draft: Draft, inRequest: boolean) {
-    this.#draft = draft
+  constructor(state: SessionState, { inRequest = false } = {}) {
+    this.#state = state
     this.#inRequest = inRequest
   }
 
-  /** 256 random bits. With every store but the cookie store, whoever knows it holds the session. */
+  /** 256 random bits. With every store but the cookie store, whoever knows it can open the session. */
   get id(): string {
-    return this.#draft.id
+    return this.#state.id
   }
 
   /** What a client sends to open the session, as of the last save. Undefined until it is stored. */
   get token(): string | undefined {
-    return this.#draft.kept?.token
+    return this.#state.saved?.token
   }
 
   /** What the manager lists this session as. Undefined until it is stored, and with the cookie store. */
   get handle(): string | undefined {
-    return this.#draft.kept?.handle
+    return this.#state.saved?.handle
   }
 
   /** Whether nothing is stored for it: the client sent no live session, and none has been saved since. */
   get isNew(): boolean {
-    return this.#draft.kept === undefined
+    return this.#state.saved === undefined
   }
 
   /** When it ends unless it is used again, as of the last save. */
   get expiresAt(): Date | undefined {
-    return this.#draft.kept && new Date(this.#draft.kept.record.expiresAt)
+    const { saved } = this.#state
+    return saved && new Date(saved.record.expiresAt)
   }
 
   /** Whose session it is, by which the manager lists and revokes. Call `regenerate` when you set it. */
   get userId(): string | undefined {
-    return this.#draft.userId
+    return this.#state.userId
   }
 
   set userId(id: string | number | bigint | undefined) {
-    const text = id === undefined ? id : String(id)
-    if (text !== undefined && (id === null || !/^[^\p{Cc}\p{Cs}]{1,128}$/u.test(text))) {
-      throw new SkepError(
-        'SESSION_VALUE',
-        "A session's userId must be 1 to 128 printable characters, or undefined.",
-      )
-    }
-    this.#open().userId = text
+    const userId = id === undefined ? undefined : checkedUserId(id)
+    this.#writableState().userId = userId
   }
 
-  /** A copy of a value. To change it, `set` it again. */
+  /**
+   * A copy of a value, or undefined. To change the value, `set` it again.
+   *
+   * @example
+   * const cart = session.get('cart') ?? []
+   */
   get<Key extends keyof Data & string>(key: Key): Data[Key] | undefined {
-    const text = this.#draft.read(nameOf(key))
+    const text = this.#state.read(nameOfKey(key))
     return text === undefined ? undefined : (decodeValue(text) as Data[Key])
   }
 
-  /** Sets a value. One that cannot be stored, or does not fit, is refused here and changes nothing. */
+  /**
+   * Sets a value. One that cannot be stored, or does not fit, is refused here and changes nothing.
+   *
+   * @example
+   * session.set('cart', [...cart, productId])
+   */
   set<Key extends keyof Data & string>(key: Key, value: Exclude<Data[Key], undefined>): void {
-    this.#write(nameOf(key), encodeValue(value, key), `"${key}"`)
+    this.#write(nameOfKey(key), encodeValue(value, key), `"${key}"`)
   }
 
-  /** Removes a value. */
+  /**
+   * Removes a value.
+   *
+   * @example
+   * session.delete('cart')
+   */
   delete(key: keyof Data & string): void {
-    this.#open().write(nameOf(key), undefined)
+    this.#writableState().write(nameOfKey(key), undefined)
   }
 
   /** The keys that have a value. */
   keys(): (keyof Data & string)[] {
-    return this.#named(valuePrefix).map((name) => JSON.parse(`"${name.slice(valuePrefix.length)}"`))
+    return this.#namesWith(valuePrefix).map(keyOfName<keyof Data & string>)
   }
 
   /** Removes every value, every flash message and the user, and keeps the id. */
   flush(): void {
-    const draft = this.#open()
-    for (const name of draft.names()) draft.write(name, undefined)
-    draft.userId = undefined
+    const state = this.#writableState()
+    for (const name of state.names()) state.write(name, undefined)
+    state.userId = undefined
   }
 
-  /** Keeps a message until `takeFlashes` is called, usually by the next page. */
+  /**
+   * Keeps a message until `takeFlashes` is called, usually by the next page.
+   *
+   * @example
+   * session.flash('success', 'Your note is saved.')
+   */
   flash(kind: string, message: string): void {
-    const position = Math.max(-1, ...this.#named(flashPrefix).map(positionOf)) + 1
+    const positions = this.#namesWith(flashPrefix).map(flashPosition)
+    const position = Math.max(-1, ...positions) + 1
     const name = `${flashPrefix}${position}:${toBase64Url(randomBytes(6))}`
     this.#write(name, encodeValue([kind, message], 'flash'), 'this flash message')
   }
 
-  /** The waiting flash messages, oldest first. They are removed. */
+  /**
+   * Removes the waiting flash messages and gives them, oldest first.
+   *
+   * @example
+   * session.takeFlashes() // [{ kind: 'success', message: 'Your note is saved.' }]
+   */
   takeFlashes(): Flash[] {
-    // A page drawn after the save, such as an error page, leaves them for the next one.
-    if (this.#draft.closed) return []
-    return this.#named(flashPrefix)
-      .sort((a, b) => positionOf(a) - positionOf(b))
-      .map((name) => {
-        const [kind, message] = JSON.parse(this.#draft.read(name) ?? '[]')
-        this.#draft.write(name, undefined)
-        return { kind, message }
-      })
+    // A page that is drawn after the save, such as an error page, leaves them for the next one.
+    if (this.#state.closed) return []
+    const names = this.#namesWith(flashPrefix).sort((a, b) => flashPosition(a) - flashPosition(b))
+    const flashes: Flash[] = []
+    for (const name of names) {
+      const [kind, message] = JSON.parse(this.#state.read(name) as string)
+      flashes.push({ kind, message })
+      this.#state.write(name, undefined)
+    }
+    return flashes
   }
 
-  /** Gives the session a new id and keeps its data. The old id is dead by the time the response leaves. */
+  /**
+   * Gives the session a new id and keeps its data. The old id stops working before the response leaves.
+   *
+   * @example
+   * await session.regenerate()
+   * session.userId = user.id
+   */
   async regenerate(): Promise<void> {
-    this.#open().regenerate()
-    // In a request it joins the one save, so that logging in writes the new record once. KV allows no more.
-    if (!this.#inRequest) await this.#draft.save()
+    this.#writableState().regenerate()
+    // In a request it waits for the final save, so that a login writes the new record only once.
+    // KV would refuse a second write within a second.
+    if (!this.#inRequest) await this.#state.save()
   }
 
-  /** Ends the session now. What is set afterwards starts a new one. */
+  /**
+   * Ends the session now. What is set afterwards starts a new one.
+   *
+   * @example
+   * await session.destroy()
+   * session.flash('info', 'You are logged out.')
+   */
   async destroy(): Promise<void> {
-    await this.#open().destroy()
+    await this.#writableState().destroy()
   }
 
-  /** Saves now. Rejects with `SESSION_ENDED` if the session was destroyed or regenerated elsewhere. */
+  /**
+   * Saves now. Rejects with `SESSION_ENDED` if the session was destroyed or regenerated elsewhere.
+   *
+   * @example
+   * await session.save()
+   * return c.json({ token: session.token })
+   */
   async save(): Promise<void> {
-    await this.#open().save()
+    await this.#writableState().save()
   }
 
   /** Saves, and starts the idle lifetime again with the same id. The absolute lifetime still holds. */
   async extend(): Promise<void> {
-    await this.#open().save(!this.isNew)
+    await this.#writableState().save({ force: !this.isNew })
   }
 
-  #named(prefix: string): string[] {
-    return this.#draft.names().filter((name) => name.startsWith(prefix))
+  #namesWith(prefix: string): string[] {
+    return this.#state.names().filter((name) => name.startsWith(prefix))
   }
 
-  #open(): Draft {
-    if (!this.#draft.closed) return this.#draft
-    const remedy =
-      'Change it before returning, or open it again through c.var.sessionManager and save it.'
+  #writableState(): SessionState {
+    if (!this.#state.closed) return this.#state
     throw new SkepError(
       'SESSION_CLOSED',
-      `The response has left, so the session can no longer change. ${remedy}`,
+      'The response has left, so the session can no longer change. Change it before returning, or open it again through c.var.sessionManager and save it.',
     )
   }
 
-  #write(name: string, text: string, what: string): void {
-    const draft = this.#open()
-    const bytes = draft.sizeWith(name, text)
-    const { maxBytes } = draft.keeper
+  #write(name: string, text: string, description: string): void {
+    const state = this.#writableState()
+    const bytes = state.sizeWith(name, text)
+    const { maxBytes } = state.backend
     if (bytes > maxBytes) {
-      const message = `With ${what} the session would take ${bytes} bytes, and its store holds ${maxBytes}.`
       throw new SkepError(
         'SESSION_TOO_LARGE',
-        `${message} Keep large data in the database, and its id here.`,
+        `With ${description} the session would take ${bytes} bytes, and its store holds ${maxBytes}. Keep large data in the database, and its id here.`,
       )
     }
-    draft.write(name, text, bytes)
+    state.write(name, text, bytes)
   }
-}
-
-function positionOf(name: string): number {
-  return Number.parseInt(name.slice(flashPrefix.length), 10)
 }

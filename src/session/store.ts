@@ -2,7 +2,7 @@ import type { Host } from '../base/host.ts'
 
 /** A session as a store holds it. Times are milliseconds since 1970. */
 export interface SessionRecord {
-  /** Opaque text by opaque name. Neither holds a control character or half a surrogate pair. */
+  /** Text by name, which a store need not understand. Neither holds a control character or half a surrogate pair. */
   readonly values: Readonly<Record<string, string>>
   readonly userId?: string | undefined
   readonly createdAt: number
@@ -56,7 +56,7 @@ export interface SessionStore {
   /** The record, which may have expired. */
   read(handle: string): Promise<SessionRecord | undefined>
   create(handle: string, record: SessionRecord): Promise<void>
-  /** Applies a patch if the session exists and has not expired, and tells whether. `seen` is the caller's copy. */
+  /** Applies a patch if the session exists and has not expired, and tells whether. `seen` is the record as the caller last read it. */
   patch(handle: string, patch: SessionPatch, seen: SessionRecord): Promise<boolean>
   /** Removes the session and gives its last record. */
   delete(handle: string): Promise<SessionRecord | undefined>
@@ -67,7 +67,13 @@ export interface SessionStore {
   /** Removes expired sessions and tells how many. A backend that expires them itself leaves it out. */
   sweep?(): Promise<number>
   /** For a store with a client per request: this store for one request, and how to close that client. */
-  forRequest?(): { store: SessionStore; close(): Promise<unknown> }
+  forRequest?(): StoreScope
+}
+
+/** A store on a client of its own, and how to close that client. */
+export interface StoreScope {
+  store: SessionStore
+  close(): Promise<unknown>
 }
 
 /** What a sealed token holds. */

@@ -1,7 +1,7 @@
 import type { Context } from 'hono'
 import { SkepError } from '../base/errors.ts'
-import { type CookieOptions, defaultName, SessionCookie } from './cookie.ts'
-import type { Kept } from './keeper.ts'
+import type { SavedSession } from './backend.ts'
+import { type CookieOptions, defaultCookieName, SessionCookie } from './cookie.ts'
 
 /** How a session's token travels. The default is a cookie; with `bearer` or `header` there is none unless asked for. */
 export interface TransportOptions {
@@ -38,33 +38,45 @@ export class Transport {
   readonly audience: string
   readonly #cookie: SessionCookie | undefined
   readonly #header: string | undefined
+  /** The `Authorization` scheme, in lower case. */
   readonly #scheme: string | undefined
   readonly #vary: string
 
   constructor({ cookie, bearer, header }: TransportOptions) {
     this.#header = checkedWord('header', header)
-    this.#scheme = checkedWord(
-      'bearer',
-      bearer === true ? 'bearer' : bearer || undefined,
-    )?.toLowerCase()
-    this.#cookie = cookie || !(bearer || header) ? new SessionCookie(cookie ?? {}) : undefined
-    this.audience = this.#cookie?.name ?? defaultName
-    this.#vary = [this.#cookie && 'Cookie', bearer && 'Authorization', header]
-      .filter(Boolean)
-      .join(', ')
-  }
-
-  read(c: Context): string[] {
-    const token = this.#headerToken(c)
-    return token ? [token] : (this.#cookie?.read(c) ?? [])
-  }
-
-  /** The header that tells the client its new token, or that it has none. It goes back the way it came. */
-  announce(c: Context, kept: Kept | undefined): [name: string, value: string] | undefined {
-    if (!this.#cookie || this.#headerToken(c)) {
-      return kept && [this.#header ?? 'session-token', kept.token]
+    if (bearer) {
+      this.#scheme = bearer === true ? 'bearer' : checkedWord('bearer', bearer)?.toLowerCase()
     }
-    const cookie = this.#cookie.header(c, kept)
+    const usesHeaders = Boolean(bearer || header)
+    if (cookie || !usesHeaders) this.#cookie = new SessionCookie(cookie ?? {})
+    this.audience = this.#cookie?.name ?? defaultCookieName
+
+    const requestHeaders: string[] = []
+    if (this.#cookie) requestHeaders.push('Cookie')
+    if (bearer) requestHeaders.push('Authorization')
+    if (header) requestHeaders.push(header)
+    this.#vary = requestHeaders.join(', ')
+  }
+
+  /** The tokens that a request offers. One in a header hides the cookie. */
+  readTokens(c: Context): string[] {
+    const token = this.#headerToken(c)
+    if (token) return [token]
+    return this.#cookie?.readTokens(c) ?? []
+  }
+
+  /**
+   * The header that tells the client its new token, or that it has none. A token that came in a
+   * cookie never goes back in a header, where the page's scripts could read it.
+   */
+  tokenHeader(
+    c: Context,
+    saved: SavedSession | undefined,
+  ): [name: string, value: string] | undefined {
+    if (!this.#cookie || this.#headerToken(c)) {
+      return saved && [this.#header ?? 'session-token', saved.token]
+    }
+    const cookie = this.#cookie.serialize(c, saved)
     return cookie === undefined ? undefined : ['set-cookie', cookie]
   }
 
@@ -86,7 +98,8 @@ export class Transport {
   #headerToken(c: Context): string | undefined {
     const { headers } = c.req.raw
     const named = this.#header && headers.get(this.#header)
-    if (named || !this.#scheme) return named || undefined
+    if (named) return named
+    if (!this.#scheme) return undefined
     const [scheme, token] = headers.get('authorization')?.split(/ +/, 2) ?? []
     return scheme?.toLowerCase() === this.#scheme ? token : undefined
   }

@@ -1,5 +1,6 @@
 import { sleep } from '../base/timers.ts'
-import { type ManagerOptions, type SessionManager, sessionManager } from '../session/manager.ts'
+import type { ManagerOptions } from '../session/backend.ts'
+import { type SessionManager, sessionManager } from '../session/manager.ts'
 import type { Session } from '../session/session.ts'
 import type { SessionStore } from '../session/store.ts'
 import { assertSame } from './assert.ts'
