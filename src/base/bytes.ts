@@ -41,6 +41,11 @@ export function fromBase64(text: string): Bytes | undefined {
 }
 
 export function toHex(bytes: Uint8Array): string {
+  // Adding to a string takes some 30 bytes a step, which matters only for a long one.
+  if (bytes.length > 4096) {
+    const half = bytes.length >> 1
+    return [toHex(bytes.subarray(0, half)), toHex(bytes.subarray(half))].join('')
+  }
   let text = ''
   for (const byte of bytes) text += byte.toString(16).padStart(2, '0')
   return text

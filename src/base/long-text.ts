@@ -44,6 +44,25 @@ export function replaceCharacters(
     : mapSlices(text, (slice) => slice.replace(pattern, replacement))
 }
 
+/** The same for a global pattern whose matches may be of any length but zero. It is slower. */
+export function replaceMatches(
+  text: string,
+  pattern: RegExp,
+  replacement: (match: RegExpExecArray) => string,
+): string {
+  let result = ''
+  let pieces: string[] = []
+  let copied = 0
+  for (const match of text.matchAll(pattern)) {
+    pieces.push(text.slice(copied, match.index), replacement(match))
+    copied = match.index + match[0].length
+    if (pieces.length < sliceLength) continue
+    result += pieces.join('')
+    pieces = []
+  }
+  return result + pieces.join('') + text.slice(copied)
+}
+
 /** The number of the line, counted from 1, that holds the character at `index`. */
 export function lineNumberAt(text: string, index: number): number {
   let line = 1

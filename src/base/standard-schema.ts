@@ -1,5 +1,11 @@
 // The parts of Standard Schema and Standard JSON Schema (standardschema.dev) that skep uses.
 
+/**
+ * The key under which a schema has a function that makes its default. JSON cannot hold one, so it is
+ * a symbol: forms call it, and API descriptions leave it out.
+ */
+export const makeDefault: unique symbol = /* @__PURE__ */ Symbol.for('skep.makeDefault')
+
 /** A JSON Schema, with the keywords that skep reads spelled out. */
 export interface JsonSchema {
   type?: string | string[]
@@ -15,6 +21,7 @@ export interface JsonSchema {
   allOf?: JsonSchema[]
   $ref?: string
   $defs?: Record<string, JsonSchema>
+  [makeDefault]?: () => unknown
   [keyword: string]: unknown
 }
 

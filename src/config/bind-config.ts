@@ -24,16 +24,16 @@ const readers: Record<string, Reader<unknown>> = {
 }
 
 /** The schema without its `null` alternative, and its one type. */
-function essence(schema: JsonSchema): { schema: JsonSchema; type: string } {
+function withoutNull(schema: JsonSchema): { schema: JsonSchema; type: string } {
   const choice = schema.anyOf?.find((option) => option.type !== 'null')
-  return choice
-    ? essence(choice)
-    : { schema, type: [schema.type].flat().find((type) => type !== 'null') ?? 'string' }
+  if (choice) return withoutNull(choice)
+  const type = [schema.type].flat().find((name) => name !== 'null')
+  return { schema, type: type ?? 'string' }
 }
 
-/** Reads the keys that a schema names, each as its declared type, and keeps the faults. */
-class Gatherer {
-  readonly faults = new Map<string, string>()
+/** Reads the keys that a schema names, each as its declared type, and keeps the problems. */
+class SchemaReader {
+  readonly problems = new Map<string, string>()
   readonly #config: Config
   readonly #options: BindConfigOptions
 
@@ -42,8 +42,10 @@ class Gatherer {
     this.#options = options
   }
 
-  object({ properties, required = [] }: JsonSchema, prefix: string): Record<string, unknown> {
-    if (!properties) return this.#config.section(prefix.slice(0, -2))
+  /** `section` is empty for the keys above the first section. */
+  object({ properties, required = [] }: JsonSchema, section: string): Record<string, unknown> {
+    if (!properties) return this.#config.section(section)
+    const prefix = section && `${section}::`
     const pairs = Object.entries(properties).map(([name, schema]) => [
       name,
       this.#value(schema, prefix + name, required.includes(name)),
@@ -52,16 +54,16 @@ class Gatherer {
   }
 
   #value(declared: JsonSchema, key: string, required: boolean): unknown {
-    const { schema, type } = essence(declared)
+    const { schema, type } = withoutNull(declared)
     if (type === 'object') {
       const present = required || Object.keys(this.#config.section(key)).length > 0
-      return present ? this.object(schema, `${key}::`) : undefined
+      return present ? this.object(schema, key) : undefined
     }
     if (!required && !this.#config.has(key)) return undefined
     try {
       return this.#read(schema, type, key)
     } catch (error) {
-      this.faults.set(key, messageOf(error))
+      this.problems.set(key, messageOf(error))
       return undefined
     }
   }
@@ -76,12 +78,19 @@ class Gatherer {
     if (reader) return config.parse(key, reader.expected, reader.parse)
     if (type !== 'array') return config.string(key)
     if (config.strings(key).length === 0) return []
-    const item = readers[essence(schema.items ?? {}).type] ?? asString
+    const item = readers[withoutNull(schema.items ?? {}).type] ?? asString
     return config.parse(key, `a list in which each item is ${item.expected}`, (text) => {
       const items = asList.parse(text)?.map(item.parse)
       return items?.includes(undefined) ? undefined : items
     })
   }
+}
+
+/** Some libraries quote the value, or an item of it, in their message. */
+function withoutSecret(message: string, secret: string | undefined): string {
+  if (!secret) return message
+  const pieces = [secret, ...(asList.parse(secret) ?? [])]
+  return pieces.reduce((text, piece) => text.replaceAll(piece, redacted), message)
 }
 
 /**
@@ -97,34 +106,33 @@ export function bindConfig<Output>(
   options: BindConfigOptions = {},
 ): Output {
   const { validate, vendor } = schema['~standard']
-  const unfit = (why: string): SkepError =>
+  const unusable = (why: string): SkepError =>
     new SkepError('CONFIG_SCHEMA', `This ${vendor} schema ${why}.`)
   const described = describeSchema(schema, 'input')
-  if (described.type !== 'object') throw unfit('does not describe an object, so it names no keys')
-  const gatherer = new Gatherer(config, options)
-  const result = validate(gatherer.object(described, ''))
+  if (described.type !== 'object') {
+    throw unusable('does not describe an object, so it names no keys')
+  }
+  const reader = new SchemaReader(config, options)
+  const result = validate(reader.object(described, ''))
   if (result instanceof Promise) {
-    throw unfit('has an asynchronous check, but config is read before any request')
+    throw unusable('has an asynchronous check, but config is read before any request')
   }
 
-  const faults = [...gatherer.faults.values()]
+  const problems = [...reader.problems.values()]
   for (const issue of result.issues ?? []) {
     const path = (issue.path ?? [])
       .map((step) => String(typeof step === 'object' ? step.key : step))
       .join('::')
+    // An issue about an item of a list belongs to the list's key.
     const key = path.replace(/::\d+(?:::.*)?$/, '')
-    if (gatherer.faults.has(key)) continue
-    // Some libraries quote the value in their message.
+    if (reader.problems.has(key)) continue
     const { place, secret } = describeKey(config, key)
-    const pieces =
-      secret === undefined ? [] : [secret, ...(asList.parse(secret) ?? [])].filter(Boolean)
-    const message = pieces.reduce((text, piece) => text.replaceAll(piece, redacted), issue.message)
-    faults.push(`${place}: "${path}": ${message}`)
+    problems.push(`${place}: "${path}": ${withoutSecret(issue.message, secret)}`)
   }
-  if (faults.length === 0 && !result.issues) return result.value
-  const count = faults.length === 1 ? 'a problem' : `${faults.length} problems`
+  if (problems.length === 0 && !result.issues) return result.value
+  const count = problems.length === 1 ? 'a problem' : `${problems.length} problems`
   throw new SkepError(
     'CONFIG_INVALID',
-    `The config has ${count}:${faults.map((fault) => `\n- ${fault}`).join('')}`,
+    `The config has ${count}:${problems.map((problem) => `\n- ${problem}`).join('')}`,
   )
 }

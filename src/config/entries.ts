@@ -5,7 +5,7 @@ import { parseIni } from './ini.ts'
 /** A value as a file wrote it, before expansion. */
 export interface Entry {
   value: string
-  doubtful: boolean
+  mayEndInComment: boolean
   file: string
   line: number
 }
@@ -20,7 +20,9 @@ function resolve(file: string, path: string): string {
   for (const part of path.split(/[\\/]/)) {
     if (part === '..' && parts.length > 0 && parts.at(-1) !== '..') {
       parts.pop()
-    } else if (part !== '.' && part !== '') parts.push(part)
+    } else if (part !== '.' && part !== '') {
+      parts.push(part)
+    }
   }
   return parts.join('/')
 }
@@ -34,16 +36,21 @@ export function readEntries(
   const entries = new Map<string, Entry>()
   let includes = 0
 
+  /** `chain` is the files that led to this one, to notice a cycle. */
   function merge(fileLines: readonly string[], file: string, chain: readonly string[]): void {
     for (const statement of parseIni(fileLines, file)) {
       const { line } = statement
-      if (statement.kind === 'pair') entries.set(statement.key, { ...statement, file })
+      if (statement.kind === 'pair') {
+        const { key, value, mayEndInComment } = statement
+        entries.set(key, { value, mayEndInComment, file, line })
+      }
       if (statement.kind !== 'include') continue
       const path = resolve(file, statement.path)
       const refuse = (why: string): SkepError =>
         new SkepError('CONFIG_INCLUDE', `${file}:${line}: cannot include "${path}": ${why}.`)
       if (chain.includes(path)) throw refuse(`it includes itself (${[...chain, path].join(' > ')})`)
-      if (++includes > maxIncludes) {
+      includes++
+      if (includes > maxIncludes) {
         throw refuse(`a config may have ${maxIncludes} includes at most`)
       }
       const source = read(path)

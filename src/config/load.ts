@@ -12,7 +12,12 @@ export interface ConfigOptions {
   name?: string
 }
 
-/** Reads an ini file from its text or bytes. */
+/**
+ * Reads an ini file from its text or bytes.
+ *
+ * @example
+ * parseConfig('perpage = 20').int('perpage') // 20
+ */
 export function parseConfig(source: string | Uint8Array, options: ConfigOptions = {}): Config {
   const { env = {}, files = {}, name = 'app.conf' } = options
   return new Config(source, name, env, (path) =>
@@ -20,7 +25,12 @@ export function parseConfig(source: string | Uint8Array, options: ConfigOptions 
   )
 }
 
-/** Reads the app's config from its host. With no such file, the environment and the defaults still apply. */
+/**
+ * Reads the app's config from its host. With no such file, the environment and the defaults still apply.
+ *
+ * @example
+ * const config = loadConfig(node())
+ */
 export function loadConfig(
   { env, files }: Pick<Host, 'env' | 'files'>,
   path = 'conf/app.conf',

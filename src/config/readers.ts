@@ -9,20 +9,33 @@ export interface Reader<Value> {
   parse(text: string): Value | undefined
 }
 
-const milliseconds: Record<string, number> = { ms: 1, s: 1e3, m: 6e4, h: 36e5, d: 864e5, w: 6048e5 }
+const millisecondsPer = {
+  ms: 1,
+  s: 1000,
+  m: 60_000,
+  h: 3_600_000,
+  d: 86_400_000,
+  w: 604_800_000,
+}
 
+/** An integer, or a shift such as `1<<22`, which is how Beego's own files write sizes. */
 function parseShifted(text: string): number | undefined {
-  const [, base, shift] = /^(\d+)\s*<<\s*(\d\d?)$/.exec(text.trim()) ?? []
-  return parseInteger(base && shift ? String(BigInt(base) << BigInt(shift)) : text)
+  const [, base, shift] = /^(\d{1,40})\s*<<\s*(\d\d?)$/.exec(text.trim()) ?? []
+  if (!base || !shift) return parseInteger(text)
+  return parseInteger(String(BigInt(base) << BigInt(shift)))
+}
+
+/** Bytes from an amount with a unit: `1.5kB` is 1,500 and `1.5KiB` is 1,536. */
+function parseWithUnit(text: string): number | undefined {
+  const [, amount, prefix, binary] =
+    /^(\d+(?:\.\d+)?)\s*(?:([kmgt])(i)?)?b$/.exec(text.trim().toLowerCase()) ?? []
+  if (!amount) return undefined
+  const power = prefix ? ['k', 'm', 'g', 't'].indexOf(prefix) + 1 : 0
+  return Math.round(Number(amount) * (binary ? 1024 : 1000) ** power)
 }
 
 function parseSize(text: string): number | undefined {
-  const [, amount, prefix, binary] =
-    /^(\d+(?:\.\d+)?)\s*(?:([kmgt])(i)?)?b$/.exec(text.trim().toLowerCase()) ?? []
-  const power = prefix ? 'kmgt'.indexOf(prefix) + 1 : 0
-  const bytes = amount
-    ? Math.round(Number(amount) * (binary ? 1024 : 1000) ** power)
-    : parseShifted(text)
+  const bytes = parseWithUnit(text) ?? parseShifted(text)
   return bytes !== undefined && bytes >= 0 && Number.isSafeInteger(bytes) ? bytes : undefined
 }
 
@@ -30,14 +43,14 @@ function parseDuration(text: string): number | undefined {
   const terms = text.trim().toLowerCase()
   if (terms === '0') return 0
   let total = 0
-  const rest = terms.replace(
-    /(\d+(?:\.\d+)?)\s*(ms|[smhdw])\s*/gy,
-    (_, amount: string, unit: string) => {
-      total += Number(amount) * (milliseconds[unit] ?? 0)
-      return ''
-    },
-  )
-  return rest === '' && total <= Number.MAX_SAFE_INTEGER ? Math.round(total) : undefined
+  let lengthRead = 0
+  // The sticky flag stops the matches at the first text that is not a term.
+  for (const [term, amount, unit] of terms.matchAll(/(\d+(?:\.\d+)?)\s*(ms|[smhdw])\s*/gy)) {
+    total += Number(amount) * millisecondsPer[unit as keyof typeof millisecondsPer]
+    lengthRead += term.length
+  }
+  const isValid = lengthRead === terms.length && total <= Number.MAX_SAFE_INTEGER
+  return isValid ? Math.round(total) : undefined
 }
 
 function parseList(text: string): string[] {

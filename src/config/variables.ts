@@ -19,20 +19,23 @@ export function expand(
   value: string,
   env: Variables,
 ): { text: string; used: string[]; unset: string[] } {
-  const used: string[] = []
-  const unset: string[] = []
+  const used = new Set<string>()
+  const unset = new Set<string>()
   const text = value.replace(reference, (_, written: string, fallback?: string) => {
     const name = written.trim()
     const found = variable(env, name)
     if (found) {
-      used.push(name)
-    } else if (found === undefined && fallback === undefined) unset.push(name)
-    return found || fallback || ''
+      used.add(name)
+      return found
+    }
+    // An empty variable takes the default too, but without one it is a value.
+    if (found === undefined && fallback === undefined) unset.add(name)
+    return fallback ?? ''
   })
-  return { text, used, unset }
+  return { text, used: [...used], unset: [...unset] }
 }
 
-/** Text that {@link expand} turns back into `text`. */
+/** Text that {@link expand} turns back into `text`. `${||$}` names no variable, so it gives its default, `$`. */
 export function escapeReferences(text: string): string {
   return text.replaceAll('${', () => '${||$}{')
 }

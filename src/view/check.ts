@@ -1,3 +1,4 @@
+// Finds the errors in a set of templates that need no data.
 import { TemplateError } from './core/error.ts'
 import { isTextName, type Library } from './library.ts'
 
@@ -7,57 +8,66 @@ export interface Checkable {
   compile(page: string, part: string, used?: Set<string>): unknown
 }
 
-function faultOf(work: () => unknown): TemplateError | undefined {
+/** The error that some work throws, as a list of one or none. */
+function errorsOf(work: () => unknown): TemplateError[] {
   try {
     work()
-    return undefined
-  } catch (fault) {
-    if (fault instanceof TemplateError) return fault
-    throw fault
+    return []
+  } catch (error) {
+    if (error instanceof TemplateError) return [error]
+    throw error
   }
 }
 
 /** Calls of templates that exist nowhere, even in definitions that nothing uses yet. */
-function missingNames(library: Library, name: string): (TemplateError | undefined)[] {
+function missingNames(library: Library, name: string): TemplateError[] {
   const calls = library.file(name)?.includes ?? []
   return calls
-    .map((call) => faultOf(() => library.find(call.name, call)))
-    .filter((f) => f?.code === 'TEMPLATE_NOT_FOUND')
+    .flatMap((call) => errorsOf(() => library.find(call.name, call)))
+    .filter((error) => error.code === 'TEMPLATE_NOT_FOUND')
 }
 
-function compileFaults({ library, compile }: Checkable, names: string[], layout?: string | false) {
+/** A layout may call a name that each page defines. Without a real page that looks ambiguous, but is not. */
+const isCertainInLayout = (error: TemplateError): boolean => error.code !== 'TEMPLATE_AMBIGUOUS'
+
+function compileErrors(
+  { library, compile }: Checkable,
+  names: string[],
+  layout?: string | false,
+): TemplateError[] {
   const files = names.map((name) => {
     const uses = new Set<string>()
-    return { name, uses, fault: faultOf(() => compile(name, name, uses)) }
+    return { name, uses, errors: errorsOf(() => compile(name, name, uses)) }
   })
+  // Any file that no other includes is taken for a page.
   const included = new Set(files.flatMap(({ uses }) => [...uses]))
   const pages = files.filter(({ name }) => !included.has(name))
-  // A part is checked where a page uses it. Alone, it may lack a definition or end inside a tag.
-  const parts = new Set(pages.flatMap(({ uses }) => [...uses]))
-  const isLayout = (name: string) =>
-    name === layout || library.file(name)?.source.text.includes('.LayoutContent')
-  const isSure = (fault: TemplateError | undefined) => fault?.code !== 'TEMPLATE_AMBIGUOUS'
-  const alone = files.filter(
-    ({ name, fault }) => !parts.has(name) && (isSure(fault) || !isLayout(name)),
-  )
-  // Not every file is a page, so one that leaves a name of the layout undefined may be right.
-  const laidOut = pages.map(({ name }) =>
-    layout && !isTextName(name) ? faultOf(() => compile(name, layout)) : undefined,
-  )
-  return [...alone.map(({ fault }) => fault), ...laidOut.filter(isSure)]
+  // A partial is checked where a page uses it. Alone, it may lack a definition or end inside a tag.
+  const partials = new Set(pages.flatMap(({ uses }) => [...uses]))
+
+  const alone = files.flatMap(({ name, errors }) => {
+    if (partials.has(name)) return []
+    const isLayout = name === layout || library.file(name)?.source.text.includes('.LayoutContent')
+    return isLayout ? errors.filter(isCertainInLayout) : errors
+  })
+  if (!layout) return alone
+  const inLayout = pages
+    .filter(({ name }) => !isTextName(name))
+    .flatMap(({ name }) => errorsOf(() => compile(name, layout)))
+  return [...alone, ...inLayout.filter(isCertainInLayout)]
 }
 
-/** Parses every file and compiles it as a page, in `layout` if there is one. Gives each fault once. */
+/** Parses every file and compiles it as a page, in `layout` if there is one. Gives each error once. */
 export function checkAll(engine: Checkable, layout?: string | false): TemplateError[] {
   const { library } = engine
-  const syntax = library.names.map((name) => faultOf(() => library.file(name)))
-  const parsed = library.names.filter((_, index) => !syntax[index])
-  const faults = [
-    ...syntax,
-    ...compileFaults(engine, parsed, layout),
+  const syntaxErrors = library.names.map((name) => errorsOf(() => library.file(name)))
+  const parsed = library.names.filter((_, index) => syntaxErrors[index]?.length === 0)
+  const errors = [
+    ...syntaxErrors.flat(),
+    ...compileErrors(engine, parsed, layout),
     ...parsed.flatMap((name) => missingNames(library, name)),
-  ].filter((fault) => fault !== undefined)
-  const distinct = new Map(faults.map((fault) => [fault.message, fault]))
+  ]
+  const distinct = new Map(errors.map((error) => [error.message, error]))
   return [...distinct.values()].sort(
     (a, b) => a.template.localeCompare(b.template) || a.line - b.line,
   )

@@ -18,10 +18,8 @@ export function readFolder(
   given: string | undefined,
   config: Config | undefined,
 ): Folder {
-  const folder = (given ?? config?.string('viewspath', 'views') ?? 'views').replace(
-    /^\.\/|\/$/g,
-    '',
-  )
+  const path = given ?? config?.string('viewspath', 'views') ?? 'views'
+  const folder = path.replace(/^\.\/|\/$/g, '')
   // Editors and macOS leave hidden files, such as ._index.tpl, beside the real ones.
   const names = files
     .list(folder)
@@ -53,16 +51,17 @@ export function engineFor(
   options: FolderOptions,
   config: Config | undefined,
 ): Engine {
-  const delimiters = [
-    config?.string('templateleft', '') ?? '',
-    config?.string('templateright', '') ?? '',
-  ] as const
-  return createEngine(folder, { ...options, delimiters: options.delimiters ?? delimiters })
+  const configured =
+    config && ([config.string('templateleft', ''), config.string('templateright', '')] as const)
+  return createEngine(folder, { ...options, delimiters: options.delimiters ?? configured })
 }
 
 /**
- * Checks every template of a folder without rendering, and gives each fault with its place.
+ * Checks every template of a folder without rendering, and gives each error with its place.
  * Pass the options that {@link views} gets, and the config if it sets the folder or the delimiters.
+ *
+ * @example
+ * expect(checkViews(host, 'views', { layout: 'layout.tpl' })).toEqual([])
  */
 export function checkViews(
   host: { files: Files },

@@ -19,9 +19,33 @@ function relativeName(name: string, from: string): string {
   for (const segment of (folderOf(from) + name).split('/')) {
     if (segment === '..' && path.length > 0 && path.at(-1) !== '..') {
       path.pop()
-    } else if (segment !== '.') path.push(segment)
+    } else if (segment !== '.') {
+      path.push(segment)
+    }
   }
   return path.join('/')
+}
+
+/** What parsing every file has found. */
+interface Index {
+  /** Every definition of each name. */
+  readonly definitions: Map<string, Definition[]>
+  /** The names of the files that do not parse. */
+  readonly broken: string[]
+}
+
+// When several files define a name, the higher rank wins.
+const ranks = { none: 0, empty: 1, block: 2, define: 3 }
+
+function rank(definition: Definition | undefined): number {
+  if (!definition) return ranks.none
+  if (definition.empty) return ranks.empty
+  return definition.block ? ranks.block : ranks.define
+}
+
+/** An error at the call, or a plain one if the name came from the app's code. */
+function lookupError(code: string, problem: string, from: Place | undefined): SkepError {
+  return from ? new TemplateError(code, problem, from) : new SkepError(code, problem)
 }
 
 /** A set of template files, each parsed when first needed, and the rules by which a name finds a definition. */
@@ -29,7 +53,7 @@ export class Library {
   readonly #sources: Map<string, string | Uint8Array>
   readonly #parse: (source: Source) => ParsedFile
   readonly #files = new Map<string, ParsedFile>()
-  #index: { owners: Map<string, ParsedFile[]>; broken: string[] } | undefined
+  #index: Index | undefined
 
   constructor(sources: Sources, parse: (source: Source) => ParsedFile) {
     this.#sources = new Map(Object.entries(sources))
@@ -41,14 +65,14 @@ export class Library {
   }
 
   #text(name: string): string {
-    const given = this.#sources.get(name) ?? ''
+    const given = this.#sources.get(name) as string | Uint8Array
     try {
       return typeof given === 'string' ? decodeText(given, name) : decodeFile(given, name)
-    } catch (fault) {
+    } catch (error) {
       throw locate(
-        fault,
+        error,
         { source: { name, text: '' }, at: 0 },
-        fault instanceof SkepError ? fault.code : undefined,
+        error instanceof SkepError ? error.code : undefined,
       )
     }
   }
@@ -60,27 +84,29 @@ export class Library {
     return this.#files.get(name)
   }
 
-  /** The files that define a name. A broken file is passed over, unless it may be the one that is wanted. */
-  #owners(name: string): ParsedFile[] {
-    if (!this.#index) {
-      const owners = new Map<string, ParsedFile[]>()
-      this.#index = { owners, broken: [] }
-      for (const fileName of this.names) {
-        try {
-          const file = this.file(fileName) as ParsedFile
-          for (const defined of file.definitions.keys()) {
-            owners.set(defined, [...(owners.get(defined) ?? []), file])
-          }
-        } catch {
-          this.#index.broken.push(fileName)
+  #buildIndex(): Index {
+    const index: Index = { definitions: new Map(), broken: [] }
+    for (const fileName of this.names) {
+      try {
+        for (const [name, definition] of this.file(fileName)?.definitions ?? []) {
+          index.definitions.set(name, [...(index.definitions.get(name) ?? []), definition])
         }
+      } catch {
+        index.broken.push(fileName)
       }
     }
-    const { owners, broken } = this.#index
-    const suspect = owners.has(name) ? undefined : broken.find((file) => this.#mentions(file, name))
-    // Parsing it again raises its fault.
+    return index
+  }
+
+  /** The definitions of a name in all files. A broken file is passed over, unless it may hold the only one. */
+  #definitionsOf(name: string): Definition[] {
+    this.#index ??= this.#buildIndex()
+    const found = this.#index.definitions.get(name)
+    if (found) return found
+    const suspect = this.#index.broken.find((file) => this.#mentions(file, name))
+    // Parsing it again throws its error.
     if (suspect) this.file(suspect)
-    return owners.get(name) ?? []
+    return []
   }
 
   #mentions(file: string, name: string): boolean {
@@ -102,67 +128,68 @@ export class Library {
     const path = relativeName(name, from?.source.name ?? '')
     const whole = this.file(path)?.definitions.get(path)
     if (whole) return whole
-    const defined = this.#owners(name).flatMap((file) => file.definitions.get(name) ?? [])
+    const defined = this.#definitionsOf(name)
     const all = from && defined.length === 0 ? this.#filesCalled(name) : defined
-    const near = all.filter(
-      ({ source }) => from && folderOf(source.name) === folderOf(from.source.name),
-    )
+    const folder = from && folderOf(from.source.name)
+    const near = all.filter(({ source }) => folderOf(source.name) === folder)
     const candidates = near.length > 0 ? near : all
-    const filled = candidates.filter(({ empty, block }) => !empty && !block)
-    const found = filled[0] ?? candidates[0]
-    if (found && filled.length < 2) return found
-    const files = filled.map(({ source }) => source.name).join(', ')
-    const remedy =
-      all === defined
-        ? 'Define it in this page, or give it a default with block.'
-        : 'Give its path.'
-    const hint = () =>
-      this.#extensionHint(name) || didYouMean(name, this.#index?.owners.keys() ?? [])
-    const [code, problem] = found
-      ? ['TEMPLATE_AMBIGUOUS', `"${name}" is defined in ${files}. ${remedy}`]
-      : ['TEMPLATE_NOT_FOUND', `There is no template "${name}".${hint()}`]
-    throw from ? new TemplateError(code, problem, from) : new SkepError(code, problem)
+    const strongest = candidates.filter((definition) => rank(definition) === ranks.define)
+    if (strongest.length > 1) {
+      const files = strongest.map(({ source }) => source.name).join(', ')
+      const remedy =
+        defined.length > 0
+          ? 'Define it in this page, or give it a default with block.'
+          : 'Give its path.'
+      throw lookupError('TEMPLATE_AMBIGUOUS', `"${name}" is defined in ${files}. ${remedy}`, from)
+    }
+    const found = strongest[0] ?? candidates[0]
+    if (found) return found
+    throw lookupError(
+      'TEMPLATE_NOT_FOUND',
+      `There is no template "${name}".${this.#hint(name)}`,
+      from,
+    )
   }
 
-  #extensionHint(name: string): string {
-    const full = this.names.find((file) => file.startsWith(`${name}.`))
-    return full ? ` Did you mean "${full}"?` : ''
+  #hint(name: string): string {
+    const withExtension = this.names.find((file) => file.startsWith(`${name}.`))
+    if (withExtension) return ` Did you mean "${withExtension}"?`
+    return didYouMean(name, this.#index?.definitions.keys() ?? [])
+  }
+
+  /** The best definition of each name in some files and in those that they include, the nearest first. */
+  #reachableDefinitions(roots: Definition[]): Map<string, Definition> {
+    const files = new Set(roots.map(({ source }) => this.file(source.name)))
+    const best = new Map<string, Definition>()
+    // A Set's loop also visits what is added during it.
+    for (const file of files) {
+      if (!file) continue
+      for (const { name } of file.includes) {
+        files.add(this.file(relativeName(name, file.source.name)))
+      }
+      for (const [name, definition] of file.definitions) {
+        if (rank(definition) > rank(best.get(name))) best.set(name, definition)
+      }
+    }
+    return best
   }
 
   /**
-   * How names are found while rendering one page, whose file comes first in `roots`. The page's own definitions
-   * win, then the calling file's, then those of files that the roots include. So pages never see each other's.
+   * How names are found while rendering a page, or a layout or section (the `part`) for it. The page's own
+   * definitions win, then the calling file's, then those of included files. So pages never see each other's.
    */
-  resolver(roots: Definition[]): (call: Place & { name: string }) => Definition {
-    const reached = new Set(roots.map(({ source }) => this.file(source.name)))
-    const nearest = new Map<string, Definition>()
-    for (const file of reached) {
-      if (!file) continue
-      for (const { name } of file.includes) {
-        reached.add(this.file(relativeName(name, file.source.name)))
-      }
-      for (const [name, definition] of file.definitions) {
-        if (rank(definition) > rank(nearest.get(name))) nearest.set(name, definition)
-      }
-    }
-    const [page] = reached
+  resolver(page: Definition, part: Definition): (call: Place & { name: string }) => Definition {
+    const reachable = this.#reachableDefinitions([page, part])
     return (call) => {
       const { name, source } = call
-      const seen = [
-        page?.definitions.get(name),
-        this.file(source.name)?.definitions.get(name),
-        nearest.get(name),
-      ]
-      const best = seen.reduce((first, second) => (rank(second) > rank(first) ? second : first))
-      const pageBlock = rank(seen[0]) === 2 && source !== page?.source ? seen[0] : undefined
-      return pageBlock ?? best ?? this.find(name, call)
+      const inPage = this.file(page.source.name)?.definitions.get(name)
+      // For a call from another file, even a block of the page beats a define elsewhere.
+      if (inPage && rank(inPage) === ranks.block && source !== page.source) return inPage
+      const inCaller = this.file(source.name)?.definitions.get(name)
+      const best = [inPage, inCaller, reachable.get(name)].reduce((first, second) =>
+        rank(second) > rank(first) ? second : first,
+      )
+      return best ?? this.find(name, call)
     }
   }
-}
-
-/** A `define` beats a `block`, and anything beats an empty definition. */
-function rank(definition: Definition | undefined): number {
-  if (!definition) return 0
-  if (definition.empty) return 1
-  return definition.block ? 2 : 3
 }

@@ -18,9 +18,19 @@ type Shared = object | (() => object | Promise<object>)
 
 /** What `c.var.view` is. */
 export interface View {
-  /** Answers with a page, in the default layout and with the shared data. */
+  /**
+   * Answers with a page, in the default layout and with the shared data.
+   *
+   * @example
+   * app.get('/', (c) => c.var.view('posts/list.tpl', { Posts: posts }))
+   */
   (name: string, data?: object, options?: PageOptions): Promise<Response>
-  /** Renders to a string, such as an e-mail or a fragment. It has no default layout and no shared data. */
+  /**
+   * Renders to a string, such as an e-mail or a fragment. It has no default layout and no shared data.
+   *
+   * @example
+   * const html = c.var.view.render('mail/invite.html', { Name: 'Ada' })
+   */
   render(name: string, data?: unknown, options?: LayoutOptions): string
   /**
    * Adds data to every page of this request. A function runs once, and only if a page is rendered.
@@ -58,8 +68,8 @@ function viewFor(c: Context, load: (c: Context) => Engine, options: FolderOption
   async function view(name: string, data: object = {}, page: PageOptions = {}): Promise<Response> {
     const layers =
       shared.length > 0 && isRecord(data) ? await Promise.all(shared.map((get) => get())) : []
-    const isText = isTextName(name)
-    const layout = page.layout ?? (!isText && options.layout)
+    const defaultLayout = isTextName(name) ? false : options.layout
+    const layout = page.layout ?? defaultLayout
     const body = render(name, [...layers, data].reduce(overlay), {
       layout,
       sections: page.sections,
@@ -71,7 +81,10 @@ function viewFor(c: Context, load: (c: Context) => Engine, options: FolderOption
   view.render = render
   view.share = (data: Shared) => {
     let result: object | undefined
-    shared.push(() => (result ??= typeof data === 'function' ? data() : data))
+    shared.push(() => {
+      result ??= typeof data === 'function' ? data() : data
+      return result as object
+    })
   }
   return view
 }

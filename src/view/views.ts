@@ -1,3 +1,6 @@
+// A template goes through three steps. `syntax/` parses a file when it is first needed, and the `Library`
+// finds definitions by name. `run/` then compiles a page to closures, with `escape/` choosing how each value
+// is escaped. A render only calls those closures, so no code is generated and nothing is parsed again.
 import { type Checkable, checkAll } from './check.ts'
 import { TemplateError } from './core/error.ts'
 import { newFrame, type Render, type RenderEnvironment } from './core/frame.ts'
@@ -34,9 +37,14 @@ export interface RenderOptions extends LayoutOptions, RenderEnvironment {}
 
 /** A set of templates. */
 export interface Views {
-  /** Renders a template whole, or throws a {@link TemplateError}. */
+  /**
+   * Renders a template whole, or throws a {@link TemplateError}.
+   *
+   * @example
+   * set.render('post.tpl', { Title: 'Hello' }, { layout: 'layout.tpl' })
+   */
   render(name: string, data?: unknown, options?: RenderOptions): string
-  /** Finds the faults that need no data, at most one for each page. `layout` is the one that pages get. */
+  /** Finds the errors that need no data, at most one for each page. `layout` is the one that pages get. */
   check(options?: { layout?: string | false }): TemplateError[]
 }
 
@@ -50,26 +58,32 @@ export function createEngine(sources: Sources, options: ViewsOptions): Engine {
   }
   const delimiters = [options.delimiters?.[0] || '{{', options.delimiters?.[1] || '}}'] as const
   const library = new Library(sources, (source) => parse(source, delimiters, settings.functions))
+  /** What has been compiled, by page and then by part. */
   const pages = new Map<string, Map<string, Render>>()
 
   /** Compiles the page itself, or a layout or section as that page sees it. */
   function compile(page: string, part: string, used?: Set<string>): Render {
     const definition = library.find(part)
-    const resolve = library.resolver([library.find(page), definition])
-    return new Compiler(settings, options.mode !== 'text' && !isTextName(part), (call) => {
+    const resolve = library.resolver(library.find(page), definition)
+    const escapes = options.mode !== 'text' && !isTextName(part)
+    const compiler = new Compiler(settings, escapes, (call) => {
       const found = resolve(call)
       if (found.source.name !== page) used?.add(found.source.name)
       return found
-    }).document(definition)
+    })
+    return compiler.document(definition)
   }
 
   function run(page: string, part: string, data: unknown, environment: RenderEnvironment): string {
     let render = pages.get(page)?.get(part)
     if (!render) {
       render = compile(page, part)
-      pages.set(page, (pages.get(page) ?? new Map()).set(part, render))
+      const parts = pages.get(page) ?? new Map<string, Render>()
+      parts.set(part, render)
+      pages.set(page, parts)
     }
-    return render(data ?? undefined, newFrame(data ?? undefined, 0, environment))
+    const dot = data ?? undefined
+    return render(dot, newFrame(dot, 0, environment))
   }
 
   function renderPage(name: string, data: unknown, given: RenderOptions): string {
@@ -88,11 +102,11 @@ export function createEngine(sources: Sources, options: ViewsOptions): Engine {
     render(name, data, given = {}) {
       try {
         return renderPage(name, data, given)
-      } catch (fault) {
-        if (fault instanceof TemplateError && fault.template !== name) {
-          fault.message += `\n  while rendering ${name}`
+      } catch (error) {
+        if (error instanceof TemplateError && error.template !== name) {
+          error.message += `\n  while rendering ${name}`
         }
-        throw fault
+        throw error
       }
     },
     library,

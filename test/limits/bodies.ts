@@ -31,6 +31,9 @@ const types = {
   lists: t.record(t.array(t.json())),
   decimals: t.record(t.decimal().min(0)),
   times: t.record(t.datetime()),
+  zodRows: z.array(
+    z.object(Object.fromEntries([...'abcdefghijklmnopqrst'].map((key) => [key, z.int()]))),
+  ),
   zod: z.record(z.string(), z.array(z.int())),
 }
 
@@ -90,12 +93,14 @@ const manyKeys = [
   ['', [(n) => `a.${n}=1e999&`, (n) => `a.${n}=1.25&`], '', ['decimals']],
   ['', [(n) => `a.${n}=2026-01-01T10:00&`], '', ['times']],
   ['', [(n) => `a.${n}=[&`, (n) => `a.${n}=%FF&`], '', ['lists', 'zod']],
+  ['a=[', ['{},'], '{}]', ['zodRows']],
   ['', [(n) => `a.${n}.b.c.d.e=1&`, 'a[].a=1&', 'a=1&'], '', ['json', 'rows']],
 ].flatMap(([before, tokens, after, fields]) =>
   fields.flatMap((field) =>
     cases(`form of many keys as ${field}`, before, tokens, (token) => {
       const levels = fill('', token, '', 100, 1).filter((byte) => byte === 0x2e).length
-      return send(form, fill(before, token, after, 8 * MiB, 99_000 / Math.max(levels, 1)), field)
+      const count = field === 'zodRows' ? 9999 : 99_000 / Math.max(levels, 1)
+      return send(form, fill(before, token, after, 8 * MiB, count), field)
     }),
   ),
 )
@@ -139,6 +144,7 @@ const xmls = bodies('XML', 'application/xml', 2 * MiB, [
   ['<r', [' ', 'a', (n) => ` a${n}="${'v'.repeat(34)}"`], '/>'],
   ['<r><a>', [`<a>${'v'.repeat(36)}</a>`, (n) => `<a${n}>${'v'.repeat(24)}</a${n}>`], '</a></r>', ['json']],
   ['<!DOCTYPE r [', [']', '] ', ' ', '<!DOCTYPE'], ']><r/>'],
+  [`<r><a>${emoji}`, [`<a>${'v'.repeat(36)}</a>`, '>', ']]'], '</b>'],
   ['<r>=', [' '], '</r>'],
 ])
 

@@ -59,6 +59,14 @@ const templates = [
   ),
 )
 
+// Just under the limit of 300,000 tokens.
+// biome-ignore format: a table
+const fullTemplates = cases('template at its limit', '', [
+  ['', '{{.}}', 99_000], ['', '{{.a}} ', 74_000], ['<a href="/', '{{.a}}', 99_000], ['', '{{range .}}{{end}}', 42_000], ['', '{{.|html}}', 59_000],
+], ([before, token, count]) =>
+  outcomeOf(() => createViews({ a: fill(before, token, before && '">', MiB, count) }).render('a', {})),
+)
+
 // biome-ignore format: a table
 const actions = [
   '{{.}}', '<a b={{.}}>', '<a {{.}}>', '<a href="{{.}}">', '<a href="?{{.}}">', '<a href="javascript:{{.}}">', '<img srcset="{{.}}">',
@@ -78,4 +86,4 @@ const values = actions.flatMap((action) =>
   ),
 )
 
-export const fileCases = [...configs, ...templates, ...values]
+export const fileCases = [...configs, ...templates, ...fullTemplates, ...values]

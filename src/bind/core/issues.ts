@@ -43,10 +43,12 @@ export interface BindRun {
   jsonKeys: number
   /** The digits written out so far for decimals such as `1e999`, which count against `maxMemory`. */
   expandedDigits: number
+  /** The values so far that a third-party schema is sure to refuse. */
+  mismatches: number
 }
 
 export function newRun(settings: BindingSettings): BindRun {
-  return { settings, failures: [], jsonKeys: 0, expandedDigits: 0 }
+  return { settings, failures: [], jsonKeys: 0, expandedDigits: 0, mismatches: 0 }
 }
 
 /** Where a value is in the request. Its path is only worked out if it fails. */

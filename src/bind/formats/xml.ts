@@ -9,6 +9,7 @@ import { decodeBody } from '../wire/charset.ts'
 import { Field, type Kind, type TypeOutline } from '../wire/field.ts'
 import { dataOf, entriesOf } from '../wire/structure.ts'
 import { missingPeer } from './peer.ts'
+import { checkNodeCount, originalLine, type WrappedXml, wrapLongLines } from './xml-limits.ts'
 
 const { parseXml, XmlElement, XmlError, XmlText } = await import('@rgrove/parse-xml').catch(
   missingPeer('@rgrove/parse-xml'),
@@ -103,19 +104,25 @@ function declaredEncoding(bytes: Uint8Array): string | undefined {
   return name && !/^utf-?16/i.test(name) ? name : undefined
 }
 
-/** The parser builds the whole tree, at some 500 bytes a node. So nodes are counted first, as two keys each. */
-function checkNodeCount(text: string, settings: BindingSettings): void {
-  let keys = 0
-  for (const _ of text.matchAll(/<[^/]|=\s*["']/g)) {
-    keys += 2
-    checkLimit(keys, settings, 'maxKeys')
-  }
-}
-
 function declaresEntities(text: string): boolean {
   const doctype = text.slice(0, 4096).indexOf('<!DOCTYPE')
   if (doctype < 0 || text.lastIndexOf('[', doctype) >= 0) return false
   return /^[^>[]*\[/.test(text.slice(doctype)) && text.includes('<!ENTITY')
+}
+
+function parse(text: string, settings: BindingSettings, wrapped?: WrappedXml): Element | null {
+  try {
+    return parseXml(text).root
+  } catch (cause) {
+    // The parser recurses, so nesting that is far past the limit overflows the stack.
+    if (cause instanceof RangeError) throw limitError(settings, 'maxDepth')
+    if (!(cause instanceof XmlError)) throw cause
+    const reason = cause.message.replace(/ \(line \d+, column \d+\)\n.*/s, '')
+    const place = wrapped
+      ? `line ${originalLine(wrapped, cause.line)}`
+      : `line ${cause.line}, column ${cause.column}`
+    throw malformed(`The body is not valid XML: ${reason} (${place})`, cause)
+  }
 }
 
 function read(bytes: Uint8Array, charset: string | undefined, settings: BindingSettings): unknown {
@@ -129,17 +136,10 @@ function read(bytes: Uint8Array, charset: string | undefined, settings: BindingS
       'The XML declares entities, which are never expanded. Write their text in place.',
     )
   }
-  try {
-    const { root } = parseXml(text)
-    return root ? fieldOf(root, settings, 1) : undefined
-  } catch (cause) {
-    // The parser recurses, so nesting that is far past the limit overflows the stack.
-    if (cause instanceof RangeError) throw limitError(settings, 'maxDepth')
-    if (cause instanceof XmlError) {
-      throw malformed(`The body is not valid XML: ${cause.message.split('\n', 1)[0]}`, cause)
-    }
-    throw cause
-  }
+  const wrapped = wrapLongLines(text)
+  if (wrapped) parse(wrapped.text, settings, wrapped)
+  const root = parse(text, settings)
+  return root ? fieldOf(root, settings, 1) : undefined
 }
 
 /** XML has no way to write most control characters, even as references. */

@@ -1,5 +1,5 @@
 import { toJsonValue } from '../../base/json.ts'
-import type { Direction, JsonSchema } from '../../base/standard-schema.ts'
+import { type Direction, type JsonSchema, makeDefault } from '../../base/standard-schema.ts'
 import type { Place } from '../core/issues.ts'
 import type { TypeOutline } from '../wire/field.ts'
 
@@ -83,6 +83,9 @@ export function jsonSchemaOf(definition: Definition, direction: Direction): Json
   const shownDefault = fallback === undefined ? modelDefault : fallback
   if (shownDefault !== undefined && typeof shownDefault !== 'function') {
     schema.default = toJsonValue(writeValue(definition, shownDefault))
+  }
+  if (fallback === undefined && typeof modelDefault === 'function') {
+    schema[makeDefault] = () => toJsonValue(modelDefault())
   }
   return schema
 }

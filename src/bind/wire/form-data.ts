@@ -158,15 +158,32 @@ function fileValue(
   return { text: '', file, readJson }
 }
 
+/** A part with a Content-Type and no file name. It is a class so that a great many take little memory. */
+class TypedPart implements Value {
+  readonly text: string
+  readonly garbled: boolean | undefined
+  readonly raw: Bytes
+  readonly readJson: (() => string) | undefined
+  readonly #type: string
+
+  constructor(decoded: DecodedText, raw: Bytes, type: string) {
+    this.text = decoded.text
+    this.garbled = decoded.garbled
+    this.raw = raw
+    this.readJson = hasMediaType('json', type) ? () => checkedText(this) : undefined
+    this.#type = type
+  }
+
+  asFile(): Upload {
+    return new Upload('', this.#type, this.raw)
+  }
+}
+
 function textValue({ type }: PartHeaders, raw: Bytes, formCharset: string | undefined): Value {
   const isText = type.value === '' || type.value.startsWith('text/')
-  const { text, garbled } = decodePart(raw, charsetOf(type) ?? (isText ? formCharset : undefined))
-  if (type.value === '' || raw.length === 0) return { text, garbled, raw }
-  const asFile = () => new Upload('', type.value, raw)
-  const readJson = hasMediaType('json', type.value)
-    ? () => checkedText({ text, garbled })
-    : undefined
-  return { text, garbled, raw, asFile, readJson }
+  const decoded = decodePart(raw, charsetOf(type) ?? (isText ? formCharset : undefined))
+  if (type.value !== '' && raw.length > 0) return new TypedPart(decoded, raw, type.value)
+  return { text: decoded.text, garbled: decoded.garbled, raw }
 }
 
 export async function parseFormData(
@@ -181,7 +198,10 @@ export async function parseFormData(
   // Headers are in the form's encoding, unless that is UTF-16, which cannot write their ASCII.
   const headerCharset = charset && charsetNamed(charset)
   const root = new Field()
-  for (const { headerBlock, name, nested, content: sent } of collector.parts) {
+  // Each part is let go once it is decoded.
+  const unread = collector.parts.reverse()
+  for (let part = unread.pop(); part; part = unread.pop()) {
+    const { headerBlock, name, nested, content: sent } = part
     const headers = parsePartHeaders(headerBlock, headerCharset)
     const { transferEncoding, fileName } = headers
     const inMemory = sent instanceof Uint8Array

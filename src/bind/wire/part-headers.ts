@@ -20,7 +20,9 @@ type TransferEncoding = 'base64' | 'quoted-printable'
 const isAscii = (text: string): boolean => !/[^\0-\x7f]/.test(text)
 
 function bytesOf(oneCharacterPerByte: string): Bytes {
-  return Uint8Array.from(oneCharacterPerByte, (character) => character.charCodeAt(0))
+  return new Uint8Array(oneCharacterPerByte.length).map((_, index) =>
+    oneCharacterPerByte.charCodeAt(index),
+  )
 }
 
 /** Drops each `=` that ends a line, with that line break. It only marks where a long line was wrapped. */

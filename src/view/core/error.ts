@@ -9,13 +9,14 @@ export interface Source {
 /** A place in a template file. */
 export interface Place {
   readonly source: Source
+  /** The offset in the file's text. */
   readonly at: number
 }
 
-/** A fault in a template. Its message gives the place and shows the line. */
+/** An error in a template. Its message gives the place and shows the line. */
 export class TemplateError extends SkepError {
   override name = 'TemplateError'
-  /** The name of the file that holds the fault. */
+  /** The name of the file that holds the error. */
   readonly template: string
   /** Counted from 1. */
   readonly line: number
@@ -23,23 +24,29 @@ export class TemplateError extends SkepError {
   readonly column: number
 
   constructor(code: string, problem: string, { source, at }: Place, options?: { cause?: unknown }) {
-    const lines = source.text.slice(0, at).split('\n')
-    const before = lines.at(-1) ?? ''
-    const shown = before.slice(-80)
-    const excerpt = shown + source.text.slice(at, at + 80).split(/[\r\n]/)[0]
-    const pointer = `${shown.replace(/[^\t]/g, ' ')}^`
-    super(
-      code,
-      `${source.name}:${lines.length}:${before.length + 1}: ${problem.slice(0, 500)}\n  ${excerpt}\n  ${pointer}`,
-      options,
-    )
+    const before = source.text.slice(0, at)
+    const line = before.split('\n').length
+    const lineStart = before.lastIndexOf('\n') + 1
+    const column = at - lineStart + 1
+    const heading = `${source.name}:${line}:${column}: ${problem.slice(0, maxProblemLength)}`
+    super(code, `${heading}\n${excerpt(source.text, lineStart, at)}`, options)
     this.template = source.name
-    this.line = lines.length
-    this.column = before.length + 1
+    this.line = line
+    this.column = column
   }
 }
 
-/** Raises a fault whose place is added by {@link locate} further up. */
+const maxProblemLength = 500
+const excerptReach = 80
+
+/** The line around a place, and below it a `^` that points at the place. */
+function excerpt(text: string, lineStart: number, at: number): string {
+  const before = text.slice(Math.max(lineStart, at - excerptReach), at)
+  const [after] = text.slice(at, at + excerptReach).split(/[\r\n]/)
+  return `  ${before}${after}\n  ${before.replace(/[^\t]/g, ' ')}^`
+}
+
+/** Raises an error whose place is added by {@link locate} further up. */
 export function refuse(problem: string): never {
   throw new Error(problem)
 }
@@ -48,14 +55,8 @@ export function refuse(problem: string): never {
 export function locate(cause: unknown, place: Place, code = 'TEMPLATE_RENDER'): TemplateError {
   if (cause instanceof TemplateError) return cause
   if (cause instanceof RangeError && cause.message.includes('call stack')) {
-    return new TemplateError(
-      'TEMPLATE_RECURSION',
-      'A template or a value contains itself without end.',
-      place,
-      {
-        cause,
-      },
-    )
+    const problem = 'A template or a value contains itself without end.'
+    return new TemplateError('TEMPLATE_RECURSION', problem, place, { cause })
   }
   return new TemplateError(code, messageOf(cause), place, { cause })
 }

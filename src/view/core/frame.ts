@@ -16,7 +16,9 @@ export interface RenderEnvironment {
 
 /** The state of one call of a template. */
 export interface Frame {
+  /** The values of its variables, by the numbers that the parser gave them. */
   slots: unknown[]
+  /** How many template calls lead to it. */
   depth: number
   /** Set by `break` or `continue` until the loop sees it. */
   jump: 'break' | 'continue' | undefined

@@ -1,3 +1,6 @@
+// Contextual escaping, as in Go's html/template. While a template is compiled, its fixed text is scanned
+// as a browser would read it (`scan-markup.ts`, `scan-code.ts`). That gives the `Context` of each action,
+// and the context chooses the escapers that its value goes through at every render (`escapers.ts`).
 import { refuse } from '../core/error.ts'
 
 /** What a browser would be reading at some point of the output. */
@@ -34,7 +37,7 @@ export interface Context {
   delimiter: string
   /** What ends the JavaScript or CSS string that we are in. */
   quote: string
-  /** `script` is whatever follows `javascript:`. */
+  /** How far into a URL we are. `script` is whatever follows `javascript:`. */
   urlPart: 'start' | 'path' | 'query' | 'script' | 'unknown'
   /** What a `/` would start in JavaScript. */
   slash: 'regExp' | 'division' | 'unknown'
@@ -53,9 +56,10 @@ export const textContext: Readonly<Context> = {
   braces: '',
 }
 
-/** Equal for equal contexts. All are spread from `textContext`, so their keys are in one order. */
+/** Text that is equal for equal contexts. */
 export function keyOf(context: Context): string {
-  return Object.values(context).join()
+  const { state, element, language, delimiter, quote, urlPart, slash, braces } = context
+  return [state, element, language, delimiter, quote, urlPart, slash, braces].join()
 }
 
 /** The context of a value printed here: in a tag it starts a name, and after `=` an unquoted value. */
@@ -69,14 +73,24 @@ export function valueContext(context: Context): Context {
     : context
 }
 
+const tagStates: State[] = ['tag', 'name', 'afterName', 'beforeValue']
+const literalStates: State[] = ['jsString', 'jsTemplate', 'jsRegExp', 'cssString', 'cssUrl']
+
+/** Whether a browser would be between the `<` and `>` of a tag, and not in an attribute's value. */
+export const isInTag = (state: State): boolean => tagStates.includes(state)
+
+export const isComment = (state: State): boolean => state.endsWith('Comment')
+
+/** A context in words, for messages. */
 export function describe({ state, delimiter, element }: Context): string {
   if (delimiter) return 'an attribute value'
-  if (/^(tag|name|afterName|beforeValue)$/.test(state)) return 'a tag'
-  if (state.endsWith('Comment')) return 'a comment'
-  if (/^(js|css)./.test(state)) return `a literal in <${element}>`
+  if (isInTag(state)) return 'a tag'
+  if (isComment(state)) return 'a comment'
+  if (literalStates.includes(state)) return `a literal in <${element}>`
   return element ? `<${element}>` : 'HTML text'
 }
 
+/** One context for two that differ at most in `urlPart` and `slash`, which then become unknown. */
 function blend(a: Context, b: Context): Context | undefined {
   const { urlPart, slash } = a
   if (keyOf(a) !== keyOf({ ...b, urlPart, slash })) return undefined
@@ -92,7 +106,8 @@ export function merge(a: Context | undefined, b: Context | undefined): Context |
   if (!a || !b) return a ?? b
   const merged = blend(a, b) ?? blend(valueContext(a), valueContext(b))
   if (merged) return merged
-  const [first, second] = [describe(a), describe(b)]
+  const first = describe(a)
+  const second = describe(b)
   const other = first === second ? 'a different part or kind of one' : second
   return refuse(
     `One path through this ends in ${first} and another in ${other}. Close in each what it opens.`,

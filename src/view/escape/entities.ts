@@ -1,5 +1,8 @@
-// Runs of names from a first code point. A comma joins names for one character; an empty name skips one.
-// Every name for an ASCII character is here, since those decide the context inside an attribute.
+import { replaceMatches } from '../../base/long-text.ts'
+
+// Each entry lists, between spaces, the names of consecutive characters from that code point on. A comma
+// joins two names of one character, and an extra space skips a character. Every name for an ASCII
+// character is here, since those decide the context inside an attribute.
 const runs: Record<number, string> = {
   9: 'Tab NewLine',
   33: 'excl quot,QUOT num dollar percnt amp,AMP apos lpar rpar ast,midast plus comma  period sol',
@@ -19,29 +22,35 @@ const runs: Record<number, string> = {
   8592: 'larr uarr rarr darr',
 }
 
-const named = new Map(
-  Object.entries(runs).flatMap(([first, run]) =>
-    run
-      .split(' ')
-      .flatMap((names, index) => names.split(',').map((name) => [name, +first + index] as const)),
-  ),
-)
+const codePointsByName = new Map<string, number>()
+for (const [first, run] of Object.entries(runs)) {
+  for (const [offset, names] of run.split(' ').entries()) {
+    for (const name of names.split(',')) codePointsByName.set(name, Number(first) + offset)
+  }
+}
 
 /** The character with this code, unless the code is a surrogate or past the end of Unicode. */
 export function characterOf(point: number): string | undefined {
-  return point < 0xd800 || (point > 0xdfff && point <= 0x10ffff)
-    ? String.fromCodePoint(point)
-    : undefined
+  const isValid = point < 0xd800 || (point > 0xdfff && point <= 0x10ffff)
+  return isValid ? String.fromCodePoint(point) : undefined
+}
+
+/** `&#38;`, `&#x26;` or `&name;`. Browsers also read numbers and four of the names without the semicolon. */
+const reference = /&(?:#(\d+);?|#x([\da-f]+);?|([a-z\d]+);|(amp|lt|gt|quot)(?![a-z\d=]))/gi
+
+function codePointOf([, decimal, hexadecimal, name, bareName]: RegExpExecArray):
+  | number
+  | undefined {
+  if (decimal) return Number(decimal)
+  if (hexadecimal) return Number.parseInt(hexadecimal, 16)
+  return codePointsByName.get((name ?? bareName) as string)
 }
 
 /** Decodes numeric character references, and named ones for ASCII, Latin-1 and common punctuation. */
 export function decodeEntities(text: string): string {
-  return text.replace(
-    /&(?:#(\d+|x[\da-f]+);?|([a-z\d]+);|(amp|lt|gt|quot)(?![a-z\d=]))/gi,
-    (whole, digits, name, bare) => {
-      const point = digits ? Number(`0${digits}`) : named.get(name ?? bare)
-      if (point === undefined) return whole
-      return (point > 0 && characterOf(point)) || '\ufffd'
-    },
-  )
+  return replaceMatches(text, reference, (match) => {
+    const point = codePointOf(match)
+    if (point === undefined) return match[0]
+    return point === 0 ? '\ufffd' : (characterOf(point) ?? '\ufffd')
+  })
 }

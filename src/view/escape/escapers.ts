@@ -1,5 +1,5 @@
 import { refuse } from '../core/error.ts'
-import type { Context, State } from './context.ts'
+import { type Context, isComment, type State } from './context.ts'
 import { cssString, cssValue } from './css.ts'
 import { attributeName, frameText, htmlText, quotedValue, rcdata, unquotedValue } from './html.ts'
 import { jsRegExp, jsString, jsTemplate, jsValue, scriptUrlText } from './script.ts'
@@ -22,9 +22,10 @@ const byState: Partial<Record<State, Escaper>> = {
 }
 
 function forLanguage({ state, urlPart }: Context): Escaper[] {
-  if (state.endsWith('Comment')) return [() => '']
+  if (isComment(state)) return [() => '']
   if (state !== 'url' && state !== 'cssUrl' && state !== 'cssString') {
-    return byState[state] ? [byState[state]] : []
+    const escaper = byState[state]
+    return escaper ? [escaper] : []
   }
   if (urlPart === 'unknown') {
     refuse(

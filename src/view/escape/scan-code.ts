@@ -1,5 +1,6 @@
+// Follows the fixed text of a template through URLs, scripts and style sheets.
 import { refuse } from '../core/error.ts'
-import type { Context, State } from './context.ts'
+import { type Context, isComment, type State } from './context.ts'
 import { decodeCss } from './css.ts'
 
 /** Reads up to and including whatever changes the state, and gives the length read. */
@@ -9,31 +10,39 @@ const maxBraces = 100
 const keywordAtEnd =
   /(^|[^\w$])(break|case|continue|delete|do|else|finally|in|instanceof|return|throw|try|typeof|void)$/
 
-/** Whether a `/` after this code would divide, judged by its last token. */
-function noteSlash(context: Context, text: string): void {
-  const code = text.trimEnd()
-  const last = code.at(-1)
-  if (!last) return
-  let run = 1
-  while (code.at(-1 - run) === last) run++
+/** Whether code that ends so must go on with an operand, in which case a `/` starts a regular expression. */
+function expectsOperand(code: string): boolean {
+  const last = code.charAt(code.length - 1)
+  if (last === '+' || last === '-') {
+    // `a++ /` divides, but `a + /` and `a+++ /` do not.
+    let count = 1
+    while (code.charAt(code.length - 1 - count) === last) count++
+    return count % 2 === 1
+  }
+  // Long enough for any keyword and the character before it.
   const tail = code.slice(-12)
-  const wantsOperand = /[+-]/.test(last)
-    ? run % 2 === 1
-    : /([,<>=*%&|^?!~([:;{}]|(?<!\d)\.)$/.test(tail) || keywordAtEnd.test(tail)
-  context.slash = wantsOperand ? 'regExp' : 'division'
+  return /([,<>=*%&|^?!~([:;{}]|(?<!\d)\.)$/.test(tail) || keywordAtEnd.test(tail)
 }
 
-function noteUrlPart(context: Context, text: string): number {
+function noteSlash(context: Context, text: string): void {
+  const code = text.trimEnd()
+  if (code) context.slash = expectsOperand(code) ? 'regExp' : 'division'
+}
+
+const readUrl: Step = (context, text) => {
   const { state, urlPart } = context
   const startsScript = state === 'url' && urlPart === 'start' && /^\s*javascript:/i.test(text)
   if (startsScript || urlPart === 'script') {
     context.urlPart = 'script'
   } else if (/[?#]/.test(text)) {
     context.urlPart = 'query'
-  } else if (urlPart === 'start' && /[^ \t\n\f\r]/.test(text)) context.urlPart = 'path'
+  } else if (urlPart === 'start' && /[^ \t\n\f\r]/.test(text)) {
+    context.urlPart = 'path'
+  }
   return text.length
 }
 
+/** The state that each mark starts in a script. */
 const openers: Record<string, State> = {
   '//': 'jsLineComment',
   '/*': 'jsBlockComment',
@@ -44,7 +53,9 @@ const openers: Record<string, State> = {
 }
 
 const readScript: Step = (context, text) => {
-  const match = (context.braces ? /\/[/*]?|<!--|["'`{}]/ : /\/[/*]?|<!--|["'`]/).exec(text)
+  // Braces matter only inside a template literal's `${ }`, to find where that ends.
+  const marks = context.braces ? /\/[/*]?|<!--|["'`{}]/ : /\/[/*]?|<!--|["'`]/
+  const match = marks.exec(text)
   noteSlash(context, text.slice(0, match?.index))
   if (!match) return text.length
   const [found] = match
@@ -63,18 +74,22 @@ const readScript: Step = (context, text) => {
     context.state = openers[found] ?? 'js'
   }
   if (context.state === 'jsString') context.quote = found
-  if (found.length === 1) context.slash = 'regExp'
+  // A comment leaves the meaning of the next slash as it was.
+  if (!isComment(context.state)) context.slash = 'regExp'
   if (braces.length > maxBraces) refuse(`Template literals are nested more than ${maxBraces} deep.`)
   return match.index + found.length
 }
 
-/** Where the first of `ends` is that no backslash escapes, or -1. */
+/** The first position that no backslash escapes and at which `ends` is true, or -1. */
 function findUnescaped(text: string, ends: (at: number) => boolean): number {
   for (let at = 0; at < text.length; at++) {
-    if (text[at] !== '\\') {
-      if (ends(at)) return at
-    } else if (++at === text.length) {
-      refuse('A backslash here would escape whatever follows. Remove or double it.')
+    if (text[at] === '\\') {
+      at++
+      if (at === text.length) {
+        refuse('A backslash here would escape whatever follows. Remove or double it.')
+      }
+    } else if (ends(at)) {
+      return at
     }
   }
   return -1
@@ -98,10 +113,11 @@ const readScriptLiteral: Step = (context, text) => {
   return end + (substitutes ? 2 : 1)
 }
 
+/** What starts a comment, a string or a `url(` with its optional quote. */
+const styleMarks = /\/[/*]|["']|(?<![\w\x80-\uffff-])(url)[ \t\n\f\r]*\([ \t\n\f\r]*(["']?)/i
+
 const readStyle: Step = (context, text) => {
-  const match = /\/[/*]|["']|(?<![\w\x80-\uffff-])(url)[ \t\n\f\r]*\([ \t\n\f\r]*(["']?)/i.exec(
-    text,
-  )
+  const match = styleMarks.exec(text)
   if (!match) return text.length
   const [found, url, quote = found] = match
   if (found[0] === '/') {
@@ -116,13 +132,14 @@ const readStyleLiteral: Step = (context, text) => {
   const ends = context.quote || '\t\n\f\r )'
   const end = findUnescaped(text, (at) => ends.includes(text.charAt(at)))
   if (end < 0) {
-    noteUrlPart(context, decodeCss(text))
-  } else {
-    Object.assign(context, { state: 'css', quote: '', urlPart: 'start' })
+    readUrl(context, decodeCss(text))
+    return text.length
   }
-  return end < 0 ? text.length : end + 1
+  Object.assign(context, { state: 'css', quote: '', urlPart: 'start' })
+  return end + 1
 }
 
+/** A step that reads to the end of a comment, and then returns to `state`. */
 function until(pattern: RegExp, state: State): Step {
   return (context, text) => {
     const match = pattern.exec(text)
@@ -135,8 +152,8 @@ function until(pattern: RegExp, state: State): Step {
 const readScriptLine = until(/(?=[\n\r\u2028\u2029])/, 'js')
 
 const steps: Partial<Record<State, Step>> = {
-  url: noteUrlPart,
-  srcset: noteUrlPart,
+  url: readUrl,
+  srcset: readUrl,
   js: readScript,
   jsString: readScriptLiteral,
   jsTemplate: readScriptLiteral,
@@ -151,21 +168,28 @@ const steps: Partial<Record<State, Step>> = {
   cssBlockComment: until(/\*\//, 'css'),
 }
 
-const isStripped = (state: State) => /(Line|Block)Comment/.test(state)
+/** `<!--` in a script is a comment too, but stays, since removing it could change where the script ends. */
+const isRemoved = (state: State): boolean => isComment(state) && state !== 'jsHtmlComment'
+
+/** What is sent for text that was read in one state and led to another. */
+function withoutComments(text: string, before: State, after: State): string {
+  // A line break in a comment can end a JavaScript statement, so one is kept.
+  if (before === 'jsBlockComment' && /[\n\r\u2028\u2029]/.test(text)) return '\n'
+  if (before === 'jsBlockComment' || before === 'cssBlockComment') return ' '
+  if (isRemoved(before)) return ''
+  // The text ends in the two characters that opened the comment.
+  return isRemoved(after) ? text.slice(0, -2) : text
+}
 
 /** Moves `context` over a URL, a script or a style sheet, and gives that text without its comments. */
 export function scanCode(context: Context, text: string): string {
-  let output = ''
-  for (let rest = text; rest; ) {
-    const { state } = context
-    const read = rest.slice(0, steps[state]?.(context, rest))
-    rest = rest.slice(read.length)
-    // A line break in a comment can end a JavaScript statement, so one is kept.
-    if (state === 'jsBlockComment' && /[\n\r\u2028\u2029]/.test(read)) {
-      output += '\n'
-    } else if (state.endsWith('BlockComment')) {
-      output += ' '
-    } else if (!isStripped(state)) output += isStripped(context.state) ? read.slice(0, -2) : read
+  const output: string[] = []
+  let rest = text
+  while (rest) {
+    const before = context.state
+    const length = steps[before]?.(context, rest) ?? rest.length
+    output.push(withoutComments(rest.slice(0, length), before, context.state))
+    rest = rest.slice(length)
   }
-  return output
+  return output.join('')
 }

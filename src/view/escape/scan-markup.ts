@@ -1,20 +1,32 @@
+// Follows the fixed text of a template through HTML's text, tags and attributes.
+import { replaceMatches } from '../../base/long-text.ts'
 import { refuse } from '../core/error.ts'
-import { type Context, languageOf, textContext } from './context.ts'
+import { type Context, isInTag, languageOf, type State, textContext } from './context.ts'
 import { decodeEntities } from './entities.ts'
 import { scanCode } from './scan-code.ts'
 
 /** How much of the text a step read, and what it is to be sent as if not unchanged. */
 type Read = [length: number, output?: string]
 
+/** The values of a script's `type` with which it holds JavaScript or JSON. */
 const scriptTypes =
   /^\s*(module|application\/(ld\+)?json|(application|text)\/(x-)?(java|ecma)script|text\/(javascript1\.[0-5]|jscript|livescript))?\s*(;|$)/i
 
 /** A `<` that starts no tag is escaped, so that no value after it can make it start one. */
-const escapeStrays = (text: string) => text.replace(/<(?!!doctype)/gi, '&lt;')
+const escapeStrays = (text: string) => replaceMatches(text, /<(?!!doctype)/gi, () => '&lt;')
 
-const spaceAt = (text: string) => text.search(/[^ \t\n\f\r]|$/)
+const leadingSpaceLength = (text: string): number => text.search(/[^ \t\n\f\r]|$/)
 
-function become(context: Context, changes: Partial<Context>): void {
+/** The elements whose content is not HTML, with the state that it is read in. */
+const contentStates = new Map<string, State>([
+  ['script', 'js'],
+  ['style', 'css'],
+  ['textarea', 'rcdata'],
+  ['title', 'rcdata'],
+])
+
+/** Makes the context plain HTML text, apart from the given changes. */
+function reset(context: Context, changes: Partial<Context>): void {
   Object.assign(context, textContext, changes)
 }
 
@@ -25,7 +37,7 @@ function readText(context: Context, text: string): Read {
   const [found, slash, tag] = match
   const name = tag?.toLowerCase()
   context.state = name ? 'tag' : 'htmlComment'
-  if (name && !slash && /^(script|style|textarea|title)$/.test(name)) context.element = name
+  if (name && !slash && contentStates.has(name)) context.element = name
   return [match.index + found.length, name ? before + found : before]
 }
 
@@ -46,8 +58,8 @@ function readName(context: Context, text: string): number {
 }
 
 /**
- * A name that goes on after an action may be a whole name on one path, as in `{{if .Lazy}}data-{{end}}src`
- * or `{{if .Off}}disabled {{end}}onclick`. So what is read here can still give the value its language.
+ * Reads a name that follows an action. In `{{if .Lazy}}data-{{end}}src` or `{{if .Off}}disabled {{end}}onclick`
+ * it is the whole name when the branch is not taken, so it can decide the language of the value.
  */
 function readRestOfName(context: Context, text: string): number {
   const length = readName(context, text)
@@ -59,25 +71,29 @@ function readRestOfName(context: Context, text: string): number {
 function readTag(context: Context, text: string): Read {
   const { state, element, language } = context
   if (state === 'name') return [readRestOfName(context, text)]
-  const space = spaceAt(text)
+  const space = leadingSpaceLength(text)
   if (space > 0) return [space]
   const first = text.charAt(0)
   if (state === 'afterName') {
-    context.state = first === '=' ? 'beforeValue' : 'tag'
-    if (first !== '=') context.language = 'plain'
-    return [first === '=' ? 1 : 0]
+    if (first === '=') {
+      context.state = 'beforeValue'
+      return [1]
+    }
+    context.state = 'tag'
+    context.language = 'plain'
+    return [0]
   }
   if (state === 'beforeValue') {
     const quoted = first === '"' || first === "'"
-    become(context, { element, state: language, delimiter: quoted ? first : ' ' })
+    reset(context, { element, state: language, delimiter: quoted ? first : ' ' })
     return [quoted ? 1 : 0]
   }
   if (first === '>') {
-    const content = ({ script: 'js', style: 'css', '': 'text' } as const)[element] ?? 'rcdata'
-    become(context, { element, state: content })
+    reset(context, { element, state: contentStates.get(element) ?? 'text' })
     return [1]
   }
-  const length = readName(context, text) || refuse('This = has no attribute name before it.')
+  const length = readName(context, text)
+  if (length === 0) refuse('This = has no attribute name before it.')
   const name = text.slice(0, length).toLowerCase()
   context.language = element === 'script' && name === 'type' ? 'scriptType' : languageOf(name)
   return [length]
@@ -107,8 +123,9 @@ function readValue(context: Context, text: string): Read {
     }
     return [text.length]
   }
+  // A script of another type holds data, which is read as HTML.
   const isData = state === 'scriptType' && !scriptTypes.test(decodeEntities(value).trim())
-  become(context, { state: 'tag', element: isData ? '' : element })
+  reset(context, { state: 'tag', element: isData ? '' : element })
   return [unquoted ? end : end + 1]
 }
 
@@ -116,41 +133,37 @@ function readContent(context: Context, text: string): Read {
   const end = text.search(new RegExp(`</${context.element}[> \\t\\n\\f\\r/]`, 'i'))
   const content = end < 0 ? text : text.slice(0, end)
   const output = context.state === 'rcdata' ? escapeStrays(content) : scanCode(context, content)
-  if (end >= 0) become(context, {})
+  if (end >= 0) reset(context, {})
   return [content.length, output]
 }
 
-function readerFor({
-  state,
-  delimiter,
-  element,
-}: Context): (context: Context, text: string) => Read {
+function readerFor({ state, delimiter }: Context): (context: Context, text: string) => Read {
   if (delimiter) return readValue
   if (state === 'text') return readText
   if (state === 'htmlComment') return readComment
-  return element && /^(js|css|rcdata)/.test(state) ? readContent : readTag
+  return isInTag(state) ? readTag : readContent
 }
 
 /**
  * Follows a template's own text as a browser would. Gives the context after it, and the text to send,
- * which has no comments. `onFault` is told how far into the text a fault lies.
+ * which has no comments. `onError` is told how far into the text an error lies.
  */
 export function scan(
   start: Context,
   text: string,
-  onFault: (fault: unknown, offset: number) => never,
+  onError: (error: unknown, offset: number) => never,
 ): [Context, string] {
   const context = { ...start }
-  let output = ''
+  const output: string[] = []
   let at = 0
   try {
     while (at < text.length) {
       const [length, replacement] = readerFor(context)(context, text.slice(at))
-      output += replacement ?? text.slice(at, at + length)
+      output.push(replacement ?? text.slice(at, at + length))
       at += length
     }
-  } catch (fault) {
-    onFault(fault, at)
+  } catch (error) {
+    onError(error, at)
   }
-  return [context, output]
+  return [context, output.join('')]
 }

@@ -1,54 +1,66 @@
 import { toBase64 } from '../../base/bytes.ts'
+import { replaceCharacters } from '../../base/long-text.ts'
 import { isTrusted } from '../core/trusted.ts'
 import { textOf } from '../values/print.ts'
-import { entriesOf, hasOwnText, isList, isNil, printable } from '../values/values.ts'
+import { checkPrintable, entriesOf, hasOwnText, isList, isNil } from '../values/values.ts'
 import { hex } from './html.ts'
 
-const short: Record<string, string> = { '\t': '\\t', '\n': '\\n', '\f': '\\f', '\r': '\\r' }
+const shortEscapes: Record<string, string> = { '\t': '\\t', '\n': '\\n', '\f': '\\f', '\r': '\\r' }
 
 const unicodeEscape = (character: string) => `\\u${hex(character).padStart(4, '0')}`
 
 function escapeCharacter(character: string): string {
-  return /[/\\]/.test(character) ? `\\${character}` : (short[character] ?? unicodeEscape(character))
+  return /[/\\]/.test(character)
+    ? `\\${character}`
+    : (shortEscapes[character] ?? unicodeEscape(character))
 }
+
+/** Control characters, and those that could end a string, a script or an attribute. */
+const unsafeInString = /[^ -\uffff]|["&'+/<>\\`\u2028\u2029]/g
+const unsafeInRegExp = /[^ -\uffff]|["&'+/<>\\\u2028\u2029]/g
+const unsafeInJson = /[^ -\u{10ffff}]|["&<>\\\u2028\u2029\p{Cs}]/gu
 
 export function jsString(value: unknown): string {
   const keepsEscapes = isTrusted(value, 'jsString')
-  return textOf(value).replace(/[^ -\uffff]|["&'+/<>\\`\u2028\u2029]/g, (character) =>
+  return replaceCharacters(textOf(value), unsafeInString, (character) =>
     keepsEscapes && character === '\\' ? character : escapeCharacter(character),
   )
 }
 
 export function jsTemplate(value: unknown): string {
-  return jsString(textOf(value)).replace(/[${}]/g, unicodeEscape)
+  return replaceCharacters(jsString(textOf(value)), /[${}]/g, unicodeEscape)
 }
 
 export function jsRegExp(value: unknown): string {
-  const escaped = textOf(value).replace(/[^ -\uffff]|["&'+/<>\\\u2028\u2029]/g, escapeCharacter)
+  const escaped = replaceCharacters(textOf(value), unsafeInRegExp, escapeCharacter)
   // With nothing between them, the two slashes would start a comment.
-  return escaped.replace(/[$()*.?[\]^{|}-]/g, '\\$&') || '(?:)'
+  return replaceCharacters(escaped, /[$()*.?[\]^{|}-]/g, '\\$&') || '(?:)'
 }
 
-/** For a `javascript:` URL. Inside a string the result reads as the text, and outside one it can call nothing. */
+/** For a `javascript:` URL. Inside a string the escapes read as the text. Outside one they cannot form a call. */
 export function scriptUrlText(value: unknown): string {
   const text = textOf(value)
   const isKept = isTrusted(value, 'js') || isTrusted(value, 'url') || /^[\d.-]*$/.test(text)
-  return isKept ? text : text.replace(/\W/g, unicodeEscape)
+  return isKept ? text : replaceCharacters(text, /\W/g, unicodeEscape)
 }
 
 function jsonString(text: string): string {
-  const escaped = text.replace(/[^ -\u{10ffff}]|["&<>\\\u2028\u2029\p{Cs}]/gu, (character) => {
+  const escaped = replaceCharacters(text, unsafeInJson, (character) => {
     if (character === '"') return '\\"'
     return character === '\f' ? unicodeEscape(character) : escapeCharacter(character)
   })
   return `"${escaped}"`
 }
 
+function hasToJson(value: unknown): value is { toJSON(): unknown } {
+  // A Node Buffer has one too, but is written as base64 like other bytes.
+  if (isNil(value) || value instanceof Uint8Array) return false
+  return typeof (value as { toJSON?: unknown }).toJSON === 'function'
+}
+
 /** JSON as Go writes it: keys in order, and nothing that HTML could take for markup. */
 function json(given: unknown): string {
-  const hasJson =
-    typeof (given as Date | undefined)?.toJSON === 'function' && !(given instanceof Uint8Array)
-  const value = printable(hasJson ? (given as Date).toJSON() : given)
+  const value = checkPrintable(hasToJson(given) ? given.toJSON() : given)
   if (isNil(value)) return 'null'
   if (typeof value === 'number' || typeof value === 'boolean') return JSON.stringify(value)
   if (value instanceof Uint8Array) return `"${toBase64(value)}"`

@@ -1,3 +1,4 @@
+// `renderform`: labelled controls for an object type, worked out from its JSON Schema.
 import { humanize } from '../../base/labels.ts'
 import { describeSchema } from '../../base/schema-libraries.ts'
 import type { Schema } from '../../base/standard-schema.ts'
@@ -7,140 +8,150 @@ import { type Trusted, trusted } from '../core/trusted.ts'
 import { escapeText } from '../escape/html.ts'
 import { member } from '../values/members.ts'
 import { isNil } from '../values/values.ts'
-import { control, element, type Field, type JsonSchema } from './form-controls.ts'
+import { controlHtml, element } from './form-controls.ts'
+import { type ControlSchema, defaultOf, simplify } from './form-schema.ts'
 
-/** What binding gives back for a form, keyed by dotted path. */
+/** What `bindForm` gives, keyed by dotted path. For a stored row, `values` is the row. */
 interface FormState {
+  ok?: boolean
   values?: object
   errors?: object
 }
 
-interface Drawing {
-  root: JsonSchema
+interface Form {
+  root: ControlSchema
   state: FormState
   timeZone: string | undefined
   /** The objects being drawn, to notice a type that contains itself. */
   open: unknown[]
 }
 
-/** The schema without its reference and its "or null", which change nothing about a control. */
-function simplify(schema: JsonSchema, root: JsonSchema): JsonSchema {
-  const { $ref, anyOf = schema.oneOf, oneOf: _, ...rest } = schema
-  if ($ref) {
-    return simplify(
-      { ...($ref === '#' ? root : root.$defs?.[$ref.split('/').at(-1) ?? '']), ...rest },
-      root,
-    )
-  }
-  const choices = anyOf?.filter(({ type }) => type !== 'null') ?? []
-  const nullable =
-    rest.nullable || choices.length < (anyOf?.length ?? 0) || [rest.type].flat().includes('null')
-  if (choices.length > 0 && choices.every((choice) => 'const' in choice)) {
-    return { ...rest, nullable, enum: choices.map((choice) => choice.const) }
-  }
-  if (choices[0]) return simplify({ ...choices[0], ...rest, nullable }, root)
-  const type = [rest.type].flat().find((name) => name !== 'null')
-  return {
-    ...rest,
-    nullable,
-    type,
-    items: rest.items && simplify({ ...rest.items, items: undefined }, root),
-  }
+/** The hint and the error of a field. */
+interface Notes {
+  html: string
+  invalid: boolean
+  /** Their ids, by which the control points to them. */
+  describedBy: string | undefined
+}
+
+function memberOf(owner: unknown, key: string): unknown {
+  return typeof owner === 'object' && owner !== null ? member(owner, key) : undefined
 }
 
 /** A form's values are keyed by dotted path, and a stored row's are nested. */
-function valueAt(path: string, { state: { values } }: Drawing): unknown {
-  const step = (owner: unknown, key: string) =>
-    typeof owner === 'object' && owner ? member(owner, key) : undefined
-  return step(values, path) ?? path.split('.').reduce(step, values)
+function valueAt(path: string, { state }: Form): unknown {
+  const flat = memberOf(state.values, path)
+  return flat === undefined ? path.split('.').reduce(memberOf, state.values) : flat
 }
 
-/** The hint and the error of a field, and the ids by which its control points to them. */
-function notes(schema: JsonSchema, path: string, id: string, { state }: Drawing) {
-  const errors = Object.entries(state.errors ?? {})
+function errorAt(schema: ControlSchema, path: string, { state: { errors = {} } }: Form): unknown {
+  const own = memberOf(errors, path)
+  const isScalarList = schema.type === 'array' && !schema.items?.properties
+  if (own !== undefined || !isScalarList) return own
   // An error in one item of a list is shown by the list's control.
-  const isList = schema.type === 'array' && !schema.items?.properties
-  const error = errors.find(([key]) => key === path || (isList && key.startsWith(`${path}.`)))?.[1]
+  return Object.entries(errors).find(([key]) => key.startsWith(`${path}.`))?.[1]
+}
+
+function notesOf(schema: ControlSchema, path: string, id: string, form: Form): Notes {
+  const error = errorAt(schema, path, form)
   const shown = Object.entries({ hint: schema.description, error }).filter(([, text]) => text)
+  const paragraphs = shown.map(([kind, text]) =>
+    element('p', { class: kind, id: `${id}-${kind}` }, escapeText(`${text}`)),
+  )
   return {
+    html: paragraphs.join(''),
     invalid: Boolean(error),
-    describedBy: shown.map(([kind]) => `${id}-${kind}`).join(' '),
-    html: shown
-      .map(([kind, text]) =>
-        element('p', { class: kind, id: `${id}-${kind}` }, escapeText(`${text}`)),
-      )
-      .join(''),
+    describedBy: shown.map(([kind]) => `${id}-${kind}`).join(' ') || undefined,
   }
 }
 
-function members(schema: JsonSchema, prefix: string, required: boolean, drawing: Drawing): string {
-  if (drawing.open.includes(schema.properties)) return ''
-  const inner = { ...drawing, open: [...drawing.open, schema.properties] }
-  return Object.entries(schema.properties ?? {})
-    .map(([name, property]) =>
-      field(property, prefix + name, required && !!schema.required?.includes(name), inner),
-    )
-    .join('')
+function membersHtml(schema: ControlSchema, prefix: string, required: boolean, form: Form): string {
+  if (form.open.includes(schema.properties)) return ''
+  const inner = { ...form, open: [...form.open, schema.properties] }
+  const fields = Object.entries(schema.properties ?? {}).map(([name, property]) => {
+    const isRequired = required && Boolean(schema.required?.includes(name))
+    return fieldHtml(property, prefix + name, isRequired, inner)
+  })
+  return fields.join('')
 }
 
-/** A group for each item that was sent or stored, and one to start with. */
-function rows(schema: JsonSchema, path: string, drawing: Drawing): string {
-  const sent = Object.keys(drawing.state.values ?? {}).filter((key) => key.startsWith(`${path}.`))
-  const indexes = new Set(
-    sent.map((key) => Number.parseInt(key.slice(path.length + 1), 10)).filter((at) => at >= 0),
-  )
-  const stored = valueAt(path, drawing)
-  if (Array.isArray(stored)) for (const index of stored.keys()) indexes.add(index)
+/** The indexes of a list's items that were sent or stored, with more to reach its least length, or one. */
+function itemIndexes(schema: ControlSchema, path: string, form: Form): number[] {
+  const indexes = new Set<number>()
+  for (const key of Object.keys(form.state.values ?? {})) {
+    if (!key.startsWith(`${path}.`)) continue
+    const index = Number.parseInt(key.slice(path.length + 1), 10)
+    if (index >= 0) indexes.add(index)
+  }
+  const stored = valueAt(path, form)
+  for (const index of Array.isArray(stored) ? stored.keys() : []) indexes.add(index)
   for (let index = 0; indexes.size < (schema.minItems || 1); index++) indexes.add(index)
-  return [...indexes]
-    .sort((a, b) => a - b)
-    .map((index) =>
-      field({ ...schema.items, title: `${index + 1}` }, `${path}.${index}`, false, drawing),
-    )
-    .join('')
+  return [...indexes].sort((a, b) => a - b)
 }
 
-function field(given: JsonSchema, path: string, required: boolean, drawing: Drawing): string {
-  const schema = simplify(given, drawing.root)
+function itemsHtml(schema: ControlSchema, path: string, form: Form): string {
+  const items = itemIndexes(schema, path, form).map((index) =>
+    fieldHtml({ ...schema.items, title: `${index + 1}` }, `${path}.${index}`, false, form),
+  )
+  return items.join('')
+}
+
+/** What a control shows: the value that was sent or stored, even null, or else the default. */
+function shownValue(schema: ControlSchema, path: string, form: Form): unknown {
+  const value = valueAt(path, form)
+  if (value !== undefined) return value
+  // A box that is absent from a form that was sent was unticked, and must not go back to its default.
+  const { ok, values = {} } = form.state
+  const isUnticked = schema.type === 'boolean' && (ok === false || Object.keys(values).length > 0)
+  return isUnticked ? undefined : defaultOf(schema)
+}
+
+function fieldHtml(given: ControlSchema, path: string, required: boolean, form: Form): string {
+  const schema = simplify(given, form.root)
   if (schema.readOnly) return ''
   const id = `field-${path.replace(/\s/g, '_')}`
-  const label = escapeText(schema.title ?? humanize(path.split('.').at(-1) ?? ''))
-  const { html, invalid, describedBy } = notes(schema, path, id, drawing)
+  const label = escapeText(schema.title ?? humanize(path.slice(path.lastIndexOf('.') + 1)))
+  const notes = notesOf(schema, path, id, form)
+
   if (schema.properties || schema.items?.properties) {
-    const content = schema.properties
-      ? members(schema, `${path}.`, required, drawing)
-      : rows(schema, path, drawing)
-    return `${element('fieldset', { 'aria-describedby': describedBy || false }, `<legend>${label}</legend>${html}\n${content}`)}\n`
+    const fields = schema.properties
+      ? membersHtml(schema, `${path}.`, required, form)
+      : itemsHtml(schema, path, form)
+    const content = `<legend>${label}</legend>${notes.html}\n${fields}`
+    return `${element('fieldset', { 'aria-describedby': notes.describedBy }, content)}\n`
   }
-  // A box that is absent from a sent form was unticked, and must not go back to its default.
-  const keepsBlank = schema.type === 'boolean' && Object.keys(drawing.state.values ?? {}).length > 0
-  const value = valueAt(path, drawing) ?? (keepsBlank ? undefined : schema.default)
+
+  const value = shownValue(schema, path, form)
   // A field of no one type holds any JSON, so there a list is a single value.
   const values = schema.type ? [value].flat() : [value]
-  const drawn: Field = {
+  const control = controlHtml({
     schema,
     values: values.filter((item) => !isNil(item)),
-    timeZone: drawing.timeZone,
+    timeZone: form.timeZone,
     attributes: {
       id,
       name: path,
       required: required && !schema.nullable && !('default' in schema),
-      'aria-invalid': invalid && 'true',
-      'aria-describedby': describedBy || false,
+      'aria-invalid': notes.invalid && 'true',
+      'aria-describedby': notes.describedBy,
     },
-  }
-  return `<div class="field">${element('label', { for: id }, label)}${control(drawn)}${html}</div>\n`
+  })
+  return `<div class="field">${element('label', { for: id }, label)}${control}${notes.html}</div>\n`
 }
 
 /** Labelled controls for an object type, with the values and errors of a form that came back. */
-export function renderform(this: RenderEnvironment, type: unknown, ...[state]: unknown[]): Trusted {
+export function renderform(
+  this: RenderEnvironment,
+  type: unknown,
+  ...optional: unknown[]
+): Trusted {
   if (!(type as Partial<Schema> | undefined)?.['~standard']) {
     refuse('renderform takes a type, such as t.object({ … }).')
   }
-  const root = describeSchema(type as Schema, 'input') as JsonSchema
+  const root = describeSchema(type as Schema, 'input') as ControlSchema
   const schema = simplify(root, root)
   if (!schema.properties) refuse('renderform takes an object type.')
-  const drawing: Drawing = { root, state: state ?? {}, timeZone: this.timeZone, open: [] }
-  const { html } = notes({}, '', 'form', drawing)
-  return trusted.html(html + members(schema, '', true, drawing))
+  const form: Form = { root, state: optional[0] ?? {}, timeZone: this.timeZone, open: [] }
+  const wholeFormNotes = notesOf({}, '', 'form', form)
+  return trusted.html(wholeFormNotes.html + membersHtml(schema, '', true, form))
 }

@@ -1,11 +1,15 @@
+// The functions that Go's templates have built in.
 import { utf8 } from '../../base/bytes.ts'
+import { replaceCharacters } from '../../base/long-text.ts'
 import { refuse } from '../core/error.ts'
 import { isTrusted, trusted } from '../core/trusted.ts'
 import { entity, hex } from '../escape/html.ts'
 import { percentEncode } from '../escape/url.ts'
+import { Duration } from '../values/duration.ts'
+import { unprintable } from '../values/format-value.ts'
 import { isRecord, member } from '../values/members.ts'
 import { print, printValue } from '../values/print.ts'
-import { sprintf, unprintable } from '../values/printf.ts'
+import { sprintf } from '../values/printf.ts'
 import {
   isList,
   isNil,
@@ -23,20 +27,24 @@ function incomparable(a: unknown, b: unknown): never {
 }
 
 function compare(left: unknown, right: unknown): number {
-  const [a, b] = [unwrap(left), unwrap(right)]
-  if (a instanceof Date && b instanceof Date) return +a - +b
+  const a = unwrap(left)
+  const b = unwrap(right)
+  if (a instanceof Date && b instanceof Date) return a.getTime() - b.getTime()
   if (Number.isNaN(a) || Number.isNaN(b)) return Number.NaN
   const alike = (isNumeric(a) && isNumeric(b)) || (typeof a === 'string' && typeof b === 'string')
   return alike ? order(a, b) : incomparable(a, b)
 }
 
+/** Whether a value is like a Go pointer, which equals only itself. */
+function isClassInstance(value: unknown): boolean {
+  const comparedByValue = [Map, Date, String, Duration].some((type) => value instanceof type)
+  return isRecord(value) && !isPlain(value) && !comparedByValue
+}
+
 function equal(a: unknown, b: unknown): boolean {
   if (isNil(a) || isNil(b)) return isNil(a) && isNil(b)
   if (typeof a === typeof b && typeof a !== 'object') return a === b
-  const byIdentity = (value: unknown) =>
-    isRecord(value) &&
-    !(isPlain(value) || value instanceof Map || value instanceof Date || value instanceof String)
-  return byIdentity(a) && byIdentity(b) ? a === b : compare(a, b) === 0
+  return isClassInstance(a) && isClassInstance(b) ? a === b : compare(a, b) === 0
 }
 
 /** Go measures, indexes and slices a string by its UTF-8 bytes. */
@@ -51,9 +59,8 @@ function position(index: unknown, least: number, most: number): number {
   if (!isNumeric(index) || !Number.isInteger(Number(index))) {
     refuse(`An index must be an integer, not ${kindOf(index)}.`)
   }
-  return index >= least && index <= most
-    ? Number(index)
-    : refuse(`The index ${index} is out of range.`)
+  if (index < least || index > most) refuse(`The index ${index} is out of range.`)
+  return Number(index)
 }
 
 function itemOf(collection: unknown, key: unknown): unknown {
@@ -67,20 +74,47 @@ function itemOf(collection: unknown, key: unknown): unknown {
 function slice(value: unknown, ...indexes: unknown[]): unknown {
   const items = bytesIfText(value)
   if (!isIndexed(items)) refuse(`Cannot slice ${kindOf(value)}.`)
-  if (indexes.length > (items === value ? 3 : 2)) refuse('slice has too many indexes.')
-  let least = 0
-  const [start, end] = indexes.map((index) => (least = position(index, least, items.length)))
-  if (items === value) return items.slice(start, end)
+  const isText = items !== value
+  // On a list, Go takes a third index for the capacity. It is checked, and has no other effect.
+  if (indexes.length > (isText ? 2 : 3)) refuse('slice has too many indexes.')
+  const positions: number[] = []
+  for (const index of indexes) positions.push(position(index, positions.at(-1) ?? 0, items.length))
+  const [start, end] = positions
+  const part = items.slice(start, end)
+  if (!isText) return part
   const text = new TextDecoder('utf-8', { fatal: false, ignoreBOM: true }).decode(
-    (items as Uint8Array).subarray(start, end),
+    part as Uint8Array,
   )
   return isTrusted(value, 'html') ? trusted.html(text) : text
 }
 
-const joined = (values: unknown[]) => print(...values.map((value) => value ?? '<no value>'))
+/** The text that `html`, `js` and `urlquery` escape. */
+const joined = (values: unknown[]): string => print(...values.map((value) => value ?? '<no value>'))
 
-const upperEscape = (text: string) =>
-  text.replace(/./gs, (unit) => `\\u${hex(unit).toUpperCase().padStart(4, '0')}`)
+function unicodeEscape(character: string): string {
+  return character.replace(/./gs, (unit) => `\\u${hex(unit).toUpperCase().padStart(4, '0')}`)
+}
+
+function js(...values: unknown[]): string {
+  const slashed = replaceCharacters(joined(values), /[\\'"]/g, '\\$&')
+  const withoutMarkup = replaceCharacters(slashed, /[<>&=]/g, unicodeEscape)
+  // Go leaves DEL as it is.
+  return replaceCharacters(withoutMarkup, unprintable, (character) =>
+    character === '\x7f' ? character : unicodeEscape(character),
+  )
+}
+
+function urlquery(...values: unknown[]): string {
+  const encoded = replaceCharacters(joined(values), /[^\w.~ -]+/g, (run) =>
+    percentEncode(run).toUpperCase(),
+  )
+  return replaceCharacters(encoded, / /g, '+')
+}
+
+function printf(format: unknown, ...values: unknown[]): string {
+  if (typeof unwrap(format) !== 'string') refuse('printf needs a format first.')
+  return sprintf(String(format), values)
+}
 
 /** Go's functions that take a fixed number of arguments. */
 export const goFixed = {
@@ -105,20 +139,8 @@ export const goVariadic = {
     typeof callee === 'function' ? callee(...args) : refuse(`Cannot call ${kindOf(callee)}.`),
   print,
   println: (...values: unknown[]) => `${values.map(printValue).join(' ')}\n`,
-  printf: (layout: unknown, ...values: unknown[]) =>
-    typeof unwrap(layout) === 'string'
-      ? sprintf(String(layout), values)
-      : refuse('printf needs a format first.'),
-  html: (...values: unknown[]) => joined(values).replace(/[\0"&'<>]/g, entity),
-  js: (...values: unknown[]) =>
-    joined(values)
-      .replace(/[\\'"]/g, '\\$&')
-      .replace(/[<>&=]/g, upperEscape)
-      .replace(unprintable, (character) =>
-        character === '\x7f' ? character : upperEscape(character),
-      ),
-  urlquery: (...values: unknown[]) =>
-    joined(values)
-      .replace(/[^\w.~ -]+/g, (text) => percentEncode(text).toUpperCase())
-      .replaceAll(' ', '+'),
+  printf,
+  html: (...values: unknown[]) => replaceCharacters(joined(values), /[\0"&'<>]/g, entity),
+  js,
+  urlquery,
 }

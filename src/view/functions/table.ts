@@ -1,4 +1,5 @@
 import { SkepError } from '../../base/errors.ts'
+import { arithmetic } from './arithmetic.ts'
 import { beegoFixed, beegoVariadic } from './beego.ts'
 import { renderform } from './form.ts'
 import { goFixed, goVariadic } from './go.ts'
@@ -9,6 +10,7 @@ export type TemplateFunction = (...args: never[]) => unknown
 interface Entry {
   /** Absent for `and` and `or`, which are compiled in place so that they can stop early. */
   run?: TemplateFunction
+  /** The fewest and the most arguments that it takes. */
   least?: number
   most?: number
   /** Built-in functions get the render's environment as `this`. */
@@ -19,11 +21,19 @@ export type FunctionTable = ReadonlyMap<string, Entry>
 
 /** The built-in functions, and the app's own, which replace those of the same name. */
 export function functionTable(own: Record<string, TemplateFunction> = {}): FunctionTable {
-  const table = new Map<string, Entry>().set('and', { least: 1 }).set('or', { least: 1 })
+  const table = new Map<string, Entry>()
+  table.set('and', { least: 1 })
+  table.set('or', { least: 1 })
+  // A function's `length` is the number of its named parameters.
   for (const [name, run] of Object.entries({ ...goFixed, ...beegoFixed })) {
     table.set(name, { run, least: run.length, most: run.length, builtIn: true })
   }
-  for (const [name, run] of Object.entries({ ...goVariadic, ...beegoVariadic, renderform })) {
+  for (const [name, run] of Object.entries({
+    ...goVariadic,
+    ...beegoVariadic,
+    ...arithmetic,
+    renderform,
+  })) {
     table.set(name, { run, least: run.length, builtIn: true })
   }
   for (const [name, run] of Object.entries(own)) {

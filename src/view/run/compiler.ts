@@ -1,3 +1,5 @@
+// Compiles statements to closures. The same definition needs other escaping in an attribute than in
+// text, so it is compiled once for each context that it is called in. Each result is a `Variant`.
 import { locate, type Place, refuse, TemplateError } from '../core/error.ts'
 import type { Render } from '../core/frame.ts'
 import {
@@ -28,7 +30,7 @@ interface Compiled<Code = Render> {
 interface Variant {
   render: Render
   end: Context
-  /** Whether a call has relied on `end`. */
+  /** Whether a call was compiled on the assumption that `end` is right. */
   used: boolean
 }
 
@@ -45,7 +47,7 @@ export class Compiler {
   readonly #variants = new Map<Definition, Map<string, Variant>>()
   readonly #attempts = new Map<Statement[], number>()
   readonly #loops = new Map<Statement, Map<string, Compiled>>()
-  /** How to forget each variant, oldest first. */
+  /** A function to forget each cached variant and loop, oldest first, for when a guess proves wrong. */
   readonly #undo: (() => void)[] = []
   #depth = 0
 
@@ -63,6 +65,7 @@ export class Compiler {
   document(definition: Definition): Render {
     const { render, end } = this.#variant(definition, textContext)
     if (end.state === 'text') return render
+    // The error points at the end of the last text.
     const { source } = definition
     const last = definition.body.at(-1)
     const at = last?.kind === 'text' ? last.at + last.text.trimEnd().length : (last?.at ?? 0)
@@ -72,7 +75,8 @@ export class Compiler {
     })
   }
 
-  #attempt(body: Statement[], place: Place): void {
+  /** Counts one more compilation of a body, and refuses too many. */
+  #countCompilation(body: Statement[], place: Place): void {
     const attempts = (this.#attempts.get(body) ?? 0) + 1
     this.#attempts.set(body, attempts)
     if (attempts <= maxVariants) return
@@ -87,13 +91,18 @@ export class Compiler {
     const key = keyOf(start)
     const variants = tableOf(this.#variants, definition)
     const known = variants.get(key)
-    if (known) return Object.assign(known, { used: true })
+    if (known) {
+      known.used = true
+      return known
+    }
     const variant: Variant = { render: () => '', end: start, used: false }
     variants.set(key, variant)
-    const mark = this.#undo.push(() => variants.delete(key))
-    // A template that calls itself needs its own end. Guess the start; if that is wrong, guess what came out.
+    this.#undo.push(() => variants.delete(key))
+    const mark = this.#undo.length
+    // A template that calls itself needs to know its own ending context before it is compiled. The first
+    // guess is the starting context. If that is wrong, the second is the ending that the first led to.
     for (let guess = 0; guess < 2; guess++) {
-      this.#attempt(definition.body, definition)
+      this.#countCompilation(definition.body, definition)
       const { render, end = start } = this.#list(definition.body, start, [])
       const settled = !variant.used || keyOf(end) === keyOf(variant.end)
       Object.assign(variant, { render, end })
@@ -125,8 +134,8 @@ export class Compiler {
         )
         parts.push(render)
         context = end
-      } catch (fault) {
-        throw locate(fault, statement, contextCode)
+      } catch (error) {
+        throw locate(error, statement, contextCode)
       }
     }
     this.#depth--
@@ -159,8 +168,8 @@ export class Compiler {
 
   #text({ text, source, at }: StatementOf<'text'>, context: Context): Compiled<string> {
     if (!this.#escapes) return { render: text, end: context }
-    const [end, render] = scan(context, text, (fault, offset) => {
-      throw locate(fault, { source, at: at + offset }, contextCode)
+    const [end, render] = scan(context, text, (error, offset) => {
+      throw locate(error, { source, at: at + offset }, contextCode)
     })
     return { render, end }
   }
@@ -176,6 +185,7 @@ export class Compiler {
     }
     const here = valueContext(context)
     const render = output(value, this.#escapes ? here : undefined, this.#settings)
+    // In a script the value is an operand, so a slash after it divides.
     return { render, end: here.state === 'js' ? { ...here, slash: 'division' } : here }
   }
 
@@ -191,7 +201,7 @@ export class Compiler {
 
   #range(node: StatementOf<'range'>, context: Context, exits: Exits): Compiled {
     const body = this.#pass(node, context)
-    // The next pass starts where this one ended, and has to end in a like place.
+    // A second pass starts in the context where the first ended, and the two endings must agree.
     const again = body.end && this.#pass(node, body.end)
     const otherwise = this.#list(node.otherwise, context, exits)
     const render = loop(node, expression(node.value, this.#settings), body.render, otherwise.render)
@@ -204,7 +214,7 @@ export class Compiler {
     const passes = tableOf(this.#loops, node)
     const known = passes.get(key)
     if (known) return known
-    this.#attempt(node.body, node)
+    this.#countCompilation(node.body, node)
     const exits: Exits = []
     const { render, end } = this.#list(node.body, start, exits)
     const pass = { render, end: exits.reduce(merge, end) }

@@ -1,7 +1,8 @@
+// The closures that run sequences, branches, loops and calls of other templates.
 import { locate, type Place, refuse, TemplateError } from '../core/error.ts'
 import { type Evaluate, newFrame, type Render } from '../core/frame.ts'
 import type { StatementOf } from '../syntax/tree.ts'
-import { entriesOf, isNil, isNumeric, isTrue, kindOf, printable } from '../values/values.ts'
+import { checkPrintable, entriesOf, isNil, isNumeric, isTrue, kindOf } from '../values/values.ts'
 
 /** How deep templates may call each other. Every runtime's stack holds this much. */
 const maxCalls = 500
@@ -52,8 +53,8 @@ export function conditional(
         const value = test(dot, frame)
         if (isTrue(value)) return render(movesDot ? value : dot, frame)
       }
-    } catch (fault) {
-      throw locate(fault, node)
+    } catch (error) {
+      throw locate(error, node)
     }
     return otherwise(dot, frame)
   }
@@ -66,10 +67,11 @@ function* countTo(end: number | bigint): Generator<number> {
 /** What a `range` goes over, with its keys where those are not 0, 1, 2 and so on. */
 function itemsOf(value: unknown, variables: number): [items: Iterable<unknown>, keys?: unknown[]] {
   if (Array.isArray(value)) return [value]
-  if (isNil(printable(value))) return [[]]
+  if (isNil(checkPrintable(value))) return [[]]
   if (isNumeric(value) && Number.isInteger(Number(value))) {
     if (value > maxCount) refuse(`Cannot range over an integer above ${maxCount}.`)
-    return variables < 2 ? [countTo(value)] : refuse('A range over an integer sets one variable.')
+    if (variables > 1) refuse('A range over an integer sets one variable.')
+    return [countTo(value)]
   }
   if (typeof value !== 'object' || !value || value instanceof String || value instanceof Date) {
     refuse(`Cannot range over ${kindOf(value)}.`)
@@ -104,8 +106,8 @@ export function loop(
         frame.jump = undefined
         if (jump === 'break') break
       }
-    } catch (fault) {
-      throw locate(fault, node)
+    } catch (error) {
+      throw locate(error, node)
     }
     return index > 0 ? output : otherwise(dot, frame)
   }
@@ -118,7 +120,7 @@ export function jump(kind: 'break' | 'continue'): Render {
   }
 }
 
-/** `target.render` is read late, since a template that calls itself is not yet compiled. */
+/** `target.render` is read at each call: for a template that calls itself, it is not yet set here. */
 export function include(
   node: Place & { name: string },
   target: { render: Render },
@@ -129,11 +131,12 @@ export function include(
       const problem = `Templates call each other more than ${maxCalls} deep. Give "${node.name}" a way to stop.`
       throw new TemplateError('TEMPLATE_RECURSION', problem, node)
     }
+    // Null becomes undefined, which is Go's "no value": its fields are missing, and not an error.
     const data = value?.(dot, frame) ?? undefined
     try {
       return target.render(data, newFrame(data, frame.depth + 1, frame.environment))
-    } catch (fault) {
-      throw locate(fault, node)
+    } catch (error) {
+      throw locate(error, node)
     }
   }
 }

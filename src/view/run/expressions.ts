@@ -1,12 +1,13 @@
 import { didYouMean } from '../../base/suggest.ts'
 import { locate, refuse, TemplateError } from '../core/error.ts'
 import type { Evaluate, Frame } from '../core/frame.ts'
+import { dateMethod } from '../functions/dates.ts'
 import type { FunctionTable } from '../functions/table.ts'
 import type { Expression } from '../syntax/tree.ts'
-import { dateMethod } from '../values/dates.ts'
 import { hasMember, isRecord, isReserved, member, memberNames } from '../values/members.ts'
-import { isNil, isTrue, kindOf, printable } from '../values/values.ts'
+import { checkPrintable, isNil, isTrue, kindOf } from '../values/values.ts'
 
+/** What compiling needs to know of the options. */
 export interface Settings {
   functions: FunctionTable
   /** Whether a missing key is an error. */
@@ -19,16 +20,15 @@ type Of<Kind> = Expression & { kind: Kind }
 function lookUp(owner: unknown, node: Of<'field'>, frame: Frame, strict: boolean): unknown {
   const { name } = node
   if (owner === undefined && !strict) return undefined
-  printable(owner)
+  checkPrintable(owner)
   const method = owner instanceof Date && dateMethod(owner, name, frame.environment)
   if (method) return method
   if (typeof owner === 'object' && owner !== null && hasMember(owner, name)) {
     return member(owner, name)
   }
   if (!isRecord(owner) || owner instanceof String || owner instanceof Date) {
-    refuse(
-      `Cannot read .${name} of ${kindOf(owner)}.${isNil(owner) ? ' Guard it with "with" or "if".' : ''}`,
-    )
+    const hint = isNil(owner) ? ' Guard it with "with" or "if".' : ''
+    refuse(`Cannot read .${name} of ${kindOf(owner)}.${hint}`)
   }
   if (!strict) return undefined
   throw new TemplateError(
@@ -43,44 +43,47 @@ function field(node: Of<'field'>, settings: Settings, uncalled = false): Evaluat
   const { name } = node
   const of = node.of.kind === 'dot' ? undefined : expression(node.of, settings)
   const args = node.args.map((arg) => expression(arg, settings))
-  const direct = !isReserved(name)
-  // In a Map, `.size` is an entry like any other.
+  const canReadDirectly = !isReserved(name)
+  // On a Map, `.size` means the entry of that name and not the Map's own property.
   const isSize = name === 'size'
-  const plain = args.length === 0
+  const hasArguments = args.length > 0
   return (dot, frame) => {
     const owner = of ? of(dot, frame) : dot
     try {
+      // The fast path: most fields are plain properties.
       let value =
-        direct && typeof owner === 'object' && owner
+        canReadDirectly && typeof owner === 'object' && owner
           ? (owner as Record<string, unknown>)[name]
           : undefined
       if (value === undefined || typeof value === 'function' || (isSize && owner instanceof Map)) {
         value = lookUp(owner, node, frame, settings.strict)
       }
       if (typeof value !== 'function') {
-        return plain || owner === undefined
-          ? value
-          : refuse(`.${name} is not a method, so it takes no arguments.`)
+        if (hasArguments && owner !== undefined) {
+          refuse(`.${name} is not a method, so it takes no arguments.`)
+        }
+        return value
       }
-      if (plain && (uncalled || value.length > 0)) return value.bind(owner)
+      // A function that needs arguments and has none is a value, for `if` or `call`.
+      if (!hasArguments && (uncalled || value.length > 0)) return value.bind(owner)
       return Reflect.apply(
         value,
         owner,
         args.map((arg) => arg(dot, frame)),
       )
-    } catch (fault) {
-      throw locate(fault, node)
+    } catch (error) {
+      throw locate(error, node)
     }
   }
 }
 
-/** `and` and `or` give the first argument that decides, and evaluate no further. */
-function logical(args: Evaluate[], decides: boolean): Evaluate {
+/** `or` gives its first true argument, and `and` its first false one. Later ones are not evaluated. */
+function logical(args: Evaluate[], stopsAt: boolean): Evaluate {
   return (dot, frame) => {
     let value: unknown
     for (const arg of args) {
       value = arg(dot, frame)
-      if (isTrue(value) === decides) break
+      if (isTrue(value) === stopsAt) break
     }
     return value
   }
@@ -96,6 +99,7 @@ function call(node: Of<'call'>, settings: Settings): Evaluate {
   )
   const fits = args.length >= least && args.length <= most
   if (fits && !run) return logical(args, name === 'or')
+  // As in Go, a wrong number of arguments fails only if the call is reached.
   const wanted = most > least ? `at least ${least}` : least
   return (dot, frame) => {
     try {
@@ -104,11 +108,11 @@ function call(node: Of<'call'>, settings: Settings): Evaluate {
       }
       return Reflect.apply(
         run,
-        builtIn && frame.environment,
+        builtIn ? frame.environment : undefined,
         args.map((arg) => arg(dot, frame)),
       )
-    } catch (fault) {
-      throw locate(fault, node)
+    } catch (error) {
+      throw locate(error, node)
     }
   }
 }

@@ -8,18 +8,20 @@ import { expression, type Settings } from './expressions.ts'
 
 type Call = Expression & { kind: 'call' }
 
-const chain = (stages: Escaper[]) =>
-  stages.reduce((first, second) => (value) => second(first(value)))
+function chain(stages: Escaper[]): Escaper {
+  return stages.reduce((first, second) => (value) => second(first(value)))
+}
 
+/** `digitsAreSafe` says that no stage would change an integer, so that one can skip them all. */
 function write(value: Evaluate, stages: Escaper[], place: Place, digitsAreSafe: boolean): Render {
   const finish = chain(stages)
   return (dot, frame) => {
     const result = value(dot, frame)
-    if (digitsAreSafe && typeof result === 'number' && result === (result | 0)) return `${result}`
+    if (digitsAreSafe && Number.isSafeInteger(result)) return `${result}`
     try {
       return finish(result) as string
-    } catch (fault) {
-      throw locate(fault, place)
+    } catch (error) {
+      throw locate(error, place)
     }
   }
 }
@@ -27,25 +29,23 @@ function write(value: Evaluate, stages: Escaper[], place: Place, digitsAreSafe: 
 /** The last command of a pipeline, if it is the built-in `html` or `urlquery`. */
 function ownEscaper(node: Expression, { functions }: Settings): Call | undefined {
   const last = node.kind === 'pipe' ? node.next : node
-  const escapes =
-    last.kind === 'call' && /^(html|urlquery)$/.test(last.name) && functions.get(last.name)?.builtIn
-  return escapes ? last : undefined
+  if (last.kind !== 'call' || (last.name !== 'html' && last.name !== 'urlquery')) return undefined
+  return functions.get(last.name)?.builtIn ? last : undefined
 }
 
-/** The value that a pipeline hands to its last command. */
+/** What a pipeline's final `html` or `urlquery` is given to escape. */
 function inputOf(node: Expression, last: Call, settings: Settings): Evaluate {
   if (node.kind === 'pipe' && last.args.length === 1) return expression(node.value, settings)
-  const functions = new Map(settings.functions).set('', { run: print })
-  const joined = { ...last, name: '' }
-  return expression(node.kind === 'pipe' ? { ...node, next: joined } : joined, {
-    ...settings,
-    functions,
-  })
+  // Other arguments are joined as `print` does. The app may have replaced that, so it gets a name
+  // here that no template can write.
+  const name = 'built-in print'
+  const functions = new Map(settings.functions).set(name, { run: print })
+  const joined = { ...last, name }
+  const withoutEscaper = node.kind === 'pipe' ? { ...node, next: joined } : joined
+  return expression(withoutEscaper, { ...settings, functions })
 }
 
-/** Prints an expression, escaped for its context. With no context it is plain text. */
-export function output(node: Expression, context: Context | undefined, settings: Settings): Render {
-  if (!context) return write(expression(node, settings), [printOrNoValue], node, true)
+function refuseEarlyEscaper(node: Expression, settings: Settings): void {
   for (let rest = node; rest.kind === 'pipe'; rest = rest.value) {
     const early = ownEscaper(rest.value, settings)
     if (early) {
@@ -54,33 +54,45 @@ export function output(node: Expression, context: Context | undefined, settings:
       )
     }
   }
+}
+
+/** Most values in a URL are ids and slugs, which no stage would change, so those skip the stages. */
+function withUrlShortcut(stages: Escaper[], { urlPart }: Context): Escaper {
+  const unchanged = urlPart === 'query' ? /^[\w.-]+$/ : /^[\w./-]+$/
+  const escapeValue = chain(stages)
+  return (value) =>
+    typeof value === 'string' && unchanged.test(value) ? value : escapeValue(value)
+}
+
+/** Prints a pipeline that ends in `html` or `urlquery`, which replaces the stage that does the same work. */
+function outputWithOwnEscaper(
+  node: Expression,
+  last: Call,
+  context: Context,
+  settings: Settings,
+): Render {
   const stages = escapersFor(context)
-  const last = ownEscaper(node, settings)
-  if (last?.name === 'html' && context.delimiter === ' ' && context.state === 'plain') {
+  if (last.name === 'html' && context.delimiter === ' ' && context.state === 'plain') {
     refuse('html does not make a value safe in an attribute without quotes. Remove it.')
-  }
-  if (!last && context.state === 'url' && context.urlPart !== 'script') {
-    // Most values in a URL are ids and slugs, which no stage would change.
-    const inert = context.urlPart === 'query' ? /^[\w.-]+$/ : /^[\w./-]+$/
-    const finish = chain(stages)
-    const shortcut: Escaper = (value) =>
-      typeof value === 'string' && inert.test(value) ? value : finish(value)
-    return write(expression(node, settings), [shortcut], node, true)
-  }
-  if (!last) {
-    return write(
-      expression(node, settings),
-      stages,
-      node,
-      /^(text|plain|rcdata)$/.test(context.state),
-    )
   }
   const own = settings.functions.get(last.name)?.run as Escaper
   const replaced = stages.map((stage) => (standsFor(last.name, stage) ? own : stage))
-  return write(
-    inputOf(node, last, settings),
-    replaced.includes(own) ? replaced : [own, ...stages],
-    node,
-    false,
-  )
+  const all = replaced.includes(own) ? replaced : [own, ...stages]
+  return write(inputOf(node, last, settings), all, node, false)
+}
+
+/** Prints an expression, escaped for its context. With no context it is plain text. */
+export function output(node: Expression, context: Context | undefined, settings: Settings): Render {
+  if (!context) return write(expression(node, settings), [printOrNoValue], node, true)
+  refuseEarlyEscaper(node, settings)
+  const last = ownEscaper(node, settings)
+  if (last) return outputWithOwnEscaper(node, last, context, settings)
+
+  const { state, urlPart } = context
+  const stages = escapersFor(context)
+  const value = expression(node, settings)
+  if (state === 'url' && urlPart !== 'script') {
+    return write(value, [withUrlShortcut(stages, context)], node, true)
+  }
+  return write(value, stages, node, state === 'text' || state === 'plain' || state === 'rcdata')
 }

@@ -1,3 +1,4 @@
+// Parses a file's text and actions into statements. `pipeline.ts` parses what is inside an action.
 import { type Place, type Source, syntaxError } from '../core/error.ts'
 import { unquote } from './literals.ts'
 import { deeper, type Parsing, pipeline } from './pipeline.ts'
@@ -9,6 +10,8 @@ interface FileParsing extends Parsing {
   file: ParsedFile
   inLoop: boolean
 }
+
+const keywords = ['if', 'with', 'range', 'break', 'continue', 'template', 'block', 'define']
 
 function close({ tokens }: Parsing): void {
   tokens.expect('close', 'the end of the action')
@@ -37,7 +40,7 @@ function end(parsing: Parsing, opener: Token): void {
   }
 }
 
-function define(
+function addDefinition(
   { file }: FileParsing,
   name: string,
   body: Statement[],
@@ -49,14 +52,15 @@ function define(
   if (!earlier || earlier.empty) {
     file.definitions.set(name, { body, block, empty, source, at })
   } else if (!empty) {
+    // A file's own body starts at 0, and is added last. The `define` is the better place to show.
     syntaxError(`"${name}" is defined twice in this file.`, at > 0 ? { source, at } : earlier)
   }
 }
 
-function definition(parsing: FileParsing, name: string, opener: Token): void {
+function definitionBody(parsing: FileParsing, name: string, opener: Token): void {
   const body = statements({ ...deeper(parsing, opener), variables: new Variables(), inLoop: false })
   end(parsing, opener)
-  define(parsing, name, body, opener, opener.text === 'block')
+  addDefinition(parsing, name, body, opener, opener.text === 'block')
 }
 
 function templateName({ tokens }: Parsing): string {
@@ -66,12 +70,12 @@ function templateName({ tokens }: Parsing): string {
 function conditional(parsing: FileParsing, kind: 'if' | 'with', opener: Token): Statement {
   const branches: Branch[] = []
   let otherwise: Statement[] = []
-  let more: boolean
+  let hasElse: boolean
   do {
     branches.push({ test: closedPipeline(parsing), body: statements(parsing) })
-    more = opens(parsing, 'else')
-  } while (more && parsing.tokens.accept(kind))
-  if (more) {
+    hasElse = opens(parsing, 'else')
+  } while (hasElse && parsing.tokens.accept(kind))
+  if (hasElse) {
     close(parsing)
     otherwise = statements(parsing)
   }
@@ -89,42 +93,63 @@ function range(parsing: FileParsing, opener: Token): Statement {
   return { ...opener, kind: 'range', value, body, otherwise }
 }
 
+function jump(parsing: FileParsing, kind: 'break' | 'continue', opener: Token): Statement {
+  close(parsing)
+  if (!parsing.inLoop) syntaxError(`${kind} must be inside a range.`, opener)
+  return { kind, source: opener.source, at: opener.at }
+}
+
+function templateCall(parsing: FileParsing, { source, at }: Token): Statement {
+  const name = templateName(parsing)
+  const value = parsing.tokens.peek().kind === 'close' ? undefined : pipeline(parsing)
+  close(parsing)
+  const call = { kind: 'template', name, value, source, at } as const
+  parsing.file.includes.push(call)
+  return call
+}
+
+/** A block is a definition and a call of it. */
+function block(parsing: FileParsing, opener: Token): Statement {
+  const name = templateName(parsing)
+  const value = closedPipeline(parsing)
+  definitionBody(parsing, name, opener)
+  return { kind: 'template', name, value, source: opener.source, at: opener.at }
+}
+
+function define(parsing: FileParsing, opener: Token): undefined {
+  const name = templateName(parsing)
+  if (parsing.depth > 0) {
+    syntaxError('define must be at the top level of a file. Use block here.', opener)
+  }
+  close(parsing)
+  definitionBody(parsing, name, opener)
+}
+
+/** The statement of the action whose opening delimiter was just read. A `define` leaves none. */
 function action(parsing: FileParsing): Statement | undefined {
   const { tokens, variables } = parsing
   const opener = tokens.peek()
-  const { text: kind, source, at } = opener
-  if (!/^(if|with|range|break|continue|template|block|define)$/.test(kind)) {
+  const { text: word, source, at } = opener
+  if (!keywords.includes(word)) {
     return { kind: 'action', value: closedPipeline(parsing), source, at }
   }
   tokens.next()
-  if (kind === 'if' || kind === 'with') {
-    return variables.within(() => conditional(deeper(parsing, opener), kind, opener))
+  switch (word) {
+    case 'if':
+    case 'with':
+      return variables.within(() => conditional(deeper(parsing, opener), word, opener))
+    case 'range':
+      return variables.within(() => range(deeper(parsing, opener), opener))
+    case 'break':
+    case 'continue':
+      return jump(parsing, word, opener)
+    case 'template':
+      return templateCall(parsing, opener)
+    case 'block':
+      return block(parsing, opener)
+    default:
+      return define(parsing, opener)
   }
-  if (kind === 'range') return variables.within(() => range(deeper(parsing, opener), opener))
-  if (kind === 'break' || kind === 'continue') {
-    close(parsing)
-    return parsing.inLoop
-      ? { kind, source, at }
-      : syntaxError(`${kind} must be inside a range.`, opener)
-  }
-  const name = templateName(parsing)
-  if (kind === 'define') {
-    if (parsing.depth > 0) {
-      syntaxError('define must be at the top level of a file. Use block here.', opener)
-    }
-    close(parsing)
-    return void definition(parsing, name, opener)
-  }
-  const value =
-    kind === 'template' && tokens.peek().kind === 'close' ? undefined : pipeline(parsing)
-  close(parsing)
-  const call = { kind: 'template', name, value, source, at } as const
-  if (kind === 'block') {
-    definition(parsing, name, opener)
-  } else {
-    parsing.file.includes.push(call)
-  }
-  return call
 }
 
 /** Everything up to an `else`, an `end` or the end of the file. */
@@ -154,6 +179,6 @@ export function parse(
   if (tokens.next().kind !== 'end') {
     syntaxError(`This ${tokens.peek().text} belongs to nothing.`, tokens.peek())
   }
-  define(parsing, source.name, body, { source, at: 0 })
+  addDefinition(parsing, source.name, body, { source, at: 0 })
   return file
 }

@@ -47,6 +47,7 @@ function wordTerm({ functions }: Parsing, { text: name, source, at }: Token): Ex
 function term(parsing: Parsing): Expression {
   const { tokens } = parsing
   const { source, at, kind } = tokens.peek()
+  // A field's token is left for `operand`, which reads it as a field of the dot.
   if (kind === 'field' || tokens.accept('.')) return { kind: 'dot', source, at }
   if (tokens.accept('(')) {
     const value = pipeline(deeper(parsing, { source, at }))
@@ -68,10 +69,11 @@ function operand(parsing: Parsing): Expression {
   const first = tokens.peek()
   let value = term(parsing)
   if (value.kind === 'constant' || first.text === '.') return value
-  for (
-    let inner = parsing;
-    tokens.peek().kind === 'field' && (tokens.peek() === first || !tokens.peek().spaced);
-  ) {
+  // `.a.b` is a chain, and `.a .b` is two operands.
+  const continuesChain = (token: Token) =>
+    token.kind === 'field' && (token === first || !token.spaced)
+  let inner = parsing
+  while (continuesChain(tokens.peek())) {
     const { text, source, at } = tokens.next()
     inner = deeper(inner, { source, at })
     value = { kind: 'field', of: value, name: text.slice(1), args: [], source, at }
@@ -105,18 +107,13 @@ function command(parsing: Parsing, piped?: Expression): Expression {
 function commands(parsing: Parsing): Expression {
   const { tokens, variables } = parsing
   let value = command(parsing)
-  for (let inner = parsing; tokens.accept('|') && !endsCommand(tokens.peek()); ) {
+  let inner = parsing
+  while (tokens.accept('|') && !endsCommand(tokens.peek())) {
     const { source, at } = tokens.peek()
     const slot = variables.reserve()
     inner = deeper(inner, { source, at })
-    value = {
-      kind: 'pipe',
-      slot,
-      value,
-      next: command(inner, { kind: 'variable', slot, source, at }),
-      source,
-      at,
-    }
+    const next = command(inner, { kind: 'variable', slot, source, at })
+    value = { kind: 'pipe', slot, value, next, source, at }
   }
   return value
 }
@@ -125,7 +122,8 @@ function commands(parsing: Parsing): Expression {
 export function pipeline(parsing: Parsing, inRange = false): Expression {
   const { tokens, variables } = parsing
   const { kind, source, at } = tokens.peek()
-  if (kind !== 'variable' || !/^(:?=|,)$/.test(tokens.peek(1).text)) return commands(parsing)
+  const assigns = kind === 'variable' && [':=', '=', ','].includes(tokens.peek(1).text)
+  if (!assigns) return commands(parsing)
   const names = [tokens.next()]
   if (inRange && tokens.accept(',')) names.push(tokens.expect('variable', 'a second variable'))
   const declares = tokens.accept(':=')

@@ -1,5 +1,8 @@
 import { type Place, type Source, syntaxError } from '../core/error.ts'
 
+/** A token and its compiled form take several hundred bytes. Large real templates have a few thousand. */
+const maxTokens = 300_000
+
 const patterns = {
   string: /"(?:[^"\\\n]|\\.)*"|`[^`]*`/y,
   character: /'(?:[^'\\\n]|\\.)*'/y,
@@ -31,11 +34,12 @@ function complaintAbout(found: string): string {
     '[-': 'Read such a key with index, as in: index .Map "a-key".',
     '/': 'A comment starts with /* right after the delimiter.',
   }
-  const hint = Object.entries(hints).find(([marks]) => marks.includes(found))?.[1] ?? ''
+  const hint = Object.entries(hints).find(([marks]) => marks.includes(found))?.[1]
   const shown = /\s/.test(found)
     ? `space U+${found.charCodeAt(0).toString(16).padStart(4, '0')}`
     : found
-  return `Unexpected ${shown} in an action. ${hint}`.trim()
+  const complaint = `Unexpected ${shown} in an action.`
+  return hint ? `${complaint} ${hint}` : complaint
 }
 
 /** Splits a file into text and the words of its actions. Comments and trim markers are dealt with here. */
@@ -44,8 +48,15 @@ function tokenize(source: Source, [left, right]: Delimiters): Token[] {
   const tokens: Token[] = []
   let at = 0
 
+  function push(token: Token): void {
+    if (tokens.length >= maxTokens) {
+      syntaxError(`This file has more than ${maxTokens} tokens. Split it into several.`, token)
+    }
+    tokens.push(token)
+  }
+
   function add(kind: Token['kind'], length: number): void {
-    tokens.push({
+    push({
       kind,
       text: text.slice(at, at + length),
       spaced: isSpace(text[at - 1]),
@@ -69,8 +80,9 @@ function tokenize(source: Source, [left, right]: Delimiters): Token[] {
   }
 
   function comment(start: Place): void {
-    at = text.indexOf('*/', at + 2) + 2
-    if (at === 1 || !close()) syntaxError(`This comment must end with */${right}.`, start)
+    const end = text.indexOf('*/', at + 2)
+    at = end + 2
+    if (end < 0 || !close()) syntaxError(`This comment must end with */${right}.`, start)
   }
 
   function word(): void {
@@ -84,10 +96,12 @@ function tokenize(source: Source, [left, right]: Delimiters): Token[] {
   }
 
   function action(start: Place): void {
-    tokens.push({ ...start, kind: 'open', text: left, spaced: false })
-    for (let end = at; ; end = at) {
+    push({ ...start, kind: 'open', text: left, spaced: false })
+    while (true) {
+      const end = at
       if (close()) {
-        return void tokens.push({ source, at: end, kind: 'close', text: right, spaced: true })
+        push({ source, at: end, kind: 'close', text: right, spaced: true })
+        return
       }
       if (at >= text.length) syntaxError(`This action is never closed. Add ${right}.`, start)
       if (isSpace(text[at])) {
@@ -133,7 +147,9 @@ export class TokenReader {
   }
 
   next(): Token {
-    return this.#tokens[this.#index++] ?? this.#end
+    const token = this.peek()
+    this.#index++
+    return token
   }
 
   /** Steps over the next token if it is this word or mark. */
@@ -146,8 +162,7 @@ export class TokenReader {
 
   expect(kind: Token['kind'], wanted: string): Token {
     const token = this.next()
-    return token.kind === kind
-      ? token
-      : syntaxError(`Expected ${wanted}, but found ${token.text}.`, token)
+    if (token.kind !== kind) syntaxError(`Expected ${wanted}, but found ${token.text}.`, token)
+    return token
   }
 }

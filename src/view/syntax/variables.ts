@@ -8,12 +8,15 @@ export class Variables {
   #count = 1
 
   reserve(): number {
-    return this.#count++
+    const slot = this.#count
+    this.#count++
+    return slot
   }
 
   declare(name: string): number {
-    this.#scopes.at(-1)?.set(name, this.#count)
-    return this.reserve()
+    const slot = this.reserve()
+    this.#scopes.at(-1)?.set(name, slot)
+    return slot
   }
 
   find(token: Token): number {

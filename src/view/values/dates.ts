@@ -1,7 +1,21 @@
+// Times in Go's layouts. A layout shows how 15:04:05 on Monday, January 2, 2006 would be written.
 import { parseDateTime, zoneOffset } from '../../base/time.ts'
 import { refuse } from '../core/error.ts'
-import type { RenderEnvironment } from '../core/frame.ts'
-import { isNil, kindOf } from './values.ts'
+import { kindOf } from './values.ts'
+
+/** A time that is shown in a zone of its own and not the app's, as after `.UTC`. */
+export class ZonedDate extends Date {
+  readonly #timeZone: string
+
+  constructor(instant: number, timeZone: string) {
+    super(instant)
+    this.#timeZone = timeZone
+  }
+
+  static zoneOf(instant: Date, usual = 'UTC'): string {
+    return #timeZone in instant ? instant.#timeZone : usual
+  }
+}
 
 const months =
   'January February March April May June July August September October November December'.split(' ')
@@ -10,128 +24,88 @@ const days = 'Sunday Monday Tuesday Wednesday Thursday Friday Saturday'.split(' 
 const layoutWords =
   /January|Jan(?![a-z])|Monday|Mon(?![a-z])|MST|2006|002|__2|_2(?!006)|0[1-6]|15|[1-5]|PM|pm|[-Z]07(?::00:00|0000|:00|00)?|[.,](?:0+|9+)(?!\d)/g
 
-const pad = (value: number, width = 2, fill = '0') => `${value}`.padStart(width, fill)
+const pad = (value: number, width = 2, fill = '0'): string => `${value}`.padStart(width, fill)
 
+/** An offset in the shape of a word such as `-0700` or `Z07:00`. A `Z` word writes UTC as Z. */
 function offsetText(offset: number, word: string): string {
-  if (offset === 0 && word[0] === 'Z') return 'Z'
+  if (offset === 0 && word.startsWith('Z')) return 'Z'
   const clock = new Date(Math.abs(offset)).toISOString().slice(11, 19)
-  return (
-    (offset < 0 ? '-' : '+') +
-    (word.includes(':') ? clock : clock.replaceAll(':', '')).slice(0, word.length - 1)
-  )
+  const digits = word.includes(':') ? clock : clock.replaceAll(':', '')
+  return (offset < 0 ? '-' : '+') + digits.slice(0, word.length - 1)
 }
 
 /** A name such as CET where English has one, and otherwise the offset, as Go shows for such zones. */
 function zoneName(instant: Date, timeZone: string, offset: number): string {
   if (timeZone === 'UTC') return timeZone
   for (const locale of ['en-US', 'en-GB', 'en-AU', 'en-IN']) {
-    const name = / ([A-Z]{3,5})$/.exec(
-      instant.toLocaleString(locale, { timeZone, timeZoneName: 'short' }),
-    )?.[1]
+    const shown = instant.toLocaleString(locale, { timeZone, timeZoneName: 'short' })
+    const name = / ([A-Z]{3,5})$/.exec(shown)?.[1]
     if (name) return name
   }
-  return offsetText(offset, offset % 3_600_000 ? '-0700' : '-07')
+  return offsetText(offset, offset % 3_600_000 === 0 ? '-07' : '-0700')
 }
 
+/** `.000` gives that many digits of the second, and `.999` drops the trailing zeros. */
 function fractionText(wall: Date, word: string): string {
-  const text = (word[0] + pad(wall.getUTCMilliseconds(), 3))
-    .padEnd(word.length, '0')
-    .slice(0, word.length)
-  return word[1] === '9' ? text.replace(/[.,]?0*$/, '') : text
+  const digits = word.charAt(0) + pad(wall.getUTCMilliseconds(), 3)
+  const text = digits.padEnd(word.length, '0').slice(0, word.length)
+  return word.endsWith('9') ? text.replace(/[.,]?0*$/, '') : text
 }
 
-/** A time in Go's layout, which shows how 15:04:05 on Monday, January 2, 2006 would be written. */
-export function formatDate(instant: Date, layout: string, zone = 'UTC'): string {
-  if (Number.isNaN(+instant)) refuse('This date is invalid.')
-  const offset = zoneOffset(+instant, zone)
-  const wall = new Date(+instant + offset)
-  const [year, month, day, hour] = [
-    wall.getUTCFullYear(),
-    wall.getUTCMonth(),
-    wall.getUTCDate(),
-    wall.getUTCHours(),
-  ]
-  const dayOfYear = Math.round((+wall - new Date(wall).setUTCMonth(0, 0)) / 86_400_000)
-  // The reference time counts 1 to 6 through these.
-  const numbered = [
-    month + 1,
-    day,
-    hour % 12 || 12,
-    wall.getUTCMinutes(),
-    wall.getUTCSeconds(),
-    year % 100,
-  ]
-  const words: Record<string, string | undefined> = {
-    January: months[month],
-    Jan: months[month]?.slice(0, 3),
-    Monday: days[wall.getUTCDay()],
-    Mon: days[wall.getUTCDay()]?.slice(0, 3),
-    2006: pad(year, 4),
-    '002': pad(dayOfYear, 3),
-    __2: pad(dayOfYear, 3, ' '),
-    _2: pad(day, 2, ' '),
-    15: pad(hour),
-    PM: hour < 12 ? 'AM' : 'PM',
-    pm: hour < 12 ? 'am' : 'pm',
-  }
+function dayOfYear(wall: Date): number {
+  const lastDayOfYearBefore = new Date(wall).setUTCMonth(0, 0)
+  return Math.round((wall.getTime() - lastDayOfYearBefore) / 86_400_000)
+}
+
+/** What each plain word of a layout stands for, from a Date whose UTC fields show the zone's clock. */
+// biome-ignore format: a table
+const wordValues: Record<string, (wall: Date) => string | number | undefined> = {
+  2006: (wall) => pad(wall.getUTCFullYear(), 4),
+  '06': (wall) => pad(wall.getUTCFullYear() % 100),
+  January: (wall) => months[wall.getUTCMonth()],
+  Jan: (wall) => months[wall.getUTCMonth()]?.slice(0, 3),
+  1: (wall) => wall.getUTCMonth() + 1,
+  '01': (wall) => pad(wall.getUTCMonth() + 1),
+  Monday: (wall) => days[wall.getUTCDay()],
+  Mon: (wall) => days[wall.getUTCDay()]?.slice(0, 3),
+  2: (wall) => wall.getUTCDate(),
+  '02': (wall) => pad(wall.getUTCDate()),
+  _2: (wall) => pad(wall.getUTCDate(), 2, ' '),
+  '002': (wall) => pad(dayOfYear(wall), 3),
+  __2: (wall) => pad(dayOfYear(wall), 3, ' '),
+  15: (wall) => pad(wall.getUTCHours()),
+  3: (wall) => wall.getUTCHours() % 12 || 12,
+  '03': (wall) => pad(wall.getUTCHours() % 12 || 12),
+  4: (wall) => wall.getUTCMinutes(),
+  '04': (wall) => pad(wall.getUTCMinutes()),
+  5: (wall) => wall.getUTCSeconds(),
+  '05': (wall) => pad(wall.getUTCSeconds()),
+  PM: (wall) => (wall.getUTCHours() < 12 ? 'AM' : 'PM'),
+  pm: (wall) => (wall.getUTCHours() < 12 ? 'am' : 'pm'),
+}
+
+/** A time in a layout, on the clocks of its own zone if it has one, or else of `usualZone`. */
+export function formatDate(instant: Date, layout: string, usualZone?: string): string {
+  if (Number.isNaN(instant.getTime())) refuse('This date is invalid.')
+  const timeZone = ZonedDate.zoneOf(instant, usualZone)
+  const offset = zoneOffset(instant.getTime(), timeZone)
+  const wall = new Date(instant.getTime() + offset)
   return layout.replace(layoutWords, (word) => {
-    if (word === 'MST') return zoneName(instant, zone, offset)
-    if (/^[-Z]/.test(word)) return offsetText(offset, word)
-    if (/^[.,]/.test(word)) return fractionText(wall, word)
-    return words[word] ?? pad(numbered[+word - 1] ?? 0, word.length)
+    const valueIn = wordValues[word]
+    if (valueIn) return `${valueIn(wall)}`
+    if (word === 'MST') return zoneName(instant, timeZone, offset)
+    return /^[.,]/.test(word) ? fractionText(wall, word) : offsetText(offset, word)
   })
 }
 
-function instantOf(value: unknown, zone?: string): Date {
+/** How Go prints a time that is given no layout. */
+export const defaultLayout = '2006-01-02 15:04:05.999 -0700 MST'
+
+/** A Date, milliseconds or ISO 8601 text as a Date. Text with no offset is a time in `timeZone`. */
+export function instantOf(value: unknown, timeZone?: string): Date {
   if (value instanceof Date) return value
   if (typeof value === 'number') return new Date(value)
-  const parsed = typeof value === 'string' ? parseDateTime(value, zone) : undefined
-  return (
-    parsed ?? refuse(`Expected a Date, milliseconds or ISO 8601 text, but found ${kindOf(value)}.`)
-  )
-}
-
-export function dateformat(this: RenderEnvironment, value: unknown, layout: unknown): string {
-  return isNil(value)
-    ? ''
-    : formatDate(instantOf(value, this.timeZone), String(layout), this.timeZone)
-}
-
-// biome-ignore format: a table
-const letters: Record<string, string> = {
-  Y: '2006', y: '06', m: '01', n: '1', M: 'Jan', F: 'January', d: '02', j: '2', D: 'Mon', l: 'Monday',
-  g: '3', G: '15', h: '03', H: '15', a: 'pm', A: 'PM', i: '04', s: '05',
-  T: 'MST', P: '-07:00', O: '-0700', r: 'Mon, 02 Jan 2006 15:04:05 -0700',
-}
-
-/** A time in PHP's letters. A backslash keeps the next character as it is. */
-export function date(this: RenderEnvironment, value: unknown, format: unknown): string {
-  if (isNil(value)) return ''
-  const pieces = String(format).match(/\\?./gs) ?? []
-  const shown = dateformat
-    .call(this, value, pieces.map((piece) => letters[piece] ?? '').join('|'))
-    .split('|')
-  return pieces.map((piece, index) => shown[index] || piece.at(-1)).join('')
-}
-
-/** The methods of Go's `time.Time` that templates commonly call. */
-export function dateMethod(instant: Date, name: string, { timeZone }: RenderEnvironment): unknown {
-  const format = (layout: unknown) => formatDate(instant, String(layout), timeZone)
-  const methods: Record<string, unknown> = {
-    __proto__: null,
-    Format: format,
-    Year: () => +format('2006'),
-    Month: () => format('January'),
-    Day: () => +format('2'),
-    Weekday: () => format('Monday'),
-    Hour: () => +format('15'),
-    Minute: () => +format('4'),
-    Second: () => +format('5'),
-    Unix: () => Math.floor(+instant / 1000),
-    UnixMilli: () => +instant,
-    IsZero: () => +instant === -62_135_596_800_000,
-    Before: (other: unknown) => instant < instantOf(other, timeZone),
-    After: (other: unknown) => instant > instantOf(other, timeZone),
-  }
-  return methods[name]
+  const parsed = typeof value === 'string' ? parseDateTime(value, timeZone) : undefined
+  if (parsed) return parsed
+  return refuse(`Expected a Date, milliseconds or ISO 8601 text, but found ${kindOf(value)}.`)
 }

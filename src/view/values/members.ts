@@ -1,28 +1,27 @@
+// What a template may read of an object: what the app put there, and nothing of the language's own.
 import { isList, isPlain } from './values.ts'
 
-/** Whether a prototype belongs to the runtime. Some runtimes write Web classes in JavaScript, but all tag them. */
+/** Whether a prototype belongs to the runtime. A Web class may be written in JavaScript, but has a `toStringTag`. */
 function isBuiltIn(prototype: object): boolean {
   if (Object.hasOwn(prototype, Symbol.toStringTag)) return true
-  const maker = Object.getOwnPropertyDescriptor(prototype, 'constructor')?.value
+  const owningClass = Object.getOwnPropertyDescriptor(prototype, 'constructor')?.value
   return (
-    typeof maker === 'function' &&
-    /\[native code\]\s*\}$/.test(Function.prototype.toString.call(maker))
+    typeof owningClass === 'function' &&
+    /\[native code\]\s*\}$/.test(Function.prototype.toString.call(owningClass))
   )
 }
 
 /** The object and those of its prototypes that the app wrote. */
 function* owners(object: object): Generator<object> {
   yield object
-  for (
-    let owner = Object.getPrototypeOf(object);
-    owner && !isBuiltIn(owner);
-    owner = Object.getPrototypeOf(owner)
-  ) {
-    yield owner
+  let prototype = Object.getPrototypeOf(object)
+  while (prototype && !isBuiltIn(prototype)) {
+    yield prototype
+    prototype = Object.getPrototypeOf(prototype)
   }
 }
 
-/** Names that lead to the language's machinery. */
+/** Names through which a template could reach `Function`, and so run any code. */
 export const isReserved = (name: string) =>
   name === 'constructor' || name === '__proto__' || name === 'prototype'
 
@@ -37,10 +36,8 @@ export function hasMember(object: object, key: unknown): boolean {
       typeof Reflect.get(object, name) !== 'function'
     )
   }
-  return (
-    Object.hasOwn(object, name) ||
-    (name in object && [...owners(object)].some((o) => Object.hasOwn(o, name)))
-  )
+  if (Object.hasOwn(object, name)) return true
+  return name in object && [...owners(object)].some((owner) => Object.hasOwn(owner, name))
 }
 
 export function member(object: object, key: unknown): unknown {
