@@ -1,3 +1,6 @@
+// At start-up, the options and the schema become one `Resource` for each model (`resources/`). Each request
+// gets an `AdminRequest`, which knows the user's permissions and the site's URLs (`request/`). A page is a
+// function of those two (`list/`, `form/`, `delete/`) that gathers plain data for a template (`templates/`).
 import type { Context, Env, Hono, Schema as Routes } from 'hono'
 import { crossOriginCheck } from '../app/cross-origin.ts'
 import { HttpError } from '../base/errors.ts'
@@ -41,7 +44,7 @@ async function sendStyle(request: AdminRequest): Promise<Response> {
 /** The model that the path names. Only someone who may use the admin learns which models there are. */
 async function resourceFor(site: Site, request: AdminRequest, action: Action): Promise<Resource> {
   await request.menu()
-  const resource = site.resources.get(request.c.req.param('adminModel') ?? '')
+  const resource = site.resources.get(request.c.req.param('adminModel') as string)
   if (!resource?.listed) throw new HttpError(404, 'There is nothing at this address.')
   await request.require(resource, action)
   return resource

@@ -123,9 +123,35 @@ export function lists(driver) {
     const after = await shop.driver.count(async () => {
       text = await response.text()
     })
-    expect([before.queries.length, after.queries.length]).toEqual([1, 3])
+    expect([before.queries.length, after.queries.length]).toEqual([2, 3])
     expect(new Set(text.trim().split('\r\n')).size).toBe(1603)
   })
+
+  test.each(['name', '-remarks', 'notes'])(
+    'an export sorted by %s has long rows whole and in their places',
+    async (sort) => {
+      const { client, db } = await openShop(driver(), {
+        models: { Hive: { columns: ['name', 'notes', 'remarks'] } },
+      })
+      const lengths = [5, 9000, 70_000, 3, 600_000, 9001, 7]
+      await db.Hive.allRows().update({ notes: 'z' })
+      const short = await client.get(`/admin/Hive/export?sort=${sort}`)
+      for (const [index, length] of lengths.entries()) {
+        await db.Hive.insert({
+          name: `A${index}`,
+          notes: `a${index}`.padEnd(length, 'x'),
+          keeperId: 1,
+        })
+      }
+      const lines = (await client.get(`/admin/Hive/export?sort=${sort}`)).text.trim().split('\r\n')
+      const added = lines.filter((line) => line.includes(',"A') && line.includes(',"a'))
+      const found = added.map((line) => line.split(',')[2].length - 2)
+      expect(sort === '-remarks' ? found.toSorted() : found).toEqual(
+        sort === '-remarks' ? lengths.toSorted() : lengths,
+      )
+      expect(lines.filter((line) => !added.includes(line))).toEqual(short.text.trim().split('\r\n'))
+    },
+  )
 
   test('a picker searches by posting the form, which keeps what was typed and saves nothing', async () => {
     const { client, db } = await openShop(driver())

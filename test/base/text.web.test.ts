@@ -42,3 +42,27 @@ test("refuses another alphabet's code page, where it would garble every letter",
     'a.txt is not UTF-8, and does not look like Windows-1252',
   )
 })
+
+const bytesOf = (text) => Uint8Array.from(text, (character) => character.charCodeAt(0))
+
+test.each([
+  ['Shift-JIS katakana', '\x83n\x83j\x81['],
+  ['Shift-JIS kanji', '\x93\xfa\x96{'],
+  ['EUC-JP', '\xc6\xfc\xcb\xdc'],
+  ['ISO-2022-JP', '\x1b$BF|K\\\x1b(B'],
+  ['one GBK character', '\xd6\xd0'],
+  ['Big5', '\xa5x\xc6W'],
+  ['EUC-KR', '\xc7\xd1'],
+])('refuses %s', (_, word) => {
+  expect(() => decodeText(bytesOf(`name = ${word}\n`), 'a.conf')).toThrow(/^a\.conf .*Use UTF-8/)
+})
+
+test.each([
+  ['\xc9l\xe9a', 'Éléa'],
+  ['informa\xe7\xf5es', 'informações'],
+  ['\x93N\xe1r\xfa\x94', '“Nárú”'],
+  ['\xab\xc0 la carte\x85\xbb', '«À la carte…»'],
+  ['\x80{{.Price}}', '€{{.Price}}'],
+])('still reads the Western text %#', (saved, text) => {
+  expect(decodeText(bytesOf(`name = ${saved}\n`), 'a.conf')).toBe(`name = ${text}\n`)
+})

@@ -1,6 +1,6 @@
 import { FileDescriptorProtoSchema } from '@bufbuild/protobuf/wkt'
 import * as fc from 'fast-check'
-import { t } from 'skep/bind'
+import { from, t } from 'skep/bind'
 import { protobuf } from 'skep/bind/protobuf'
 import { xml } from 'skep/bind/xml'
 import { yaml } from 'skep/bind/yaml'
@@ -127,6 +127,11 @@ const bodies = {
     '"',
     '\r\nContent-Type: a; charset=',
     '\r\n--x',
+    '\r\nContent-Type: multipart/mixed; boundary=x1',
+    '\r\nContent-Type: application/json',
+    '\r\nContent-Transfer-Encoding: base64',
+    '; filename="=?a?b?',
+    '?=',
   ]).map((text) => `${part}${text}\r\n\r\n\r\n--x--`),
   'application/protobuf': fc.uint8Array(),
 }
@@ -190,3 +195,18 @@ test('any 64-bit integer is exact in JSON, whatever stands beside it', () =>
       value: { text, n },
     })
   }))
+
+test('any cookie header gives a value or a 400, and a well-formed cookie in it is found', () => {
+  const header = fc
+    .array(
+      fc.constantFrom('a', 'a=', '=', ';', '; ', '"', '%', '%FF', '%83n', ',', '[', '1', '\xe9'),
+    )
+    .map((pieces) => pieces.join(''))
+  return check(500, types, header, async (type, junk) => {
+    const init = { headers: { cookie: `${junk}; b="x%20y+z"` } }
+    expect((await routed({ a: from.cookie(type) }, '/', init)).status ?? 400).toBe(400)
+    expect(await routed({ b: from.cookie(t.string()) }, '/', init)).toEqual({
+      value: { b: 'x y+z' },
+    })
+  })
+})

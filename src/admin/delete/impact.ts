@@ -9,7 +9,7 @@ export const maxRows = 50_000
 export const maxDepth = 100
 const maxSamples = 10
 
-/** Rows of one model that meet the same effect. */
+/** Rows of one model on which the delete has the same effect. */
 export interface Group {
   readonly resource: Resource
   readonly effect: 'chosen' | 'cascade' | 'restrict' | 'setNull' | 'unlink'
@@ -23,15 +23,23 @@ export interface CountedGroup extends Group {
   readonly samples: readonly Row[]
 }
 
-/** Keys by their tokens, for each model. */
+/** For each model, the keys of rows that will be deleted, by their tokens. */
 type DeletedKeys = Map<Resource, Map<string, unknown>>
 
-const isPointedAt = (relation: RelationInfo) => relation.reverse || relation.kind === 'manyToMany'
-const incoming = ({ model }: Resource) => Object.values(model.relations).filter(isPointedAt)
+/** The relations by which other rows point at this model's. */
+function incoming({ model }: Resource): RelationInfo[] {
+  return Object.values(model.relations).filter(
+    ({ reverse, kind }) => reverse || kind === 'manyToMany',
+  )
+}
+
 const among = (name: string, keys: Iterable<unknown>): Condition =>
   and({ [`${name}__in`]: [...keys] })
 
-/** The chosen rows, and those that follow them and have dependants of their own. Undefined past the limits. */
+/**
+ * Follows cascades from the chosen rows, one level to a round trip. A model that nothing points at is left
+ * out, since its rows affect no others. Undefined past the limits.
+ */
 async function findDeletedKeys(
   request: AdminRequest,
   resource: Resource,
@@ -50,9 +58,9 @@ async function findDeletedKeys(
       deleted.set(owner, known)
       held += fresh.length
       if (held > maxRows || depth > maxDepth) return undefined
-      for (const { onDelete, target, field = '' } of incoming(owner)) {
+      for (const { onDelete, target, field } of incoming(owner)) {
         const child = request.resource(target)
-        if (onDelete === 'cascade' && incoming(child).length > 0) {
+        if (onDelete === 'cascade' && field && incoming(child).length > 0) {
           steps.push([child, among(field, fresh)])
         }
       }
@@ -89,15 +97,13 @@ function groupsOf(request: AdminRequest, deleted: DeletedKeys, chosen: Group): G
       })
     }
   }
+  // A row that is chosen is not also listed as cascading, and one that is deleted is not also listed as changed.
   return [...groups.values()].map((group) => {
-    const going = [
-      chosen,
-      group.effect === 'cascade' ? undefined : groups.get(`${group.resource.name} cascade`),
-    ]
-    const others = going.flatMap((other) =>
-      other?.resource === group.resource ? [not(other.condition)] : [],
-    )
-    return { ...group, condition: and(group.condition, ...others) }
+    const cascading = groups.get(`${group.resource.name} cascade`)
+    const conditions = [group.condition]
+    if (chosen.resource === group.resource) conditions.push(not(chosen.condition))
+    if (cascading && cascading !== group) conditions.push(not(cascading.condition))
+    return { ...group, condition: and(...conditions) }
   })
 }
 

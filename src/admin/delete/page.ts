@@ -8,42 +8,46 @@ import { keyToken } from '../resources/values.ts'
 import { type CountedGroup, impactOf, maxDepth, maxRows } from './impact.ts'
 
 /** The rows to delete, and the form that asks for them again. */
-export interface Choice {
+export interface DeleteTarget {
   readonly rows: QuerySet
+  /** Where the confirmation is posted, and with what hidden inputs. */
   readonly url: string
   readonly fields: readonly (readonly string[])[]
+  /** Where Cancel leads. */
   readonly back: string
 }
 
-const changed =
+const changedMessage =
   'These rows changed while you were looking, so nothing was deleted. Check them again.'
 
 /** Why a group stands in the way, if it does. */
-async function obstacle(
+async function reasonToRefuse(
   request: AdminRequest,
   { resource, effect }: CountedGroup,
 ): Promise<string | undefined> {
   if (effect === 'restrict') return 'Delete these first, or point them elsewhere.'
   if (effect === 'chosen' || effect === 'unlink') return undefined
-  const [action, outcome] = effect === 'cascade' ? ['delete', 'deleted too'] : ['edit', 'changed']
+  const action = effect === 'cascade' ? 'delete' : 'edit'
   if (await request.can(resource, action)) return undefined
-  return `These would be ${outcome}, and ${resource.listed ? `you may not ${action}` : 'this site does not manage'} them.`
+  const outcome = effect === 'cascade' ? 'deleted too' : 'changed'
+  const reason = resource.listed ? `you may not ${action}` : 'this site does not manage'
+  return `These would be ${outcome}, and ${reason} them.`
 }
 
 /** A group as the page draws it. Rows that the user may not view are neither named nor counted. */
 async function describe(request: AdminRequest, group: CountedGroup) {
   const { resource, effect, count, samples } = group
-  const open = !group.secret && (await request.can(resource, 'view'))
-  const rows = (open ? samples : []).map((row) => ({
+  const viewable = !group.secret && (await request.can(resource, 'view'))
+  const rows = (viewable ? samples : []).map((row) => ({
     name: labelOf(resource, row, request.timeZone),
     url: resource.listed && request.rowUrl(resource, row[resource.key.name]),
   }))
-  const title = open ? countWithNoun(count, resource) : `Some ${lowerFirst(resource.plural)}`
-  const more = open && count > rows.length && formatCount(count - rows.length)
-  return { effect, open, title, rows, more, obstacle: await obstacle(request, group) }
+  const title = viewable ? countWithNoun(count, resource) : `Some ${lowerFirst(resource.plural)}`
+  const more = viewable && count > rows.length && formatCount(count - rows.length)
+  return { effect, viewable, title, rows, more, blockedBy: await reasonToRefuse(request, group) }
 }
 
-/** Deletes the chosen rows, unless any group has gained or lost a row since it was counted. */
+/** Deletes the chosen rows, or says why not, as when a group has gained or lost a row since it was counted. */
 async function deleteGroups(
   request: AdminRequest,
   chosen: CountedGroup,
@@ -51,6 +55,7 @@ async function deleteGroups(
 ): Promise<string | undefined> {
   const guarded = groups.filter(({ effect }) => effect !== 'unlink')
   try {
+    // An update of nothing only checks its count, and fails the whole batch if that differs.
     await request.db.batch((b) => [
       ...guarded.map(({ resource, condition, count }) =>
         b.model(resource.name).filter(condition).update({}, { expect: count }),
@@ -59,7 +64,7 @@ async function deleteGroups(
     ])
     return undefined
   } catch (error) {
-    if (error instanceof GuardError) return changed
+    if (error instanceof GuardError) return changedMessage
     if (error instanceof ForeignKeyViolationError) {
       return 'The database refused, since other rows point at these. Nothing was deleted.'
     }
@@ -71,11 +76,11 @@ async function deleteGroups(
 export async function confirmDelete(
   request: AdminRequest,
   resource: Resource,
-  choice: Choice,
+  target: DeleteTarget,
   failure?: string,
 ): Promise<Response> {
-  const groups = await impactOf(request, resource, choice.rows)
-  const page = { ...choice, crumb: { name: resource.plural, url: request.listUrl(resource) } }
+  const groups = await impactOf(request, resource, target.rows)
+  const page = { ...target, crumb: { name: resource.plural, url: request.listUrl(resource) } }
   if (!groups) {
     const alert = `This reaches more than ${formatCount(maxRows)} rows or ${maxDepth} levels, which is too much to check. Delete fewer at a time.`
     return request.render(
@@ -94,31 +99,32 @@ export async function confirmDelete(
   const described = await Promise.all(
     groups.filter(({ count }) => count > 0).map((group) => describe(request, group)),
   )
-  const blockers = described.filter((group) => group.obstacle)
+  const blockers = described.filter((group) => group.blockedBy)
   const shownKeys = chosen.samples.map((row) => keyToken(resource.key, row[resource.key.name]))
+  // The confirmation posts this back, so that only what was shown can be deleted.
   const seen = await digest([
     shownKeys,
     described.flatMap(({ effect, title }) => (effect === 'unlink' ? [] : [effect, title])),
   ])
 
-  const agreed =
-    request.c.req.method === 'POST' && !failure && (await input(request.c)).string('seen')
+  const isConfirmation = request.c.req.method === 'POST' && !failure
+  const agreed = isConfirmation ? (await input(request.c)).string('seen') : undefined
   if (agreed === seen && blockers.length === 0) {
     const refusal = await deleteGroups(request, chosen, groups)
     return refusal
-      ? confirmDelete(request, resource, choice, refusal)
-      : request.finish(`Deleted ${subject}.`, request.listUrl(resource))
+      ? confirmDelete(request, resource, target, refusal)
+      : request.redirectWithNotice(`Deleted ${subject}.`, request.listUrl(resource))
   }
   const refused = blockers.length > 0
   const data = {
     ...page,
     title: refused ? `Cannot delete ${subject}` : `Delete ${subject}?`,
-    alert: failure ?? (agreed && !refused && changed),
+    alert: failure ?? (agreed && !refused && changedMessage),
     refused,
     blockers,
-    going: described.filter(({ effect }) => effect === 'chosen' || effect === 'cascade'),
-    staying: described.filter(
-      ({ effect, open }) => effect === 'setNull' || (effect === 'unlink' && open),
+    deleted: described.filter(({ effect }) => effect === 'chosen' || effect === 'cascade'),
+    unlinked: described.filter(
+      ({ effect, viewable }) => effect === 'setNull' || (effect === 'unlink' && viewable),
     ),
     seen,
   }
@@ -129,8 +135,8 @@ export function deleteRow(request: AdminRequest, resource: Resource): Promise<Re
   const key = keyInQuery(request, resource)
   return confirmDelete(request, resource, {
     rows: request.db.model(resource.name).filter({ [resource.key.name]: key }),
-    url: request.rowUrl(resource, key, 'delete', request.list),
+    url: request.rowUrl(resource, key, 'delete', request.listQuery),
     fields: [],
-    back: request.rowUrl(resource, key, 'edit', request.list),
+    back: request.rowUrl(resource, key, 'edit', request.listQuery),
   })
 }

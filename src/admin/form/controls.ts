@@ -1,6 +1,6 @@
 import { humanize } from '../../base/labels.ts'
 import type { FieldInfo, RelationInfo } from '../../orm/index.ts'
-import type { AdminRequest } from '../request/admin-request.ts'
+import { type AdminRequest, filterAsync } from '../request/admin-request.ts'
 import { lowerFirst } from '../resources/labels.ts'
 import { visibleFields } from '../resources/paths.ts'
 import type { Resource } from '../resources/resource.ts'
@@ -11,11 +11,12 @@ export interface Control {
   readonly title: string
   /** For links, the key of their target. */
   readonly field: FieldInfo
+  /** Set for the links of a many-to-many relation. */
   readonly links?: RelationInfo
   /** The model to pick from, if the user may view it. */
   readonly target?: Resource
   /** Whether it is only shown. */
-  readonly fixed: boolean
+  readonly readOnly: boolean
 }
 
 async function fieldControl(
@@ -24,13 +25,15 @@ async function fieldControl(
   field: FieldInfo,
   creating: boolean,
 ): Promise<Control> {
-  const relation = resource.model.relations[field.relation ?? '']
+  const relation = field.relation ? resource.model.relations[field.relation] : undefined
   const pointedAt = relation && request.resource(relation.target)
   const target = pointedAt && (await request.can(pointedAt, 'view')) ? pointedAt : undefined
   const automatic = field.generated === 'key' || field.generated === 'update'
-  const fixed = automatic || (field === resource.key && !creating) || (!!relation && !target)
+  const isExistingKey = field === resource.key && !creating
+  const cannotPick = relation !== undefined && !target
+  const readOnly = automatic || isExistingKey || cannotPick
   const name = field.relation ?? field.name
-  return { name, title: humanize(name), field, target, fixed }
+  return { name, title: humanize(name), field, target, readOnly }
 }
 
 /** What the user sees of a row. Links that are rows of a through model are edited on that model's pages. */
@@ -46,7 +49,7 @@ export async function controlsOf(
     ({ kind, reverse, hidden }) => kind === 'manyToMany' && !reverse && !hidden,
   )
   const canView = (name: string) => request.can(request.resource(name), 'view')
-  const open = await request.keep(
+  const open = await filterAsync(
     declared,
     async ({ target, through }) => (await canView(target)) && (!through || canView(through)),
   )
@@ -58,10 +61,10 @@ export async function controlsOf(
       field: target.key,
       links: relation,
       target,
-      fixed: !!relation.through,
+      readOnly: !!relation.through,
     }
   })
-  return [...fields, ...links].filter(({ fixed }) => !(creating && fixed))
+  return [...fields, ...links].filter(({ readOnly }) => !(creating && readOnly))
 }
 
 /** Why no form could make a row of this model, if none could. */
@@ -74,14 +77,14 @@ export async function whyNotCreate(
     if (field.optional) continue
     if (field.hidden) return `${start} a value in a hidden field that has no default.`
     const control = await fieldControl(request, resource, field, true)
-    if (control.fixed) {
+    if (control.readOnly) {
       return `${start} its ${lowerFirst(control.title)} chosen from rows that you may not view.`
     }
   }
   return undefined
 }
 
-/** Where to add a row, if the user may. That page says why, if none can be added. */
+/** The URL of the page that adds a row, if the user has that permission. */
 export async function addUrl(
   request: AdminRequest,
   resource: Resource,

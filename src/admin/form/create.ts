@@ -4,13 +4,13 @@ import { lowerFirst } from '../resources/labels.ts'
 import type { Resource } from '../resources/resource.ts'
 import { controlsOf, whyNotCreate } from './controls.ts'
 import { Draft } from './draft.ts'
-import { entryOf, isFilledIn } from './entries.ts'
+import { entryOf, getsAutomaticValue } from './entries.ts'
 import { afterSave, showForm } from './page.ts'
 
 export async function createRow(request: AdminRequest, resource: Resource): Promise<Response> {
   const page = {
     title: `Add ${lowerFirst(resource.singular)}`,
-    url: request.url(resource, 'new', { list: request.list }),
+    url: request.url(resource, 'new', { list: request.listQuery }),
   }
   const reason = await whyNotCreate(request, resource)
   const draft = new Draft(reason ? [] : await controlsOf(request, resource, true))
@@ -23,7 +23,7 @@ export async function createRow(request: AdminRequest, resource: Resource): Prom
     showForm(request, resource, draft, { ...page, saves: true, creating: true }, status)
   if (!posted) {
     for (const control of draft.controls) {
-      if (!control.links && !isFilledIn(control)) {
+      if (!control.links && !getsAutomaticValue(control)) {
         draft.entries.set(control.name, entryOf(control, control.field.default, request.timeZone))
       }
     }

@@ -10,7 +10,7 @@ import type { Resource } from '../resources/resource.ts'
 import type { Control } from './controls.ts'
 import { type Entry, parseEntry, readEntry } from './entries.ts'
 
-/** A form's content, as it is drawn. The maps go by a control's name. */
+/** A form's content, as it is drawn. The maps are keyed by a control's name. */
 export class Draft {
   readonly controls: readonly Control[]
   readonly entries = new Map<string, Entry>()
@@ -28,7 +28,7 @@ export class Draft {
   }
 
   get editable(): Control[] {
-    return this.controls.filter(({ fixed }) => !fixed)
+    return this.controls.filter(({ readOnly }) => !readOnly)
   }
 
   entry({ name }: Control): Entry {
@@ -43,7 +43,7 @@ export class Draft {
       this.entries.set(name, await readEntry(control, form, maxMemory))
       const search = form.string(`find.${name}`)
       this.searches.set(name, search)
-      // Enter presses the form's first button from any box, so only new text tells that it was pressed in this one.
+      // In any box, Enter presses the form's first button. It means a search if this box's text has changed.
       const entered = pressed === 'enter' && search !== form.string(`found.${name}`)
       if (control.target && (entered || pressed === `find.${name}`)) this.searched = name
     }
@@ -67,7 +67,7 @@ export class Draft {
     return this.errors.size > 0 ? undefined : values
   }
 
-  /** Puts a write's refusal beside its fields, and throws any other error on. Hidden fields go unnamed. */
+  /** Puts a write's refusal beside its fields, and rethrows any other error. Hidden fields are never named. */
   showWriteError(resource: Resource, error: unknown): void {
     if (!(error instanceof FieldError)) throw error
     const named = error.model === resource.name ? error.fields : []
@@ -76,10 +76,10 @@ export class Draft {
     )
     let message = 'The database refused this value.'
     if (error instanceof UniqueViolationError) {
-      const what =
-        blamedControls.length === named.length &&
-        blamedControls.map(({ title }) => lowerFirst(title)).join(' and ')
-      message = `Another ${lowerFirst(resource.singular)} already has ${what ? `this ${what}` : 'these values'}.`
+      const titles = blamedControls.map(({ title }) => lowerFirst(title))
+      const allAreShown = titles.length > 0 && titles.length === named.length
+      const what = allAreShown ? `this ${titles.join(' and ')}` : 'these values'
+      message = `Another ${lowerFirst(resource.singular)} already has ${what}.`
     } else if (error instanceof ForeignKeyViolationError) {
       message = 'A row that was chosen no longer exists.'
     } else if (
@@ -87,6 +87,7 @@ export class Draft {
       named.length === 1 &&
       blamedControls.length === 1
     ) {
+      // The ORM's message starts with the model and field, such as `Post.title`.
       message = error.message.replace(/^\S+/, 'This field')
     }
     if (blamedControls.length === 0) this.alert = `Nothing was saved. ${message}`

@@ -1,3 +1,6 @@
+// Editing a row without overwriting someone else's change. The form carries a digest of the whole row
+// (`stamp`) and of each control (`was.name`). If the stamp is out of date, the save is refused, and the
+// others tell which controls this user changed and which the other one did.
 import { type Input, input } from '../../bind/index.ts'
 import { type Condition, GuardError } from '../../orm/index.ts'
 import type { AdminRequest } from '../request/admin-request.ts'
@@ -9,7 +12,7 @@ import { type Control, controlsOf } from './controls.ts'
 import { Draft } from './draft.ts'
 import { comparable, type Entry } from './entries.ts'
 import { afterSave, showForm } from './page.ts'
-import { guards, type Snapshot, storedSpelling, takeSnapshot } from './snapshot.ts'
+import { guards, type Snapshot, storedTextCondition, takeSnapshot } from './snapshot.ts'
 
 /** The row that a form is about, and the ways to answer. */
 class Editor {
@@ -29,40 +32,39 @@ class Editor {
     return takeSnapshot(this.request, this.resource, this.key, this.controls)
   }
 
-  /** The stored row, under what was posted. */
+  /** The form's content: what was posted, and for the other controls the stored row. */
   async draft(snapshot: Snapshot | undefined, form?: Input): Promise<Draft> {
-    const draft = new Draft(snapshot?.controls ?? this.controls.filter(({ fixed }) => !fixed))
+    const draft = new Draft(snapshot?.controls ?? this.controls.filter(({ readOnly }) => !readOnly))
     for (const [name, entry] of snapshot?.entries ?? []) draft.entries.set(name, entry)
     if (form) await draft.read(form, this.request.maxMemory)
     return draft
   }
 
-  /** The form remembers the snapshot: whole in `stamp`, and control by control in `was.name`. */
   async show(snapshot: Snapshot, draft: Draft, status: 200 | 409 | 422): Promise<Response> {
     const { request, resource, key } = this
-    const memories = draft.editable.map(async (control) => [
+    const digests = draft.editable.map(async (control) => [
       `was.${control.name}`,
       await digestOf(control, snapshot.entries.get(control.name)),
     ])
     const page = {
       title: labelOf(resource, snapshot.row, request.timeZone),
-      url: request.rowUrl(resource, key, 'edit', request.list),
+      url: request.rowUrl(resource, key, 'edit', request.listQuery),
       saves: draft.editable.length > 0,
-      fields: [['stamp', snapshot.stamp], ...(await Promise.all(memories))],
+      fields: [['stamp', snapshot.stamp], ...(await Promise.all(digests))],
       deleteUrl:
         (await request.can(resource, 'delete')) &&
-        request.rowUrl(resource, key, 'delete', request.list),
+        request.rowUrl(resource, key, 'delete', request.listQuery),
     }
     return showForm(request, resource, draft, page, status)
   }
 
-  /** Refuses a save. The user's changes stay, over the row as it now is, so that saving again undoes nothing unseen. */
-  async refuse(snapshot: Snapshot | undefined, form: Input): Promise<Response> {
+  /** Refuses a save, and shows the row as it is now with the user's changes on top. */
+  async showConflict(snapshot: Snapshot | undefined, form: Input): Promise<Response> {
     const { request, resource } = this
     const draft = await this.draft(snapshot, form)
-    const start = `this ${lowerFirst(resource.singular)} while you were editing it, so nothing was saved.`
+    const rest = `this ${lowerFirst(resource.singular)} while you were editing it, so nothing was saved.`
     if (!snapshot) {
-      draft.alert = `Someone deleted ${start} What you typed is below.`
+      draft.alert = `Someone deleted ${rest} What you typed is below.`
       return showForm(
         request,
         resource,
@@ -74,7 +76,7 @@ class Editor {
         409,
       )
     }
-    draft.alert = `Someone changed ${start} The form now has their version with your changes on top. Check it, and save again.`
+    draft.alert = `Someone changed ${rest} The form now has their version with your changes on top. Check it, and save again.`
     for (const control of draft.editable) {
       const stored = snapshot.entries.get(control.name) ?? []
       const was = form.string(`was.${control.name}`)
@@ -84,15 +86,17 @@ class Editor {
       ])
       if (!was || ours === was) {
         draft.entries.set(control.name, stored)
-      } else if (theirs !== was && theirs !== ours) draft.conflicts.set(control.name, stored)
+      } else if (theirs !== was && theirs !== ours) {
+        draft.conflicts.set(control.name, stored)
+      }
     }
     return this.show(snapshot, draft, 409)
   }
 
-  /** Writes just these values, so that the others keep their every byte. */
+  /** Writes just these values, so that the others stay exactly as they are stored. */
   async write(
     snapshot: Snapshot,
-    spelling: Condition,
+    sameStoredText: Condition,
     values: Map<Control, unknown>,
   ): Promise<Row> {
     const { request, resource, key } = this
@@ -101,7 +105,7 @@ class Editor {
     await request.db.batch((b) => {
       const rows = b.model(resource.name)
       return [
-        ...guards(b, resource, snapshot, spelling),
+        ...guards(b, resource, snapshot, sameStoredText),
         ...(fields.length > 0 ? [rows.filter({ [resource.key.name]: key }).update(changes)] : []),
         ...[...values].flatMap(([{ links }, keys]) =>
           links ? [rows.m2m(key, links.name).set([keys].flat())] : [],
@@ -118,9 +122,11 @@ const digestOf = (control: Control, entry: Entry = []): Promise<string> =>
 async function save(editor: Editor): Promise<Response> {
   const { request, resource } = editor
   const form = await input(request.c)
-  const spelling = await storedSpelling(request, resource, editor.key)
+  const sameStoredText = await storedTextCondition(request, resource, editor.key)
   const snapshot = await editor.snapshot()
-  if (!snapshot || form.string('stamp') !== snapshot.stamp) return editor.refuse(snapshot, form)
+  if (!snapshot || form.string('stamp') !== snapshot.stamp) {
+    return editor.showConflict(snapshot, form)
+  }
   const draft = await editor.draft(snapshot, form)
   // A control that the user was not offered sends nothing, which must not read as clearing it.
   for (const { name } of draft.editable) {
@@ -137,12 +143,12 @@ async function save(editor: Editor): Promise<Response> {
     return afterSave(
       request,
       resource,
-      await editor.write(snapshot, spelling, values),
+      await editor.write(snapshot, sameStoredText, values),
       'Saved',
       form,
     )
   } catch (error) {
-    if (error instanceof GuardError) return editor.refuse(await editor.snapshot(), form)
+    if (error instanceof GuardError) return editor.showConflict(await editor.snapshot(), form)
     draft.showWriteError(resource, error)
     return editor.show(snapshot, draft, 422)
   }
@@ -157,7 +163,7 @@ export async function editRow(request: AdminRequest, resource: Resource): Promis
   const editor = new Editor(
     request,
     resource,
-    mayEdit ? controls : controls.map((control) => ({ ...control, fixed: true })),
+    mayEdit ? controls : controls.map((control) => ({ ...control, readOnly: true })),
   )
   if (posted) return save(editor)
   const snapshot = await editor.snapshot()

@@ -48,7 +48,7 @@ export function afterSave(
 ): Response {
   const stays = form.string('do') === 'stay'
   const url = stays
-    ? request.rowUrl(resource, row[resource.key.name], 'edit', request.list)
+    ? request.rowUrl(resource, row[resource.key.name], 'edit', request.listQuery)
     : request.listUrl(resource)
-  return request.finish(`${verb} “${labelOf(resource, row, request.timeZone)}”.`, url)
+  return request.redirectWithNotice(`${verb} “${labelOf(resource, row, request.timeZone)}”.`, url)
 }

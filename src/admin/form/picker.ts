@@ -1,10 +1,10 @@
 // A picker shows what is chosen and a few more rows to choose, and finds others by a search that posts the form.
 import { and, or } from '../../orm/index.ts'
 import type { AdminRequest } from '../request/admin-request.ts'
-import { namesOf, type Option } from '../resources/choices.ts'
+import { type Option, rowOptions } from '../resources/choices.ts'
 import { lowerFirst } from '../resources/labels.ts'
 import { labelFields, type Resource } from '../resources/resource.ts'
-import { matching, searchError, searching } from '../resources/search.ts'
+import { matchesSearch, matchesWord, searchError } from '../resources/search.ts'
 import { keysFrom, keyToken, type Row, toToken } from '../resources/values.ts'
 import type { Entry } from './entries.ts'
 
@@ -46,19 +46,19 @@ export async function drawPicker(
   entry: Entry,
   search: string,
 ): Promise<Picker> {
-  const paths = await request.readable(target.search)
+  const paths = await request.viewablePaths(target.search)
   const rows = request.db
     .model(target.name)
     .orderBy(target.label.name)
     .limit(maxOffered + 1)
   const fields = labelFields(target)
   const usable = search && !searchError(search)
-  // An exact name or key comes first, since no longer search could single out "Ann" among many an "Anna".
+  // Exact matches come first. Otherwise "Ann" could never be found among more than 20 rows named "Anna".
   const byKey = { [`${target.key.name}__in`]: keysFrom(target.key, [toToken(search)]) }
   const [chosen, exact, found] = await Promise.all([
     rowsIn(request, target, entry),
-    usable ? rows.filter(or(byKey, matching(paths, search, 'iexact'))).values(...fields) : [],
-    rows.filter(search ? searching(paths, search) : and()).values(...fields),
+    usable ? rows.filter(or(byKey, matchesWord(paths, search, 'iexact'))).values(...fields) : [],
+    rows.filter(search ? matchesSearch(paths, search) : and()).values(...fields),
   ])
   const tokenOf = (row: Row) => keyToken(target.key, row[target.key.name])
   const distinct = (list: Row[]) => [...new Map(list.map((row) => [tokenOf(row), row])).values()]
@@ -67,7 +67,7 @@ export async function drawPicker(
   // A short list keeps its order whatever is chosen.
   const offered = distinct(searchable ? [...chosen, ...matches.slice(0, maxOffered)] : matches)
   const picked = new Set(chosen.map(tokenOf))
-  const options = namesOf(target, offered, request.timeZone).map((option) => ({
+  const options = rowOptions(target, offered, request.timeZone).map((option) => ({
     ...option,
     chosen: picked.has(option.value),
   }))

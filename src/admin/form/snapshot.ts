@@ -6,12 +6,12 @@ import {
   countDistinct,
   type FieldInfo,
   type Plan,
-  type Sql,
   sql,
 } from '../../orm/index.ts'
 import type { AdminRequest } from '../request/admin-request.ts'
 import { digest } from '../request/keys.ts'
 import { visibleFields } from '../resources/paths.ts'
+import { columnSql, storedTextSql, verbatim } from '../resources/raw-sql.ts'
 import type { Resource } from '../resources/resource.ts'
 import { type Row, toText } from '../resources/values.ts'
 import type { Control } from './controls.ts'
@@ -22,12 +22,12 @@ export const maxLinks = 1000
 
 export interface Snapshot {
   readonly row: Row
-  /** The controls, with those that have too many links fixed. */
+  /** The controls, with those that have too many links made read-only. */
   readonly controls: readonly Control[]
   readonly entries: ReadonlyMap<string, Entry>
   /** The keys of each editable relation. */
   readonly links: ReadonlyMap<Control, readonly unknown[]>
-  /** Its format, and a digest of every visible value and editable link. */
+  /** `1.` for its format, and then a digest of every visible value and editable link. */
   readonly stamp: string
 }
 
@@ -62,8 +62,8 @@ export async function takeSnapshot(
       name,
       keys?.map((other) => toText(field, other)) ?? entryOf(control, row[field.name], timeZone),
     )
-    if (keys && keys.length > maxLinks) return { ...control, fixed: true }
-    if (keys && !control.fixed) links.set(control, keys)
+    if (keys && keys.length > maxLinks) return { ...control, readOnly: true }
+    if (keys && !control.readOnly) links.set(control, keys)
     return control
   })
   const values = visibleFields(resource.model).map((field) =>
@@ -74,41 +74,32 @@ export async function takeSnapshot(
 }
 
 /**
- * Kinds that a row may hold in another spelling than the ORM's, or more finely than it reads them. Looking them up by
- * the value that was read could fail for ever, so the database's own text is compared.
+ * These kinds can be stored in another form than the ORM writes, such as a time with microseconds or JSON with
+ * spaces. A lookup by the value that was read would then never match, so the database's own text is compared.
  */
-const hasManySpellings = ({ kind }: FieldInfo) =>
+const hasManySpellings = ({ kind }: FieldInfo): boolean =>
   ['json', 'datetime', 'date', 'decimal'].includes(kind)
 
-/** SQL made from the schema's names, never from a request. */
-const verbatim = (text: string): Sql => sql(Object.assign([text], { raw: [text] }))
-
 /** A condition that holds while those fields keep their stored text. Read it before the snapshot that it goes with. */
-export async function storedSpelling(
+export async function storedTextCondition(
   { db, timeZone }: AdminRequest,
   { model, key }: Resource,
-  value: unknown,
+  keyValue: unknown,
 ): Promise<Condition> {
-  const { quote, name } = db.driver.dialect
-  const columnOf = ({ column }: FieldInfo) => `${quote(model.table)}.${quote(column)}`
-  // MySQL would compare text by the connection's collation, which ignores case.
-  const textOf = (field: FieldInfo) =>
-    name === 'mysql' ? `SHA2(${columnOf(field)}, 256)` : `CAST(${columnOf(field)} AS TEXT)`
   const texts = visibleFields(model)
     .filter((field) => hasManySpellings(field) && field !== key)
-    .map(textOf)
+    .map((field) => storedTextSql(db, model, field))
   if (texts.length === 0) return and()
   const list = texts.map((text, index) => `${text} AS c${index}`).join(', ')
-  const select = verbatim(`SELECT ${list} FROM ${quote(model.table)} WHERE ${columnOf(key)}`)
-  const bound = key.local ? toText(key, value, timeZone).replace('T', ' ') : value
-  const [cells = []] = await db.sql`${select} = ${bound}`.valuesList()
-  return and(
-    ...cells.map((cell, index) =>
-      cell === null
-        ? verbatim(`${texts[index]} IS NULL`)
-        : sql`${verbatim(`${texts[index]}`)} = ${cell}`,
-    ),
+  const table = db.driver.dialect.quote(model.table)
+  const select = verbatim(`SELECT ${list} FROM ${table} WHERE ${columnSql(db, model, key)}`)
+  const bound = key.local ? toText(key, keyValue, timeZone).replace('T', ' ') : keyValue
+  const [cells] = await db.sql`${select} = ${bound}`.valuesList()
+  if (!cells) return and()
+  const unchanged = texts.map((text, index) =>
+    cells[index] === null ? verbatim(`${text} IS NULL`) : sql`${verbatim(text)} = ${cells[index]}`,
   )
+  return and(...unchanged)
 }
 
 /** Plans that fail their batch unless the row is still as it was. The first locks it, so that saves take turns. */
@@ -116,13 +107,14 @@ export function guards(
   b: Batch,
   resource: Resource,
   { row, links }: Snapshot,
-  spelling: Condition,
+  sameStoredText: Condition,
 ): Plan[] {
   const own = b.model(resource.name).filter({ [resource.key.name]: row[resource.key.name] })
   const plain = visibleFields(resource.model).filter((field) => !hasManySpellings(field))
   const same = own
     .filter(Object.fromEntries(plain.map(({ name }) => [name, row[name]])))
-    .filter(spelling)
+    .filter(sameStoredText)
+  // The links are the same if there are as many as before, and all of them are among the old ones.
   const sameLinks = [...links].map(([{ name, field }, keys]) =>
     own
       .annotate({

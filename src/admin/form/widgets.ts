@@ -1,13 +1,19 @@
 // Each control as the form's template draws it.
 
 import type { AdminRequest } from '../request/admin-request.ts'
-import { choicesOf } from '../resources/choices.ts'
+import { choicesOf, type Option } from '../resources/choices.ts'
 import { formatCount, lowerFirst } from '../resources/labels.ts'
 import { labelOf } from '../resources/resource.ts'
 import { isNumber, isText, toToken } from '../resources/values.ts'
 import type { Control } from './controls.ts'
 import type { Draft } from './draft.ts'
-import { canBeEmpty, type Entry, isCheckbox, isFilledIn, isOptionalText } from './entries.ts'
+import {
+  canBeEmpty,
+  type Entry,
+  getsAutomaticValue,
+  isCheckbox,
+  isOptionalText,
+} from './entries.ts'
 import { drawPicker, rowsIn } from './picker.ts'
 import { maxLinks } from './snapshot.ts'
 
@@ -39,7 +45,7 @@ function hintFor(request: AdminRequest, control: Control, entry: Entry, creating
     return `These links are kept as ${lowerFirst(request.resource(links.through).plural)}.`
   }
   if (links) {
-    return entry.length > maxLinks && control.fixed
+    return entry.length > maxLinks && control.readOnly
       ? `More than ${formatCount(maxLinks)} links cannot be edited here.`
       : ''
   }
@@ -49,46 +55,52 @@ function hintFor(request: AdminRequest, control: Control, entry: Entry, creating
     bytes: 'Base64, or a file.',
   }
   const blank = field.generated ? 'Leave blank for the present.' : 'Leave blank for the default.'
-  const format = !target && (!control.fixed || field.kind === 'datetime') && formats[field.kind]
-  return [format, creating && isFilledIn(control) && blank].filter(Boolean).join(' ')
+  const format = !target && (!control.readOnly || field.kind === 'datetime') && formats[field.kind]
+  return [format, creating && getsAutomaticValue(control) && blank].filter(Boolean).join(' ')
 }
+
+function drawSelect({ field }: Control, choices: Option[], [text]: Entry): object {
+  const token = text === undefined ? undefined : toToken(text)
+  const options = choices.map((option) => ({ ...option, chosen: option.value === token }))
+  // A row may hold a choice that the schema has since lost.
+  if (text !== undefined && !options.some(({ chosen }) => chosen)) {
+    options.push({ value: toToken(text), label: text, chosen: true })
+  }
+  return { widget: 'select', options, clearable: field.nullable || text === undefined }
+}
+
+/** The tick that tells empty text from no value, where a blank control could mean either. */
+function drawBlankTick(control: Control, [text]: Entry, failed: boolean): object | undefined {
+  if (!canBeEmpty(control) || isOptionalText(control)) return undefined
+  const { nullable } = control.field
+  const isNeeded = nullable || text === '' || (failed && text === undefined)
+  return isNeeded ? { chosen: text === '', nullable } : undefined
+}
+
+/** Numbers go in text inputs, since a number input rounds long ones. */
+const inputTypes: Record<string, string> = { date: 'date', datetime: 'datetime-local' }
 
 function drawInput(control: Control, entry: Entry, failed: boolean): object {
   const { field } = control
   const [text = ''] = entry
   if (isCheckbox(control)) return { widget: 'checkbox', chosen: text === 'true' }
   const choices = choicesOf(field)
-  if (choices) {
-    const [token] = entry.map(toToken)
-    // A row may hold a choice that the schema has since lost.
-    const stray =
-      token && !choices.some(({ value }) => value === token) ? [{ value: token, label: text }] : []
-    const options = [...choices, ...stray].map((option) => ({
-      ...option,
-      chosen: option.value === token,
-    }))
-    return { widget: 'select', options, clearable: field.nullable || !token }
-  }
-  const empty = entry[0] === ''
-  const ambiguous =
-    canBeEmpty(control) &&
-    !isOptionalText(control) &&
-    (field.nullable || empty || (failed && !text))
-  const blank = ambiguous && { chosen: empty, nullable: field.nullable }
+  if (choices) return drawSelect(control, choices, entry)
+  const blank = drawBlankTick(control, entry, failed)
   const code = field.kind === 'json' || field.kind === 'bytes'
-  // A one-line box would drop line breaks.
+  // A one-line input would drop line breaks.
   if (code || field.kind === 'text' || /[\r\n]/.test(text)) {
     return { widget: 'textarea', text, blank, code, file: field.kind === 'bytes' }
   }
-  // Numbers go in text boxes, since a number box rounds long ones. A date box would drop text that it cannot read.
-  const types: Record<string, string> = { date: 'date', datetime: 'datetime-local' }
-  const type = (!(failed && text) && types[field.kind]) || 'text'
+  // A date input would drop text that it cannot read, which the user needs to correct.
+  const holdsBadText = failed && text !== ''
   return {
     widget: 'input',
-    type,
+    type: holdsBadText ? 'text' : (inputTypes[field.kind] ?? 'text'),
     text,
     blank,
     short: !isText(field),
+    // A phone's numeric keyboard has no minus sign.
     numeric: isNumber(field) && field.range?.[0] === 0n,
   }
 }
@@ -104,7 +116,7 @@ export async function drawControl(
   const error = draft.errors.get(name)
   const theirs = draft.conflicts.get(name)
   const common = { name, title, error, hint: hintFor(request, control, entry, creating) }
-  if (control.fixed) {
+  if (control.readOnly) {
     return { ...common, widget: 'fixed', value: await drawValue(request, control, entry) }
   }
   const required =
@@ -112,13 +124,13 @@ export async function drawControl(
     !field.nullable &&
     !isCheckbox(control) &&
     !isOptionalText(control) &&
-    !(creating && isFilledIn(control))
+    !(creating && getsAutomaticValue(control))
   const search = draft.searches.get(name) ?? ''
-  const [rival, picker] = await Promise.all([
+  const [conflict, picker] = await Promise.all([
     theirs && drawValue(request, control, theirs),
     target && drawPicker(request, target, entry, search.trim()),
   ])
-  if (!picker) return { ...common, required, rival, ...drawInput(control, entry, !!error) }
+  if (!picker) return { ...common, required, conflict, ...drawInput(control, entry, !!error) }
   return {
     ...common,
     ...picker,
@@ -126,7 +138,7 @@ export async function drawControl(
     type: links ? 'checkbox' : 'radio',
     error: picker.lost ? 'A row that was chosen no longer exists.' : error,
     required,
-    rival,
+    conflict,
     clearable: !links && !required && { chosen: entry.length === 0 },
     search,
     focused: draft.searched === name,

@@ -12,7 +12,9 @@ import { validListing } from './listing.ts'
 /** Runs an action on the ticked rows, or on all that the list matches. */
 export async function runAction(request: AdminRequest, resource: Resource): Promise<Response> {
   const form = await input(request.c)
-  const [name, scope, ticked] = [form.string('action'), form.string('scope'), form.strings('row')]
+  const name = form.string('action')
+  const scope = form.string('scope')
+  const ticked = form.strings('row')
   const action = resource.actions.get(name)
   if (!action && name !== 'delete') {
     throw new HttpError(400, 'There is no such action.', { code: 'ADMIN_LIST_INVALID' })
@@ -21,18 +23,23 @@ export async function runAction(request: AdminRequest, resource: Resource): Prom
   const { key } = resource
   const rows =
     scope === 'all'
-      ? (await validListing(request, resource, new URLSearchParams(request.list))).rows.allRows()
+      ? (
+          await validListing(request, resource, new URLSearchParams(request.listQuery))
+        ).rows.allRows()
       : request.db.model(resource.name).filter({ [`${key.name}__in`]: keysFrom(key, ticked) })
   const total = await rows.count()
   if (total === 0) {
-    return request.finish('Nothing was done, since no rows were chosen.', request.listUrl(resource))
+    return request.redirectWithNotice(
+      'Nothing was done, since no rows were chosen.',
+      request.listUrl(resource),
+    )
   }
   if (!action) {
     const fields = [['action', name], ['scope', scope], ...ticked.map((token) => ['row', token])]
     return confirmDelete(request, resource, {
       rows,
       fields,
-      url: request.url(resource, 'action', { list: request.list }),
+      url: request.url(resource, 'action', { list: request.listQuery }),
       back: request.listUrl(resource),
     })
   }
@@ -42,5 +49,5 @@ export async function runAction(request: AdminRequest, resource: Resource): Prom
     typeof outcome === 'string'
       ? outcome
       : `${humanize(name)}: done for ${countWithNoun(total, resource)}.`
-  return request.finish(message, request.listUrl(resource))
+  return request.redirectWithNotice(message, request.listUrl(resource))
 }

@@ -1,9 +1,9 @@
-import { count, type QuerySet } from '../../orm/index.ts'
+import { count, type FieldInfo, type QuerySet } from '../../orm/index.ts'
 import type { AdminRequest } from '../request/admin-request.ts'
 import { formatCount } from '../resources/labels.ts'
 import type { Path } from '../resources/paths.ts'
 import { labelOf, type Resource } from '../resources/resource.ts'
-import { isNumber, type Row, toDisplay } from '../resources/values.ts'
+import { isNumber, isTime, type Row, toDisplay } from '../resources/values.ts'
 
 /** A cell as the page draws it. */
 export interface Cell {
@@ -14,18 +14,24 @@ export interface Cell {
 
 /** The name under which a row holds what a column shows, and by which it is sorted. */
 export function sourceOf(request: AdminRequest, { text, relation, many }: Path): string {
-  // No field can be named so.
+  // A count's name ends in #, so that it cannot clash with a field's.
   if (many) return `${text}#`
   return relation ? `${text}__${request.resource(relation.target).label.name}` : text
 }
 
+/** The field whose value a column shows. For a relation, that is the label of its model. */
+export function shownField(request: AdminRequest, { field, relation }: Path): FieldInfo {
+  return relation ? request.resource(relation.target).label : field
+}
+
+/** The CSS class of a column. */
 export function styleOf({ field, relation, many }: Path): string {
   if (many || (!relation && isNumber(field))) return 'number'
-  return !relation && field.kind.startsWith('date') ? 'time' : ''
+  return !relation && isTime(field) ? 'time' : ''
 }
 
 /** The rows with just what these columns need: one statement, however many relations they cross. */
-export function reading(
+export function selectColumns(
   request: AdminRequest,
   resource: Resource,
   rows: QuerySet,

@@ -4,19 +4,18 @@ import { humanize } from '../../base/labels.ts'
 import { fromWallClock } from '../../base/time.ts'
 import { and, type Condition, or } from '../../orm/index.ts'
 import type { AdminRequest, Query } from '../request/admin-request.ts'
-import { choicesOf, namesOf, type Option } from '../resources/choices.ts'
+import { choicesOf, type Option, rowOptions } from '../resources/choices.ts'
 import type { Path } from '../resources/paths.ts'
-import { labelFields } from '../resources/resource.ts'
-import { searchError, searching } from '../resources/search.ts'
-import { fromText, fromToken, isNumber, isText, type Parsed } from '../resources/values.ts'
+import { isSearchable, labelFields } from '../resources/resource.ts'
+import { matchesSearch, searchError } from '../resources/search.ts'
+import { fromText, fromToken, isNumber, isText, isTime, type Parsed } from '../resources/values.ts'
 
-/** The choice of rows with no value. No token is spelled so. */
+/** The option for rows with no value. It is not valid percent-encoding, so no real value has this token. */
 const none = '%none'
 const maxOptions = 100
 const day = 86_400_000
 
-const isTime = ({ field }: Path) => field.kind === 'date' || field.kind === 'datetime'
-const isRange = (path: Path) => !path.relation && (isTime(path) || isNumber(path.field))
+const isRange = (path: Path) => !path.relation && (isTime(path.field) || isNumber(path.field))
 
 /** The parameters that a filter reads. */
 export function parametersOf(path: Path): string[] {
@@ -43,7 +42,9 @@ function dayBound(
   const bound = fromWallClock(midnight, timeZone)
   const year = bound.getUTCFullYear()
   if (year < 1 || year > 9999) {
-    return year < 1 === (end === 'to') ? or() : and({ [`${path}__isnull`]: false })
+    // No stored time is outside these years, so the bound admits all of them or none.
+    const admitsAll = end === 'to' ? year > 9999 : year < 1
+    return admitsAll ? and({ [`${path}__isnull`]: false }) : or()
   }
   return and({ [`${path}__${end === 'to' ? 'lt' : 'gte'}`]: bound })
 }
@@ -55,7 +56,7 @@ export function conditionOf(
   parameter: string,
   text: string,
 ): Condition | string {
-  const [verb = ''] = parameter.split('.')
+  const verb = parameter.slice(0, parameter.indexOf('.'))
   if (verb === 'is') {
     return lookup(
       path.text,
@@ -69,10 +70,8 @@ export function conditionOf(
       text: `${path.text}__${target.label.name}`,
       field: target.label,
     }
-    const paths = [named ?? path].filter(
-      ({ field }) => isText(field) || isNumber(field) || field.choices,
-    )
-    return searchError(text) ?? searching(paths, text)
+    const paths = [named ?? path].filter(({ field }) => isSearchable(field))
+    return searchError(text) ?? matchesSearch(paths, text)
   }
   if (path.field.kind === 'datetime') return dayBound(path, verb, text, request.timeZone)
   return lookup(`${path.text}__${verb === 'to' ? 'lte' : 'gte'}`, fromText(path.field, text))
@@ -90,7 +89,7 @@ async function optionsOf(
     .orderBy(target.label.name)
     .limit(maxOptions + 1)
     .values(...labelFields(target))
-  return rows.length > maxOptions ? undefined : namesOf(target, rows, request.timeZone)
+  return rows.length > maxOptions ? undefined : rowOptions(target, rows, request.timeZone)
 }
 
 /** A filter as the page draws it. */
@@ -101,9 +100,15 @@ export async function drawFilter(request: AdminRequest, path: Path, state: Query
     value: state[`${verb}.${path.text}`] ?? '',
   })
   if (isRange(path)) {
-    return { title, type: isTime(path) ? 'date' : 'text', from: control('from'), to: control('to') }
+    return {
+      title,
+      type: isTime(path.field) ? 'date' : 'text',
+      from: control('from'),
+      to: control('to'),
+    }
   }
-  const [is, has] = [control('is'), control('has')]
+  const is = control('is')
+  const has = control('has')
   const choices = await optionsOf(request, path)
   if (!choices || has.value) return { title, has, kept: is.value && is }
   const options = [...choices, ...(path.nullable ? [{ value: none, label: 'None' }] : [])]

@@ -4,7 +4,7 @@ import { and, type Condition, or, type QuerySet } from '../../orm/index.ts'
 import type { AdminRequest, Query } from '../request/admin-request.ts'
 import { type Path, pathTo } from '../resources/paths.ts'
 import { isJsonOrBytes, type Resource } from '../resources/resource.ts'
-import { searchError, searching } from '../resources/search.ts'
+import { matchesSearch, searchError } from '../resources/search.ts'
 import { sourceOf } from './columns.ts'
 import { conditionOf, parametersOf } from './filters.ts'
 
@@ -18,7 +18,7 @@ export interface Listing {
   /** The column that it is sorted by, and the same as the ORM's term. */
   readonly sort: string
   readonly order: string
-  /** The rows that match. With any fault there are none. */
+  /** The rows that match. With any error there are none. */
   readonly rows: QuerySet
   readonly errors: readonly string[]
 }
@@ -42,10 +42,16 @@ function sortOf(
       code: 'ADMIN_LIST_INVALID',
     })
   }
-  const { key, model, order = '' } = resource
-  const usual = termFor(order) ?? (model.values[order.replace(/^-/, '')] && order)
+  const { key, model, order } = resource
+  if (order) {
+    const isOwnField = model.values[order.replace(/^-/, '')] !== undefined
+    // A column that the user may not view gives no term, and is passed over.
+    const term = termFor(order) ?? (isOwnField ? order : undefined)
+    if (term) return [order, term]
+  }
+  // With an automatic key, the newest row comes first.
   const byKey = key.generated ? `-${key.name}` : key.name
-  return usual ? [order, usual] : [byKey, byKey]
+  return [byKey, byKey]
 }
 
 export async function listingOf(
@@ -54,9 +60,9 @@ export async function listingOf(
   query: URLSearchParams,
 ): Promise<Listing> {
   const [shown, search, filters] = await Promise.all([
-    request.readable(resource.columns),
-    request.readable(resource.search),
-    request.readable(resource.filters),
+    request.viewablePaths(resource.columns),
+    request.viewablePaths(resource.search),
+    request.viewablePaths(resource.filters),
   ])
   const columns = shown.length > 0 ? shown : [pathTo(resource.label)]
   const [sort, order] = sortOf(request, resource, columns, query.get('sort'))
@@ -78,23 +84,23 @@ export async function listingOf(
       conditions.push(outcome)
     }
   }
-  read('q', 'Search', (text) => searchError(text) ?? searching(search, text))
+  read('q', 'Search', (text) => searchError(text) ?? matchesSearch(search, text))
   for (const path of filters) {
     for (const name of parametersOf(path)) {
       read(name, humanize(path.text), (text) => conditionOf(request, path, name, text))
     }
   }
-  // Passing over a filter would widen the list, and with it an export or an action on all of its rows.
-  const isStray = ([name, text]: [string, string]) =>
+  // Ignoring an unknown filter would widen the list, and with it an export or an action on all of its rows.
+  const isUnknownFilter = ([name, text]: [string, string]) =>
     /^(?:is|has|from|to)\./.test(name) && text.trim() && !state[name]
-  if ([...query].some(isStray)) {
+  if ([...query].some(isUnknownFilter)) {
     errors.push('The address has a filter that this list does not offer.')
   }
   const rows = request.db.model(resource.name).filter(errors.length > 0 ? or() : and(...conditions))
   return { columns, filters, searchable: search.length > 0, state, sort, order, rows, errors }
 }
 
-/** The same, for an export or an action, which has no place to show a fault. */
+/** The same, for an export or an action, which has no place to show an error, and so throws it. */
 export async function validListing(
   request: AdminRequest,
   resource: Resource,

@@ -2,11 +2,11 @@ import { humanize } from '../../base/labels.ts'
 import { parseInteger } from '../../base/scalars.ts'
 import type { Page } from '../../orm/index.ts'
 import { addUrl } from '../form/controls.ts'
-import { type AdminRequest, type Query, queryText } from '../request/admin-request.ts'
+import { type AdminRequest, filterAsync, type Query, queryText } from '../request/admin-request.ts'
 import { countWithNoun, formatCount, lowerFirst } from '../resources/labels.ts'
 import { isJsonOrBytes, type Resource } from '../resources/resource.ts'
 import { keyToken, type Row, toDisplay } from '../resources/values.ts'
-import { cellOf, reading, styleOf } from './columns.ts'
+import { cellOf, selectColumns, styleOf } from './columns.ts'
 import { drawFilter } from './filters.ts'
 import { type Listing, listingOf } from './listing.ts'
 
@@ -67,13 +67,19 @@ function drawPager(
   return { links, previous: page > 1 && urlOf(page - 1), next: page < pages && urlOf(page + 1) }
 }
 
+/** A page number that cannot be read means the first. The upper limit keeps the offset a safe integer. */
+function pageNumber(text: string | null): number {
+  const asked = text === null ? undefined : parseInteger(text)
+  return Math.min(Math.max(asked ?? 1, 1), 1e9)
+}
+
 export async function showList(request: AdminRequest, resource: Resource): Promise<Response> {
   const listing = await listingOf(request, resource, request.query)
   const { state, errors } = listing
-  const number = Math.min(Math.max(parseInteger(request.query.get('page') ?? '') ?? 1, 1), 1e9)
+  const number = pageNumber(request.query.get('page'))
   // Started together, the rows, their count and the filters' choices share a round trip.
   const [page, filters] = await Promise.all([
-    reading(request, resource, listing.rows, listing.columns)
+    selectColumns(request, resource, listing.rows, listing.columns)
       .orderBy(listing.order)
       .page(number, pageSize),
     Promise.all(listing.filters.map((path) => drawFilter(request, path, state))),
@@ -83,7 +89,7 @@ export async function showList(request: AdminRequest, resource: Resource): Promi
   if (number > page.pages && errors.length === 0) return request.c.redirect(pageUrl(page.pages))
 
   const list = queryText(atPage(number))
-  const actions = await request.keep([...resource.actions.keys(), 'delete'], (action) =>
+  const actions = await filterAsync([...resource.actions.keys(), 'delete'], (action) =>
     request.can(resource, action),
   )
   const narrowed = errors.length > 0 || Object.keys(state).some((name) => name !== 'sort')

@@ -25,7 +25,20 @@ export type Query = Readonly<Record<string, string | undefined>>
 
 /** A query without its empty values. */
 export function queryText(query: Query): string {
-  return `${new URLSearchParams(Object.entries(query).filter((pair): pair is [string, string] => !!pair[1]))}`
+  const parameters = new URLSearchParams()
+  for (const [name, value] of Object.entries(query)) {
+    if (value) parameters.append(name, value)
+  }
+  return parameters.toString()
+}
+
+/** `filter` with a test that has to be awaited, such as a permission. The tests run together. */
+export async function filterAsync<Item>(
+  items: readonly Item[],
+  test: (item: Item) => Promise<boolean>,
+): Promise<Item[]> {
+  const passed = await Promise.all(items.map(test))
+  return items.filter((_, index) => passed[index])
 }
 
 /** What every answer carries, so that none is cached, framed or able to run a script. */
@@ -38,8 +51,9 @@ export const securityHeaders = {
   'x-frame-options': 'DENY',
 }
 
-// The cookie holds `1.` and the message. It is not a session's flash, since an app need not have sessions.
+// A message for the next page. It is a cookie and not a session's flash, since an app need not have sessions.
 const noticeCookie = 'skep-admin-notice'
+const noticeFormat = '1.'
 
 /** One request to the admin: what its user may do, and how to answer. */
 export class AdminRequest {
@@ -84,6 +98,7 @@ export class AdminRequest {
     return this.#ask(name, action)
   }
 
+  /** Asks `authorize`, once in a request for each model and action. */
   #ask(model: string, action: Action): Promise<boolean> {
     const id = `${model} ${action}`
     const ask = async () => (await this.#site.authorize(this.c, { model, action })) === true
@@ -103,27 +118,18 @@ export class AdminRequest {
     )
   }
 
-  /** The items that pass a test of permissions. */
-  async keep<Item>(
-    items: readonly Item[],
-    allows: (item: Item) => Promise<boolean>,
-  ): Promise<Item[]> {
-    const permissions = await Promise.all(items.map(allows))
-    return items.filter((_, index) => permissions[index])
-  }
-
   /** The paths that cross only models which the user may view. */
-  readable(paths: readonly Path[]): Promise<Path[]> {
+  viewablePaths(paths: readonly Path[]): Promise<Path[]> {
     const canView = (name: string) => this.can(this.resource(name), 'view')
-    return this.keep(paths, async ({ crosses }) =>
+    return filterAsync(paths, async ({ crosses }) =>
       (await Promise.all(crosses.map(canView))).every(Boolean),
     )
   }
 
-  /** The models whose pages the user may open. With none, the user has no business here. */
+  /** The models whose pages the user may open. With none, it throws a 403. */
   async menu(): Promise<Resource[]> {
     const listed = [...this.#site.resources.values()].filter((resource) => resource.listed)
-    const open = await this.keep(listed, (resource) => this.can(resource, 'view'))
+    const open = await filterAsync(listed, (resource) => this.can(resource, 'view'))
     if (open.length > 0) return open
     throw new HttpError(403, 'You may not use this site.', { code: 'ADMIN_FORBIDDEN' })
   }
@@ -136,23 +142,23 @@ export class AdminRequest {
     return (path.join('/') || '/') + (search && `?${search}`)
   }
 
-  /** Keys go in the query, since a path cannot hold `..`, and proxies rewrite an escaped slash. */
+  /** A row's key goes in the query. In a path, the key `..` would vanish, and proxies rewrite an escaped slash. */
   rowUrl(resource: Resource, key: unknown, page = 'edit', list?: string): string {
     const query = new URLSearchParams({ key: toText(resource.key, key), ...(list && { list }) })
     return `${this.url(resource, page)}?${query}`
   }
 
   /** The query of the list that the user came from. */
-  get list(): string {
+  get listQuery(): string {
     return this.query.get('list') ?? ''
   }
 
   listUrl(resource: Resource): string {
-    return this.url(resource, undefined, Object.fromEntries(new URLSearchParams(this.list)))
+    return this.url(resource, undefined, Object.fromEntries(new URLSearchParams(this.listQuery)))
   }
 
   /** Ends a form: a message for the next page, and a redirect to it. */
-  finish(message: string, url: string): Response {
+  redirectWithNotice(message: string, url: string): Response {
     const secure = this.c.req.url.startsWith('https:')
     const options = {
       path: this.url(),
@@ -161,12 +167,9 @@ export class AdminRequest {
       sameSite: 'Strict',
       secure,
     } as const
-    setCookie(
-      this.c,
-      noticeCookie,
-      `1.${shorten(message.replace(/\p{Surrogate}/gu, '\ufffd'), 300)}`,
-      options,
-    )
+    // Half of a surrogate pair cannot be percent-encoded.
+    const encodable = message.replace(/\p{Surrogate}/gu, '\ufffd')
+    setCookie(this.c, noticeCookie, noticeFormat + shorten(encodable, 300), options)
     return this.c.redirect(url, 303)
   }
 
@@ -185,10 +188,10 @@ export class AdminRequest {
     const notice = getCookie(c, noticeCookie)
     if (notice !== undefined) deleteCookie(c, noticeCookie, { path: this.url() })
     const site = {
-      title: this.#site.title ?? configOf(c)?.string('appname', '') ?? '',
+      title: this.#site.title ?? configOf(c)?.string('appname', ''),
       home: this.url(),
       style: this.url(undefined, 'style.css', { v: styleVersion() }),
-      notice: notice?.startsWith('1.') && notice.slice(2),
+      notice: notice?.startsWith(noticeFormat) && notice.slice(noticeFormat.length),
       menu,
     }
     return c.html(

@@ -23,7 +23,7 @@ export function keyInQuery(request: AdminRequest, resource: Resource): unknown {
   return key
 }
 
-/** A short name for some data, by which a form remembers what its user saw. */
+/** A short hash of some data. A form carries it, to tell later whether the user saw the current data. */
 export async function digest(data: unknown): Promise<string> {
   return toBase64Url((await sha256(JSON.stringify(data))).subarray(0, 12))
 }

@@ -20,14 +20,12 @@ export function choicesOf({ kind, choices }: FieldInfo): Option[] | undefined {
 }
 
 /** Rows as things to choose. Those that share a name are told apart by their keys. */
-export function namesOf(resource: Resource, rows: readonly Row[], timeZone: string): Option[] {
+export function rowOptions(resource: Resource, rows: readonly Row[], timeZone: string): Option[] {
   const { key } = resource
-  const labels = rows.map((row) => labelOf(resource, row, timeZone))
-  const uses = new Map<string, number>()
-  for (const label of labels) uses.set(label, (uses.get(label) ?? 0) + 1)
-  return rows.map((row, index) => {
-    const label = labels[index] ?? ''
-    const suffix = uses.get(label) === 1 ? '' : ` (${toDisplay(key, row[key.name], timeZone)})`
-    return { value: keyToken(key, row[key.name]), label: label + suffix }
-  })
+  const labelled = rows.map((row) => ({ row, label: labelOf(resource, row, timeZone) }))
+  const isShared = (label: string) => labelled.filter((other) => other.label === label).length > 1
+  return labelled.map(({ row, label }) => ({
+    value: keyToken(key, row[key.name]),
+    label: isShared(label) ? `${label} (${toDisplay(key, row[key.name], timeZone)})` : label,
+  }))
 }

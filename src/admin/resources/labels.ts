@@ -1,7 +1,8 @@
-/** A name as it stands inside a sentence. */
+/** A name as it stands inside a sentence: "Post" gives "post", and "VAT rate" stays. */
 export const lowerFirst = (name: string): string =>
   /^\p{Lu}{2}/u.test(name) ? name : name.charAt(0).toLowerCase() + name.slice(1)
 
+/** 1200 gives "1,200". */
 export const formatCount = (count: number): string => `${count}`.replace(/\B(?=(?:\d{3})+$)/g, ',')
 
 /** "1 post" or "1,200 posts". */
@@ -14,8 +15,9 @@ export function countWithNoun(
 
 /** Text on one line, cut to a length without splitting a character. */
 export function shorten(text: string, length: number): string {
-  const letters = [...text.slice(0, length * 2 + 2).replace(/\s+/g, ' ')]
-  return letters.length > length || text.length > length * 2 + 2
-    ? `${letters.slice(0, length).join('')}…`
-    : letters.join('')
+  // No more than this can be shown, since a character takes at most two code units.
+  const start = text.slice(0, length * 2 + 2)
+  const characters = [...start.replace(/\s+/g, ' ')]
+  const isCut = characters.length > length || start.length < text.length
+  return characters.slice(0, length).join('') + (isCut ? '…' : '')
 }

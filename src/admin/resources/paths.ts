@@ -12,10 +12,13 @@ export interface Path {
   readonly relation?: RelationInfo
   /** The other models that it reads, all of which the user must be allowed to view. */
   readonly crosses: readonly string[]
+  /** Whether it crosses a to-many relation. */
   readonly many: boolean
+  /** Whether a row can have no value at its end. */
   readonly nullable: boolean
 }
 
+/** Throws for a mistake in the admin's options. */
 export function refuse(message: string): never {
   throw new SkepError('ADMIN_INVALID', message)
 }
@@ -37,14 +40,14 @@ export function pathTo(field: FieldInfo): Path {
   return { text: field.name, field, crosses: [], many: false, nullable: field.nullable }
 }
 
-/** Follows a path, and refuses one that is wrong or would tell of a hidden field. `option` names it in errors. */
+/** Follows a path, and refuses one that is wrong or names a hidden field. `option` names it in errors. */
 export function followPath(models: Models, start: ModelInfo, text: string, option: string): Path {
-  const fault = (why: string): never => refuse(`${option} has "${text}", but ${why}`)
+  const refusePath = (why: string): never => refuse(`${option} has "${text}", but ${why}`)
   const names = text.split('__')
   const passed: RelationInfo[] = []
   let model = start
   let nullable = false
-  const ending = (field: FieldInfo, relation?: RelationInfo): Path => {
+  const endAt = (field: FieldInfo, relation?: RelationInfo): Path => {
     const many = passed.some((step) => step.many)
     return {
       text,
@@ -56,22 +59,24 @@ export function followPath(models: Models, start: ModelInfo, text: string, optio
     }
   }
   for (const [index, name] of names.entries()) {
-    const [field, relation] = [model.values[name], model.relations[name]]
+    const field = model.values[name]
+    const relation = model.relations[name]
     if ((field ?? relation)?.hidden) {
-      fault(`${model.name}.${name} is hidden, and the admin never shows what is hidden.`)
+      refusePath(`${model.name}.${name} is hidden, and the admin never shows what is hidden.`)
     }
     if (field) {
       return index === names.length - 1
-        ? ending(field)
-        : fault(`${model.name}.${name} is not a relation.`)
+        ? endAt(field)
+        : refusePath(`${model.name}.${name} is not a relation.`)
     }
     if (!relation) {
       const known = [...Object.keys(model.values), ...Object.keys(model.relations)]
-      return fault(`${model.name} has no field "${name}".${didYouMean(name, known)}`)
+      return refusePath(`${model.name} has no field "${name}".${didYouMean(name, known)}`)
     }
-    nullable ||= relation.many || relation.reverse || !!model.values[relation.field ?? '']?.nullable
+    const foreignKey = relation.field === undefined ? undefined : model.values[relation.field]
+    if (relation.many || relation.reverse || foreignKey?.nullable) nullable = true
     passed.push(relation)
     model = modelNamed(models, relation.target)
   }
-  return ending(keyOf(model), passed.at(-1))
+  return endAt(keyOf(model), passed.at(-1))
 }

@@ -48,6 +48,9 @@ const optionNames = ['columns', 'search', 'filters', 'order', 'label', 'plural',
 
 export const isJsonOrBytes = ({ kind }: FieldInfo): boolean => kind === 'json' || kind === 'bytes'
 
+export const isSearchable = (field: FieldInfo): boolean =>
+  isText(field) || isNumber(field) || field.choices !== undefined
+
 function defaultLabel(model: ModelInfo): string {
   const texts = visibleFields(model).filter((field) => isText(field) && !field.relation)
   const named = texts.find(({ name }) => name === 'name' || name === 'title')
@@ -75,6 +78,42 @@ function checkActions(
   return new Map(Object.entries(actions))
 }
 
+/** What an option's paths must be like, and how to say so. */
+interface PathRule {
+  allows(path: Path): boolean
+  readonly reason: string
+}
+
+const isOwnField = ({ crosses, field }: Path): boolean =>
+  crosses.length === 0 && !isJsonOrBytes(field)
+
+const pathRules = {
+  label: {
+    allows: isOwnField,
+    reason: "a label is one of the model's own fields, and not JSON or bytes",
+  },
+  columns: {
+    allows: ({ many, text }) => !many || !text.includes('__'),
+    reason: 'a row has many of those. Name a to-many relation alone, for its count',
+  },
+  search: {
+    allows: ({ field, relation }) => !relation && isSearchable(field),
+    reason: 'only text and numbers can be searched. For a relation, name one of its fields',
+  },
+  filters: {
+    allows: ({ field }) => !isJsonOrBytes(field),
+    reason: 'JSON and bytes cannot be filtered by',
+  },
+} satisfies Record<string, PathRule>
+
+function orderRule(columns: readonly Path[]): PathRule {
+  const isColumn = (path: Path) => columns.some(({ text }) => text === path.text)
+  return {
+    allows: (path) => isOwnField(path) || (isColumn(path) && !isJsonOrBytes(path.field)),
+    reason: "an order is a column or one of the model's own fields, and not JSON or bytes",
+  }
+}
+
 function resourceOf(
   models: Models,
   model: ModelInfo,
@@ -82,83 +121,40 @@ function resourceOf(
 ): Resource {
   const given = listed ?? {}
   const subject = `The admin's ${model.name}`
-  const stray = Object.keys(given).find((name) => !optionNames.includes(name))
-  if (stray) refuse(`${subject} has no option "${stray}".${didYouMean(stray, optionNames)}`)
-  const follow = (
-    option: string,
-    text: string,
-    fits: (path: Path) => boolean,
-    rule: string,
-  ): Path => {
+  const unknown = Object.keys(given).find((name) => !optionNames.includes(name))
+  if (unknown) refuse(`${subject} has no option "${unknown}".${didYouMean(unknown, optionNames)}`)
+
+  function follow(option: string, text: string, rule: PathRule): Path {
     const path = followPath(models, model, text, `${subject}.${option}`)
-    return fits(path) ? path : refuse(`${subject}.${option} has "${text}", but ${rule}.`)
+    if (!rule.allows(path)) refuse(`${subject}.${option} has "${text}", but ${rule.reason}.`)
+    return path
   }
-  const isOwn = ({ crosses, field }: Path) => crosses.length === 0 && !isJsonOrBytes(field)
-  const isCell = ({ many, text }: Path) => !many || !text.includes('__')
-  const isSearchable = ({ field, relation }: Path) =>
-    !relation && (isText(field) || isNumber(field) || !!field.choices)
 
   const key = keyOf(model)
-  const label = follow(
-    'label',
-    given.label ?? defaultLabel(model),
-    isOwn,
-    "a label is one of the model's own fields, and not JSON or bytes",
-  )
-  const columns = (given.columns ?? defaultColumns(model, label.text)).map((text) =>
-    follow(
-      'columns',
-      text,
-      isCell,
-      'a row has many of those. Name a to-many relation alone, for its count',
-    ),
-  )
+  const label = follow('label', given.label ?? defaultLabel(model), pathRules.label)
+  const columnNames = given.columns ?? defaultColumns(model, label.text)
+  const columns = columnNames.map((text) => follow('columns', text, pathRules.columns))
   if (columns.length === 0) {
     refuse(`${subject}.columns is empty. Name a column, or leave the option out.`)
   }
-  const usualSearch = [...new Set([label.text, key.name])].map((text) =>
-    followPath(models, model, text, subject),
-  )
-  const search = given.search?.map((text) =>
-    follow(
-      'search',
-      text,
-      isSearchable,
-      'only text and numbers can be searched. For a relation, name one of its fields',
-    ),
-  )
-  const filters = (given.filters ?? []).map((text) =>
-    follow(
-      'filters',
-      text,
-      ({ field }) => !isJsonOrBytes(field),
-      'JSON and bytes cannot be filtered by',
-    ),
-  )
-  const isSortable = (path: Path) =>
-    isCell(path) &&
-    !isJsonOrBytes(path.field) &&
-    (isOwn(path) || columns.some(({ text }) => text === path.text))
-  if (given.order) {
-    follow(
-      'order',
-      given.order.replace(/^-/, ''),
-      isSortable,
-      "an order is a column or one of the model's own fields, and not JSON or bytes",
-    )
-  }
+  const defaultSearch = [...new Set([label.text, key.name])]
+    .map((text) => followPath(models, model, text, subject))
+    .filter(pathRules.search.allows)
+  const search = given.search?.map((text) => follow('search', text, pathRules.search))
+  const filters = given.filters?.map((text) => follow('filters', text, pathRules.filters))
+  if (given.order) follow('order', given.order.replace(/^-/, ''), orderRule(columns))
   const singular = humanize(model.name)
   return {
     name: model.name,
     model,
-    listed: !!listed,
+    listed: Boolean(listed),
     singular,
     plural: given.plural ?? pluralize(singular),
     key,
     label: label.field,
     columns,
-    search: search ?? usualSearch.filter(isSearchable),
-    filters,
+    search: search ?? defaultSearch,
+    filters: filters ?? [],
     order: given.order,
     actions: checkActions(subject, given.actions),
   }
@@ -184,7 +180,7 @@ export const labelFields = ({ key, label }: Resource): string[] => [
   ...new Set([key.name, label.name]),
 ]
 
-/** What a row is called. */
+/** What a row is called: its label, or if that is blank or a number key, such as "Post 7". */
 export function labelOf({ key, label, singular }: Resource, row: Row, timeZone: string): string {
   const text =
     label === key && !isText(key) ? '' : toDisplay(label, row[label.name], timeZone).trim()

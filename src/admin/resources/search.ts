@@ -2,7 +2,8 @@ import { and, type Condition, or } from '../../orm/index.ts'
 import type { Path } from './paths.ts'
 import { fromText, isNumber } from './values.ts'
 
-const [maxLength, maxWords] = [200, 10]
+const maxLength = 200
+const maxWords = 10
 
 /** Why a search is refused, if it is. */
 export function searchError(text: string): string | undefined {
@@ -18,7 +19,7 @@ function wordsOf(text: string): string[] {
 }
 
 /** Rows in which some path has this text, ignoring case, or is this number. */
-export function matching(
+export function matchesWord(
   paths: readonly Path[],
   word: string,
   lookup: 'icontains' | 'iexact',
@@ -32,8 +33,8 @@ export function matching(
 }
 
 /** Rows that have every word somewhere. */
-export function searching(paths: readonly Path[], text: string): Condition {
+export function matchesSearch(paths: readonly Path[], text: string): Condition {
   return searchError(text)
     ? or()
-    : and(...wordsOf(text).map((word) => matching(paths, word, 'icontains')))
+    : and(...wordsOf(text).map((word) => matchesWord(paths, word, 'icontains')))
 }

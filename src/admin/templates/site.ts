@@ -48,7 +48,7 @@ const names = `<ul class="names">
 const groups = `{{range .}}
 <div class="group">
   <h3>{{.title}}</h3>
-  {{with .obstacle}}<p class="hint">{{.}}</p>{{end}}
+  {{with .blockedBy}}<p class="hint">{{.}}</p>{{end}}
   {{if .rows}}{{template "names" .}}{{end}}
 </div>
 {{end}}`
@@ -62,8 +62,8 @@ const remove = `<div class="heading"><h1>{{.title}}</h1></div>
   {{with .blockers}}<section class="panel padded"><h2>In the way</h2>{{template "groups" .}}</section>{{end}}
   <p class="buttons"><a class="button" href="{{.back}}">Go back</a></p>
 {{else}}
-  <section class="panel padded"><h2>Deleted for good</h2>{{template "groups" .going}}</section>
-  {{with .staying}}<section class="panel padded"><h2>Kept, but no longer linked</h2>{{template "groups" .}}</section>{{end}}
+  <section class="panel padded"><h2>Deleted for good</h2>{{template "groups" .deleted}}</section>
+  {{with .unlinked}}<section class="panel padded"><h2>Kept, but no longer linked</h2>{{template "groups" .}}</section>{{end}}
   <form class="buttons" method="post" action="{{.url}}">
     {{template "hidden" .fields}}<input type="hidden" name="seen" value="{{.seen}}">
     <button class="danger">Yes, delete</button>

@@ -1,3 +1,5 @@
+// `route()` leaves its declaration on the handler that it makes. This walks Hono's list of routes, finds those
+// declarations, and describes each one's parameters (`request.ts`) and results (`responses.ts`).
 import type { RouterRoute } from 'hono/types'
 import { findTargetHandler } from 'hono/utils/handler'
 import { SkepError } from '../../base/errors.ts'
@@ -30,12 +32,12 @@ export interface OpenApiOptions {
   security?: readonly string[]
 }
 
-const methods = ['get', 'post', 'put', 'patch', 'delete', 'options', 'trace']
+const commonMethods = ['get', 'post', 'put', 'patch', 'delete']
+const knownMethods = [...commonMethods, 'options', 'trace']
 
 function methodsOf({ method }: RouterRoute): string[] {
-  return method === 'ALL'
-    ? methods.slice(0, 5)
-    : methods.filter((name) => name === method.toLowerCase())
+  if (method === 'ALL') return commonMethods
+  return knownMethods.filter((name) => name === method.toLowerCase())
 }
 
 /** The formats that the `binding()` middleware before a route gives it. */
@@ -44,11 +46,21 @@ function formatsAt(route: RouterRoute, earlier: readonly RouterRoute[]): readonl
     const below = path.endsWith('*') && `${route.path}/`.startsWith(path.slice(0, -1))
     return (method === 'ALL' || method === route.method) && (below || path === route.path)
   })
-  return (
-    covering
-      .map(({ handler }) => Reflect.get(findTargetHandler(handler), '~formats'))
-      .findLast(Boolean) ?? []
+  const declared: (Format[] | undefined)[] = covering.map(({ handler }) =>
+    Reflect.get(findTargetHandler(handler), '~formats'),
   )
+  return declared.findLast((formats) => formats !== undefined) ?? []
+}
+
+/** Takes the id for one of a route's operations. An id may be used once, so those after the first get a number. */
+function claimOperationId(id: string, index: number, taken: Set<string>, path: string): string {
+  const numbered = index === 0 ? id : `${id}${index + 1}`
+  if (taken.has(numbered)) {
+    const message = `Two routes have the operationId "${numbered}". Rename the one at ${path}.`
+    throw new SkepError('OPENAPI_INVALID', message)
+  }
+  taken.add(numbered)
+  return numbered
 }
 
 function securityOf(
@@ -84,6 +96,36 @@ function operationOf(
   }
 }
 
+function describePaths(
+  app: Routed,
+  components: Components,
+  options: OpenApiOptions,
+): OpenApiDocument['paths'] {
+  const paths: OpenApiDocument['paths'] = {}
+  const ids = new Set<string>()
+  for (const [position, entry] of app.routes.entries()) {
+    const route: RouteRecord | undefined = Reflect.get(findTargetHandler(entry.handler), '~route')
+    if (!route || route.hidden) continue
+    const formats = formatsAt(entry, app.routes.slice(0, position))
+    const templates = templatesOf(entry.path)
+    const pathNames = templates.flatMap(({ patterns }) => [...patterns.keys()])
+    const endpoints = templates.flatMap((template) =>
+      methodsOf(entry).map((method) => ({ template, method })),
+    )
+    for (const [index, { template, method }] of endpoints.entries()) {
+      const operationId =
+        route.operationId && claimOperationId(route.operationId, index, ids, entry.path)
+      const context = { method, template, pathNames, formats, components }
+      const operation = { operationId, ...operationOf(route, context, options) }
+      const operations = paths[template.path] ?? {}
+      // As in Hono, the first handler for a path is the one that answers.
+      operations[method] ??= operation
+      paths[template.path] = operations
+    }
+  }
+  return paths
+}
+
 /**
  * The OpenAPI 3.1 description of every handler that `route()` made in an app and in the apps mounted on it.
  *
@@ -92,40 +134,7 @@ function operationOf(
  */
 export function openapi(app: Routed, options: OpenApiOptions = {}): OpenApiDocument {
   const components = new Components(options.schemas ?? {})
-  const paths: OpenApiDocument['paths'] = {}
-  const ids = new Set<string>()
-  for (const [index, entry] of app.routes.entries()) {
-    const route: RouteRecord | undefined = Reflect.get(findTargetHandler(entry.handler), '~route')
-    if (!route || route.hidden) continue
-    const formats = formatsAt(entry, app.routes.slice(0, index))
-    const templates = templatesOf(entry.path)
-    const pathNames = [...(templates[0]?.patterns.keys() ?? [])]
-    const places = templates.flatMap((template) =>
-      methodsOf(entry).map((method) => ({ template, method })),
-    )
-    for (const [count, { template, method }] of places.entries()) {
-      // One route can be several operations, and an id may be used once.
-      const operationId = route.operationId && route.operationId + (count > 0 ? count + 1 : '')
-      if (operationId && ids.has(operationId)) {
-        throw new SkepError(
-          'OPENAPI_INVALID',
-          `Two routes have the operationId "${operationId}". Rename the one at ${entry.path}.`,
-        )
-      }
-      if (operationId) ids.add(operationId)
-      const operation = operationOf(
-        route,
-        { method, template, pathNames, formats, components },
-        options,
-      )
-      // As in Hono, the first handler for a path is the one that answers.
-      const known = paths[template.path]
-      paths[template.path] = {
-        ...known,
-        [method]: known?.[method] ?? { operationId, ...operation },
-      }
-    }
-  }
+  const paths = describePaths(app, components, options)
   const {
     title = 'API',
     version = '1.0.0',

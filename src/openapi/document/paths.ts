@@ -4,6 +4,7 @@ export interface Template {
   readonly patterns: ReadonlyMap<string, string | undefined>
 }
 
+/** `/:name`, with an optional `{pattern}` and `?`, or the wildcard `/*`. */
 const parameter = /\/:([^/{?]+)(?:\{((?:[^{}]|\{[^{}]*\})*)\})?(\?)?|\/\*(?=\/|$)/g
 
 /** The OpenAPI paths that a Hono path stands for, longest first: one more for each optional parameter. */

@@ -71,7 +71,7 @@ function bodyOf(
   const forms: FormatChoice[] = isObject(components.resolve(schema)) ? ['form'] : []
   const offered = choices.length > 0 ? choices : ['json' as const, ...forms, ...formats]
   const types = advertisedTypes(offered)
-  // Every other format can still leave out an optional file, but a client should be led to the one that sends it.
+  // Other formats would work without an optional file, but a generated client should use the one that can send it.
   return {
     required,
     content: contentOf(
@@ -81,58 +81,78 @@ function bodyOf(
   }
 }
 
+interface FormSchema extends JsonSchema {
+  properties: Record<string, JsonSchema>
+  required: string[]
+}
+
+/** The body of a route whose parameters are fields of a form, beside any `from.body()` that reads the same form. */
+function formBodyOf(
+  form: FormSchema,
+  declaredBody: Operation['requestBody'],
+  context: OperationContext,
+) {
+  const [whole] = Object.values(declaredBody?.content ?? {})
+  const schema = whole ? { allOf: [whole.schema, form] } : form
+  const required = Boolean(declaredBody?.required) || form.required.length > 0
+  return bodyOf(schema, required, ['form'], context)
+}
+
+/** Where to describe a parameter. One with no `from` goes where a client can best send it. */
+function locationOf(
+  { name, source }: Declared,
+  hasForm: boolean,
+  { pathNames, method }: OperationContext,
+): NonNullable<Declared['source']> {
+  if (source) return source
+  if (pathNames.includes(name)) return 'path'
+  return hasForm && method !== 'get' ? 'form' : 'query'
+}
+
 /** The parameters and the body of an operation. */
 export function describeRequest(
   declared: readonly Declared[],
   context: OperationContext,
 ): Pick<Operation, 'parameters' | 'requestBody'> {
-  const { method, template, pathNames, components } = context
+  const { method, template, components } = context
   const parameters = new Map<string, Parameter>()
-  const add = (name: string, where: Parameter['in'], required: boolean, schema: JsonSchema) =>
+
+  function add(name: string, where: Parameter['in'], required: boolean, schema: JsonSchema): void {
     parameters.set(`${where} ${name}`, parameterOf(name, where, required, schema, components))
+  }
+
+  // Every parameter of the path must be described. A declared one replaces this.
   for (const [name, pattern] of template.patterns) {
     add(name, 'path', true, { type: 'string', pattern })
   }
 
-  const form: Required<Pick<JsonSchema, 'properties' | 'required'>> = {
-    properties: {},
-    required: [],
-  }
   const hasForm = declared.some(({ source, definition }) =>
     source ? source === 'form' : contains(components.of(definition, 'input'), isFile, components),
   )
+  const form: FormSchema = { type: 'object', properties: {}, required: [] }
   let requestBody: Operation['requestBody']
-  for (const { name, source, definition, formats } of declared) {
+  for (const parameter of declared) {
+    const { name, definition, formats } = parameter
     const schema = components.of(definition, 'input')
     const required = !definition.optional
-    if (source === 'body') {
+    const where = locationOf(parameter, hasForm, context)
+    if (where === 'body') {
       requestBody = bodyOf(schema, required, formats, context)
-    } else if (source === 'queryString') {
+    } else if (where === 'queryString') {
       const whole = components.resolve(schema)
       for (const [key, inner] of Object.entries(whole.properties ?? {})) {
-        add(key, 'query', !!whole.required?.includes(key), inner)
+        add(key, 'query', Boolean(whole.required?.includes(key)), inner)
       }
-    } else if (source === 'path' || (!source && pathNames.includes(name))) {
+    } else if (where === 'path') {
       if (template.patterns.has(name)) add(name, 'path', true, schema)
-    } else if (source === 'form' || (!source && hasForm && method !== 'get')) {
+    } else if (where === 'form') {
       form.properties[name] = schema
       if (required && !definition.absentMeansFalse) form.required.push(name)
     } else {
-      add(name, source ?? 'query', required, schema)
+      add(name, where, required, schema)
     }
   }
-  if (hasForm) {
-    const whole = Object.values(requestBody?.content ?? {})[0]?.schema
-    const schema = whole
-      ? { allOf: [whole, { type: 'object', ...form }] }
-      : { type: 'object', ...form }
-    requestBody = bodyOf(
-      schema,
-      !!requestBody?.required || form.required.length > 0,
-      ['form'],
-      context,
-    )
-  }
+  if (hasForm) requestBody = formBodyOf(form, requestBody, context)
   return {
     parameters: parameters.size > 0 ? [...parameters.values()] : undefined,
     requestBody: method === 'get' ? undefined : requestBody,

@@ -42,11 +42,11 @@ export function describeResponses(
     'application/json',
     ...formats.flatMap((format) => (format.write ? format.types.slice(0, 1) : [])),
   ]
-  const valued = (description: string, body: Schema | undefined) => ({
+  const withBody = (description: string, body: Schema | undefined) => ({
     description,
     content: contentOf(types, body ? components.of(definitionOf(body), 'output') : {}),
   })
-  const failure = (description: string) => ({
+  const withProblem = (description: string) => ({
     description,
     content: contentOf(
       ['application/problem+json'],
@@ -57,21 +57,26 @@ export function describeResponses(
   const { status = 200, returns, invalid, params = {} } = route
   const responses: Operation['responses'] = {
     [status]:
-      status === 204 || status === 205 ? { description: 'No content' } : valued('Success', returns),
+      status === 204 || status === 205
+        ? { description: 'No content' }
+        : withBody('Success', returns),
   }
   if (Object.keys(params).length > 0) {
-    responses[400] = failure(invalid ? 'Malformed request' : 'Invalid input')
-    if (invalid) responses[invalid.status] = valued('Invalid input', invalid.returns)
+    responses[400] = withProblem(invalid ? 'Malformed request' : 'Invalid input')
+    if (invalid) responses[invalid.status] = withBody('Invalid input', invalid.returns)
   }
-  if (hasBody) for (const code of [413, 415]) responses[code] = failure(statusTitle(code))
+  if (hasBody) {
+    responses[413] = withProblem(statusTitle(413))
+    responses[415] = withProblem(statusTitle(415))
+  }
   for (const [code, given] of Object.entries(route.responses ?? {})) {
     if (typeof given !== 'string') {
-      responses[code] = valued(given.description, given.body)
+      responses[code] = withBody(given.description, given.body)
     } else if (Number(code) >= 400) {
-      responses[code] = failure(given)
+      responses[code] = withProblem(given)
     } else {
       responses[code] = { ...responses[code], description: given }
     }
   }
-  return { ...responses, default: failure('Any other error') }
+  return { ...responses, default: withProblem('Any other error') }
 }

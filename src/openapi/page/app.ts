@@ -24,12 +24,18 @@ function policyFor({ servers = [] }: OpenApiOptions): string {
  */
 export function apiDocs(app: Routed, options: OpenApiOptions = {}): Hono {
   let known: OpenApiDocument | undefined
-  const document = () => (known ??= openapi(app, options))
+
+  function document(): OpenApiDocument {
+    known ??= openapi(app, options)
+    return known
+  }
+
   const policy = { 'content-security-policy': policyFor(options) }
   const docs = new Hono()
-  docs.get('/', (c) =>
-    c.html(renderPage(document(), new URL(c.req.url).pathname.replace(/\/$/, '')), 200, policy),
-  )
+  docs.get('/', (c) => {
+    const base = new URL(c.req.url).pathname.replace(/\/$/, '')
+    return c.html(renderPage(document(), base), 200, policy)
+  })
   docs.get(
     '/openapi.json',
     docsOptions.put((c: Context) => c.json(document()), options),

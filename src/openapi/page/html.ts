@@ -1,8 +1,9 @@
 import { html } from 'hono/html'
 import type { JsonSchema } from '../../base/standard-schema.ts'
+import { formTypes } from '../../bind/core/format.ts'
 import { resolveIn } from '../document/components.ts'
 import type { OpenApiDocument, Operation, SecurityScheme } from '../document/model.ts'
-import { exampleOf, notesOn, typeText } from './outline.ts'
+import { exampleOf, notesOn, typeText } from './schema-text.ts'
 
 type Schemas = OpenApiDocument['components']['schemas']
 
@@ -10,6 +11,24 @@ interface Entry {
   readonly path: string
   readonly method: string
   readonly operation: Operation
+}
+
+/** `where` is the part of the request that the page's script puts the value in. */
+function inputFor(name: string, where: string, schema: JsonSchema) {
+  // A page cannot set the Cookie header.
+  if (where === 'cookie') return html`<input disabled placeholder="Sent by the browser">`
+  const [type] = [schema.type].flat()
+  const attributes = html`name="${name}" data-in="${where}" ${where === 'path' && 'required'}`
+  const choices =
+    type === 'boolean' ? [true, false] : schema.enum?.filter((choice) => choice !== null)
+  if (choices) {
+    const options = choices.map((choice) => html`<option>${String(choice)}</option>`)
+    return html`<select ${attributes}><option></option>${options}</select>`
+  }
+  if ((schema.items ?? schema).format === 'binary') {
+    return html`<input ${attributes} type="file" ${type === 'array' && 'multiple'}>`
+  }
+  return html`<input ${attributes} type="${schema.format === 'password' ? 'password' : 'text'}">`
 }
 
 function control(
@@ -21,32 +40,22 @@ function control(
 ) {
   const schema = resolveIn(schemas, given)
   const [type] = [schema.type].flat()
-  const file = (schema.items ?? schema).format === 'binary'
-  const choices =
-    type === 'boolean' ? [true, false] : schema.enum?.filter((choice) => choice !== null)
-  const kind = file ? 'file' : schema.format === 'password' && 'password'
-  const attributes = html`name="${name}" data-in="${where}" ${where === 'path' && 'required'}`
-  const structured = type === 'object' || resolveIn(schemas, schema.items ?? {}).type === 'object'
-  const summary = structured
+  const takesJson = type === 'object' || resolveIn(schemas, schema.items ?? {}).type === 'object'
+  const expected = takesJson
     ? `JSON text such as ${JSON.stringify(exampleOf(schema, schemas))}`
     : typeText(schema)
-  let input = html`<input ${attributes} type="${kind || 'text'}" ${file && type === 'array' && 'multiple'}>`
-  if (choices) {
-    input = html`<select ${attributes}><option></option>${choices.map((choice) => html`<option>${String(choice)}</option>`)}</select>`
-  }
-  // A page cannot set the Cookie header.
-  if (where === 'cookie') input = html`<input disabled placeholder="Sent by the browser">`
+  const notes = [where, expected, notesOn(schema)].filter(Boolean).join(' · ')
   return html`<label><span><b>${name}</b>${required && html` <em>required</em>`}
-    <small>${[where, summary, notesOn(schema)].filter(Boolean).join(' · ')}</small></span>${input}</label>`
+    <small>${notes}</small></span>${inputFor(name, where, schema)}</label>`
 }
 
 function bodyControls({ requestBody }: Operation, schemas: Schemas) {
   const types = Object.keys(requestBody?.content ?? {})
-  const [type = ''] = types
-  const schema = requestBody?.content[type]?.schema
-  if (!schema) return ''
+  const [first] = Object.entries(requestBody?.content ?? {})
+  if (!first) return ''
+  const [type, { schema }] = first
   const heading = html`<h3>Body <small>${types.join(', ')}</small></h3>`
-  if (type.includes('form')) {
+  if (formTypes.includes(type)) {
     const parts = (schema.allOf ?? [schema]).map((part) => resolveIn(schemas, part))
     const fields = parts.flatMap(({ properties = {}, required = [] }) =>
       Object.entries(properties).map(([name, inner]) =>
@@ -89,10 +98,8 @@ function operationBlock({ path, method, operation }: Entry, schemas: Schemas) {
   </details>`
 }
 
-function credentialControl([title, { type, name, in: where, scheme = 'bearer', description }]: [
-  string,
-  SecurityScheme,
-]) {
+function credentialControl([title, security]: [string, SecurityScheme]) {
+  const { type, name, in: where, scheme = 'bearer', description } = security
   if (where === 'cookie' || type === 'mutualTLS') {
     return html`<p><b>${title}</b> is sent by the browser. ${description}</p>`
   }
@@ -108,10 +115,10 @@ export function renderPage({ info, paths, components, servers }: OpenApiDocument
     Object.entries(item).map(([method, operation]) => ({ path, method, operation })),
   )
   const groupOf = ({ operation }: Entry) => operation.tags?.[0] ?? 'Routes'
-  const groups = [...new Set(entries.map(groupOf))].map(
-    (group) =>
-      html`<h2>${group}</h2>${entries.filter((entry) => groupOf(entry) === group).map((entry) => operationBlock(entry, schemas))}`,
-  )
+  const groups = [...new Set(entries.map(groupOf))].map((group) => {
+    const members = entries.filter((entry) => groupOf(entry) === group)
+    return html`<h2>${group}</h2>${members.map((entry) => operationBlock(entry, schemas))}`
+  })
   const named = Object.entries(schemas).map(
     ([name, schema]) =>
       html`<details><summary><code>${name}</code></summary><pre tabindex="0">${typeText(schema)}</pre></details>`,

@@ -6,7 +6,8 @@ function requestOf(form) {
   const query = new URLSearchParams()
   const headers = new Headers({ accept: 'application/json' })
   let body
-  for (const control of [...document.querySelectorAll('#credentials [data-in]'), ...form.querySelectorAll('[data-in]')]) {
+  const credentials = document.querySelectorAll('#credentials [data-in]')
+  for (const control of [...credentials, ...form.querySelectorAll('[data-in]')]) {
     const { name, files, dataset: { in: where, prefix = '' } } = control
     if (where === 'form') body ??= new FormData()
     if (!control.value) continue
@@ -15,7 +16,10 @@ function requestOf(form) {
     if (where === 'header') headers.set(name, value)
     if (where === 'form') for (const item of files ?? [value]) body.append(name, item)
     if (where === 'query') query.append(name, value)
-    if (where === 'body') headers.set('content-type', name), (body = value)
+    if (where === 'body') {
+      headers.set('content-type', name)
+      body = value
+    }
   }
   // A bare comma separates the items of a list.
   const search = String(query).replaceAll('%2C', ',')
@@ -28,8 +32,14 @@ function indent(json) {
   let depth = 0
   const line = () => '\n' + '  '.repeat(depth)
   return json.replace(/"(?:\\.|[^"\\])*"|\{\}|\[\]|[{}[\],:]|\s+/g, (token) => {
-    if (token === '{' || token === '[') return depth++, token + line()
-    if (token === '}' || token === ']') return depth--, line() + token
+    if (token === '{' || token === '[') {
+      depth++
+      return token + line()
+    }
+    if (token === '}' || token === ']') {
+      depth--
+      return line() + token
+    }
     if (token === ',') return ',' + line()
     return token === ':' ? ': ' : token.trim()
   })
@@ -50,7 +60,8 @@ document.addEventListener('submit', async (event) => {
     const response = await fetch(url, init)
     const text = await response.text()
     const json = /json/.test(response.headers.get('content-type'))
-    show(output, response.status + ' · ' + init.method + ' ' + url.split('?')[0], json ? indent(text) : text, response.ok)
+    const title = response.status + ' · ' + init.method + ' ' + url.split('?')[0]
+    show(output, title, json ? indent(text) : text, response.ok)
   } catch (error) {
     show(output, 'The request failed', error.message, false)
   }

@@ -17,6 +17,7 @@ const boundKeywords = [
 export function notesOn(schema: JsonSchema): string {
   // A known format says more than the pattern that enforces it.
   const noted = notedKeywords.map((keyword) => schema[keyword]).find(Boolean)
+  // Every JavaScript integer has the safe limits, so they are not worth showing.
   const bounds = boundKeywords
     .filter(
       (keyword) =>
@@ -35,7 +36,9 @@ function objectText(
   const inner = `${indent}  `
   const lines = Object.entries(properties).map(([name, schema]) => {
     const notes = notesOn(schema)
-    return `${inner}${name}${required.includes(name) ? '' : '?'}: ${typeText(schema, inner)}${notes && `  // ${notes}`}\n`
+    const key = required.includes(name) ? name : `${name}?`
+    const comment = notes && `  // ${notes}`
+    return `${inner}${key}: ${typeText(schema, inner)}${comment}\n`
   })
   if (typeof additionalProperties === 'object') {
     lines.push(`${inner}[key]: ${typeText(additionalProperties, inner)}\n`)
@@ -70,6 +73,7 @@ const samples: Record<string, string> = {
   decimal: '1',
 }
 
+/** A value that fits a schema. The limits on `depth` end a recursive one. */
 export function exampleOf(
   given: JsonSchema,
   schemas: Readonly<Record<string, JsonSchema>>,
