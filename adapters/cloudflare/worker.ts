@@ -8,7 +8,7 @@ export interface WorkerHandlers {
   scheduled(event: { cron: string }, env: object, context: ExecutionContext): Promise<void>
 }
 
-const spelling = (cron: string): string => cron.trim().toLowerCase().replace(/\s+/g, ' ')
+const normalizeCron = (cron: string): string => cron.trim().toLowerCase().replace(/\s+/g, ' ')
 
 /**
  * Makes an app a Worker. A cron trigger runs the jobs that were declared with the same expression.
@@ -20,7 +20,7 @@ export function worker(app: Servable): WorkerHandlers {
   return {
     fetch: (request, env, context) => app.fetch(request, env, context),
     async scheduled({ cron }, env, context) {
-      const jobs = jobsOf(app).filter((job) => spelling(job.cron) === spelling(cron))
+      const jobs = jobsOf(app).filter((job) => normalizeCron(job.cron) === normalizeCron(cron))
       if (jobs.length === 0) {
         const declared = JSON.stringify(jobsOf(app).map((job) => job.cron))
         throw new SkepError(

@@ -32,6 +32,6 @@ export function serve(app: Servable, options: ServeOptions = {}): Promise<Server
       { port, hostname, signal: abort.signal, onListen: () => {}, onError },
       fetch,
     )
-    return { port: server.addr.port, drain: () => server.shutdown(), cut: () => abort.abort() }
+    return { port: server.addr.port, drain: () => server.shutdown(), closeAll: () => abort.abort() }
   })
 }

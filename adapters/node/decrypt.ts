@@ -12,14 +12,17 @@ export function decrypt(
   sealed: Uint8Array,
   additionalData: string,
 ): Uint8Array | undefined {
-  const keyObject = keyObjects.get(key) ?? createSecretKey(key)
-  keyObjects.set(key, keyObject)
+  let keyObject = keyObjects.get(key)
+  if (!keyObject) {
+    keyObject = createSecretKey(key)
+    keyObjects.set(key, keyObject)
+  }
   try {
     const decipher = createDecipheriv('aes-256-gcm', keyObject, nonce, { authTagLength: tagBytes })
-    const plain = decipher
-      .setAAD(Buffer.from(additionalData))
-      .setAuthTag(sealed.subarray(-tagBytes))
-      .update(sealed.subarray(0, -tagBytes))
+    decipher.setAAD(Buffer.from(additionalData))
+    decipher.setAuthTag(sealed.subarray(-tagBytes))
+    const plain = decipher.update(sealed.subarray(0, -tagBytes))
+    // This throws if the tag does not match.
     decipher.final()
     return plain
   } catch {

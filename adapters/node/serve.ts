@@ -72,7 +72,7 @@ export function serve(app: Servable, options: NodeServeOptions = {}): Promise<Se
         const sweep = setInterval(() => closeIdleSockets(server, sockets), 25)
         await once(server.close(), 'close').finally(() => clearInterval(sweep))
       },
-      cut: () => server.closeAllConnections(),
+      closeAll: () => server.closeAllConnections(),
     }
   })
 }

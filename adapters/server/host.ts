@@ -1,8 +1,8 @@
 import { tmpdir } from 'node:os'
-import { basename, join, resolve } from 'node:path'
+import { join, resolve } from 'node:path'
 import process from 'node:process'
 import { fileURLToPath } from 'node:url'
-import type { Host } from '../../src/base/host.ts'
+import type { Files, Host } from '../../src/base/host.ts'
 import type { Storage } from '../../src/base/storage.ts'
 import { diskStorage } from '../storage/disk.ts'
 import { parseDotenv } from './dotenv.ts'
@@ -22,19 +22,27 @@ export interface HostOptions {
   env?: Readonly<Record<string, string | undefined>>
 }
 
+/** The variables of `.env` and `.dev.vars` in each folder. A later file wins. */
+function readVariableFiles(files: Files, folders: readonly string[]): Record<string, string> {
+  let variables: Record<string, string> = {}
+  for (const folder of folders) {
+    for (const name of ['.env', '.dev.vars']) {
+      const bytes = files.read(join(folder, name))
+      if (bytes) variables = { ...variables, ...parseDotenv(bytes, name) }
+    }
+  }
+  return variables
+}
+
 /** What the Node and Deno hosts have in common. */
 export function serverHost(options: HostOptions, peerAddress: Host['peerAddress']): Host {
   const root =
     options.root instanceof URL ? fileURLToPath(options.root) : resolve(options.root ?? '.')
   const files = filesAt(root)
-  // Wrangler keeps these files in the project's folder, which is often above the app's.
-  const folders = options.env ? [root] : [resolve('.'), root]
-  const paths = folders.flatMap((folder) => ['.env', '.dev.vars'].map((name) => join(folder, name)))
-  const saved = paths.map((path) =>
-    parseDotenv(files.read(path) ?? new Uint8Array(), basename(path)),
-  )
+  // Wrangler keeps the variable files in the project's folder, which is often above the app's.
+  const variableFolders = options.env ? [root] : [resolve('.'), root]
   return {
-    env: Object.assign({}, ...saved, options.env ?? process.env),
+    env: { ...readVariableFiles(files, variableFolders), ...(options.env ?? process.env) },
     files,
     scrypt,
     temporary:

@@ -22,11 +22,14 @@ export function startJobTimer(app: Servable, context: ExecutionContext, log: Log
     context.waitUntil(run.finally(() => running.delete(name)))
   }
 
-  // Timers can fire a little early, so the next minute is counted from this one as well as from the clock.
-  function waitAfter(last: number): void {
-    const due = (Math.floor(Math.max(last, Date.now()) / minute) + 1) * minute
+  // A timer can fire a little early. Going by the clock alone would then run the same minute twice.
+  function waitAfter(lastDue: number): void {
+    const currentMinute = Math.floor(Math.max(lastDue, Date.now()) / minute)
+    const due = (currentMinute + 1) * minute
     timer = setTimeout(() => {
-      for (const job of jobs) if (job.isDue(new Date(due))) start(job.name)
+      for (const job of jobs) {
+        if (job.isDue(new Date(due))) start(job.name)
+      }
       waitAfter(due)
     }, due - Date.now())
   }

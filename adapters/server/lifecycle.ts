@@ -1,8 +1,11 @@
+// What serving is on both Node and Deno: choosing the port, giving requests an execution context as
+// Workers does, running the timers, and shutting down in order. Each runtime supplies only `listen`.
+
 import process from 'node:process'
 import type { ExecutionContext } from 'hono'
 import type { Servable } from '../../src/app/jobs.ts'
 import { settingsOf } from '../../src/app/settings.ts'
-import { messageOf, SkepError } from '../../src/base/errors.ts'
+import { codeOf, messageOf, SkepError } from '../../src/base/errors.ts'
 import { parseInteger } from '../../src/base/scalars.ts'
 import { withTimeout } from '../../src/base/timers.ts'
 import type { Config } from '../../src/config/config.ts'
@@ -24,7 +27,7 @@ export interface ServeOptions {
 /** A running server. */
 export interface Server {
   readonly url: string
-  /** Stops taking requests, and waits for open ones and for background work, up to `shutdowntimeout`. */
+  /** Stops taking requests. Waits for open ones and for background work, up to `shutdowntimeout`. */
   close(): Promise<void>
 }
 
@@ -33,8 +36,8 @@ export interface Listener {
   port: number
   /** Takes no more connections, and resolves when the open ones have ended. */
   drain(): Promise<void>
-  /** Cuts the connections that are left. */
-  cut(): void
+  /** Closes the connections that are left, whatever they are doing. */
+  closeAll(): void
 }
 
 type Fetch = (request: Request, env: object) => Response | Promise<Response>
@@ -52,13 +55,15 @@ type Listen = (options: ListenOptions) => Promise<Listener>
 
 const signals = ['SIGTERM', 'SIGINT'] as const
 
+function parsePort(text: string): number | undefined {
+  const port = parseInteger(text)
+  return port !== undefined && port >= 0 && port <= 65_535 ? port : undefined
+}
+
 function choosePort(variable: unknown, config: Config): number {
-  const parse = (text: string): number | undefined => {
-    const port = parseInteger(text)
-    return port !== undefined && port >= 0 && port <= 65_535 ? port : undefined
-  }
   const expected = 'a port from 0 to 65535'
-  const port = variable ? parse(String(variable)) : config.parse('httpport', expected, parse, 8787)
+  if (!variable) return config.parse('httpport', expected, parsePort, 8787)
+  const port = parsePort(String(variable))
   if (port === undefined) {
     throw new SkepError('CONFIG_INVALID', `The variable PORT must be ${expected}.`)
   }
@@ -66,7 +71,7 @@ function choosePort(variable: unknown, config: Config): number {
 }
 
 function listenError(cause: unknown, address: string): SkepError {
-  if (Reflect.get(Object(cause), 'code') === 'EADDRINUSE') {
+  if (codeOf(cause) === 'EADDRINUSE') {
     return new SkepError(
       'PORT_TAKEN',
       `${address} is already in use. Stop what is on it, or set PORT.`,
@@ -108,7 +113,7 @@ export async function runServer(
   } = settingsOf(app) ?? {}
   const port = options.port ?? choosePort((host?.env ?? process.env).PORT, config)
   const hostname = options.hostname ?? (config.string('httpaddr', '') || '127.0.0.1')
-  const patience = config.duration('shutdowntimeout', 25_000)
+  const shutdownTimeoutMs = config.duration('shutdowntimeout', 25_000)
   const address = hostname.includes(':') ? `[${hostname}]` : hostname
   const { context, settled } = backgroundWork(log)
 
@@ -126,6 +131,7 @@ export async function runServer(
   const stopJobs = startJobTimer(app, context, log)
   const stopUpkeep = startUpkeepTimers(app, context)
 
+  /** Tells whether everything finished in time. */
   async function shutDown(): Promise<boolean> {
     for (const signal of signals) process.off(signal, onSignal)
     stopJobs()
@@ -134,11 +140,11 @@ export async function runServer(
       .drain()
       .then(settled)
       .then(() => true)
-    if (await withTimeout(finished, patience, () => false)) return true
+    if (await withTimeout(finished, shutdownTimeoutMs, () => false)) return true
     log.warn('Some requests or background work did not finish within shutdowntimeout', {
-      ms: patience,
+      ms: shutdownTimeoutMs,
     })
-    listener.cut()
+    listener.closeAll()
     return false
   }
   let closing: Promise<boolean> | undefined
@@ -148,15 +154,23 @@ export async function runServer(
   }
   async function onSignal(): Promise<void> {
     log.info('Shutting down')
-    process.exit((await close()) ? 0 : 1)
+    const finishedInTime = await close()
+    process.exit(finishedInTime ? 0 : 1)
   }
 
-  if (options.signals ?? true) for (const signal of signals) process.on(signal, onSignal)
+  if (options.signals ?? true) {
+    for (const signal of signals) process.on(signal, onSignal)
+  }
   const url = `http://${address}:${listener.port}`
   log.info('Listening', {
     url,
     app: config.string('appname', '') || undefined,
     mode: config.runMode,
   })
-  return { url, close: async () => void (await close()) }
+  return {
+    url,
+    async close() {
+      await close()
+    },
+  }
 }

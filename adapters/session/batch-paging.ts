@@ -1,20 +1,22 @@
 import { pageOf } from '../../src/session/record.ts'
 import type { SessionPage, SessionQuery, SessionSummary } from '../../src/session/store.ts'
 
-/** What a backend gives for one of its own cursors: any number of sessions, and the cursor that follows. */
+/** Reads a backend's own batch at one of its own cursors. The first cursor is ''. */
 export type ReadBatch = (
-  position: string,
+  batchCursor: string,
 ) => Promise<{ summaries: SessionSummary[]; next: string | undefined }>
 
-/** Pages of an exact size from a backend that lists in batches of its own. The first position is ''. */
+/**
+ * Pages of at most `limit` sessions, from a backend that lists in batches of any size. Our cursor is
+ * `HANDLE:BATCH`: the last handle that was given from a batch, if any, and that batch's own cursor.
+ */
 export async function pageFromBatches(
   query: SessionQuery,
   readBatch: ReadBatch,
 ): Promise<SessionPage> {
-  // The cursor is the last handle given from a batch, if any, and that batch's position.
-  const [, after, position = ''] = /^([\da-f]*):(.*)$/s.exec(query.cursor ?? '') ?? []
-  const { summaries, next } = await readBatch(position)
-  const { sessions, cursor } = pageOf(summaries, { ...query, cursor: after })
-  if (cursor !== undefined) return { sessions, cursor: `${cursor}:${position}` }
+  const [, lastHandle, batchCursor = ''] = query.cursor?.match(/^([\da-f]*):(.*)$/s) ?? []
+  const { summaries, next } = await readBatch(batchCursor)
+  const { sessions, cursor } = pageOf(summaries, { ...query, cursor: lastHandle })
+  if (cursor !== undefined) return { sessions, cursor: `${cursor}:${batchCursor}` }
   return { sessions, cursor: next === undefined ? undefined : `:${next}` }
 }

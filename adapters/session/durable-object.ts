@@ -60,32 +60,32 @@ export class Shard {
   }
 
   list({ userId, cursor = '', limit }: SessionQuery): SessionSummary[] {
-    const ofUser = userId === undefined ? '? IS NULL' : 'user_id = ?'
+    const userCondition = userId === undefined ? '' : 'AND user_id = ?'
+    const userValues = userId === undefined ? [] : [userId]
     const query = `SELECT handle, user_id, created_at, expires_at FROM session
-      WHERE ${ofUser} AND handle > ? AND expires_at > ? ORDER BY handle LIMIT ?`
-    return this.#sql
-      .exec(query, userId ?? null, cursor, Date.now(), limit)
-      .toArray()
-      .map(({ handle, user_id, created_at, expires_at }) =>
-        summarize(String(handle), {
-          userId: user_id?.toString(),
-          createdAt: Number(created_at),
-          expiresAt: Number(expires_at),
-        }),
-      )
+      WHERE handle > ? AND expires_at > ? ${userCondition} ORDER BY handle LIMIT ?`
+    const rows = this.#sql.exec(query, cursor, Date.now(), ...userValues, limit).toArray()
+    return rows.map((row) =>
+      summarize(String(row.handle), {
+        userId: row.user_id?.toString(),
+        createdAt: Number(row.created_at),
+        expiresAt: Number(row.expires_at),
+      }),
+    )
   }
 
   count(): number {
-    return Number(
-      this.#sql
-        .exec('SELECT count(*) AS n FROM session WHERE expires_at > ?', Date.now())
-        .toArray()[0]?.n,
-    )
+    return this.#readNumber('SELECT count(*) AS n FROM session WHERE expires_at > ?', Date.now())
   }
 
   sweep(): number {
     this.#sql.exec('DELETE FROM session WHERE expires_at <= ?', Date.now())
-    return Number(this.#sql.exec('SELECT changes() AS n').toArray()[0]?.n)
+    return this.#readNumber('SELECT changes() AS n')
+  }
+
+  #readNumber(query: string, ...values: unknown[]): number {
+    const [row] = this.#sql.exec(query, ...values).toArray()
+    return Number(row?.n)
   }
 }
 

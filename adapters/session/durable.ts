@@ -1,3 +1,4 @@
+import { firstPage } from '../../src/session/record.ts'
 import type { SessionStore } from '../../src/session/store.ts'
 import type { Shard } from './durable-object.ts'
 
@@ -15,14 +16,20 @@ export interface DurableNamespace<Id> {
 }
 
 // A session lives in the object named for the first digit of its handle. Each takes about 1,000 requests a second.
-const digits = '0123456789abcdef'
+const shardDigits = [...'0123456789abcdef']
 
-/** Keeps sessions in 16 Durable Objects, which every place sees alike at once. */
+/**
+ * Keeps sessions in 16 Durable Objects. A change is seen everywhere at once.
+ *
+ * @example
+ * app.use(sessions({ store: durableStore(env.SESSIONS) }))
+ */
 export function durableStore<Id>(
   namespace: DurableNamespace<Id>,
   { prefix = 'session:' }: { prefix?: string } = {},
 ): SessionStore {
-  async function ask<Name extends keyof Shard>(
+  /** Calls the shard of a handle. Its first digit is enough. */
+  async function callShard<Name extends keyof Shard>(
     handle: string,
     operation: Name,
     ...args: Parameters<Shard[Name]>
@@ -33,30 +40,29 @@ export function durableStore<Id>(
       method: 'POST',
       body: JSON.stringify([operation, ...args]),
     })
-    return ((await response.json()) as { result: ReturnType<Shard[Name]> }).result
+    const reply = (await response.json()) as { result: ReturnType<Shard[Name]> }
+    return reply.result
   }
 
   async function total(operation: 'count' | 'sweep'): Promise<number> {
-    const counts = await Promise.all([...digits].map((digit) => ask(digit, operation)))
+    const counts = await Promise.all(shardDigits.map((digit) => callShard(digit, operation)))
     return counts.reduce((sum, count) => sum + count)
   }
 
   return {
     name: 'durable',
     guarantees: { atomic: true, shared: true },
-    read: (handle) => ask(handle, 'read', handle),
-    create: (handle, record) => ask(handle, 'create', handle, record),
-    patch: (handle, patch) => ask(handle, 'patch', handle, patch),
-    delete: (handle) => ask(handle, 'delete', handle),
+    read: (handle) => callShard(handle, 'read', handle),
+    create: (handle, record) => callShard(handle, 'create', handle, record),
+    patch: (handle, patch) => callShard(handle, 'patch', handle, patch),
+    delete: (handle) => callShard(handle, 'delete', handle),
     async list(query) {
-      const rest = [...digits].filter((digit) => digit >= (query.cursor ?? '').charAt(0))
-      const found = (
-        await Promise.all(
-          rest.map((digit) => ask(digit, 'list', { ...query, limit: query.limit + 1 })),
-        )
-      ).flat()
-      const sessions = found.slice(0, query.limit)
-      return { sessions, cursor: found.length > query.limit ? sessions.at(-1)?.handle : undefined }
+      const firstDigit = query.cursor?.charAt(0) ?? '0'
+      const digits = shardDigits.filter((digit) => digit >= firstDigit)
+      // One more than the limit shows whether there is a next page.
+      const shardQuery = { ...query, limit: query.limit + 1 }
+      const lists = await Promise.all(digits.map((digit) => callShard(digit, 'list', shardQuery)))
+      return firstPage(lists.flat(), query.limit)
     },
     count: () => total('count'),
     sweep: () => total('sweep'),

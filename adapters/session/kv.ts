@@ -1,5 +1,6 @@
 import { messageOf } from '../../src/base/errors.ts'
 import { sleep } from '../../src/base/timers.ts'
+import { isHandle } from '../../src/session/ids.ts'
 import {
   applyPatch,
   isLive,
@@ -26,17 +27,19 @@ export interface KvNamespace {
   }>
 }
 
+// KV's range for an expiry, in seconds.
 const minTtl = 60
 const maxTtl = 2 ** 31 - 1
-const attempts = 5
+const maxAttempts = 5
 
 /** KV takes one write a second for each key, and refuses the rest with 429. */
-async function patiently<Result>(write: () => Promise<Result>): Promise<Result> {
+async function retryIfRateLimited<Result>(write: () => Promise<Result>): Promise<Result> {
   for (let attempt = 1; ; attempt++) {
     try {
       return await write()
     } catch (error) {
-      if (attempt === attempts || !/\b429\b/.test(messageOf(error))) throw error
+      const isRateLimited = /\b429\b/.test(messageOf(error))
+      if (!isRateLimited || attempt === maxAttempts) throw error
       await sleep(1000 + Math.random() * 250)
     }
   }
@@ -45,6 +48,9 @@ async function patiently<Result>(write: () => Promise<Result>): Promise<Result> 
 /**
  * Keeps sessions in Workers KV. Reads are fast everywhere, but can be a minute old: a logout takes that long to
  * reach other places, and of two parallel requests the last one wins.
+ *
+ * @example
+ * app.use(sessions({ store: kvStore(env.SESSIONS) }))
  */
 export function kvStore(
   namespace: KvNamespace,
@@ -57,11 +63,11 @@ export function kvStore(
 
   // KV cannot expire a key in under a minute. The true expiry is in the record, and is checked on each read.
   function put(handle: string, record: SessionRecord): Promise<void> {
-    const { values: _, ...metadata } = record
-    const expirationTtl = Math.min(
-      maxTtl,
-      Math.max(minTtl, Math.ceil((record.expiresAt - Date.now()) / 1000)),
-    )
+    const { userId, createdAt, expiresAt } = record
+    // A listing gives each key's metadata, so it needs no read for each session.
+    const metadata = { userId, createdAt, expiresAt }
+    const seconds = Math.ceil((expiresAt - Date.now()) / 1000)
+    const expirationTtl = Math.min(maxTtl, Math.max(minTtl, seconds))
     return namespace.put(prefix + handle, serializeRecord(record), { expirationTtl, metadata })
   }
 
@@ -69,31 +75,28 @@ export function kvStore(
     name: 'kv',
     guarantees: { atomic: false, shared: true },
     read,
-    create: (handle, record) => patiently(() => put(handle, record)),
-    // Each attempt reads again, to keep what it can of the write that it waited for.
+    create: (handle, record) => retryIfRateLimited(() => put(handle, record)),
+    // Each attempt reads again, so that it builds on the write that made it wait.
     patch: (handle, patch) =>
-      patiently(async () => {
+      retryIfRateLimited(async () => {
         const record = await read(handle)
         if (!record || !isLive(record)) return false
         await put(handle, applyPatch(record, patch))
         return true
       }),
     async delete(handle) {
-      // A miss may only be lag, so the key is deleted all the same.
+      // A read can be stale and miss the key, so the key is deleted all the same.
       const record = await read(handle)
-      await patiently(() => namespace.delete(prefix + handle))
+      await retryIfRateLimited(() => namespace.delete(prefix + handle))
       return record
     },
     list: (query) =>
-      pageFromBatches(query, async (position) => {
-        const page = await namespace.list({ prefix, cursor: position || undefined })
-        const summaries = page.keys
-          .filter(
-            ({ name, metadata }) => metadata && /^[\da-f]{64}$/.test(name.slice(prefix.length)),
-          )
-          .map(({ name, metadata }) =>
-            summarize(name.slice(prefix.length), metadata as SessionRecord),
-          )
+      pageFromBatches(query, async (cursor) => {
+        const page = await namespace.list({ prefix, cursor: cursor || undefined })
+        const summaries = page.keys.flatMap(({ name, metadata }) => {
+          const handle = name.slice(prefix.length)
+          return metadata && isHandle(handle) ? [summarize(handle, metadata as SessionRecord)] : []
+        })
         return { summaries, next: page.list_complete ? undefined : page.cursor }
       }),
   }

@@ -1,5 +1,5 @@
 import { survivingSource } from '../../src/base/emitters.ts'
-import { SkepError } from '../../src/base/errors.ts'
+import { messageOf, SkepError } from '../../src/base/errors.ts'
 import type { SessionStore } from '../../src/session/store.ts'
 import { storeOnClient } from './per-request.ts'
 import { type RedisStoreOptions, scriptedStore } from './redis-store.ts'
@@ -16,31 +16,46 @@ export type RedisClient =
       destroy(): void
     }
 
-async function send(client: RedisClient, args: string[]): Promise<unknown> {
-  // ioredis puts the command, and so the session, on its errors.
-  if ('call' in client) {
-    return client.call('EVAL', args).catch((error) => Promise.reject(new Error(error.message)))
+async function evaluate(
+  client: RedisClient,
+  script: string,
+  keys: string[],
+  args: string[],
+): Promise<unknown> {
+  const evalArgs = [script, String(keys.length), ...keys, ...args]
+  if (!('call' in client)) {
+    if (!client.isOpen) await client.connect()
+    return client.sendCommand(['EVAL', ...evalArgs])
   }
-  if (!client.isOpen) await client.connect()
-  return client.sendCommand(['EVAL', ...args])
+  try {
+    return await client.call('EVAL', evalArgs)
+  } catch (error) {
+    // ioredis attaches the command to its errors, which would put the session in the log.
+    throw new Error(messageOf(error))
+  }
 }
 
-/** Keeps sessions in Redis, over TCP. Takes a client, or a function that makes one for each request. */
+function close(client: RedisClient): void {
+  if ('call' in client) {
+    client.disconnect()
+  } else if (client.isOpen) {
+    client.destroy()
+  }
+}
+
+/**
+ * Keeps sessions in Redis, over TCP. Takes a client, or a function that makes one for each request.
+ *
+ * @example
+ * app.use(sessions({ store: redisStore(new Redis('redis://127.0.0.1:6379')) }))
+ */
 export function redisStore(
   client: RedisClient | (() => RedisClient | Promise<RedisClient>),
   options: RedisStoreOptions = {},
 ): SessionStore {
-  return storeOnClient(
-    survivingSource(client),
-    (open) =>
-      scriptedStore(
-        'redis',
-        async (script, keys, args) =>
-          send(await open(), [script, String(keys.length), ...keys, ...args]),
-        options,
-      ),
-    (made) => ('call' in made ? made.disconnect() : made.isOpen && made.destroy()),
-  )
+  const makeStore = (getClient: () => RedisClient | Promise<RedisClient>): SessionStore =>
+    scriptedStore('redis', async (...call) => evaluate(await getClient(), ...call), options)
+  return storeOnClient(survivingSource(client), makeStore, close)
 }
 
 /**
@@ -55,13 +70,14 @@ export function redisUrl(providerConfig: string): string {
   const [address = '', poolSize = '', password = '', database = ''] = providerConfig
     .split(',')
     .map((part) => part.trim())
-  if (
-    !/^(?:[\w.-]+|\[[\da-f:]+\])(?::\d{1,5})?$/i.test(address) ||
-    !/^\d*$/.test(poolSize + database)
-  ) {
+  const isAddress = /^(?:[\w.-]+|\[[\da-f:]+\])(?::\d{1,5})?$/i.test(address)
+  const isNumberOrBlank = (text: string): boolean => /^\d*$/.test(text)
+  if (!isAddress || !isNumberOrBlank(poolSize) || !isNumberOrBlank(database)) {
     const forms =
       'host:port,poolsize,password,database (all but the host optional), or a redis:// URL'
     throw new SkepError('CONFIG_INVALID', `"sessionproviderconfig" for Redis must be ${forms}.`)
   }
-  return `redis://${password && `:${encodeURIComponent(password)}@`}${address}${database && `/${database}`}`
+  const credentials = password ? `:${encodeURIComponent(password)}@` : ''
+  const path = database ? `/${database}` : ''
+  return `redis://${credentials}${address}${path}`
 }

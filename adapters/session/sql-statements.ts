@@ -7,23 +7,27 @@ export interface SessionSql {
   data: string
   /** `data` with a JSON merge patch applied, which is what makes a save atomic. */
   merged: string
-  /** Removes up to 10,000 expired rows. Every value is the time. */
-  sweep: string
+  /** Removes up to 10,000 expired rows. */
+  sweep(now: number): [text: string, values: number[]]
 }
 
-const times =
+const sharedColumns =
   'format smallint NOT NULL, revision bigint NOT NULL, created_at bigint NOT NULL, expires_at bigint NOT NULL'
 
 /** `table` is a checked name of letters, digits and underscores. */
 export function sessionSql(dialect: Dialect, table: string): SessionSql {
   const quoted = dialect.quote(table)
   const createWith = (columns: string): string[] => [
-    `CREATE TABLE IF NOT EXISTS ${quoted} (${columns}, ${times})`,
+    `CREATE TABLE IF NOT EXISTS ${quoted} (${columns}, ${sharedColumns})`,
     `CREATE INDEX IF NOT EXISTS ${table}_user ON ${quoted} (user_id, handle)`,
     `CREATE INDEX IF NOT EXISTS ${table}_expiry ON ${quoted} (expires_at)`,
   ]
-  // The outer test is for PostgreSQL, which checks it again on a row that was renewed while it waited.
-  const sweep = `DELETE FROM ${quoted} WHERE expires_at <= ? AND handle IN (SELECT handle FROM ${quoted} WHERE expires_at <= ? LIMIT 10000)`
+  // The expiry is tested twice for PostgreSQL, which repeats only the outer test on a row that was
+  // renewed while the delete waited for it.
+  const sweep: SessionSql['sweep'] = (now) => [
+    `DELETE FROM ${quoted} WHERE expires_at <= ? AND handle IN (SELECT handle FROM ${quoted} WHERE expires_at <= ? LIMIT 10000)`,
+    [now, now],
+  ]
   const byDialect: Record<Dialect['name'], SessionSql> = {
     sqlite: {
       create: createWith('handle text PRIMARY KEY, user_id text, data text NOT NULL'),
@@ -41,12 +45,12 @@ export function sessionSql(dialect: Dialect, table: string): SessionSql {
     },
     mysql: {
       create: [
-        `CREATE TABLE IF NOT EXISTS ${quoted} (handle char(64) PRIMARY KEY, user_id varbinary(512), data longtext NOT NULL, ${times}, \
+        `CREATE TABLE IF NOT EXISTS ${quoted} (handle char(64) PRIMARY KEY, user_id varbinary(512), data longtext NOT NULL, ${sharedColumns}, \
 INDEX ${table}_user (user_id, handle), INDEX ${table}_expiry (expires_at)) CHARACTER SET utf8mb4 COLLATE utf8mb4_bin`,
       ],
       data: 'data',
       merged: 'JSON_MERGE_PATCH(data, ?)',
-      sweep: `DELETE FROM ${quoted} WHERE expires_at <= ? LIMIT 10000`,
+      sweep: (now) => [`DELETE FROM ${quoted} WHERE expires_at <= ? LIMIT 10000`, [now]],
     },
   }
   return byDialect[dialect.name]

@@ -10,7 +10,7 @@ export interface UpstashClient {
   eval(script: string, keys: string[], args: string[]): Promise<unknown>
 }
 
-async function send(
+async function evaluate(
   client: UpstashClient,
   script: string,
   keys: string[],
@@ -35,14 +35,7 @@ export function upstashStore(
   client: UpstashClient | (() => UpstashClient),
   options: RedisStoreOptions = {},
 ): SessionStore {
-  return storeOnClient(
-    client,
-    (open) =>
-      scriptedStore(
-        'upstash',
-        async (script, keys, args) => send(await open(), script, keys, args),
-        options,
-      ),
-    () => {},
+  return storeOnClient(client, (getClient) =>
+    scriptedStore('upstash', async (...call) => evaluate(await getClient(), ...call), options),
   )
 }
