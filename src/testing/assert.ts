@@ -1,17 +1,20 @@
 import { SkepError } from '../base/errors.ts'
 
+function withSortedKeys(_key: string, value: unknown): unknown {
+  if (typeof value !== 'object' || value === null || Array.isArray(value)) return value
+  const entries = Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1))
+  return Object.fromEntries(entries)
+}
+
 /** JSON with each object's keys in order, so that equal data is equal text. */
 function canonical(value: unknown): string {
-  const sorted = (_: string, item: unknown): unknown =>
-    item && typeof item === 'object' && !Array.isArray(item)
-      ? Object.fromEntries(Object.entries(item).sort(([a], [b]) => (a < b ? -1 : 1)))
-      : item
-  return JSON.stringify(value, sorted) ?? 'undefined'
+  return JSON.stringify(value, withSortedKeys) ?? 'undefined'
 }
 
 /** Throws unless two pieces of JSON data are equal. It needs no test runner, so the checks run under any. */
 export function assertSame(actual: unknown, expected: unknown, what: string): void {
-  const [got, wanted] = [canonical(actual), canonical(expected)]
+  const got = canonical(actual)
+  const wanted = canonical(expected)
   if (got === wanted) return
   throw new SkepError(
     'CHECK_FAILED',

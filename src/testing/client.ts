@@ -1,8 +1,11 @@
+// The test client acts as a browser without scripts: it keeps cookies (cookie-jar.ts), follows
+// redirects, and fills in the forms that it finds in a page (forms.ts).
+
 import type { Servable } from '../app/jobs.ts'
 import { SkepError } from '../base/errors.ts'
 import { stringifyJson } from '../base/json.ts'
 import { CookieJar } from './cookie-jar.ts'
-import { type FormValues, submissionOf } from './forms.ts'
+import { type FormValues, type Submission, submissionOf } from './forms.ts'
 
 /** What a client talks to: an app in this process, a Miniflare instance, or the URL of a server. */
 export type TestTarget =
@@ -22,9 +25,14 @@ export interface TestResponse {
   readonly path: string
   readonly text: string
   readonly bytes: Uint8Array
-  /** The body as JSON. The type is the caller's word. */
+  /** The body as JSON. Its type is not checked. */
   json<Body = unknown>(): Body
-  /** Fills in the form that has this button and presses it. Controls that are not named keep what the page gave them. */
+  /**
+   * Fills in the form that has this button, and presses it. Other controls keep the page's values.
+   *
+   * @example
+   * const saved = await page.submit('Save', { text: 'Feed the bees', urgent: true })
+   */
   submit(button: string, values?: FormValues): Promise<TestResponse>
 }
 
@@ -38,6 +46,18 @@ export interface TestClientOptions {
 }
 
 const maxRedirects = 20
+const redirectStatuses = new Set([301, 302, 303, 307, 308])
+
+function redirectTarget({ status, headers }: Response, url: URL): URL | undefined {
+  const location = headers.get('location')
+  return location && redirectStatuses.has(status) ? new URL(location, url) : undefined
+}
+
+/** Browsers follow a 303 with a GET, and so too a 301 or 302 that answered a POST. */
+function isFollowedWithGet(status: number, method = 'GET'): boolean {
+  if (status === 301 || status === 302) return method.toUpperCase() === 'POST'
+  return status === 303
+}
 
 /** One visitor, who keeps cookies and follows redirects within the site. */
 export class TestClient {
@@ -58,23 +78,36 @@ export class TestClient {
     return this.#jar.get(name)
   }
 
-  /** A GET request. */
+  /**
+   * A GET request.
+   *
+   * @example
+   * const page = await client.get('/posts?page=2')
+   */
   get(path: string, request?: TestRequest): Promise<TestResponse> {
     return this.request(path, request)
   }
 
-  /** A POST request. */
+  /**
+   * A POST request.
+   *
+   * @example
+   * const created = await client.post('/api/notes', { json: { text: 'Feed the bees' } })
+   */
   post(path: string, request?: TestRequest): Promise<TestResponse> {
     return this.request(path, { ...request, method: 'POST' })
   }
 
-  /** A request with any method. */
+  /**
+   * A request with any method.
+   *
+   * @example
+   * await client.request('/api/notes/7', { method: 'DELETE' })
+   */
   async request(path: string, { json, ...init }: TestRequest = {}): Promise<TestResponse> {
     const origin = await this.#origin()
-    const headers = new Headers({
-      ...Object.fromEntries(this.headers),
-      ...Object.fromEntries(new Headers(init.headers)),
-    })
+    const headers = new Headers(this.headers)
+    for (const [name, value] of new Headers(init.headers)) headers.set(name, value)
     if (json !== undefined && !headers.has('content-type')) {
       headers.set('content-type', 'application/json')
     }
@@ -85,16 +118,11 @@ export class TestClient {
     }
     for (let hops = 0; hops <= maxRedirects; hops++) {
       const response = await this.#send(url, sent, headers)
-      const location =
-        [301, 302, 303, 307, 308].includes(response.status) && response.headers.get('location')
-      const next = location && init.redirect !== 'manual' ? new URL(location, url) : undefined
       const bytes = new Uint8Array(await response.arrayBuffer())
-      if (next?.origin !== origin) return this.#page(url, response, bytes)
+      const next = init.redirect === 'manual' ? undefined : redirectTarget(response, url)
+      if (next?.origin !== origin) return this.#testResponse(url, response, bytes)
       url = next
-      if (
-        response.status === 303 ||
-        (response.status < 307 && sent.method?.toUpperCase() === 'POST')
-      ) {
+      if (isFollowedWithGet(response.status, sent.method)) {
         sent = {}
         headers.delete('content-type')
       }
@@ -108,9 +136,8 @@ export class TestClient {
   async #origin(): Promise<string> {
     const target = this.#target
     if (typeof target === 'string') return new URL(target).origin
-    return 'ready' in target
-      ? (await target.ready).origin
-      : new URL(this.#options.origin ?? 'http://localhost').origin
+    if ('ready' in target) return (await target.ready).origin
+    return new URL(this.#options.origin ?? 'http://localhost').origin
   }
 
   async #send(url: URL, init: RequestInit, given: Headers): Promise<Response> {
@@ -140,28 +167,20 @@ export class TestClient {
     return response
   }
 
-  #page(url: URL, { status, headers }: Response, bytes: Uint8Array): TestResponse {
-    const text = new TextDecoder().decode(bytes)
-    const submit = async (button: string, values: FormValues = {}): Promise<TestResponse> => {
-      const { action, method, multipart, entries } = submissionOf(text, button, values)
-      const target = new URL(action, url)
-      const browser = {
-        accept: 'text/html,*/*;q=0.8',
-        origin: url.origin,
-        'sec-fetch-site': 'same-origin',
-      }
-      const form = new FormData()
-      for (const [name, value] of entries) {
-        form.append(name, typeof value === 'string' ? value.replace(/\r?\n/g, '\r\n') : value)
-      }
-      const query = new URLSearchParams(
-        Array.from(form, ([name, value]) => [name, typeof value === 'string' ? value : value.name]),
-      )
-      if (method === 'POST') {
-        return this.post(target.href, { headers: browser, body: multipart ? form : query })
-      }
-      return this.get(Object.assign(target, { search: String(query) }).href, { headers: browser })
+  async #submit(page: URL, { action, method, body }: Submission): Promise<TestResponse> {
+    const target = new URL(action, page)
+    const headers = {
+      accept: 'text/html,*/*;q=0.8',
+      origin: page.origin,
+      'sec-fetch-site': 'same-origin',
     }
+    if (method === 'POST') return this.post(target.href, { headers, body })
+    target.search = String(body)
+    return this.get(target.href, { headers })
+  }
+
+  #testResponse(url: URL, { status, headers }: Response, bytes: Uint8Array): TestResponse {
+    const text = new TextDecoder().decode(bytes)
     return {
       status,
       headers,
@@ -169,7 +188,7 @@ export class TestClient {
       text,
       bytes,
       json: () => JSON.parse(text),
-      submit,
+      submit: async (button, values = {}) => this.#submit(url, submissionOf(text, button, values)),
     }
   }
 }

@@ -37,9 +37,10 @@ export interface CountingDriver<Client> extends Driver<Client> {
  * const { roundTrips } = await driver.count(() => client.get('/posts'))
  */
 export function countQueries<Client>(driver: Driver<Client>): CountingDriver<Client> {
-  const open = new Set<QueryCount>()
-  function note<Result>(statements: readonly Statement[], sending: Result): Result {
-    for (const count of open) {
+  /** One for each call of `count` that is running. */
+  const running = new Set<QueryCount>()
+  function counted<Result>(statements: readonly Statement[], sending: Result): Result {
+    for (const count of running) {
       count.roundTrips++
       for (const { sql } of statements) count.queries.push(sql)
     }
@@ -49,27 +50,28 @@ export function countQueries<Client>(driver: Driver<Client>): CountingDriver<Cli
   const { batch, begin } = driver
   return {
     ...driver,
-    execute: (client, statement) => note([statement], driver.execute(client, statement)),
+    execute: (client, statement) => counted([statement], driver.execute(client, statement)),
     batch:
-      batch && ((client, statements) => note(statements, batch.call(driver, client, statements))),
+      batch &&
+      ((client, statements) => counted(statements, batch.call(driver, client, statements))),
     begin:
       begin &&
       (async (client) => {
-        const transaction = await note([], begin.call(driver, client))
+        const transaction = await counted([], begin.call(driver, client))
         return {
           ...transaction,
-          execute: (statement) => note([statement], transaction.execute(statement)),
-          commit: () => note([], transaction.commit()),
-          rollback: () => note([], transaction.rollback()),
+          execute: (statement) => counted([statement], transaction.execute(statement)),
+          commit: () => counted([], transaction.commit()),
+          rollback: () => counted([], transaction.rollback()),
         }
       }),
     async count(work) {
       const count: QueryCount = { queries: [], roundTrips: 0 }
-      open.add(count)
+      running.add(count)
       try {
         await work()
       } finally {
-        open.delete(count)
+        running.delete(count)
       }
       return count
     },

@@ -1,5 +1,12 @@
 import { SkepError } from '../base/errors.ts'
 import { didYouMean } from '../base/suggest.ts'
+import {
+  decodeEntities,
+  findElements,
+  type HtmlElement,
+  textOf,
+  withoutCommentsAndScripts,
+} from './html.ts'
 
 type Value = string | number | bigint | Blob
 
@@ -8,133 +15,119 @@ export type FormValues = Readonly<Record<string, Value | boolean | readonly Valu
 
 /** A form as a browser would send it. */
 export interface Submission {
-  action: string
-  method: string
-  multipart: boolean
-  entries: [name: string, value: string | Blob][]
+  readonly action: string
+  readonly method: string
+  readonly body: FormData | URLSearchParams
 }
 
-interface Element {
-  tag: string
-  attributes: Map<string, string>
-  content: string
+/** A control that a browser would send: it has a name, and is not disabled. */
+interface Control {
+  readonly name: string
+  readonly element: HtmlElement
 }
 
-const entities: Record<string, string> = {
-  amp: '&',
-  lt: '<',
-  gt: '>',
-  quot: '"',
-  apos: "'",
-  nbsp: '\u00a0',
+const typesWithoutValue = new Set(['submit', 'button', 'reset', 'file'])
+
+function typeOf({ tag, attributes }: HtmlElement): string {
+  return attributes.get('type') ?? (tag === 'button' ? 'submit' : 'text')
 }
 
-function decode(html: string): string {
-  return html.replace(/&(?:#x([\da-f]+)|#(\d+)|(\w+));/gi, (whole, hex, decimal, name) =>
-    name
-      ? (entities[name] ?? whole)
-      : String.fromCodePoint(hex ? Number.parseInt(hex, 16) : Number(decimal)),
-  )
+/** An absent `value` attribute is empty text, as in a browser. */
+const valueAttribute = (element: HtmlElement): string => element.attributes.get('value') ?? ''
+const tickedValue = (box: HtmlElement): string => box.attributes.get('value') ?? 'on'
+
+function labelOf(button: HtmlElement): string {
+  return button.tag === 'button' ? textOf(button.content) : valueAttribute(button)
 }
 
-const textOf = (html: string): string =>
-  decode(html.replace(/<[^>]*>/g, ''))
-    .replace(/\s+/g, ' ')
-    .trim()
-
-/** The elements with these tags, which do not nest in each other. It reads what servers write, not all of HTML. */
-function elementsIn(html: string, tags: string): Element[] {
-  const start = new RegExp(`<(${tags})(?=[\\s/>])((?:"[^"]*"|'[^']*'|[^>"'])*)>`, 'gi')
-  return Array.from(html.matchAll(start), ({ 0: whole, 1: name = '', 2: inside = '', index }) => {
-    const tag = name.toLowerCase()
-    const pairs = inside.matchAll(/([^\s=/]+)(?:\s*=\s*(?:"([^"]*)"|'([^']*)'|(\S+)))?/g)
-    const attributes = new Map(
-      Array.from(pairs, ([, key = '', a, b, c]) => [key.toLowerCase(), decode(a ?? b ?? c ?? '')]),
-    )
-    const [content = ''] =
-      tag === 'input'
-        ? []
-        : html.slice(index + whole.length).split(new RegExp(`</?${tag}[\\s>]`, 'i'), 1)
-    return { tag, attributes, content }
-  })
+function selectedValues(select: HtmlElement): string[] {
+  const options = findElements(select.content, ['option'])
+  let selected = options.filter((option) => option.attributes.has('selected'))
+  if (selected.length === 0 && !select.attributes.has('multiple')) selected = options.slice(0, 1)
+  return selected.map((option) => option.attributes.get('value') ?? textOf(option.content))
 }
-
-const isSubmit = ({ tag, attributes }: Element): boolean =>
-  (attributes.get('type') ?? (tag === 'button' && 'submit')) === 'submit'
-const labelOf = (button: Element): string =>
-  button.tag === 'button' ? textOf(button.content) : (button.attributes.get('value') ?? '')
 
 /** What a control sends if nobody touches it. */
-function initialValues({ tag, attributes, content }: Element): string[] {
-  if (tag === 'textarea') return [decode(content.replace(/^\r?\n/, ''))]
-  if (tag === 'select') {
-    const options = elementsIn(content, 'option')
-    const selected = options.filter((option) => option.attributes.has('selected'))
-    const sent = selected.length > 0 || attributes.has('multiple') ? selected : options.slice(0, 1)
-    return sent.map((option) => option.attributes.get('value') ?? textOf(option.content))
-  }
-  const type = attributes.get('type') ?? ''
+function initialValues(element: HtmlElement): string[] {
+  // Browsers drop a line break that follows `<textarea>` directly.
+  if (element.tag === 'textarea') return [decodeEntities(element.content.replace(/^\r?\n/, ''))]
+  if (element.tag === 'select') return selectedValues(element)
+  const type = typeOf(element)
+  if (element.tag === 'button' || typesWithoutValue.has(type)) return []
   if (type === 'checkbox' || type === 'radio') {
-    return attributes.has('checked') ? [attributes.get('value') ?? 'on'] : []
+    return element.attributes.has('checked') ? [tickedValue(element)] : []
   }
-  return tag === 'button' || ['submit', 'button', 'reset', 'file'].includes(type)
-    ? []
-    : [attributes.get('value') ?? '']
+  return [valueAttribute(element)]
 }
 
-function fill(
-  form: Element,
-  controls: readonly Element[],
-  button: Element,
-  values: FormValues,
-): Submission {
-  const named = controls.filter(
-    ({ attributes }) => attributes.has('name') && !attributes.has('disabled'),
-  )
-  const nameOf = (control: Element): string => control.attributes.get('name') ?? ''
-  const entries: Submission['entries'] = named
-    .filter((control) => !Object.hasOwn(values, nameOf(control)))
-    .flatMap((control) => {
-      const sent =
-        control === button ? [button.attributes.get('value') ?? ''] : initialValues(control)
-      return sent.map((value): [string, string] => [nameOf(control), value])
-    })
-  for (const [name, given] of Object.entries(values)) {
-    const control = named.findLast((one) => nameOf(one) === name)
-    if (!control) {
-      throw new SkepError(
-        'TEST_FORM',
-        `The form has no control named "${name}".${didYouMean(name, named.map(nameOf))}`,
-      )
-    }
-    const ticked = given === true ? [control.attributes.get('value') ?? 'on'] : []
-    for (const value of typeof given === 'boolean' ? ticked : [given].flat()) {
-      entries.push([name, value instanceof Blob ? value : String(value)])
+function givenValues(
+  controls: readonly Control[],
+  name: string,
+  given: FormValues[string],
+): Value[] {
+  // The last one, since a checkbox often follows a hidden field of the same name.
+  const control = controls.findLast((candidate) => candidate.name === name)
+  if (!control) {
+    const suggestion = didYouMean(
+      name,
+      controls.map((other) => other.name),
+    )
+    throw new SkepError('TEST_FORM', `The form has no control named "${name}".${suggestion}`)
+  }
+  if (typeof given === 'boolean') return given ? [tickedValue(control.element)] : []
+  return [given].flat()
+}
+
+function fill(elements: readonly HtmlElement[], button: HtmlElement, values: FormValues): FormData {
+  const controls = elements.flatMap((element) => {
+    const name = element.attributes.get('name')
+    return name === undefined || element.attributes.has('disabled') ? [] : [{ name, element }]
+  })
+  const data = new FormData()
+  function add(name: string, sent: readonly Value[]): void {
+    for (const value of sent) {
+      // Browsers send every line break as CRLF.
+      data.append(name, value instanceof Blob ? value : String(value).replace(/\r?\n/g, '\r\n'))
     }
   }
-  const setting = (name: string): string =>
-    button.attributes.get(`form${name}`) ?? form.attributes.get(name) ?? ''
-  const multipart = setting('enctype').toLowerCase() === 'multipart/form-data'
-  return {
-    action: setting('action'),
-    method: setting('method').toUpperCase() || 'GET',
-    multipart,
-    entries,
+
+  for (const { name, element } of controls) {
+    if (Object.hasOwn(values, name)) continue
+    add(name, element === button ? [valueAttribute(button)] : initialValues(element))
   }
+  for (const [name, given] of Object.entries(values)) add(name, givenValues(controls, name, given))
+  return data
+}
+
+/** Without multipart, a browser sends only a file's name. */
+function urlEncoded(data: FormData): URLSearchParams {
+  const params = new URLSearchParams()
+  for (const [name, value] of data) {
+    params.append(name, typeof value === 'string' ? value : value.name)
+  }
+  return params
+}
+
+function submission(form: HtmlElement, button: HtmlElement, data: FormData): Submission {
+  // A button's `formaction` overrides the form's `action`, and so on.
+  const setting = (name: string): string | undefined =>
+    button.attributes.get(`form${name}`) ?? form.attributes.get(name)
+  const method = setting('method')?.toUpperCase() === 'POST' ? 'POST' : 'GET'
+  const isMultipart =
+    method === 'POST' && setting('enctype')?.toLowerCase() === 'multipart/form-data'
+  return { action: setting('action') ?? '', method, body: isMultipart ? data : urlEncoded(data) }
 }
 
 /** The submission that pressing a button on a page makes, with these values typed in. */
 export function submissionOf(html: string, label: string, values: FormValues): Submission {
   const labels: string[] = []
-  for (const form of elementsIn(html.replace(/<!--.*?-->|<script\b.*?<\/script>/gis, ''), 'form')) {
-    const controls = elementsIn(form.content, 'input|textarea|select|button')
-    const buttons = controls.filter(isSubmit)
-    const button = buttons.find((one) => labelOf(one) === label)
-    if (button) return fill(form, controls, button, values)
+  for (const form of findElements(withoutCommentsAndScripts(html), ['form'])) {
+    const elements = findElements(form.content, ['input', 'textarea', 'select', 'button'])
+    const buttons = elements.filter((element) => typeOf(element) === 'submit')
+    const button = buttons.find((candidate) => labelOf(candidate) === label)
+    if (button) return submission(form, button, fill(elements, button, values))
     labels.push(...buttons.map(labelOf))
   }
-  throw new SkepError(
-    'TEST_FORM',
-    `No form on the page has a button "${label}". Its buttons are ${JSON.stringify(labels)}.`,
-  )
+  const message = `No form on the page has a button "${label}". Its buttons are ${JSON.stringify(labels)}.`
+  throw new SkepError('TEST_FORM', message)
 }

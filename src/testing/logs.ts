@@ -3,7 +3,14 @@ import { SkepError } from '../base/errors.ts'
 import type { Routed } from '../base/marks.ts'
 import type { LogRecord } from '../log/record.ts'
 
-/** Sends an app's log to a list, which it gives, in place of the app's own sinks. */
+/**
+ * Replaces an app's log sinks with a list, and gives that list.
+ *
+ * @example
+ * const logs = captureLogs(app)
+ * await app.request('/')
+ * logs.at(-1)?.message // 'Request'
+ */
 export function captureLogs(app: Routed): LogRecord[] {
   const log = settingsOf(app)?.log
   if (!log) {

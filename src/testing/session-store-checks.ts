@@ -13,7 +13,7 @@ export interface StoreCheck {
   run(): Promise<boolean>
 }
 
-interface Bench {
+interface Fixture {
   store: Store
   sessions: SessionManager
   /** A manager on a second store with the same backend, or on the same store if it is not shared. */
@@ -28,8 +28,13 @@ const outcome = (work: Promise<unknown>): Promise<unknown> =>
     (error) => error.code,
   )
 
-async function reopen(sessions: SessionManager, { token = '' }: Session): Promise<Session> {
-  const session = await sessions.open(token)
+function tokenOf({ token }: Session): string {
+  if (token === undefined) throw new Error('A session that was saved has no token.')
+  return token
+}
+
+async function reopen(sessions: SessionManager, saved: Session): Promise<Session> {
+  const session = await sessions.open(tokenOf(saved))
   if (!session) throw new Error('A session that was saved could not be opened.')
   return session
 }
@@ -46,7 +51,7 @@ async function listAll(sessions: SessionManager, query: { userId?: string }): Pr
   return handles.sort()
 }
 
-const everyStore: Record<string, (bench: Bench) => Promise<void>> = {
+const everyStore: Record<string, (fixture: Fixture) => Promise<void>> = {
   async 'keeps any key and value, through a create and through a patch'({ sessions, other }) {
     const texts = [
       '',
@@ -74,7 +79,7 @@ const everyStore: Record<string, (bench: Bench) => Promise<void>> = {
   },
 
   async 'does not open a token that it never gave'({ sessions }) {
-    const { token = '' } = await sessions.start({ a: 1 })
+    const token = tokenOf(await sessions.start({ a: 1 }))
     const forged = `${token.slice(0, 10)}${token[10] === 'A' ? 'B' : 'A'}${token.slice(11)}`
     for (const text of [forged, token.slice(0, -4), '']) {
       assertSame(await sessions.exists(text), false, 'Whether it opens')
@@ -100,7 +105,7 @@ const everyStore: Record<string, (bench: Bench) => Promise<void>> = {
     await extended.extend()
     await sleep(Number(left.expiresAt) - Date.now() + 20)
     assertSame(
-      await brief.exists(left.token ?? ''),
+      await brief.exists(tokenOf(left)),
       false,
       'Whether the session that was left is still there',
     )
@@ -109,98 +114,97 @@ const everyStore: Record<string, (bench: Bench) => Promise<void>> = {
   },
 }
 
-const serverStores: Record<string, (bench: Bench & { store: SessionStore }) => Promise<void>> = {
-  async 'forgets the old id on regenerate, and the session on destroy'({ sessions, other }) {
-    const session = await sessions.start({ a: 1 })
-    const { id } = session
-    await session.regenerate()
-    const before = [await other.exists(id), await other.destroy(session.id)]
-    assertSame(
-      [...before, await sessions.exists(session.id), await sessions.destroy(session.id)],
-      [false, true, false, false],
-      'The answers',
-    )
-  },
+const serverStores: Record<string, (fixture: Fixture & { store: SessionStore }) => Promise<void>> =
+  {
+    async 'forgets the old id on regenerate, and the session on destroy'({ sessions, other }) {
+      const session = await sessions.start({ a: 1 })
+      const { id } = session
+      await session.regenerate()
+      assertSame(await other.exists(id), false, 'Whether the old id opens')
+      assertSame(await other.destroy(session.id), true, 'Whether destroy found the new id')
+      assertSame(await sessions.exists(session.id), false, 'Whether the destroyed session opens')
+      assertSame(await sessions.destroy(session.id), false, 'Whether a second destroy found it')
+    },
 
-  async 'holds a session of 250 kB'({ sessions }) {
-    const session = await sessions.start({ a: 1 })
-    session.set('large', 'é'.repeat(125_000))
-    await session.save()
-    assertSame(
-      (await reopen(sessions, session)).get('large') === 'é'.repeat(125_000),
-      true,
-      'Whether it came back',
-    )
-  },
-
-  async 'never patches, lists or counts an expired session'({ store, sessions }) {
-    const handle = 'e'.repeat(64)
-    const record = {
-      values: { a: '1' },
-      userId: '1',
-      createdAt: Date.now() - 2000,
-      expiresAt: Date.now() - 1000,
-    }
-    await store.create(handle, record)
-    assertSame(
-      await store.patch(handle, { values: {}, expiresAt: Date.now() + 60_000 }, record),
-      false,
-      'What patch gave',
-    )
-    assertSame(
-      [
-        await listAll(sessions, {}),
-        await listAll(sessions, { userId: '1' }),
-        await sessions.count(),
-      ],
-      [[], [], 0],
-      'What is live',
-    )
-    if (store.sweep) {
-      assertSame(
-        [await store.sweep(), await store.read(handle)],
-        [1, undefined],
-        'What a sweep did',
-      )
-    }
-  },
-
-  async "lists, counts and revokes sessions, each user's apart"({ sessions, other }) {
-    const users = ['ann', 'ann', 'ann', 'ann', 'Ann', 'ann ', 'anna', undefined]
-    const started = await Promise.all(users.map((userId) => sessions.start({ a: 1 }, { userId })))
-    const handlesOf = (some: Session[]): unknown => some.map(({ handle }) => handle).sort()
-    assertSame(
-      [await listAll(other, {}), await other.count()],
-      [handlesOf(started), 8],
-      'All sessions',
-    )
-    assertSame(
-      await listAll(other, { userId: 'ann' }),
-      handlesOf(started.slice(0, 4)),
-      "One user's sessions",
-    )
-    assertSame(await other.revoke('ann', { except: started[3] }), 3, 'How many were revoked')
-    assertSame(
-      await listAll(sessions, {}),
-      handlesOf(started.slice(3)),
-      'The sessions that are left',
-    )
-  },
-
-  async 'follows a session that changes its user'({ sessions }) {
-    const session = await sessions.start({ a: 1 })
-    for (const userId of ['1', '2', undefined]) {
-      session.userId = userId
+    async 'holds a session of 250 kB'({ sessions }) {
+      const session = await sessions.start({ a: 1 })
+      session.set('large', 'é'.repeat(125_000))
       await session.save()
-      const counts = await Promise.all(
-        ['1', '2'].map(async (id) => (await listAll(sessions, { userId: id })).length),
+      assertSame(
+        (await reopen(sessions, session)).get('large') === 'é'.repeat(125_000),
+        true,
+        'Whether it came back',
       )
-      assertSame(counts, [Number(userId === '1'), Number(userId === '2')], "Each user's sessions")
-    }
-  },
-}
+    },
 
-const atomicStores: Record<string, (bench: Bench) => Promise<void>> = {
+    async 'never patches, lists or counts an expired session'({ store, sessions }) {
+      const handle = 'e'.repeat(64)
+      const record = {
+        values: { a: '1' },
+        userId: '1',
+        createdAt: Date.now() - 2000,
+        expiresAt: Date.now() - 1000,
+      }
+      await store.create(handle, record)
+      assertSame(
+        await store.patch(handle, { values: {}, expiresAt: Date.now() + 60_000 }, record),
+        false,
+        'What patch gave',
+      )
+      assertSame(
+        [
+          await listAll(sessions, {}),
+          await listAll(sessions, { userId: '1' }),
+          await sessions.count(),
+        ],
+        [[], [], 0],
+        'What is live',
+      )
+      if (store.sweep) {
+        assertSame(
+          [await store.sweep(), await store.read(handle)],
+          [1, undefined],
+          'What a sweep did',
+        )
+      }
+    },
+
+    async "lists, counts and revokes sessions, each user's apart"({ sessions, other }) {
+      const users = ['ann', 'ann', 'ann', 'ann', 'Ann', 'ann ', 'anna', undefined]
+      const started = await Promise.all(users.map((userId) => sessions.start({ a: 1 }, { userId })))
+      const handlesOf = (some: Session[]): unknown => some.map(({ handle }) => handle).sort()
+      assertSame(
+        [await listAll(other, {}), await other.count()],
+        [handlesOf(started), 8],
+        'All sessions',
+      )
+      assertSame(
+        await listAll(other, { userId: 'ann' }),
+        handlesOf(started.slice(0, 4)),
+        "One user's sessions",
+      )
+      assertSame(await other.revoke('ann', { except: started[3] }), 3, 'How many were revoked')
+      assertSame(
+        await listAll(sessions, {}),
+        handlesOf(started.slice(3)),
+        'The sessions that are left',
+      )
+    },
+
+    async 'follows a session that changes its user'({ sessions }) {
+      const session = await sessions.start({ a: 1 })
+      for (const userId of ['1', '2', undefined]) {
+        session.userId = userId
+        await session.save()
+        const counts = await Promise.all(
+          ['1', '2'].map(async (id) => (await listAll(sessions, { userId: id })).length),
+        )
+        assertSame(counts, [Number(userId === '1'), Number(userId === '2')], "Each user's sessions")
+      }
+    },
+  }
+
+const atomicStores: Record<string, (fixture: Fixture) => Promise<void>> = {
   async 'keeps all of 20 parallel writes'({ sessions, other }) {
     const session = await sessions.start()
     const copies = await Promise.all(
@@ -263,16 +267,18 @@ const atomicStores: Record<string, (bench: Bench) => Promise<void>> = {
  */
 export function sessionStoreChecks(open: (name: string) => Store | Promise<Store>): StoreCheck[] {
   function checks<Kind extends Store>(
-    group: Record<string, (bench: Bench & { store: Kind }) => Promise<void>>,
+    group: Record<string, (fixture: Fixture & { store: Kind }) => Promise<void>>,
     applies: (store: Store) => boolean,
   ): StoreCheck[] {
     return Object.entries(group).map(([name, check]) => ({
       name,
       async run() {
-        const place = `check_${crypto.randomUUID().slice(0, 8)}`
-        const store = await open(place)
+        const namespace = `check_${crypto.randomUUID().slice(0, 8)}`
+        const store = await open(namespace)
         if (!applies(store)) return false
-        const other = sessionManager({ store: store.guarantees.shared ? await open(place) : store })
+        const other = sessionManager({
+          store: store.guarantees.shared ? await open(namespace) : store,
+        })
         await check({ store: store as Kind, sessions: sessionManager({ store }), other })
         return true
       },
