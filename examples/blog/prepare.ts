@@ -21,8 +21,9 @@ export async function prepare(host: Host, driver: Driver) {
   )
   console.log(`Log in as "editor" with the password ${password} to write, and to use /admin`)
   if (!created) return
+  const tags = [...new Set(samples.flatMap((post) => post.tags))]
   await db.batch((b) => [
-    b.Tag.upsertMany([...new Set(samples.flatMap((post) => post.tags))].map((name) => ({ name }))),
+    b.Tag.upsertMany(tags.map((name) => ({ name }))),
     ...samples.map((post) => b.Post.insert({ ...post, authorId: editor.id })),
   ])
 }

@@ -4,15 +4,10 @@ import type { Database, Row } from 'skep/orm'
 import type { schema } from './schema.ts'
 import { done, type Site } from './site.ts'
 
-const tagsIn = (text: string) =>
-  [
-    ...new Set(
-      text
-        .toLowerCase()
-        .split(',')
-        .map((tag) => tag.trim()),
-    ),
-  ].filter(Boolean)
+function tagsIn(text: string) {
+  const tags = text.split(',').map((tag) => tag.trim().toLowerCase())
+  return [...new Set(tags)].filter((tag) => tag !== '')
+}
 
 const Draft = t.object({
   title: t.string().trim().min(1).max(120),

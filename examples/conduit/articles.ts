@@ -42,9 +42,8 @@ async function list(articles: Articles, { limit, offset }: { limit: number; offs
 }
 
 async function show(db: Db, reader: number, slug: string) {
-  return {
-    article: present(await existing('article', articlesFor(db, reader).filter({ slug }).first())),
-  }
+  const article = await existing('article', articlesFor(db, reader).filter({ slug }).first())
+  return { article: present(article) }
 }
 
 export function articleAt(db: Db, slug: string) {
@@ -60,7 +59,9 @@ async function ownArticle(db: Db, user: { id: number }, slug: string) {
 /** The title in words, and a random ending so that two articles can share a title. */
 function slugFor(title: string): string {
   const words = title.toLowerCase().match(/[\p{L}\p{M}\d]+/gu) ?? ['article']
-  return `${[...words.join('-')].slice(0, 100).join('')}-${crypto.randomUUID().slice(0, 8)}`
+  const letters = [...words.join('-')].slice(0, 100)
+  const ending = crypto.randomUUID().slice(0, 8)
+  return `${letters.join('')}-${ending}`
 }
 
 export function articles({ app, route }: Api) {
@@ -104,7 +105,8 @@ export function articles({ app, route }: Api) {
     route({ ...create, status: 201 }, async ({ body }, c) => {
       const me = await c.var.auth.guardApi()
       const { tagList, ...text } = body.article
-      const [slug, tags] = [slugFor(text.title), [...new Set(tagList)]]
+      const slug = slugFor(text.title)
+      const tags = [...new Set(tagList)]
       await c.var.db.batch((b) => [
         b.Tag.upsertMany(tags.map((name) => ({ name }))),
         b.Article.insert({ ...text, slug, tags, authorId: me.id }),
@@ -131,9 +133,9 @@ export function articles({ app, route }: Api) {
   app.delete(
     '/api/articles/:slug',
     route({ params: { slug }, status: 204 }, async ({ slug }, c) => {
-      await c.var.db.Article.deleteOne(
-        await ownArticle(c.var.db, await c.var.auth.guardApi(), slug),
-      )
+      const me = await c.var.auth.guardApi()
+      const article = await ownArticle(c.var.db, me, slug)
+      await c.var.db.Article.deleteOne(article)
     }),
   )
 

@@ -26,7 +26,7 @@ export async function existing<Row>(
   return row
 }
 
-/** The body of an error. RealWorld's description requires `body`, so it sums up unless a field has that name. */
+/** The body of an error. RealWorld requires the key `body`, so that lists every fault unless a field has that name. */
 export function failure(faults: Fault[]) {
   const errors: Record<string, string[]> = {}
   for (const { subject, reason } of faults) errors[subject] = [...(errors[subject] ?? []), reason]

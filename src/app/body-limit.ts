@@ -19,7 +19,8 @@ export function bodyLimit(config: Config): (c: Context) => void {
     const declared = request.headers.get('content-length')
     if (Number(declared) > limit) throw tooLarge()
     // A server never passes on more than the declared length, so only a body without one needs counting.
-    if ((declared !== null && !request.headers.has('transfer-encoding')) || !request.body) return
+    const hasFixedLength = declared !== null && !request.headers.has('transfer-encoding')
+    if (hasFixedLength || !request.body) return
     let seen = 0
     const counter = new TransformStream<Uint8Array, Uint8Array>({
       transform(chunk, stream) {

@@ -37,15 +37,15 @@ export function controller<
   Prepared = undefined,
 >(app: Hono<E, S, Base>, definition: Controller<NoInfer<E>, Prepared>): Handler<E>
 export function controller<E extends Env, Prepared>(
-  first: object,
-  second?: Controller<E, Prepared>,
+  appOrDefinition: object,
+  definitionAfterApp?: Controller<E, Prepared>,
 ): Handler<E> {
-  const definition: Controller<E, Prepared> = second ?? first
-  const actions = new Map<string, Action<E, Prepared> | undefined>(
-    verbs.flatMap((verb) =>
-      definition[verb] ? [[verb.toUpperCase(), definition[verb].bind(definition)]] : [],
-    ),
-  )
+  const definition: Controller<E, Prepared> = definitionAfterApp ?? appOrDefinition
+  const actions = new Map<string, Action<E, Prepared>>()
+  for (const verb of verbs) {
+    const action = definition[verb]
+    if (action) actions.set(verb.toUpperCase(), action.bind(definition))
+  }
   const allow = allowHeader([...actions.keys()])
 
   async function respond(c: Context<E>): Promise<Response> {
@@ -54,9 +54,8 @@ export function controller<E extends Env, Prepared>(
     if (!action && method === 'OPTIONS') return c.body(null, 204, { allow })
     if (!action) throw methodNotAllowed(method, allow)
     const prepared = await definition.prepare?.(c)
-    return isResponse(prepared)
-      ? prepared
-      : action(c, prepared as Exclude<Awaited<Prepared>, Response>)
+    if (isResponse(prepared)) return prepared
+    return action(c, prepared as Exclude<Awaited<Prepared>, Response>)
   }
 
   return async (c) => {

@@ -8,6 +8,8 @@ interface Field {
   min: number
   max: number
   names?: readonly string[]
+  /** Cloudflare counts Sunday as 1 and other schedulers as 0, so a weekday must be a name. */
+  namesOnly?: boolean
   read(time: Date): number
 }
 
@@ -16,45 +18,61 @@ const fields: readonly Field[] = [
   { name: 'hour', min: 0, max: 23, read: (time) => time.getUTCHours() },
   { name: 'day', min: 1, max: 31, read: (time) => time.getUTCDate() },
   { name: 'month', min: 1, max: 12, names: months, read: (time) => time.getUTCMonth() + 1 },
-  { name: 'weekday', min: 0, max: 6, names: weekdays, read: (time) => time.getUTCDay() },
+  {
+    name: 'weekday',
+    min: 0,
+    max: 6,
+    names: weekdays,
+    namesOnly: true,
+    read: (time) => time.getUTCDay(),
+  },
 ]
 
-function fieldValue(text: string, { name, min, max, names }: Field): number {
-  if (names?.includes(text)) return names.indexOf(text) + min
-  // Cloudflare counts weekdays from Sunday as 1 and other schedulers from Sunday as 0, so only names are taken.
-  return name !== 'weekday' && +text >= min && +text <= max ? +text : Number.NaN
+/** `*`, a value or a range, and then perhaps a step: `5`, `mon-fri`, `0-30/10`. */
+const termPattern = /^(?:\*|(\d+|[a-z]+)(?:-(\d+|[a-z]+))?)(?:\/([1-9]\d?))?$/
+
+function parseValue(text: string, { min, max, names, namesOnly }: Field): number | undefined {
+  if (names?.includes(text)) return min + names.indexOf(text)
+  const value = Number(text)
+  return !namesOnly && value >= min && value <= max ? value : undefined
 }
 
-function allowedValues(text: string, field: Field): Set<number> | undefined {
-  const values = new Set<number>()
-  for (const term of text.split(',')) {
-    const [whole, from, to, step] =
-      /^(?:\*|(\d+|[a-z]+)(?:-(\d+|[a-z]+))?)(?:\/([1-9]\d?))?$/.exec(term) ?? []
-    const first = from ? fieldValue(from, field) : field.min
-    const end = to ?? (step ? undefined : from)
-    const last = end ? fieldValue(end, field) : field.max
-    if (!whole || !(first <= last)) return undefined
-    for (let value = first; value <= last; value += Number(step ?? 1)) values.add(value)
-  }
+/** The values that one term of a list stands for, or undefined if it is malformed. */
+function parseTerm(term: string, field: Field): number[] | undefined {
+  const match = termPattern.exec(term)
+  if (!match) return undefined
+  const [, from, to, step] = match
+  const first = from ? parseValue(from, field) : field.min
+  // `5` is that value alone, but `5/10` runs from there to the end.
+  const isSingle = from && !to && !step
+  if (isSingle) return first === undefined ? undefined : [first]
+  const last = to ? parseValue(to, field) : field.max
+  if (first === undefined || last === undefined || first > last) return undefined
+  const values: number[] = []
+  for (let value = first; value <= last; value += Number(step ?? 1)) values.push(value)
   return values
 }
 
 /** A test of whether a five-field cron expression is due in a given minute, in UTC. */
 export function parseCron(cron: string): (time: Date) => boolean {
-  const refuse = (why: string): never => {
+  function refuse(why: string): never {
     throw new SkepError('CRON_INVALID', `The schedule "${cron}" cannot be used: ${why}.`)
   }
-  const parts = cron.trim().toLowerCase().split(/\s+/)
-  if (parts.length !== 5) refuse('it needs five fields: minute, hour, day, month and weekday')
-  if (parts[2] !== '*' && parts[4] !== '*') {
+  const texts = cron.trim().toLowerCase().split(/\s+/)
+  if (texts.length !== fields.length) {
+    refuse('it needs five fields: minute, hour, day, month and weekday')
+  }
+  const [, , day, , weekday] = texts
+  if (day !== '*' && weekday !== '*') {
     refuse('schedulers disagree on a day and a weekday together, so give one')
   }
   const tests = fields.map((field, index) => {
-    const range =
-      field.name === 'weekday' ? 'names from SUN to SAT' : `${field.min} to ${field.max}`
-    const values =
-      allowedValues(parts[index] ?? '', field) ?? refuse(`its ${field.name} takes ${range}`)
-    return (time: Date) => values.has(field.read(time))
+    const range = field.namesOnly ? 'names from SUN to SAT' : `${field.min} to ${field.max}`
+    const terms = (texts[index] as string).split(',')
+    const values = terms.flatMap(
+      (term) => parseTerm(term, field) ?? refuse(`its ${field.name} takes ${range}`),
+    )
+    return (time: Date) => values.includes(field.read(time))
   })
   return (time) => tests.every((test) => test(time))
 }

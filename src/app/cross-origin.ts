@@ -16,15 +16,17 @@ export function allowCrossOrigin(): MiddlewareHandler {
   return exemption.put(passThrough(), true)
 }
 
-/** Several routes can match one path. Only an exemption on the way to the first of them counts. */
+/**
+ * Several routes can match one path, and the first one answers. So an exemption counts only on
+ * middleware before that route, or on that route itself.
+ */
 function isExempt(c: Context): boolean {
-  let endpoint: string | undefined
+  let answeringPath: string | undefined
   for (const route of matchedRoutes(c)) {
-    if (endpoint !== undefined && route.path !== endpoint) return false
+    if (answeringPath !== undefined && route.path !== answeringPath) return false
     if (exemption.read(route)) return true
-    if (route.method !== 'ALL' || !isMiddleware(findTargetHandler(route.handler))) {
-      endpoint = route.path
-    }
+    const isFromUse = route.method === 'ALL' && isMiddleware(findTargetHandler(route.handler))
+    if (!isFromUse) answeringPath = route.path
   }
   return false
 }
@@ -32,7 +34,7 @@ function isExempt(c: Context): boolean {
 function isSameOrigin(c: Context, origin: string | null): boolean {
   const site = c.req.raw.headers.get('sec-fetch-site')
   if (site) return site === 'same-origin' || site === 'none'
-  // Every current browser sends one of the two headers, so this is a program, which has no ambient cookies.
+  // Every current browser sends one of the two headers. Other clients hold no visitor's cookies.
   if (origin === null) return true
   const own = new URL(c.req.url)
   // Behind a proxy that ends TLS we may see http for an https page. The reverse is never right.
@@ -69,10 +71,13 @@ export function crossOriginCheck(trustedOrigins: readonly string[]): (c: Context
   }
 }
 
-/** Adds CORS headers to a refusal, which is sent before the app's own `cors()` has run. */
-export function allowTrustedOriginToRead(c: Context, trustedOrigins: readonly string[]): void {
+/**
+ * Adds CORS headers to a refusal, which is sent before the app's own `cors()` has run. Use it only
+ * for a request that has passed the cross-site check.
+ */
+export function allowOriginToRead(c: Context): void {
   const origin = c.req.header('origin')
-  if (origin === undefined || !trustedOrigins.includes(origin)) return
+  if (origin === undefined) return
   c.header('access-control-allow-origin', origin)
   c.header('access-control-allow-credentials', 'true')
   c.header('access-control-expose-headers', 'X-Request-Id', { append: true })

@@ -8,7 +8,7 @@ import { logOf } from '../log/context.ts'
 import { errorHtml, reportsOf } from './error-html.ts'
 import { unmatchedError } from './unmatched.ts'
 
-/** Draws an error. `problem` holds only what the client may be told. */
+/** Makes the response for an error. `problem` holds only what the client may be told. */
 export type ErrorPage<E extends Env> = (
   c: Context<E>,
   problem: Problem,
@@ -27,7 +27,7 @@ export interface ErrorPages<E extends Env> {
   readonly json?: ErrorPagesByStatus<E>
 }
 
-// What a handler may have set for the response that it then failed to give.
+/** Headers that a handler may have set before it failed. They would be wrong on the error's response. */
 const staleHeaders = [
   'location',
   'content-length',
@@ -39,63 +39,71 @@ const staleHeaders = [
 
 function asHttpError(error: Error): HttpError {
   if (error instanceof HttpError) return error
-  return error instanceof HTTPException
-    ? new HttpError(error.status, error.message || undefined)
-    : new HttpError(500)
+  if (error instanceof HTTPException) return new HttpError(error.status, error.message || undefined)
+  return new HttpError(500)
 }
 
-function builtIn(
+function prefersHtml(c: Context): boolean {
+  const offers = ['application/problem+json', 'application/json', 'text/html']
+  return negotiate(c.req.header('accept'), offers) === 'text/html'
+}
+
+function builtInResponse(
   c: Context,
   error: Error,
   { status, problem }: HttpError,
-  html: boolean,
+  asHtml: boolean,
 ): Response | Promise<Response> {
   const config = configOf(c)
   const requestId: string | undefined = c.get('requestId')
-  const reports =
-    config?.dev && (status >= 500 || error.message !== problem.detail) ? reportsOf(error) : []
-  if (html) {
-    const footer = [config?.string('appname', ''), requestId && `request ${requestId}`]
-      .filter(Boolean)
-      .join(' · ')
-    return c.html(errorHtml(problem, footer, reports), status)
+  const hasHiddenDetail = status >= 500 || error.message !== problem.detail
+  const reports = config?.dev && hasHiddenDetail ? reportsOf(error) : []
+  if (asHtml) {
+    const footerParts = [config?.string('appname', ''), requestId && `request ${requestId}`]
+    return c.html(errorHtml(problem, footerParts.filter(Boolean).join(' · '), reports), status)
   }
   const body = { ...problem, requestId, ...(reports.length > 0 && { debug: reports }) }
   return c.body(problemJson(body), status, { 'content-type': 'application/problem+json' })
 }
 
-async function answer<E extends Env>(
+function prepareHeaders(c: Context, error: HttpError): void {
+  for (const name of staleHeaders) c.header(name, undefined)
+  c.header('cache-control', 'no-store')
+  for (const [name, value] of Object.entries(error.headers)) c.header(name, value)
+  c.header('vary', 'Accept', { append: true })
+  c.status(error.status)
+}
+
+async function errorResponse<E extends Env>(
   c: Context<E>,
   error: Error,
   pages: ErrorPages<E>,
 ): Promise<Response> {
-  discardResponse(c, error instanceof HTTPException ? error.res : undefined)
-  const known = asHttpError(error)
-  const { status, problem } = known
+  // Hono's middleware throws exceptions that bring a finished response, such as a 401's challenge.
+  const ownResponse = error instanceof HTTPException ? error.res : undefined
+  discardResponse(c, ownResponse)
+  const httpError = asHttpError(error)
+  const { status, problem } = httpError
   if (status >= 500) logOf(c).error('Request failed', { error })
-  if (error instanceof HTTPException && error.res) {
-    const own = error.getResponse()
-    return c.newResponse(own.body, own)
+  if (ownResponse && error instanceof HTTPException) {
+    const response = error.getResponse()
+    return c.newResponse(response.body, response)
   }
 
-  for (const name of staleHeaders) c.header(name, undefined)
-  for (const [name, value] of Object.entries({ 'cache-control': 'no-store', ...known.headers })) {
-    c.header(name, value)
+  prepareHeaders(c, httpError)
+  const asHtml = prefersHtml(c)
+  const pagesByStatus = asHtml ? pages.html : pages.json
+  const page = pagesByStatus?.[status] ?? pagesByStatus?.default
+  const showsStack = asHtml && status >= 500 && configOf(c)?.dev
+  if (page && !showsStack) {
+    try {
+      return await page(c, problem, error)
+    } catch (failure) {
+      const message = `The page for status ${status} failed, so the built-in one was sent`
+      logOf(c).error(message, { error: failure })
+    }
   }
-  c.header('vary', 'Accept', { append: true })
-  c.status(status)
-  const offers = ['application/problem+json', 'application/json', 'text/html']
-  const html = negotiate(c.req.header('accept'), offers) === 'text/html'
-  const replacements = html ? pages.html : pages.json
-  const page = replacements?.[status] ?? replacements?.default
-  try {
-    if (page && !(status >= 500 && html && configOf(c)?.dev)) return await page(c, problem, error)
-  } catch (failure) {
-    logOf(c).error(`The page for status ${status} failed, so the built-in one was sent`, {
-      error: failure,
-    })
-  }
-  return builtIn(c, error, known, html)
+  return builtInResponse(c, error, httpError, asHtml)
 }
 
 /**
@@ -108,10 +116,10 @@ export function errorPages<E extends Env, S extends Schema, Base extends string>
   app: Hono<E, S, Base>,
   pages: ErrorPages<NoInfer<E>>,
 ): void {
-  app.onError((error, c) => answer(c, error, pages))
+  app.onError((error, c) => errorResponse(c, error, pages))
   app.notFound((c) => {
     const error = unmatchedError(app, c)
     const listsMethods = c.req.method === 'OPTIONS' && error.status === 405
-    return listsMethods ? c.body(null, 204, error.headers) : answer(c, error, pages)
+    return listsMethods ? c.body(null, 204, error.headers) : errorResponse(c, error, pages)
   })
 }

@@ -1,8 +1,8 @@
-import type { Context, MiddlewareHandler } from 'hono'
+import type { MiddlewareHandler } from 'hono'
 import type { Host } from '../base/host.ts'
 import type { Config } from '../config/config.ts'
 import { bodyLimit } from './body-limit.ts'
-import { allowTrustedOriginToRead, crossOriginCheck } from './cross-origin.ts'
+import { allowOriginToRead, crossOriginCheck } from './cross-origin.ts'
 
 /**
  * The middleware that stands before the app's own. It refuses cross-site and oversized requests,
@@ -16,18 +16,14 @@ export function guard(
   const checkOrigin = crossOriginCheck(trustedOrigins)
   const limitBody = bodyLimit(config)
 
-  function check(c: Context): void {
+  return async (c, next) => {
+    checkOrigin(c)
     try {
-      checkOrigin(c)
       limitBody(c)
     } catch (refusal) {
-      allowTrustedOriginToRead(c, trustedOrigins)
+      allowOriginToRead(c)
       throw refusal
     }
-  }
-
-  return async (c, next) => {
-    check(c)
     const file = host.staticFile?.(c)
     if (file) return file
     try {

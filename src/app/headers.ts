@@ -15,13 +15,14 @@ const safeHeaders: DefaultHeaders = {
 /** A function that adds the default headers which a response has not set itself. */
 export function headerDefaults(
   own: DefaultHeaders = {},
-): (headers: Headers, pinHttps: boolean) => void {
+): (headers: Headers, withHsts: boolean) => void {
   const merged = new Map(Object.entries(safeHeaders))
   for (const [name, value] of Object.entries(own)) merged.set(name.toLowerCase(), value)
   const wanted = [...merged].filter((pair): pair is [string, string] => pair[1] !== false)
-  return (headers, pinHttps) => {
+  return (headers, withHsts) => {
     for (const [name, value] of wanted) {
-      if ((pinHttps || name !== hsts) && !headers.has(name)) headers.set(name, value)
+      if (name === hsts && !withHsts) continue
+      if (!headers.has(name)) headers.set(name, value)
     }
   }
 }

@@ -1,3 +1,6 @@
+// A job is a hidden route, and running it sends a request through the app. That way it passes the
+// app's middleware, and has `c.var.db` and `c.var.log` as any handler does.
+
 import type { Context, Env, ExecutionContext, Hono, MiddlewareHandler, Schema } from 'hono'
 import { SkepError } from '../base/errors.ts'
 import { createMark, type Routed } from '../base/marks.ts'
@@ -57,7 +60,12 @@ export function jobsOf(app: Routed): Job[] {
   })
 }
 
-/** Runs a job once. Rejects if it failed, or if middleware answered before it was reached. */
+/**
+ * Runs a job once. Rejects if it failed, or if middleware answered before it was reached.
+ *
+ * @example
+ * await runJob(app, 'tidy')
+ */
 export async function runJob(
   app: Servable,
   name: string,
@@ -70,9 +78,8 @@ export async function runJob(
   }
   const job = { done: false }
   // NOTIFY is a method that Workers lets us make and that no ordinary route takes.
-  const request = Object.assign(new Request(`http://localhost${path}`, { method: 'NOTIFY' }), {
-    job,
-  })
+  const request: JobRequest = new Request(`http://localhost${path}`, { method: 'NOTIFY' })
+  request.job = job
   const response = await app.fetch(request, env, context)
   await response.body?.cancel()
   if (job.done && response.ok) return

@@ -37,11 +37,11 @@ function consoleSink(host: Host, config: Config): Sink {
 
 /** The app's logger. What `options` leaves open comes from `loglevel`, `logformat` and `logredact`. */
 export function appLogger(host: Host, config: Config, options: LoggerOptions = {}): Logger {
-  const usual = config.dev ? 'debug' : 'info'
+  const defaultLevel = config.dev ? 'debug' : 'info'
   return createLogger({
     level:
       options.level ??
-      config.parse('loglevel', `one of ${levels.join(', ')}, or 0 to 7`, parseLevel, usual),
+      config.parse('loglevel', `one of ${levels.join(', ')}, or 0 to 7`, parseLevel, defaultLevel),
     sinks: options.sinks ?? [consoleSink(host, config)],
     redact: [...(options.redact ?? []), ...config.strings('logredact', [])],
   })

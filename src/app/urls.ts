@@ -25,7 +25,7 @@ export type UrlFor = (name: string, params?: UrlParams, options?: UrlOptions) =>
 
 export const routeName = /* @__PURE__ */ createMark<string>('name')
 
-// A parameter with its optional pattern and `?`, or a wildcard. A pattern ends where its segment does.
+/** `/:id`, `/:id?`, `/:id{[0-9]+}` or `/*`. It captures the name and the `?`. */
 const placeholder = /\/(?::([^/{?]+)(?:\{.*?\}(?=\??(?:\/|$)))?(\?)?|\*)/g
 
 /**
@@ -44,10 +44,11 @@ export function namedPaths(app: Routed): Map<string, string> {
   for (const route of app.routes) {
     const name = routeName.read(route)
     if (name === undefined) continue
-    if ((paths.get(name) ?? route.path) !== route.path) {
+    const earlier = paths.get(name)
+    if (earlier !== undefined && earlier !== route.path) {
       throw new SkepError(
         'ROUTE_NAME_TAKEN',
-        `"${name}" names both ${paths.get(name)} and ${route.path}. Rename one.`,
+        `"${name}" names both ${earlier} and ${route.path}. Rename one.`,
       )
     }
     paths.set(name, route.path)

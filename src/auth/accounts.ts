@@ -6,7 +6,7 @@ import { type Database, FieldError, type ModelInfo, type QuerySet } from '../orm
 import { parseHash } from './passwords.ts'
 import { spellingsOf } from './usernames.ts'
 
-/** A row of the user model, with what only auth may see kept apart. */
+/** A row of the user model. `user` has no hidden fields, so it can be given to the app. */
 export interface Account {
   /** The key, as a session holds it. */
   readonly id: string
@@ -19,55 +19,73 @@ function refuse(message: string): never {
 }
 
 /**
- * Ties a session to a password. It comes from the salt, which a new password changes and a rehash keeps, so raising
- * the cost logs nobody out.
+ * A digest that a session keeps at login, and that stops matching when the password changes. It comes
+ * from the salt, which a rehash keeps, so raising the cost logs nobody out.
  */
 export async function stampOf(hash: unknown): Promise<string> {
   const salt = parseHash(hash)?.salt
-  return toBase64Url((await sha256(salt ? toBase64(salt) : String(hash))).subarray(0, 12))
+  const digest = await sha256(salt ? toBase64(salt) : String(hash))
+  return toBase64Url(digest.subarray(0, 12))
+}
+
+/** The names of the user model and its two fields. */
+export interface UserModelNames {
+  readonly model: string
+  readonly username: string
+  readonly passwordHash: string
+}
+
+const bigintKinds = new Set(['int64', 'uint64'])
+const numberKinds = new Set(['int', 'int8', 'int16', 'int32', 'uint8', 'uint16', 'uint32'])
+
+/** A session holds a key as text. Text that is not of the key's kind is left for the ORM to refuse. */
+function parseKey(text: string, kind: string): string | number | bigint {
+  if (bigintKinds.has(kind)) return parseBigInteger(text) ?? text
+  if (numberKinds.has(kind)) return parseInteger(text) ?? text
+  return text
 }
 
 /** Reads and writes the app's own user model. */
 export class Accounts {
   readonly #model: ModelInfo
+  readonly #keyKind: string
+  /** The filter that finds a name, such as `email` or `email__iexact`. */
   readonly #lookup: string
-  readonly #password: string
+  readonly #hashField: string
 
-  constructor(
-    models: Readonly<Record<string, ModelInfo>>,
-    name: string,
-    username: string,
-    password: string,
-  ) {
-    const model =
-      models[name] ??
-      refuse(`The schema has no model "${name}".${didYouMean(name, Object.keys(models))}`)
+  constructor(models: Readonly<Record<string, ModelInfo>>, names: UserModelNames) {
+    const { model: name, username, passwordHash } = names
+    const model = models[name]
+    if (!model) refuse(`The schema has no model "${name}".${didYouMean(name, Object.keys(models))}`)
     const field = (key: string) =>
       model.values[key] ??
       refuse(`${name} has no field "${key}".${didYouMean(key, Object.keys(model.values))}`)
-    const indexes = model.indexes.filter(
-      ({ unique, fields }) => unique && fields.join() === field(username).name,
+    const nameField = field(username)
+    const { hidden, maxLength = Number.POSITIVE_INFINITY } = field(passwordHash)
+    const uniqueIndexes = model.indexes.filter(
+      ({ unique, fields }) => unique && fields.length === 1 && fields[0] === nameField.name,
     )
-    const { hidden, maxLength = Number.POSITIVE_INFINITY } = field(password)
+
     if (!models.LoginAttempt) {
       refuse('The schema lacks the models of auth. Add ...authModels to it.')
     }
-    if (indexes.length === 0 && !field(username).unique && username !== model.key) {
-      refuse(`${name}.${username} must be unique.`)
-    }
+    const isUnique = nameField.unique || uniqueIndexes.length > 0 || username === model.key
+    if (!isUnique) refuse(`${name}.${username} must be unique.`)
     if (!hidden || maxLength < 100) {
-      refuse(`${name}.${password} must be hidden and hold 100 characters: f.string().hidden().`)
+      refuse(`${name}.${passwordHash} must be hidden and hold 100 characters: f.string().hidden().`)
     }
+
+    const ignoresCase = uniqueIndexes.some((index) => index.ignoreCase)
     this.#model = model
-    this.#lookup = indexes.some(({ ignoreCase }) => ignoreCase) ? `${username}__iexact` : username
-    this.#password = password
+    this.#keyKind = field(model.key).kind
+    this.#lookup = ignoresCase ? `${username}__iexact` : username
+    this.#hashField = passwordHash
   }
 
   idOf(user: object): string {
     const key = Reflect.get(user, this.#model.key)
-    return key === undefined
-      ? refuse(`This ${this.#model.name} has no "${this.#model.key}".`)
-      : String(key)
+    if (key === undefined) refuse(`This ${this.#model.name} has no "${this.#model.key}".`)
+    return String(key)
   }
 
   byId(db: Database, id: string): Promise<Account | undefined> {
@@ -86,18 +104,16 @@ export class Accounts {
     return found.find((account) => account !== undefined)
   }
 
-  /** Stores a hash, and tells whether there was a row to take it. With `replacing`, only while that hash is there. */
+  /** Stores a hash, and tells whether a row changed. With `replacing`, only if the row still has that hash. */
   async setHash(db: Database, id: string, hash: string, replacing?: unknown): Promise<boolean> {
     const row = this.#row(db, id)
-    const guarded = replacing === undefined ? row : row.filter({ [this.#password]: replacing })
-    return (await guarded.update({ [this.#password]: hash })) > 0
+    const guarded = replacing === undefined ? row : row.filter({ [this.#hashField]: replacing })
+    return (await guarded.update({ [this.#hashField]: hash })) > 0
   }
 
   #row(db: Database, id: string): QuerySet {
-    const { name, key, values } = this.#model
-    const kind = values[key]?.kind ?? ''
-    const parse = kind.endsWith('int64') ? parseBigInteger : parseInteger
-    return db.model(name).filter({ [key]: (kind.includes('int') ? parse(id) : undefined) ?? id })
+    const { name, key } = this.#model
+    return db.model(name).filter({ [key]: parseKey(id, this.#keyKind) })
   }
 
   async #first(rows: () => QuerySet): Promise<Account | undefined> {
@@ -105,13 +121,13 @@ export class Accounts {
     try {
       row = await rows().withHidden().first()
     } catch (error) {
-      // Text that the field could not hold names nobody.
+      // No user has a name that the field could not hold, such as one that is too long.
       if (!(error instanceof FieldError)) throw error
     }
     if (!row) return undefined
     const user = Object.fromEntries(
       Object.entries(row).filter(([name]) => !this.#model.values[name]?.hidden),
     )
-    return { id: this.idOf(row), user, hash: row[this.#password] }
+    return { id: this.idOf(row), user, hash: row[this.#hashField] }
   }
 }

@@ -1,3 +1,7 @@
+// A login puts two things in the session: the user's id, and a stamp of the password's hash. On each
+// later request `user()` reads that user's row, and accepts the session only if the user is active
+// and the stamp still matches. So a new password ends old sessions, even those held in cookies.
+
 import type { Context } from 'hono'
 import { HTTPException } from 'hono/http-exception'
 import { HttpError, SkepError } from '../base/errors.ts'
@@ -10,7 +14,7 @@ import { localPath } from './next-url.ts'
 import { hashPassword, hashWithSalt, parseHash, verifyPassword, workOf } from './passwords.ts'
 import { LoginAttempt, type ThrottleOptions } from './throttle.ts'
 
-export interface Settings<User> {
+export interface AuthSettings<User> {
   accounts: Accounts
   cost: ScryptCost
   throttle: ThrottleOptions
@@ -27,45 +31,58 @@ const stampKey = 'skep.auth'
 /** Who is asking, and the ways to change that: `c.var.auth`. */
 export class Auth<User extends object = Record<string, unknown>> {
   readonly #c: Context
-  readonly #settings: Settings<User>
+  readonly #settings: AuthSettings<User>
   #current: Promise<User | undefined> | undefined
   /** The account that `authenticate` found, which spares `login` a read. */
   #verified: Account | undefined
 
-  constructor(c: Context, settings: Settings<User>) {
+  constructor(c: Context, settings: AuthSettings<User>) {
     this.#c = c
     this.#settings = settings
   }
 
-  /** The logged-in user without hidden fields, or undefined. The first call reads the session and the row. */
+  /**
+   * The logged-in user without hidden fields, or undefined. The first call reads the session and the row.
+   *
+   * @example
+   * const user = await c.var.auth.user()
+   */
   user(): Promise<User | undefined> {
     this.#current ??= this.#load()
     return this.#current
   }
 
-  /** For pages: the user. A visitor is sent to log in and back, and a user whom `allow` refuses gets 403. */
+  /**
+   * The user, for a page. A visitor is redirected to log in, and a user whom `allow` refuses gets 403.
+   *
+   * @example
+   * const editor = await c.var.auth.guardPage((user) => user.staff)
+   */
   async guardPage(allow?: Allow<User>): Promise<User> {
     const user = await this.user()
     if (user) return this.#allowed(user, allow)
-    const { method, url } = this.#c.req
-    const { loginPath } = this.#settings
-    const { pathname, search } = new URL(url)
-    // A form cannot be sent again by a redirect, so only a page that was being read is returned to.
-    const back = `${loginPath.includes('?') ? '&' : '?'}next=${encodeURIComponent(pathname + search)}`
-    const location = loginPath + (method === 'GET' || method === 'HEAD' ? back : '')
-    throw new HTTPException(303, {
-      res: new Response(null, { status: 303, headers: { location: encodeLocation(location) } }),
-    })
+    const headers = { location: encodeLocation(this.#loginUrl()) }
+    throw new HTTPException(303, { res: new Response(null, { status: 303, headers }) })
   }
 
-  /** For APIs: the user. A visitor gets 401, and a user whom `allow` refuses gets 403. */
+  /**
+   * The user, for an API. A visitor gets 401, and a user whom `allow` refuses gets 403.
+   *
+   * @example
+   * const user = await c.var.auth.guardApi()
+   */
   async guardApi(allow?: Allow<User>): Promise<User> {
     const user = await this.user()
     if (user) return this.#allowed(user, allow)
     throw new HttpError(401, 'Log in first.', { headers: { 'www-authenticate': 'Bearer' } })
   }
 
-  /** Where to go after logging in: the query's `next` if it is a path on this site, and otherwise `fallback`. */
+  /**
+   * Where to go after logging in: the query's `next` if it is a path on this site, and otherwise `fallback`.
+   *
+   * @example
+   * return c.redirect(c.var.auth.nextUrl('/home'), 303)
+   */
   nextUrl(fallback = '/'): string {
     return localPath(this.#c.req.query('next')) ?? fallback
   }
@@ -109,7 +126,12 @@ export class Auth<User extends object = Record<string, unknown>> {
     return account?.user as User | undefined
   }
 
-  /** Makes the session this user's, under a new id. Its data is kept, unless it was another user's. */
+  /**
+   * Makes the session this user's, under a new id. Its data is kept, unless it was another user's.
+   *
+   * @example
+   * await c.var.auth.login(user)
+   */
   async login(user: User): Promise<void> {
     const { accounts, isActive } = this.#settings
     const id = accounts.idOf(user)
@@ -119,34 +141,51 @@ export class Auth<User extends object = Record<string, unknown>> {
       throw new HttpError(403, 'This account is not active.', { code: 'AUTH_INACTIVE' })
     }
     const session = await this.#session()
-    if ((session.userId ?? id) !== id) await session.destroy()
+    const isOtherUsers = session.userId !== undefined && session.userId !== id
+    if (isOtherUsers) await session.destroy()
     await session.regenerate()
     session.userId = id
     session.set(stampKey, await stampOf(account.hash))
     this.#current = Promise.resolve(account.user as User)
   }
 
-  /** Ends the session. */
+  /**
+   * Ends the session.
+   *
+   * @example
+   * await c.var.auth.logout()
+   */
   async logout(): Promise<void> {
-    await (await this.#session()).destroy()
+    const session = await this.#session()
+    await session.destroy()
     this.#current = Promise.resolve(undefined)
   }
 
-  /** A hash for a new user's row. */
+  /**
+   * A hash for a new user's row.
+   *
+   * @example
+   * await db.User.insert({ name, passwordHash: await c.var.auth.hashPassword(password) })
+   */
   hashPassword(password: string): Promise<string> {
     return hashPassword(this.#host, password, this.#settings.cost)
   }
 
-  /** Changes a user's password and ends their sessions. If this is one of them, it goes on under a new id. */
+  /**
+   * Changes a user's password and ends their sessions. If this is one of them, it goes on under a new id.
+   *
+   * @example
+   * await c.var.auth.setPassword(await c.var.auth.guardPage(), newPassword)
+   */
   async setPassword(user: User, password: string): Promise<void> {
     const { accounts } = this.#settings
     const id = accounts.idOf(user)
-    const isOwn = (await this.user()) !== undefined && (await this.#session()).userId === id
-    const hash = await this.hashPassword(password)
-    if (!(await accounts.setHash(this.#db, id, hash))) {
-      throw new SkepError('AUTH_NO_USER', `There is no user ${id}.`)
-    }
+    const isLoggedIn = (await this.user()) !== undefined
     const session = await this.#session()
+    const isOwn = isLoggedIn && session.userId === id
+    const hash = await this.hashPassword(password)
+    const changed = await accounts.setHash(this.#db, id, hash)
+    if (!changed) throw new SkepError('AUTH_NO_USER', `There is no user ${id}.`)
     if (isOwn) {
       await session.regenerate()
       session.set(stampKey, await stampOf(hash))
@@ -154,6 +193,16 @@ export class Auth<User extends object = Record<string, unknown>> {
     this.#verified = undefined
     // The stamp alone ends them for `user()`. This also ends them for code that reads the session itself.
     await this.#revokeSessions(id, isOwn ? session : undefined)
+  }
+
+  #loginUrl(): string {
+    const { loginPath } = this.#settings
+    const { method, url } = this.#c.req
+    // A redirect cannot send a form again, so only a GET is returned to after the login.
+    if (method !== 'GET' && method !== 'HEAD') return loginPath
+    const { pathname, search } = new URL(url)
+    const separator = loginPath.includes('?') ? '&' : '?'
+    return `${loginPath}${separator}next=${encodeURIComponent(pathname + search)}`
   }
 
   async #checkPassword(username: string, password: string): Promise<Account | undefined> {
@@ -190,7 +239,7 @@ export class Auth<User extends object = Record<string, unknown>> {
 
   /** Ends a user's stored sessions. The cookie store has none that could be ended. */
   async #revokeSessions(userId: string, except?: Session): Promise<void> {
-    const manager = this.#need<SessionManager>('sessionManager', 'sessions')
+    const manager = this.#variable<SessionManager>('sessionManager', 'sessions')
     try {
       await manager.revoke(userId, { except })
     } catch (error) {
@@ -203,18 +252,18 @@ export class Auth<User extends object = Record<string, unknown>> {
     throw new HttpError(403, 'You do not have permission to do this.')
   }
 
-  #need<Value>(variable: string, middleware: string): Value {
-    const value: Value | undefined = this.#c.get(variable)
+  #variable<Value>(name: string, middleware: string): Value {
+    const value: Value | undefined = this.#c.get(name)
     if (value) return value
     throw new SkepError('AUTH_OPTION', `auth needs the ${middleware}() middleware before it.`)
   }
 
   #session(): Promise<Session> {
-    return this.#need<() => Promise<Session>>('session', 'sessions')()
+    return this.#variable<() => Promise<Session>>('session', 'sessions')()
   }
 
   get #db(): Database {
-    return this.#need('db', 'database')
+    return this.#variable('db', 'database')
   }
 
   get #host(): Pick<Host, 'scrypt'> {

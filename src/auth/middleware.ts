@@ -3,7 +3,7 @@ import { SkepError } from '../base/errors.ts'
 import type { Host, ScryptCost } from '../base/host.ts'
 import type { Insert, Row, Schema } from '../orm/index.ts'
 import { Accounts } from './accounts.ts'
-import { Auth, type Settings } from './auth.ts'
+import { Auth, type AuthSettings } from './auth.ts'
 import { checkedCost } from './passwords.ts'
 import type { ThrottleOptions } from './throttle.ts'
 
@@ -29,6 +29,14 @@ export interface AuthOptions<Model extends string, User, Field extends string> {
   host?: Pick<Host, 'scrypt'>
 }
 
+function checkThrottle(throttle: ThrottleOptions): void {
+  for (const [name, limit] of Object.entries(throttle)) {
+    if (limit === undefined || (Number.isInteger(limit) && limit >= 1)) continue
+    const message = `throttle.${name} must be a whole number from 1, not ${limit}.`
+    throw new SkepError('AUTH_OPTION', message)
+  }
+}
+
 /**
  * Gives each request `c.var.auth`. It goes after `database` and `sessions`, and does nothing until it is used.
  *
@@ -43,24 +51,10 @@ export function auth(
   schema: Schema,
   options: AuthOptions<string, Record<string, unknown>, string>,
 ): MiddlewareHandler {
-  const {
-    model,
-    username,
-    passwordHash,
-    loginPath = '/login',
-    isActive = () => true,
-    throttle = {},
-    host,
-  } = options
-  for (const [name, limit = 1] of Object.entries(throttle)) {
-    if (Number.isInteger(limit) && limit >= 1) continue
-    throw new SkepError(
-      'AUTH_OPTION',
-      `throttle.${name} must be a whole number from 1, not ${limit}.`,
-    )
-  }
-  const accounts = new Accounts(schema.models, model, username, passwordHash)
-  const settings: Settings<Record<string, unknown>> = {
+  const { loginPath = '/login', isActive = () => true, throttle = {}, host } = options
+  checkThrottle(throttle)
+  const accounts = new Accounts(schema.models, options)
+  const settings: AuthSettings<Record<string, unknown>> = {
     accounts,
     cost: checkedCost(options.cost),
     throttle,

@@ -3,8 +3,8 @@ export function localPath(next: string | undefined): string | undefined {
   const site = 'http://site.invalid'
   if (!next?.startsWith('/') || !URL.canParse(next, site)) return undefined
   const url = new URL(next, site)
-  // `/.//other.example` stays on this site, but its tidied path would not.
-  return url.origin === site && !url.pathname.startsWith('//')
-    ? url.href.slice(site.length)
-    : undefined
+  if (url.origin !== site) return undefined
+  // `/.//other.example` is on this site, but it is normalised to `//other.example`, which is not.
+  if (url.pathname.startsWith('//')) return undefined
+  return url.href.slice(site.length)
 }

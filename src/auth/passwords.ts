@@ -5,11 +5,13 @@ import type { Host, ScryptCost } from '../base/host.ts'
 // Format 1, in the PHC string style: $scrypt$v=1$ln=15,r=8,p=3$SALT$KEY, with unpadded base64.
 const format = /^\$scrypt\$v=1\$ln=(\d\d?),r=(\d\d?),p=(\d\d?)\$([\w+/]{22})\$([\w+/]{43})$/
 
-/** One of OWASP's equal settings. Its 32 MiB fit an isolate, and N × r × p is under the cap of deployed Workers. */
+/** One of the settings that OWASP recommends. Its 32 MiB fit an isolate, and N × r × p is under the cap of deployed Workers. */
 const defaultCost: ScryptCost = { N: 2 ** 15, r: 8, p: 3 }
 const maxWork = 2 ** 20
 const maxMemory = 64 * 2 ** 20
 const maxPasswordLength = 1024
+const saltBytes = 16
+const keyBytes = 32
 
 type Hasher = Pick<Host, 'scrypt'>
 
@@ -23,10 +25,10 @@ export const workOf = ({ N, r, p }: ScryptCost): number => N * r * p
 
 function isAllowed(cost: ScryptCost): boolean {
   const { N, r, p } = cost
-  const whole = [Math.log2(N), r, p].every(
-    (number) => Number.isInteger(number) && number >= 1 && number < 100,
-  )
-  return whole && workOf(cost) <= maxWork && 128 * N * r <= maxMemory
+  const fitsFormat = (number: number): boolean =>
+    Number.isInteger(number) && number >= 1 && number <= 99
+  const memory = 128 * N * r
+  return [Math.log2(N), r, p].every(fitsFormat) && workOf(cost) <= maxWork && memory <= maxMemory
 }
 
 /** Local workerd has no cap, so a cost that would fail only once deployed is refused everywhere. */
@@ -40,17 +42,24 @@ export function checkedCost(cost: ScryptCost = defaultCost): ScryptCost {
   )
 }
 
+/** Undefined for anything but a hash in our format, with a cost that is safe to run. */
 export function parseHash(hash: unknown): ParsedHash | undefined {
-  const [whole, ln, r, p, salt = '', key = ''] =
-    (typeof hash === 'string' && format.exec(hash)) || []
-  const parsed = {
-    cost: { N: 2 ** Number(ln), r: Number(r), p: Number(p) },
-    salt: fromBase64(salt),
-    key: fromBase64(key),
-  }
-  return whole && isAllowed(parsed.cost) && parsed.salt && parsed.key
-    ? { ...parsed, salt: parsed.salt, key: parsed.key }
-    : undefined
+  const match = typeof hash === 'string' ? format.exec(hash) : null
+  if (!match) return undefined
+  const [, logN, r, p, saltText, keyText] = match
+  const cost = { N: 2 ** Number(logN), r: Number(r), p: Number(p) }
+  const salt = saltText && fromBase64(saltText)
+  const key = keyText && fromBase64(keyText)
+  return salt && key && isAllowed(cost) ? { cost, salt, key } : undefined
+}
+
+const toUnpaddedBase64 = (bytes: Uint8Array): string => toBase64(bytes).replaceAll('=', '')
+
+/** Looks at every byte, so the time taken does not tell where two keys differ. */
+function equalInConstantTime(a: Uint8Array, b: Uint8Array): boolean {
+  let difference = a.length ^ b.length
+  for (const [index, byte] of a.entries()) difference |= byte ^ (b[index] ?? 0)
+  return difference === 0
 }
 
 function derive(
@@ -66,7 +75,7 @@ function derive(
     )
   }
   // The same password must match however a keyboard composes its letters.
-  return host.scrypt(utf8(password.normalize('NFKC')), salt, 32, cost)
+  return host.scrypt(utf8(password.normalize('NFKC')), salt, keyBytes, cost)
 }
 
 export async function hashWithSalt(
@@ -80,10 +89,9 @@ export async function hashWithSalt(
       code: 'PASSWORD_LENGTH',
     })
   }
-  const text = [salt, await derive(host, password, salt, cost)].map((bytes) =>
-    toBase64(bytes).replaceAll('=', ''),
-  )
-  return `$scrypt$v=1$ln=${Math.log2(cost.N)},r=${cost.r},p=${cost.p}$${text.join('$')}`
+  const key = await derive(host, password, salt, cost)
+  const parameters = `ln=${Math.log2(cost.N)},r=${cost.r},p=${cost.p}`
+  return ['', 'scrypt', 'v=1', parameters, toUnpaddedBase64(salt), toUnpaddedBase64(key)].join('$')
 }
 
 /**
@@ -97,10 +105,15 @@ export async function hashPassword(
   password: string,
   cost?: ScryptCost,
 ): Promise<string> {
-  return hashWithSalt(host, password, checkedCost(cost), randomBytes(16))
+  return hashWithSalt(host, password, checkedCost(cost), randomBytes(saltBytes))
 }
 
-/** Whether a password matches a hash. With no usable hash it is false, after the work of a check at `cost`. */
+/**
+ * Whether a password matches a hash. Without a usable hash it is false, but takes as long as a check at `cost`.
+ *
+ * @example
+ * const matches = await verifyPassword(node(), password, row.passwordHash)
+ */
 export async function verifyPassword(
   host: Hasher,
   password: string,
@@ -109,15 +122,7 @@ export async function verifyPassword(
 ): Promise<boolean> {
   if (password.length > maxPasswordLength) return false
   const stored = parseHash(hash)
-  const key = await derive(
-    host,
-    password,
-    stored?.salt ?? new Uint8Array(16),
-    stored?.cost ?? checkedCost(cost),
-  )
-  // Every byte is compared, so the time taken says nothing about where they differ.
-  return (
-    stored !== undefined &&
-    stored.key.reduce((bits, byte, index) => bits | (byte ^ (key[index] ?? 0)), 0) === 0
-  )
+  const salt = stored?.salt ?? new Uint8Array(saltBytes)
+  const key = await derive(host, password, salt, stored?.cost ?? checkedCost(cost))
+  return stored !== undefined && equalInConstantTime(stored.key, key)
 }

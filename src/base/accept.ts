@@ -7,14 +7,18 @@ export function negotiate(
   const weights = new Map<string, number>()
   for (const range of accept.toLowerCase().split(',')) {
     const [type = ''] = range.split(';', 1)
-    weights.set(type.trim(), Number(/;\s*q=([\d.]+)/.exec(range)?.[1] ?? 1))
+    const quality = /;\s*q=([\d.]+)/.exec(range)?.[1]
+    weights.set(type.trim(), quality === undefined ? 1 : Number(quality))
   }
   let best: string | undefined
   let bestWeight = 0
   for (const offer of offers) {
-    const weight =
-      weights.get(offer) ?? weights.get(offer.replace(/\/.*/, '/*')) ?? weights.get('*/*') ?? 0
-    if (weight > bestWeight) [best, bestWeight] = [offer, weight]
+    const anySubtype = offer.replace(/\/.*/, '/*')
+    const weight = weights.get(offer) ?? weights.get(anySubtype) ?? weights.get('*/*') ?? 0
+    if (weight > bestWeight) {
+      best = offer
+      bestWeight = weight
+    }
   }
   return best
 }

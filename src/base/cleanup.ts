@@ -7,7 +7,10 @@ export function addCleanup(c: Context, cleanup: Cleanup): void {
   c.set('cleanups', [...(c.get('cleanups') ?? []), cleanup])
 }
 
-/** Runs what was left, once. Whoever offers temporary storage calls this after `await next()`, failed or not. */
+/**
+ * Runs each cleanup once. A middleware that offers temporary storage calls this after `await next()`,
+ * whether or not the request failed.
+ */
 export function runCleanups(c: Context): Promise<unknown> | undefined {
   const cleanups: Cleanup[] | undefined = c.get('cleanups')
   return cleanups && Promise.all(cleanups.splice(0).map((cleanup) => cleanup()))

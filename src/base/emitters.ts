@@ -4,7 +4,10 @@ interface ErrorEmitter {
   listenerCount?(event: 'error'): number
 }
 
-/** A lost connection fails the next call on a client anyway. Its event, with no listener, would end the process. */
+/**
+ * Keeps a client's `error` event from ending the process, as it does when nothing listens. Nothing
+ * is hidden by this: the next call on the lost connection fails.
+ */
 export function survivingErrors<Client extends object>(client: Client): Client {
   const emitter: ErrorEmitter = client
   if (emitter?.listenerCount?.('error') === 0) emitter.on?.('error', () => {})

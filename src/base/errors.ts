@@ -13,7 +13,7 @@ export class SkepError extends Error {
     this.code = code
   }
 
-  // An HttpError has to extend Hono's HTTPException, so it joins this family by recognition.
+  // An HttpError has to extend Hono's HTTPException. This makes it an `instanceof SkepError` too.
   static override [Symbol.hasInstance](value: unknown): boolean {
     if (this === SkepError && value instanceof HttpError) return true
     return Function.prototype[Symbol.hasInstance].call(this, value)
@@ -29,7 +29,7 @@ export interface Problem {
   [extension: string]: unknown
 }
 
-/** A problem as JSON. Its extensions may hold a 64-bit id. */
+/** A problem as JSON. A bigint among its extensions, such as a 64-bit id, is written as text. */
 export function problemJson(problem: Problem): string {
   return JSON.stringify(problem, (_, value) => (typeof value === 'bigint' ? `${value}` : value))
 }
@@ -84,4 +84,9 @@ export class HttpError extends HTTPException {
 /** The message of anything that was thrown. */
 export function messageOf(thrown: unknown): string {
   return thrown instanceof Error ? thrown.message : String(thrown)
+}
+
+/** The `code` of anything that was thrown, such as Node's `ENOENT`, if it has one. */
+export function codeOf(thrown: unknown): unknown {
+  return typeof thrown === 'object' && thrown !== null && 'code' in thrown ? thrown.code : undefined
 }

@@ -19,11 +19,11 @@ export type Jsonified<T> = unknown extends T
             ? { -readonly [Key in keyof T]: Jsonified<T[Key]> }
             : T
 
-/** Looking first pays, because a replacer makes `JSON.stringify` several times slower. */
+/** Whether a value may hold a bigint or bytes. A replacer makes `JSON.stringify` several times slower. */
 function needsReplacer(value: unknown, depth: number): boolean {
   if (typeof value !== 'object' || value === null) return typeof value === 'bigint'
   if (value instanceof Date) return false
-  // A cycle ends here too, and is left for JSON.stringify to name.
+  // The depth limit also stops at a cycle, which `JSON.stringify` then reports.
   if (depth > 100 || value instanceof Uint8Array || 'toJSON' in value) return true
   for (const inner of Array.isArray(value) ? value : Object.values(value)) {
     if (needsReplacer(inner, depth + 1)) return true

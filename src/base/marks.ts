@@ -1,8 +1,9 @@
 import type { Hono, MiddlewareHandler } from 'hono'
 import { findTargetHandler } from 'hono/utils/handler'
 
-// Names, exemptions, jobs and what the command line inspects ride on handlers. So they follow a route through `app.route` and `basePath`,
-// and Hono's route list is the only registry.
+// A mark is a value attached to a Hono handler: a route's name, a cross-site exemption, a job, or
+// something for the command line to inspect. It follows its route through `app.route` and `basePath`,
+// so Hono's list of routes is the only registry.
 
 /** One handler on one method and path, as Hono lists it. */
 export type Route = Hono['routes'][number]
@@ -12,16 +13,16 @@ export interface Routed {
   readonly routes: readonly Route[]
 }
 
-/** A kind of note that can be pinned on a handler. */
-export interface Mark<Note> {
-  put<Handler extends object>(handler: Handler, note: Note): Handler
-  read(route: Route): Note | undefined
+/** One kind of mark, with the type of its value. */
+export interface Mark<Value> {
+  put<Handler extends object>(handler: Handler, value: Value): Handler
+  read(route: Route): Value | undefined
 }
 
-export function createMark<Note>(name: string): Mark<Note> {
+export function createMark<Value>(name: string): Mark<Value> {
   const key = Symbol.for(`skep.${name}`)
   return {
-    put: (handler, note) => Object.assign(handler, { [key]: note }),
+    put: (handler, value) => Object.assign(handler, { [key]: value }),
     read: (route) => Reflect.get(findTargetHandler(route.handler), key),
   }
 }

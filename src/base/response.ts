@@ -24,14 +24,16 @@ export function replaceResponse(c: Context, response: Response): void {
 }
 
 /**
- * Forgets the handler's response after a later failure. Left in place, its headers would win over the error's.
+ * Drops the handler's response after a later failure. Otherwise Hono would copy its headers to the error's.
  * Its body may hold a file or a connection open, so it is cancelled, unless the `successor` sends that very body.
  */
 export function discardResponse(c: Context, successor?: Response): void {
   if (!c.finalized) return
   const { body } = c.res
   if (body !== successor?.body) body?.cancel().catch(() => {})
-  Object.assign(c, { res: undefined }, { finalized: false })
+  c.res = undefined
+  // Any assignment to `c.res` marks the context as answered, so that is undone after it.
+  c.finalized = false
 }
 
 /** Some Node servers replace the global class, so that a fetched response is no instance of it. */

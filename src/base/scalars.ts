@@ -1,13 +1,13 @@
-// The one reading of text as a scalar, shared by config and binding.
+// Config and binding share these, so that both read text as a number or a boolean in the same way.
 // Each parser ignores surrounding space and gives undefined for text that is not of its kind.
 
-const truths = ['1', 't', 'true', 'y', 'yes', 'on']
-const falsehoods = ['0', 'f', 'false', 'n', 'no', 'off']
+const trueWords = ['1', 't', 'true', 'y', 'yes', 'on']
+const falseWords = ['0', 'f', 'false', 'n', 'no', 'off']
 
 export function parseBoolean(text: string): boolean | undefined {
   const word = text.trim().toLowerCase()
-  if (truths.includes(word)) return true
-  return falsehoods.includes(word) ? false : undefined
+  if (trueWords.includes(word)) return true
+  return falseWords.includes(word) ? false : undefined
 }
 
 /** A decimal integer of up to 40 digits, which bounds the work and is past every range we check. */

@@ -1,5 +1,8 @@
-const secretKey =
-  /password|passwd|passphrase|secret|authorization|credential|(?:tokens?|cookies?|(?<!by|com)pass|pwd|jwt|sessionid|(?:api|access|private|signing|encryption|session|security|xsrf)keys?)$/
+/** A key is secret if it contains one of these. */
+const secretWord = /password|passwd|passphrase|secret|authorization|credential/
+/** Or if it ends in one of these. `bypass` and `compass` are not passes. */
+const secretEnding =
+  /(?:tokens?|cookies?|(?<!by|com)pass|pwd|jwt|sessionid|(?:api|access|private|signing|encryption|session|security|xsrf)keys?)$/
 
 /** What stands in for a secret in logs and errors. */
 export const redacted = '[redacted]'
@@ -11,7 +14,8 @@ export function foldKey(key: string): string {
 
 /** Whether a key's value must stay out of logs and errors. */
 export function isSecretKey(key: string): boolean {
-  return secretKey.test(foldKey(key))
+  const folded = foldKey(key)
+  return secretWord.test(folded) || secretEnding.test(folded)
 }
 
 const urlPassword = /(:\/\/[^\s/:@]*:)[^\s/]+@/g

@@ -1,28 +1,37 @@
-/** Edits between two words, where swapping neighbours counts as one. */
-function distance(a: string, b: string): number {
-  let earlier: number[] = []
-  let previous = Array.from({ length: b.length + 1 }, (_, index) => index)
-  for (let i = 1; i <= a.length; i++) {
-    const row = [i]
-    for (let j = 1; j <= b.length; j++) {
-      const kept = (previous[j - 1] ?? 0) + (a[i - 1] === b[j - 1] ? 0 : 1)
-      const swapped =
-        a[i - 1] === b[j - 2] && a[i - 2] === b[j - 1] ? (earlier[j - 2] ?? kept) + 1 : kept
-      row[j] = Math.min(kept, swapped, (previous[j] ?? 0) + 1, (row[j - 1] ?? 0) + 1)
+/** The fewest insertions, deletions, replacements and swaps of neighbours that turn `a` into `b`. */
+function editDistance(a: string, b: string): number {
+  // The cell (i, j) holds the distance between the first i letters of `a` and the first j of `b`.
+  const width = b.length + 1
+  const table: number[] = []
+  const at = (i: number, j: number): number => table[i * width + j] as number
+
+  for (let i = 0; i <= a.length; i++) {
+    for (let j = 0; j <= b.length; j++) {
+      if (i === 0 || j === 0) {
+        table.push(i + j)
+        continue
+      }
+      const replacement = a[i - 1] === b[j - 1] ? 0 : 1
+      let edits = Math.min(at(i - 1, j - 1) + replacement, at(i - 1, j) + 1, at(i, j - 1) + 1)
+      const isSwap = i > 1 && j > 1 && a[i - 1] === b[j - 2] && a[i - 2] === b[j - 1]
+      if (isSwap) edits = Math.min(edits, at(i - 2, j - 2) + 1)
+      table.push(edits)
     }
-    ;[earlier, previous] = [previous, row]
   }
-  return previous[b.length] ?? 0
+  return at(a.length, b.length)
 }
 
 /** ` Did you mean "x"?` for the name nearest to a mistyped one, or '' when none is near. */
 export function didYouMean(typed: string, names: Iterable<string>): string {
   let nearest: string | undefined
-  let limit = Math.min(4, Math.floor(typed.length / 3) + 1) + 1
+  let maxEdits = Math.min(4, Math.floor(typed.length / 3) + 1)
   for (const name of names) {
-    if (Math.abs(name.length - typed.length) >= limit) continue
-    const edits = distance(typed.toLowerCase(), name.toLowerCase())
-    if (edits < limit) [nearest, limit] = [name, edits]
+    if (Math.abs(name.length - typed.length) > maxEdits) continue
+    const edits = editDistance(typed.toLowerCase(), name.toLowerCase())
+    if (edits > maxEdits) continue
+    nearest = name
+    // From here on, only a nearer name will do.
+    maxEdits = edits - 1
   }
   return nearest === undefined ? '' : ` Did you mean "${nearest}"?`
 }

@@ -32,15 +32,18 @@ export function isTimeZone(zone: string): boolean {
   }
 }
 
-function offsetIn(text: string): number {
-  const [, sign, hours = 0, minutes = 0, seconds = 0] =
-    /([+-])(\d\d):?(\d\d)?:?(\d\d)?$/.exec(text) ?? []
-  return (sign === '-' ? -1000 : 1000) * (+hours * 3600 + +minutes * 60 + +seconds)
+/** The UTC offset at the end of a text, such as `+05:30`, in milliseconds. `Z` and a bare `GMT` give 0. */
+function parseOffset(text: string): number {
+  const match = /([+-])(\d\d):?(\d\d)?:?(\d\d)?$/.exec(text)
+  if (!match) return 0
+  const [, sign, hours, minutes = '0', seconds = '0'] = match
+  const milliseconds = (Number(hours) * 3600 + Number(minutes) * 60 + Number(seconds)) * 1000
+  return sign === '-' ? -milliseconds : milliseconds
 }
 
 /** How many milliseconds a zone's clocks are ahead of UTC at an instant. Throws for an unknown zone. */
 export function zoneOffset(instant: number, zone: string): number {
-  return zone === 'UTC' ? 0 : offsetIn(offsetFormatter(zone).format(instant))
+  return zone === 'UTC' ? 0 : parseOffset(offsetFormatter(zone).format(instant))
 }
 
 /** A Date whose UTC fields read what the zone's clocks show at `instant`. */
@@ -56,8 +59,8 @@ export function fromWallClock(wall: Date, zone: string): Date {
   const time = wall.getTime()
   const before = zoneOffset(time - day, zone)
   const after = zoneOffset(time + day, zone)
-  const offset =
-    [before, after].find((candidate) => zoneOffset(time - candidate, zone) === candidate) ?? before
+  const fits = (offset: number): boolean => zoneOffset(time - offset, zone) === offset
+  const offset = [before, after].find(fits) ?? before
   return new Date(time - offset)
 }
 
@@ -65,7 +68,9 @@ export function fromWallClock(wall: Date, zone: string): Date {
 export function parseDate(text: string): string | undefined {
   const date = text.trim()
   if (!/^\d{4}-\d\d-\d\d$/.test(date)) return undefined
-  return new Date(`${date}T00:00:00Z`).getUTCDate() === Number(date.slice(8)) ? date : undefined
+  // A Date moves February 30 on into March, so the day exists only if it comes back unchanged.
+  const dayOfMonth = Number(date.slice(8))
+  return new Date(`${date}T00:00:00Z`).getUTCDate() === dayOfMonth ? date : undefined
 }
 
 const dateTime =
@@ -73,11 +78,11 @@ const dateTime =
 
 /** An ISO 8601 date with an optional time and offset. With no offset it is a time in `zone`. */
 export function parseDateTime(text: string, zone = 'UTC'): Date | undefined {
-  const [, date = '', hours = '00', minutes = '00', seconds = '00', fraction = '', offset] =
-    dateTime.exec(text.trim()) ?? []
-  if (!parseDate(date)) return undefined
-  const wall = new Date(
-    `${date}T${hours}:${minutes}:${seconds}.${fraction.padEnd(3, '0').slice(0, 3)}Z`,
-  )
-  return offset ? new Date(wall.getTime() - offsetIn(offset)) : fromWallClock(wall, zone)
+  const match = dateTime.exec(text.trim())
+  if (!match) return undefined
+  const [, date, hours = '00', minutes = '00', seconds = '00', fraction = '', offset] = match
+  if (!date || !parseDate(date)) return undefined
+  const milliseconds = fraction.padEnd(3, '0').slice(0, 3)
+  const wall = new Date(`${date}T${hours}:${minutes}:${seconds}.${milliseconds}Z`)
+  return offset ? new Date(wall.getTime() - parseOffset(offset)) : fromWallClock(wall, zone)
 }

@@ -5,8 +5,10 @@ import type { Fields, LogRecord } from './record.ts'
 // biome-ignore lint/suspicious/noControlCharactersInRegex: they are what it finds
 const unprintable = /[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]/g
 
+// ANSI colour codes.
+const grey = 90
 const colors: Record<Level, number> = {
-  trace: 90,
+  trace: grey,
   debug: 36,
   info: 32,
   warn: 33,
@@ -14,10 +16,13 @@ const colors: Record<Level, number> = {
   critical: 35,
 }
 
+function escapeCharacter(character: string): string {
+  if (character === '\n') return '\\n'
+  return `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`
+}
+
 function printable(text: string): string {
-  return text.replace(unprintable, (letter) =>
-    letter === '\n' ? '\\n' : `\\u${letter.charCodeAt(0).toString(16).padStart(4, '0')}`,
-  )
+  return text.replace(unprintable, escapeCharacter)
 }
 
 export function jsonLine(record: LogRecord): string {
@@ -46,9 +51,10 @@ function fieldsText(fields: Fields, paint: Paint): [pairs: string, errors: strin
     if (items.every(isError)) {
       for (const error of items) errors += errorLines(key, error, paint)
     } else if (value !== undefined) {
-      const text =
-        typeof value === 'string' && /^[^\s"=]+$/.test(value) ? value : JSON.stringify(value)
-      pairs += ` ${paint(90, `${printable(key)}=`)}${printable(text)}`
+      const needsNoQuotes = typeof value === 'string' && /^[^\s"=]+$/.test(value)
+      const text = needsNoQuotes ? value : JSON.stringify(value)
+      const label = paint(grey, `${printable(key)}=`)
+      pairs += ` ${label}${printable(text)}`
     }
   }
   return [pairs, errors]
@@ -69,5 +75,6 @@ function errorLines(
 export function textLine({ time, level, message, ...fields }: LogRecord, color: boolean): string {
   const paint: Paint = (code, text) => (color ? `\x1b[${code}m${text}\x1b[0m` : text)
   const tag = paint(colors[level], `[${level.charAt(0).toUpperCase()}]`)
-  return `${paint(90, time)} ${tag} ${printable(message)}${fieldsText(fields, paint).join('')}`
+  const [pairs, errors] = fieldsText(fields, paint)
+  return `${paint(grey, time)} ${tag} ${printable(message)}${pairs}${errors}`
 }

@@ -3,9 +3,17 @@ import { foldKey, isSecretKey, redacted, withoutCredentials } from '../base/secr
 const maxDepth = 32
 const maxObjects = 10_000
 const maxRememberedKeys = 2000
+
+/** How far the copy of one field has got. */
+interface Walk {
+  readonly ancestors: object[]
+  objects: number
+}
+
 /** Copies logged values into plain JSON data, with secrets replaced. It never throws. */
 export class PlainCopier {
   readonly #extraKeys: ReadonlySet<string>
+  /** Whether each key seen so far is secret, to spare the patterns. */
   readonly #secret = new Map<string, boolean>()
 
   constructor(extraKeys: readonly string[]) {
@@ -40,7 +48,8 @@ export class PlainCopier {
     if (typeof value !== 'object' || value === null) return value
     const walk = outer ?? { ancestors: [], objects: 0 }
     if (walk.ancestors.includes(value)) return '[circular]'
-    if (walk.ancestors.length >= maxDepth || ++walk.objects > maxObjects) return '[truncated]'
+    if (walk.ancestors.length >= maxDepth || walk.objects >= maxObjects) return '[truncated]'
+    walk.objects++
     walk.ancestors.push(value)
     try {
       return this.#copyObject(value, walk)
@@ -57,12 +66,9 @@ export class PlainCopier {
       return `[${value.byteLength} bytes]`
     }
     if (value instanceof Error) {
-      const hidden = ['cause', 'errors'].filter((key) => key in value)
-      return this.#copyKeys(
-        value,
-        ['name', 'message', 'stack', ...Object.keys(value), ...hidden],
-        walk,
-      )
+      const notEnumerable = ['cause', 'errors'].filter((key) => key in value)
+      const keys = ['name', 'message', 'stack', ...Object.keys(value), ...notEnumerable]
+      return this.#copyKeys(value, keys, walk)
     }
     if ('toJSON' in value && typeof value.toJSON === 'function') {
       return this.#copy(value.toJSON(), walk)
@@ -82,10 +88,4 @@ export class PlainCopier {
     }
     return copy
   }
-}
-
-/** Where the copy of one field has got to. */
-interface Walk {
-  ancestors: object[]
-  objects: number
 }

@@ -16,7 +16,12 @@ export interface LineSinkOptions extends SinkOptions {
 
 const print = (line: string): void => console.log(line)
 
-/** Writes one line of JSON for each record. */
+/**
+ * Writes one line of JSON for each record.
+ *
+ * @example
+ * createLogger({ sinks: [jsonSink({ level: 'error', write: (line) => console.error(line) })] })
+ */
 export function jsonSink({ level, write = print }: LineSinkOptions = {}): Sink {
   return { level, write: (record) => write(jsonLine(record)) }
 }

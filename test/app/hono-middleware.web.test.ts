@@ -27,7 +27,7 @@ import { serveStatic } from 'hono/serve-static'
 import { timeout } from 'hono/timeout'
 import { timing } from 'hono/timing'
 import { appendTrailingSlash, trimTrailingSlash } from 'hono/trailing-slash'
-import { createApp } from 'skep'
+import { allowCrossOrigin, createApp } from 'skep'
 import { memoryStore, sessions } from 'skep/session'
 import { beforeAll, describe, expect, test, vi } from 'vitest'
 import { visitor } from '../session/visit.ts'
@@ -248,6 +248,11 @@ describe('a refusal', () => {
     const { app } = appWith(`maxuploadsize = 10\ntrustedorigins = ${site}`)
     expect(await post(app, site)).toEqual([413, site])
     expect(await post(app, 'https://other.example')).toEqual([403, null])
+  })
+
+  test('can be read by any origin on a route that is open to all', async () => {
+    const { app } = appWith('maxuploadsize = 10')
+    expect(await post(app.use(allowCrossOrigin()), site)).toEqual([413, site])
   })
 
   test('can be read by any origin that cors in the before option allows', async () => {
