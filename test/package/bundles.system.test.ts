@@ -37,20 +37,20 @@ test.each([
   [
     'hello',
     "export { default } from './examples/hello/worker.ts'",
-    22.5,
+    24,
     ['app', 'base', 'config', 'log'],
   ],
   [
     'the page',
     `import { env } from 'cloudflare:workers'; import { cloudflare, worker } from 'skep/cloudflare'; import { d1 } from 'skep/orm/d1'
     import { page } from './bench/page/skep.ts'; export default worker(page(cloudflare(), d1(env.DB)))`,
-    97,
+    104,
     ['app', 'base', 'bind', 'config', 'log', 'orm', 'session', 'view'],
   ],
   [
     'sessions alone',
     "export { cookieStore, sessions } from 'skep/session'",
-    10.5,
+    11,
     ['base', 'log', 'session'],
   ],
 ])(

@@ -9,14 +9,15 @@ let waiting = 0
 const { prototype } = chai.Assertion
 for (const name of Object.getOwnPropertyNames(prototype).filter((key) => /^to[A-Z]/.test(key))) {
   const matcher = prototype[name]
-  prototype[name] = function (...args) {
+  // As a helper, it stays out of a failure's stack trace.
+  prototype[name] = vi.defineHelper(function (...args) {
     try {
       return matcher.apply(this, args)
     } catch (error) {
       if (waiting === 0) failures.push(error)
       throw error
     }
-  }
+  })
 }
 
 const { waitFor } = vi
