@@ -84,7 +84,14 @@ async function execute(client: D1Client, statement: Statement): Promise<Result> 
  * d1(env.DB)
  */
 export function d1<Client extends D1Client>(source: ClientSource<Client>): Driver<Client> {
-  return { name: 'd1', dialect: sqliteDialect, ...clientLifetime(source, () => {}), execute, batch }
+  return {
+    name: 'd1',
+    dialect: sqliteDialect,
+    wranglerMigrations: true,
+    ...clientLifetime(source, () => {}),
+    execute,
+    batch,
+  }
 }
 
 /** A D1 binding, whose sessions may read from replicas. */

@@ -91,5 +91,5 @@ export function planetscale<Client extends PlanetscaleClient>(
     execute: (client: Client, statement: Statement) => query(client.connection(), statement),
     begin,
   }
-  return foreignKeys ? driver : withDeleteRules<Client>(driver)
+  return foreignKeys ? { ...driver, cascadeCycles: false } : withDeleteRules<Client>(driver)
 }

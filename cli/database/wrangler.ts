@@ -77,7 +77,14 @@ function wranglerDriver(program: string, args: readonly string[]): Driver {
   }
   const execute = async (client: unknown, statement: Statement) =>
     (await batch(client, [statement]))[0] as Result
-  return { name: 'd1', dialect: sqliteDialect, open: () => ({}), execute, batch }
+  return {
+    name: 'd1',
+    dialect: sqliteDialect,
+    wranglerMigrations: true,
+    open: () => ({}),
+    execute,
+    batch,
+  }
 }
 
 async function readConfig(

@@ -10,7 +10,6 @@ import {
   numberOf,
   scriptPath,
 } from './files/layout.ts'
-import { emptyScriptText, scriptText } from './files/render.ts'
 import { type Changes, diff } from './plan/diff.ts'
 import { parseFill } from './plan/fills.ts'
 import { type AskRename, settleRenames } from './plan/renames.ts'
@@ -23,6 +22,7 @@ import {
   snapshotText,
 } from './plan/snapshot.ts'
 import { lossesOf, summarize, unfilled } from './plan/summary.ts'
+import { emptyScriptText, scriptText } from './write/script-text.ts'
 
 type AnySchema = { readonly models: object }
 type NewFile = readonly [path: string, text: string]

@@ -48,6 +48,10 @@ export interface Driver<Client = unknown> {
   readonly countsOnlyAltered?: boolean
   /** False where tables are made without foreign key constraints. The driver then acts on `Statement.removes`. */
   readonly foreignKeys?: false
+  /** False where foreign keys must not cascade in a cycle. Migrations and `syncdb` then refuse to make one. */
+  readonly cascadeCycles?: false
+  /** True where Wrangler may apply migrations too, so that skep keeps Wrangler's history table as well. */
+  readonly wranglerMigrations?: true
   /** Gives the client, just before a request's first statement. Only the `database` middleware passes the request. */
   open(c?: Context): Client | Promise<Client>
   /** Is called when the response is ready, and may add headers to it. */

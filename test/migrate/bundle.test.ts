@@ -20,6 +20,6 @@ async function foldersFor(name) {
 }
 
 test('syncdb ships without the runner, and the runner without the diff and introspection', async () => {
-  expect(await foldersFor('syncdb')).toEqual([])
-  expect(await foldersFor('migrate')).toEqual(['files', 'run'])
+  expect(await foldersFor('syncdb')).toEqual(['ddl'])
+  expect(await foldersFor('migrate')).toEqual(['adapt', 'ddl', 'files', 'run'])
 })

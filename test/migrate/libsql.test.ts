@@ -1,10 +1,10 @@
 import { createClient } from '@libsql/client'
 import { libsql } from 'skep/orm/libsql'
-import { adopting } from './suite/adopting.ts'
+import { adoptedOnSqlite } from './suite/adopted-sqlite.ts'
 import { migrations } from './suite/index.ts'
 import { load } from './suite/load.ts'
 
 const client = createClient({ url: ':memory:' })
 
 migrations(() => libsql(client), { runs: Number(process.env.MIGRATION_RUNS ?? 15), load })
-adopting(() => libsql(createClient({ url: ':memory:' })))
+adoptedOnSqlite(() => libsql(createClient({ url: ':memory:' })))

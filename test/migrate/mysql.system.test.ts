@@ -1,6 +1,7 @@
 import { mysql } from 'skep/orm/mysql'
 import { afterAll, beforeAll, describe } from 'vitest'
 import { findMysql, mysqlPoolWith } from '../support/servers.ts'
+import { adoptedOnMysql } from './suite/adopted-mysql.ts'
 import { migrations } from './suite/index.ts'
 import { load } from './suite/load.ts'
 
@@ -17,4 +18,8 @@ describe.runIf(start)('MySQL', () => {
   afterAll(() => pool.end().finally(server.stop))
 
   migrations(() => mysql(pool), { runs: Number(process.env.MIGRATION_RUNS ?? 5), load })
+  adoptedOnMysql(
+    () => mysql(pool),
+    () => server.url,
+  )
 })

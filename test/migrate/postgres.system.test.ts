@@ -2,6 +2,7 @@ import pg from 'pg'
 import { postgres } from 'skep/orm/postgres'
 import { afterAll, beforeAll, describe } from 'vitest'
 import { findPostgres } from '../support/servers.ts'
+import { adoptedOnPostgres } from './suite/adopted-postgres.ts'
 import { migrations } from './suite/index.ts'
 import { load } from './suite/load.ts'
 
@@ -17,4 +18,5 @@ describe.runIf(start)('PostgreSQL', () => {
   afterAll(() => pool.end().finally(server.stop))
 
   migrations(() => postgres(pool), { runs: Number(process.env.MIGRATION_RUNS ?? 6), load })
+  adoptedOnPostgres(() => postgres(pool))
 })

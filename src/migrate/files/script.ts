@@ -13,21 +13,19 @@ export interface Script {
   readonly losses: readonly string[]
 }
 
-/** Starts the text of a check's error, by which it is known again. */
-export const checkMark = 'skep_check: '
-
 /** A checksum that is blind to what editors change on saving: space at the ends of lines and of the file. */
 export async function checksumOf(text: string): Promise<string> {
   const lines = text.split('\n').map((line) => line.trimEnd())
   return toHex(await sha256(lines.join('\n').trim()))
 }
 
-export function readScript(files: Files, path: string, dialect: DialectName): Script | undefined {
+/** A file that is not there reads as an empty one. */
+export function readScript(files: Files, path: string, dialect: DialectName): Script {
+  // macOS may have stored the name with its accents apart from their letters.
   const bytes = files.read(path) ?? files.read(path.normalize('NFD'))
-  if (!bytes) return undefined
-  const text = decodeFile(bytes, path)
+  const text = bytes ? decodeFile(bytes, path) : ''
   // A file that was written by hand need not name its format.
   checkFormat(Number(/^-- skep migration, format (\d+)/m.exec(text)?.[1] ?? format), path)
-  const losses = Array.from(text.matchAll(/^-- destroys: (.*)/gm), ([, loss = '']) => loss.trim())
+  const losses = Array.from(text.matchAll(/(?<=^-- destroys: ).*/gm), ([loss]) => loss.trim())
   return { path, text, statements: splitStatements(text, dialect, path), losses }
 }

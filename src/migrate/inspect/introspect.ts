@@ -1,7 +1,6 @@
 // A database as it describes itself, before any of it is read as a schema.
 import { type Result, sessionOf } from '../../orm/internal.ts'
-import { send } from '../run/atomic.ts'
-import type { Migratable } from '../run/runner.ts'
+import { type Migratable, send } from '../ddl/send.ts'
 import { catalogQueries } from './catalogs.ts'
 
 export interface FoundColumn {

@@ -3,7 +3,7 @@ import { snakeCase } from '../../orm/internal.ts'
 import type { DialectName } from '../files/layout.ts'
 import type { FoundColumn, FoundKey, FoundTable } from './introspect.ts'
 import { defaultCall, kindOf, quoted } from './kinds.ts'
-import { claimName, fieldName, modelName, plural, type Sketch } from './sketch.ts'
+import { claimName, fieldName, modelName, plural, type Sketch } from './model-draft.ts'
 
 const deleteRules: Record<string, string> = { CASCADE: 'cascade', 'SET NULL': 'setNull' }
 

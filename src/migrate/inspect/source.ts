@@ -3,8 +3,8 @@ import { fitName, snakeCase } from '../../orm/internal.ts'
 import type { DialectName } from '../files/layout.ts'
 import type { Found, FoundIndex } from './introspect.ts'
 import { quoted } from './kinds.ts'
+import type { Sketch } from './model-draft.ts'
 import { Models } from './models.ts'
-import type { Sketch } from './sketch.ts'
 
 /** The tables of skep itself, of Wrangler and of libSQL. */
 const housekeeping = /^(skep_migrations|skep_session|d1_migrations|libsql_\w+)$/

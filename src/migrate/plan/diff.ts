@@ -1,4 +1,5 @@
 // Two snapshots as the operations that lead from one to the other. Nothing here knows of SQL.
+import { SkepError } from '../../base/errors.ts'
 import {
   type ColumnDescription as Column,
   foldCase,
@@ -6,7 +7,7 @@ import {
   type ForeignKeyDescription as Key,
   type TableDescription as Table,
 } from '../../orm/internal.ts'
-import { convertible } from './kinds.ts'
+import { convertible } from './conversions.ts'
 import { isLinkTable, keyOn, named, Pairing } from './pairing.ts'
 import type { Constant, Fill, Snapshot } from './snapshot.ts'
 
@@ -115,6 +116,30 @@ export function indexChanges(change: TableChange) {
     }
   }
   return { added: [...added], dropped, kept }
+}
+
+export const renamedIndexes = (change: TableChange) =>
+  indexChanges(change).kept.filter(({ from, to }) => from.name !== to.name)
+
+export const renamedColumns = ({ columns }: TableChange): { from: Column; to: Column }[] =>
+  columns.flatMap(({ from, to }) => (from && from.name !== to.name ? { from, to } : []))
+
+/** The change of a column that the new table is known to have. */
+export function columnNamed(change: TableChange, name: string): ColumnChange {
+  const column = change.columns.find(({ to }) => to.name === name)
+  if (column) return column
+  const message = `A snapshot names ${change.to.name}.${name}, but has no such column. Restore it from version control.`
+  throw new SkepError('MIGRATION_INVALID', message)
+}
+
+/** For a new case-folded column, the existing column from which it is filled. */
+export function foldSource(
+  change: TableChange,
+  { from, to }: ColumnChange,
+): ColumnChange | undefined {
+  if (from || !to.foldOf) return undefined
+  const source = columnNamed(change, to.foldOf)
+  return source.from ? source : undefined
 }
 
 /** The new foreign key that does just what an old one did. */

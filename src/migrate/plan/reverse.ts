@@ -1,7 +1,7 @@
 // The way down is the diff the other way.
 import type { ColumnDescription as Column } from '../../orm/internal.ts'
+import { type Family, familyOf } from './conversions.ts'
 import { type Changes, diff, lacksValue } from './diff.ts'
-import { type Family, familyOf } from './kinds.ts'
 import { keyOn } from './pairing.ts'
 import type { Constant, Fill, Rename } from './snapshot.ts'
 

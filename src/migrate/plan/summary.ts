@@ -1,5 +1,6 @@
 // Changes in words, for the terminal and the top of each file.
 import type { ColumnDescription as Column } from '../../orm/internal.ts'
+import { convertible, kindText } from './conversions.ts'
 import {
   type Changes,
   indexChanges,
@@ -8,7 +9,6 @@ import {
   lacksValue,
   type TableChange,
 } from './diff.ts'
-import { convertible, kindText } from './kinds.ts'
 import { named } from './pairing.ts'
 
 const traits = (column: Column) =>

@@ -1,35 +1,38 @@
-// SQLite and PostgreSQL. A migration and its record are one transaction, which needs no lock that outlives it,
-// so it works as a single batch and a killed runner leaves nothing behind.
-import { plainStatement, type Session, type Statement } from '../../orm/internal.ts'
+// The engine for SQLite and PostgreSQL. A migration and its row in the history are one transaction.
+// No lock outlives that, so it can be sent as a single batch, and a killed runner leaves nothing behind.
+import type { Driver, Session } from '../../orm/internal.ts'
+import { adapt, adaptedStatements } from '../adapt/adapt.ts'
+import { ddlDialects } from '../ddl/dialects.ts'
+import { type Send, send } from '../ddl/send.ts'
 import type { FileStatement } from '../files/statements.ts'
-import { type Engine, type Pause, reasonOf, stepFailure } from './engine.ts'
-import { type History, historyTable } from './history.ts'
+import type { Engine, Step } from './engine.ts'
+import { migrationError, reasonOf } from './failures.ts'
+import type { Applied, History } from './history.ts'
+import type { LockWait } from './lock-wait.ts'
 
-/** SQLite has one writer anyway. The number is "skep" in ASCII. */
-const locks: Record<string, string[]> = {
-  postgres: ['SELECT pg_advisory_xact_lock(1936418160)::text'],
+const outcome = 'A migration is applied whole or not at all, so it is safe to run again.'
+
+/** The statements that a step would run now. */
+export async function previewAtomic(
+  read: Send,
+  driver: Driver,
+  { script, fake }: Step,
+): Promise<FileStatement[]> {
+  if (fake) return []
+  return adaptedStatements(script.statements, await adapt(script, driver, read))
 }
 
-export function send(
-  session: Session,
-  texts: readonly string[],
-  kind: Statement['kind'] = 'write',
-) {
-  const statements = texts.map((text) => ({ ...plainStatement(text), kind }))
-  return session.run({ statements, finish: (results) => results })
-}
-
-/** `reader` has the app's own time limit, which is enough for the history. */
+/** `reader` has the app's own time limit, which is enough to read the history and the catalog. */
 export function atomicEngine(
   session: Session,
   reader: Session,
   history: History,
-  pause: Pause,
+  wait: LockWait,
 ): Engine {
-  const lock = locks[session.dialect.name] ?? []
+  const lock = ddlDialects[session.dialect.name].transactionLock
 
-  /** Another process that writes to an SQLite file may outlast the driver's wait. Nothing has been done then. */
-  async function patiently<Answer>(work: () => Promise<Answer>): Promise<Answer> {
+  /** Another process may hold an SQLite file for longer than the driver waits. Nothing has been done then. */
+  async function retryWhileBusy<Answer>(work: () => Promise<Answer>): Promise<Answer> {
     for (;;) {
       const start = Date.now()
       try {
@@ -37,47 +40,40 @@ export function atomicEngine(
       } catch (error) {
         if (!/SQLITE_BUSY|database is locked/.test(reasonOf(error))) throw error
       }
-      await pause(Date.now() - start)
+      await wait.beforeRetry(Date.now() - start)
     }
   }
 
-  const write = (texts: readonly string[]) => patiently(() => send(session, [...lock, ...texts]))
+  const read: Send = (texts) => retryWhileBusy(() => send(reader, texts, 'read'))
+  const write: Send = (texts) => retryWhileBusy(() => send(session, [...lock, ...texts]))
 
-  return {
-    read: (texts) => patiently(() => send(reader, texts, 'read')),
-    write,
-    async apply(step, { entries, wrangler }) {
-      const { name, direction, checksum } = step
-      const unchanged = session.dialect.check(
-        `(SELECT count(*) FROM ${historyTable}) = ${entries.size}`,
-        'skep_guard',
-      )
-      const record = [
-        `SELECT ${unchanged}`,
-        direction === 'up' ? history.add(name, checksum) : history.remove(name),
-      ]
-      if (wrangler) {
-        record.push(
-          direction === 'up' ? history.addForWrangler(name) : history.removeForWrangler(name),
-        )
+  async function apply(step: Step, applied: Applied): Promise<FileStatement[]> {
+    const statements = await previewAtomic(read, session.driver, step)
+    const record = [
+      history.checkUnchanged(applied, session.dialect),
+      ...history.record(step, applied),
+    ]
+    let running: FileStatement | undefined
+    async function oneByOne(transaction: Session): Promise<void> {
+      await send(transaction, [...lock, ...record])
+      for (const statement of statements) {
+        running = statement
+        await send(transaction, [statement.sql])
       }
-      const statements = step.fake ? [] : step.script.statements
-      let current: FileStatement | undefined
-      const oneByOne = async (inside: Session) => {
-        await send(inside, [...lock, ...record])
-        for (current of statements) await send(inside, [current.sql])
-        current = undefined
+      running = undefined
+    }
+    try {
+      if (session.driver.batch) {
+        await write([...record, ...statements.map(({ sql }) => sql)])
+      } else {
+        await session.transaction(oneByOne)
       }
-      const whole = [...record, ...statements.map(({ sql }) => sql)]
-      await (session.driver.batch ? write(whole) : session.transaction(oneByOne)).catch((error) => {
-        if (error?.code === 'MIGRATION_BUSY') throw error
-        throw stepFailure(
-          step,
-          error,
-          'A migration is applied whole or not at all, so it is safe to run again.',
-          current,
-        )
-      })
-    },
+      return statements
+    } catch (error) {
+      if (Object(error).code === 'MIGRATION_BUSY') throw error
+      throw migrationError(error, { path: step.script.path, statements, failed: running, outcome })
+    }
   }
+
+  return { read, write, isExclusive: false, apply }
 }

@@ -1,10 +1,12 @@
-// The record of what is applied. Every statement here has its values written in, so that Wrangler can carry it too.
-import type { Result, TableDescription } from '../../orm/internal.ts'
-import { createTable } from '../ddl.ts'
-import { type DdlDialect, ddlDialects } from '../ddl-dialects.ts'
-import { checkFormat, type DialectName, type Direction, format } from '../files/layout.ts'
+// The table that records which migrations are applied. On D1, Wrangler keeps a table of its own, and
+// skep keeps the two in step. Every statement here has its values written in, so Wrangler can carry it.
+import type { Dialect, Driver, TableDescription } from '../../orm/internal.ts'
+import { type DdlDialect, ddlDialects } from '../ddl/dialects.ts'
+import { query, type Send, selectAll } from '../ddl/send.ts'
+import { createTable } from '../ddl/statements.ts'
+import { checkFormat, type Direction, format } from '../files/layout.ts'
 
-export const historyTable = 'skep_migrations'
+const historyTable = 'skep_migrations'
 
 const description: TableDescription = {
   name: historyTable,
@@ -20,6 +22,14 @@ const description: TableDescription = {
   foreignKeys: [],
 }
 
+const ownRows = query(
+  ['name', 'format', 'checksum', 'appliedAt', 'progress'],
+  `SELECT name, format, checksum, applied_at, progress FROM ${historyTable}`,
+)
+
+const wranglerColumns =
+  'id INTEGER PRIMARY KEY AUTOINCREMENT, name TEXT UNIQUE, applied_at TIMESTAMP DEFAULT CURRENT_TIMESTAMP NOT NULL'
+
 /** How far a migration has come, on a database that cannot undo DDL. */
 export interface Progress {
   readonly direction: Direction
@@ -28,15 +38,18 @@ export interface Progress {
   readonly checksum: string
   /** While DDL runs: a digest of the tables that it names, from before it began. */
   readonly before?: string
+  /** Each statement that was adapted to the real tables, with what runs in its place. */
+  readonly replacements?: readonly (readonly [written: string, adapted: readonly string[]])[]
 }
 
 export interface Entry {
-  /** Absent for one that Wrangler applied and skep has not seen since. */
+  /** Absent for a migration that Wrangler applied and skep has not seen since. */
   readonly checksum?: string
   readonly appliedAt: string
   readonly progress?: Progress
 }
 
+/** The history as it was read. */
 export interface Applied {
   readonly entries: Map<string, Entry>
   /** The names in Wrangler's table. It is absent where that table plays no part. */
@@ -45,53 +58,75 @@ export interface Applied {
   readonly setup: readonly string[]
 }
 
-export type Read = (texts: readonly string[]) => Promise<readonly Result[]>
-
 export class History {
-  readonly #dialect: DialectName
   readonly #ddl: DdlDialect
-  readonly #isD1: boolean
+  readonly #alwaysHasWrangler: boolean
   readonly #wranglerName: string
-  readonly #wrangler: string
+  readonly #wranglerTable: string
 
-  constructor(dialect: DialectName, isD1: boolean, wranglerTable = 'd1_migrations') {
-    this.#dialect = dialect
-    this.#ddl = ddlDialects[dialect]
-    this.#isD1 = isD1
+  constructor(driver: Driver, wranglerTable = 'd1_migrations') {
+    this.#ddl = ddlDialects[driver.dialect.name]
+    this.#alwaysHasWrangler = driver.wranglerMigrations === true
     this.#wranglerName = wranglerTable
-    this.#wrangler = this.#ddl.quote(wranglerTable)
+    this.#wranglerTable = this.#ddl.quote(wranglerTable)
   }
 
-  async read(read: Read): Promise<Applied> {
-    const names = this.#dialect === 'sqlite' ? [historyTable, this.#wranglerName] : [historyTable]
-    const [found] = await read([this.#ddl.columnsIn(names.map(this.#ddl.text).join(', '))])
-    const [hasOwn, hasTheirs] = names.map((name) => found?.rows.some((row) => row[0] === name))
-    const results = await read([
-      ...(hasOwn
-        ? [`SELECT name, format, checksum, applied_at, progress FROM ${historyTable}`]
-        : []),
-      ...(hasTheirs ? [`SELECT name, applied_at FROM ${this.#wrangler}`] : []),
-    ])
+  async read(read: Send): Promise<Applied> {
+    const ddl = this.#ddl
+    const names = ddl.runsInWrangler ? [historyTable, this.#wranglerName] : [historyTable]
+    const { columns } = await selectAll(read, {
+      columns: query(['table'], ddl.columnsIn(names.map(ddl.text).join(', '))),
+    })
+    const hasOwnTable = columns.some(({ table }) => table === historyTable)
+    const hasWranglerTable = columns.some(({ table }) => table === this.#wranglerName)
+    const wranglerRows = query(
+      ['file', 'appliedAt'],
+      `SELECT name, applied_at FROM ${this.#wranglerTable}`,
+    )
+    // One batch, so that no other runner comes between the two.
+    const rows = await selectAll(read, {
+      own: hasOwnTable ? ownRows : undefined,
+      wrangler: hasWranglerTable ? wranglerRows : undefined,
+    })
+
     const entries = new Map<string, Entry>()
-    for (const row of (hasTheirs && results.at(-1)?.rows) || []) {
-      const appliedAt = `${row[1]}`.replace(/ (.*)/, 'T$1.000Z')
-      entries.set(`${row[0]}`.replace(/\.sql$/, '').normalize(), { appliedAt })
+    for (const { file, appliedAt } of rows.wrangler) {
+      // Wrangler's times are in UTC, as in "2026-12-20 10:00:00".
+      entries.set(file.replace(/\.sql$/, '').normalize(), {
+        appliedAt: appliedAt.replace(/ (.*)/, 'T$1.000Z'),
+      })
     }
-    const wrangler = hasTheirs || this.#isD1 ? new Set(entries.keys()) : undefined
-    for (const row of (hasOwn && results[0]?.rows) || []) {
-      checkFormat(Number(row[1]), `The row of ${row[0]} in ${historyTable}`)
-      const progress = row[4] ? JSON.parse(`${row[4]}`) : undefined
-      entries.set(`${row[0]}`, { checksum: `${row[2]}`, appliedAt: `${row[3]}`, progress })
+    const wrangler =
+      hasWranglerTable || this.#alwaysHasWrangler ? new Set(entries.keys()) : undefined
+    for (const { name, checksum, appliedAt, progress, ...row } of rows.own) {
+      checkFormat(Number(row.format), `The row of ${name} in ${historyTable}`)
+      entries.set(name, {
+        checksum,
+        appliedAt,
+        progress: progress ? JSON.parse(progress) : undefined,
+      })
     }
-    const columns =
-      'id INTEGER PRIMARY KEY AUTOINCREMENT, name TEXT UNIQUE, applied_at TIMESTAMP DEFAULT CURRENT_TIMESTAMP NOT NULL'
-    const setup = [
-      ...(hasOwn ? [] : createTable(this.#ddl, description)),
-      ...(wrangler && !hasTheirs
-        ? [`CREATE TABLE IF NOT EXISTS ${this.#wrangler} (${columns})`]
-        : []),
-    ]
+
+    const setup = hasOwnTable ? [] : createTable(ddl, description, { ifNotExists: true })
+    if (wrangler && !hasWranglerTable) {
+      setup.push(`CREATE TABLE IF NOT EXISTS ${this.#wranglerTable} (${wranglerColumns})`)
+    }
     return { entries, wrangler, setup }
+  }
+
+  /** Fails if another runner has added or removed a row since `applied` was read. */
+  checkUnchanged({ entries }: Applied, dialect: Dialect): string {
+    return `SELECT ${dialect.check(`(SELECT count(*) FROM ${historyTable}) = ${entries.size}`, 'skep_guard')}`
+  }
+
+  /** Statements that record a migration as applied or undone, in both tables. */
+  record(
+    { name, direction, checksum }: { name: string; direction: Direction; checksum: string },
+    { wrangler }: Applied,
+  ): string[] {
+    const own = direction === 'up' ? this.add(name, checksum) : this.remove(name)
+    if (!wrangler) return [own]
+    return [own, direction === 'up' ? this.#addForWrangler(name) : this.#removeForWrangler(name)]
   }
 
   add(name: string, checksum: string, appliedAt = new Date().toISOString()): string {
@@ -99,17 +134,8 @@ export class History {
     return `INSERT INTO ${historyTable} (name, checksum, applied_at, format) VALUES (${values}, ${format})`
   }
 
-  /** Its name is unique there, so of skep and Wrangler at once only one can commit. */
-  addForWrangler(name: string): string {
-    return `INSERT INTO ${this.#wrangler} (name) VALUES (${this.#ddl.text(`${name}.sql`)})`
-  }
-
   remove(name: string): string {
     return `DELETE FROM ${historyTable} WHERE name = ${this.#ddl.text(name)}`
-  }
-
-  removeForWrangler(name: string): string {
-    return `DELETE FROM ${this.#wrangler} WHERE name = ${this.#ddl.text(`${name}.sql`)}`
   }
 
   /** Notes progress, or without any that the migration is whole. */
@@ -120,12 +146,21 @@ export class History {
   }
 
   /** Statements that bring skep's table and Wrangler's to the same names. */
-  reconcile({ entries, wrangler }: Applied, checksums: ReadonlyMap<string, string>): string[] {
+  reconcile({ entries, wrangler }: Applied, checksumOf: (name: string) => string): string[] {
     if (!wrangler) return []
-    const missing = [...entries].flatMap(([name, { checksum, appliedAt }]) => {
-      if (checksum === undefined) return this.add(name, checksums.get(name) ?? '', appliedAt)
-      return wrangler.has(name) ? [] : this.addForWrangler(name)
+    const inserts = [...entries].flatMap(([name, { checksum, appliedAt }]) => {
+      if (checksum === undefined) return this.add(name, checksumOf(name), appliedAt)
+      return wrangler.has(name) ? [] : this.#addForWrangler(name)
     })
-    return missing.map((insert) => `${insert} ON CONFLICT DO NOTHING`)
+    return inserts.map((insert) => `${insert} ON CONFLICT DO NOTHING`)
+  }
+
+  /** A name is unique in Wrangler's table, so if both apply a migration at once, only one can commit. */
+  #addForWrangler(name: string): string {
+    return `INSERT INTO ${this.#wranglerTable} (name) VALUES (${this.#ddl.text(`${name}.sql`)})`
+  }
+
+  #removeForWrangler(name: string): string {
+    return `DELETE FROM ${this.#wranglerTable} WHERE name = ${this.#ddl.text(`${name}.sql`)}`
   }
 }

@@ -1,9 +1,10 @@
 import { SkepError } from '../../base/errors.ts'
 import type { Files } from '../../base/host.ts'
 import type { Driver } from '../../orm/internal.ts'
+import type { Migratable } from '../ddl/send.ts'
 import { findMigration, inOrder } from '../files/layout.ts'
 import type { Script } from '../files/script.ts'
-import { type Migratable, type MigrationReport, Runner, type RunOptions } from './runner.ts'
+import { type MigrationReport, Runner, type RunOptions } from './runner.ts'
 import { checkHistory, statusOf } from './status.ts'
 
 /** Options of `migrate`. */
@@ -14,17 +15,14 @@ export interface MigrateOptions extends RunOptions {
   readonly outOfOrder?: boolean
 }
 
-function usable(script: Script | undefined, path: string, driver: Driver): Script {
-  if (!script?.statements.length) {
-    throw new SkepError(
-      'MIGRATION_INVALID',
-      `${path} has no SQL yet. Write it, or SELECT 1; if there is nothing to do.`,
-    )
+function checkScript({ path, statements }: Script, driver: Driver): void {
+  if (!statements.length) {
+    const message = `${path} has no SQL yet. Write it, or SELECT 1; if there is nothing to do.`
+    throw new SkepError('MIGRATION_INVALID', message)
   }
-  const key =
-    driver.foreignKeys === false &&
-    script.statements.find(({ sql }) => /^(ALTER|CREATE) TABLE.*\bFOREIGN KEY \(/is.test(sql))
-  if (!key) return script
+  if (driver.foreignKeys !== false) return
+  const key = statements.find(({ sql }) => /^(ALTER|CREATE) TABLE.*\bFOREIGN KEY \(/is.test(sql))
+  if (!key) return
   const remedy =
     'Delete the mysql folder, and run skep makemigrations --dialect mysql --no-foreign-keys.'
   throw new SkepError(
@@ -34,10 +32,12 @@ function usable(script: Script | undefined, path: string, driver: Driver): Scrip
 }
 
 /**
- * Applies the migrations that the database lacks, in order. Of several runners at once, only one applies each.
+ * Applies the migrations that the database lacks, in order. If several runners start at once, each
+ * migration is still applied once.
  *
  * @example
- * await migrate(connect(schema, driver), host.files)
+ * const { names } = await migrate(connect(schema, driver), host.files)
+ * // names: ['0001_initial', '0002_add_post_slug']
  */
 export async function migrate(
   db: Migratable,
@@ -46,12 +46,11 @@ export async function migrate(
 ): Promise<MigrationReport> {
   const runner = new Runner(db, files, options)
   const last = options.to === undefined ? undefined : findMigration(runner.names, options.to)
+  const isWanted = (name: string) => last === undefined || inOrder(name, last) <= 0
   return runner.run((applied) => {
     const statuses = statusOf(runner, applied)
     checkHistory(runner, statuses)
-    const due = statuses.filter(
-      ({ name, state }) => state !== 'applied' && !(last && inOrder(name, last) > 0),
-    )
+    const due = statuses.filter(({ name, state }) => state !== 'applied' && isWanted(name))
     return due.map(({ name, state }) => {
       if (state === 'late' && !options.outOfOrder) {
         const remedy =
@@ -62,16 +61,12 @@ export async function migrate(
         )
       }
       if (applied.entries.get(name)?.progress?.direction === 'down') {
-        throw new SkepError(
-          'MIGRATION_PARTIAL',
-          `${name} is half rolled back. Finish that with skep migrate --rollback.`,
-        )
+        const message = `${name} is half rolled back. Finish that with skep migrate --rollback.`
+        throw new SkepError('MIGRATION_PARTIAL', message)
       }
-      return runner.step(
-        name,
-        'up',
-        usable(runner.script(name, 'up'), runner.pathOf(name, 'up'), db.driver),
-      )
+      const script = runner.script(name, 'up')
+      checkScript(script, db.driver)
+      return runner.step(name, 'up', script)
     })
   })
 }

@@ -1,8 +1,9 @@
 import { SkepError } from '../../base/errors.ts'
 import type { Files } from '../../base/host.ts'
+import type { Migratable } from '../ddl/send.ts'
 import { findMigration, inOrder } from '../files/layout.ts'
 import type { Script } from '../files/script.ts'
-import { type Migratable, type MigrationReport, Runner, type RunOptions } from './runner.ts'
+import { type MigrationReport, Runner, type RunOptions } from './runner.ts'
 import { checkHistory, statusOf } from './status.ts'
 
 /** Options of `rollback`. */
@@ -18,11 +19,10 @@ function wayDown(
   name: string,
   { fake, dryRun, allowDataLoss }: RollbackOptions,
 ): Script {
-  const path = runner.pathOf(name, 'down')
-  const script = runner.script(name, 'down') ?? { path, text: '', statements: [], losses: [] }
+  const script = runner.script(name, 'down')
   if (fake) return script
   if (!script.statements.length) {
-    const message = `${name} has no way down. Write it in ${path}, or SELECT 1; if there is nothing to undo.`
+    const message = `${name} has no way down. Write it in ${script.path}, or SELECT 1; if there is nothing to undo.`
     throw new SkepError('MIGRATION_IRREVERSIBLE', message)
   }
   if (!script.losses.length || allowDataLoss || dryRun) return script
@@ -33,7 +33,12 @@ function wayDown(
   )
 }
 
-/** Undoes the latest migration, or all after `to`, newest first. */
+/**
+ * Undoes the latest migration, or all after `to`, newest first.
+ *
+ * @example
+ * await rollback(db, host.files, { to: '0001', allowDataLoss: true })
+ */
 export async function rollback(
   db: Migratable,
   files: Files,
@@ -42,26 +47,22 @@ export async function rollback(
   const runner = new Runner(db, files, options)
   const { to } = options
   const kept = to === undefined || /^0+$/.test(to) ? undefined : findMigration(runner.names, to)
-  // Chosen once, or two runners that both mean "the latest" would undo two.
-  let chosen: string[] | undefined
+  function choose(newestFirst: string[]): string[] {
+    if (to === undefined) return newestFirst.slice(0, 1)
+    return newestFirst.filter((name) => kept === undefined || inOrder(name, kept) > 0)
+  }
+  // They are chosen once. Otherwise two runners that both mean "the latest" would undo two.
+  let firstChoice: string[] | undefined
   return runner.run((applied) => {
-    const statuses = statusOf(runner, applied)
-    checkHistory(runner, statuses)
+    checkHistory(runner, statusOf(runner, applied))
     const newestFirst = [...applied.entries.keys()].sort(inOrder).reverse()
-    chosen ??=
-      to === undefined
-        ? newestFirst.slice(0, 1)
-        : newestFirst.filter((name) => !kept || inOrder(name, kept) > 0)
-    const due = newestFirst.slice(
-      0,
-      newestFirst.findLastIndex((name) => chosen?.includes(name)) + 1,
-    )
-    return due.map((name) => {
-      if (!chosen?.includes(name)) {
-        throw new SkepError(
-          'MIGRATION_OUT_OF_ORDER',
-          `Another runner has just applied ${name}. Look at the status first.`,
-        )
+    firstChoice ??= choose(newestFirst)
+    const chosen = firstChoice
+    const oldestAt = newestFirst.findLastIndex((name) => chosen.includes(name))
+    return newestFirst.slice(0, oldestAt + 1).map((name) => {
+      if (!chosen.includes(name)) {
+        const message = `Another runner has just applied ${name}. Look at the status first.`
+        throw new SkepError('MIGRATION_OUT_OF_ORDER', message)
       }
       if (applied.entries.get(name)?.progress?.direction === 'up' && !options.fake) {
         const remedy = 'Finish it with skep migrate, or undo its statements by hand and add --fake.'

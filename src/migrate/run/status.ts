@@ -1,8 +1,9 @@
 import { SkepError } from '../../base/errors.ts'
 import type { Files } from '../../base/host.ts'
+import type { Migratable } from '../ddl/send.ts'
 import { inOrder } from '../files/layout.ts'
 import type { Applied, Entry } from './history.ts'
-import { type FolderOptions, type Migratable, Runner } from './runner.ts'
+import { type FolderOptions, Runner } from './runner.ts'
 
 /** Where one migration stands in one database. */
 export interface MigrationStatus {
@@ -34,10 +35,7 @@ export function statusOf({ names, checksums }: Runner, { entries }: Applied): Mi
 export function checkHistory(runner: Runner, statuses: readonly MigrationStatus[]): void {
   for (const { name, state } of statuses) {
     const path = runner.pathOf(name, 'up')
-    if (state === 'missing') {
-      const message = `${name} is applied, but ${path} is not there. Restore it, or roll it back from a checkout that has it.`
-      throw new SkepError('MIGRATION_MISSING', message)
-    }
+    if (state === 'missing') throw runner.missingFile(name)
     if (state === 'changed') {
       const message = `${path} was edited after it was applied. Restore it, and make the change in a new migration.`
       throw new SkepError('MIGRATION_CHANGED', message)
@@ -45,7 +43,13 @@ export function checkHistory(runner: Runner, statuses: readonly MigrationStatus[
   }
 }
 
-/** Every migration in order, with where it stands in this database. It changes nothing. */
+/**
+ * Every migration in order, with where it stands in this database. It changes nothing.
+ *
+ * @example
+ * const statuses = await migrationStatus(db, host.files)
+ * const isCurrent = statuses.every(({ state }) => state === 'applied')
+ */
 export async function migrationStatus(
   db: Migratable,
   files: Files,

@@ -1,59 +1,39 @@
-// MySQL, where each DDL statement commits. Progress is written in the transaction of the statements that it counts,
-// so it is true whenever the runner stops. Only for DDL that was in flight must the tables themselves be asked.
+// The engine for MySQL, where each DDL statement commits. Progress is written to the history in the
+// transaction of the statements that it counts, so it is true whenever the runner stops. Only for DDL
+// that was in flight must the tables themselves be asked.
 import { SkepError } from '../../base/errors.ts'
-import { inTurn, limited, mysqlText, plainStatement, type Session } from '../../orm/internal.ts'
+import { type Driver, inTurn, limited, plainStatement, type Session } from '../../orm/internal.ts'
+import { adapt, adaptedStatements, asWritten } from '../adapt/adapt.ts'
+import type { Adaptation } from '../adapt/migration.ts'
+import type { Send } from '../ddl/send.ts'
 import { checksumOf } from '../files/script.ts'
 import type { FileStatement } from '../files/statements.ts'
-import { type Engine, type Pause, reasonOf, type Step, stepFailure } from './engine.ts'
-import type { Entry, History, Read } from './history.ts'
+import type { Engine, Step } from './engine.ts'
+import { migrationError, reasonOf } from './failures.ts'
+import type { Applied, History } from './history.ts'
+import type { LockWait } from './lock-wait.ts'
+import {
+  checksumOfFirst,
+  countApplied,
+  digestOfTables,
+  restoredAdaptation,
+  storedReplacements,
+} from './progress.ts'
 
 /** The numbers by which Vitess says that it lost its own connection to MySQL. */
 const lostConnection = [2006, 2013]
 
-const commits = ({ sql }: FileStatement) =>
+const isDdl = ({ sql }: FileStatement) =>
   !/^(insert|update|delete|replace|select|with|set|do)\b/i.test(sql)
 
-const checksumTo = ({ script }: Step, count: number) =>
-  checksumOf(
-    script.statements
-      .slice(0, count)
-      .map(({ sql }) => sql)
-      .join(';\n'),
-  )
-
-/** A digest of the tables that a statement may name. It changes if DDL on them takes effect. */
-async function digestOf(run: Read, { sql }: FileStatement): Promise<string> {
-  const words = Array.from(
-    sql.matchAll(/`((?:[^`]|``)+)`|[\p{L}\d_$]+/gu),
-    ([word, quoted]) => quoted?.replaceAll('``', '`') ?? word,
-  )
-  const named = `= database() AND table_name IN (${[...new Set(words)].map(mysqlText).join(', ')})`
-  const results = await run([
-    `SELECT table_name, column_name, column_type, is_nullable, column_default, collation_name, extra FROM information_schema.columns WHERE table_schema ${named}`,
-    `SELECT table_name, index_name, column_name, seq_in_index, non_unique FROM information_schema.statistics WHERE table_schema ${named}`,
-    `SELECT table_name, constraint_name, constraint_type FROM information_schema.table_constraints WHERE table_schema ${named}`,
-  ])
-  const lines = results.flatMap(({ rows }) => rows.map((row) => Array.from(row, String).join('\t')))
-  return checksumOf(lines.sort().join('\n'))
+/** Only an error from the server proves that a statement had no effect. */
+function isFromServer(error: unknown): boolean {
+  const number = Number(Object(error).errno ?? /\(errno (\d+)\)/.exec(reasonOf(error))?.[1])
+  return number > 0 && !lostConnection.includes(number)
 }
 
-/** How many statements an earlier run applied. */
-async function resumePoint(
-  run: Read,
-  step: Step,
-  { progress }: Partial<Entry> = {},
-): Promise<number> {
-  if (!progress) return 0
-  const { done, checksum, before } = progress
-  const { path, statements } = step.script
-  const begun = before ? done + 1 : done
-  if (checksum !== (await checksumTo(step, begun))) {
-    const message = `The first ${begun} statements of ${path} have run, and have been edited since. Restore them, and edit only those that follow.`
-    throw new SkepError('MIGRATION_CHANGED', message)
-  }
-  const inFlight = statements[done]
-  return before && inFlight && before !== (await digestOf(run, inFlight)) ? done + 1 : done
-}
+const unknownOutcome =
+  'It may have been applied in part. Run the command again: it finds out how far it came, and goes on.'
 
 function outcomeOf({ script: { statements }, direction }: Step, done: number): string {
   if (!done) return 'None of its statements is applied.'
@@ -62,58 +42,104 @@ function outcomeOf({ script: { statements }, direction }: Step, done: number): s
   return `MySQL cannot undo DDL, so ${done} of its ${statements.length} statements stay applied: all before line ${line}. Mend the data, or the file from that line on, and run ${command} again to go on from there.`
 }
 
-async function apply(
-  run: Read,
-  history: History,
+/** Where a step starts, and how its statements are adapted. */
+interface Start {
+  readonly done: number
+  readonly adaptation: Adaptation
+}
+
+async function startOf(
+  read: Send,
+  driver: Driver,
   step: Step,
-  entry: Entry | undefined,
-): Promise<void> {
-  const { name, direction, checksum } = step
-  const statements = step.fake ? [] : step.script.statements
-  const note = async (done: number, before?: string) =>
-    history.update(name, checksum, {
-      direction,
-      done,
-      checksum: await checksumTo(step, before ? done + 1 : done),
-      before,
-    })
-  const [whole, gone] = [history.update(name, checksum), history.remove(name)]
-  let committed = step.fake ? 0 : await resumePoint(run, step, entry)
-  let current: FileStatement | undefined
-  try {
-    await run(['BEGIN', ...(entry ? [] : [history.add(name, checksum)])])
-    for (let at = committed; at < statements.length; at++) {
-      current = statements[at] as FileStatement
-      if (!commits(current)) {
-        await run([current.sql])
-        continue
-      }
-      await run([await note(at, await digestOf(run, current)), 'COMMIT'])
-      committed = at
-      await run([current.sql])
-      committed = at + 1
-      await run([await note(committed), 'BEGIN'])
-    }
-    current = undefined
-    await run([direction === 'up' ? whole : gone, 'COMMIT'])
-  } catch (error) {
-    // Only a refusal by the server proves that the statement had no effect. Otherwise the next run finds out.
-    const number = Number(Object(error).errno ?? /\(errno (\d+)\)/.exec(reasonOf(error))?.[1])
-    const refused = number > 0 && !lostConnection.includes(number)
-    const untouched = direction === 'up' ? gone : whole
-    const record = committed ? await note(committed) : untouched
-    await run(refused ? ['ROLLBACK', record] : ['ROLLBACK']).catch(Boolean)
-    const unknown =
-      'It may have been applied in part. Run the command again: it finds out how far it came, and goes on.'
-    throw stepFailure(step, error, refused ? outcomeOf(step, committed) : unknown, current)
+  { entries }: Applied,
+): Promise<Start> {
+  const { script } = step
+  if (step.fake) return { done: script.statements.length, adaptation: asWritten }
+  const progress = entries.get(step.name)?.progress
+  if (!progress) return { done: 0, adaptation: await adapt(script, driver, read) }
+  return {
+    done: await countApplied(read, script, progress),
+    adaptation: restoredAdaptation(script, progress),
   }
 }
 
-/** Holds one connection and a lock, which the server lets go when that connection ends. */
+/** The statements that a step has yet to run. */
+export async function previewStepwise(
+  read: Send,
+  driver: Driver,
+  step: Step,
+  applied: Applied,
+): Promise<FileStatement[]> {
+  const { done, adaptation } = await startOf(read, driver, step, applied)
+  return adaptedStatements(step.script.statements.slice(done), adaptation)
+}
+
+async function apply(
+  run: Send,
+  driver: Driver,
+  history: History,
+  step: Step,
+  applied: Applied,
+): Promise<FileStatement[]> {
+  const { name, direction, checksum, script } = step
+  const start = await startOf(run, driver, step, applied)
+  const { adaptation } = start
+  const replacements = storedReplacements(adaptation)
+  async function noteProgress(done: number, before?: string): Promise<string> {
+    const begun = await checksumOfFirst(script, before ? done + 1 : done)
+    return history.update(name, checksum, {
+      direction,
+      done,
+      checksum: begun,
+      before,
+      replacements,
+    })
+  }
+  const asApplied = history.update(name, checksum)
+  const asUnapplied = history.remove(name)
+  const statements = adaptedStatements(script.statements.slice(start.done), adaptation)
+  let committed = start.done
+  let running: FileStatement | undefined
+  try {
+    await run(applied.entries.has(name) ? ['BEGIN'] : ['BEGIN', history.add(name, checksum)])
+    for (const check of adaptation.checks) {
+      running = check
+      await run([check.sql])
+    }
+    for (const [at, statement] of script.statements.entries()) {
+      const texts = adaptation.replacements.get(statement) ?? [statement.sql]
+      if (at < start.done || !texts.length) continue
+      running = statement
+      if (!isDdl(statement)) {
+        await run(texts)
+        continue
+      }
+      await run([await noteProgress(at, await digestOfTables(run, statement)), 'COMMIT'])
+      committed = at
+      await run(texts)
+      committed = at + 1
+      await run([await noteProgress(committed), 'BEGIN'])
+    }
+    running = undefined
+    await run([direction === 'up' ? asApplied : asUnapplied, 'COMMIT'])
+    return statements
+  } catch (error) {
+    const isKnown = isFromServer(error)
+    const asBefore = direction === 'up' ? asUnapplied : asApplied
+    const record = committed && !step.fake ? await noteProgress(committed) : asBefore
+    // If this fails too, the next run finds out from the progress that is stored.
+    await run(isKnown ? ['ROLLBACK', record] : ['ROLLBACK']).catch(() => {})
+    const outcome = isKnown ? outcomeOf(step, committed) : unknownOutcome
+    throw migrationError(error, { path: script.path, statements, failed: running, outcome })
+  }
+}
+
+/** Holds one connection and a lock for the length of `use`. The server releases the lock if the connection ends. */
 export function withStepwiseEngine<Answer>(
   session: Session,
   history: History,
-  pause: Pause,
+  wait: LockWait,
   use: (engine: Engine) => Promise<Answer>,
 ): Promise<Answer> {
   return session.withClient(async (client) => {
@@ -124,24 +150,29 @@ export function withStepwiseEngine<Answer>(
         'A MySQL driver needs transactions to migrate.',
       )
     }
+    // A transaction is the driver's only way to hand out one connection.
     const connection = await limited(session.options.timeout ?? 30, driver.begin(client))
-    const run: Read = (texts) =>
+    const run: Send = (texts) =>
       inTurn(texts.map(plainStatement), (statement) => connection.execute(statement))
-    const single = async (text: string) => (await run([text]))[0]?.rows[0]?.[0]
+    const selectValue = async (text: string) => (await run([text]))[0]?.rows[0]?.[0]
     let lock: string | undefined
     try {
       await run(['COMMIT'])
       // Locks are named for the whole server, in at most 64 characters.
-      lock = `'skep_${(await checksumOf(`${await single('SELECT database()')}`)).slice(0, 32)}'`
-      while (Number(await single(`SELECT GET_LOCK(${lock}, 0)`)) !== 1) await pause()
+      const digest = await checksumOf(`${await selectValue('SELECT database()')}`)
+      lock = `'skep_${digest.slice(0, 32)}'`
+      while (Number(await selectValue(`SELECT GET_LOCK(${lock}, 0)`)) !== 1) {
+        await wait.beforeRetry()
+      }
       return await use({
         read: run,
         write: run,
-        apply: (step, { entries }) => apply(run, history, step, entries.get(step.name)),
+        isExclusive: true,
+        apply: (step, applied) => apply(run, driver, history, step, applied),
       })
     } finally {
-      if (lock) await run([`SELECT RELEASE_LOCK(${lock})`]).catch(Boolean)
-      await connection.rollback().catch(Boolean)
+      if (lock) await run([`SELECT RELEASE_LOCK(${lock})`]).catch(() => {})
+      await connection.rollback().catch(() => {})
     }
   })
 }

@@ -1,10 +1,10 @@
 import { migrate, rollback } from 'skep/migrate'
 import { connect, defineSchema } from 'skep/orm'
-import { childrenFirst } from '../../../src/migrate/ddl.ts'
+import { expect } from 'vitest'
+import { childrenFirst, dropInOrder } from '../../../src/migrate/ddl/drop-order.ts'
+import { send } from '../../../src/migrate/ddl/send.ts'
 import { introspect } from '../../../src/migrate/inspect/introspect.ts'
 import { MigrationFolder } from '../../../src/migrate/make.ts'
-import { send } from '../../../src/migrate/run/atomic.ts'
-import { dropInOrder } from '../../../src/migrate/sqlite-drops.ts'
 
 export const failure = (promise) =>
   promise.then(
@@ -63,6 +63,22 @@ export async function appOn(driver, settings = {}) {
       await app.migrate()
       return connect(schema, driver)
     },
+    /** Runs SQL by hand, and records a migration to the schema as applied. */
+    async adopt(statements, schema) {
+      await run(...statements)
+      await app.make(schema)
+      await app.migrate({ fake: true })
+    },
+    /** Expects a migration to be refused over something, and takes its files back. */
+    async refuses(schema, words, options?) {
+      const [shape, texts] = [await app.shape(), new Map(files.texts)]
+      expect(await failure(app.reach(schema, options))).toMatchObject({
+        code: 'MIGRATION_REFUSED',
+        message: expect.stringContaining(words),
+      })
+      expect(await app.shape()).toEqual(shape)
+      for (const path of files.texts.keys()) if (!texts.has(path)) files.texts.delete(path)
+    },
     /** The tables as the database describes them. The order of columns is no part of a schema. */
     async shape() {
       const sorted = (items) => items.map((item) => JSON.stringify(item)).sort()
@@ -80,13 +96,16 @@ export async function appOn(driver, settings = {}) {
     },
     async wipe() {
       const { quote } = driver.dialect
-      const { tables, others } = await introspect(db)
-      const names = tables.map(({ name }) => quote(name))
+      const { others } = await introspect(db)
       await run(
-        ...others.flatMap((other) =>
-          other.startsWith('view ') ? `DROP VIEW ${other.slice(5)}` : [],
-        ),
+        ...others.flatMap((other) => {
+          const [, kind, name] = /^(view|virtual table|trigger) (.*)/.exec(other) ?? []
+          if (!kind || (kind === 'trigger' && dialect !== 'sqlite')) return []
+          return `DROP ${kind.replace('virtual ', '')} IF EXISTS ${quote(name)}`
+        }),
       )
+      const { tables } = await introspect(db)
+      const names = tables.map(({ name }) => quote(name))
       if (!names.length) return
       const unhook = tables.flatMap(({ name, keys }) =>
         keys.map((key) => `ALTER TABLE ${quote(name)} DROP FOREIGN KEY ${quote(key.name)}`),
@@ -100,7 +119,7 @@ export async function appOn(driver, settings = {}) {
       const unlink = tables.flatMap(({ name, keys, columns }) =>
         columns
           .filter((column) => column.nullable && keys.some((key) => key.columns[0] === column.name))
-          .map((column) => `UPDATE ${quote(name)} SET ${quote(column.name)} = NULL`),
+          .map((column) => `UPDATE OR IGNORE ${quote(name)} SET ${quote(column.name)} = NULL`),
       )
       const described = tables.map((table) => ({ ...table, foreignKeys: table.keys }))
       await run(

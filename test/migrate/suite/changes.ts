@@ -231,6 +231,12 @@ export function changes(open) {
       app.reach(one({ name: f.string(9) }, { uniqueIgnoringCase: ['name'] })),
     )
     expect([code, await app.shape()]).toEqual(['MIGRATION_REFUSED', shape])
+    await app.run(
+      "UPDATE item SET name = 'Émile' WHERE id = 1",
+      "UPDATE item SET name = 'éMILE' WHERE id = 2",
+    )
+    await failure(app.migrate())
+    expect(await app.shape()).toEqual(shape)
   })
 
   test('the primary key can move, and start or stop counting', async () => {
@@ -281,32 +287,57 @@ export function changes(open) {
     )
   })
 
-  test('what the schema does not know of survives a change, or stops it', async () => {
+  test.each([
+    ['a default', { slug: f.string(9).default('x').unique() }, [], 'the same slug'],
+    ['a fill', { slug: f.string(9).unique() }, ['item.slug=x'], 'the same slug'],
+    ['a fill of nulls', { rank: f.int().unique() }, ['item.rank=1'], 'rank'],
+    ['texts that are one number', { code: f.int().unique() }, [], 'the same code'],
+    [
+      'a fill that is no key',
+      { up: f.foreignKey('Item', { reverse: 'all' }) },
+      ['item.up=9'],
+      'no key of item',
+    ],
+    [
+      'a default that is no key',
+      { up: f.foreignKey('Item', { reverse: 'all' }).default(9) },
+      [],
+      'no key of item',
+    ],
+  ])('%s is checked against keys before the first statement', async (_, fields, fills, words) => {
+    const base = { rank: f.int().nullable().unique(), code: f.string(9).unique() }
     const app = await start()
-    await (await app.reach(one({ a: f.int() }))).Item.insert({ a: 1 })
-    const outsider =
-      'CREATE TABLE outsider (id bigint primary key, FOREIGN KEY (id) REFERENCES item (id) ON DELETE CASCADE)'
-    await app.run(outsider, 'INSERT INTO outsider VALUES (1)')
-    const schema = one({ a: f.int().nullable() })
-    await app.make(schema)
-    if (app.dialect !== 'sqlite') {
-      await app.migrate()
-    } else {
-      expect((await failure(app.migrate())).message).toContain('A table outside the schema')
-    }
-    expect(await app.rows('SELECT id FROM outsider')).toEqual([[1]])
-    if (app.dialect !== 'sqlite') return
-    await app.run('DROP TABLE outsider')
-    for (const [make, undo] of [
-      ['ALTER TABLE item ADD COLUMN b TEXT', 'ALTER TABLE item DROP COLUMN b'],
-      ['CREATE INDEX own ON item (a)', 'DROP INDEX own'],
-      ['CREATE TRIGGER own AFTER INSERT ON item BEGIN SELECT 1; END', 'DROP TRIGGER own'],
-    ]) {
-      await app.run(make)
-      expect((await failure(app.migrate())).message).toContain('item must be rebuilt')
-      await app.run(undo)
-    }
-    await app.migrate()
-    expect(await connect(schema, app.db.driver).Item.all()).toEqual([{ id: 1, a: 1 }])
+    const db = await app.reach(one(base))
+    await db.Item.insertMany([{ rank: 1, code: '1' }, { code: '01' }])
+    const shape = await app.shape()
+    const next = one({ added: f.int().nullable(), ...base, ...fields })
+    expect(await failure(app.reach(next, { fills }))).toMatchObject({
+      code: 'MIGRATION_REFUSED',
+      message: expect.stringContaining(words),
+    })
+    expect(await app.shape()).toEqual(shape)
+  })
+
+  test('a new unique field with a default applies where the rows still differ', async () => {
+    const app = await start()
+    await (await app.reach(one({ a: f.int() }))).Item.insertMany([{ a: 1 }, { a: 2 }])
+    const db = await app.reach(one({ a: f.int(), b: f.int().default(7) }, { unique: [['a', 'b']] }))
+    expect(await db.Item.valuesFlat('b')).toEqual([7, 7])
+  })
+
+  test('two indexes can swap their names', async () => {
+    const indexed = (a, b) =>
+      one(
+        { a: f.int(), b: f.int() },
+        {
+          indexes: [
+            { name: a, fields: ['a'] },
+            { name: b, fields: ['b'] },
+          ],
+        },
+      )
+    const app = await start()
+    await app.reach(indexed('first', 'second'))
+    await expectFresh(app, await app.reach(indexed('second', 'first')))
   })
 }

@@ -1,4 +1,5 @@
 import { describe } from 'vitest'
+import { adopted } from './adopted.ts'
 import { changes } from './changes.ts'
 import { inspecting } from './inspecting.ts'
 import { randomChanges } from './random-changes.ts'
@@ -7,6 +8,7 @@ import { running } from './running.ts'
 /** What migrations do on every database. `open` gives a driver for the same one each time. */
 export function migrations(open, { runs, load }) {
   describe('changes', () => changes(open))
+  describe('adopted tables', () => adopted(open))
   describe('running', () => running(open))
   describe('inspecting', () => inspecting(open, load))
   randomChanges(open, runs)

@@ -86,6 +86,10 @@ async function checkFoldedLookups(db, models) {
   }
 }
 
+function removeNotes(texts) {
+  for (const [path, text] of texts) texts.set(path, text.replace(/ -- skep: .*/g, ''))
+}
+
 export function randomChanges(open, runs) {
   test('random changes to filled tables keep the data, and end where a fresh build does', {
     timeout: 900_000,
@@ -106,6 +110,8 @@ export function randomChanges(open, runs) {
           for (let count = 0; count < changes; count++) evolution.step()
           const schema = schemaOf(evolution.models)
           if (!(await app.make(schema, { renames: evolution.renames(models) }))) continue
+          // Wrangler reads no notes, and must do as well on tables that skep made.
+          if (dice[0] % 3 === 0) removeNotes(app.files.texts)
           await app.migrate()
           const db = connect(schema, driver)
           expect(await contents(db, evolution.models)).toEqual(expected(data, evolution.models))

@@ -1,24 +1,32 @@
 // The text of migration files.
+
+import { type DialectName, type Direction, format } from '../files/layout.ts'
+import { noteText } from '../files/notes.ts'
 import type { Changes } from '../plan/diff.ts'
 import { lossesOf, summarize } from '../plan/summary.ts'
-import { dataChecks } from '../sql/checks.ts'
-import { mysql } from '../sql/mysql.ts'
-import { postgres } from '../sql/postgres.ts'
-import { type Spelling, section } from '../sql/spelling.ts'
-import { sqlite } from '../sql/sqlite.ts'
-import { type DialectName, type Direction, format } from './layout.ts'
+import { dataChecks } from './data-checks.ts'
+import { mysql } from './mysql.ts'
+import { postgres } from './postgres.ts'
+import { sqlite } from './sqlite.ts'
+import { type Line, type SqlWriter, section } from './writer.ts'
 
-const spellings: Record<DialectName, Spelling> = { sqlite, postgres, mysql }
+const writers: Record<DialectName, SqlWriter> = { sqlite, postgres, mysql }
 
 const comment = (text: string) => `-- ${text.replace(/[\r\n]/g, ' ')}\n`
 
 const header = comment(`skep migration, format ${format}`)
 
+function lineText(line: Line): string {
+  if (typeof line === 'string') return `${line};\n`
+  if ('comment' in line) return `\n${comment(line.comment)}`
+  return `${line.sql}; ${noteText(line.note)}\n`
+}
+
 export function scriptText(changes: Changes, dialect: DialectName): string {
-  const spelling = spellings[dialect]
+  const writer = writers[dialect]
   const lines = [
-    ...section('Stop if the rows do not fit', dataChecks(spelling, changes)),
-    ...spelling.render(changes),
+    ...section('Stop if the rows do not fit', dataChecks(writer, changes)),
+    ...writer.render(changes),
   ]
   const body = lines.length
     ? lines
@@ -27,7 +35,7 @@ export function scriptText(changes: Changes, dialect: DialectName): string {
     header,
     ...summarize(changes).map((line) => comment(`  ${line}`)),
     ...lossesOf(changes).map((loss) => comment(`destroys: ${loss}`)),
-    ...body.map((line) => (typeof line === 'string' ? `${line};\n` : `\n${comment(line.comment)}`)),
+    ...body.map(lineText),
   ].join('')
 }
 

@@ -5,11 +5,16 @@ import {
   foldAlphabets,
   foldsInto,
 } from '../../orm/internal.ts'
-import type { DdlDialect } from '../ddl-dialects.ts'
+import type { DdlDialect } from '../ddl/dialects.ts'
+import type { Note } from '../files/notes.ts'
 import type { Changes } from '../plan/diff.ts'
 
-/** A statement, or a comment on those that follow it. */
-export type Line = string | { readonly comment: string }
+/** A statement, a statement with its note, or a comment on those that follow. */
+export type Line =
+  string | { readonly sql: string; readonly note: Note } | { readonly comment: string }
+
+export const noted = (note: Note, ...statements: readonly string[]): Line[] =>
+  statements.map((sql) => ({ sql, note }))
 
 /** How values of one family are judged and read as another. All that goes in and out is SQL. */
 export interface Casts {
@@ -18,6 +23,11 @@ export interface Casts {
   length(text: string): string
   /** Text in lower case, as far as that is sure to agree with its fold. */
   lower(text: string): string
+  /**
+   * Finishes what `lower` began, on the `folded` columns of the select `rows`. Only MySQL needs
+   * that, since elsewhere a unique index that fails undoes the whole migration.
+   */
+  foldedRows?(rows: string, plain: readonly string[], folded: readonly string[]): string
   /** A number as one that can be rounded and compared exactly. */
   number(value: string, from: Column): string
   text(value: string, from: Column): string
@@ -30,7 +40,7 @@ export interface Casts {
   notMidnight(time: string, from: Column): string
 }
 
-export interface Spelling {
+export interface SqlWriter {
   readonly ddl: DdlDialect
   readonly check: Dialect['check']
   readonly casts: Casts
@@ -46,8 +56,8 @@ export const tooFine: Casts['tooFine'] = (number, scale) =>
 export const numberPattern = "'^-?[0-9]*[.]?[0-9]+$'"
 export const datePattern = "'^[0-9]{4}-[0-9]{2}-[0-9]{2}$'"
 
-/** `Spelling.fold` for a dialect whose queries can fold all of Unicode. */
-export function foldingBy({ foldAll }: Dialect): Spelling['fold'] {
+/** `SqlWriter.fold` for a dialect whose queries can fold all of Unicode. */
+export function foldingBy({ foldAll }: Dialect): SqlWriter['fold'] {
   return (table, copy, field) => {
     const [from, to] = foldAlphabets(foldsInto())
     const alphabets = `WITH skep_letters(skep_upper, skep_lower) AS (SELECT '${from}', '${to}')`
@@ -59,10 +69,6 @@ export function foldingBy({ foldAll }: Dialect): Spelling['fold'] {
     return [`${alphabets}\nUPDATE ${table} SET ${copy} = ${folded}`]
   }
 }
-
-/** A migration must fail on a table that is already there, and not take it for its own. */
-export const strictly = (create: string) =>
-  create.replace(/^(CREATE (?:TABLE|(?:UNIQUE )?INDEX)) IF NOT EXISTS/, '$1')
 
 /** The names that a table takes on its way. One that changes only in case may be seen as taken, so it goes by another. */
 export function renameSteps(from: string, to: string): [string, string][] {

@@ -1,16 +1,17 @@
 // How each database spells tables. It is apart from the query dialects, so an app that never migrates ships none of it.
-import { toHex, utf8 } from '../base/bytes.ts'
+import { toHex, utf8 } from '../../base/bytes.ts'
 import {
   backQuoted,
   type ColumnDescription,
   type Dialect,
   doubleQuoted,
+  isInteger,
   mysqlText,
   mysqlTime,
   singleQuoted,
   type TableDescription,
-} from '../orm/internal.ts'
-import { dropInOrder } from './sqlite-drops.ts'
+} from '../../orm/internal.ts'
+import { dropInOrder } from './drop-order.ts'
 
 export interface DdlDialect {
   quote(name: string): string
@@ -24,6 +25,12 @@ export interface DdlDialect {
   /** The text that the database takes for a time in ISO 8601 form. */
   time(text: string): string
   readonly tableOptions: string
+  /** Whether each DDL statement commits, so that a migration which fails cannot be undone. */
+  readonly commitsDdl: boolean
+  /** Statements that make other migrations wait until this transaction ends. */
+  readonly transactionLock: readonly string[]
+  /** Whether Wrangler can apply this dialect's files, and so may have a history table of its own. */
+  readonly runsInWrangler: boolean
   /** Whether a foreign key is part of its column, and may name a table that is yet to be made. */
   readonly inlineForeignKeys: boolean
   /** Whether indexes are listed in CREATE TABLE, for want of CREATE INDEX IF NOT EXISTS. */
@@ -31,7 +38,7 @@ export interface DdlDialect {
   /** Statements that drop these tables, given children first, with what `foreignKeysTo` found. */
   dropTables(
     tables: readonly TableDescription[],
-    keys: readonly (readonly [table: string, name: string])[],
+    keys: readonly { readonly table: string; readonly name: string }[],
   ): string[]
   /** A select of `table, name` for what exists among these tables. They get the names as literals. */
   columnsIn(tables: string): string
@@ -57,7 +64,7 @@ const sqliteText = (value: string) =>
 
 const sqlite: DdlDialect = {
   quote: doubleQuoted,
-  columnType: ({ kind }) => sqliteTypes[kind] ?? (kind.includes('int') ? 'INTEGER' : 'TEXT'),
+  columnType: (column) => sqliteTypes[column.kind] ?? (isInteger(column) ? 'INTEGER' : 'TEXT'),
   // AUTOINCREMENT keeps the key of a deleted row from being given out again, as on the other databases.
   automaticKey: 'INTEGER NOT NULL PRIMARY KEY AUTOINCREMENT',
   text: sqliteText,
@@ -65,6 +72,10 @@ const sqlite: DdlDialect = {
   bytes: (hex) => `X'${hex}'`,
   time: (text) => text,
   tableOptions: '',
+  commitsDdl: false,
+  // SQLite has one writer at a time anyway.
+  transactionLock: [],
+  runsInWrangler: true,
   inlineForeignKeys: true,
   inlineIndexes: false,
   dropTables: (tables) => ['PRAGMA defer_foreign_keys = on', ...dropInOrder(tables)],
@@ -108,6 +119,10 @@ const postgres: DdlDialect = {
   bytes: (hex) => `decode('${hex}', 'hex')`,
   time: (text) => text,
   tableOptions: '',
+  commitsDdl: false,
+  // The number is "skep" in ASCII.
+  transactionLock: ['SELECT pg_advisory_xact_lock(1936418160)::text'],
+  runsInWrangler: false,
   inlineForeignKeys: false,
   inlineIndexes: false,
   dropTables: (tables) => [
@@ -157,11 +172,16 @@ const mysql: DdlDialect = {
   // Each server runs the comment that is meant for it.
   tableOptions:
     ' ENGINE=InnoDB DEFAULT CHARSET=utf8mb4 /*!80017 COLLATE=utf8mb4_0900_bin */ /*M! COLLATE=utf8mb4_nopad_bin */',
+  commitsDdl: true,
+  transactionLock: [],
+  runsInWrangler: false,
   inlineForeignKeys: false,
   inlineIndexes: true,
   dropTables: (tables, keys) => [
     // Turning checks off instead would leave them off on a pooled connection if the drop failed.
-    ...keys.map(([table, name]) => `ALTER TABLE ${table} DROP FOREIGN KEY ${name}`),
+    ...keys.map(
+      ({ table, name }) => `ALTER TABLE ${backQuoted(table)} DROP FOREIGN KEY ${backQuoted(name)}`,
+    ),
     `DROP TABLE IF EXISTS ${tables.map(({ name }) => backQuoted(name)).join(', ')}`,
   ],
   foreignKeysTo: (tables) =>

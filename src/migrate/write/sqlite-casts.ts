@@ -1,7 +1,7 @@
 import type { ColumnDescription as Column } from '../../orm/internal.ts'
-import { ddlDialects } from '../ddl-dialects.ts'
-import { familyOf } from '../plan/kinds.ts'
-import { type Casts, tooFine } from './spelling.ts'
+import { ddlDialects } from '../ddl/dialects.ts'
+import { familyOf } from '../plan/conversions.ts'
+import { type Casts, tooFine } from './writer.ts'
 
 export const ddl = ddlDialects.sqlite
 
