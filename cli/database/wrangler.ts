@@ -1,90 +1,17 @@
-// D1 through `wrangler d1 execute`. Local and remote differ by one flag, and Wrangler does the logging in.
-import { execFile } from 'node:child_process'
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
-import { tmpdir } from 'node:os'
+// Opens the D1 database of a Wrangler config. Local and remote differ by one flag.
+import { readFileSync } from 'node:fs'
 import { dirname, join, resolve } from 'node:path'
 import process from 'node:process'
 import { SkepError } from '../../src/base/errors.ts'
-import { type Driver, type Result, type Statement, sqliteDialect } from '../../src/orm/internal.ts'
 import { misuse } from '../command.ts'
 import { loadPeer, resolvePeer } from '../modules.ts'
 import type { Project } from '../project.ts'
 import type { DatabaseGiven, Target } from './target.ts'
+import { wranglerDriver } from './wrangler-driver.ts'
 
 interface WranglerConfig {
   configPath?: string
   d1_databases: { binding: string; database_name?: string; migrations_table?: string }[]
-}
-
-/** The longest argument that the system takes, with room to spare. Longer SQL goes in a file. */
-const longestCommand = process.platform === 'win32' ? 24_000 : 100_000
-
-/** Wrangler's reply is JSON, perhaps after some notice. */
-function replyIn(output: string): unknown {
-  try {
-    return JSON.parse(output.slice(output.search(/^[[{]/m)))
-  } catch {
-    return undefined
-  }
-}
-
-function runWrangler(program: string, args: readonly string[]): Promise<{ results?: object[] }[]> {
-  const env = { ...process.env, NO_COLOR: '1', WRANGLER_HIDE_BANNER: 'true' }
-  return new Promise((done, fail) => {
-    const child = execFile(
-      process.execPath,
-      [program, ...args],
-      { env, maxBuffer: 2 ** 28 },
-      (failed, output, errors) => {
-        const reply = replyIn(output)
-        if (!failed && Array.isArray(reply)) return done(reply)
-        const { text, notes = [] }: { text?: string; notes?: { text: string }[] } =
-          Object(reply).error ?? {}
-        fail(
-          new Error(
-            text
-              ? [text, ...notes.map((note) => note.text)].join(' ')
-              : `Wrangler said: ${errors || output}`,
-          ),
-        )
-      },
-    )
-    child.stdin?.end()
-  })
-}
-
-/** Statements here have their values written in, so a batch is one text, which D1 runs as one transaction. */
-function wranglerDriver(program: string, args: readonly string[]): Driver {
-  async function batch(_client: unknown, statements: readonly Statement[]): Promise<Result[]> {
-    const text = statements.map(({ sql }) => `${sql};`).join('\n')
-    const folder =
-      Buffer.byteLength(text) > longestCommand ? mkdtempSync(join(tmpdir(), 'skep-d1-')) : undefined
-    const file = folder && join(folder, 'batch.sql')
-    try {
-      if (file) writeFileSync(file, text)
-      const replies = await runWrangler(program, [
-        ...args,
-        file ? `--file=${file}` : `--command=${text}`,
-      ])
-      return statements.map((_, at) => ({
-        rows: (replies[at]?.results ?? []).map(Object.values),
-        columns: [],
-        changes: 0,
-      }))
-    } finally {
-      if (folder) rmSync(folder, { recursive: true })
-    }
-  }
-  const execute = async (client: unknown, statement: Statement) =>
-    (await batch(client, [statement]))[0] as Result
-  return {
-    name: 'd1',
-    dialect: sqliteDialect,
-    wranglerMigrations: true,
-    open: () => ({}),
-    execute,
-    batch,
-  }
 }
 
 async function readConfig(
@@ -141,7 +68,7 @@ export async function openD1(project: Project, given: DatabaseGiven): Promise<Ta
   if (given.env) args.push(`--env=${given.env}`)
   if (given['persist-to']) args.push(`--persist-to=${resolve(project.root, given['persist-to'])}`)
   return {
-    driver: wranglerDriver(program, args),
+    driver: wranglerDriver([program, ...args]),
     label: `${place} D1 ${name}`,
     wranglerTable: database.migrations_table,
   }

@@ -12,6 +12,7 @@ import {
 import { tmpdir } from 'node:os'
 import { dirname, join, resolve } from 'node:path'
 import { expect, onTestFinished, test } from 'vitest'
+import { startCloudflareApi } from '../support/cloudflare-api.ts'
 import { freePort } from '../support/ports.ts'
 import { findMysql, findPostgres } from '../support/servers.ts'
 
@@ -120,6 +121,31 @@ test('skep and Wrangler take turns on one local D1 database, and apply nothing t
   expect(JSON.parse(out)[0].results).toEqual([{ title: 'a;b', n: 4 }])
 })
 
+test.each(['--local', '--remote'])(
+  'triggers reach D1 with %s, and come through a rebuild',
+  async (place) => {
+    const { root, write, define, skep } = project()
+    const account = await startCloudflareApi()
+    account.databases.push({ name: 'notes', uuid: crypto.randomUUID() })
+    write(
+      'wrangler.toml',
+      'name = "notes"\n[[d1_databases]]\nbinding = "DB"\ndatabase_name = "notes"',
+    )
+    await skep('makemigrations')
+    const body =
+      "select case when new.title = 'no' then raise(abort, 'Not that; title') end;\r\n  select (case 1 when 1 then 1 end), 2;"
+    write(
+      'migrations/sqlite/0002_trigger.sql',
+      `create trigger picky before insert on post begin\r\n  ${body}\r\nend;\r\nSELECT 1;`,
+    )
+    define('title: f.string(9).nullable()')
+    await skep('makemigrations')
+    write('migrations/sqlite/0004_rows.sql', "INSERT INTO post (title) VALUES ('no');")
+    const result = await node(root, [resolve('dist/cli/skep.js'), 'migrate', place], account.env)
+    expect(result).toMatchObject(failed(1, '0004_rows.sql failed: .*Not that; title'))
+  },
+)
+
 test.for([
   ['PostgreSQL', findPostgres()],
   ['MySQL', findMysql()],
@@ -173,7 +199,9 @@ test('a missing client and a Node that cannot load TypeScript are named with the
     filter: (path) => !/\.(map|ts)$/.test(path),
   })
   writeFileSync(join(root, 'alone/package.json'), readFileSync('package.json'))
-  symlinkSync(resolve('node_modules/hono'), join(root, 'node_modules/hono'))
+  for (const name of ['hono', 'mime']) {
+    symlinkSync(resolve('node_modules', name), join(root, 'node_modules', name))
+  }
   const alone = await node(root, ['alone/dist/cli/skep.js', 'migrate', '--url', 'file:app.db'], {
     NODE_PATH: '',
   })
