@@ -4,7 +4,6 @@
 //   node --max-old-space-size=96 test/limits/run.ts [--match PATTERN] [--sample COUNT] [--skip COUNT]
 import { parseArgs } from 'node:util'
 import { GCProfiler, getHeapStatistics } from 'node:v8'
-import * as fc from 'fast-check'
 import { bodyCases } from './bodies.ts'
 import { exportCases } from './export.ts'
 import { fileCases } from './files.ts'
@@ -16,11 +15,9 @@ const pattern = new RegExp(values.match ?? '')
 const matching = [...bodyCases, ...fileCases, ...exportCases].filter(({ name }) =>
   pattern.test(name),
 )
-const length = Number(values.sample ?? matching.length)
-const [chosen] = fc.sample(fc.subarray(matching, { minLength: length, maxLength: length }), {
-  seed: 20261221,
-  numRuns: 1,
-})
+// A fixed step through the list gives the same sample every time, with some of each format.
+const step = matching.length / Number(values.sample ?? matching.length)
+const chosen = matching.filter((_, index) => index % step < 1)
 
 for (const { name, run } of chosen.slice(Number(values.skip ?? 0))) {
   // The name goes out first, so that it is there if the case kills the process.

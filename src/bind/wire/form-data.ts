@@ -32,10 +32,11 @@ interface Part {
 }
 
 /** Whether a part holds JSON. A browser can only give a part a type by sending it as a Blob, which is a file. */
-function isJson({ type, fileName }: PartHeaders): boolean {
+function isJson({ type, name, fileName }: PartHeaders): boolean {
   if (hasMediaType('json', type.value)) return true
-  // `blob` is the name that FormData gives to a Blob.
-  return fileName !== undefined && /^blob$|\.json$/i.test(fileName)
+  if (fileName === undefined) return false
+  // FormData names a Blob `blob`, or on Workers after its field.
+  return fileName === 'blob' || fileName === name || /\.json$/i.test(fileName)
 }
 
 /** A file need not have a name. Without one, its type shows that it is no text field. */
