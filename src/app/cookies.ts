@@ -10,6 +10,8 @@ const nameOf = (cookie: string): string => cookie.slice(0, cookie.indexOf('='))
 export function preparedCookies(c: Context, response: Response): string[] {
   // With no response in place, Hono makes one from the headers that were prepared.
   c.res = undefined
+  // That one is never sent, so those who watch the response need not see it.
+  c.finalized = false
   const cookies = c.res.headers.getSetCookie()
   replaceResponse(c, response)
   return cookies

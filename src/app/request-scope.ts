@@ -89,13 +89,14 @@ export function requestScope(
     if (status !== 101) {
       const stripped = status === 304 && cookiesBefore304 ? cookiesBefore304() : []
       const prepared = preparedCookies(c, response)
-      editHeaders(c, (headers) => {
+      const complete = (headers: Headers): void => {
         addMissingCookies(headers, stripped)
         addMissingCookies(headers, prepared)
         requestIds.setHeader(c, headers, firstId)
         encodeLocationHeader(headers)
         addDefaultHeaders(headers, !config.dev && c.req.url.startsWith('https:'))
-      })
+      }
+      editHeaders(c, complete, response)
     }
     // Hono drops the body of a HEAD response without cancelling it, which would leave its source open.
     if (method === 'HEAD') c.res.body?.cancel().catch(() => {})

@@ -4,8 +4,7 @@ import type { Context } from 'hono'
  * Changes the headers of the finished response, after `await next()`, without reading its body.
  * Redirects and fetched responses are immutable, so the first write fails and `edit` runs again on a copy.
  */
-export function editHeaders(c: Context, edit: (headers: Headers) => void): void {
-  const response = c.res
+export function editHeaders(c: Context, edit: (headers: Headers) => void, response = c.res): void {
   try {
     edit(response.headers)
   } catch {
