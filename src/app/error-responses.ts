@@ -31,6 +31,8 @@ export interface ErrorPages<E extends Env> {
 const staleHeaders = [
   'location',
   'content-length',
+  'content-range',
+  'transfer-encoding',
   'content-encoding',
   'content-disposition',
   'etag',

@@ -1,6 +1,7 @@
 import { Hono } from 'hono'
 import { basicAuth } from 'hono/basic-auth'
 import { HTTPException } from 'hono/http-exception'
+import { streamText } from 'hono/streaming'
 import { errorPages, HttpError, SkepError } from 'skep'
 import { expect, test } from 'vitest'
 import { appWith } from '../support/apps.ts'
@@ -143,6 +144,13 @@ test('an error after the handler answered carries none of that answer', async ()
     status,
     ...['location', 'content-length', 'cache-control'].map((name) => headers.get(name)),
   ]).toEqual([500, null, null, 'no-store'])
+})
+
+test('an error in place of a stream is not framed as that stream was', async () => {
+  const { app } = appWith()
+  app.use((_, next) => next().then(fail)).get('/', (c) => streamText(c, async () => {}))
+  const { status, headers } = await app.request('/')
+  expect([status, headers.get('transfer-encoding')]).toEqual([500, null])
 })
 
 test('a handler that returns nothing is a 500 with an access line', async () => {
