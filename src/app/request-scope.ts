@@ -72,17 +72,21 @@ export function requestScope(
     const firstId = c.get('requestId')
     const requestLog = c.get('log')
     const address = c.get('clientAddress')
-    const { method, path } = c.req
+    const { method, path, routeIndex } = c.req
     const isConditional = c.req.raw.headers.has('if-none-match')
     const cookiesBefore304 = isConditional ? rememberCookiesFor304(c) : undefined
 
     try {
       await next()
     } finally {
-      restorePathParams(c)
+      // Hono 4 leaves the index at the handler, and then there is nothing to restore.
+      if (c.req.routeIndex === routeIndex) restorePathParams(c)
       const cleaning = runCleanups(c)
       if (cleaning) await cleaning
     }
+
+    // Middleware in `before` gave no response. Hono reports that as an error.
+    if (!c.finalized) return
 
     const response = c.res
     const { status } = response

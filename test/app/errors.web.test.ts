@@ -162,6 +162,11 @@ test('a handler that returns nothing is a 500 with an access line', async () => 
   ])
 })
 
+test('middleware in the before option that neither answers nor goes on is a 500', async () => {
+  const { app } = appWith('', { before: [async () => {}] })
+  expect((await app.get('/', (c) => c.text('ok')).request('/')).status).toBe(500)
+})
+
 test('pages are replaced by status, and a page that fails falls back on the built-in one', async () => {
   const { app, logs } = appWith()
   app.get('/fail', fail)
