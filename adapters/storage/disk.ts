@@ -10,7 +10,9 @@ const chunkSize = 65_536
 
 const absenceCodes = new Set<unknown>(['ENOENT', 'ENOTDIR', 'EISDIR'])
 
-/** For a `catch`: ignores the errors that mean "no file has this path", and throws the others on. */
+/**
+ * For a `catch`: ignores the errors that mean "no file has this path", and throws the others on.
+ */
 function ignoreAbsence(error: NodeJS.ErrnoException): undefined {
   if (!absenceCodes.has(error.code)) throw error
 }
@@ -63,7 +65,9 @@ function streamOf(descriptor: number, start: number, stop: number): ReadableStre
   })
 }
 
-/** `put` renames a new file over the old one, so the inode changes even if the size and time do not. */
+/**
+ * `put` renames a new file over the old one, so the inode changes even if the size and time do not.
+ */
 function etagOf({ ino, size, mtimeMs }: Stats): string {
   const parts = [ino, size, Math.floor(mtimeMs * 1000)]
   return `"${parts.map((part) => part.toString(36)).join('-')}"`

@@ -1,6 +1,7 @@
-// At start-up, the options and the schema become one `Resource` for each model (`resources/`). Each request
-// gets an `AdminRequest`, which knows the user's permissions and the site's URLs (`request/`). A page is a
-// function of those two (`list/`, `form/`, `delete/`) that gathers plain data for a template (`templates/`).
+// At start-up, the options and the schema become one `Resource` for each model (`resources/`). Each
+// request gets an `AdminRequest`, which knows the user's permissions and the site's URLs
+// (`request/`). A page is a function of those two (`list/`, `form/`, `delete/`) that gathers plain
+// data for a template (`templates/`).
 import type { Context, Env, Hono, Schema as Routes } from 'hono'
 import { crossOriginCheck } from '../app/cross-origin.ts'
 import { HttpError } from '../base/errors.ts'
@@ -22,7 +23,10 @@ import { style } from './templates/style.ts'
 
 type Page = (request: AdminRequest, resource: Resource) => Promise<Response>
 
-/** Each model's pages, with the permission that opens them. Saving a row and running an action ask for more. */
+/**
+ * Each model's pages, with the permission that opens them. Saving a row and running an action ask
+ * for more.
+ */
 const pages: readonly [methods: string[], path: string, action: Action, page: Page][] = [
   [['GET'], '', 'view', showList],
   [['GET'], '/export', 'export', exportRows],
@@ -41,7 +45,9 @@ async function sendStyle(request: AdminRequest): Promise<Response> {
   return request.c.body(style, 200, { ...securityHeaders, ...headers })
 }
 
-/** The model that the path names. Only someone who may use the admin learns which models there are. */
+/**
+ * The model that the path names. Only someone who may use the admin learns which models there are.
+ */
 async function resourceFor(site: Site, request: AdminRequest, action: Action): Promise<Resource> {
   await request.menu()
   const resource = site.resources.get(request.c.req.param('adminModel') as string)
@@ -51,8 +57,8 @@ async function resourceFor(site: Site, request: AdminRequest, action: Action): P
 }
 
 /**
- * Mounts a site for browsing and editing the listed models. Call it after `database`, and after whatever
- * `authorize` needs.
+ * Mounts a site for browsing and editing the listed models. Call it after `database`, and after
+ * whatever `authorize` needs.
  *
  * @example
  * admin(app, schema, {
@@ -82,7 +88,8 @@ export function admin<E extends Env, S extends Routes, Base extends string, G>(
     views: createViews(templates()),
   }
   const base = path.replace(/\/$/, '')
-  // The app may be a plain Hono one, or trust other sites. The admin's forms only ever come from its own pages.
+  // The app may be a plain Hono one, or trust other sites. The admin's forms only ever come from
+  // its own pages.
   const checkOrigin = crossOriginCheck([])
 
   function serve(

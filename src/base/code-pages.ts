@@ -3,7 +3,8 @@
 import { fromCodeUnits } from './bytes.ts'
 import { mapSlices } from './long-text.ts'
 
-// The characters at 0x80 to 0x9F. Several Node releases decode that range as Latin-1, so it is done here.
+// The characters at 0x80 to 0x9F. Several Node releases decode that range as Latin-1, so it is done
+// here.
 const upperControls = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ'
 
 export function decodeWindows1252(bytes: Uint8Array): string {
@@ -32,10 +33,15 @@ const lower = 'a-zß-öø-ÿšœž'
 const punctuation = '‘’“”„«»‹›¿¡…–—•·\xa0°€£§©®™´ºªµ²³½±×'
 const closing = '‘’“”«»‹›…\xa0®™'
 
-/** Bytes that Windows-1252 leaves undefined or that hardly ever start a word, then a letter or a high byte. */
+/**
+ * Bytes that Windows-1252 leaves undefined or that hardly ever start a word, then a letter or a
+ * high byte.
+ */
 const rarePair = /[\x81\x8d\x8f\x90\x9dƒˆ˜¤¦¨¬¯¸‡][^ -@]|[‚†‰¢¥¶¼¾±¹×÷][^\0-\x7f]/
 
-/** A word in lower case, with a capital, or in capitals of which one is plain: `þá`, `Éléa`, `ÉTÉS`. */
+/**
+ * A word in lower case, with a capital, or in capitals of which one is plain: `þá`, `Éléa`, `ÉTÉS`.
+ */
 const word = `[${upper}]?[${lower}]*|(?=.*[A-Z])[${upper}]+`
 
 /** Such a word with the punctuation around it, or punctuation alone: `«À`, `“Nárú”`, `…”`. */
@@ -44,7 +50,8 @@ const westernWord = new RegExp(`^[${punctuation}]*(?:${word})[${closing}]*[ -~]?
 const isPlainLetter = (character: string): boolean => /[a-z]/i.test(character)
 
 function looksDoubleByte(text: string): boolean {
-  // One accented letter before a space or a digit rules these encodings out. The last may be cut short.
+  // One accented letter before a space or a digit rules these encodings out. The last may be cut
+  // short.
   if (/[^\0-\x7f]./s.test(text.replace(pairs, ' '))) return false
   for (const { 0: run, index } of text.matchAll(pairs)) {
     if (rarePair.test(run)) return true
@@ -55,7 +62,9 @@ function looksDoubleByte(text: string): boolean {
   return false
 }
 
-/** Whether text that was read as Windows-1252 was more likely saved in another alphabet's code page. */
+/**
+ * Whether text that was read as Windows-1252 was more likely saved in another alphabet's code page.
+ */
 export function looksGarbled(text: string): boolean {
   const first = text.search(/[^\0-\x7f]/)
   if (first < 0) return false

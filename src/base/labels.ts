@@ -3,7 +3,9 @@
 /** `id`, `url` and any word that is already in capitals stay in capitals. */
 const isAbbreviation = (word: string): boolean => /^(?:[iI]d|[uU]rl|\p{Lu}{2,})$/u.test(word)
 
-/** A name as words: `createdAt` and `created_at` give "Created at", and `userId` gives "User ID". */
+/**
+ * A name as words: `createdAt` and `created_at` give "Created at", and `userId` gives "User ID".
+ */
 export function humanize(name: string): string {
   const words = name
     .replace(/(\p{Ll}|\d)(\p{Lu})/gu, '$1 $2')
@@ -16,7 +18,9 @@ export function humanize(name: string): string {
 
 const singularEndingInS = /(?:ss|us|alias|atlas|bias|canvas|gas|lens)$/i
 
-/** The usual plural: `posts`, `categories`, `addresses`. A word such as `settings` is left as it is. */
+/**
+ * The usual plural: `posts`, `categories`, `addresses`. A word such as `settings` is left as it is.
+ */
 export function pluralize(name: string): string {
   if (name.endsWith('sis')) return `${name.slice(0, -2)}es`
   if (name.endsWith('s')) return singularEndingInS.test(name) ? `${name}es` : name

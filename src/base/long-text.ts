@@ -9,7 +9,10 @@ function splitsPair(text: string, index: number): boolean {
   return code === 0x0d || (code >= 0xd800 && code <= 0xdbff)
 }
 
-/** V8 keeps a string that was built from many pieces as a tree of them. `join` makes one compact copy. */
+/**
+ * V8 keeps a string that was built from many pieces as a tree of them. `join` makes one compact
+ * copy.
+ */
 function flatten(text: string): string {
   return [text.slice(0, 1), text.slice(1)].join('')
 }
@@ -29,8 +32,8 @@ export function mapSlices(text: string, convert: (slice: string) => string): str
 }
 
 /**
- * `text.replace(pattern, …)` in little more memory than the result takes. The pattern must be global,
- * and must work on a slice: it matches single characters, runs of them, or line breaks.
+ * `text.replace(pattern, …)` in little more memory than the result takes. The pattern must be
+ * global, and must work on a slice: it matches single characters, runs of them, or line breaks.
  */
 export function replaceCharacters(
   text: string,

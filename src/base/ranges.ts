@@ -18,7 +18,9 @@ export interface FileVersion {
 /** How to answer a request for a file. Only 200 and 206 carry the file's content. */
 export interface FileAnswer {
   readonly status: 200 | 206 | 304 | 412 | 416
-  /** `accept-ranges`, `etag`, `last-modified`, `content-length` and `content-range`, as they apply. */
+  /**
+   * `accept-ranges`, `etag`, `last-modified`, `content-length` and `content-range`, as they apply.
+   */
   readonly headers: Record<string, string>
   /** For 206: the bytes to send. */
   readonly range?: ByteRange
@@ -70,7 +72,9 @@ function mayResume(headers: Headers, file: FileVersion): boolean {
   return secondsChangedAfter(ifRange, file) === 0
 }
 
-/** Undefined for a malformed header or several ranges. HTTP lets a server send the whole file then. */
+/**
+ * Undefined for a malformed header or several ranges. HTTP lets a server send the whole file then.
+ */
 function parseRange(header: string, size: number): ByteRange | 'unsatisfiable' | undefined {
   const [, first, last] = /^bytes=[ \t]*(\d*)-(\d*)$/i.exec(header) ?? []
   if (first) {

@@ -1,5 +1,6 @@
-// Plain valibot and zod/mini schemas offer no JSON Schema. This works one out from their own properties:
-// the structure, which binding needs to convert text, and none of the rules, which they check themselves.
+// Plain valibot and zod/mini schemas offer no JSON Schema. This works one out from their own
+// properties: the structure, which binding needs to convert text, and none of the rules, which they
+// check themselves.
 import type { JsonSchema } from './standard-schema.ts'
 
 /** Types that JSON Schema cannot name. `x-native` says what to make of the text. */
@@ -40,8 +41,9 @@ interface ZodCheck {
 }
 
 /**
- * The only read of zod's internals, since a check has no public `def` as a schema has. It is tested on the
- * oldest and newest zod 4. If it ever finds nothing, an optional control left empty fails that check.
+ * The only read of zod's internals, since a check has no public `def` as a schema has. It is tested
+ * on the oldest and newest zod 4. If it ever finds nothing, an optional control left empty fails
+ * that check.
  */
 function ruleOfZodCheck(check: ZodCheck): Rule {
   return check._zod?.def ?? {}

@@ -7,7 +7,9 @@ export interface StoredFile {
   /** The size of the whole file, even if `body` holds only a range of it. */
   readonly size: number
   readonly body: ReadableStream<Bytes>
-  /** An HTTP entity tag with its quotes, such as `"a1b2"`. It must change whenever the content does. */
+  /**
+   * An HTTP entity tag with its quotes, such as `"a1b2"`. It must change whenever the content does.
+   */
   readonly etag?: string
   readonly lastModified?: Date
   /** Set this if `body` holds only the range that `get` was asked for. */
@@ -16,7 +18,10 @@ export interface StoredFile {
 
 /** Where files are kept by key: `diskStorage(folder)`, `r2Storage(bucket)`, or your own. */
 export interface Storage {
-  /** Stores a stream of unknown length without holding it whole. If it fails, the key is left as it was. */
+  /**
+   * Stores a stream of unknown length without holding it whole. If it fails, the key is left as it
+   * was.
+   */
   put(key: string, body: ReadableStream<Bytes>): Promise<void>
   /**
    * Opens a file, or gives undefined if there is none. `range` lies within the file. A storage may
@@ -27,7 +32,9 @@ export interface Storage {
   delete(key: string): Promise<void>
 }
 
-/** Whether a key means the same on every storage, and cannot leave a folder or name a hidden file. */
+/**
+ * Whether a key means the same on every storage, and cannot leave a folder or name a hidden file.
+ */
 export function isStorageKey(key: string): boolean {
   return key.length <= 255 && /^[\w-][\w.-]*(?:\/[\w-][\w.-]*)*$/.test(key)
 }

@@ -107,7 +107,7 @@ export function decodeText(source: string | Uint8Array, what: string, charset?: 
 }
 
 /** Makes every line ending `\n`. A file that was converted twice has `\r\r\n`, which is one ending. */
-export function normalizeLineEndings(text: string): string {
+function normalizeLineEndings(text: string): string {
   return replaceCharacters(text, /\r+\n?/g, (ending) =>
     ending.endsWith('\n') ? '\n' : '\n'.repeat(ending.length),
   )

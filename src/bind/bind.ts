@@ -1,7 +1,8 @@
-// Binding has two steps. First `wire/` or `formats/` parses the request without knowing the declared
-// type, into JSON-like data or a tree of `Field`s that hold text. Then `readValue` walks that input
-// together with the type's `Definition`, which `types/` makes for `t` and `third-party/` for zod and
-// the like. Failures are collected in a `BindRun`, so that one answer can report them all.
+// Binding has two steps. First `wire/` or `formats/` parses the request without knowing the
+// declared type, into JSON-like data or a tree of `Field`s that hold text. Then `readValue` walks
+// that input together with the type's `Definition`, which `types/` makes for `t` and `third-party/`
+// for zod and the like. Failures are collected in a `BindRun`, so that one answer can report them
+// all.
 import type { Context } from 'hono'
 import type { Infer, Schema } from '../base/standard-schema.ts'
 import type { FormatChoice } from './core/format.ts'

@@ -26,7 +26,10 @@ import { hasForm, readForm } from './wire/body.ts'
 import { checkedText } from './wire/charset.ts'
 import { Field, splitKey } from './wire/field.ts'
 
-/** Reads one key. A missing value gives the default, or a 400 without one; a malformed value is always a 400. */
+/**
+ * Reads one key. A missing value gives the default, or a 400 without one; a malformed value is
+ * always a 400.
+ */
 export interface Getter<Value> {
   (key: string, fallback?: Value): Value
   (key: string, fallback: Value | null): Value | null

@@ -10,7 +10,10 @@ import { percentEncode } from './wire/percent.ts'
 export interface SendFileOptions {
   /** Makes it a download with this name. */
   download?: string
-  /** The default is `private, max-age=3600`. A saved key never changes, so a public file may be `immutable`. */
+  /**
+   * The default is `private, max-age=3600`. A saved key never changes, so a public file may be
+   * `immutable`.
+   */
   cacheControl?: string
 }
 
@@ -31,7 +34,9 @@ function dispositionOf(type: string, downloadName: string | undefined): string {
   return `attachment; filename="${plain}"; filename*=UTF-8''${encoded}`
 }
 
-/** `save` never uses a key twice, so its random key can stand in for a tag that the storage lacks. */
+/**
+ * `save` never uses a key twice, so its random key can stand in for a tag that the storage lacks.
+ */
 function etagOf(file: StoredFile, key: string): string | undefined {
   if (file.etag) return file.etag
   const uuid = /(?:^|\/)([\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12})\.\w+$/.exec(key)?.[1]
@@ -63,7 +68,9 @@ function sliceStream(
   })
 }
 
-/** A range of a file that is already open: read on its own if the storage can, or else cut from it. */
+/**
+ * A range of a file that is already open: read on its own if the storage can, or else cut from it.
+ */
 async function openRange(
   storage: Storage,
   key: string,
@@ -75,7 +82,8 @@ async function openRange(
   try {
     part = await storage.get(key, range)
   } catch {
-    // The file may just have been replaced by a shorter one. The open file can still give the range.
+    // The file may just have been replaced by a shorter one. The open file can still give the
+    // range.
   }
   if (part?.range && part.size === whole.size && part.etag === whole.etag) {
     await whole.body.cancel()

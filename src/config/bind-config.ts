@@ -98,7 +98,8 @@ function withoutSecret(message: string, secret: string | undefined): string {
  * One error lists every problem, so call it at start-up.
  *
  * @example
- * const settings = bindConfig(config, t.object({ perPage: t.int().default(10), db: t.object({ url: t.string() }) }))
+ * const Settings = t.object({ perPage: t.int().default(10), db: t.object({ url: t.string() }) })
+ * const settings = bindConfig(config, Settings)
  */
 export function bindConfig<Output>(
   config: Config,

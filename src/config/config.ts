@@ -1,5 +1,6 @@
-// A `Config` keeps the file's lines, so that it can be written back as it was, and a map of their entries.
-// Variables are expanded and values are parsed at each read, since `set` can change any of them.
+// A `Config` keeps the file's lines, so that it can be written back as it was, and a map of their
+// entries. Variables are expanded and values are parsed at each read, since `set` can change any of
+// them.
 import { SkepError } from '../base/errors.ts'
 import { foldKey, isSecretKey, withoutCredentials } from '../base/secrets.ts'
 import { decodeFile, decodeText } from '../base/text.ts'
@@ -32,8 +33,8 @@ const parseRunMode = (text: string): string | undefined =>
   /^[\w-]+$/.exec(text.trim().toLowerCase())?.[0]
 
 /**
- * Where a key's value comes from, and its text if that is a secret, for errors raised outside the class.
- * The class assigns it, so that it can read private members without being a public method.
+ * Where a key's value comes from, and its text if that is a secret, for errors raised outside the
+ * class. The class assigns it, so that it can read private members without being a public method.
  */
 export let describeKey: (
   config: Config,
@@ -41,9 +42,10 @@ export let describeKey: (
 ) => { place: string; secret: string | undefined }
 
 /**
- * An ini file under its environment. A key is `name` or `section::name`, in any case, and is looked for in the
- * variable `APP_NAME` or `APP_SECTION__NAME`, then the run mode's section, then the file, then the default.
- * A missing key with no default throws, and so does a malformed value, default or not.
+ * An ini file under its environment. A key is `name` or `section::name`, in any case, and is looked
+ * for in the variable `APP_NAME` or `APP_SECTION__NAME`, then the run mode's section, then the
+ * file, then the default. A missing key with no default throws, and so does a malformed value,
+ * default or not.
  */
 export class Config {
   readonly #name: string
@@ -185,7 +187,8 @@ export class Config {
   }
 
   /**
-   * A value read by your own parser, which gives undefined to refuse it. The error is worded like the others.
+   * A value read by your own parser, which gives undefined to refuse it. The error is worded like
+   * the others.
    *
    * @example
    * config.parse('api', 'a URL', (text) => URL.parse(text) ?? undefined)
@@ -216,7 +219,10 @@ export class Config {
     return Object.fromEntries(values)
   }
 
-  /** The names of the keys that start with a section's prefix, with those that the run mode's section adds. */
+  /**
+   * The names of the keys that start with a section's prefix, with those that the run mode's
+   * section adds.
+   */
   #namesInFile(prefix: string): Set<string> {
     const modePrefix = `${this.#runMode}::`
     const names = new Set<string>()
@@ -240,7 +246,8 @@ export class Config {
   }
 
   /**
-   * Changes a key for every later read, and in the text that `serialize` gives. The value is never expanded.
+   * Changes a key for every later read, and in the text that `serialize` gives. The value is never
+   * expanded.
    *
    * @example
    * config.set('db::timeout', '10s')
@@ -256,7 +263,10 @@ export class Config {
     this.#load(lines)
   }
 
-  /** The file's text with the changes from `set`. Order, case, comments, includes and `${NAME}` stay as written. */
+  /**
+   * The file's text with the changes from `set`. Order, case, comments, includes and `${NAME}` stay
+   * as written.
+   */
   serialize(): string {
     return this.#lines.join(this.#newline)
   }
@@ -283,7 +293,8 @@ export class Config {
       const { text, used, unset } = expand(entry.value, this.#env)
       const variables = used.length > 0 ? ` (with ${used.join(', ')})` : ''
       const place = `${entry.file}:${entry.line}${variables}`
-      // An unset variable ends the search: production must not fall back on a value meant for development.
+      // An unset variable ends the search: production must not fall back on a value meant for
+      // development.
       if (unset.length > 0 || isValue(text)) {
         return { text, place, fromEnvironment: used.length > 0, unset }
       }
@@ -291,7 +302,10 @@ export class Config {
     return undefined
   }
 
-  /** Whether errors must not quote a value: it came from the environment, or the log would redact it. */
+  /**
+   * Whether errors must not quote a value: it came from the environment, or the log would redact
+   * it.
+   */
   #isSecret(key: string, { text, fromEnvironment }: Found): boolean {
     const listed = this.strings('logredact', []).map(foldKey)
     const named = isSecretKey(key) || key.split('::').some((name) => listed.includes(foldKey(name)))

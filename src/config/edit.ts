@@ -27,7 +27,10 @@ function splitKey(key: string, value: string): { section: string; name: string }
 const endOf = (lines: readonly string[]): number =>
   lines.findLastIndex((line) => line.trim() !== '') + 1
 
-/** The lines with `key` set under a new header at their very end, where it wins over any included file. */
+/**
+ * The lines with `key` set under a new header at their very end, where it wins over any included
+ * file.
+ */
 export function withValueAtEnd(lines: readonly string[], key: string, value: string): string[] {
   const { section, name } = splitKey(key, value)
   const end = endOf(lines)
@@ -41,7 +44,10 @@ export function withValueAtEnd(lines: readonly string[], key: string, value: str
   )
 }
 
-/** The lines with `key` set, and all else as it was. Its own line is changed, or else one joins its section. */
+/**
+ * The lines with `key` set, and all else as it was. Its own line is changed, or else one joins its
+ * section.
+ */
 export function withValue(lines: readonly string[], key: string, value: string): string[] {
   const { section, name } = splitKey(key, value)
   let own: Statement | undefined

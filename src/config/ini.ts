@@ -1,6 +1,9 @@
 import { SkepError } from '../base/errors.ts'
 
-/** A line of an ini file that says something. `section` is '' above the first header; `line` counts from 1. */
+/**
+ * A line of an ini file that says something. `section` is '' above the first header; `line` counts
+ * from 1.
+ */
 export type Statement = { section: string; line: number } & (
   | { kind: 'header' }
   | { kind: 'pair'; key: string; value: string; mayEndInComment: boolean }
@@ -12,7 +15,10 @@ const include = /^include\s+(".+"|'.+'|[^=\s][^=]*)$/i
 // It matches `1 # one` and `1  ; one`. It does not match the list `a ; b`, nor `#fff` or `see #12`.
 const trailingComment = /\s#\s|\s\s[#;]/
 
-/** Every key repeats its section's name, so a very long one would multiply the memory that a file takes. */
+/**
+ * Every key repeats its section's name, so a very long one would multiply the memory that a file
+ * takes.
+ */
 const maxSectionLength = 256
 
 /** A key as it is looked up: lower case, and `section::key` unless it is in the default section. */
@@ -27,8 +33,9 @@ export function canonicalSection(name: string): string {
 }
 
 /**
- * A value without one pair of quotes around it. As in Beego, more double quotes at either end go too, so
- * `"a""` gives `a`. They stay if the value has others inside, so `"say "hi""` gives `say "hi"`.
+ * A value without one pair of quotes around it. As in Beego, more double quotes at either end go
+ * too, so `"a""` gives `a`. They stay if the value has others inside, so `"say "hi""` gives
+ * `say "hi"`.
  */
 export function unquote(value: string): string {
   const isQuoted = value.length > 1 && /^["']/.test(value) && value.endsWith(value.charAt(0))

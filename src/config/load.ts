@@ -26,7 +26,8 @@ export function parseConfig(source: string | Uint8Array, options: ConfigOptions 
 }
 
 /**
- * Reads the app's config from its host. With no such file, the environment and the defaults still apply.
+ * Reads the app's config from its host. With no such file, the environment and the defaults still
+ * apply.
  *
  * @example
  * const config = loadConfig(node())

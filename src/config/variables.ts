@@ -14,7 +14,10 @@ export function variableFor(key: string): string {
   return `APP_${key.toUpperCase().replace(/[^A-Z\d]/g, '_')}`
 }
 
-/** Replaces each `${NAME}` and `${NAME||default}`, once, and tells which variables were used and which were unset. */
+/**
+ * Replaces each `${NAME}` and `${NAME||default}`, once, and tells which variables were used and
+ * which were unset.
+ */
 export function expand(
   value: string,
   env: Variables,
@@ -35,7 +38,10 @@ export function expand(
   return { text, used: [...used], unset: [...unset] }
 }
 
-/** Text that {@link expand} turns back into `text`. `${||$}` names no variable, so it gives its default, `$`. */
+/**
+ * Text that {@link expand} turns back into `text`. `${||$}` names no variable, so it gives its
+ * default, `$`.
+ */
 export function escapeReferences(text: string): string {
   return text.replaceAll('${', () => '${||$}{')
 }

@@ -4,7 +4,10 @@ import { isTextName, type Library } from './library.ts'
 
 export interface Checkable {
   library: Library
-  /** Compiles `part` as `page` sees it, and adds to `used` the name of each other file that it draws on. */
+  /**
+   * Compiles `part` as `page` sees it, and adds to `used` the name of each other file that it draws
+   * on.
+   */
   compile(page: string, part: string, used?: Set<string>): unknown
 }
 
@@ -27,7 +30,10 @@ function missingNames(library: Library, name: string): TemplateError[] {
     .filter((error) => error.code === 'TEMPLATE_NOT_FOUND')
 }
 
-/** A layout may call a name that each page defines. Without a real page that looks ambiguous, but is not. */
+/**
+ * A layout may call a name that each page defines. Without a real page that looks ambiguous, but is
+ * not.
+ */
 const isCertainInLayout = (error: TemplateError): boolean => error.code !== 'TEMPLATE_AMBIGUOUS'
 
 function compileErrors(
@@ -57,7 +63,9 @@ function compileErrors(
   return [...alone, ...inLayout.filter(isCertainInLayout)]
 }
 
-/** Parses every file and compiles it as a page, in `layout` if there is one. Gives each error once. */
+/**
+ * Parses every file and compiles it as a page, in `layout` if there is one. Gives each error once.
+ */
 export function checkAll(engine: Checkable, layout?: string | false): TemplateError[] {
   const { library } = engine
   const syntaxErrors = library.names.map((name) => errorsOf(() => library.file(name)))

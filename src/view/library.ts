@@ -4,7 +4,10 @@ import { decodeFile, decodeText } from '../base/text.ts'
 import { locate, type Place, type Source, TemplateError } from './core/error.ts'
 import type { Definition, ParsedFile } from './syntax/tree.ts'
 
-/** Templates by name. Bytes are read as a text file: in any common encoding, and with any line ending. */
+/**
+ * Templates by name. Bytes are read as a text file: in any common encoding, and with any line
+ * ending.
+ */
 export type Sources = Readonly<Record<string, string | Uint8Array>>
 
 /** Whether a template is plain text by its name. */
@@ -48,7 +51,10 @@ function lookupError(code: string, problem: string, from: Place | undefined): Sk
   return from ? new TemplateError(code, problem, from) : new SkepError(code, problem)
 }
 
-/** A set of template files, each parsed when first needed, and the rules by which a name finds a definition. */
+/**
+ * A set of template files, each parsed when first needed, and the rules by which a name finds a
+ * definition.
+ */
 export class Library {
   readonly #sources: Map<string, string | Uint8Array>
   readonly #parse: (source: Source) => ParsedFile
@@ -98,7 +104,10 @@ export class Library {
     return index
   }
 
-  /** The definitions of a name in all files. A broken file is passed over, unless it may hold the only one. */
+  /**
+   * The definitions of a name in all files. A broken file is passed over, unless it may hold the
+   * only one.
+   */
   #definitionsOf(name: string): Definition[] {
     this.#index ??= this.#buildIndex()
     const found = this.#index.definitions.get(name)
@@ -117,13 +126,19 @@ export class Library {
     }
   }
 
-  /** Go's `ParseFiles` and `ParseGlob` name a file without its folder, so a Go site's includes do too. */
+  /**
+   * Go's `ParseFiles` and `ParseGlob` name a file without its folder, so a Go site's includes do
+   * too.
+   */
   #filesCalled(name: string): Definition[] {
     const paths = this.names.filter((path) => path.endsWith(`/${name}`))
     return paths.flatMap((path) => this.file(path)?.definitions.get(path) ?? [])
   }
 
-  /** A file by its path, or else the one `define` or file of that name, looked for first in the folder of `from`. */
+  /**
+   * A file by its path, or else the one `define` or file of that name, looked for first in the
+   * folder of `from`.
+   */
   find(name: string, from?: Place): Definition {
     const path = relativeName(name, from?.source.name ?? '')
     const whole = this.file(path)?.definitions.get(path)
@@ -157,7 +172,10 @@ export class Library {
     return didYouMean(name, this.#index?.definitions.keys() ?? [])
   }
 
-  /** The best definition of each name in some files and in those that they include, the nearest first. */
+  /**
+   * The best definition of each name in some files and in those that they include, the nearest
+   * first.
+   */
   #reachableDefinitions(roots: Definition[]): Map<string, Definition> {
     const files = new Set(roots.map(({ source }) => this.file(source.name)))
     const best = new Map<string, Definition>()
@@ -175,8 +193,9 @@ export class Library {
   }
 
   /**
-   * How names are found while rendering a page, or a layout or section (the `part`) for it. The page's own
-   * definitions win, then the calling file's, then those of included files. So pages never see each other's.
+   * How names are found while rendering a page, or a layout or section (the `part`) for it. The
+   * page's own definitions win, then the calling file's, then those of included files. So pages
+   * never see each other's.
    */
   resolver(page: Definition, part: Definition): (call: Place & { name: string }) => Definition {
     const reachable = this.#reachableDefinitions([page, part])

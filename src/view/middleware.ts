@@ -26,7 +26,8 @@ export interface View {
    */
   (name: string, data?: object, options?: PageOptions): Promise<Response>
   /**
-   * Renders to a string, such as an e-mail or a fragment. It has no default layout and no shared data.
+   * Renders to a string, such as an e-mail or a fragment. It has no default layout and no shared
+   * data.
    *
    * @example
    * const html = c.var.view.render('mail/invite.html', { Name: 'Ada' })
@@ -90,11 +91,13 @@ function viewFor(c: Context, load: (c: Context) => Engine, options: FolderOption
 }
 
 /**
- * Middleware that gives `c.var.view`, for the templates in a folder. The folder defaults to the config key
- * `viewspath`, then `views`. It is read on first use, and in dev mode again for each render.
+ * Middleware that gives `c.var.view`, for the templates in a folder. The folder defaults to the
+ * config key `viewspath`, then `views`. It is read on first use, and in dev mode again for each
+ * render.
  *
  * @example
- * app.use(views(host, 'views', { layout: 'layout.tpl' })).get('/', (c) => c.var.view('index.tpl', { Name: 'Ada' }))
+ * app.use(views(host, 'views', { layout: 'layout.tpl' }))
+ * app.get('/', (c) => c.var.view('index.tpl', { Name: 'Ada' }))
  */
 export function views(
   host: { files: Files },

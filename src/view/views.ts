@@ -1,6 +1,7 @@
-// A template goes through three steps. `syntax/` parses a file when it is first needed, and the `Library`
-// finds definitions by name. `run/` then compiles a page to closures, with `escape/` choosing how each value
-// is escaped. A render only calls those closures, so no code is generated and nothing is parsed again.
+// A template goes through three steps. `syntax/` parses a file when it is first needed, and the
+// `Library` finds definitions by name. `run/` then compiles a page to closures, with `escape/`
+// choosing how each value is escaped. A render only calls those closures, so no code is generated
+// and nothing is parsed again.
 import { type Checkable, checkAll } from './check.ts'
 import { TemplateError } from './core/error.ts'
 import { newFrame, type Render, type RenderEnvironment } from './core/frame.ts'
@@ -18,7 +19,10 @@ export interface ViewsOptions {
   funcs?: Record<string, TemplateFunction>
   /** What opens and closes an action. The default is `['{{', '}}']`. */
   delimiters?: readonly [left: string, right: string]
-  /** With `'error'`, reading a key that the data lacks fails the render. By default it prints nothing. */
+  /**
+   * With `'error'`, reading a key that the data lacks fails the render. By default it prints
+   * nothing.
+   */
   missingKey?: 'empty' | 'error'
   /** With `'text'` nothing is escaped. A template named `*.txt` or `*.txt.tpl` is always text. */
   mode?: 'html' | 'text'
@@ -28,7 +32,10 @@ export interface ViewsOptions {
 export interface LayoutOptions {
   /** The template that gets the page as `.LayoutContent`, and whose blocks the page fills. */
   layout?: string | false
-  /** More templates for the layout, each under a name: `{ Sidebar: 'sidebar.tpl' }` gives `.Sidebar`. */
+  /**
+   * More templates for the layout, each under a name: `{ Sidebar: 'sidebar.tpl' }` gives
+   * `.Sidebar`.
+   */
   sections?: Record<string, string>
 }
 
@@ -44,7 +51,10 @@ export interface Views {
    * set.render('post.tpl', { Title: 'Hello' }, { layout: 'layout.tpl' })
    */
   render(name: string, data?: unknown, options?: RenderOptions): string
-  /** Finds the errors that need no data, at most one for each page. `layout` is the one that pages get. */
+  /**
+   * Finds the errors that need no data, at most one for each page. `layout` is the one that pages
+   * get.
+   */
   check(options?: { layout?: string | false }): TemplateError[]
 }
 
@@ -115,7 +125,8 @@ export function createEngine(sources: Sources, options: ViewsOptions): Engine {
 }
 
 /**
- * Templates in Go's language, escaped by context. Each is parsed and compiled once, when it is first used.
+ * Templates in Go's language, escaped by context. Each is parsed and compiled once, when it is
+ * first used.
  *
  * @example
  * createViews({ main: '<p>{{.Name}}</p>' }).render('main', { Name: 'Ada' })

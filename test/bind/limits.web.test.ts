@@ -86,3 +86,11 @@ test('YAML stops at its first mistake', async () => {
   const { detail } = await sent(Text, 'b: 1\na: "\\q\\w"', 'text/yaml', settings)
   expect(detail).toBe('The body is not valid YAML: Invalid escape sequence \\q (line 2)')
 })
+
+test('a failed form that would make a huge page is a 413, and one that binds is not', async () => {
+  const schema = t.object({ n: t.int(), text: t.string() })
+  const app = new Hono().post('/', async (c) => c.json((await bindForm(c, schema)).ok))
+  const statusFor = async (n) =>
+    (await app.request('/', post(`n=${n}&text=${'<'.repeat(1_000_001)}`, urlEncoded))).status
+  expect([await statusFor('1'), await statusFor('one')]).toEqual([200, 413])
+})

@@ -105,15 +105,40 @@ const manyKeys = [
   ),
 )
 
-const shownAgain = ['string', 'int', 'strings'].flatMap((field) =>
-  cases(`form shown again as ${field}`, '', ['"', 'a'], (token) => {
-    const Type = t.object({ a: field === 'strings' ? t.array(types.string) : types[field] })
-    const app = new Hono().post('/', async (c) =>
-      c.html(views.render('form', { Type, Form: await bindForm(c, Type) })),
-    )
-    const body = fill(`a=${wide}`, token, '', 8 * MiB)
-    return statusOf(app, '/', { method: 'POST', body, headers: { 'content-type': form } })
-  }),
+function showAgain(Type, body) {
+  const app = new Hono().post('/', async (c) =>
+    c.html(views.render('form', { Type, Form: await bindForm(c, Type) })),
+  )
+  return statusOf(app, '/', { method: 'POST', body, headers: { 'content-type': form } })
+}
+
+const shownAgain = ['string', 'int', 'email', 'strings'].flatMap((field) =>
+  cases(
+    `form shown again as ${field}`,
+    '',
+    ['"', 'a', 'aaaaaaaa"', `${'"'.repeat(90_000)}&a=`],
+    (token) => {
+      const Type = t.object({ a: field === 'strings' ? t.array(types.string) : types[field] })
+      return showAgain(Type, fill(`a=${wide}`, token, '', 8 * MiB))
+    },
+  ),
+)
+
+const Row = t.object({
+  ...Object.fromEntries([...'abcdefghij'].map((key) => [key, t.int()])),
+  on: t.bool(),
+  tags: t.array(t.string()),
+  lines: t.array(t.object({ n: t.int() })),
+})
+const rowsShownAgain = cases(
+  'form of many rows shown again',
+  '',
+  [(n) => `a.${n}.a=x&`, (n) => `a.${n % 9999}.lines.${Math.floor(n / 9999)}.n=x&`],
+  (token) =>
+    showAgain(
+      t.object({ a: t.array(Row) }),
+      fill('', token, '', 8 * MiB, token(0).length > 9 ? 39_000 : 3800),
+    ),
 )
 
 // biome-ignore format: a table
@@ -210,6 +235,7 @@ export const bodyCases = [
   ...forms,
   ...manyKeys,
   ...shownAgain,
+  ...rowsShownAgain,
   ...multiparts,
   ...jsons,
   ...xmls,

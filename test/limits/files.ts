@@ -1,4 +1,5 @@
-// Config files, templates and template data that repeat one token. None has a size limit of its own.
+// Config files, templates and template data that repeat one token. None has a size limit of its
+// own.
 import { SkepError } from '../../src/base/errors.ts'
 import { parseConfig } from '../../src/config/index.ts'
 import { createViews } from '../../src/view/index.ts'

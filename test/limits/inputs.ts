@@ -2,8 +2,8 @@ export const KiB = 1024
 export const MiB = 1024 * KiB
 
 /**
- * Bytes that repeat a token between two fixed texts, up to a size or a count. Each character is one byte.
- * A token that is a function is given the number of each repeat.
+ * Bytes that repeat a token between two fixed texts, up to a size or a count. Each character is one
+ * byte. A token that is a function is given the number of each repeat.
  */
 export function fill(before, token, after, size, count = Infinity) {
   const bytes = Buffer.alloc(size)

@@ -2,7 +2,9 @@
 import { spawnSync } from 'node:child_process'
 import { expect, test } from 'vitest'
 
-/** Runs cases, and gives how many finished. A case that dies or answers 500 fails the test by name. */
+/**
+ * Runs cases, and gives how many finished. A case that dies or answers 500 fails the test by name.
+ */
 function run(...options) {
   const flags = ['--max-old-space-size=96', '--max-semi-space-size=4']
   const { stdout, stderr, status } = spawnSync(

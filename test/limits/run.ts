@@ -1,7 +1,8 @@
 // Runs the cases whose names match a pattern, and prints each one's outcome, CPU time and memory.
 // With no pattern it runs all of them, which takes some minutes.
 //
-//   node --max-old-space-size=96 test/limits/run.ts [--match PATTERN] [--sample COUNT] [--skip COUNT]
+//   node --max-old-space-size=96 test/limits/run.ts [--match PATTERN] [--sample COUNT] [--skip
+// COUNT]
 import { parseArgs } from 'node:util'
 import { GCProfiler, getHeapStatistics } from 'node:v8'
 import { bodyCases } from './bodies.ts'

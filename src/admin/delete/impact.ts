@@ -4,7 +4,9 @@ import type { AdminRequest } from '../request/admin-request.ts'
 import { labelFields, type Resource } from '../resources/resource.ts'
 import { keyToken, type Row } from '../resources/values.ts'
 
-/** The most rows whose keys are held, and the most steps from a chosen row to one that goes with it. */
+/**
+ * The most rows whose keys are held, and the most steps from a chosen row to one that goes with it.
+ */
 export const maxRows = 50_000
 export const maxDepth = 100
 const maxSamples = 10
@@ -37,8 +39,8 @@ const among = (name: string, keys: Iterable<unknown>): Condition =>
   and({ [`${name}__in`]: [...keys] })
 
 /**
- * Follows cascades from the chosen rows, one level to a round trip. A model that nothing points at is left
- * out, since its rows affect no others. Undefined past the limits.
+ * Follows cascades from the chosen rows, one level to a round trip. A model that nothing points at
+ * is left out, since its rows affect no others. Undefined past the limits.
  */
 async function findDeletedKeys(
   request: AdminRequest,
@@ -83,7 +85,8 @@ function groupsOf(request: AdminRequest, deleted: DeletedKeys, chosen: Group): G
   const groups = new Map<string, Group>()
   for (const [owner, keys] of deleted) {
     for (const { target, field, inverse, onDelete, through, hidden } of incoming(owner)) {
-      // The rows of a through model are reached by its own foreign keys, and plain links need no permission.
+      // The rows of a through model are reached by its own foreign keys, and plain links need no
+      // permission.
       if (through) continue
       const effect = onDelete ?? 'unlink'
       const own = among(field ?? inverse, keys.values())
@@ -93,11 +96,12 @@ function groupsOf(request: AdminRequest, deleted: DeletedKeys, chosen: Group): G
         resource: request.resource(target),
         effect,
         condition,
-        secret: hidden || !!earlier?.secret,
+        secret: hidden || Boolean(earlier?.secret),
       })
     }
   }
-  // A row that is chosen is not also listed as cascading, and one that is deleted is not also listed as changed.
+  // A row that is chosen is not also listed as cascading, and one that is deleted is not also
+  // listed as changed.
   return [...groups.values()].map((group) => {
     const cascading = groups.get(`${group.resource.name} cascade`)
     const conditions = [group.condition]
@@ -107,7 +111,10 @@ function groupsOf(request: AdminRequest, deleted: DeletedKeys, chosen: Group): G
   })
 }
 
-/** Every group that could be touched, the chosen rows first and empty ones included. Undefined past the limits. */
+/**
+ * Every group that could be touched, the chosen rows first and empty ones included. Undefined past
+ * the limits.
+ */
 export async function impactOf(
   request: AdminRequest,
   resource: Resource,

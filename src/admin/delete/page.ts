@@ -47,7 +47,10 @@ async function describe(request: AdminRequest, group: CountedGroup) {
   return { effect, viewable, title, rows, more, blockedBy: await reasonToRefuse(request, group) }
 }
 
-/** Deletes the chosen rows, or says why not, as when a group has gained or lost a row since it was counted. */
+/**
+ * Deletes the chosen rows, or says why not, as when a group has gained or lost a row since it was
+ * counted.
+ */
 async function deleteGroups(
   request: AdminRequest,
   chosen: CountedGroup,

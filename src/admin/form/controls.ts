@@ -36,7 +36,10 @@ async function fieldControl(
   return { name, title: humanize(name), field, target, readOnly }
 }
 
-/** What the user sees of a row. Links that are rows of a through model are edited on that model's pages. */
+/**
+ * What the user sees of a row. Links that are rows of a through model are edited on that model's
+ * pages.
+ */
 export async function controlsOf(
   request: AdminRequest,
   resource: Resource,
@@ -61,7 +64,7 @@ export async function controlsOf(
       field: target.key,
       links: relation,
       target,
-      readOnly: !!relation.through,
+      readOnly: Boolean(relation.through),
     }
   })
   return [...fields, ...links].filter(({ readOnly }) => !(creating && readOnly))

@@ -43,7 +43,8 @@ export class Draft {
       this.entries.set(name, await readEntry(control, form, maxMemory))
       const search = form.string(`find.${name}`)
       this.searches.set(name, search)
-      // In any box, Enter presses the form's first button. It means a search if this box's text has changed.
+      // In any box, Enter presses the form's first button. It means a search if this box's text has
+      // changed.
       const entered = pressed === 'enter' && search !== form.string(`found.${name}`)
       if (control.target && (entered || pressed === `find.${name}`)) this.searched = name
     }
@@ -67,7 +68,10 @@ export class Draft {
     return this.errors.size > 0 ? undefined : values
   }
 
-  /** Puts a write's refusal beside its fields, and rethrows any other error. Hidden fields are never named. */
+  /**
+   * Puts a write's refusal beside its fields, and rethrows any other error. Hidden fields are never
+   * named.
+   */
   showWriteError(resource: Resource, error: unknown): void {
     if (!(error instanceof FieldError)) throw error
     const named = error.model === resource.name ? error.fields : []

@@ -1,6 +1,6 @@
-// Editing a row without overwriting someone else's change. The form carries a digest of the whole row
-// (`stamp`) and of each control (`was.name`). If the stamp is out of date, the save is refused, and the
-// others tell which controls this user changed and which the other one did.
+// Editing a row without overwriting someone else's change. The form carries a digest of the whole
+// row (`stamp`) and of each control (`was.name`). If the stamp is out of date, the save is refused,
+// and the others tell which controls this user changed and which the other one did.
 import { type Input, input } from '../../bind/index.ts'
 import { type Condition, GuardError } from '../../orm/index.ts'
 import type { AdminRequest } from '../request/admin-request.ts'

@@ -1,4 +1,5 @@
-// What is in a control, as text. A field's control is named `v.name`, and its extras `blank.name` and `file.name`.
+// What is in a control, as text. A field's control is named `v.name`, and its extras `blank.name`
+// and `file.name`.
 import { toBase64 } from '../../base/bytes.ts'
 import { replaceCharacters } from '../../base/long-text.ts'
 import { parseDateTime } from '../../base/time.ts'
@@ -12,9 +13,13 @@ import type { Control } from './controls.ts'
 export type Entry = readonly string[]
 
 /** Whether its values are picked, and so travel as tokens. */
-const isPicked = ({ field, target }: Control): boolean => !!target || !!choicesOf(field)
+const isPicked = ({ field, target }: Control): boolean =>
+  Boolean(target) || Boolean(choicesOf(field))
 
-/** A boolean is a checkbox only if it has just two states, since an unticked box can only mean false. */
+/**
+ * A boolean is a checkbox only if it has just two states, since an unticked box can only mean
+ * false.
+ */
 export const isCheckbox = ({ field, target }: Control): boolean =>
   field.kind === 'bool' && !target && !field.nullable && typeof field.default !== 'function'
 
@@ -59,7 +64,10 @@ export const canBeEmpty = (control: Control): boolean =>
 export const isOptionalText = (control: Control): boolean =>
   canBeEmpty(control) && !control.field.nullable && control.field.default === ''
 
-/** Text for comparing entries. It ignores what a browser does to an untouched control, such as its line endings. */
+/**
+ * Text for comparing entries. It ignores what a browser does to an untouched control, such as its
+ * line endings.
+ */
 export function comparable(control: Control, entry: Entry): string {
   const normalize = (text: string): string => {
     if (isPicked(control)) return text
@@ -90,4 +98,4 @@ export function parseEntry(
 
 /** Whether a new row gets a value that the form cannot show beforehand. */
 export const getsAutomaticValue = ({ field, links }: Control): boolean =>
-  !links && (!!field.generated || typeof field.default === 'function')
+  !links && (Boolean(field.generated) || typeof field.default === 'function')

@@ -24,7 +24,7 @@ export async function showForm(
   status: 200 | 409 | 422,
 ): Promise<Response> {
   const controls = await Promise.all(
-    draft.controls.map((control) => drawControl(request, draft, control, !!page.creating)),
+    draft.controls.map((control) => drawControl(request, draft, control, Boolean(page.creating))),
   )
   const errors = controls.filter(({ error }) => error)
   const data = {

@@ -1,4 +1,5 @@
-// A picker shows what is chosen and a few more rows to choose, and finds others by a search that posts the form.
+// A picker shows what is chosen and a few more rows to choose, and finds others by a search that
+// posts the form.
 import { and, or } from '../../orm/index.ts'
 import type { AdminRequest } from '../request/admin-request.ts'
 import { type Option, rowOptions } from '../resources/choices.ts'
@@ -53,7 +54,8 @@ export async function drawPicker(
     .limit(maxOffered + 1)
   const fields = labelFields(target)
   const usable = search && !searchError(search)
-  // Exact matches come first. Otherwise "Ann" could never be found among more than 20 rows named "Anna".
+  // Exact matches come first. Otherwise "Ann" could never be found among more than 20 rows named
+  // "Anna".
   const byKey = { [`${target.key.name}__in`]: keysFrom(target.key, [toToken(search)]) }
   const [chosen, exact, found] = await Promise.all([
     rowsIn(request, target, entry),
@@ -63,7 +65,7 @@ export async function drawPicker(
   const tokenOf = (row: Row) => keyToken(target.key, row[target.key.name])
   const distinct = (list: Row[]) => [...new Map(list.map((row) => [tokenOf(row), row])).values()]
   const matches = distinct([...exact, ...found])
-  const searchable = !!search || found.length > maxOffered
+  const searchable = Boolean(search) || found.length > maxOffered
   // A short list keeps its order whatever is chosen.
   const offered = distinct(searchable ? [...chosen, ...matches.slice(0, maxOffered)] : matches)
   const picked = new Set(chosen.map(tokenOf))

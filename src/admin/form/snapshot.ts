@@ -1,4 +1,5 @@
-// A row as it is now, and the guards that hold only while it stays so. No model needs a version column.
+// A row as it is now, and the guards that hold only while it stays so. No model needs a version
+// column.
 import {
   and,
   type Batch,
@@ -69,18 +70,23 @@ export async function takeSnapshot(
   const values = visibleFields(resource.model).map((field) =>
     row[field.name] === null ? null : toText(field, row[field.name]),
   )
-  const stamp = `1.${await digest([values, [...links.keys()].map(({ name }) => entries.get(name))])}`
+  const linkEntries = [...links.keys()].map(({ name }) => entries.get(name))
+  const stamp = `1.${await digest([values, linkEntries])}`
   return { row, controls, entries, links, stamp }
 }
 
 /**
- * These kinds can be stored in another form than the ORM writes, such as a time with microseconds or JSON with
- * spaces. A lookup by the value that was read would then never match, so the database's own text is compared.
+ * These kinds can be stored in another form than the ORM writes, such as a time with microseconds
+ * or JSON with spaces. A lookup by the value that was read would then never match, so the
+ * database's own text is compared.
  */
 const hasManySpellings = ({ kind }: FieldInfo): boolean =>
   ['json', 'datetime', 'date', 'decimal'].includes(kind)
 
-/** A condition that holds while those fields keep their stored text. Read it before the snapshot that it goes with. */
+/**
+ * A condition that holds while those fields keep their stored text. Read it before the snapshot
+ * that it goes with.
+ */
 export async function storedTextCondition(
   { db, timeZone }: AdminRequest,
   { model, key }: Resource,
@@ -102,7 +108,10 @@ export async function storedTextCondition(
   return and(...unchanged)
 }
 
-/** Plans that fail their batch unless the row is still as it was. The first locks it, so that saves take turns. */
+/**
+ * Plans that fail their batch unless the row is still as it was. The first locks it, so that saves
+ * take turns.
+ */
 export function guards(
   b: Batch,
   resource: Resource,

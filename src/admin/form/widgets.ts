@@ -130,7 +130,9 @@ export async function drawControl(
     theirs && drawValue(request, control, theirs),
     target && drawPicker(request, target, entry, search.trim()),
   ])
-  if (!picker) return { ...common, required, conflict, ...drawInput(control, entry, !!error) }
+  if (!picker) {
+    return { ...common, required, conflict, ...drawInput(control, entry, Boolean(error)) }
+  }
   return {
     ...common,
     ...picker,

@@ -1,5 +1,6 @@
-// Reads the rows of an export a few megabytes at a time. Short rows come 500 to a query. If some are
-// long, each query gets the keys of 500, and the rows are then read in groups that suit their lengths.
+// Reads the rows of an export a few megabytes at a time. Short rows come 500 to a query. If some
+// are long, each query gets the keys of 500, and the rows are then read in groups that suit their
+// lengths.
 import { type CursorPage, type FieldInfo, type QuerySet, sql } from '../../orm/index.ts'
 import type { AdminRequest } from '../request/admin-request.ts'
 import type { Path } from '../resources/paths.ts'
@@ -9,7 +10,9 @@ import { keyToken, type Row } from '../resources/values.ts'
 import { selectColumns, shownField, sourceOf } from './columns.ts'
 import type { Listing } from './listing.ts'
 
-/** Rows up to `maxLength` are read `count` at a time, which comes to about four million characters. */
+/**
+ * Rows up to `maxLength` are read `count` at a time, which comes to about four million characters.
+ */
 interface SizeClass {
   readonly maxLength: number
   readonly count: number

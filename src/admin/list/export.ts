@@ -12,7 +12,9 @@ import { validListing } from './listing.ts'
 /** How many characters of CSV are gathered before they are sent. */
 const chunkLength = 65_536
 
-/** Spreadsheets skip space before a formula, and some take the full-width signs for the plain ones. */
+/**
+ * Spreadsheets skip space before a formula, and some take the full-width signs for the plain ones.
+ */
 function startsFormula(text: string): boolean {
   const firstVisible = /[^\s\p{C}]/u.exec(text)?.[0]
   return (
@@ -21,9 +23,9 @@ function startsFormula(text: string): boolean {
 }
 
 /**
- * A spreadsheet that expects semicolons or tabs ignores our quotes, and starts a cell after each of those and
- * each line break. This finds such a separator before a formula. A `+`, `-` or `@` counts only if a call or a
- * link follows, so that lists and negative numbers stay as written.
+ * A spreadsheet that expects semicolons or tabs ignores our quotes, and starts a cell after each of
+ * those and each line break. This finds such a separator before a formula. A `+`, `-` or `@` counts
+ * only if a call or a link follows, so that lists and negative numbers stay as written.
  */
 const beforeInnerFormula = /[;\t\r\n](?=[ "]*(?:=|[+\-@][^;\t\r\n]*[(|!]))/g
 
@@ -67,7 +69,8 @@ export async function exportRows(request: AdminRequest, resource: Resource): Pro
   const columns = [...own, ...listing.columns.filter(({ crosses }) => crosses.length > 0)]
   const rows = new ExportReader(request, resource, listing, columns).rows()
   const chunks = csvChunks(request, columns, rows)
-  // The first row is read before answering, so that a query which fails gets an error page and not an empty file.
+  // The first row is read before answering, so that a query which fails gets an error page and not
+  // an empty file.
   const first = await chunks.next()
 
   async function pull(stream: ReadableStreamDefaultController<Uint8Array>): Promise<void> {

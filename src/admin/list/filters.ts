@@ -1,4 +1,5 @@
-// A filter's parameters are `is.path` for a choice, `has.path` for text, and `from.path` and `to.path` for a range.
+// A filter's parameters are `is.path` for a choice, `has.path` for text, and `from.path` and
+// `to.path` for a range.
 
 import { humanize } from '../../base/labels.ts'
 import { fromWallClock } from '../../base/time.ts'
@@ -10,7 +11,10 @@ import { isSearchable, labelFields } from '../resources/resource.ts'
 import { matchesSearch, searchError } from '../resources/search.ts'
 import { fromText, fromToken, isNumber, isText, isTime, type Parsed } from '../resources/values.ts'
 
-/** The option for rows with no value. It is not valid percent-encoding, so no real value has this token. */
+/**
+ * The option for rows with no value. It is not valid percent-encoding, so no real value has this
+ * token.
+ */
 const none = '%none'
 const maxOptions = 100
 const day = 86_400_000

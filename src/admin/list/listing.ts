@@ -90,7 +90,8 @@ export async function listingOf(
       read(name, humanize(path.text), (text) => conditionOf(request, path, name, text))
     }
   }
-  // Ignoring an unknown filter would widen the list, and with it an export or an action on all of its rows.
+  // Ignoring an unknown filter would widen the list, and with it an export or an action on all of
+  // its rows.
   const isUnknownFilter = ([name, text]: [string, string]) =>
     /^(?:is|has|from|to)\./.test(name) && text.trim() && !state[name]
   if ([...query].some(isUnknownFilter)) {

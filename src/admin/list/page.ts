@@ -49,7 +49,10 @@ function drawRow(
   }
 }
 
-/** Links to the first and last pages and to those around this one, with a gap where some are left out. */
+/**
+ * Links to the first and last pages and to those around this one, with a gap where some are left
+ * out.
+ */
 function drawPager(
   { page, pages }: Page<unknown>,
   urlOf: (page: number) => string,
@@ -67,7 +70,10 @@ function drawPager(
   return { links, previous: page > 1 && urlOf(page - 1), next: page < pages && urlOf(page + 1) }
 }
 
-/** A page number that cannot be read means the first. The upper limit keeps the offset a safe integer. */
+/**
+ * A page number that cannot be read means the first. The upper limit keeps the offset a safe
+ * integer.
+ */
 function pageNumber(text: string | null): number {
   const asked = text === null ? undefined : parseInteger(text)
   return Math.min(Math.max(asked ?? 1, 1), 1e9)

@@ -51,7 +51,8 @@ export const securityHeaders = {
   'x-frame-options': 'DENY',
 }
 
-// A message for the next page. It is a cookie and not a session's flash, since an app need not have sessions.
+// A message for the next page. It is a cookie and not a session's flash, since an app need not have
+// sessions.
 const noticeCookie = 'skep-admin-notice'
 const noticeFormat = '1.'
 
@@ -64,7 +65,10 @@ export class AdminRequest {
   readonly #base: string
   readonly #permissions = new Map<string, Promise<boolean>>()
 
-  /** `depth` is how many segments of the path lie below the admin's own, wherever the app is mounted. */
+  /**
+   * `depth` is how many segments of the path lie below the admin's own, wherever the app is
+   * mounted.
+   */
   constructor(site: Site, c: Context, depth: number) {
     const { pathname, searchParams } = new URL(c.req.url)
     const segments = pathname.replace(/\/$/, '').split('/')
@@ -142,7 +146,10 @@ export class AdminRequest {
     return (path.join('/') || '/') + (search && `?${search}`)
   }
 
-  /** A row's key goes in the query. In a path, the key `..` would vanish, and proxies rewrite an escaped slash. */
+  /**
+   * A row's key goes in the query. In a path, the key `..` would vanish, and proxies rewrite an
+   * escaped slash.
+   */
   rowUrl(resource: Resource, key: unknown, page = 'edit', list?: string): string {
     const query = new URLSearchParams({ key: toText(resource.key, key), ...(list && { list }) })
     return `${this.url(resource, page)}?${query}`

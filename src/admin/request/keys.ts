@@ -23,7 +23,10 @@ export function keyInQuery(request: AdminRequest, resource: Resource): unknown {
   return key
 }
 
-/** A short hash of some data. A form carries it, to tell later whether the user saw the current data. */
+/**
+ * A short hash of some data. A form carries it, to tell later whether the user saw the current
+ * data.
+ */
 export async function digest(data: unknown): Promise<string> {
   return toBase64Url((await sha256(JSON.stringify(data))).subarray(0, 12))
 }

@@ -1,7 +1,8 @@
 import type { Context, Env } from 'hono'
 import type { QuerySet } from '../../orm/index.ts'
 
-// Paths are checked here for two steps, which is cheap to list. The rest of a longer one is checked at start-up.
+// Paths are checked here for two steps, which is cheap to list. The rest of a longer one is checked
+// at start-up.
 
 type Values<G, M> = G[M & keyof G] extends { values: infer Found } ? Found : never
 type Relations<G, M> = G[M & keyof G] extends { relations: infer Found } ? Found : never
@@ -42,13 +43,19 @@ export interface ModelOptions<E extends Env, G, M> {
   readonly label?: FieldName<G, M>
   /** The name of several rows, where adding an s is wrong. */
   readonly plural?: string
-  /** What can be done to chosen rows. Text that one returns is shown to the user, and a `Response` is sent. */
+  /**
+   * What can be done to chosen rows. Text that one returns is shown to the user, and a `Response`
+   * is sent.
+   */
   readonly actions?: Readonly<Record<string, (rows: QuerySet<G, M>, c: Context<E>) => unknown>>
 }
 
 /** What {@link admin} takes. */
 export interface AdminOptions<E extends Env, G> {
-  /** Whether this request may do this to this model. Anything but `true` refuses. It may throw, as to redirect. */
+  /**
+   * Whether this request may do this to this model. Anything but `true` refuses. It may throw, as
+   * to redirect.
+   */
   authorize(
     c: Context<E>,
     request: { model: keyof G & string; action: Action },

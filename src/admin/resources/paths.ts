@@ -40,7 +40,10 @@ export function pathTo(field: FieldInfo): Path {
   return { text: field.name, field, crosses: [], many: false, nullable: field.nullable }
 }
 
-/** Follows a path, and refuses one that is wrong or names a hidden field. `option` names it in errors. */
+/**
+ * Follows a path, and refuses one that is wrong or names a hidden field. `option` names it in
+ * errors.
+ */
 export function followPath(models: Models, start: ModelInfo, text: string, option: string): Path {
   const refusePath = (why: string): never => refuse(`${option} has "${text}", but ${why}`)
   const names = text.split('__')

@@ -1,4 +1,5 @@
-// The two things that the admin needs and the ORM has no lookup for: a column's length, and its stored text.
+// The two things that the admin needs and the ORM has no lookup for: a column's length, and its
+// stored text.
 import { type Database, type FieldInfo, type ModelInfo, type Sql, sql } from '../../orm/index.ts'
 
 /** SQL made from the schema's names. Never give it text from a request. */
@@ -35,7 +36,8 @@ export function storedTextSql(db: Database, model: ModelInfo, field: FieldInfo):
 export function totalLengthSql(db: Database, model: ModelInfo, fields: readonly FieldInfo[]): Sql {
   const lengths = fields.map((field) => {
     const column = columnSql(db, model, field)
-    return `coalesce(length(${field.kind === 'json' ? expressionsFor(db).measurable(column) : column}), 0)`
+    const measured = field.kind === 'json' ? expressionsFor(db).measurable(column) : column
+    return `coalesce(length(${measured}), 0)`
   })
   return verbatim(`(${lengths.join(' + ') || '0'})`)
 }

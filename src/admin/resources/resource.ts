@@ -28,7 +28,10 @@ export interface UntypedModelOptions {
   readonly actions?: Readonly<Record<string, CustomAction>>
 }
 
-/** All that the admin knows of a model. One that is not listed has no pages, but its rows may still need names. */
+/**
+ * All that the admin knows of a model. One that is not listed has no pages, but its rows may still
+ * need names.
+ */
 export interface Resource {
   readonly name: string
   readonly model: ModelInfo

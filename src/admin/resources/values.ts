@@ -20,7 +20,10 @@ const numberKinds = [...smallIntegerKinds, ...bigIntegerKinds, 'float', 'decimal
 
 export const isNumber = ({ kind }: FieldInfo): boolean => numberKinds.includes(kind)
 
-/** The exact text of a value that is not null. A time is local to `timeZone`, or without one in UTC with a Z. */
+/**
+ * The exact text of a value that is not null. A time is local to `timeZone`, or without one in UTC
+ * with a Z.
+ */
 export function toText(field: FieldInfo, value: unknown, timeZone?: string): string {
   if (field.kind === 'json') return JSON.stringify(value)
   if (value instanceof Uint8Array) return toBase64(value)
@@ -44,8 +47,8 @@ export function toDisplay(field: FieldInfo, value: unknown, timeZone: string): s
 }
 
 /**
- * A token is a value's text, encoded to be a control's value. Browsers rewrite line endings, so it is
- * percent-encoded. An empty value means no choice, so empty text is `%`.
+ * A token is a value's text, encoded to be a control's value. Browsers rewrite line endings, so it
+ * is percent-encoded. An empty value means no choice, so empty text is `%`.
  */
 export const toToken = (text: string): string => encodeURIComponent(text) || '%'
 
@@ -64,7 +67,10 @@ export type Parsed = { value: unknown; error?: undefined } | { value?: undefined
 const valueOrError = (value: unknown, error: string): Parsed =>
   value === undefined ? { error } : { value }
 
-/** The first number in parsed JSON that JavaScript cannot hold: an infinite one, or an integer that it rounds. */
+/**
+ * The first number in parsed JSON that JavaScript cannot hold: an infinite one, or an integer that
+ * it rounds.
+ */
 function firstRoundedNumber(data: unknown): string | undefined {
   if (data instanceof ExactNumber) {
     const { text } = data
@@ -135,7 +141,10 @@ function parseKind({ kind }: FieldInfo, text: string, timeZone?: string): Parsed
   }
 }
 
-/** The value that text stands for, if the field can hold it. Binding checks lengths, ranges and choices. */
+/**
+ * The value that text stands for, if the field can hold it. Binding checks lengths, ranges and
+ * choices.
+ */
 export function fromText(field: FieldInfo, text: string, timeZone?: string): Parsed {
   const parsed = parseKind(field, text, timeZone)
   const hasLimits = field.range || field.maxLength || field.choices || field.kind === 'decimal'

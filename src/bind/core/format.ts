@@ -7,11 +7,16 @@ export interface Format {
   readonly types: readonly string[]
   /** The body as data of the kind that JSON holds. Throws an `HttpError` for a malformed one. */
   read(bytes: Bytes, charset: string | undefined, settings: BindingSettings): unknown
-  /** Writes data of the kind that JSON holds. Without this, the format is not offered for responses. */
+  /**
+   * Writes data of the kind that JSON holds. Without this, the format is not offered for responses.
+   */
   write?(value: unknown): string
 }
 
-/** One format that a body may have: `'json'`, `'form'` (URL-encoded or multipart), or a {@link Format}. */
+/**
+ * One format that a body may have: `'json'`, `'form'` (URL-encoded or multipart), or a
+ * {@link Format}.
+ */
 export type FormatChoice = 'json' | 'form' | Format
 
 export const formTypes = ['application/x-www-form-urlencoded', 'multipart/form-data']
@@ -29,7 +34,9 @@ export function hasMediaType(format: FormatChoice, type: string): boolean {
   )
 }
 
-/** The media types to tell a client of: both kinds of form, and the usual one of any other format. */
+/**
+ * The media types to tell a client of: both kinds of form, and the usual one of any other format.
+ */
 export function advertisedTypes(formats: readonly FormatChoice[]): string[] {
   return formats.flatMap((format) =>
     format === 'form' ? formTypes : mediaTypesOf(format).slice(0, 1),

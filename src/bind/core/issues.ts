@@ -14,7 +14,9 @@ export interface BindIssue {
   message: string
 }
 
-/** The 400 for values that did not bind. `errors` has every failure, and is in the problem body too. */
+/**
+ * The 400 for values that did not bind. `errors` has every failure, and is in the problem body too.
+ */
 export class BindError extends HttpError {
   override name = 'BindError'
   readonly errors: readonly BindIssue[]
@@ -41,7 +43,9 @@ export interface BindRun {
   readonly failures: Failure[]
   /** The values read so far from JSON text in a form or query. All fields share one `maxKeys`. */
   jsonKeys: number
-  /** The digits written out so far for decimals such as `1e999`, which count against `maxMemory`. */
+  /**
+   * The digits written out so far for decimals such as `1e999`, which count against `maxMemory`.
+   */
   expandedDigits: number
   /** The values so far that a third-party schema is sure to refuse. */
   mismatches: number
@@ -107,8 +111,8 @@ export function issuesOf({ failures }: BindRun): BindIssue[] {
 }
 
 /**
- * Like `then`, but a value that is no promise is handled at once. Binding stays synchronous unless a
- * third-party schema is asynchronous.
+ * Like `then`, but a value that is no promise is handled at once. Binding stays synchronous unless
+ * a third-party schema is asynchronous.
  */
 export function after<T, Result>(
   value: T | Promise<T>,
@@ -117,7 +121,10 @@ export function after<T, Result>(
   return value instanceof Promise ? (value.then(next) as Promise<Awaited<Result>>) : next(value)
 }
 
-/** The 400 for a body that cannot be parsed. A parser's message may quote any amount of it, so it is cut. */
+/**
+ * The 400 for a body that cannot be parsed. A parser's message may quote any amount of it, so it is
+ * cut.
+ */
 export function malformed(message: string, cause?: unknown): HttpError {
   return new HttpError(400, shorten(message, maxQuotedLength), { code: 'BODY_MALFORMED', cause })
 }

@@ -7,9 +7,14 @@ import type { Format } from './format.ts'
 
 /** The limits and choices that binding works with. */
 export interface BindingSettings {
-  /** The most bytes of a body held in memory. The config key is `maxmemory`; the default is 8 MiB. */
+  /**
+   * The most bytes of a body held in memory. The config key is `maxmemory`; the default is 8 MiB.
+   */
   maxMemory: number
-  /** The most bytes of a whole request body. The config key is `maxuploadsize`; the default is 100 MB. */
+  /**
+   * The most bytes of a whole request body. The config key is `maxuploadsize`; the default is 100
+   * MB.
+   */
   maxUploadSize: number
   /** The most keys in a query or form, or values in a document. The default is 100,000. */
   maxKeys: number
@@ -40,7 +45,9 @@ export const defaultSettings: BindingSettings = {
 
 const byConfig = /* @__PURE__ */ new WeakMap<object, BindingSettings>()
 
-/** The settings for a request: those from `binding()`, or else the config's, or else the defaults. */
+/**
+ * The settings for a request: those from `binding()`, or else the config's, or else the defaults.
+ */
 export function settingsOf(c: Context): BindingSettings {
   const chosen: BindingSettings | undefined = c.get('bindingSettings')
   if (chosen) return chosen
@@ -60,7 +67,8 @@ export function settingsOf(c: Context): BindingSettings {
 }
 
 /**
- * Middleware that changes binding's settings for the routes after it. It wins over the config and earlier uses.
+ * Middleware that changes binding's settings for the routes after it. It wins over the config and
+ * earlier uses.
  *
  * @example
  * app.use('/import', binding({ maxListLength: 50_000, formats: [yaml()] }))

@@ -14,7 +14,10 @@ const signatures: Record<string, RegExp> = {
   'application/pdf': /^%PDF-/,
 }
 
-/** The extensions that stored files may have. No browser runs any of these types as a page of the site. */
+/**
+ * The extensions that stored files may have. No browser runs any of these types as a page of the
+ * site.
+ */
 export const typesByExtension: Readonly<Record<string, string>> = {
   png: 'image/png',
   jpg: 'image/jpeg',
@@ -30,7 +33,9 @@ export const typesByExtension: Readonly<Record<string, string>> = {
   csv: 'text/csv',
 }
 
-/** Other names that clients give to common types. Browsers on Windows take theirs from the registry. */
+/**
+ * Other names that clients give to common types. Browsers on Windows take theirs from the registry.
+ */
 const aliases: Record<string, string[]> = {
   'application/gzip': ['application/x-gzip', 'application/x-gzip-compressed'],
   'application/json': ['text/json'],
@@ -63,7 +68,9 @@ const aliases: Record<string, string[]> = {
   'video/x-msvideo': ['video/avi', 'video/msvideo'],
 }
 
-/** A media type under its registered name: `application/x-zip-compressed` gives `application/zip`. */
+/**
+ * A media type under its registered name: `application/x-zip-compressed` gives `application/zip`.
+ */
 export function canonicalType(type: string): string {
   const found = Object.entries(aliases).find(([, names]) => names.includes(type))
   return found ? found[0] : type
@@ -71,7 +78,9 @@ export function canonicalType(type: string): string {
 
 const officeXml = 'application/vnd.openxmlformats-officedocument'
 
-/** A client sends no type for a file that no installed program has claimed, so the extension tells. */
+/**
+ * A client sends no type for a file that no installed program has claimed, so the extension tells.
+ */
 const typesOfUnclaimedFiles: Record<string, string> = {
   ...typesByExtension,
   '7z': 'application/x-7z-compressed',
@@ -89,7 +98,10 @@ const typesOfUnclaimedFiles: Record<string, string> = {
   yml: 'application/yaml',
 }
 
-/** Where a program has claimed an extension, Windows gives that program's type in place of the file's. */
+/**
+ * Where a program has claimed an extension, Windows gives that program's type in place of the
+ * file's.
+ */
 const programTypes: Record<string, { sent: string[]; meant: string }> = {
   csv: { sent: ['application/vnd.ms-excel', 'text/plain'], meant: 'text/csv' },
   rtf: { sent: ['application/msword'], meant: 'application/rtf' },
@@ -106,8 +118,8 @@ function intendedType(sent: string, name: string): string {
 }
 
 /**
- * The type that a file's first bytes show. Failing that it is the type that the client meant, unless
- * that is one whose first bytes would have shown it.
+ * The type that a file's first bytes show. Failing that it is the type that the client meant,
+ * unless that is one whose first bytes would have shown it.
  */
 export function detectType(head: Bytes, sent: string, name: string): string {
   const start = fromCodeUnits(head.subarray(0, signatureSize))

@@ -16,13 +16,22 @@ const folders = /^.*[/\\]/s
 /** Control characters, and the marks that reverse text and so can disguise an extension. */
 const invisible = /[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu
 
-/** An uploaded file, in memory or in temporary storage. It can be read any number of times until the request ends. */
+/**
+ * An uploaded file, in memory or in temporary storage. It can be read any number of times until the
+ * request ends.
+ */
 export class Upload {
-  /** The client's name for the file, without folders or control characters. Show it; never make a path of it. */
+  /**
+   * The client's name for the file, without folders or control characters. Show it; never make a
+   * path of it.
+   */
   readonly name: string
   /** The media type that the client gave. */
   readonly type: string
-  /** The media type as far as the content confirms it. This is what `accept` checks and `save` records. */
+  /**
+   * The media type as far as the content confirms it. This is what `accept` checks and `save`
+   * records.
+   */
   readonly detectedType: string
   readonly size: number
   readonly #content: Bytes | TemporaryFile

@@ -15,7 +15,9 @@ const { BinaryReader, WireType } = await import('@bufbuild/protobuf/wire').catch
   missingPeer('@bufbuild/protobuf'),
 )
 
-/** The type of the message inside a field, or inside the field with this number of a map's entry. */
+/**
+ * The type of the message inside a field, or inside the field with this number of a map's entry.
+ */
 function innerMessage(
   parent: DescMessage | DescField,
   number: number,
@@ -25,7 +27,10 @@ function innerMessage(
   return field?.fieldKind === 'map' ? field : field?.message
 }
 
-/** How many values a message has in JSON even when it is empty: itself, and each list, map and zero value. */
+/**
+ * How many values a message has in JSON even when it is empty: itself, and each list, map and zero
+ * value.
+ */
 function valuesWhenEmpty(type: DescMessage | DescField): number {
   if (type.kind === 'field') return 1
   const implicitPresence = 2
@@ -33,8 +38,8 @@ function valuesWhenEmpty(type: DescMessage | DescField): number {
 }
 
 /**
- * Two bytes can stand for a message with many fields, and the decoder has no limit on how many it makes.
- * So they are counted first, which takes no memory.
+ * Two bytes can stand for a message with many fields, and the decoder has no limit on how many it
+ * makes. So they are counted first, which takes no memory.
  */
 function checkValueCount(root: DescMessage, bytes: Uint8Array, settings: BindingSettings): void {
   let count = 0
@@ -66,8 +71,9 @@ function checkValueCount(root: DescMessage, bytes: Uint8Array, settings: Binding
 }
 
 /**
- * Protobuf bodies of one message type. The message binds as its canonical JSON would: camelCase names,
- * enums by name, a Timestamp as a time, and zero values present. `maxSize` is 512 KiB by default.
+ * Protobuf bodies of one message type. The message binds as its canonical JSON would: camelCase
+ * names, enums by name, a Timestamp as a time, and zero values present. `maxSize` is 512 KiB by
+ * default.
  *
  * @example
  * const task = await bind(c, Task, 'json', protobuf(TaskSchema))

@@ -1,4 +1,5 @@
-// The XML parser has no limits of its own, and some inputs cost it 30 times their size. These run before it.
+// The XML parser has no limits of its own, and some inputs cost it 30 times their size. These run
+// before it.
 import { lineNumberAt } from '../../base/long-text.ts'
 import { checkLimit } from '../core/limits.ts'
 import type { BindingSettings } from '../core/settings.ts'
@@ -7,8 +8,9 @@ import type { BindingSettings } from '../core/settings.ts'
 const node = /<[^/]|=\s*(?:"[^"<]*|'[^'<]*)/g
 
 /**
- * Counts against `maxKeys` what the parser would build. A node takes some 500 bytes and counts as two.
- * A tab or line break in an attribute, which the parser replaces piece by piece, counts as one.
+ * Counts against `maxKeys` what the parser would build. A node takes some 500 bytes and counts as
+ * two. A tab or line break in an attribute, which the parser replaces piece by piece, counts as
+ * one.
  */
 export function checkNodeCount(text: string, settings: BindingSettings): void {
   let keys = 0
@@ -27,7 +29,8 @@ const maxLineLength = 262_144
 function harmlessBreak(text: string, from: number): number {
   const beforeMarkup = text.slice(from, from + 1024).search(/[<& ]/)
   if (beforeMarkup >= 0) return from + beforeMarkup
-  // So far from any markup this is text. Stay out of a surrogate pair, and out of `]]>`, `-->` and `?>`.
+  // So far from any markup this is text. Stay out of a surrogate pair, and out of `]]>`, `-->` and
+  // `?>`.
   let index = from + 512
   while (
     /^(?:[\udc00-\udfff]|>|.>)/.test(text.slice(index, index + 2)) &&
@@ -45,8 +48,8 @@ export interface WrappedXml {
 }
 
 /**
- * To report an error, the parser copies its line one character at a time, at 32 bytes each. So a document
- * with a very long line is checked in this copy first. Undefined if it has no such line.
+ * To report an error, the parser copies its line one character at a time, at 32 bytes each. So a
+ * document with a very long line is checked in this copy first. Undefined if it has no such line.
  */
 export function wrapLongLines(text: string): WrappedXml | undefined {
   const pieces: string[] = []

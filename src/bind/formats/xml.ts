@@ -15,7 +15,9 @@ const { parseXml, XmlElement, XmlError, XmlText } = await import('@rgrove/parse-
   missingPeer('@rgrove/parse-xml'),
 )
 
-/** An element or attribute. Where a name is repeated, the first one holds the others in `repeats`. */
+/**
+ * An element or attribute. Where a name is repeated, the first one holds the others in `repeats`.
+ */
 class XmlField extends Field {
   repeats: Field[] = []
   hasAttributes = false
@@ -27,7 +29,8 @@ class XmlField extends Field {
 
   /**
    * A list is a repeated element, or an element that wraps one. For items with a field `name`,
-   * `<tags><tag>…</tag></tags>` wraps its items, and `<tags><name>…</name></tags>` is itself one item.
+   * `<tags><tag>…</tag></tags>` wraps its items, and `<tags><name>…</name></tags>` is itself one
+   * item.
    */
   override asList({ names }: TypeOutline): unknown[] {
     if (this.repeats.length > 0) return this.#occurrences()
@@ -80,7 +83,9 @@ function adoptAttributes(field: XmlField, element: Element): void {
   }
 }
 
-/** Empties each element as it is read, so that the parser's tree and ours are never both held whole. */
+/**
+ * Empties each element as it is read, so that the parser's tree and ours are never both held whole.
+ */
 function fieldOf(element: Element, settings: BindingSettings, depth: number): XmlField {
   checkLimit(depth, settings, 'maxDepth')
   const unread = element.children.filter((child) => child instanceof XmlElement).reverse()
@@ -100,7 +105,8 @@ function fieldOf(element: Element, settings: BindingSettings, depth: number): Xm
 function declaredEncoding(bytes: Uint8Array): string | undefined {
   const start = fromCodeUnits(bytes.subarray(0, 200))
   const name = /^\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)/.exec(start)?.[1]
-  // A declaration that reads as ASCII is not in UTF-16, whatever the program that wrote it believed.
+  // A declaration that reads as ASCII is not in UTF-16, whatever the program that wrote it
+  // believed.
   return name && !/^utf-?16/i.test(name) ? name : undefined
 }
 
@@ -164,8 +170,9 @@ function writeElement(key: string, value: unknown): string {
 }
 
 /**
- * XML bodies and responses. Elements and attributes are both fields, and the root's name does not matter.
- * `root` names the root of a response. `maxSize` is 2 MiB by default, since parsing takes many times a body's size.
+ * XML bodies and responses. Elements and attributes are both fields, and the root's name does not
+ * matter. `root` names the root of a response. `maxSize` is 2 MiB by default, since parsing takes
+ * many times a body's size.
  *
  * @example
  * app.use(binding({ formats: [xml()] }))

@@ -14,7 +14,10 @@ const { Composer, CST, isAlias, isMap, isScalar, isSeq, Lexer, Parser, stringify
   'yaml'
 ).catch(missingPeer('yaml'))
 
-/** An unquoted scalar. The declared type reads its text, so `no` can be Norway and `01234` a postcode. */
+/**
+ * An unquoted scalar. The declared type reads its text, so `no` can be Norway and `01234` a
+ * postcode.
+ */
 class PlainScalar extends Field {
   /** What YAML itself takes it for, which is used where no type is declared. */
   readonly #guess: unknown
@@ -148,8 +151,8 @@ function checkTokens(text: string, settings: BindingSettings): void {
 }
 
 /**
- * The one document in the text. The library goes on after a mistake, and makes an Error of a kilobyte
- * for each one, so its stages are run here in a way that stops at the first.
+ * The one document in the text. The library goes on after a mistake, and makes an Error of a
+ * kilobyte for each one, so its stages are run here in a way that stops at the first.
  */
 function parseOneDocument(text: string, settings: BindingSettings): Document | undefined {
   // The library's own search for repeated keys takes quadratic time.
@@ -204,7 +207,8 @@ function read(bytes: Uint8Array, charset: string | undefined, settings: BindingS
 }
 
 /**
- * YAML bodies and responses. `maxSize` is 1 MiB by default, since parsing takes many times a body's size.
+ * YAML bodies and responses. `maxSize` is 1 MiB by default, since parsing takes many times a body's
+ * size.
  *
  * @example
  * app.use(binding({ formats: [yaml()] }))

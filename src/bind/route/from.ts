@@ -30,10 +30,12 @@ function named<Where extends Source>(source: Where): NamedSource<Where> {
 }
 
 /**
- * Says where a route parameter comes from. Without it, the path, the form and the query are tried in turn.
+ * Says where a route parameter comes from. Without it, the path, the form and the query are tried
+ * in turn.
  *
  * @example
- * route({ params: { token: from.header('X-Token', t.string()), task: from.body(Task) } }, ({ task }) => task)
+ * const params = { token: from.header('X-Token', t.string()), task: from.body(Task) }
+ * app.put('/tasks', route({ params }, ({ task }) => task))
  */
 export const from = {
   /** A parameter of the route's path. */

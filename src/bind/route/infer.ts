@@ -1,4 +1,5 @@
-// What the compiler knows of a route: the handler's arguments, and the input and output that `hc` sees.
+// What the compiler knows of a route: the handler's arguments, and the input and output that `hc`
+// sees.
 import type { TypedResponse } from 'hono'
 import type { StatusCode } from 'hono/utils/http-status'
 import type { Jsonified } from '../../base/json.ts'
@@ -21,7 +22,10 @@ export type Arguments<P extends Parameters> = WithOptionalKeys<{
   -readonly [Key in keyof P]: Infer<SchemaOf<P[Key]>>
 }>
 
-/** A value as text carries it. `hc` turns numbers and booleans into text, and an object has to be JSON text. */
+/**
+ * A value as text carries it. `hc` turns numbers and booleans into text, and an object has to be
+ * JSON text.
+ */
 type AsText<T> = T extends string | undefined | Blob
   ? T
   : T extends number | boolean
@@ -59,7 +63,8 @@ type Section<Target extends string, T> = [keyof T] extends [never]
 
 type WholeQuery<P> = [P] extends [never] ? unknown : AllAsText<InferInput<SchemaOf<P>>>
 
-// A parameter with no source may be in the path, which a handler's type cannot see. So it is optional here.
+// A parameter with no source may be in the path, which a handler's type cannot see. So it is
+// optional here.
 type Query<P extends Parameters> = Flat<
   Named<P, 'query'> &
     Partial<Named<P, 'anywhere'>> &

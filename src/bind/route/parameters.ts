@@ -52,7 +52,9 @@ function readerFor({ name, path, source, definition }: Declared): ParameterReade
   return (sources, run) => sources.read(lookup, run)
 }
 
-/** The formats of the body that the parameters demand. Undefined if they demand none; empty for any. */
+/**
+ * The formats of the body that the parameters demand. Undefined if they demand none; empty for any.
+ */
 function demandedFormats(declared: readonly Declared[]): readonly FormatChoice[] | undefined {
   const [body, second] = declared.filter(({ source }) => source === 'body')
   if (second) {
@@ -63,8 +65,8 @@ function demandedFormats(declared: readonly Declared[]): readonly FormatChoice[]
 }
 
 /**
- * Prepares, once, a function that gives a route's arguments or `failed`. It gives a promise only if it
- * has to read a body.
+ * Prepares, once, a function that gives a route's arguments or `failed`. It gives a promise only if
+ * it has to read a body.
  */
 export function argumentReader(parameters: Parameters): (c: Context, run: BindRun) => unknown {
   const declared = declaredIn(parameters)

@@ -6,7 +6,10 @@ import { type Jsonified, stringifyJson, toJsonValue } from '../../base/json.ts'
 import { encodeLocation, withEncodedLocation } from '../../base/location.ts'
 import { settingsOf } from '../core/settings.ts'
 
-/** A status, with or without a value, for a route's handler to return. Made by {@link reply} and {@link redirect}. */
+/**
+ * A status, with or without a value, for a route's handler to return. Made by {@link reply} and
+ * {@link redirect}.
+ */
 export class Reply<Value = unknown, Status extends StatusCode = StatusCode> {
   readonly '~status': Status
   readonly value: Value
@@ -94,7 +97,8 @@ export function send(
 }
 
 /**
- * Answers with a value as a route would. Use it in place of `c.json`, which cannot write a bigint or bytes.
+ * Answers with a value as a route would. Use it in place of `c.json`, which cannot write a bigint
+ * or bytes.
  *
  * @example
  * app.get('/stats', (c) => respond(c, { hits: 9007199254740993n }))

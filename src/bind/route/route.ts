@@ -10,7 +10,10 @@ import type { Allowed, Arguments, ClientInput, ClientOutput, Parameters } from '
 import { argumentReader } from './parameters.ts'
 import { Reply, send } from './reply.ts'
 
-/** What a route takes and gives. All but `params`, `returns` and `status` are only for the API description. */
+/**
+ * What a route takes and gives. All but `params`, `returns` and `status` are only for the API
+ * description.
+ */
 export interface RouteSpec<
   P extends Parameters = Parameters,
   Returns extends Schema | undefined = Schema | undefined,
@@ -22,14 +25,20 @@ export interface RouteSpec<
   returns?: Returns
   /** The status of success. The default is 200, or 204 when nothing is returned. */
   status?: Status
-  /** Other statuses that the route answers with: a description, with the type of the body if that is not a problem. */
+  /**
+   * Other statuses that the route answers with: a description, with the type of the body if that is
+   * not a problem.
+   */
   responses?: { [Code in StatusCode]?: string | { description: string; body: Schema } }
   summary?: string
   description?: string
   tags?: readonly string[]
   operationId?: string
   deprecated?: boolean
-  /** Names of security schemes, any one of which will do. `[]` marks a public route. Nothing is enforced. */
+  /**
+   * Names of security schemes, any one of which will do. `[]` marks a public route. Nothing is
+   * enforced.
+   */
   security?: readonly string[]
   /** Leaves the route out of the API description. */
   hidden?: boolean
@@ -37,7 +46,10 @@ export interface RouteSpec<
 
 /** What all routes made by one {@link routeFor} share. */
 export interface RouteOptions<Body extends Schema = Schema> {
-  /** The answer to input that does not bind, for an API that prescribes its own in place of the 400 problem. */
+  /**
+   * The answer to input that does not bind, for an API that prescribes its own in place of the 400
+   * problem.
+   */
   invalid?: {
     status: ClientErrorStatusCode
     /** The type of the body, for the API description. */
@@ -63,8 +75,8 @@ export type Route<E extends Env> = <
 export type RouteRecord = RouteSpec & RouteOptions
 
 /**
- * Gives `route`, typed with the app's variables and bindings, which Hono's types do not carry into a nested call.
- * A returned value is sent as JSON, nothing as 204, and a `Response` as it is.
+ * Gives `route`, typed with the app's variables and bindings, which Hono's types do not carry into
+ * a nested call. A returned value is sent as JSON, nothing as 204, and a `Response` as it is.
  *
  * @example
  * const route = routeFor(app)

@@ -167,7 +167,8 @@ export class ObjectType<F extends Fields> extends Type<OutputOf<F>, InputOf<F>> 
   }
 
   /**
-   * For a patch: every field may be missing, and none has a default. Checks on the whole object are dropped.
+   * For a patch: every field may be missing, and none has a default. Checks on the whole object are
+   * dropped.
    *
    * @example
    * const changes = await bind(c, Post.partial()) // only the fields that were sent

@@ -37,11 +37,12 @@ function typeOf(value: ValueShape): Type {
 }
 
 /**
- * An object type with the chosen fields of an ORM model, and their lengths, ranges, choices and defaults.
- * Fields are always named, so that a client can never set one that is added to the model later.
+ * An object type with the chosen fields of an ORM model, and their lengths, ranges, choices and
+ * defaults. Fields are always named, so that a client can never set one that is added to the model
+ * later.
  *
  * @example
- * const NewPost = t.model(schema.models.Post, ['title', 'body']).extend({ tags: t.array(t.string()).default([]) })
+ * const NewPost = t.model(schema.models.Post, ['title', 'body'])
  */
 export function model<Insert, const Name extends keyof Insert & string>(
   shape: ModelShape<Insert>,

@@ -83,7 +83,10 @@ export const int8 = (): Type<number, number> => integer<number, number>(-128, 12
 export const int16 = (): Type<number, number> => integer<number, number>(-32_768, 32_767)
 /** A whole number from -2³¹ to 2³¹ - 1. */
 export const int32 = (): Type<number, number> => integer(-(2 ** 31), 2 ** 31 - 1)
-/** A bigint from -2⁶³ to 2⁶³ - 1. In JSON it is sent as a string, and read from a string or a number. */
+/**
+ * A bigint from -2⁶³ to 2⁶³ - 1. In JSON it is sent as a string, and read from a string or a
+ * number.
+ */
 export const int64 = (): Type<bigint, string> => integer(-(2n ** 63n), 2n ** 63n - 1n)
 /** A whole number from 0 to 255. */
 export const uint8 = (): Type<number, number> => integer<number, number>(0, 255)
@@ -91,7 +94,9 @@ export const uint8 = (): Type<number, number> => integer<number, number>(0, 255)
 export const uint16 = (): Type<number, number> => integer<number, number>(0, 65_535)
 /** A whole number from 0 to 2³² - 1. */
 export const uint32 = (): Type<number, number> => integer(0, 2 ** 32 - 1)
-/** A bigint from 0 to 2⁶⁴ - 1. In JSON it is sent as a string, and read from a string or a number. */
+/**
+ * A bigint from 0 to 2⁶⁴ - 1. In JSON it is sent as a string, and read from a string or a number.
+ */
 export const uint64 = (): Type<bigint, string> => integer(0n, 2n ** 64n - 1n)
 
 /**
@@ -120,7 +125,8 @@ function countExpansion(digits: number, { run }: Place): void {
 }
 
 /**
- * An exact decimal number, as text such as `'19.90'`. `precision` limits all its digits, `scale` those after the point.
+ * An exact decimal number, as text such as `'19.90'`. `precision` limits all its digits, `scale`
+ * those after the point.
  *
  * @example
  * t.decimal(10, 2).min('0.01') // up to 99999999.99

@@ -56,7 +56,8 @@ export function date(): Type<string, string> {
 }
 
 /**
- * An instant, from ISO 8601 text. With no offset it is a time in the app's zone, which is UTC unless configured.
+ * An instant, from ISO 8601 text. With no offset it is a time in the app's zone, which is UTC
+ * unless configured.
  *
  * @example
  * t.datetime() // '2026-01-31T09:30+01:00' gives a Date
@@ -100,7 +101,8 @@ export function bytes(): Type<Bytes, string> {
 }
 
 /**
- * Any JSON value, unchecked; JSON text in a form or a query. An integer too large for a number is a bigint.
+ * Any JSON value, unchecked; JSON text in a form or a query. An integer too large for a number is a
+ * bigint.
  *
  * @example
  * t.object({ extra: t.json().optional() })

@@ -104,7 +104,8 @@ export class StringType extends Type<string, string> {
   }
 
   /**
-   * Marks text of several lines, whose control is a textarea. The CRLF that a form sends becomes LF.
+   * Marks text of several lines, whose control is a textarea. The CRLF that a form sends becomes
+   * LF.
    *
    * @example
    * t.string().textarea().max(5000)

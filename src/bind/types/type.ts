@@ -19,8 +19,8 @@ type Limit<Output> = Output extends Date
     : number | (Output & string)
 
 /**
- * How one value is read and checked. Each method gives a new type.
- * `Output` is what the handler gets, `Input` its form in JSON, and `Name` its name on the wire if it has its own.
+ * How one value is read and checked. Each method gives a new type. `Output` is what the handler
+ * gets, `Input` its form in JSON, and `Name` its name on the wire if it has its own.
  */
 export class Type<Output = unknown, Input = unknown, Name extends string | undefined = undefined> {
   /** How the type works. Not part of the public API. */
@@ -114,11 +114,12 @@ export class Type<Output = unknown, Input = unknown, Name extends string | undef
   }
 
   /**
-   * A rule of your own, tried once the value has passed the rules before it. On an object, `field` says which
-   * field the message belongs to.
+   * A rule of your own, tried once the value has passed the rules before it. On an object, `field`
+   * says which field the message belongs to.
    *
    * @example
-   * t.object({ from: t.date(), to: t.date() }).check(({ from, to }) => from <= to, 'End after the start.', 'to')
+   * const Stay = t.object({ from: t.date(), to: t.date() })
+   * Stay.check(({ from, to }) => from <= to, 'End after the start.', 'to')
    */
   check(test: (value: NonNullable<Output>) => boolean, message: string, field?: string): this {
     return this.rule({ test, code: 'CHECK_FAILED', message, field })

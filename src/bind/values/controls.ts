@@ -11,7 +11,10 @@ export function booleanIn({ values }: Field, place: Place): boolean | undefined 
   return first && parseBoolean(first.text)
 }
 
-/** Browsers send each line break of a textarea as CRLF, though they count it, and scripts see it, as LF. */
+/**
+ * Browsers send each line break of a textarea as CRLF, though they count it, and scripts see it, as
+ * LF.
+ */
 export function textareaText(text: string, { source }: Place): string {
   if (source === 'body' || !text.includes('\r\n')) return text
   return mapSlices(text, (slice) => slice.replaceAll('\r\n', '\n'))

@@ -26,7 +26,10 @@ export interface Measure {
 
 /** A type as plain data. `t` types and third-party schemas both become one of these. */
 export interface Definition extends TypeOutline {
-  /** Gives the value, or undefined for input of the wrong kind, or `failed` after calling `fail` itself. */
+  /**
+   * Gives the value, or undefined for input of the wrong kind, or `failed` after calling `fail`
+   * itself.
+   */
   parse(input: unknown, place: Place): unknown
   /** The message for input of the wrong kind. */
   readonly expected: string
@@ -50,7 +53,10 @@ export interface Definition extends TypeOutline {
   readonly modelDefault?: unknown
   /** Whether a form that leaves it out means false, as with an unticked box. */
   readonly absentMeansFalse?: boolean
-  /** Whether `parse` also decides what null, blank and missing input mean, as a third-party schema does. */
+  /**
+   * Whether `parse` also decides what null, blank and missing input mean, as a third-party schema
+   * does.
+   */
   readonly thirdParty?: boolean
 }
 

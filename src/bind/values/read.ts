@@ -1,4 +1,5 @@
-// The rules that all types share: what missing, blank and null input mean, and when rules are checked.
+// The rules that all types share: what missing, blank and null input mean, and when rules are
+// checked.
 import { after, fail, failed, inside, isFull, type Place } from '../core/issues.ts'
 import { Field } from '../wire/field.ts'
 import { type Definition, type Rule, requiredMessage } from './definition.ts'

@@ -18,6 +18,8 @@ export interface Lookup {
   readonly definition: Definition
 }
 
+const searchOrder = ['path', 'form', 'query'] as const
+
 /** The first cookie of a name, without its quotes and percent-encoding. */
 function cookieField(header: string | undefined, name: string): Field | undefined {
   for (const pair of header?.split(';') ?? []) {
@@ -48,17 +50,22 @@ export class Sources {
   }
 
   read(lookup: Lookup, run: BindRun): unknown {
-    const source = lookup.source ?? this.#sourceOf(lookup)
+    const { source, field } = this.#search(lookup)
     const place = { run, source, key: lookup.name, parent: undefined }
-    return readValue(lookup.definition, this.#find(source, lookup), place, source === 'form')
+    return readValue(lookup.definition, field, place, source === 'form')
   }
 
-  /** The first source that has the name. A value that none has is missing from the form, if there is one. */
-  #sourceOf(lookup: Lookup): Source {
-    if (this.#find('path', lookup)) return 'path'
-    if (!this.#form) return 'query'
-    const onlyInQuery = !this.#find('form', lookup) && this.#find('query', lookup)
-    return onlyInQuery ? 'query' : 'form'
+  /**
+   * The first source that has the name. A value that none has is missing from the form, if there is
+   * one.
+   */
+  #search(lookup: Lookup): { source: Source; field: Field | undefined } {
+    if (lookup.source) return { source: lookup.source, field: this.#find(lookup.source, lookup) }
+    for (const source of searchOrder) {
+      const field = this.#find(source, lookup)
+      if (field) return { source, field }
+    }
+    return { source: this.#form ? 'form' : 'query', field: undefined }
   }
 
   #find(source: Source, { name, path }: Lookup): Field | undefined {

@@ -42,7 +42,9 @@ function checkSize(size: number, settings: BindingSettings, limit: SizeLimit): v
   checkLimit(size, settings, limit)
 }
 
-/** For a read that failed. An HTTPException is the app's own limit on the body, and stays as it is. */
+/**
+ * For a read that failed. An HTTPException is the app's own limit on the body, and stays as it is.
+ */
 function throwIncomplete(cause: unknown): never {
   if (cause instanceof HTTPException) throw cause
   throw new HttpError(400, 'The request ended before its body did.', {
@@ -126,7 +128,10 @@ async function readMultipart(
   return form
 }
 
-/** After `c.req.formData()`, Hono 4 keeps only the parsed form. It is encoded again, and read from that. */
+/**
+ * After `c.req.formData()`, Hono 4 keeps only the parsed form. It is encoded again, and read from
+ * that.
+ */
 async function readParsedForm(
   c: Context,
   form: FormData,
@@ -159,7 +164,10 @@ export function readForm(c: Context, settings: BindingSettings): Promise<Field> 
   })
 }
 
-/** Reads the body in the format that its Content-Type names, out of `choices` or else all that the app has. */
+/**
+ * Reads the body in the format that its Content-Type names, out of `choices` or else all that the
+ * app has.
+ */
 export async function readBody(
   c: Context,
   settings: BindingSettings,

@@ -26,7 +26,10 @@ export function decodeBody(bytes: Uint8Array, charset?: string): string {
   }
 }
 
-/** Decodes one value of a form. Unlike in a body, a byte-order mark or a zero byte in it proves nothing. */
+/**
+ * Decodes one value of a form. Unlike in a body, a byte-order mark or a zero byte in it proves
+ * nothing.
+ */
 export function decodeValue(bytes: Uint8Array, charset?: string): DecodedText {
   if (charset) {
     // The space keeps the first bytes from being read as a byte-order mark.
@@ -56,8 +59,8 @@ export function checkedText({ text, garbled }: DecodedText): string {
 }
 
 /**
- * The encoding that a form's `_charset_` field names. Undefined for UTF-8, which is tried anyway, and
- * for text that names no encoding, since the field may be the app's own.
+ * The encoding that a form's `_charset_` field names. Undefined for UTF-8, which is tried anyway,
+ * and for text that names no encoding, since the field may be the app's own.
  */
 export function charsetNamed(label: string): string | undefined {
   try {

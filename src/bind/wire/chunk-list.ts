@@ -2,7 +2,9 @@ import { type Bytes, concatBytes } from '../../base/bytes.ts'
 
 const chunksPerJoin = 1024
 
-/** Gathers chunks of bytes. Each has an overhead, so a client that sends tiny ones has them joined. */
+/**
+ * Gathers chunks of bytes. Each has an overhead, so a client that sends tiny ones has them joined.
+ */
 export class ChunkList {
   /** The number of bytes gathered. */
   length = 0

@@ -10,7 +10,10 @@ export interface Value extends DecodedText {
   readonly raw?: string | Bytes
   /** Set for a file, whose `text` is empty. */
   readonly file?: Upload
-  /** For a part with a Content-Type and no file name, which is text or a file as its declared type says. */
+  /**
+   * For a part with a Content-Type and no file name, which is text or a file as its declared type
+   * says.
+   */
   readonly asFile?: () => Upload
   /** For a part that is marked as JSON: its text. */
   readonly readJson?: () => string
@@ -20,7 +23,8 @@ export interface Value extends DecodedText {
  * How a type reads text.
  * - `text` keeps it as it is, so blank text is a value.
  * - `scalar` parses one small value from it, such as a number.
- * - `compound` is a list, an object, bytes or a file, and is never split at commas as a list's item.
+ * - `compound` is a list, an object, bytes or a file, and is never split at commas as a list's
+ *   item.
  */
 export type Kind = 'text' | 'scalar' | 'compound'
 
@@ -34,8 +38,8 @@ export interface TypeOutline {
 }
 
 /**
- * Untyped text under one key, with the keys below it. The declared type later decides whether that is a
- * scalar, a list or an object, so a value's shape never depends on how it was spelled.
+ * Untyped text under one key, with the keys below it. The declared type later decides whether that
+ * is a scalar, a list or an object, so a value's shape never depends on how it was spelled.
  */
 export class Field {
   readonly values: Value[]
@@ -46,7 +50,9 @@ export class Field {
   /** For a format that can mark a value as null. */
   declare isNull?: boolean
 
-  /** On a root: how many fields are below it. Each level of a key counts, since each takes memory. */
+  /**
+   * On a root: how many fields are below it. Each level of a key counts, since each takes memory.
+   */
   #size = 0
 
   constructor(value?: Value) {

@@ -1,5 +1,5 @@
-// A `multipart/form-data` body as fields. All parts are read first and decoded afterwards, because a
-// `_charset_` field anywhere in the form gives the encoding of all the others.
+// A `multipart/form-data` body as fields. All parts are read first and decoded afterwards, because
+// a `_charset_` field anywhere in the form gives the encoding of all the others.
 import type { Context } from 'hono'
 import { type Bytes, concatBytes, fromCodeUnits } from '../../base/bytes.ts'
 import { hasMediaType } from '../core/format.ts'
@@ -19,7 +19,10 @@ import { spill } from './spill.ts'
 /** Room for the parts' headers beyond `maxMemory`, so that a small setting still admits a form. */
 const spareHeaderBytes = 1024 * 1024
 
-/** JSON files stay in memory up to this many bytes in all, however full it is, so that they can be parsed. */
+/**
+ * JSON files stay in memory up to this many bytes in all, however full it is, so that they can be
+ * parsed.
+ */
 const spareJsonBytes = 1024 * 1024
 
 interface Part {
@@ -31,7 +34,10 @@ interface Part {
   readonly content: Bytes | TemporaryFile
 }
 
-/** Whether a part holds JSON. A browser can only give a part a type by sending it as a Blob, which is a file. */
+/**
+ * Whether a part holds JSON. A browser can only give a part a type by sending it as a Blob, which
+ * is a file.
+ */
 function isJson({ type, name, fileName }: PartHeaders): boolean {
   if (hasMediaType('json', type.value)) return true
   if (fileName === undefined) return false
@@ -57,7 +63,8 @@ class PartCollector {
   charset: string | undefined
   readonly #c: Context
   readonly #settings: BindingSettings
-  // Bytes in memory. Text has its own count, so that a file which just fits cannot push out later fields.
+  // Bytes in memory. Text has its own count, so that a file which just fits cannot push out later
+  // fields.
   #textBytes = 0
   #fileBytes = 0
   #headerBytes = 0
@@ -159,7 +166,10 @@ function fileValue(
   return { text: '', file, readJson }
 }
 
-/** A part with a Content-Type and no file name. It is a class so that a great many take little memory. */
+/**
+ * A part with a Content-Type and no file name. It is a class so that a great many take little
+ * memory.
+ */
 class TypedPart implements Value {
   readonly text: string
   readonly garbled: boolean | undefined

@@ -6,8 +6,8 @@ export interface HeaderValue {
 }
 
 /**
- * `; name=bare` or `; name="quoted"`. Inside quotes, `\"` is a quote unless the parameter ends there:
- * browsers leave backslashes as they are, so a name may end in one.
+ * `; name=bare` or `; name="quoted"`. Inside quotes, `\"` is a quote unless the parameter ends
+ * there: browsers leave backslashes as they are, so a name may end in one.
  */
 const parameter = /;\s*([\w*-]+)\s*=\s*(?:"((?:\\"(?!\s*(?:;|$))|[^"])*)"|([^;]*))/g
 

@@ -3,7 +3,10 @@ import { type BindRun, malformed } from '../core/issues.ts'
 import { checkLimit } from '../core/limits.ts'
 import type { BindingSettings } from '../core/settings.ts'
 
-/** A JSON number that a JavaScript number would not give back as written, such as 9007199254740993 or 0.10. */
+/**
+ * A JSON number that a JavaScript number would not give back as written, such as 9007199254740993
+ * or 0.10.
+ */
 export class ExactNumber {
   readonly text: string
 
@@ -63,8 +66,9 @@ function scan(text: string, settings: BindingSettings): Scan {
 }
 
 /**
- * Parses valid JSON and keeps the given numbers as written. Node 20 cannot show a reviver the source of
- * a number, so each is first replaced by a string that starts with a mark no client can guess.
+ * Parses valid JSON and keeps the given numbers as written. Node 20 cannot show a reviver the
+ * source of a number, so each is first replaced by a string that starts with a mark no client can
+ * guess.
  */
 function parseExactly(text: string, exactNumbers: Scan['exactNumbers']): unknown {
   const mark = crypto.randomUUID()

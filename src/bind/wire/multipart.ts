@@ -11,8 +11,8 @@ const hyphen = 0x2d
 const blankLine = /* @__PURE__ */ utf8('\r\n\r\n')
 
 /**
- * Where `needle`, which starts with a carriage return, is in `bytes`. A match that the end of the bytes
- * cuts short counts too, since the next chunk may complete it. With no match, their length.
+ * Where `needle`, which starts with a carriage return, is in `bytes`. A match that the end of the
+ * bytes cuts short counts too, since the next chunk may complete it. With no match, their length.
  */
 function search(bytes: Bytes, needle: Bytes, from: number): number {
   for (let start = from; start < bytes.length; start++) {
@@ -25,7 +25,10 @@ function search(bytes: Bytes, needle: Bytes, from: number): number {
   return bytes.length
 }
 
-/** Splits a multipart body into parts, on demand. It holds one chunk at a time, however large a part is. */
+/**
+ * Splits a multipart body into parts, on demand. It holds one chunk at a time, however large a part
+ * is.
+ */
 export class MultipartReader {
   readonly #next: NextChunk
   readonly #delimiter: Bytes
@@ -40,7 +43,10 @@ export class MultipartReader {
     this.#delimiter = utf8(`\r\n--${boundary}`)
   }
 
-  /** Skips to the next part and gives its headers, one character to a byte. Undefined after the last part. */
+  /**
+   * Skips to the next part and gives its headers, one character to a byte. Undefined after the last
+   * part.
+   */
   async nextPart(): Promise<string | undefined> {
     await this.skip()
     this.#drop(this.#delimiter.length)
@@ -89,8 +95,8 @@ export class MultipartReader {
   }
 
   /**
-   * Whether the boundary found at `start` is known to be content. A real delimiter goes on with `--`,
-   * a line break or padding.
+   * Whether the boundary found at `start` is known to be content. A real delimiter goes on with
+   * `--`, a line break or padding.
    */
   #isFalseDelimiter(start: number): boolean {
     const end = start + this.#delimiter.length

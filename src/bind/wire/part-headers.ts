@@ -1,4 +1,5 @@
-// The headers of one part of a multipart form (RFC 7578), and the encodings that clients use in them.
+// The headers of one part of a multipart form (RFC 7578), and the encodings that clients use in
+// them.
 import { type Bytes, concatBytes, fromBase64, fromCodeUnits, utf8 } from '../../base/bytes.ts'
 import { malformed } from '../core/issues.ts'
 import { decodeValue } from './charset.ts'
@@ -25,7 +26,10 @@ function bytesOf(oneCharacterPerByte: string): Bytes {
   )
 }
 
-/** Drops each `=` that ends a line, with that line break. It only marks where a long line was wrapped. */
+/**
+ * Drops each `=` that ends a line, with that line break. It only marks where a long line was
+ * wrapped.
+ */
 function withoutSoftBreaks(bytes: Bytes): Bytes {
   const kept = new Uint8Array(bytes.length)
   let length = 0
@@ -53,7 +57,10 @@ function transferEncodingOf(header: string | undefined): TransferEncoding | unde
   return value === 'base64' || value === 'quoted-printable' ? value : undefined
 }
 
-/** A name in RFC 2047's encoded words, such as `=?utf-8?B?w6k=?=`, which .NET and mail libraries write. */
+/**
+ * A name in RFC 2047's encoded words, such as `=?utf-8?B?w6k=?=`, which .NET and mail libraries
+ * write.
+ */
 function fromEncodedWords(text: string): string | undefined {
   if (!text.startsWith('=?')) return undefined
   const pieces: Bytes[] = []
@@ -72,7 +79,10 @@ function fromEncodedWords(text: string): string | undefined {
   return decodeValue(concatBytes(pieces), charset).text
 }
 
-/** The `name` or `filename` of a Content-Disposition. The starred form (RFC 8187) wins if both are there. */
+/**
+ * The `name` or `filename` of a Content-Disposition. The starred form (RFC 8187) wins if both are
+ * there.
+ */
 function nameParameter({ parameters }: HeaderValue, key: 'name' | 'filename'): string | undefined {
   const starred = parameters.get(`${key}*`)
   const [, charset, encoded] = (starred && /^([^']*)'[^']*'(.+)/.exec(starred)) || []
@@ -84,8 +94,8 @@ function nameParameter({ parameters }: HeaderValue, key: 'name' | 'filename'): s
 }
 
 /**
- * Other clients may percent-encode a whole file name. A browser's `50%20.txt` means just that, so a name
- * is decoded only if it spells letters past ASCII: `r%C3%A9sum%C3%A9.pdf`.
+ * Other clients may percent-encode a whole file name. A browser's `50%20.txt` means just that, so a
+ * name is decoded only if it spells letters past ASCII: `r%C3%A9sum%C3%A9.pdf`.
  */
 function withoutPercentEncoding(fileName: string): string {
   if (!isAscii(fileName) || !/%[c-f][\da-f]/i.test(fileName)) return fileName
@@ -96,7 +106,10 @@ function withoutPercentEncoding(fileName: string): string {
   }
 }
 
-/** Reads a header block that has one character for each byte. Names in it are in the form's `charset`. */
+/**
+ * Reads a header block that has one character for each byte. Names in it are in the form's
+ * `charset`.
+ */
 export function parsePartHeaders(block: string, charset?: string): PartHeaders {
   const text = isAscii(block) ? block : decodeValue(bytesOf(block), charset).text
   const headers = new Map<string, string>()

@@ -11,7 +11,9 @@ function hexValue(code = 0): number {
   return lowerCase >= 0x61 && lowerCase <= 0x66 ? lowerCase - 0x61 + 10 : Number.NaN
 }
 
-/** Turns each `marker` and two hexadecimal digits into that byte, in place. A stray marker is kept. */
+/**
+ * Turns each `marker` and two hexadecimal digits into that byte, in place. A stray marker is kept.
+ */
 export function unescapeBytes(bytes: Bytes, marker: '%' | '='): Bytes {
   const markerCode = marker.charCodeAt(0)
   let length = 0
@@ -62,7 +64,9 @@ export function decodeFormBytes(encoded: string): Bytes {
   return unescapeBytes(utf8(plusToSpace(encoded)), '%')
 }
 
-/** Escapes the runs of text that a global pattern matches. Unlike `encodeURI`, it takes any string. */
+/**
+ * Escapes the runs of text that a global pattern matches. Unlike `encodeURI`, it takes any string.
+ */
 export function percentEncode(text: string, unsafe: RegExp): string {
   return replaceCharacters(text, unsafe, (run) =>
     toHex(utf8(run)).toUpperCase().replace(/../g, '%$&'),

@@ -8,8 +8,8 @@ import type { TemporaryFile } from '../files/upload.ts'
 import type { NextChunk } from './multipart.ts'
 
 /**
- * Streams a file to temporary storage: the chunks already `held`, and then the `rest`. It is removed
- * when the request ends.
+ * Streams a file to temporary storage: the chunks already `held`, and then the `rest`. It is
+ * removed when the request ends.
  */
 export async function spill(
   c: Context,

@@ -1,4 +1,5 @@
-// Lists, objects and untyped data, from whatever a format gave: a Field, or data of the kind that JSON holds.
+// Lists, objects and untyped data, from whatever a format gave: a Field, or data of the kind that
+// JSON holds.
 import { parseBigInteger } from '../../base/scalars.ts'
 import { fail, type failed, malformed, type Place } from '../core/issues.ts'
 import { checkedText } from './charset.ts'
@@ -43,13 +44,19 @@ export function entriesOf(object: Field | Record<string, unknown>): [string, unk
   return entries.filter(([key]) => key !== '__proto__')
 }
 
-/** Whether one value may be a whole list in JSON. For a list of strings, only a part marked as JSON is. */
+/**
+ * Whether one value may be a whole list in JSON. For a list of strings, only a part marked as JSON
+ * is.
+ */
 function mayBeJsonList(value: Value, item: TypeOutline): boolean {
   if (value.readJson) return !item.binary
   return item.kind !== 'text' && !value.garbled && /^\s*\[/.test(value.text)
 }
 
-/** The items that one value of a list's key stands for: those of its JSON, those between its commas, or itself. */
+/**
+ * The items that one value of a list's key stands for: those of its JSON, those between its commas,
+ * or itself.
+ */
 function itemsIn(value: Value, item: TypeOutline, place: Place): unknown[] {
   const json = mayBeJsonList(value, item) ? jsonIn(value, place) : undefined
   if (Array.isArray(json)) return json
@@ -125,7 +132,10 @@ function fieldDataOf(field: Field): unknown {
   return values.length === 1 ? values[0] : values
 }
 
-/** An input as plain data, for when no type says more. An integer too large for a number is a bigint. */
+/**
+ * An input as plain data, for when no type says more. An integer too large for a number is a
+ * bigint.
+ */
 export function dataOf(input: unknown): unknown {
   if (input instanceof ExactNumber) return numberOf(input)
   if (input instanceof Field) return fieldDataOf(input)

@@ -40,7 +40,10 @@ function mapInner(schema: JsonSchema, change: (inner: JsonSchema) => JsonSchema)
   return copy
 }
 
-/** The named schemas of a document: those that the app names, and those that other libraries' references need. */
+/**
+ * The named schemas of a document: those that the app names, and those that other libraries'
+ * references need.
+ */
 export class Components {
   readonly schemas: Record<string, JsonSchema> = {}
   /** The name wanted for a schema, by its JSON text. */
@@ -69,7 +72,9 @@ export class Components {
     return resolveIn(this.schemas, schema)
   }
 
-  /** A reference to a schema, which is built and named the first time that its `identity` is seen. */
+  /**
+   * A reference to a schema, which is built and named the first time that its `identity` is seen.
+   */
   place(wanted: string, identity: string, build: () => JsonSchema): JsonSchema {
     let name = this.#placed.get(identity)
     if (!name) {
@@ -84,7 +89,9 @@ export class Components {
     return { $ref: prefix + name }
   }
 
-  /** A reference to the schema if it is to have a name, or else the schema with its insides linked. */
+  /**
+   * A reference to the schema if it is to have a name, or else the schema with its insides linked.
+   */
   #link(schema: JsonSchema, outer: JsonSchema): JsonSchema {
     // JSON Schema also allows true and false.
     if (typeof schema !== 'object') return schema
@@ -97,7 +104,10 @@ export class Components {
     return name ? this.place(name, text, build) : build()
   }
 
-  /** The schema with its inner schemas linked, and its own `$ref` pointed at the document's components. */
+  /**
+   * The schema with its inner schemas linked, and its own `$ref` pointed at the document's
+   * components.
+   */
   #expand(schema: JsonSchema, root: JsonSchema): JsonSchema {
     const copy = mapInner(schema, (inner) => this.#link(inner, root))
     const { $ref } = schema

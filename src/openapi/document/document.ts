@@ -1,5 +1,6 @@
-// `route()` leaves its declaration on the handler that it makes. This walks Hono's list of routes, finds those
-// declarations, and describes each one's parameters (`request.ts`) and results (`responses.ts`).
+// `route()` leaves its declaration on the handler that it makes. This walks Hono's list of routes,
+// finds those declarations, and describes each one's parameters (`request.ts`) and results
+// (`responses.ts`).
 import type { RouterRoute } from 'hono/types'
 import { findTargetHandler } from 'hono/utils/handler'
 import { SkepError } from '../../base/errors.ts'
@@ -25,7 +26,9 @@ export interface OpenApiOptions {
   description?: string
   /** The URLs that the paths are below. The default is the origin that serves the document. */
   servers?: readonly string[]
-  /** Types to name, so that the document and generated clients refer to them and do not repeat them. */
+  /**
+   * Types to name, so that the document and generated clients refer to them and do not repeat them.
+   */
   schemas?: Readonly<Record<string, Schema>>
   securitySchemes?: Readonly<Record<string, SecurityScheme>>
   /** The schemes for routes that name none, any one of which will do. */
@@ -52,7 +55,10 @@ function formatsAt(route: RouterRoute, earlier: readonly RouterRoute[]): readonl
   return declared.findLast((formats) => formats !== undefined) ?? []
 }
 
-/** Takes the id for one of a route's operations. An id may be used once, so those after the first get a number. */
+/**
+ * Takes the id for one of a route's operations. An id may be used once, so those after the first
+ * get a number.
+ */
 function claimOperationId(id: string, index: number, taken: Set<string>, path: string): string {
   const numbered = index === 0 ? id : `${id}${index + 1}`
   if (taken.has(numbered)) {
@@ -127,7 +133,8 @@ function describePaths(
 }
 
 /**
- * The OpenAPI 3.1 description of every handler that `route()` made in an app and in the apps mounted on it.
+ * The OpenAPI 3.1 description of every handler that `route()` made in an app and in the apps
+ * mounted on it.
  *
  * @example
  * app.get('/openapi.json', (c) => c.json(openapi(app, { title: 'Blog' })))

@@ -7,7 +7,10 @@ export interface Template {
 /** `/:name`, with an optional `{pattern}` and `?`, or the wildcard `/*`. */
 const parameter = /\/:([^/{?]+)(?:\{((?:[^{}]|\{[^{}]*\})*)\})?(\?)?|\/\*(?=\/|$)/g
 
-/** The OpenAPI paths that a Hono path stands for, longest first: one more for each optional parameter. */
+/**
+ * The OpenAPI paths that a Hono path stands for, longest first: one more for each optional
+ * parameter.
+ */
 export function templatesOf(honoPath: string): Template[] {
   const shorter: Template[] = []
   const patterns = new Map<string, string | undefined>()

@@ -10,7 +10,10 @@ import type { Template } from './paths.ts'
 export interface OperationContext {
   readonly method: string
   readonly template: Template
-  /** Every parameter that the route's path can have, including optional ones that this template lacks. */
+  /**
+   * Every parameter that the route's path can have, including optional ones that this template
+   * lacks.
+   */
   readonly pathNames: readonly string[]
   readonly formats: readonly Format[]
   readonly components: Components
@@ -53,7 +56,8 @@ function parameterOf(
   const description = typeof resolved.description === 'string' ? resolved.description : undefined
   const parameter = { name, in: where, required, description }
   if (!contains(schema, isObject, components)) return { ...parameter, schema }
-  // OpenAPI has a style for one level of keys. Anything deeper goes as JSON text, which binds as well.
+  // OpenAPI has a style for one level of keys. Anything deeper goes as JSON text, which binds as
+  // well.
   const isNested = (inner: JsonSchema) =>
     inner !== resolved && (isObject(inner) || hasType(inner, 'array'))
   if (where === 'query' && !contains(schema, isNested, components)) {
@@ -71,7 +75,8 @@ function bodyOf(
   const forms: FormatChoice[] = isObject(components.resolve(schema)) ? ['form'] : []
   const offered = choices.length > 0 ? choices : ['json' as const, ...forms, ...formats]
   const types = advertisedTypes(offered)
-  // Other formats would work without an optional file, but a generated client should use the one that can send it.
+  // Other formats would work without an optional file, but a generated client should use the one
+  // that can send it.
   return {
     required,
     content: contentOf(
@@ -86,7 +91,10 @@ interface FormSchema extends JsonSchema {
   required: string[]
 }
 
-/** The body of a route whose parameters are fields of a form, beside any `from.body()` that reads the same form. */
+/**
+ * The body of a route whose parameters are fields of a form, beside any `from.body()` that reads
+ * the same form.
+ */
 function formBodyOf(
   form: FormSchema,
   declaredBody: Operation['requestBody'],

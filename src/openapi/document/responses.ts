@@ -31,7 +31,10 @@ const problem: JsonSchema = {
   required: ['title', 'status', 'code'],
 }
 
-/** What an operation answers with: its result, the failures that binding can give, and those that it declares. */
+/**
+ * What an operation answers with: its result, the failures that binding can give, and those that it
+ * declares.
+ */
 export function describeResponses(
   route: RouteRecord,
   hasBody: boolean,

@@ -16,8 +16,8 @@ function policyFor({ servers = [] }: OpenApiOptions): string {
 }
 
 /**
- * A small app to mount: a page to browse and try the API, and the description as `openapi.json` below it.
- * The routes are read on the first request, so it may be mounted before them.
+ * A small app to mount: a page to browse and try the API, and the description as `openapi.json`
+ * below it. The routes are read on the first request, so it may be mounted before them.
  *
  * @example
  * app.route('/api/docs', apiDocs(app, { title: 'Blog' }))

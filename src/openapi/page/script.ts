@@ -1,4 +1,7 @@
-/** What the page runs: it sends a form as its operation's request and shows the answer. Text, so no build step is needed. */
+/**
+ * What the page runs: it sends a form as its operation's request and shows the answer. Text, so no
+ * build step is needed.
+ */
 export const script = String.raw`
 function requestOf(form) {
   const { method } = form.dataset

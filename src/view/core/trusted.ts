@@ -14,7 +14,8 @@ export class Trusted extends String {
 }
 
 /**
- * Marks text as safe in one context, as Go's `template.HTML` and its kin do. Never pass it a user's text.
+ * Marks text as safe in one context, as Go's `template.HTML` and its kin do. Never pass it a user's
+ * text.
  *
  * @example
  * views.render('post.tpl', { Body: trusted.html(sanitized) })

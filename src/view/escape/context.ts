@@ -1,6 +1,7 @@
-// Contextual escaping, as in Go's html/template. While a template is compiled, its fixed text is scanned
-// as a browser would read it (`scan-markup.ts`, `scan-code.ts`). That gives the `Context` of each action,
-// and the context chooses the escapers that its value goes through at every render (`escapers.ts`).
+// Contextual escaping, as in Go's html/template. While a template is compiled, its fixed text is
+// scanned as a browser would read it (`scan-markup.ts`, `scan-code.ts`). That gives the `Context`
+// of each action, and the context chooses the escapers that its value goes through at every render
+// (`escapers.ts`).
 import { refuse } from '../core/error.ts'
 
 /** What a browser would be reading at some point of the output. */
@@ -62,7 +63,9 @@ export function keyOf(context: Context): string {
   return [state, element, language, delimiter, quote, urlPart, slash, braces].join()
 }
 
-/** The context of a value printed here: in a tag it starts a name, and after `=` an unquoted value. */
+/**
+ * The context of a value printed here: in a tag it starts a name, and after `=` an unquoted value.
+ */
 export function valueContext(context: Context): Context {
   const { state, language } = context
   if (state === 'beforeValue') {
@@ -114,8 +117,11 @@ export function merge(a: Context | undefined, b: Context | undefined): Context |
   )
 }
 
-const urlAttributes =
-  /^(action|archive|background|cite|classid|codebase|data|formaction|href|icon|longdesc|manifest|poster|profile|usemap|xmlns)$|src|ur[il]/
+// biome-ignore format: a table
+const urlAttributes = new Set([
+  'action', 'archive', 'background', 'cite', 'classid', 'codebase', 'data', 'formaction', 'href',
+  'icon', 'longdesc', 'manifest', 'poster', 'profile', 'usemap', 'xmlns',
+])
 
 /** The language of an attribute, by its lower-case name. */
 export function languageOf(attribute: string): Language {
@@ -124,5 +130,6 @@ export function languageOf(attribute: string): Language {
   if (name === 'style') return 'css'
   if (name === 'srcset' || name === 'srcdoc') return name
   if (name.startsWith('on')) return 'js'
-  return urlAttributes.test(name) && name !== 'srclang' ? 'url' : 'plain'
+  const soundsLikeUrl = /src|uri|url/.test(name) && name !== 'srclang'
+  return urlAttributes.has(name) || soundsLikeUrl ? 'url' : 'plain'
 }

@@ -22,7 +22,10 @@ export function cssString(value: unknown): string {
   })
 }
 
-/** Lets through keywords, numbers, colours and the like, and nothing that could leave the declaration. */
+/**
+ * Lets through keywords, numbers, colours and the like, and nothing that could leave the
+ * declaration.
+ */
 export function cssValue(value: unknown): string {
   if (isTrusted(value, 'css')) return String(value)
   const text = decodeCss(textOf(value))

@@ -1,8 +1,8 @@
 import { replaceMatches } from '../../base/long-text.ts'
 
-// Each entry lists, between spaces, the names of consecutive characters from that code point on. A comma
-// joins two names of one character, and an extra space skips a character. Every name for an ASCII
-// character is here, since those decide the context inside an attribute.
+// Each entry lists, between spaces, the names of consecutive characters from that code point on. A
+// comma joins two names of one character, and an extra space skips a character. Every name for an
+// ASCII character is here, since those decide the context inside an attribute.
 const runs: Record<number, string> = {
   9: 'Tab NewLine',
   33: 'excl quot,QUOT num dollar percnt amp,AMP apos lpar rpar ast,midast plus comma  period sol',
@@ -35,7 +35,10 @@ export function characterOf(point: number): string | undefined {
   return isValid ? String.fromCodePoint(point) : undefined
 }
 
-/** `&#38;`, `&#x26;` or `&name;`. Browsers also read numbers and four of the names without the semicolon. */
+/**
+ * `&#38;`, `&#x26;` or `&name;`. Browsers also read numbers and four of the names without the
+ * semicolon.
+ */
 const reference = /&(?:#(\d+);?|#x([\da-f]+);?|([a-z\d]+);|(amp|lt|gt|quot)(?![a-z\d=]))/gi
 
 function codePointOf([, decimal, hexadecimal, name, bareName]: RegExpExecArray):
@@ -46,7 +49,9 @@ function codePointOf([, decimal, hexadecimal, name, bareName]: RegExpExecArray):
   return codePointsByName.get((name ?? bareName) as string)
 }
 
-/** Decodes numeric character references, and named ones for ASCII, Latin-1 and common punctuation. */
+/**
+ * Decodes numeric character references, and named ones for ASCII, Latin-1 and common punctuation.
+ */
 export function decodeEntities(text: string): string {
   return replaceMatches(text, reference, (match) => {
     const point = codePointOf(match)

@@ -38,14 +38,20 @@ function forLanguage({ state, urlPart }: Context): Escaper[] {
   return urlPart === 'start' ? [filterUrl, encode] : [encode]
 }
 
-/** The stages that make a value safe in a context: for its language, and then for the attribute around it. */
+/**
+ * The stages that make a value safe in a context: for its language, and then for the attribute
+ * around it.
+ */
 export function escapersFor(context: Context): Escaper[] {
   const stages = forLanguage(context)
   if (context.delimiter) stages.push(context.delimiter === ' ' ? unquotedValue : quotedValue)
   return stages
 }
 
-/** Whether a template's own `html` or `urlquery` does the work of a stage, so that it is not done twice. */
+/**
+ * Whether a template's own `html` or `urlquery` does the work of a stage, so that it is not done
+ * twice.
+ */
 export function standsFor(name: string, stage: Escaper): boolean {
   const stages: Escaper[] =
     name === 'html' ? [htmlText, rcdata, quotedValue] : [normalizeUrl, urlComponent]

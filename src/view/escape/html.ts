@@ -67,7 +67,10 @@ export function rcdata(value: unknown): string {
   return isTrusted(value, 'html') ? escapeAgain(String(value)) : escapeText(textOf(value))
 }
 
-/** For the page inside a `srcdoc`, which a browser decodes once as an attribute and then reads as HTML. */
+/**
+ * For the page inside a `srcdoc`, which a browser decodes once as an attribute and then reads as
+ * HTML.
+ */
 // It is a function of its own so that a template's `html` is not taken to stand for it.
 export const frameText = (value: unknown): string => htmlText(value)
 
@@ -94,12 +97,16 @@ export function unquotedValue(value: unknown): string {
 }
 
 /** Attributes that hold plain text, yet change what a page loads, runs or sends. */
-const sensitiveNames =
-  /^(async|challenge|charset|content|crossorigin|defer|(form)?(enctype|method|novalidate)|form|keytype|language|pattern|rel|sandbox|type|value)$/
+// biome-ignore format: a table
+const sensitiveNames = new Set([
+  'async', 'challenge', 'charset', 'content', 'crossorigin', 'defer', 'enctype', 'form',
+  'formenctype', 'formmethod', 'formnovalidate', 'keytype', 'language', 'method', 'novalidate',
+  'pattern', 'rel', 'sandbox', 'type', 'value',
+])
 
 export function attributeName(value: unknown): string {
   if (isTrusted(value, 'attribute')) return String(value)
   const name = textOf(value).toLowerCase()
   const isInert = /^[a-z\d]+$/.test(name) && languageOf(name) === 'plain'
-  return isInert && !sensitiveNames.test(name) ? name : unsafe
+  return isInert && !sensitiveNames.has(name) ? name : unsafe
 }

@@ -10,7 +10,10 @@ const maxBraces = 100
 const keywordAtEnd =
   /(^|[^\w$])(break|case|continue|delete|do|else|finally|in|instanceof|return|throw|try|typeof|void)$/
 
-/** Whether code that ends so must go on with an operand, in which case a `/` starts a regular expression. */
+/**
+ * Whether code that ends so must go on with an operand, in which case a `/` starts a regular
+ * expression.
+ */
 function expectsOperand(code: string): boolean {
   const last = code.charAt(code.length - 1)
   if (last === '+' || last === '-') {
@@ -168,7 +171,10 @@ const steps: Partial<Record<State, Step>> = {
   cssBlockComment: until(/\*\//, 'css'),
 }
 
-/** `<!--` in a script is a comment too, but stays, since removing it could change where the script ends. */
+/**
+ * `<!--` in a script is a comment too, but stays, since removing it could change where the script
+ * ends.
+ */
 const isRemoved = (state: State): boolean => isComment(state) && state !== 'jsHtmlComment'
 
 /** What is sent for text that was read in one state and led to another. */
@@ -181,7 +187,9 @@ function withoutComments(text: string, before: State, after: State): string {
   return isRemoved(after) ? text.slice(0, -2) : text
 }
 
-/** Moves `context` over a URL, a script or a style sheet, and gives that text without its comments. */
+/**
+ * Moves `context` over a URL, a script or a style sheet, and gives that text without its comments.
+ */
 export function scanCode(context: Context, text: string): string {
   const output: string[] = []
   let rest = text

@@ -58,8 +58,9 @@ function readName(context: Context, text: string): number {
 }
 
 /**
- * Reads a name that follows an action. In `{{if .Lazy}}data-{{end}}src` or `{{if .Off}}disabled {{end}}onclick`
- * it is the whole name when the branch is not taken, so it can decide the language of the value.
+ * Reads a name that follows an action. In `{{if .Lazy}}data-{{end}}src` or
+ * `{{if .Off}}disabled {{end}}onclick` it is the whole name when the branch is not taken, so it can
+ * decide the language of the value.
  */
 function readRestOfName(context: Context, text: string): number {
   const length = readName(context, text)
@@ -99,7 +100,9 @@ function readTag(context: Context, text: string): Read {
   return [length]
 }
 
-/** The page in a `srcdoc` is followed only far enough to know that each action lands in its text. */
+/**
+ * The page in a `srcdoc` is followed only far enough to know that each action lands in its text.
+ */
 function checkFrame(html: string): void {
   const problem =
     'In srcdoc an action must be outside tags, scripts and styles. Pass the whole page as trusted HTML.'
@@ -145,8 +148,8 @@ function readerFor({ state, delimiter }: Context): (context: Context, text: stri
 }
 
 /**
- * Follows a template's own text as a browser would. Gives the context after it, and the text to send,
- * which has no comments. `onError` is told how far into the text an error lies.
+ * Follows a template's own text as a browser would. Gives the context after it, and the text to
+ * send, which has no comments. `onError` is told how far into the text an error lies.
  */
 export function scan(
   start: Context,

@@ -37,7 +37,10 @@ export function jsRegExp(value: unknown): string {
   return replaceCharacters(escaped, /[$()*.?[\]^{|}-]/g, '\\$&') || '(?:)'
 }
 
-/** For a `javascript:` URL. Inside a string the escapes read as the text. Outside one they cannot form a call. */
+/**
+ * For a `javascript:` URL. Inside a string the escapes read as the text. Outside one they cannot
+ * form a call.
+ */
 export function scriptUrlText(value: unknown): string {
   const text = textOf(value)
   const isKept = isTrusted(value, 'js') || isTrusted(value, 'url') || /^[\d.-]*$/.test(text)

@@ -5,7 +5,10 @@ import { isNumeric, kindOf, unwrap } from '../values/values.ts'
 
 type Numeric = number | bigint
 
-/** A whole number as a bigint, so that it stays exact. Text of digits counts, as it comes from a query. */
+/**
+ * A whole number as a bigint, so that it stays exact. Text of digits counts, as it comes from a
+ * query.
+ */
 function operandOf(given: unknown): Numeric {
   const value = unwrap(given)
   if (isNumeric(value)) return Number.isSafeInteger(value) ? BigInt(value) : value

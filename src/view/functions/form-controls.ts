@@ -36,7 +36,9 @@ const inputTypes = new Map([
 /** A number input would round these. */
 const exactFormats = ['int64', 'uint64', 'decimal']
 
-/** The instant of a Date, or of text that has an offset, which a datetime-local input cannot show. */
+/**
+ * The instant of a Date, or of text that has an offset, which a datetime-local input cannot show.
+ */
 function instantIn(value: unknown, { format }: ControlSchema): Date | undefined {
   if (value instanceof Date) return value
   if (format !== 'date-time' || typeof value !== 'string') return undefined

@@ -44,11 +44,14 @@ export function simplify(schema: ControlSchema, root: ControlSchema): ControlSch
   return { ...rest, nullable, type: types.find((type) => type !== 'null'), items }
 }
 
-/** The default as a control should start out, so that sending the form untouched gives that value. */
+/**
+ * The default as a control should start out, so that sending the form untouched gives that value.
+ */
 export function defaultOf(schema: ControlSchema): unknown {
   const make = schema[makeDefault]
   const value = make ? make() : schema.default
-  // A form sends bytes as they are, which a text box cannot hold. Left blank, they get their default.
+  // A form sends bytes as they are, which a text box cannot hold. Left blank, they get their
+  // default.
   if (schema.contentEncoding === 'base64') return undefined
   // A field of no one type takes JSON, in which text needs its quotes.
   const takesJson = !schema.type && !schema.enum

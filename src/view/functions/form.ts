@@ -24,6 +24,12 @@ interface Form {
   timeZone: string | undefined
   /** The objects being drawn, to notice a type that contains itself. */
   open: unknown[]
+  /** Whether the form was sent or shows a row, so that a missing boolean is an unticked box. */
+  isFilled: boolean
+  /** For each list's path, the indexes of the items that have values. */
+  sentIndexes: Map<string, Set<number>>
+  /** For each list's path, the first error in one of its items. */
+  itemErrors: Map<string, unknown>
 }
 
 /** The hint and the error of a field. */
@@ -32,6 +38,30 @@ interface Notes {
   invalid: boolean
   /** Their ids, by which the control points to them. */
   describedBy: string | undefined
+}
+
+/** The lists that a path goes through, each with the item's index: `a.2.b` gives `a` and 2. */
+function listsIn(path: string): [list: string, index: number][] {
+  const indexes = path.matchAll(/\.(\d+)(?=\.|$)/g)
+  return Array.from(indexes, (match) => [path.slice(0, match.index), Number(match[1])])
+}
+
+/** Goes through the state once. A search of it for each field would take quadratic time. */
+function formOf(root: ControlSchema, state: FormState, timeZone: string | undefined): Form {
+  const paths = Object.keys(state.values ?? {})
+  const sentIndexes: Form['sentIndexes'] = new Map()
+  for (const [list, index] of paths.flatMap(listsIn)) {
+    const indexes = sentIndexes.get(list) ?? new Set()
+    sentIndexes.set(list, indexes.add(index))
+  }
+  const itemErrors: Form['itemErrors'] = new Map()
+  for (const [path, error] of Object.entries(state.errors ?? {})) {
+    for (const [list] of listsIn(path)) {
+      if (!itemErrors.has(list)) itemErrors.set(list, error)
+    }
+  }
+  const isFilled = state.ok === false || paths.length > 0
+  return { root, state, timeZone, open: [], isFilled, sentIndexes, itemErrors }
 }
 
 function memberOf(owner: unknown, key: string): unknown {
@@ -44,12 +74,11 @@ function valueAt(path: string, { state }: Form): unknown {
   return flat === undefined ? path.split('.').reduce(memberOf, state.values) : flat
 }
 
-function errorAt(schema: ControlSchema, path: string, { state: { errors = {} } }: Form): unknown {
-  const own = memberOf(errors, path)
+function errorAt(schema: ControlSchema, path: string, { state, itemErrors }: Form): unknown {
+  const own = memberOf(state.errors, path)
+  // A list of scalars is one control, which shows its items' errors.
   const isScalarList = schema.type === 'array' && !schema.items?.properties
-  if (own !== undefined || !isScalarList) return own
-  // An error in one item of a list is shown by the list's control.
-  return Object.entries(errors).find(([key]) => key.startsWith(`${path}.`))?.[1]
+  return isScalarList ? (own ?? itemErrors.get(path)) : own
 }
 
 function notesOf(schema: ControlSchema, path: string, id: string, form: Form): Notes {
@@ -75,14 +104,12 @@ function membersHtml(schema: ControlSchema, prefix: string, required: boolean, f
   return fields.join('')
 }
 
-/** The indexes of a list's items that were sent or stored, with more to reach its least length, or one. */
+/**
+ * The indexes of a list's items that were sent or stored, with more to reach its least length, or
+ * one.
+ */
 function itemIndexes(schema: ControlSchema, path: string, form: Form): number[] {
-  const indexes = new Set<number>()
-  for (const key of Object.keys(form.state.values ?? {})) {
-    if (!key.startsWith(`${path}.`)) continue
-    const index = Number.parseInt(key.slice(path.length + 1), 10)
-    if (index >= 0) indexes.add(index)
-  }
+  const indexes = new Set(form.sentIndexes.get(path))
   const stored = valueAt(path, form)
   for (const index of Array.isArray(stored) ? stored.keys() : []) indexes.add(index)
   for (let index = 0; indexes.size < (schema.minItems || 1); index++) indexes.add(index)
@@ -100,10 +127,8 @@ function itemsHtml(schema: ControlSchema, path: string, form: Form): string {
 function shownValue(schema: ControlSchema, path: string, form: Form): unknown {
   const value = valueAt(path, form)
   if (value !== undefined) return value
-  // A box that is absent from a form that was sent was unticked, and must not go back to its default.
-  const { ok, values = {} } = form.state
-  const isUnticked = schema.type === 'boolean' && (ok === false || Object.keys(values).length > 0)
-  return isUnticked ? undefined : defaultOf(schema)
+  // An unticked box must not go back to its default.
+  return schema.type === 'boolean' && form.isFilled ? undefined : defaultOf(schema)
 }
 
 function fieldHtml(given: ControlSchema, path: string, required: boolean, form: Form): string {
@@ -151,7 +176,7 @@ export function renderform(
   const root = describeSchema(type as Schema, 'input') as ControlSchema
   const schema = simplify(root, root)
   if (!schema.properties) refuse('renderform takes an object type.')
-  const form: Form = { root, state: optional[0] ?? {}, timeZone: this.timeZone, open: [] }
+  const form = formOf(root, optional[0] ?? {}, this.timeZone)
   const wholeFormNotes = notesOf({}, '', 'form', form)
   return trusted.html(wholeFormNotes.html + membersHtml(schema, '', true, form))
 }

@@ -39,7 +39,10 @@ type Exits = Context[]
 
 const contextCode = 'TEMPLATE_CONTEXT'
 
-/** Turns the definitions that one page uses into closures, settling the context of each action on the way. */
+/**
+ * Turns the definitions that one page uses into closures, settling the context of each action on
+ * the way.
+ */
 export class Compiler {
   readonly #settings: Settings
   readonly #resolve: (call: StatementOf<'template'>) => Definition
@@ -47,7 +50,9 @@ export class Compiler {
   readonly #variants = new Map<Definition, Map<string, Variant>>()
   readonly #attempts = new Map<Statement[], number>()
   readonly #loops = new Map<Statement, Map<string, Compiled>>()
-  /** A function to forget each cached variant and loop, oldest first, for when a guess proves wrong. */
+  /**
+   * A function to forget each cached variant and loop, oldest first, for when a guess proves wrong.
+   */
   readonly #undo: (() => void)[] = []
   #depth = 0
 
@@ -99,8 +104,9 @@ export class Compiler {
     variants.set(key, variant)
     this.#undo.push(() => variants.delete(key))
     const mark = this.#undo.length
-    // A template that calls itself needs to know its own ending context before it is compiled. The first
-    // guess is the starting context. If that is wrong, the second is the ending that the first led to.
+    // A template that calls itself needs to know its own ending context before it is compiled. The
+    // first guess is the starting context. If that is wrong, the second is the ending that the
+    // first led to.
     for (let guess = 0; guess < 2; guess++) {
       this.#countCompilation(definition.body, definition)
       const { render, end = start } = this.#list(definition.body, start, [])
@@ -208,7 +214,9 @@ export class Compiler {
     return { render, end: merge(merge(body.end, again?.end), otherwise.end) }
   }
 
-  /** One pass through a loop. It is remembered, or each level of nested loops would double the work. */
+  /**
+   * One pass through a loop. It is remembered, or each level of nested loops would double the work.
+   */
   #pass(node: StatementOf<'range'>, start: Context): Compiled {
     const key = keyOf(start)
     const passes = tableOf(this.#loops, node)

@@ -7,10 +7,15 @@ import { checkPrintable, entriesOf, isNil, isNumeric, isTrue, kindOf } from '../
 /** How deep templates may call each other. Every runtime's stack holds this much. */
 const maxCalls = 500
 
-/** The largest integer to range over. A number from a request must not be able to fill the memory. */
+/**
+ * The largest integer to range over. A number from a request must not be able to fill the memory.
+ */
 const maxCount = 1_000_000
 
-/** Joins fixed text and closures. Where the parts may `break` or `continue`, it stops after the one that does. */
+/**
+ * Joins fixed text and closures. Where the parts may `break` or `continue`, it stops after the one
+ * that does.
+ */
 export function sequence(parts: (string | Render)[], jumps: boolean): Render {
   let head = ''
   const steps: { render: Render; after: string }[] = []
@@ -120,7 +125,9 @@ export function jump(kind: 'break' | 'continue'): Render {
   }
 }
 
-/** `target.render` is read at each call: for a template that calls itself, it is not yet set here. */
+/**
+ * `target.render` is read at each call: for a template that calls itself, it is not yet set here.
+ */
 export function include(
   node: Place & { name: string },
   target: { render: Render },

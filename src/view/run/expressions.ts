@@ -77,7 +77,9 @@ function field(node: Of<'field'>, settings: Settings, uncalled = false): Evaluat
   }
 }
 
-/** `or` gives its first true argument, and `and` its first false one. Later ones are not evaluated. */
+/**
+ * `or` gives its first true argument, and `and` its first false one. Later ones are not evaluated.
+ */
 function logical(args: Evaluate[], stopsAt: boolean): Evaluate {
   return (dot, frame) => {
     let value: unknown

@@ -13,8 +13,7 @@ function chain(stages: Escaper[]): Escaper {
 }
 
 /** `digitsAreSafe` says that no stage would change an integer, so that one can skip them all. */
-function write(value: Evaluate, stages: Escaper[], place: Place, digitsAreSafe: boolean): Render {
-  const finish = chain(stages)
+function write(value: Evaluate, finish: Escaper, place: Place, digitsAreSafe: boolean): Render {
   return (dot, frame) => {
     const result = value(dot, frame)
     if (digitsAreSafe && Number.isSafeInteger(result)) return `${result}`
@@ -56,15 +55,30 @@ function refuseEarlyEscaper(node: Expression, settings: Settings): void {
   }
 }
 
-/** Most values in a URL are ids and slugs, which no stage would change, so those skip the stages. */
-function withUrlShortcut(stages: Escaper[], { urlPart }: Context): Escaper {
-  const unchanged = urlPart === 'query' ? /^[\w.-]+$/ : /^[\w./-]+$/
-  const escapeValue = chain(stages)
-  return (value) =>
-    typeof value === 'string' && unchanged.test(value) ? value : escapeValue(value)
+function buildEscaper(context: Context): Escaper {
+  const escapeValue = chain(escapersFor(context))
+  if (context.state !== 'url' || context.urlPart === 'script') return escapeValue
+  // Most values in a URL are ids and slugs, which no stage would change, so those skip the stages.
+  const plain = context.urlPart === 'query' ? /^[\w.-]+$/ : /^[\w./-]+$/
+  return (value) => (typeof value === 'string' && plain.test(value) ? value : escapeValue(value))
 }
 
-/** Prints a pipeline that ends in `html` or `urlquery`, which replaces the stage that does the same work. */
+/**
+ * A context's state, URL part and delimiter decide its escaper, so all actions share a few dozen.
+ */
+const escapers = /* @__PURE__ */ new Map<string, Escaper>()
+
+function escaperFor(context: Context): Escaper {
+  const key = [context.state, context.urlPart, context.delimiter].join()
+  const escaper = escapers.get(key) ?? buildEscaper(context)
+  escapers.set(key, escaper)
+  return escaper
+}
+
+/**
+ * Prints a pipeline that ends in `html` or `urlquery`, which replaces the stage that does the same
+ * work.
+ */
 function outputWithOwnEscaper(
   node: Expression,
   last: Call,
@@ -78,21 +92,18 @@ function outputWithOwnEscaper(
   const own = settings.functions.get(last.name)?.run as Escaper
   const replaced = stages.map((stage) => (standsFor(last.name, stage) ? own : stage))
   const all = replaced.includes(own) ? replaced : [own, ...stages]
-  return write(inputOf(node, last, settings), all, node, false)
+  return write(inputOf(node, last, settings), chain(all), node, false)
 }
 
 /** Prints an expression, escaped for its context. With no context it is plain text. */
 export function output(node: Expression, context: Context | undefined, settings: Settings): Render {
-  if (!context) return write(expression(node, settings), [printOrNoValue], node, true)
+  if (!context) return write(expression(node, settings), printOrNoValue, node, true)
   refuseEarlyEscaper(node, settings)
   const last = ownEscaper(node, settings)
   if (last) return outputWithOwnEscaper(node, last, context, settings)
 
   const { state, urlPart } = context
-  const stages = escapersFor(context)
-  const value = expression(node, settings)
-  if (state === 'url' && urlPart !== 'script') {
-    return write(value, [withUrlShortcut(stages, context)], node, true)
-  }
-  return write(value, stages, node, state === 'text' || state === 'plain' || state === 'rcdata')
+  const digitsAreSafe =
+    state === 'url' ? urlPart !== 'script' : ['text', 'plain', 'rcdata'].includes(state)
+  return write(expression(node, settings), escaperFor(context), node, digitsAreSafe)
 }

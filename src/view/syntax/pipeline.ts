@@ -5,7 +5,10 @@ import type { Token, TokenReader } from './tokens.ts'
 import type { Expression } from './tree.ts'
 import type { Variables } from './variables.ts'
 
-/** How deep actions, parentheses, chains and pipelines may nest, so that no source can exhaust the stack. */
+/**
+ * How deep actions, parentheses, chains and pipelines may nest, so that no source can exhaust the
+ * stack.
+ */
 const maxNesting = 100
 
 /** What parsing needs to know at one point of a file. */
@@ -118,7 +121,10 @@ function commands(parsing: Parsing): Expression {
   return value
 }
 
-/** Commands joined by `|`, after an optional `$name :=` or `$name =`. A `range` may set two variables. */
+/**
+ * Commands joined by `|`, after an optional `$name :=` or `$name =`. A `range` may set two
+ * variables.
+ */
 export function pipeline(parsing: Parsing, inRange = false): Expression {
   const { tokens, variables } = parsing
   const { kind, source, at } = tokens.peek()

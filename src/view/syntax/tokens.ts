@@ -1,6 +1,9 @@
 import { type Place, type Source, syntaxError } from '../core/error.ts'
 
-/** A token and its compiled form take several hundred bytes. Large real templates have a few thousand. */
+/**
+ * A token and its compiled form take several hundred bytes. Large real templates have a few
+ * thousand.
+ */
 const maxTokens = 300_000
 
 const patterns = {
@@ -25,7 +28,9 @@ export type Delimiters = readonly [left: string, right: string]
 const isSpace = (character: string | undefined) =>
   character !== undefined && ' \t\r\n'.includes(character)
 
-/** What to say of a character that starts no token. Most come from the habits of other languages. */
+/**
+ * What to say of a character that starts no token. Most come from the habits of other languages.
+ */
 function complaintAbout(found: string): string {
   if (/["'`]/.test(found)) return 'This quote is never closed.'
   const hints = {
@@ -42,7 +47,10 @@ function complaintAbout(found: string): string {
   return hint ? `${complaint} ${hint}` : complaint
 }
 
-/** Splits a file into text and the words of its actions. Comments and trim markers are dealt with here. */
+/**
+ * Splits a file into text and the words of its actions. Comments and trim markers are dealt with
+ * here.
+ */
 function tokenize(source: Source, [left, right]: Delimiters): Token[] {
   const { text } = source
   const tokens: Token[] = []

@@ -34,7 +34,9 @@ function offsetText(offset: number, word: string): string {
   return (offset < 0 ? '-' : '+') + digits.slice(0, word.length - 1)
 }
 
-/** A name such as CET where English has one, and otherwise the offset, as Go shows for such zones. */
+/**
+ * A name such as CET where English has one, and otherwise the offset, as Go shows for such zones.
+ */
 function zoneName(instant: Date, timeZone: string, offset: number): string {
   if (timeZone === 'UTC') return timeZone
   for (const locale of ['en-US', 'en-GB', 'en-AU', 'en-IN']) {
@@ -57,7 +59,9 @@ function dayOfYear(wall: Date): number {
   return Math.round((wall.getTime() - lastDayOfYearBefore) / 86_400_000)
 }
 
-/** What each plain word of a layout stands for, from a Date whose UTC fields show the zone's clock. */
+/**
+ * What each plain word of a layout stands for, from a Date whose UTC fields show the zone's clock.
+ */
 // biome-ignore format: a table
 const wordValues: Record<string, (wall: Date) => string | number | undefined> = {
   2006: (wall) => pad(wall.getUTCFullYear(), 4),

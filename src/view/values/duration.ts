@@ -1,6 +1,8 @@
 const nanosecondsPerMillisecond = 1_000_000n
 
-/** Go's `time.Duration`, which `Sub` gives. It prints as `1h30m0s`, and compares as its nanoseconds. */
+/**
+ * Go's `time.Duration`, which `Sub` gives. It prints as `1h30m0s`, and compares as its nanoseconds.
+ */
 export class Duration {
   readonly #milliseconds: number
 

@@ -1,7 +1,10 @@
 // What a template may read of an object: what the app put there, and nothing of the language's own.
 import { isList, isPlain } from './values.ts'
 
-/** Whether a prototype belongs to the runtime. A Web class may be written in JavaScript, but has a `toStringTag`. */
+/**
+ * Whether a prototype belongs to the runtime. A Web class may be written in JavaScript, but has a
+ * `toStringTag`.
+ */
 function isBuiltIn(prototype: object): boolean {
   if (Object.hasOwn(prototype, Symbol.toStringTag)) return true
   const owningClass = Object.getOwnPropertyDescriptor(prototype, 'constructor')?.value
@@ -25,7 +28,10 @@ function* owners(object: object): Generator<object> {
 export const isReserved = (name: string) =>
   name === 'constructor' || name === '__proto__' || name === 'prototype'
 
-/** Whether a template may read this member: an entry of a Map, or what the app itself put on an object. */
+/**
+ * Whether a template may read this member: an entry of a Map, or what the app itself put on an
+ * object.
+ */
 export function hasMember(object: object, key: unknown): boolean {
   if (object instanceof Map) return object.has(key)
   const name = String(key)
@@ -56,7 +62,10 @@ export function memberNames(object: object): string[] {
 export const isRecord = (value: unknown): value is object =>
   typeof value === 'object' && value !== null && !isList(value)
 
-/** A record with the members of both, where `over` wins. Getters stay lazy and methods keep their object. */
+/**
+ * A record with the members of both, where `over` wins. Getters stay lazy and methods keep their
+ * object.
+ */
 export function overlay(under: unknown, over: unknown): object {
   const merged: Record<string, unknown> = {}
   for (const layer of [under, over].filter(isRecord)) {

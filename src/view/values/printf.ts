@@ -4,7 +4,10 @@ import { formatValue, isInteger, withType } from './format-value.ts'
 /** Go's limit on a width or precision. */
 const maxWidth = 1e6
 
-/** `%[flags][width][.precision]verb`. A `*` takes its number from the arguments, and `[n]` picks an argument. */
+/**
+ * `%[flags][width][.precision]verb`. A `*` takes its number from the arguments, and `[n]` picks an
+ * argument.
+ */
 const directive = new RegExp(
   '%(?<flags>[-+# 0]*)' +
     String.raw`(?:(?:\[(?<widthIndex>\d+)\])?(?<widthStar>\*)|(?<width>\d+))?` +
