@@ -18,7 +18,9 @@ interface D1Statement {
 /** What the driver uses of a D1 binding, or of a D1 session. */
 export interface D1Client {
   prepare(sql: string): D1Statement
-  batch(statements: D1Statement[]): Promise<{ results: unknown[]; meta: { changes: number } }[]>
+  batch(
+    statements: D1Statement[],
+  ): Promise<{ results: unknown[]; meta: { changes: number; rows_read?: number } }[]>
 }
 
 function isSelect({ sql, kind }: Statement): boolean {
@@ -30,7 +32,10 @@ function isSelect({ sql, kind }: Statement): boolean {
   )
 }
 
-/** A batch gives rows as objects. As a subquery, a user's select has its same-named columns told apart: `id`, `id:1`. */
+/**
+ * A batch gives rows as objects, in which columns of one name would collapse. So a user's select
+ * is wrapped as a subquery, where SQLite renames them: `id`, `id:1`.
+ */
 function prepare(client: D1Client, statement: Statement): D1Statement {
   const { sql, values, kind } = statement
   const text =
@@ -40,7 +45,7 @@ function prepare(client: D1Client, statement: Statement): D1Statement {
   return client.prepare(text).bind(...values)
 }
 
-/** D1's own count of changes takes in cascades and triggers, so each write is followed by a question to SQLite. */
+/** D1's count of changes includes cascades and triggers, so each write is followed by `changes()`. */
 async function batch(client: D1Client, statements: readonly Statement[]): Promise<Result[]> {
   const replies = await client.batch(
     statements.flatMap((statement) => {
@@ -48,27 +53,27 @@ async function batch(client: D1Client, statements: readonly Statement[]): Promis
       return isSelect(statement) ? prepared : [prepared, client.prepare('SELECT changes() AS c0')]
     }),
   )
-  let next = 0
-  return statements.map((statement) => {
-    const reply = replies[next++]
+  const remaining = replies.values()
+  return statements.map((statement): Result => {
+    const reply = remaining.next().value
+    const counted = isSelect(statement) ? undefined : remaining.next().value?.results[0]
     const objects = (reply?.results ?? []) as object[]
-    const counted = isSelect(statement)
-      ? undefined
-      : (replies[next++]?.results[0] as { c0: number })
-    const columns =
-      statement.kind === 'raw'
-        ? Object.keys(objects[0] ?? {}).map((name) => name.replace(/:\d+$/, ''))
-        : []
+    const names = statement.kind === 'raw' ? Object.keys(objects[0] ?? {}) : []
     return {
       rows: objects.map(Object.values),
-      columns,
-      changes: (reply?.meta.changes && counted?.c0) || 0,
+      columns: names.map((name) => name.replace(/:\d+$/, '')),
+      // After a statement that changed nothing, `changes()` may still be that of an earlier one.
+      changes: reply?.meta.changes && counted ? (counted as { c0: number }).c0 : 0,
+      rowsRead: reply?.meta.rows_read,
     }
   })
 }
 
 async function execute(client: D1Client, statement: Statement): Promise<Result> {
-  if (!isSelect(statement)) return (await batch(client, [statement]))[0] as Result
+  // `raw` is the faster call, but tells neither the rows changed nor the rows read.
+  if (!isSelect(statement) || statement.countsRowsRead) {
+    return (await batch(client, [statement]))[0] as Result
+  }
   const columnNames = statement.kind === 'raw'
   const rows = await client
     .prepare(statement.sql)
@@ -88,6 +93,7 @@ export function d1<Client extends D1Client>(source: ClientSource<Client>): Drive
     name: 'd1',
     dialect: sqliteDialect,
     wranglerMigrations: true,
+    tellsRowsRead: true,
     ...clientLifetime(source, () => {}),
     execute,
     batch,

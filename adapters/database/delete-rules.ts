@@ -7,25 +7,17 @@ import {
   decode,
   mysqlDialect as dialect,
   ForeignKeyViolationError,
-  fill,
   type Model,
   mark,
-  type OnDelete,
   type Result,
+  referencesTo,
   type SqlValue,
   type Statement,
   toPlain,
-  toTemplate,
+  toStatement,
 } from '../../src/orm/internal.ts'
 
 type Execute = DriverTransaction['execute']
-
-/** The foreign keys that point at a model. Those of a `through` model have reverse sides of their own. */
-function keysTo(model: Model): { column: Column; rule: OnDelete }[] {
-  return Object.values(model.relations)
-    .filter(({ hops, through }) => !hops[0].forward && !through)
-    .map(({ hops, onDelete = 'cascade' }) => ({ column: hops[0].to, rule: onDelete }))
-}
 
 const keysIn = ({ rows }: Result, { keyColumn }: Model) =>
   rows.map((row) =>
@@ -36,26 +28,28 @@ const keysIn = ({ rows }: Result, { keyColumn }: Model) =>
 function pointingAt(execute: Execute, column: Column, keys: readonly SqlValue[]) {
   const list = keys.map((_, slot) => dialect.parameter(column, mark(slot))).join(', ')
   const where = `WHERE ${dialect.quote(column.column)} IN (${list})`
-  return (start: string, end = '') =>
-    execute(fill(dialect, toTemplate(dialect, `${start} ${where}${end}`), keys, 'write'))
+  return (start: string, end = '') => execute(toStatement(dialect, `${start} ${where}${end}`, keys))
 }
 
 async function remove(execute: Execute, statement: Statement): Promise<Result> {
   const { removes } = statement
-  if (!removes || !keysTo(removes.model).length) return execute(statement)
-  const gone = [{ model: removes.model, keys: keysIn(await execute(removes.keys), removes.model) }]
+  if (!removes || !referencesTo(removes.model).length) return execute(statement)
+  const deleted = [
+    { model: removes.model, keys: keysIn(await execute(removes.keys), removes.model) },
+  ]
   const result = await execute(statement)
   const checks: (() => Promise<void>)[] = []
   // The list grows as rows cascade. A row is deleted before its children are looked for, so a cycle ends.
-  for (const { model, keys } of gone) {
-    for (const run of chunk(keys, 5000, () => 1)) {
-      for (const { column, rule } of keysTo(model)) {
+  for (const { model, keys } of deleted) {
+    for (const run of chunk(keys, 5000)) {
+      for (const { column, onDelete } of referencesTo(model)) {
         const { model: child } = column
-        const [table, send] = [dialect.quote(child.table), pointingAt(execute, column, run)]
-        if (rule === 'setNull') {
+        const table = dialect.quote(child.table)
+        const send = pointingAt(execute, column, run)
+        if (onDelete === 'setNull') {
           await send(`UPDATE ${table} SET ${dialect.quote(column.column)} = NULL`)
         }
-        if (rule === 'restrict') {
+        if (onDelete === 'restrict') {
           checks.push(async () => {
             const { rows } = await send(`SELECT 1 FROM ${table}`, ' LIMIT 1 FOR UPDATE')
             if (rows.length) {
@@ -63,19 +57,19 @@ async function remove(execute: Execute, statement: Statement): Promise<Result> {
             }
           })
         }
-        if (rule !== 'cascade') continue
-        if (keysTo(child).length) {
+        if (onDelete !== 'cascade') continue
+        if (referencesTo(child).length) {
           const found = await send(
             `SELECT ${dialect.quote(child.keyColumn.column)} FROM ${table}`,
             ' FOR UPDATE',
           )
-          gone.push({ model: child, keys: keysIn(found, child) })
+          deleted.push({ model: child, keys: keysIn(found, child) })
         }
         await send(`DELETE FROM ${table}`)
       }
     }
   }
-  // Judged last, so that rows which point at each other can go together.
+  // `restrict` is checked last, so that rows which point at each other can go together.
   for (const check of checks) await check()
   return result
 }

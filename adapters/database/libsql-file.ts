@@ -2,6 +2,7 @@
 // its connection then keeps a lock for good, and reports later writes as done without committing them. So locks are
 // taken only through `executeMultiple`, which cleans up, and are waited for with timers, which block nothing.
 import { SkepError } from '../../src/base/errors.ts'
+import { sleep } from '../../src/base/timers.ts'
 import {
   type DriverTransaction,
   plainStatement,
@@ -9,30 +10,31 @@ import {
   type Statement,
 } from '../../src/orm/internal.ts'
 import { type LibsqlClient, type LibsqlTransaction, toLibsql, toResult } from './libsql-client.ts'
-import { patience, turnstileOf } from './turnstile.ts'
+import { lockTimeoutMs, mutexOf } from './mutex.ts'
 
 const locks = { read: 'SELECT 1 FROM sqlite_master LIMIT 1', write: 'ROLLBACK; BEGIN IMMEDIATE' }
 
 /** Tries again while the file, or every connection of the client, is taken. Nothing was applied then. */
-async function patiently<Answer>(attempt: () => Promise<Answer>): Promise<Answer> {
-  for (let waited = 0; ; ) {
+async function retryWhileBusy<Answer>(attempt: () => Promise<Answer>): Promise<Answer> {
+  let waited = 0
+  while (true) {
     try {
       return await attempt()
     } catch (cause) {
       if (!/^(SQLITE_BUSY|TRANSACTION_ACTIVE)/.test(Object(cause).code)) throw cause
-      if (waited >= patience) {
-        const message = `The database has been locked for ${patience / 1000} s, by another process or a transaction.`
+      if (waited >= lockTimeoutMs) {
+        const message = `The database has been locked for ${lockTimeoutMs / 1000} s, by another process or a transaction.`
         throw new SkepError('DATABASE_BUSY', message, { cause })
       }
     }
     const pause = 1 + Math.random() * Math.min(waited, 20)
     waited += pause
-    await new Promise((resolve) => setTimeout(resolve, pause))
+    await sleep(pause)
   }
 }
 
 function lock(client: LibsqlClient, kind: keyof typeof locks): Promise<LibsqlTransaction> {
-  return patiently(async () => {
+  return retryWhileBusy(async () => {
     const transaction = await client.transaction('deferred')
     await transaction.executeMultiple(locks[kind]).catch((error) => {
       transaction.close()
@@ -44,7 +46,7 @@ function lock(client: LibsqlClient, kind: keyof typeof locks): Promise<LibsqlTra
 
 /** Readers in other processes hold a commit up, and the client's own `commit` would then roll back. */
 const commit = (transaction: LibsqlTransaction) =>
-  patiently(() => transaction.executeMultiple('COMMIT'))
+  retryWhileBusy(() => transaction.executeMultiple('COMMIT'))
 
 async function locked(
   client: LibsqlClient,
@@ -63,14 +65,14 @@ async function locked(
 
 /** Whether a client's reads can meet no lock, as in memory and in WAL mode. */
 const readsFreely = /* @__PURE__ */ new WeakMap<LibsqlClient, boolean>()
-const freedom =
+const selectReadsFreely =
   "SELECT journal_mode = 'wal' OR file = '' FROM pragma_journal_mode, pragma_database_list LIMIT 1"
 
 async function read(client: LibsqlClient, statements: readonly Statement[]): Promise<Result[]> {
   const free = readsFreely.get(client)
   if (free === undefined) {
     const [found, ...results] = await locked(client, 'read', [
-      plainStatement(freedom),
+      plainStatement(selectReadsFreely),
       ...statements,
     ])
     readsFreely.set(client, Number(found?.rows[0]?.[0]) === 1)
@@ -79,15 +81,19 @@ async function read(client: LibsqlClient, statements: readonly Statement[]): Pro
   if (!free) return locked(client, 'read', statements)
   const sent = statements.map(toLibsql)
   const [only, second] = sent
-  const results = await patiently(async () =>
+  const results = await retryWhileBusy(async () =>
     only && !second ? [await client.execute(only)] : client.batch(sent, 'deferred'),
   )
   return results.map(toResult)
 }
 
 /** Runs a statement that SQLite refuses or ignores inside a transaction. A pragma is repeated for its rows. */
-async function alone(client: LibsqlClient, statement: Statement, word: string): Promise<Result[]> {
-  if (!statement.values.length) await patiently(() => client.executeMultiple(statement.sql))
+async function runOutsideTransaction(
+  client: LibsqlClient,
+  statement: Statement,
+  word: string,
+): Promise<Result[]> {
+  if (!statement.values.length) await retryWhileBusy(() => client.executeMultiple(statement.sql))
   if (!statement.values.length && word.toLowerCase() !== 'pragma') {
     return [{ rows: [], columns: [], changes: 0 }]
   }
@@ -105,20 +111,20 @@ export function sendLocally(
   if (statements.every(isRead)) return read(client, statements)
   const [only, second] = statements
   const word = !second && /^\s*(pragma|vacuum|attach|detach)\b/i.exec(only?.sql ?? '')?.[1]
-  return turnstileOf(client).pass(() =>
-    only && word ? alone(client, only, word) : locked(client, 'write', statements),
+  return mutexOf(client).run(() =>
+    only && word ? runOutsideTransaction(client, only, word) : locked(client, 'write', statements),
   )
 }
 
 export async function beginLocally(client: LibsqlClient): Promise<DriverTransaction> {
-  const turnstile = turnstileOf(client)
-  await turnstile.enter()
+  const mutex = mutexOf(client)
+  await mutex.lock()
   const transaction = await lock(client, 'write').catch((error) => {
-    turnstile.leave()
+    mutex.unlock()
     throw error
   })
   async function end() {
-    turnstile.leave()
+    mutex.unlock()
     transaction.close()
   }
   return {

@@ -8,10 +8,9 @@ import {
   type Statement,
   withLiterals,
 } from '../../src/orm/internal.ts'
-import { beginOn } from './socket-transaction.ts'
-import { turnstileOf } from './turnstile.ts'
+import { borrowAlone, type Loan, onBorrowedConnections } from './connections.ts'
 
-/** They override the pool's own, so that no cell is rounded or read in the process's time zone. */
+/** These override the pool's, so that no cell is rounded or read in the process's time zone. */
 const options = {
   rowsAsArray: true,
   dateStrings: true,
@@ -59,17 +58,22 @@ async function query(client: Queryable, statement: Statement): Promise<Result> {
   return { rows: [], columns: [], changes: matched ? Number(matched[0]) : affectedRows, insertId }
 }
 
-async function begin(client: MysqlClient) {
-  const borrowed = await client.getConnection?.()
-  if (borrowed) {
-    return beginOn((statement) => query(borrowed, statement), {
-      release: () => borrowed.release(),
-      discard: () => borrowed.destroy(),
-    })
+async function borrow(client: MysqlClient): Promise<Loan> {
+  if (!client.getConnection) return borrowAlone(client, (statement) => query(client, statement))
+  const connection = await client.getConnection()
+  return {
+    send: (statement) => query(connection, statement),
+    release: () => connection.release(),
+    discard: () => connection.destroy(),
   }
-  const turnstile = turnstileOf(client)
-  await turnstile.enter()
-  return beginOn((statement) => query(client, statement), { release: () => turnstile.leave() })
+}
+
+/** After a failover, a connection may lead to a server that has become read-only. */
+const readOnlyErrors = [1290, 1792, 1836]
+
+function isFatal(error: unknown): boolean {
+  const { fatal, errno } = Object(error)
+  return fatal === true || readOnlyErrors.includes(errno)
 }
 
 /**
@@ -84,10 +88,6 @@ export function mysql<Client extends MysqlClient>(source: ClientSource<Client>):
     name: 'mysql',
     dialect: mysqlDialect,
     ...clientLifetime(survivingSource(source), (client) => client.end()),
-    execute: (client, statement) =>
-      client.getConnection
-        ? query(client, statement)
-        : turnstileOf(client).pass(() => query(client, statement)),
-    begin,
+    ...onBorrowedConnections(borrow, isFatal),
   }
 }

@@ -2,14 +2,15 @@ import {
   type ClientSource,
   clientLifetime,
   type Driver,
+  type DriverTransaction,
   mysqlDialect,
   type Result,
   refuse,
   type Statement,
   withLiterals,
 } from '../../src/orm/internal.ts'
+import { beginOn } from './connections.ts'
 import { withDeleteRules } from './delete-rules.ts'
-import { beginOn } from './socket-transaction.ts'
 
 interface Reply {
   rows: unknown[]
@@ -54,17 +55,19 @@ function cast({ type, charset }: { type: string; charset?: number }, cell: strin
 const options = { as: 'array', cast }
 
 async function query(connection: Executor, statement: Statement): Promise<Result> {
-  // Version 2 is `execute(query, options, ...)`. Version 1 has parameters in between, and defaults for both.
-  const rest = connection.execute.length > 1 ? [options] : [null, options]
+  // Version 2 has `execute(sql, options, ...rest)`. Version 1 has `execute(sql, args = null,
+  // options = {})`, whose `length` is 1. The client tells its version in no other way.
+  const isVersion1 = connection.execute.length === 1
+  const rest = isVersion1 ? [null, options] : [options]
   const reply = await connection.execute(withLiterals(statement), ...(rest as never[]))
   const { rows, headers, rowsAffected, insertId } = reply
   return { rows: rows as unknown[][], columns: headers, changes: rowsAffected, insertId }
 }
 
 /** The transaction lives in the connection's session, so each has a connection of its own. */
-function begin(client: PlanetscaleClient) {
+async function begin(client: PlanetscaleClient): Promise<DriverTransaction> {
   const connection = client.connection()
-  return beginOn((statement) => query(connection, statement))
+  return beginOn({ send: (statement) => query(connection, statement), release() {} })
 }
 
 /**

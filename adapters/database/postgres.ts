@@ -7,9 +7,8 @@ import {
   type Result,
   type Statement,
 } from '../../src/orm/internal.ts'
+import { borrowAlone, type Loan, onBorrowedConnections } from './connections.ts'
 import { type PostgresReply, postgresCells, postgresResult } from './postgres-cells.ts'
-import { beginOn } from './socket-transaction.ts'
-import { turnstileOf } from './turnstile.ts'
 
 interface Queryable {
   query(config: {
@@ -38,19 +37,20 @@ async function query(client: Queryable, { sql, values }: Statement): Promise<Res
   )
 }
 
-const isPool = (client: PostgresClient) => client.totalCount !== undefined
-
-async function begin(client: PostgresClient) {
-  if (!isPool(client)) {
-    const turnstile = turnstileOf(client)
-    await turnstile.enter()
-    return beginOn((statement) => query(client, statement), { release: () => turnstile.leave() })
+async function borrow(client: PostgresClient): Promise<Loan> {
+  const isPool = client.totalCount !== undefined
+  if (!isPool) return borrowAlone(client, (statement) => query(client, statement))
+  const connection = survivingErrors((await client.connect()) as Borrowed)
+  return {
+    send: (statement) => query(connection, statement),
+    release: () => connection.release(false),
+    discard: () => connection.release(true),
   }
-  const borrowed = survivingErrors((await client.connect()) as Borrowed)
-  return beginOn((statement) => query(borrowed, statement), {
-    release: () => borrowed.release(false),
-    discard: () => borrowed.release(true),
-  })
+}
+
+/** Bad data, a broken constraint, a deadlock and bad SQL all leave the connection usable. */
+function isFatal(error: unknown): boolean {
+  return !/^(22|23|40|42)/.test(Object(error).code)
 }
 
 /**
@@ -66,10 +66,6 @@ export function postgres<Client extends PostgresClient>(
     name: 'postgres',
     dialect: postgresDialect,
     ...clientLifetime(survivingSource(source), (client) => client.end()),
-    execute: (client, statement) =>
-      isPool(client)
-        ? query(client, statement)
-        : turnstileOf(client).pass(() => query(client, statement)),
-    begin,
+    ...onBorrowedConnections(borrow, isFatal),
   }
 }

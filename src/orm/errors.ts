@@ -21,7 +21,7 @@ export class SeveralRowsError extends SkepError {
   }
 }
 
-/** The fields that a refused write is about. */
+/** The model and the fields that a refused write is about. */
 export interface Culprit {
   model?: string
   fields?: readonly string[]

@@ -1,17 +1,15 @@
 // What the other parts of skep may use of the ORM. None of it is a promise to users.
-export { connect, maintenanceSessionOf, sessionOf } from './connect.ts'
+export { connect, maintenanceSessionOf, sessionOf } from './api/connect.ts'
+export { ForeignKeyViolationError, refuse } from './errors.ts'
+export { ignoreError } from './run/client-errors.ts'
+export { Connection } from './run/connection.ts'
 export {
   type ClientSource,
   clientLifetime,
   type Driver,
   type DriverTransaction,
-  type Result,
-  type SqlValue,
-  type Statement,
-} from './driver.ts'
-export { ForeignKeyViolationError, refuse } from './errors.ts'
-export { Connection } from './run/connection.ts'
-export { inTurn, type Session } from './run/session.ts'
+} from './run/driver.ts'
+export { countingRowsRead, inTurn, type Session } from './run/session.ts'
 export { limited } from './run/time-limit.ts'
 export { foldAlphabets, foldCase, foldsInto } from './schema/case-folding.ts'
 export { decode } from './schema/decode.ts'
@@ -26,6 +24,7 @@ export {
   type OnDelete,
 } from './schema/model.ts'
 export { fitName, snakeCase } from './schema/names.ts'
+export { referencesTo } from './schema/references.ts'
 export {
   type ColumnDescription,
   describeTables,
@@ -33,9 +32,23 @@ export {
   type IndexDescription,
   type TableDescription,
 } from './schema/tables.ts'
-export { storable, toPlain } from './schema/values.ts'
-export { type Alarm, type Dialect, doubleQuoted, replaceEach, singleQuoted } from './sql/dialect.ts'
-export { backQuoted, mysqlDialect, mysqlText, mysqlTime, withLiterals } from './sql/mysql.ts'
-export { postgresDialect } from './sql/postgres.ts'
-export { sqliteDialect } from './sql/sqlite.ts'
-export { chunk, fill, mark, plainStatement, toTemplate } from './sql/statement.ts'
+export { type SqlValue, storable, toPlain } from './schema/values.ts'
+export type { Alarm, Dialect } from './sql/contract/dialect.ts'
+export {
+  chunk,
+  mark,
+  plainStatement,
+  type Result,
+  type Statement,
+  toStatement,
+} from './sql/contract/statement.ts'
+export { doubleQuoted, replaceEach, singleQuoted } from './sql/dialects/common.ts'
+export {
+  backQuoted,
+  mysqlDialect,
+  mysqlText,
+  mysqlTime,
+  withLiterals,
+} from './sql/dialects/mysql.ts'
+export { postgresDialect } from './sql/dialects/postgres.ts'
+export { sqliteDialect } from './sql/dialects/sqlite.ts'

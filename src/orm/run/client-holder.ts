@@ -1,19 +1,20 @@
 import type { Context } from 'hono'
-import type { Driver } from '../driver.ts'
-import { isOutage } from './client-errors.ts'
+import { ignoreError, isOutage } from './client-errors.ts'
+import type { Driver } from './driver.ts'
 import { within } from './time-limit.ts'
 
-/** A client, and how many have yet to let go of it. */
+/** A client that was made on demand, and the number of calls that are using it. */
 interface Lease {
   readonly client: Promise<unknown>
   users: number
-  /** Is told when it has been closed. Its last user then does not wait for that. */
-  closed?(): void
+  /** Whether its last user goes on without waiting for it to close. */
+  closesInBackground: boolean
+  onClosed?(): void
 }
 
 /**
- * Opens and closes a driver's clients. While it is held for a request, it opens one on first use and keeps it.
- * Otherwise a client that is made on demand serves a single call, so nothing is ever shared between requests.
+ * Opens and closes a driver's clients. While it is `held` for a request, it opens one on first use
+ * and keeps it. Otherwise each call gets a new client, so none is ever shared between requests.
  */
 export class ClientHolder {
   readonly #driver: Driver
@@ -44,8 +45,9 @@ export class ClientHolder {
       return work(client instanceof Promise ? await within(this.#seconds, client) : client)
     }
     const lease = this.#lease ?? {
-      client: within(this.#seconds, this.#open(), driver.close),
+      client: this.#openInTime(),
       users: 0,
+      closesInBackground: false,
     }
     if (this.held) this.#lease = lease
     lease.users++
@@ -58,35 +60,40 @@ export class ClientHolder {
       // The next call gets a new client, since this one's socket may be dead or busy.
       const broken = !opened || isOutage(error)
       if (broken && this.#lease === lease) this.#lease = undefined
-      if (broken) lease.closed ??= Boolean
+      if (broken) lease.closesInBackground = true
       throw error
     } finally {
-      if (!--lease.users && this.#lease !== lease) {
+      lease.users--
+      if (lease.users === 0 && this.#lease !== lease) {
         const closing = this.#close(lease)
-        if (!lease.closed) await closing
+        if (!lease.closesInBackground) await closing
       }
     }
   }
 
-  async #open(): Promise<unknown> {
-    return this.#driver.open(this.request)
+  async #openInTime(): Promise<unknown> {
+    const driver = this.#driver
+    const opening = Promise.resolve(driver.open(this.request))
+    const closeWhenOpen = () => opening.then((client) => driver.close?.(client)).catch(ignoreError)
+    return within(this.#seconds, opening, closeWhenOpen)
   }
 
   /** The work is done by now, so a failure to close must not look like its failure. */
   async #close(lease: Lease): Promise<void> {
-    const closing = lease.client.then((client) => this.#driver.close?.(client), Boolean)
+    const closing = lease.client.then((client) => this.#driver.close?.(client), ignoreError)
     await within(this.#seconds, closing).catch(this.#report)
-    lease.closed?.()
+    lease.onClosed?.()
   }
 
-  /** Ends the request. If a client is open, it gives a promise that it is closed once its work is done. */
+  /** Ends the request. An open client is closed after its work, and the promise waits for that. */
   release(): Promise<void> | undefined {
     const lease = this.#lease
     this.held = false
     this.#lease = undefined
     if (!lease?.users) return lease && this.#close(lease)
+    lease.closesInBackground = true
     return new Promise((resolve) => {
-      lease.closed = resolve
+      lease.onClosed = resolve
     })
   }
 }

@@ -1,35 +1,39 @@
+// The centre of the running stage: sends work to one database, outside any transaction.
+// Several statements go as a batch where the driver has one, and otherwise as a transaction.
+// Reads that start in the same tick share one batch.
 import type { Context } from 'hono'
 import { didYouMean } from '../../base/suggest.ts'
-import type { Driver, DriverTransaction, Result, Statement } from '../driver.ts'
+import { sleep } from '../../base/timers.ts'
 import { refuse } from '../errors.ts'
 import type { Catalog } from '../schema/define.ts'
-import { isOutage, isTransient } from './client-errors.ts'
+import type { Result, Statement } from '../sql/contract/statement.ts'
+import { isOutage } from './client-errors.ts'
 import { ClientHolder } from './client-holder.ts'
-import type { Work } from './plan.ts'
+import { batchInSteps, executeAnyDepth, needsSteps } from './deep-deletes.ts'
+import type { Driver, DriverTransaction } from './driver.ts'
+import { inLockOrder, isRead, retryDelayMs } from './retries.ts'
 import { type DatabaseOptions, inTurn, Session } from './session.ts'
 import { limited, within } from './time-limit.ts'
 import { Transaction } from './transaction.ts'
+import type { Work } from './work.ts'
 
-interface Waiter {
+/** A read that waits for the end of the tick, to be sent with the others. */
+interface QueuedRead {
   readonly work: Work<unknown>
   resolve(results: Result[] | Promise<Result[]>): void
 }
 
-const isRead = ({ kind }: Statement) => kind === 'read'
-
-/** The most milliseconds before each new try of a read. */
-const pauses = [50, 400]
-
-/** One database outside any transaction. A client that is made on demand is kept while it is `held` for a request. */
 export class Connection extends Session {
   readonly atomic = false
   override readonly eagerDepth: number
+  override readonly warnsOnScans: boolean
   readonly #seconds: number
   readonly #clients: ClientHolder
-  #reads: Waiter[] | undefined
-  /** The connections to all named databases, which they share. */
-  #family: Map<string, Connection> | undefined
+  #reads: QueuedRead[] | undefined
+  /** The connection to each database that `using` has named. They all share this map. */
+  #named: Map<string, Connection> | undefined
 
+  /** With `held`, a client that is made on demand is kept until `release`. */
   constructor(
     catalog: Catalog,
     driver: Driver,
@@ -38,8 +42,9 @@ export class Connection extends Session {
     request?: Context,
   ) {
     super(catalog, driver, options)
-    // Each level repeats the queries above it as subqueries, and SQLite's parser nests only so deep.
+    // Each level repeats the queries above it as subqueries, and SQLite limits their nesting.
     this.eagerDepth = driver.batch ? 2 : 0
+    this.warnsOnScans = options.warnOnScans ?? false
     this.#seconds = options.timeout ?? 30
     const report = (error: unknown) =>
       this.warn('A database client could not be closed.', { error: this.failure(error) })
@@ -47,8 +52,8 @@ export class Connection extends Session {
   }
 
   using(name: string): Connection {
-    this.#family ??= new Map([['default', this]])
-    const known = this.#family.get(name)
+    this.#named ??= new Map([['default', this]])
+    const known = this.#named.get(name)
     if (known) return known
     const { databases = {} } = this.options
     const driver = Object.hasOwn(databases, name) ? databases[name] : undefined
@@ -66,16 +71,15 @@ export class Connection extends Session {
       this.#clients.held,
       this.#clients.request,
     )
-    other.#family = this.#family.set(name, other)
+    other.#named = this.#named
+    this.#named.set(name, other)
     return other
   }
 
-  /** Ends the request. If any client was opened, it gives a promise that they are closed once their work is done. */
+  /** Ends the request. Open clients are closed after their work, and the promise waits for that. */
   release(): Promise<unknown> | undefined {
-    if (!this.#family) return this.#clients.release()
-    return Promise.all(
-      [...this.#family.values()].map((connection) => connection.#clients.release()),
-    )
+    if (!this.#named) return this.#clients.release()
+    return Promise.all([...this.#named.values()].map((connection) => connection.#clients.release()))
   }
 
   withClient<Answer>(use: (client: unknown) => Answer | Promise<Answer>): Promise<Answer> {
@@ -99,56 +103,85 @@ export class Connection extends Session {
     )
   }
 
-  async #execute(client: unknown, statements: readonly Statement[]): Promise<Result[]> {
+  #executeOne(client: unknown, statement: Statement): Promise<Result> {
     const { driver } = this
-    const [first] = statements
-    const execute = (statement: Statement) =>
-      within(this.#seconds, driver.execute(client, statement))
-    if (first && statements.length === 1 && !first.removes) return [await execute(first)]
-    if (driver.batch) return within(this.#seconds, driver.batch(client, statements))
-    if (statements.every(isRead)) return inTurn(statements, execute)
+    const sent = driver.execute(client, statement)
+    return within(this.#seconds, sent, () => driver.abandon?.(client, statement))
+  }
+
+  async #executeInTransaction(
+    client: unknown,
+    statements: readonly Statement[],
+  ): Promise<Result[]> {
     const transaction = await this.#begin(client)
-    const results = await inTurn(statements, (statement) => transaction.execute(statement)).catch(
-      async (error) => {
-        await transaction.rollback()
-        throw error
-      },
-    )
+    let results: Result[]
+    try {
+      results = await inTurn(statements, (statement) => executeAnyDepth(transaction, statement))
+    } catch (error) {
+      await transaction.rollback()
+      throw error
+    }
     await transaction.commit()
     return results
   }
 
-  /** Only reads are tried again: a write whose answer was lost may have been applied. */
-  #send(statements: readonly Statement[], tries = 0): Promise<Result[]> {
+  /** Runs statements, all or none, in the fewest round trips that the driver allows. */
+  async #execute(client: unknown, statements: readonly Statement[]): Promise<Result[]> {
+    const { driver } = this
+    const [first] = statements
+    if (first && statements.length === 1 && !first.removes) {
+      return [await this.#executeOne(client, first)]
+    }
+    if (driver.batch) return within(this.#seconds, driver.batch(client, statements))
+    if (statements.every(isRead)) {
+      return inTurn(statements, (statement) => this.#executeOne(client, statement))
+    }
+    return this.#executeInTransaction(client, statements)
+  }
+
+  /** Runs statements again after a delete among them cascaded too deep for the database. */
+  #executeInSteps(client: unknown, statements: readonly Statement[]): Promise<Result[]> {
+    if (this.driver.begin) return this.#executeInTransaction(client, statements)
+    const read = (statement: Statement) => this.#executeOne(client, statement)
+    return batchInSteps(statements, read, (steps) => this.#execute(client, steps))
+  }
+
+  #send(statements: readonly Statement[], failures = 0): Promise<Result[]> {
     const sent = this.#clients.use((client) =>
-      this.logged(statements, () => this.#execute(client, statements)),
+      this.logged(statements, (logged) => this.#execute(client, logged)),
     )
     return sent.catch(async (error) => {
-      const pause = pauses[tries]
-      if (!pause || !statements.every(isRead) || !isTransient(error)) throw error
-      await new Promise((resolve) => setTimeout(resolve, (pause * (1 + Math.random())) / 2))
-      return this.#send(statements, tries + 1)
+      if (needsSteps(error, statements)) {
+        return this.#clients.use((client) =>
+          this.logged(statements, (logged) => this.#executeInSteps(client, logged)),
+        )
+      }
+      const delay = retryDelayMs(error, statements, failures)
+      if (delay === undefined) throw error
+      await sleep(delay)
+      return this.#send(statements.map(inLockOrder), failures + 1)
     })
   }
 
-  /** Sends the reads that were started together as one batch. If the database refuses it, each is tried alone. */
+  /** Sends the queued reads as one batch. If the database refuses it, each is tried alone. */
   #flush(): void {
     const reads = this.#reads ?? []
     this.#reads = undefined
-    const alone = () => {
+    const sendEach = () => {
       for (const { work, resolve } of reads) resolve(this.#send(work.statements))
     }
-    const share = (results: Result[]) => {
+    const handOut = (results: Result[]) => {
       for (const { work, resolve } of reads) resolve(results.splice(0, work.statements.length))
     }
     const recover = (error: unknown) => {
-      if (!isOutage(error)) return alone()
+      // A database that is down or overloaded would only be made worse by more queries.
+      if (!isOutage(error)) return sendEach()
       for (const { resolve } of reads) resolve(Promise.reject(error))
     }
     if (reads.length < 2) {
-      alone()
+      sendEach()
     } else {
-      this.#send(reads.flatMap(({ work }) => work.statements)).then(share, recover)
+      this.#send(reads.flatMap(({ work }) => work.statements)).then(handOut, recover)
     }
   }
 
@@ -159,9 +192,11 @@ export class Connection extends Session {
       return this.#send(work.statements)
     }
     return new Promise((resolve) => {
-      if (this.#reads?.push({ work, resolve })) return
-      this.#reads = [{ work, resolve }]
-      Promise.resolve().then(() => this.#flush())
+      if (!this.#reads) {
+        this.#reads = []
+        Promise.resolve().then(() => this.#flush())
+      }
+      this.#reads.push({ work, resolve })
     })
   }
 

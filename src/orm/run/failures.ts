@@ -1,5 +1,5 @@
+// Turns a client's error into one of ours, the same on every driver.
 import { SkepError } from '../../base/errors.ts'
-import type { Statement } from '../driver.ts'
 import {
   type Culprit,
   ForeignKeyViolationError,
@@ -13,9 +13,12 @@ import type { Catalog } from '../schema/define.ts'
 import { storedColumns } from '../schema/indexes.ts'
 import type { Column, Model } from '../schema/model.ts'
 import { foreignKeyName } from '../schema/names.ts'
-import type { Dialect, Violation } from '../sql/dialect.ts'
-import { databaseError, tellable } from './client-errors.ts'
+import type { Dialect, Violation } from '../sql/contract/dialect.ts'
+import type { Statement } from '../sql/contract/statement.ts'
+import { databaseError } from './client-errors.ts'
+import { redactedCopy } from './redaction.ts'
 
+/** The model and the fields that a violation is about, as far as the database tells. */
 function culpritOf(
   { tables }: Catalog,
   { table, columns, constraint }: Violation,
@@ -23,10 +26,10 @@ function culpritOf(
 ): Culprit {
   const indexed = tables.find(({ indexes }) => indexes.some(({ name }) => name === constraint))
   // MySQL may name only a column, which is enough if one table has it.
-  const having = tables.filter((known) =>
+  const withColumn = tables.filter((known) =>
     known.columns.some(({ column }) => column === columns?.[0]),
   )
-  const unnamed = written ?? (having.length === 1 ? having[0] : undefined)
+  const unnamed = written ?? (withColumn.length === 1 ? withColumn[0] : undefined)
   const model = indexed ?? (table ? tables.find((known) => known.table === table) : unnamed)
   if (!model) return {}
   const named = (column: Column) =>
@@ -38,7 +41,7 @@ function culpritOf(
   return { model: model.name, fields: found.map(({ name }) => name) }
 }
 
-/** A client's error as one of ours, the same on every driver. The values of `secret` statements are kept out of it. */
+/** The values of the `secret` statements are kept out of the error. */
 export function translate(
   original: unknown,
   dialect: Dialect,
@@ -49,7 +52,7 @@ export function translate(
   if (original instanceof SkepError) return original
   const violation =
     typeof Object(original).message === 'string' ? dialect.violation(original as Error) : undefined
-  const error = tellable(original, secret)
+  const error = redactedCopy(original, secret)
   if (!violation) return databaseError(original, error)
   const culprit = culpritOf(catalog, violation, written)
   switch (violation.kind) {

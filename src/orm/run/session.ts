@@ -1,8 +1,9 @@
-import type { Driver, Result, Statement } from '../driver.ts'
 import type { Catalog } from '../schema/define.ts'
-import type { Dialect } from '../sql/dialect.ts'
+import type { Dialect } from '../sql/contract/dialect.ts'
+import type { Result, Statement } from '../sql/contract/statement.ts'
+import type { Driver } from './driver.ts'
 import { translate } from './failures.ts'
-import type { Runner, Work } from './plan.ts'
+import type { Runner, Work } from './work.ts'
 
 /** The part of a logger that the ORM uses. */
 export interface QueryLog {
@@ -25,12 +26,17 @@ export interface DatabaseOptions {
   readonly timeout?: number
   /** Whether the log shows a statement's values. It defaults to whether the app is in dev mode. */
   readonly logValues?: boolean
+  /** Whether to warn of a query that scans a large table. It also defaults to dev mode. */
+  readonly warnOnScans?: boolean
 }
 
 /** A private option, under which errors keep the values that the database quoted. */
 export const verbatim = '~verbatim'
 
-/** What every way of reaching one database shares: settings, the query log and the translation of errors. */
+/**
+ * What stands behind a `db`: a connection, a transaction or a batch being planned. They share the
+ * settings, the query log and the translation of errors.
+ */
 export abstract class Session implements Runner {
   readonly catalog: Catalog
   readonly driver: Driver
@@ -40,6 +46,7 @@ export abstract class Session implements Runner {
   readonly rowLimit: number
   readonly planning: boolean = false
   readonly eagerDepth: number = 0
+  readonly warnsOnScans: boolean = false
   abstract readonly atomic: boolean
 
   constructor(catalog: Catalog, driver: Driver, options: DatabaseOptions) {
@@ -69,7 +76,8 @@ export abstract class Session implements Runner {
   }
 
   warn(message: string, fields: Record<string, unknown>): void {
-    ;(this.options.log ?? console).warn(message, fields)
+    const log = this.options.log ?? console
+    log.warn(message, fields)
   }
 
   protected failure(error: unknown, work?: Pick<Work<unknown>, 'statements' | 'model'>): unknown {
@@ -80,23 +88,40 @@ export abstract class Session implements Runner {
   /** Sends statements and logs each, with the time that they took together. */
   protected logged(
     statements: readonly Statement[],
-    send: () => Promise<Result[]>,
+    send: (statements: readonly Statement[]) => Promise<Result[]>,
   ): Promise<Result[]> {
     const { log, logValues } = this.options
-    if (!log?.enabled('debug')) return send()
+    if (!log?.enabled('debug')) return send(statements)
     const start = performance.now()
     const report = (results?: Result[]) => {
       const ms = Math.round((performance.now() - start) * 100) / 100
-      statements.forEach(({ sql, values }, at) => {
-        const result = results?.[at]
-        const outcome = result ? { rows: result.rows.length || result.changes } : { failed: true }
-        log.debug('query', { sql, ms, ...outcome, ...(logValues && { values }) })
+      statements.forEach(({ sql, values }, index) => {
+        log.debug('query', {
+          sql,
+          ms,
+          ...outcomeOf(results?.[index]),
+          ...(logValues && { values }),
+        })
       })
     }
-    const sent = send()
+    const sent = send(statements.map((statement) => countingRowsRead(this.driver, statement)))
     sent.then(report, () => report())
     return sent
   }
+}
+
+function outcomeOf(result: Result | undefined): Record<string, unknown> {
+  if (!result) return { failed: true }
+  const { rows, changes, rowsRead } = result
+  return { rows: rows.length || changes, ...(rowsRead !== undefined && { rowsRead }) }
+}
+
+/** The statement, asking for the number of rows that it reads if the driver can tell. */
+export function countingRowsRead(
+  driver: Pick<Driver, 'tellsRowsRead'>,
+  statement: Statement,
+): Statement {
+  return driver.tellsRowsRead ? { ...statement, countsRowsRead: true } : statement
 }
 
 /** Runs statements one after another. */

@@ -1,21 +1,18 @@
 import { HttpError } from '../../base/errors.ts'
-import type { DriverTransaction } from '../driver.ts'
+import { withTimeout } from '../../base/timers.ts'
+import { ignoreError } from './client-errors.ts'
+import type { DriverTransaction } from './driver.ts'
 
-/** Fails once `seconds` have passed. The work cannot be called back, so what it gives after that goes to `late`. */
+/** Fails once `seconds` have passed. The call goes on, and `onTimeout` can clean up after it. */
 export function within<Answer>(
   seconds: number,
-  work: Promise<Answer>,
-  late?: (answer: Answer) => unknown,
-) {
-  return new Promise<Answer>((resolve, reject) => {
-    const timer = setTimeout(() => {
-      const message = `The database gave no answer in ${seconds} s. A write may still be applied. The limit is the timeout option.`
-      reject(new HttpError(503, message, { code: 'DATABASE_TIMEOUT' }))
-      work.then(late).catch(Boolean)
-    }, seconds * 1000)
-    const stop = () => clearTimeout(timer)
-    work.then(stop, stop)
-    work.then(resolve, reject)
+  call: Promise<Answer>,
+  onTimeout?: () => unknown,
+): Promise<Answer> {
+  return withTimeout(call, seconds * 1000, () => {
+    onTimeout?.()
+    const message = `The database gave no answer in ${seconds} s. A write may still be applied. The limit is the timeout option.`
+    throw new HttpError(503, message, { code: 'DATABASE_TIMEOUT' })
   })
 }
 
@@ -24,19 +21,20 @@ export async function limited(
   seconds: number,
   beginning: Promise<DriverTransaction>,
 ): Promise<DriverTransaction> {
-  const transaction = await within(seconds, beginning, (late) => late.rollback())
-  let stuck = false
+  const rollBackWhenBegun = () => beginning.then((late) => late.rollback()).catch(ignoreError)
+  const transaction = await within(seconds, beginning, rollBackWhenBegun)
+  const abandon = () => transaction.abandon?.()
+  let isStuck = false
+  const markStuck = () => {
+    isStuck = true
+  }
   return {
-    execute: (statement) =>
-      within(seconds, transaction.execute(statement)).catch((error) => {
-        stuck ||= error?.code === 'DATABASE_TIMEOUT'
-        throw error
-      }),
-    commit: () => within(seconds, transaction.commit()),
+    execute: (statement) => within(seconds, transaction.execute(statement), markStuck),
+    commit: () => within(seconds, transaction.commit(), abandon),
     async rollback() {
-      const ended = within(seconds, transaction.rollback()).catch(Boolean)
+      const ended = within(seconds, transaction.rollback(), abandon).catch(ignoreError)
       // It may be queued behind the statement that hangs, and the caller has waited long enough.
-      if (!stuck) await ended
+      if (!isStuck) await ended
     },
   }
 }

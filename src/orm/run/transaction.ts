@@ -1,9 +1,12 @@
 import { SkepError } from '../../base/errors.ts'
-import type { DriverTransaction, Statement } from '../driver.ts'
 import { refuse } from '../errors.ts'
-import { plainStatement } from '../sql/statement.ts'
-import type { Work } from './plan.ts'
+import { plainStatement, type Result, type Statement } from '../sql/contract/statement.ts'
+import { ignoreError } from './client-errors.ts'
+import { executeAnyDepth } from './deep-deletes.ts'
+import type { DriverTransaction } from './driver.ts'
+import { inLockOrder } from './retries.ts'
 import { inTurn, Session } from './session.ts'
+import type { Work } from './work.ts'
 
 /** A transaction, or a savepoint within one. Its work runs strictly in turn. */
 export class Transaction extends Session {
@@ -12,7 +15,7 @@ export class Transaction extends Session {
   readonly #depth: number
   #queue: Promise<unknown> = Promise.resolve()
   #state: 'open' | 'nested' | 'ended' = 'open'
-  /** PostgreSQL gives a transaction up at its first error, so that is what happens everywhere. */
+  /** PostgreSQL aborts a transaction at its first error, so we do the same on every database. */
   #failed: SkepError | undefined
 
   constructor(parent: Session, handle: DriverTransaction, depth: number) {
@@ -31,7 +34,7 @@ export class Transaction extends Session {
       })
       if (this.#failed) throw this.#failed
     } catch (error) {
-      await this.#handle.rollback().catch(Boolean)
+      await this.#handle.rollback().catch(ignoreError)
       throw error
     }
     await this.#handle.commit().catch((error) => Promise.reject(this.failure(error)))
@@ -49,14 +52,15 @@ export class Transaction extends Session {
       refuse('A nested transaction is open. Use its own db, or await it first.', 'TRANSACTION_BUSY')
     }
     const done = this.#queue.then(() => (this.#failed ? Promise.reject(this.#failed) : job()))
-    this.#queue = done.catch(Boolean)
+    this.#queue = done.catch(ignoreError)
     return done
   }
 
-  async #send(statements: readonly Statement[], work?: Work<unknown>) {
+  async #send(statements: readonly Statement[], work?: Work<unknown>): Promise<Result[]> {
     try {
-      return await this.logged(statements, () =>
-        inTurn(statements, (statement) => this.#handle.execute(statement)),
+      // A transaction cannot be run again after a deadlock, so it pays to avoid one.
+      return await this.logged(statements.map(inLockOrder), (sent) =>
+        inTurn(sent, (statement) => executeAnyDepth(this.#handle, statement)),
       )
     } catch (error) {
       const cause = this.failure(error, work)
@@ -73,7 +77,9 @@ export class Transaction extends Session {
 
   #savepoint<Answer>(body: (session: Session) => Promise<Answer>): Promise<Answer> {
     const name = `SAVEPOINT skep_${this.#depth}`
-    const send = async (...texts: string[]) => void (await this.#send(texts.map(plainStatement)))
+    const send = async (...texts: string[]) => {
+      await this.#send(texts.map(plainStatement))
+    }
     const handle: DriverTransaction = {
       execute: (statement) => this.#handle.execute(statement),
       commit: () => send(`RELEASE ${name}`),
@@ -91,7 +97,7 @@ export class Transaction extends Session {
   transaction<Answer>(body: (session: Session) => Promise<Answer>): Promise<Answer> {
     const done = this.#savepoint(body)
     if (this.#state !== 'open') return done
-    // Work sent here from inside the body would wait for the body for ever, so it is refused instead.
+    // Work that the body sent to this outer transaction would wait for the body for ever.
     this.#state = 'nested'
     return done.finally(() => {
       if (this.#state === 'nested') this.#state = 'open'

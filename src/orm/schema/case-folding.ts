@@ -16,6 +16,7 @@ export function foldCase(text: string): string {
 /** A letter, and what it folds to. */
 export type Fold = readonly [from: string, to: string]
 
+/** The ranges of code points in which Unicode has letters with case. */
 const casedBlocks = [
   [0x41, 0x586],
   [0x10a0, 0x13fd],
@@ -50,8 +51,13 @@ export function foldsInto(term?: string): Fold[] {
   return [...new Set(term ?? folds.keys())].flatMap((letter) => folds.get(letter) ?? [])
 }
 
+/** The folds of letters beyond ASCII, which SQL's `lower` cannot be trusted with. */
+export function nonAsciiFolds(folds: readonly Fold[]): Fold[] {
+  return folds.filter(([from]) => from > '\x7f')
+}
+
 /** The folds beyond ASCII, as a text of letters and a text of what they become. */
 export function foldAlphabets(folds: readonly Fold[]): [from: string, to: string] {
-  const wide = folds.filter(([from]) => from > '\x7f')
+  const wide = nonAsciiFolds(folds)
   return [wide.map(([from]) => from).join(''), wide.map(([, to]) => to).join('')]
 }

@@ -6,7 +6,8 @@ import { storable } from './values.ts'
 
 export function emptyModel(name: string, table: string): Model {
   // Without a prototype, a path such as `constructor` finds nothing.
-  const [values, relations] = [Object.create(null), Object.create(null)]
+  const values = Object.create(null)
+  const relations = Object.create(null)
   const parts: Omit<Model, 'keyColumn'> = {
     name,
     table,
@@ -20,17 +21,18 @@ export function emptyModel(name: string, table: string): Model {
   return parts as Model
 }
 
-const within = (value: unknown, low: number, high: number) =>
+const isIntegerIn = (value: unknown, low: number, high: number) =>
   Number.isInteger(value) && Number(value) >= low && Number(value) <= high
 
+/** What is wrong with a field's options, as the end of a sentence about the field. */
 function faultOf(spec: FieldSpec): string | undefined {
   const { kind, choices = [], precision = 0, generated, link } = spec
-  if (kind === 'string' && !within(spec.maxLength, 1, 16_000)) {
+  if (kind === 'string' && !isIntegerIn(spec.maxLength, 1, 16_000)) {
     return 'needs a length from 1 to 16,000, or f.text().'
   }
   if (
     kind === 'decimal' &&
-    !(within(precision, 1, 38) && within(spec.scale, 0, Math.min(precision, 18)))
+    !(isIntegerIn(precision, 1, 38) && isIntegerIn(spec.scale, 0, Math.min(precision, 18)))
   ) {
     return 'needs a precision from 1 to 38, and a scale within it of at most 18.'
   }
@@ -44,7 +46,7 @@ function faultOf(spec: FieldSpec): string | undefined {
   if (spec.key && (spec.nullable || spec.hidden)) {
     return 'is the key, so it cannot be nullable or hidden.'
   }
-  if (generated && generated !== 'key' && !kind.startsWith('date')) {
+  if (generated && generated !== 'key' && kind !== 'date' && kind !== 'datetime') {
     return 'is no date or time, so the clock cannot set it.'
   }
   if (generated && spec.default !== undefined) {

@@ -1,4 +1,5 @@
-// Values on their way out. The schema decides the type; the cell may be text or not, as the client likes.
+// Turns the cells that a client gives into field values. Clients differ in what they send as
+// text, so the field's type decides, and not the cell's.
 import { fromWallClock, parseDateTime } from '../../base/time.ts'
 import { refuse } from '../errors.ts'
 import { isBigInteger, isText, type ValueType } from './model.ts'
@@ -19,6 +20,7 @@ function integer(cell: unknown): number {
 
 function instant(cell: unknown, zone: string, local?: boolean): Date {
   const text = String(cell)
+  // The form of `toISOString`, which skep writes, needs no parser of ours.
   if (text.length === 24 && text[23] === 'Z') return new Date(text)
   const time = parseDateTime(text) ?? unreadable('a time that is not in ISO 8601 form')
   return local ? fromWallClock(time, zone) : time

@@ -1,8 +1,9 @@
+// Turns a schema's definition into checked models. Columns come first, then many-to-many
+// relations, then indexes, because each step needs the results of the one before.
 import { didYouMean } from '../../base/suggest.ts'
-import type { AnyGraph, CheckedTargets, Definition, Graph, StoredName } from '../types/graph.ts'
-import type { InsertValues } from '../types/rows.ts'
 import { addColumn, emptyModel, makeColumn } from './columns.ts'
 import { Field, type FieldSpec } from './fields.ts'
+import type { AnyGraph, CheckedTargets, Definition, Graph, StoredName } from './graph.ts'
 import {
   addIndex,
   checkIndexable,
@@ -13,6 +14,7 @@ import {
 import type { Column, Model, ModelInfo } from './model.ts'
 import { checkName, claim, schemaFault, snakeCase } from './names.ts'
 import { addForeignKey, addManyToMany } from './relations.ts'
+import type { InsertValues } from './row-types.ts'
 
 /** What is said of a model as a whole. */
 export interface ModelOptions<Name extends string = string> {
@@ -68,7 +70,8 @@ function readFields(model: Model, fields: Definition[string]): [string, FieldSpe
   })
 }
 
-function finder(models: Catalog['models'], subject: string) {
+/** A function that finds a model by name, and blames `subject` for an unknown one. */
+function modelFinder(models: Catalog['models'], subject: string) {
   return (name: string) =>
     models[name] ??
     schemaFault(
@@ -79,7 +82,7 @@ function finder(models: Catalog['models'], subject: string) {
 
 function addColumns(models: Catalog['models'], specs: Specs): void {
   const columnOf = (model: Model, name: string, spec: FieldSpec, trail: Model[]): Column => {
-    const target = spec.link && finder(models, `${model.name}.${name}`)(spec.link.target)
+    const target = spec.link && modelFinder(models, `${model.name}.${name}`)(spec.link.target)
     return makeColumn(model, name, spec, target && keyOf(target, trail))
   }
   // A key may itself be a relation, so keys are made on demand.
@@ -115,7 +118,11 @@ function addColumns(models: Catalog['models'], specs: Specs): void {
   }
 }
 
-function finish(tables: readonly Model[], options: Record<string, ModelOptions | undefined>): void {
+/** Adds the indexes of the model options, and refuses SQL names that clash. */
+function addIndexesAndClaimNames(
+  tables: readonly Model[],
+  options: Record<string, ModelOptions | undefined>,
+): void {
   // PostgreSQL and SQLite keep tables and indexes in one namespace.
   const names = new Set<string>()
   for (const model of tables) {
@@ -157,17 +164,17 @@ export function defineSchema(definition: Definition, options: SchemaOptions = {}
     models[name] = model
     specs.set(model, readFields(model, fields))
   }
-  Object.keys(perModel).forEach(finder(models, 'The models option'))
+  Object.keys(perModel).forEach(modelFinder(models, 'The models option'))
   addColumns(models, specs)
   const tables = new Set(specs.keys())
   for (const [model, fields] of specs) {
     for (const [name, { kind, link }] of fields) {
       if (kind !== 'manyToMany' || !link) continue
       tables.add(
-        addManyToMany(model, name, link, finder(models, `${model.name}.${name}`), tablePrefix),
+        addManyToMany(model, name, link, modelFinder(models, `${model.name}.${name}`), tablePrefix),
       )
     }
   }
-  finish([...tables], perModel)
+  addIndexesAndClaimNames([...tables], perModel)
   return { models, tables: [...tables] } satisfies Catalog
 }

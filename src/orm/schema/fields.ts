@@ -44,7 +44,7 @@ export class Field<Value = unknown, Kind extends string = string, Flags extends 
     return new Field({ ...this.spec, ...options })
   }
 
-  /** Allows null, which is also what an insert that leaves it out stores. */
+  /** Allows null, which a field otherwise refuses. An insert that omits the field stores null. */
   nullable(): Field<Value, Kind, Flags | 'nullable' | 'optional'> {
     return this.#with({ nullable: true })
   }

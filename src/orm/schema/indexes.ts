@@ -30,10 +30,11 @@ export function checkIndexable(model: Model, columns: readonly Column[]): void {
   }
 }
 
-/** No expression folds all of Unicode alike on every database, so the folded text is stored beside the field. */
+/** The column that stores a field's case-folded text. SQL cannot fold alike on every database. */
 function foldedColumn(column: Column): Column {
   if (!isText(column)) return column
-  column.folded ??= { ...column, column: fitName(`${column.column}_folded`), default: undefined }
+  const name = fitName(`${column.column}_folded`)
+  column.folded ??= { ...column, column: name, default: undefined, isFolded: true }
   return column.folded
 }
 
@@ -56,15 +57,12 @@ export function addIndex(model: Model, spec: IndexSpec, unique: boolean, ignoreC
   }
   checkIndexable(model, plain)
   const columns = ignoreCase ? plain.map(foldedColumn) : plain
-  const made =
-    name ||
-    fitName([model.table, ...columns.map(({ column }) => column), unique ? 'key' : 'idx'].join('_'))
-  if (
-    !name &&
-    model.indexes.some((index) => index.name === made && index.columns[0] === columns[0])
-  ) {
-    return
-  }
+  const nameParts = [model.table, ...columns.map(({ column }) => column), unique ? 'key' : 'idx']
+  const made = name || fitName(nameParts.join('_'))
+  const isRepeat = model.indexes.some(
+    (index) => index.name === made && index.columns[0] === columns[0],
+  )
+  if (!name && isRepeat) return
   model.indexes.push({
     name: made,
     fields: plain.map((column) => column.name),

@@ -1,4 +1,4 @@
-import type { ModelShape, ValueShape } from '../../base/model-shape.ts'
+import type { IntegerKind, ModelShape, ValueShape } from '../../base/model-shape.ts'
 
 /** What happens to a row when the row that it points at is deleted. */
 export type OnDelete = 'restrict' | 'cascade' | 'setNull'
@@ -57,19 +57,23 @@ export interface ModelInfo<Insert = Record<string, unknown>> extends ModelShape<
   readonly indexes: readonly IndexInfo[]
 }
 
-// The same objects as the rest of the ORM sees them.
+// The types below describe the same objects, with the members that only the ORM uses.
 
-/** As much of a field as decides how its values travel. */
-export type ValueType = Pick<FieldInfo, 'kind' | 'scale' | 'local'>
+/** The part of a field that decides how its values are sent, read and sorted. */
+export type ValueType = Pick<FieldInfo, 'kind' | 'scale' | 'local' | 'maxLength' | 'choices'>
 
 export interface Column extends FieldInfo {
   readonly model: Model
   /** The column beside it that holds its case-folded text, for a unique index that ignores case. */
   folded?: Column
+  /** Set on such a case-folded column. It has the same `name` as the field that it copies. */
+  readonly isFolded?: true
 }
 
 /** One join: to the rows whose `to` equals this row's `from`. */
 export interface Hop {
+  /** Tells it apart from the other hops that start at the same model. */
+  readonly id: string
   readonly from: Column
   readonly to: Column
   readonly many: boolean
@@ -83,7 +87,7 @@ export interface Relation extends RelationInfo {
   readonly to: Model
   /** One hop, or for many-to-many one into the links and one out of them. */
   readonly hops: readonly [Hop] | readonly [Hop, Hop]
-  /** For many-to-many: from a target to its links, repeating the target for each. */
+  /** For many-to-many: the hop from the target model to the link table. */
   readonly toLinks?: Hop
 }
 
@@ -97,14 +101,36 @@ export interface Model extends ModelInfo {
   readonly relations: Record<string, Relation>
   readonly indexes: Index[]
   readonly columns: Column[]
-  /** The key's column. An automatic link table has two, and only ever uses `primary`. */
+  /** The key's column. It is not set on an automatic link table, whose key has two columns. */
   keyColumn: Column
+  /** All columns of the primary key. */
   primary: Column[]
 }
 
-export const isText = ({ kind }: ValueType) =>
-  kind === 'string' || kind === 'text' || kind === 'enum'
-export const isInteger = ({ kind }: ValueType) => kind.includes('int')
-export const isBigInteger = ({ kind }: ValueType) => kind === 'int64' || kind === 'uint64'
-export const isNumeric = (type: ValueType) =>
-  isInteger(type) || type.kind === 'float' || type.kind === 'decimal'
+const integerKinds: ReadonlySet<string> = /* @__PURE__ */ new Set<IntegerKind>([
+  'int',
+  'int8',
+  'int16',
+  'int32',
+  'int64',
+  'uint8',
+  'uint16',
+  'uint32',
+  'uint64',
+])
+
+export function isText({ kind }: ValueType): boolean {
+  return kind === 'string' || kind === 'text' || kind === 'enum'
+}
+
+export function isInteger({ kind }: ValueType): boolean {
+  return integerKinds.has(kind)
+}
+
+export function isBigInteger({ kind }: ValueType): boolean {
+  return kind === 'int64' || kind === 'uint64'
+}
+
+export function isNumeric(type: ValueType): boolean {
+  return isInteger(type) || type.kind === 'float' || type.kind === 'decimal'
+}

@@ -28,7 +28,7 @@ export function claim(taken: Set<string>, subject: string, name: string): void {
   taken.add(name.toLowerCase())
 }
 
-/** A made-up SQL name. One that is too long is cut, and told apart by a hash. */
+/** Fits a generated SQL name into 63 bytes. A name that is cut ends in its FNV-1a hash. */
 export function fitName(name: string): string {
   if (utf8(name).length <= 63) return name
   let hash = 0x811c9dc5

@@ -6,14 +6,19 @@ import { checkName, fitName, schemaFault, snakeCase } from './names.ts'
 type LinkSpec = NonNullable<FieldSpec['link']>
 type Side = Omit<Relation, 'name' | 'reverse' | 'target' | 'inverse' | 'to'>
 
+/** The hop from a foreign key to the row that it points at. */
 function forward(from: Column, target: Model): Hop {
-  return { from, to: target.keyColumn, many: false, forward: true, optional: from.nullable }
+  const to = target.keyColumn
+  return { id: from.name, from, to, many: false, forward: true, optional: from.nullable }
 }
 
+/** The hop from a row to those whose foreign key `to` points at it. */
 function backward(target: Model, to: Column, many: boolean): Hop {
-  return { from: target.keyColumn, to, many, forward: false, optional: !many }
+  const id = `${to.model.name}.${to.name}`
+  return { id, from: target.keyColumn, to, many, forward: false, optional: !many }
 }
 
+/** Adds a relation to the model that declares it, and its reverse side to the target. */
 function addSides(
   model: Model,
   name: string,
@@ -65,10 +70,13 @@ function linkTable(
   columns?: readonly string[],
 ): Column[] {
   const links = emptyModel(`${model.name}.${name}`, table)
-  const ends =
-    model === target ? [`from${model.name}`, `to${model.name}`] : [model.name, target.name]
-  links.primary = [model, target].map((to, index) => {
-    const end = snakeCase(ends[index] ?? '')
+  const isSelfLink = model === target
+  const ends = [
+    { to: model, prefix: isSelfLink ? 'from' : '' },
+    { to: target, prefix: isSelfLink ? 'to' : '' },
+  ]
+  links.primary = ends.map(({ to, prefix }, index) => {
+    const end = snakeCase(prefix + to.name)
     const column = addColumn(
       makeColumn(links, end, { kind: 'foreignKey', column: columns?.[index] }, to.keyColumn),
     )
@@ -88,6 +96,7 @@ function linkTable(
   return links.primary
 }
 
+/** The two foreign keys of a through model, in the order of `ends`. */
 function throughColumns(
   subject: string,
   through: Model,

@@ -47,7 +47,6 @@ export interface TableDescription {
 
 function describeColumn(column: Column): ColumnDescription {
   const { kind, nullable, maxLength, precision, scale, choices } = column
-  const field = column.model.values[column.name]
   const constant =
     column.default === undefined || typeof column.default === 'function'
       ? null
@@ -63,7 +62,7 @@ function describeColumn(column: Column): ColumnDescription {
     local: column.local || undefined,
     autoIncrement: column.generated === 'key' || undefined,
     default: constant instanceof Uint8Array ? toHex(constant) : (constant ?? undefined),
-    foldOf: field === column ? undefined : field?.column,
+    foldOf: column.isFolded && column.model.values[column.name]?.column,
   }
   // The round trip drops what is undefined.
   return JSON.parse(JSON.stringify(description))

@@ -1,10 +1,13 @@
-// Values on their way in. Every database is held to the same rules, so they are checked here and not there.
+// Checks values before they are sent, so that every database accepts and refuses the same ones.
 import { parseDate, toWallClock } from '../../base/time.ts'
 import { InvalidValueError, NotNullViolationError } from '../errors.ts'
 import { type Column, isBigInteger, isText, type ValueType } from './model.ts'
 
 /** A checked value: `bigint`, `Date` and JSON are text by now. */
 export type Plain = string | number | boolean | Uint8Array
+
+/** A value on its way to the database. */
+export type SqlValue = Plain | null
 
 /** The type of a value, and what to call it in errors. */
 export interface Subject extends ValueType {
@@ -31,13 +34,21 @@ function plainDecimal(subject: Subject, value: unknown): string {
   return `${sign === '-' && /[1-9]/.test(text) ? '-' : ''}${BigInt(whole)}${digits && '.'}${digits}`
 }
 
+function isInYearRange(time: Date): boolean {
+  const year = time.getUTCFullYear()
+  return year >= 1 && year <= 9999
+}
+
 function plainTime(subject: Subject, value: unknown, zone: string): string {
-  const year = value instanceof Date ? value.getUTCFullYear() : 0
-  if (!(value instanceof Date && year >= 1 && year <= 9999)) {
+  if (!(value instanceof Date && isInYearRange(value))) {
     invalid(subject, 'takes a Date in the years 1 to 9999')
   }
   if (!subject.local) return value.toISOString()
-  return toWallClock(value, zone)
+  const wallClock = toWallClock(value, zone)
+  if (!isInYearRange(wallClock)) {
+    invalid(subject, `takes a Date in the years 1 to 9999 on the clocks of ${zone}`)
+  }
+  return wallClock
     .toISOString()
     .replace('T', ' ')
     .replace(/(\.000)?Z/, '')
@@ -72,6 +83,7 @@ export function toPlain(subject: Subject, value: unknown, zone: string): Plain {
     case 'bool':
       return typeof value === 'boolean' ? value : invalid(subject, 'takes true or false')
     case 'float':
+      // Adding 0 turns -0 into 0, which not every database can tell apart.
       return Number.isFinite(value) ? Number(value) + 0 : invalid(subject, 'takes a finite number')
     case 'decimal':
       return plainDecimal(subject, value)
@@ -93,6 +105,7 @@ export function toPlain(subject: Subject, value: unknown, zone: string): Plain {
   }
 }
 
+/** Why a column cannot hold a value of the right type, or false if it can. */
 function misfit(
   { kind, range, maxLength, choices, precision = 0, scale = 0 }: Column,
   plain: Plain,

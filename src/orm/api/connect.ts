@@ -1,0 +1,138 @@
+// Makes the `db` that an app uses: a query set for each model, and the ways to run several at once.
+import { didYouMean } from '../../base/suggest.ts'
+import { zoneOffset } from '../../base/time.ts'
+import { refuse } from '../errors.ts'
+import { rawQuery } from '../operations/raw-query.ts'
+import { Sql } from '../resolve/expressions.ts'
+import { queryOf } from '../resolve/query.ts'
+import { BatchPlanner } from '../run/batch-planner.ts'
+import { Connection } from '../run/connection.ts'
+import type { Driver } from '../run/driver.ts'
+import { type DatabaseOptions, type Session, verbatim } from '../run/session.ts'
+import { type Catalog, catalogOf, type Schema } from '../schema/define.ts'
+import { Queries } from './query-set.ts'
+import type { Database } from './types/database.ts'
+
+/** The members of `Database` that are not models. */
+class Handle {
+  readonly '~session': Session
+
+  constructor(session: Session) {
+    this['~session'] = session
+  }
+
+  get schema() {
+    return this['~session'].catalog
+  }
+
+  get driver() {
+    return this['~session'].driver
+  }
+
+  model(name: string) {
+    const { models } = this.schema
+    const model = models[name] ?? Object.values(models).find(({ table }) => table === name)
+    if (!model) {
+      const nearest = didYouMean(name, Object.keys(models))
+      refuse(`There is no model "${name}".${nearest}`, 'MODEL_UNKNOWN')
+    }
+    return new Queries(this['~session'], queryOf(model))
+  }
+
+  sql(strings: TemplateStringsArray, ...values: unknown[]) {
+    return rawQuery(this['~session'], new Sql(strings, values))
+  }
+
+  batch(plan: (planning: Handle) => unknown) {
+    const session = this['~session']
+    const planner = new BatchPlanner(session.catalog, session.driver, session.options)
+    return session.submit(() => planner.gather(plan(handleFor(planner))))
+  }
+
+  transaction(body: (inside: Handle) => unknown) {
+    return this['~session'].transaction(async (session) => body(handleFor(session)))
+  }
+
+  using(name: string) {
+    return handleFor(this['~session'].using(name))
+  }
+
+  withClient(use: (client: unknown) => unknown) {
+    return this['~session'].withClient(use)
+  }
+}
+
+// Each schema gets a subclass with a getter for each model. Making a request's `db` then costs the
+// same with any number of models.
+const classes = /* @__PURE__ */ new WeakMap<Catalog, typeof Handle>()
+
+export function handleFor(session: Session): Handle {
+  let WithModels = classes.get(session.catalog)
+  if (!WithModels) {
+    WithModels = class extends Handle {}
+    for (const model of Object.values(session.catalog.models)) {
+      const query = queryOf(model)
+      Object.defineProperty(WithModels.prototype, model.name, {
+        get(this: Handle) {
+          return new Queries(this['~session'], query)
+        },
+      })
+    }
+    classes.set(session.catalog, WithModels)
+  }
+  return new WithModels(session)
+}
+
+/** The session behind a `db`, for the parts that send statements of their own. */
+export const sessionOf = (db: { readonly driver: Driver }) => (db as Handle)['~session']
+
+const day = 86_400
+
+/**
+ * The session for changes to tables. They may take hours, so its time limit is a day. Its errors
+ * keep quoted values, because an operator needs to know which value was in the way.
+ */
+export function maintenanceSessionOf(db: { readonly driver: Driver }): Session {
+  const session = sessionOf(db)
+  const { catalog, driver, options } = session
+  const lenient = { ...options, timeout: day, [verbatim]: true }
+  return session.atomic ? session : new Connection(catalog, driver, lenient, false)
+}
+
+export function checkOptions(
+  driver: Driver,
+  { rowLimit = -1, timeZone = 'UTC', timeout = 1 }: DatabaseOptions,
+): void {
+  if (!driver?.dialect) {
+    refuse('A database needs a driver around its client, such as d1(env.DB).', 'OPTION_INVALID')
+  }
+  if (!Number.isSafeInteger(rowLimit) || rowLimit < -1 || rowLimit === 0) {
+    refuse('The option rowLimit is a whole number from 1, or -1 for no cap.', 'OPTION_INVALID')
+  }
+  if (!(timeout > 0 && timeout <= day)) {
+    refuse(`The option timeout is in seconds, above 0 and up to ${day}.`, 'OPTION_INVALID')
+  }
+  zoneOffset(0, timeZone)
+}
+
+/**
+ * A database for scripts, jobs and tests. In an app, use the `database` middleware. It needs no
+ * closing: a driver that makes its clients on demand closes each after its call or transaction.
+ *
+ * @example
+ * const db = connect(schema, libsql(createClient({ url: 'file:app.db' })))
+ * console.log(await db.Post.count())
+ */
+export function connect<G, Client>(
+  schema: Schema<G>,
+  driver: Driver<Client>,
+  options?: DatabaseOptions,
+): Database<Schema<G>, Client>
+export function connect(
+  schema: { models: object },
+  driver: Driver,
+  options: DatabaseOptions = {},
+): unknown {
+  checkOptions(driver, options)
+  return handleFor(new Connection(catalogOf(schema), driver, options, false))
+}

@@ -1,0 +1,46 @@
+// The rows that an update or a delete touches.
+import { refuse } from '../errors.ts'
+import type { ResolveContext } from '../resolve/context.ts'
+import type { Query } from '../resolve/query.ts'
+import { resolveSelect } from '../resolve/select.ts'
+import { compileLockedCount } from '../sql/compile/writes.ts'
+import type { Alarm, Dialect } from '../sql/contract/dialect.ts'
+import { constantValue } from '../tree/inspect.ts'
+import { columnNode, flatShape, type Select } from '../tree/nodes.ts'
+
+/** A select that gives the keys of the rows, and locks them. */
+export function resolveTarget(
+  context: ResolveContext,
+  query: Query,
+  verb: 'update' | 'delete',
+): Select {
+  const { model } = query
+  if (query.groups || query.having.length) refuse(`${verb} works on rows, not on groups.`)
+  const keys = model.primary.map((column) => ({ name: '', expression: columnNode(column) }))
+  const lock = verb === 'update' ? 'change' : 'update'
+  const rows = resolveSelect(context, { ...query, fields: undefined, lock }, flatShape(keys), false)
+  if (!query.allRows && constantValue({ node: 'and', tests: rows.where })) {
+    const remedy = `To touch every row, say allRows().${verb}().`
+    refuse(`${verb} on ${model.name} has no condition. ${remedy}`, 'CONDITION_MISSING')
+  }
+  return rows
+}
+
+/** The number of rows that a write must touch, and the alarm that is raised otherwise. */
+export interface Expectation {
+  readonly count: number
+  readonly alarm: Alarm
+}
+
+export function countCheck(
+  dialect: Dialect,
+  { count, alarm }: Expectation,
+  counted: string,
+): string {
+  return dialect.check(`${counted} = ${count}`, alarm)
+}
+
+/** A select that locks the rows, and fails unless there are as many as expected. */
+export function guardSql(dialect: Dialect, rows: Select, expected: Expectation): string {
+  return compileLockedCount(dialect, rows, (counted) => countCheck(dialect, expected, counted))
+}

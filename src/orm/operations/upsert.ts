@@ -1,0 +1,192 @@
+import { NoRowError, refuse } from '../errors.ts'
+import { changedValues, givenValue, resolveAssignments } from '../resolve/assignments.ts'
+import type { ResolveContext } from '../resolve/context.ts'
+import { Arithmetic } from '../resolve/expressions.ts'
+import type { Query, Row } from '../resolve/query.ts'
+import { joinWork, mapWork, type Runner, type Work } from '../run/work.ts'
+import { decode } from '../schema/decode.ts'
+import { uniqueSets } from '../schema/indexes.ts'
+import type { Column, Model } from '../schema/model.ts'
+import { invalid } from '../schema/values.ts'
+import type { Assignment } from '../tree/writes.ts'
+import { cellOf, insertStatements, keyedFirst, type NewRow, prepareRows } from './bulk.ts'
+import { firstRow, rereading } from './results.ts'
+import { columnNamed, lookupKey, uniqueSetOf } from './unique-sets.ts'
+
+export interface UpsertOptions {
+  readonly conflict?: readonly string[]
+  readonly update?: readonly string[] | Row
+}
+
+/** The options, checked. */
+interface Upsert {
+  readonly model: Model
+  /** The unique set that finds the existing row. */
+  readonly conflict: readonly Column[]
+  /** Set if `update` gives the new values, and not just the names of fields. */
+  readonly changed: ReadonlyMap<Column, unknown> | undefined
+  /** The fields that an existing row takes from a new one. */
+  takenFrom(row: NewRow): readonly Column[]
+}
+
+function resolveUpsert({ zone }: Runner, model: Model, options: UpsertOptions): Upsert {
+  const { update } = options
+  const conflict = uniqueSetOf(model, options.conflict ?? model.primary.map(({ name }) => name))
+  if (Array.isArray(update)) {
+    const listed = update.map((name) => columnNamed(model, name))
+    if (listed.includes(model.keyColumn)) {
+      refuse(`${model.name}.${model.key} is the key, which an upsert cannot change.`)
+    }
+    return { model, conflict, changed: undefined, takenFrom: () => listed }
+  }
+  if (update) {
+    const changed = changedValues(model, update, zone)
+    return { model, conflict, changed, takenFrom: () => [] }
+  }
+  // By default it takes what is given, but for what names the row or dates its creation.
+  const isKept = (column: Column) =>
+    column === model.keyColumn ||
+    column.generated === 'create' ||
+    conflict.some(({ name }) => name === column.name)
+  const candidates = model.columns.filter((column) => !isKept(column))
+  const takenFrom = ({ given }: NewRow) =>
+    candidates.filter(({ name }) => givenValue(given, name) !== undefined)
+  return { model, conflict, changed: undefined, takenFrom }
+}
+
+function assignmentsFor(context: ResolveContext, upsert: Upsert, row: NewRow): Assignment[] {
+  const { model, conflict, changed } = upsert
+  if (changed) return resolveAssignments(context, changed)
+  const taken = upsert.takenFrom(row)
+  const clocked = taken.length
+    ? model.columns.filter(({ generated }) => generated === 'update')
+    : []
+  return [...new Set([...taken, ...clocked])]
+    .flatMap((column) => (column.folded ? [column, column.folded] : column))
+    .filter((column) => !conflict.includes(column))
+    .map((column) => ({ column, value: 'incoming' }))
+}
+
+/** Equal for rows that conflict with each other. A row that gets an automatic key has none. */
+function conflictKey({ conflict }: Upsert, row: NewRow): string | undefined {
+  const cells = conflict.map((column) => {
+    const cell = cellOf(row, column)
+    return cell === null ? invalid(column, 'is null, which never conflicts') : cell
+  })
+  return cells.includes(undefined) ? undefined : JSON.stringify(cells)
+}
+
+/** Equal for rows that can be in one statement. */
+function shapeKey(upsert: Upsert, row: NewRow): string {
+  return `${row.hasKey} ${upsert.takenFrom(row).map(({ name }) => name)}`
+}
+
+/** Whether one row's update can free or take a unique value that another row needs. */
+function changesUniqueValues(upsert: Upsert, rows: readonly NewRow[]): boolean {
+  const { model, changed } = upsert
+  const unique = new Set(uniqueSets(model).flatMap((set) => set.map(({ name }) => name)))
+  const isUnique = ({ name }: Column) => unique.has(name)
+  if (changed) return [...changed.keys()].some(isUnique)
+  return rows.some((row) => upsert.takenFrom(row).some(isUnique))
+}
+
+/**
+ * Splits rows into statements, with the same result as upserting them one by one. PostgreSQL cannot
+ * change a row twice in one statement, so a row that repeats a value waits for the next round.
+ */
+function splitRows(upsert: Upsert, given: readonly NewRow[]): NewRow[][] {
+  // A row with an automatic key must not take a key that a later row gives, and be overwritten.
+  const isByKey = upsert.conflict.includes(upsert.model.keyColumn)
+  const rows = isByKey ? keyedFirst(given).flat() : given
+  const keepsOrder = changesUniqueValues(upsert, rows)
+  const rounds: Map<string, NewRow[]>[] = []
+  const lastRounds = new Map<string, number>()
+  for (const row of rows) {
+    const key = conflictKey(upsert, row)
+    const shape = shapeKey(upsert, row)
+    const earlier = key === undefined ? undefined : lastRounds.get(key)
+    let index = earlier === undefined ? 0 : earlier + 1
+    if (keepsOrder) {
+      const canJoinLast = rounds.at(-1)?.has(shape)
+      index = Math.max(index, canJoinLast ? rounds.length - 1 : rounds.length)
+    }
+    if (key !== undefined) lastRounds.set(key, index)
+    const round = rounds[index] ?? new Map<string, NewRow[]>()
+    const group = round.get(shape) ?? []
+    group.push(row)
+    rounds[index] = round.set(shape, group)
+  }
+  return rounds.flatMap((round) => {
+    const groups = [...round.values()]
+    const hasKeys = (group: NewRow[]) => group.some(({ hasKey }) => hasKey)
+    return [...groups.filter(hasKeys), ...groups.filter((group) => !hasKeys(group))]
+  })
+}
+
+function upsertWork(runner: Runner, upsert: Upsert, rows: readonly NewRow[], lock: boolean) {
+  const { model, conflict } = upsert
+  const lockedBy = changesUniqueValues(upsert, rows) ? undefined : conflict
+  const statements = splitRows(upsert, rows).flatMap((group) => {
+    const [first] = group as [NewRow]
+    const clauses = (context: ResolveContext) => {
+      const assignments = assignmentsFor(context, upsert, first)
+      return { onConflict: { action: 'update', columns: conflict, assignments, lock } as const }
+    }
+    return insertStatements(runner, model, group, { clauses, lockedBy })
+  })
+  return { statements, model, finish: () => undefined }
+}
+
+export function upsertMany(
+  runner: Runner,
+  model: Model,
+  rows: readonly unknown[],
+  options: UpsertOptions = {},
+): Work<void> {
+  const upsert = resolveUpsert(runner, model, options)
+  return upsertWork(runner, upsert, prepareRows(runner, model, rows), false)
+}
+
+/** The lookups that find the row afterwards. If the update changes them there are two to try. */
+function lookupsAfter({ zone }: Runner, { conflict, changed }: Upsert, row: NewRow): Row[] {
+  const inserted: Row = {}
+  const updated: Row = {}
+  for (const column of conflict) {
+    const cell = cellOf(row, column) ?? null
+    if (cell === null) invalid(column, 'is needed to find the row. Give it, or name a conflict')
+    inserted[lookupKey(column)] = decode(column, cell, zone)
+  }
+  for (const [field, value] of changed ?? []) {
+    const column = conflict.find(({ name }) => name === field.name)
+    if (!column) continue
+    if (value === null || value instanceof Arithmetic) {
+      refuse(
+        `upsert could not find its row after "${field.name}" became null or was computed. Use upsertMany, which reads nothing.`,
+      )
+    }
+    updated[lookupKey(column)] = value
+  }
+  return Object.keys(updated).length ? [inserted, { ...inserted, ...updated }] : [inserted]
+}
+
+export function upsertRow(
+  runner: Runner,
+  query: Query,
+  given: unknown,
+  options: UpsertOptions = {},
+): Work<Row> {
+  const { model } = query
+  const upsert = resolveUpsert(runner, model, options)
+  const [row] = prepareRows(runner, model, [given]) as [NewRow]
+  const write = upsertWork(runner, upsert, [row], true)
+  // On MySQL a transaction's snapshot may lack a row that it did not alter, unless the read locks.
+  const lock = runner.atomic ? 'change' : undefined
+  const reads = lookupsAfter(runner, upsert, row).map((lookups) =>
+    firstRow(runner, { ...rereading(query, lookups), lock }),
+  )
+  return mapWork(joinWork([write, joinWork(reads)]), ([, candidates]) => {
+    const found = candidates.find((candidate) => candidate !== undefined)
+    if (!found) throw new NoRowError(model.name)
+    return found
+  })
+}

@@ -1,0 +1,105 @@
+// What a read gives for each row: fields, annotations, joined rows, and the relations that are
+// left to other statements.
+import { refuse } from '../errors.ts'
+import type { Hop } from '../schema/model.ts'
+import { none, type Output, type Shape } from '../tree/nodes.ts'
+import { type Namespace, pathText, resolveAggregate, resolveValue } from './conditions.ts'
+import type { ResolveContext } from './context.ts'
+import { isGrouped, isSliced, type Query, type Related } from './query.ts'
+import { relatedOf } from './related.ts'
+
+/** A relation that a statement of its own loads, for the rows at the end of `via`. */
+export interface Load extends Related {
+  readonly via: readonly Hop[]
+}
+
+/** How many more columns and joins a statement can take, and the relations that were left out. */
+export interface JoinBudget {
+  columns: number
+  joins: number
+  readonly loads: Load[]
+}
+
+export function pathOutputs(
+  context: ResolveContext,
+  namespace: Namespace,
+  paths: readonly unknown[],
+): Output[] {
+  return paths.map((path) => {
+    const [name, untrusted] = pathText(path)
+    return { name, expression: resolveValue(context, namespace, name, untrusted) }
+  })
+}
+
+function checkAnnotationName({ model, groups }: Query, name: string): void {
+  const isTaken = groups ? groups.includes(name) : name in model.values || name in model.relations
+  if (isTaken || name === '' || name.includes('__') || name.startsWith('-')) {
+    refuse(
+      `An annotation on ${model.name} cannot be named "${name}". Choose a name that is no field or path.`,
+    )
+  }
+}
+
+/** The selected or grouped paths, and then the annotations. */
+function resolveOutputs(context: ResolveContext, query: Query): readonly Output[] {
+  const { annotations } = query
+  const paths = query.fields ?? query.groups
+  const chosen = paths ? pathOutputs(context, query, paths) : none
+  if (!annotations || query.onlyFields) return chosen
+  const annotated = Object.entries(annotations).map(([name, aggregate]) => {
+    checkAnnotationName(query, name)
+    return { name, expression: resolveAggregate(context, query, name, aggregate) }
+  })
+  return [...chosen.filter(({ name }) => !Object.hasOwn(annotations, name)), ...annotated]
+}
+
+function ownFields({ fields, groups, hidden }: Query): Shape['fields'] {
+  if (fields || groups) return 'none'
+  return hidden ? 'all' : 'visible'
+}
+
+/** The most columns that a row can add: its values, its key, and foreign keys for other loads. */
+function widthOf({ model, fields, annotations, related }: Query): number {
+  const values = (fields ?? model.columns).length
+  const annotated = annotations ? Object.keys(annotations).length : 0
+  const foreignKeys = related.length ? model.columns.filter(({ relation }) => relation).length : 0
+  return values + annotated + 1 + foreignKeys
+}
+
+function checkRelated({ relation, query }: Related): void {
+  if (isGrouped(query)) refuse(`The rows of "${relation.name}" cannot be grouped or distinct.`)
+  if (!relation.many && (query.where.length || isSliced(query))) {
+    refuse(`"${relation.name}" is one row, so it takes no filter or limit.`)
+  }
+}
+
+/** To-one relations are joined while the budget lasts. All others are added to its `loads`. */
+export function resolveShape(
+  context: ResolveContext,
+  query: Query,
+  budget: JoinBudget,
+  via: readonly Hop[] = none,
+): Shape {
+  const fields = ownFields(query)
+  const outputs = resolveOutputs(context, query)
+  if (!query.related.length) return { fields, outputs, joins: none, loads: none }
+  if (isGrouped(query)) refuse('Grouped or distinct values have no related rows.')
+  if (!via.length) budget.columns -= widthOf(query)
+  const joins: Shape['joins'][number][] = []
+  const loads: Shape['loads'][number][] = []
+  for (const related of relatedOf(query)) {
+    checkRelated(related)
+    const { name, hops, many } = related.relation
+    const hop = hops[0]
+    const width = widthOf(related.query)
+    if (many || width > budget.columns || budget.joins === 0) {
+      loads.push({ index: budget.loads.length, column: hop.from })
+      budget.loads.push({ ...related, via })
+      continue
+    }
+    budget.columns -= width
+    budget.joins--
+    joins.push({ name, hop, shape: resolveShape(context, related.query, budget, [...via, hop]) })
+  }
+  return { fields, outputs, joins, loads }
+}

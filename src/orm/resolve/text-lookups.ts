@@ -1,0 +1,96 @@
+// The lookups on text: `contains`, `startswith`, `endswith`, and those that ignore case.
+import { foldAlphabets, foldCase, foldsInto, nonAsciiFolds } from '../schema/case-folding.ts'
+import type { Column } from '../schema/model.ts'
+import { invalid } from '../schema/values.ts'
+import { columnNode, type Expression, type Test, type TextMatch } from '../tree/nodes.ts'
+import type { ResolveContext } from './context.ts'
+
+function isIndexed(column: Column): boolean {
+  const { primary, indexes } = column.model
+  return primary.includes(column) || indexes.some(({ columns }) => columns.includes(column))
+}
+
+export function matchText(
+  context: ResolveContext,
+  left: Expression,
+  match: TextMatch,
+  term: string,
+): Test {
+  const right = context.add(term)
+  if (match === 'startswith' && term && left.node === 'column' && isIndexed(left.column)) {
+    const pattern = context.add(`${term.replace(/[!%_]/g, '!$&')}%`)
+    return { node: 'prefix', left, prefix: right, pattern }
+  }
+  return { node: 'match', left, match, right }
+}
+
+/** The column that already holds a field's folded text, if there is one. */
+export function storedFold(text: Expression): Expression | undefined {
+  if (text.node !== 'column' || !text.column.folded) return undefined
+  return columnNode(text.column.folded, text.via)
+}
+
+let alphabets: string[] | undefined
+
+/** The text with every letter folded, for sorting. */
+export function foldAll(context: ResolveContext, text: Expression): Expression {
+  alphabets ??= foldAlphabets(foldsInto())
+  const slots = alphabets.map((letters) => context.add(letters))
+  return { node: 'foldAll', type: text.type, nullable: text.nullable, of: text, slots }
+}
+
+/** Databases fold case in different ways, so each is told which letters to replace for the term. */
+function matchFolded(
+  context: ResolveContext,
+  text: Expression,
+  match: TextMatch,
+  term: string,
+): Test {
+  const { backend } = context
+  const folds = foldsInto(term)
+  if (folds.length > backend.maxFolds) {
+    invalid(text.type, `cannot be searched for more than ${backend.maxFolds} different letters`)
+  }
+  const slots = backend.foldValues(folds).map((letters) => context.add(letters))
+  const { type, nullable } = text
+  const left: Expression = { node: 'fold', type, nullable, of: text, slots }
+  return { node: 'match', left, match, right: context.add(term) }
+}
+
+/** Each fold is one more pass over every row's text. This many are still cheap. */
+const cheapFolds = 8
+
+/** The longest start of a term that needs only a few folds. */
+function cheapStart(term: string): string {
+  const seen = new Set<string>()
+  let folds = 0
+  let length = 0
+  for (const letter of term) {
+    if (letter > '\x7f' && !seen.has(letter)) {
+      seen.add(letter)
+      folds += nonAsciiFolds(foldsInto(letter)).length
+    }
+    if (folds > cheapFolds) break
+    length += letter.length
+  }
+  return term.slice(0, length)
+}
+
+export function matchIgnoringCase(
+  context: ResolveContext,
+  text: Expression,
+  match: TextMatch,
+  given: string,
+): Test {
+  const term = foldCase(given)
+  const stored = storedFold(text)
+  if (stored && match === 'equals') {
+    return { node: 'compare', left: stored, comparison: '=', right: context.add(term) }
+  }
+  if (stored) return matchText(context, stored, match, term)
+  const whole = matchFolded(context, text, match, term)
+  const start = cheapStart(term)
+  if (start === term) return whole
+  // Only a row that contains the start of the term pays for all of its folds.
+  return { node: 'and', tests: [matchFolded(context, text, 'contains', start), whole] }
+}

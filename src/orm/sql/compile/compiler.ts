@@ -1,0 +1,266 @@
+// Compiles expressions and conditions: a tree in, SQL with marks for its values out. There is one
+// compiler for all databases, and it asks the dialect for all that differs between them.
+import type { Hop } from '../../schema/model.ts'
+import type {
+  AggregateNode,
+  Expression,
+  MatchNode,
+  RawNode,
+  Select,
+  Slot,
+  ValueTest,
+} from '../../tree/nodes.ts'
+import type { Dialect } from '../contract/dialect.ts'
+import { chunk, mark } from '../contract/statement.ts'
+import { lastHop } from '../plan/access.ts'
+import { type KeySelect, type Planned, Planner } from '../plan/planner.ts'
+import { Aliases, FromClause, type Source } from './from-clause.ts'
+
+/** Where in a statement a test stands. */
+interface Place {
+  /** The table that the test is about. */
+  readonly source: Source
+  /** The table that a `ref` is about. */
+  readonly root: Source
+  /** How many subqueries for to-many tests it is inside. */
+  readonly nesting: number
+  /** The WITH clause of the outermost of those. */
+  readonly hoisted: string[]
+}
+
+/** On SQLite, a search at this nesting moves to the WITH clause. Its parser has a small stack. */
+const maxNesting = 2
+
+/** Joins terms, in brackets of eight if there are many: a flat chain passes SQLite's depth limit. */
+export function chain(terms: readonly string[], word: 'AND' | 'OR'): string {
+  if (!terms.length) return word === 'AND' ? '1 = 1' : '1 = 0'
+  if (terms.length <= 8) return terms.join(` ${word} `)
+  const groups = chunk(terms, 8).map((run) => `(${chain(run, word)})`)
+  return chain(groups, word)
+}
+
+export function compileRaw(dialect: Dialect, { pieces }: RawNode): string {
+  const texts = pieces.map((piece) => {
+    if (typeof piece === 'string') return piece
+    const placeholder = mark(piece.slot)
+    if (piece.form === 'list' && dialect.lists?.items) return dialect.lists.items(placeholder)
+    if (piece.form === 'bigInteger') return dialect.parameter({ kind: 'int64' }, placeholder)
+    // Other values have no cast, so that the database can take text for a date, a UUID or an enum.
+    return piece.form === 'integer' ? dialect.rawInteger(placeholder) : placeholder
+  })
+  return texts.join('')
+}
+
+/** The state of compiling one statement. */
+export class Compiler {
+  readonly dialect: Dialect
+  readonly aliases: Aliases
+  readonly planner: Planner
+  /** What the statement sorts by, at any depth. */
+  readonly sorted: Expression[] = []
+  /** Compiles a select for IN. It is passed in to avoid an import cycle. */
+  readonly #subquery: (compiler: Compiler, select: Select) => string
+
+  constructor(dialect: Dialect, subquery: (compiler: Compiler, select: Select) => string) {
+    this.dialect = dialect
+    this.aliases = new Aliases(dialect)
+    this.planner = new Planner(dialect.planner)
+    this.#subquery = subquery
+  }
+
+  expression(node: Expression, source: Source): string {
+    if (node.node === 'column') return source.column(node.column, node.via)
+    if (node.node === 'aggregate') return this.#aggregate(node, source)
+    const text = this.expression(node.of, source)
+    const placeholders = node.slots.map(mark)
+    if (node.node === 'fold') return this.dialect.fold(text, placeholders)
+    const [from, to] = placeholders as [string, string]
+    return this.dialect.foldAll(text, from, to)
+  }
+
+  /** The condition that all the tests pass on a row of `source`. */
+  condition(tests: readonly Planned[], source: Source): string {
+    return this.#all(tests, { source, root: source, nesting: 0, hoisted: [] })
+  }
+
+  #aggregate(node: AggregateNode, source: Source): string {
+    const over = (name: AggregateNode['function']) => this.#applyAggregate(name, node, source)
+    switch (node.function) {
+      case 'exists':
+        if (node.grouped) return `(${over('count')} > 0)`
+        return `(${this.#relatedRows(node, source, () => '1', true)} IS NOT NULL)`
+      case 'avg':
+        return `(CAST(${over('sum')} AS ${this.dialect.double}) / nullif(${over('count')}, 0))`
+      case 'sum':
+        return `coalesce(${over('sum')}, 0)`
+      default:
+        return over(node.function)
+    }
+  }
+
+  #applyAggregate(name: AggregateNode['function'], node: AggregateNode, source: Source): string {
+    const { grouped, via, column, where } = node
+    const apply = (sql: string) => {
+      if (name === 'countDistinct') return `count(DISTINCT ${sql})`
+      return name === 'sum' ? this.dialect.sum(column, sql) : `${name}(${sql})`
+    }
+    if (grouped && !via.some((hop) => hop.many)) {
+      const value = source.column(column, via)
+      if (!where) return apply(value)
+      const passes = this.condition(this.planner.filters([where]), source.follow(via))
+      return apply(`CASE WHEN ${passes} THEN ${value} END`)
+    }
+    const forEachRow = this.#relatedRows(node, source, apply, false)
+    if (!grouped) return forEachRow
+    return name === 'count' ? `coalesce(sum(${forEachRow}), 0)` : apply(forEachRow)
+  }
+
+  /** Each aggregate has a subquery of its own, so two relations never multiply each other's rows. */
+  #relatedRows(
+    { via, column, where }: AggregateNode,
+    source: Source,
+    select: (value: string) => string,
+    anyOne: boolean,
+  ): string {
+    // The subquery starts at the first to-many hop. The outer select joins the hops before that.
+    const firstToMany = via.findIndex((hop) => hop.many)
+    const start = Math.max(firstToMany, 0)
+    const [hop, ...rest] = via.slice(start) as [Hop, ...Hop[]]
+    const from = FromClause.inner(this.aliases, hop.to.model)
+    const value = from.first.column(column, rest)
+    const terms = [`${from.first.column(hop.to)} = ${source.column(hop.from, via.slice(0, start))}`]
+    if (where) {
+      const tests = this.planner.correlated(lastHop({ via }).to, [where])
+      terms.push(this.condition(tests, from.first.follow(rest)))
+    }
+    if (anyOne) terms.push(`${value} IS NOT NULL`)
+    const limit = anyOne ? ' LIMIT 1' : ''
+    return `(SELECT ${select(value)} FROM ${from.sql} WHERE ${terms.join(' AND ')}${limit})`
+  }
+
+  #all(tests: readonly Planned[], place: Place): string {
+    const terms = tests.map((test) => this.#test(test, place))
+    return chain(terms, 'AND')
+  }
+
+  #test(test: Planned, place: Place): string {
+    switch (test.node) {
+      case 'and':
+      case 'or':
+        return `(${this.#unbracketed(test, place)})`
+      case 'not':
+        return this.#not(test.test, place)
+      case 'unindexed':
+        return this.dialect.unindexed(this.#unbracketed(test.test, place))
+      case 'probe':
+        return `${this.#probe(test.via, test.tests, place, ' LIMIT 1')} IS NOT NULL`
+      case 'exists':
+        return `EXISTS ${this.#probe(test.via, test.tests, place, '')}`
+      case 'search':
+        return this.#search(test.left, test.selects, place)
+      case 'raw':
+        // The line break ends a comment that the SQL may finish with.
+        return `(${compileRaw(this.dialect, test)}\n)`
+      default:
+        return this.#valueTest(test, place)
+    }
+  }
+
+  /** A test for a caller that puts brackets around it. */
+  #unbracketed(test: Planned, place: Place): string {
+    if (test.node !== 'and' && test.node !== 'or') return this.#test(test, place)
+    const terms = test.tests.map((inner) => this.#test(inner, place))
+    return chain(terms, test.node === 'or' ? 'OR' : 'AND')
+  }
+
+  #not(test: Planned, place: Place): string {
+    if (test.node === 'null') return `${this.expression(test.left, place.source)} IS NOT NULL`
+    if (test.node === 'exists') return `NOT ${this.#test(test, place)}`
+    if (test.node === 'probe') {
+      return `${this.#probe(test.via, test.tests, place, ' LIMIT 1')} IS NULL`
+    }
+    // A plain NOT would leave out the rows for which the test is null.
+    return this.dialect.isNotTrue(this.#unbracketed(test, place))
+  }
+
+  /** A subquery for the related rows of one row. With a limit, no planner turns it into a join. */
+  #probe(via: readonly Hop[], tests: readonly Planned[], place: Place, limit: string): string {
+    const hop = lastHop({ via })
+    const from = FromClause.inner(this.aliases, hop.to.model)
+    const own = place.source.column(hop.from, via.slice(0, -1))
+    const hoisted = place.nesting ? place.hoisted : []
+    const inside = { source: from.first, root: place.root, nesting: place.nesting + 1, hoisted }
+    const terms = [`${from.first.column(hop.to)} = ${own}`]
+    if (tests.length) terms.push(this.#all(tests, inside))
+    const prefix = place.nesting || !hoisted.length ? '' : `WITH ${hoisted.join(', ')} `
+    return `(${prefix}SELECT 1 FROM ${from.sql} WHERE ${terms.join(' AND ')}${limit})`
+  }
+
+  #search(left: Expression, selects: readonly KeySelect[], place: Place): string {
+    const { dialect, aliases } = this
+    const own = this.expression(left, place.source)
+    const moves = place.nesting >= maxNesting && !dialect.planner.nestsDeeply
+    const hoisted = place.nesting ? place.hoisted : []
+    const nesting = moves ? maxNesting : place.nesting + 1
+    // Each is a select without its first word.
+    const bodies = selects.map(({ column, tests }) => {
+      const from = FromClause.inner(aliases, column.model)
+      const where = this.#all(tests, { source: from.first, root: place.root, nesting, hoisted })
+      return `${from.first.column(column)} FROM ${from.sql} WHERE ${where}`
+    })
+    const union = `SELECT ${bodies.join(' UNION ALL SELECT ')}`
+    if (moves) {
+      const name = `skep_with${aliases.next()}`
+      hoisted.push(`${name} AS (${union})`)
+      return `${own} IN (SELECT * FROM ${name})`
+    }
+    if (!place.nesting && hoisted.length) return `${own} IN (WITH ${hoisted.join(', ')} ${union})`
+    return dialect.inSearch(own, bodies, aliases.next())
+  }
+
+  #valueTest(test: ValueTest, { source, root }: Place): string {
+    const { dialect } = this
+    const { type } = test.left
+    const left = this.expression(test.left, source)
+    const operand = (right: Slot | Expression) =>
+      typeof right === 'number'
+        ? dialect.parameter(type, mark(right))
+        : this.expression(right, root)
+    switch (test.node) {
+      case 'null':
+        return `${left} IS NULL`
+      case 'compare':
+        return `${left} ${test.comparison} ${operand(test.right)}`
+      case 'match':
+        return this.#match(left, test.match, operand(test.right))
+      case 'prefix':
+        return dialect.hasPrefix(left, operand(test.prefix), operand(test.pattern))
+      case 'inSelect':
+        return `${left} IN (${this.#subquery(this, test.select)})`
+      case 'in': {
+        const { lists } = dialect
+        if (test.packed && lists) {
+          const terms = test.slots.map((slot) => lists.contains(left, type, mark(slot)))
+          return `(${terms.join(' OR ')})`
+        }
+        return test.slots.length ? `${left} IN (${test.slots.map(operand).join(', ')})` : '1 = 0'
+      }
+    }
+  }
+
+  /** LIKE is avoided: it ignores case on SQLite, and takes only 50 bytes on D1. */
+  #match(left: string, match: MatchNode['match'], right: string): string {
+    const text = this.dialect.bytewise(left)
+    const term = this.dialect.bytewise(right)
+    switch (match) {
+      case 'equals':
+        return `${text} = ${term}`
+      case 'contains':
+        return `${this.dialect.position}(${text}, ${term}) > 0`
+      case 'startswith':
+        return `substr(${text}, 1, length(${term})) = ${term}`
+      case 'endswith':
+        return `substr(${text}, length(${text}) - length(${term}) + 1) = ${term}`
+    }
+  }
+}

@@ -1,0 +1,118 @@
+// ORDER BY, and the condition that lets a cursor go on from the last row that it saw.
+import { ownColumn, sameColumn } from '../../tree/inspect.ts'
+import type { Cursor, Expression, Select, Test } from '../../tree/nodes.ts'
+import type { Dialect } from '../contract/dialect.ts'
+import { mark } from '../contract/statement.ts'
+import { conjuncts } from '../plan/planner.ts'
+import type { Compiler } from './compiler.ts'
+import type { Source } from './from-clause.ts'
+
+/** One term of an order, compiled. */
+export interface SortTerm {
+  readonly expression: Expression
+  readonly sql: string
+  readonly descending: boolean
+  /** Which of the select's rows have null here, as far as its conditions tell. */
+  readonly nulls: 'none' | 'some' | 'all'
+}
+
+function nullsOf(expression: Expression, tests: readonly Test[]): SortTerm['nulls'] {
+  if (!expression.nullable) return 'none'
+  const isAbout = (test: Test) => 'left' in test && sameColumn(test.left, expression)
+  for (const test of tests) {
+    // Every test of a value but `null` fails on a null.
+    if (isAbout(test)) return test.node === 'null' ? 'all' : 'none'
+    if (test.node === 'not' && test.test.node === 'null' && isAbout(test.test)) return 'none'
+  }
+  return 'some'
+}
+
+export function sortTerms(compiler: Compiler, select: Select, source: Source): SortTerm[] {
+  const tests = conjuncts(select.where)
+  const use = { grouped: select.groups !== undefined, cursor: select.cursor !== undefined }
+  return select.order.map(({ expression, descending }) => {
+    compiler.sorted.push(expression)
+    const value = compiler.expression(expression, source)
+    const sql = compiler.dialect.sorting.key(expression.type, value, use)
+    return { expression, sql, descending, nulls: nullsOf(expression, tests) }
+  })
+}
+
+/** With `mustSort`, the database cannot get the order by walking an index. */
+export function orderBy(dialect: Dialect, terms: readonly SortTerm[], mustSort = false): string {
+  const { nullsLowest } = dialect.sorting
+  // PostgreSQL would sort by a column that is null throughout, and not use the next one's index.
+  const varying = terms.filter(({ nulls }) => nulls !== 'all')
+  const clauses = varying.map(({ sql, descending, nulls }, index) => {
+    const key = mustSort && index === 0 ? dialect.unindexed(sql) : sql
+    const placing = nulls === 'some' && nullsLowest?.[descending ? 'descending' : 'ascending']
+    return `${key}${descending ? ' DESC' : ''}${placing || ''}`
+  })
+  return clauses.length ? ` ORDER BY ${clauses.join(', ')}` : ''
+}
+
+/** A sort term, and the last row's value for it. */
+interface Edge extends SortTerm {
+  readonly value: string | null
+}
+
+/** Null is lowest, so going down it comes after every value. */
+const nullsFollow = ({ descending, nulls }: Edge) => descending && nulls !== 'none'
+
+/** A row comes later if it does by the first term, or ties there and comes later by the rest. */
+function laterThan([edge, ...rest]: readonly Edge[]): string {
+  if (!edge) return '1 = 0'
+  const { sql, descending, value, nulls } = edge
+  const ways: string[] = []
+  if (value === null) {
+    if (!descending && nulls !== 'all') ways.push(`${sql} IS NOT NULL`)
+  } else {
+    ways.push(`${sql} ${descending ? '<' : '>'} ${value}`)
+    if (nullsFollow(edge)) ways.push(`${sql} IS NULL`)
+  }
+  if (rest.length) {
+    const ties = value === null ? `${sql} IS NULL` : `${sql} = ${value}`
+    ways.push(`${ties} AND ${laterThan(rest)}`)
+  }
+  return ways.length ? `(${ways.join(' OR ')})` : '1 = 0'
+}
+
+/** A plain bound that says nothing new, but lets the database start in the middle of an index. */
+function indexBound(dialect: Dialect, edges: readonly Edge[]): string | undefined {
+  const varying = edges.filter(({ nulls, value }) => nulls !== 'all' || value !== null)
+  const [first] = varying
+  const end = varying.findIndex(
+    (edge) =>
+      edge.value === null ||
+      nullsFollow(edge) ||
+      edge.descending !== first?.descending ||
+      !ownColumn(edge.expression),
+  )
+  const usable = end < 0 ? varying : varying.slice(0, end)
+  const bounded = dialect.sorting.comparesRows ? usable : usable.slice(0, 1)
+  if (!first || !bounded.length || edges.length === 1) return undefined
+  const columns = bounded.map(({ sql }) => sql).join(', ')
+  const values = bounded.map(({ value }) => value).join(', ')
+  return `(${columns}) ${first.descending ? '<=' : '>='} (${values})`
+}
+
+/** The condition for the rows after a cursor, or undefined for one at the start. */
+export function afterCursor(
+  dialect: Dialect,
+  terms: readonly SortTerm[],
+  { after, stored }: Cursor,
+  grouped: boolean,
+): string | undefined {
+  if (!after.length) return undefined
+  const { sorting } = dialect
+  const edges = terms.map((term, index): Edge => {
+    const slot = after[index] ?? null
+    if (slot === null) return { ...term, value: null }
+    const { type } = term.expression
+    if (stored) return { ...term, value: sorting.storedParameter(type, mark(slot)) }
+    const fieldValue = dialect.parameter(type, mark(slot))
+    return { ...term, value: sorting.key(type, fieldValue, { grouped, cursor: true }) }
+  })
+  const bound = indexBound(dialect, edges)
+  return bound ? `${bound} AND ${laterThan(edges)}` : laterThan(edges)
+}

@@ -1,0 +1,172 @@
+// All that differs between SQLite, PostgreSQL and MySQL. Shared code asks a dialect, and never
+// tests its name. Strings that go in and out of a dialect's functions are SQL.
+import type { ValueType } from '../../schema/model.ts'
+import type { SqlValue } from '../../schema/values.ts'
+import type { Backend, ListPacking } from '../../tree/backend.ts'
+import type { IndexHint, Lock } from '../../tree/nodes.ts'
+import type { Operation } from '../../tree/writes.ts'
+import type { Result, ValuePassing } from './statement.ts'
+
+/** The words that `Dialect.check` puts into its error, so that we know the error again. */
+export type Alarm = 'skep_guard' | 'skep_no_row' | 'skep_range' | 'skep_unique'
+
+/** What a client's error says about a broken rule. */
+export interface Violation {
+  readonly kind: 'unique' | 'foreignKey' | 'notNull' | 'range' | Alarm
+  readonly table?: string
+  readonly columns?: readonly string[]
+  /** The name of the index or constraint. */
+  readonly constraint?: string
+}
+
+/** What a database's own query planner can be trusted with. */
+export interface PlannerTraits {
+  /** Whether it has statistics, and so picks the right index and join order by itself. */
+  readonly hasStatistics: boolean
+  /** Whether it also chooses well between running a subquery once and running it for each row. */
+  readonly plansSubqueries: boolean
+  /** Whether subqueries can nest to any useful depth. If not, deep ones go in a WITH clause. */
+  readonly nestsDeeply: boolean
+}
+
+/** How values are sorted, and how a cursor carries them. */
+export interface Sorting {
+  /** What makes null sort lowest. It is absent where null does so already, in indexes too. */
+  readonly nullsLowest?: { readonly ascending: string; readonly descending: string }
+  /** Whether `(a, b) >= (1, 2)` can start in the middle of an index. */
+  readonly comparesRows: boolean
+  /** What to sort a value by, such that comparing gives the same order as sorting. */
+  key(type: ValueType, sql: string, use: { grouped: boolean; cursor: boolean }): string
+  /** Lifts a limit on how much of a value is sorted, for a statement that sorts these types. */
+  widen?(select: string, types: readonly ValueType[]): string
+  /** Selects a sort key exactly as it is stored. */
+  readStored(type: ValueType, sql: string): string
+  /** What `readStored` gave, ready to send back. */
+  storedValue?(type: ValueType, value: SqlValue): SqlValue
+  /** The SQL that receives it. */
+  storedParameter(type: ValueType, placeholder: string): string
+}
+
+/** How a database says that it will read one table. */
+export interface TableAccess {
+  readonly alias: string
+  readonly access: 'search' | 'index scan' | 'scan'
+  readonly index: string | null
+}
+
+export interface Explainer {
+  /** The words that turn a select into a request for its plan. */
+  readonly prefix: string
+  read(result: Result): { tables: TableAccess[]; sorts: boolean }
+}
+
+/** The name that `explain` gives to the index of a table's key, on every database. */
+export const primaryKeyIndex = 'primary key'
+
+export interface Lists extends ListPacking {
+  contains(sql: string, type: ValueType, placeholder: string): string
+  /** Selects the packed items. It is needed with `packsRawLists`. */
+  items?(placeholder: string): string
+  /** Selects packed rows, for an insert. */
+  rows?(types: readonly ValueType[], placeholder: string): string
+}
+
+/** How the later statements of a batch find the automatic key of the row just inserted. */
+export interface LastKey {
+  /** A statement that remembers the key, if one is needed. */
+  readonly keep?: string
+  /** The key, after `insertedSince` more rows have gone into the same table. */
+  recall(insertedSince: number): string
+}
+
+/** A driver brings its dialect, so the other two are never bundled. */
+export interface Dialect extends Backend, ValuePassing {
+  readonly name: 'sqlite' | 'postgres' | 'mysql'
+  readonly planner: PlannerTraits
+  readonly sorting: Sorting
+  readonly explain: Explainer
+  readonly lists?: Lists
+  quote(name: string): string
+
+  // Values
+
+  /** The SQL that receives a value which `encode` gave. */
+  parameter(type: ValueType, placeholder: string): string
+  /** The same for a whole number in raw SQL. */
+  rawInteger(placeholder: string): string
+  /** Selects a value in the form that its decoder expects. */
+  read(type: ValueType, sql: string): string
+  /** The type of a double. */
+  readonly double: string
+  sum(type: ValueType, sql: string): string
+  arithmetic(
+    type: ValueType,
+    sql: string,
+    operation: Operation,
+    operand: string,
+    operandScale: number,
+  ): string
+
+  // Text
+
+  /** The function that finds text in text. */
+  readonly position: string
+  /** Text that compares byte for byte. */
+  bytewise(sql: string): string
+  /** An exact test for a prefix that can use an index. `pattern` is for LIKE, escaped with `!`. */
+  hasPrefix(column: string, prefix: string, pattern: string): string
+  /** Text with the folds applied that `foldValues` describes. */
+  fold(sql: string, placeholders: readonly string[]): string
+  /** Text with every letter folded, for sorting. It is given the two texts of `foldAlphabets`. */
+  foldAll(sql: string, from: string, to: string): string
+
+  // Conditions and joins
+
+  /** True where the condition is false or null. */
+  isNotTrue(condition: string): string
+  /** The same condition, in a form that the planner can only check row by row. */
+  unindexed(condition: string): string
+  /** Tests a value against a select that is run once, and whose rows can drive an index search. */
+  inSearch(sql: string, selects: readonly string[], alias: string): string
+  /** An inner join that reads its left side first. */
+  readonly orderedJoin: string
+  /** The names are quoted. */
+  indexHint(kind: IndexHint['kind'], names: readonly string[]): string
+  lock(table: string, strength: Lock): string
+
+  // Writes
+
+  /** Whether writers run side by side and lock rows, so that they can deadlock. */
+  readonly locksRows: boolean
+  /** Whether a delete acts on each row as it finds it, so that its own cascades change its rows. */
+  readonly cascadesRowByRow: boolean
+  /** Whether an update or a delete must join the keys of its rows, if a subquery finds them. */
+  readonly joinsToWrite: boolean
+  /** Whether there is WITH RECURSIVE. */
+  readonly recursive: boolean
+  readonly returning: boolean
+  /** What follows the table in an insert that gives no column. */
+  readonly defaultRow: string
+  /** True, unless `condition` is false: then the statement fails with the alarm in its message. */
+  check(condition: string, alarm: Alarm): string
+  /** Makes a write fail unless `test` passes for its count of rows. Else they are counted first. */
+  guard?(write: string, test: (count: string) => string): string[]
+  /** The clause that turns an insert into an update. With `lock`, it locks a row that it leaves. */
+  onConflict(
+    table: string,
+    columns: readonly string[],
+    assignments: readonly string[],
+    lock: boolean,
+  ): string
+  /** The clause that makes a clashing insert lock the existing row for update before it fails. */
+  lockAndFail?(column: string): string
+  /** The name that `incoming` uses for the row that was to go in, if it uses one. */
+  readonly incomingAlias?: string
+  incoming(column: string): string
+  /** The names are not quoted. */
+  lastKey(table: string, column: string): LastKey
+  /** A statement that keeps automatic keys above one given by hand. The names are not quoted. */
+  reserveKey?(table: string, column: string, key: string): string
+
+  violation(error: Error): Violation | undefined
+}

@@ -1,0 +1,30 @@
+// Pieces of SQL that more than one dialect uses.
+import type { Alarm, Violation } from '../contract/dialect.ts'
+
+export function doubleQuoted(name: string): string {
+  return `"${name.replaceAll('"', '""')}"`
+}
+
+export function singleQuoted(text: string): string {
+  return `'${text.replaceAll("'", "''")}'`
+}
+
+export function onConflict(columns: readonly string[], assignments: readonly string[]): string {
+  const action = assignments.length ? `UPDATE SET ${assignments.join(', ')}` : 'NOTHING'
+  return `ON CONFLICT (${columns.join(', ')}) DO ${action}`
+}
+
+/** Wraps text in one `replace` for each pair of placeholders. */
+export function replaceEach(sql: string, placeholders: readonly string[]): string {
+  let text = sql
+  for (let index = 0; index < placeholders.length; index += 2) {
+    text = `replace(${text}, ${placeholders[index]}, ${placeholders[index + 1]})`
+  }
+  return text
+}
+
+/** The alarm that an error's message quotes. */
+export function alarmIn(message: string): Violation | undefined {
+  const kind = /['"«»„“] ?(skep_(?:guard|no_row|range|unique))/.exec(message)?.[1]
+  return kind ? { kind: kind as Alarm } : undefined
+}

@@ -1,0 +1,191 @@
+// Keeps to what MySQL 8, Vitess and MariaDB share: no RETURNING, JSON_TABLE or recursion, and no
+// alias for an inserted row.
+import { toHex, utf8 } from '../../../base/bytes.ts'
+import { isBigInteger, isInteger, type ValueType } from '../../schema/model.ts'
+import type { SqlValue } from '../../schema/values.ts'
+import type { Dialect, Sorting, Violation } from '../contract/dialect.ts'
+import type { Statement } from '../contract/statement.ts'
+import { alarmIn, replaceEach, singleQuoted } from './common.ts'
+import { mysqlExplainer } from './explain.ts'
+
+export function backQuoted(name: string): string {
+  return `\`${name.replaceAll('`', '``')}\``
+}
+
+export function mysqlTime(iso: string): string {
+  return iso.replace('T', ' ').replace('Z', '')
+}
+
+/** Text as a literal that means the same under any sql_mode and connection character set. */
+export function mysqlText(text: string): string {
+  const isPrintableAsciiWithoutBackslash = /^[ -[\]-~]*$/.test(text)
+  return isPrintableAsciiWithoutBackslash ? singleQuoted(text) : `_utf8mb4 X'${toHex(utf8(text))}'`
+}
+
+function literal(value: SqlValue = null): string {
+  if (typeof value === 'string') return mysqlText(value)
+  if (value instanceof Uint8Array) return `X'${toHex(value)}'`
+  // Without an exponent, a fraction would be read as a decimal.
+  if (typeof value === 'number' && !Number.isSafeInteger(value)) return value.toExponential()
+  return `${value}`
+}
+
+/** A statement with its values written in. The text is never searched for placeholders. */
+export function withLiterals({ parts, values }: Statement): string {
+  // The space keeps a minus sign before a negative number from starting a comment.
+  return parts.map((part, at) => (at ? ` ${literal(values[at - 1])}${part}` : part)).join('')
+}
+
+const asDecimal = (sql: string) => `CAST(${sql} AS DECIMAL(65, 24))`
+
+const bytewise = (sql: string) => `CAST(${sql} AS BINARY)`
+
+/** Text that meets a number would otherwise be compared as a double. */
+function parameter(type: ValueType, placeholder: string): string {
+  if (type.kind === 'decimal') return asDecimal(placeholder)
+  return isBigInteger(type) ? `CAST(${placeholder} AS SIGNED)` : placeholder
+}
+
+/** The sum overflows when the condition is false, and the error quotes the expression. */
+const check: Dialect['check'] = (condition, alarm) =>
+  `length('${alarm}') * ((${condition}) IS FALSE) + 9223372036854775807 > 0`
+
+/** The words around the names may be in any language, so only numbers and quotes are read. */
+function violation(error: Error & { errno?: number }): Violation | undefined {
+  // Vitess tells the number only in the text, between the message and the whole statement.
+  const fromVitess = /^(.*?) \(errno (\d+)\) \(sqlstate/s.exec(error.message)
+  const message = fromVitess?.[1] ?? error.message
+  const number = error.errno ?? Number(fromVitess?.[2])
+  if (number === 1062) return { kind: 'unique', constraint: /([^'.]*)'[^']*$/.exec(message)?.[1] }
+  if (number === 1451 || number === 1452) {
+    // The kind of quotes depends on sql_mode.
+    const [, table, column] =
+      /([^`"]+)[`"], CONSTRAINT .*? FOREIGN KEY \([`"]([^`"]+)/.exec(message) ?? []
+    return { kind: 'foreignKey', table, columns: column ? [column] : undefined }
+  }
+  const columns = /(?<!\w)'([^']+)'/.exec(message)?.slice(1)
+  if (number === 1048 || number === 1364) return { kind: 'notNull', columns }
+  if (number === 1264 || number === 1406) return { kind: 'range', columns }
+  return number === 1690 ? (alarmIn(message) ?? { kind: 'range' }) : undefined
+}
+
+/** Text is sorted by this many characters. MySQL fails on a value larger than its sort buffer. */
+const sortedLength = 1000
+
+/** What a server sorts by with its default `max_sort_length` of 1,024 bytes. */
+const defaultSortedLength = 255
+
+function greatestLength({ kind, maxLength = 0 }: ValueType): number {
+  return kind === 'text' || kind === 'bytes' ? Number.POSITIVE_INFINITY : maxLength
+}
+
+const hasNumericChoice = ({ choices = [] }: ValueType) =>
+  choices.some((choice) => /^\s*[-+.\d]/.test(choice))
+
+// A native ENUM column sorts by the position of its values, but compares with text as text. So a
+// cursor carries the position. If a choice could be taken for one, it sorts as text instead.
+const sorting: Sorting = {
+  comparesRows: false,
+  key(type, sql, { grouped, cursor }) {
+    if (cursor && hasNumericChoice(type)) return `CONCAT(${sql})`
+    if (greatestLength(type) <= sortedLength) return sql
+    const start = `LEFT(${sql}, ${sortedLength})`
+    if (!grouped) return start
+    // Groups have no key to settle a tie, so a hash of the whole text does.
+    return `CONCAT(${start}, IF(CHAR_LENGTH(${sql}) > ${sortedLength}, SHA2(${sql}, 256), ''))`
+  },
+  widen(select, types) {
+    if (types.every((type) => greatestLength(type) <= defaultSortedLength)) return select
+    // MariaDB runs the first comment, and MySQL the second.
+    const setting = 'max_sort_length=8192'
+    const rest = select.slice('SELECT'.length)
+    return `/*M! SET STATEMENT ${setting} FOR */ SELECT /*+ SET_VAR(${setting}) */${rest}`
+  },
+  readStored({ kind }, sql) {
+    // A FLOAT column would be rounded to six digits, and a BIT column would come as bytes.
+    if (kind === 'float' || kind === 'bool') return `(${sql} + 0e0)`
+    // As a number, a native ENUM is its position, while other text is what it spells.
+    return kind === 'enum' ? `IF(${sql} + 0 = CONCAT(${sql}) + 0, ${sql}, ${sql} + 0)` : sql
+  },
+  storedValue(type, value) {
+    const isPosition = type.kind === 'enum' && !hasNumericChoice(type) && /^\d+$/.test(`${value}`)
+    return isPosition ? Number(value) : value
+  },
+  storedParameter: parameter,
+}
+
+/** MySQL 8, Vitess and MariaDB. */
+export const mysqlDialect: Dialect = {
+  name: 'mysql',
+  maxColumns: 1000,
+  // Values are written into the text, so only the size of a packet limits them.
+  maxValues: Number.POSITIVE_INFINITY,
+  // Each fold is a nested call, and MariaDB's thread stack holds about 500.
+  maxFolds: 400,
+  planner: { hasStatistics: true, plansSubqueries: false, nestsDeeply: true },
+  sorting,
+  explain: mysqlExplainer,
+  quote: backQuoted,
+  placeholder: () => '?',
+
+  encode: ({ kind }, value) => (kind === 'datetime' ? mysqlTime(`${value}`) : value),
+  parameter,
+  rawInteger: (placeholder) => placeholder,
+  read: (_type, sql) => sql,
+  packsRawLists: false,
+  double: 'DOUBLE',
+  sum: (_type, sql) => `sum(${sql})`,
+  arithmetic(type, sql, operation, operand) {
+    if (type.kind === 'decimal') {
+      return `round(${asDecimal(sql)} ${operation} ${operand}, ${type.scale})`
+    }
+    if (!isInteger(type)) return `${sql} ${operation} ${operand}`
+    return `CAST(${sql} AS SIGNED) ${operation === '/' ? 'DIV' : operation} ${operand}`
+  },
+
+  position: 'instr',
+  bytewise,
+  // LIKE finds the range of the index. It may ignore case, so the bytes are compared too.
+  hasPrefix: (column, _prefix, pattern) =>
+    `(${column} LIKE ${pattern} ESCAPE '!' AND ${bytewise(column)} LIKE ${bytewise(pattern)} ESCAPE '!')`,
+  // LOWER follows tables that differ between servers, so even ASCII letters are replaced one by one.
+  foldValues: (folds) => folds.flat(),
+  fold: replaceEach,
+  foldAll: (sql) => `lower(${sql})`,
+
+  isNotTrue: (condition) => `(${condition}) IS NOT TRUE`,
+  // MySQL sees through IS TRUE. It then makes joins of all subqueries, and weighs every order.
+  unindexed: (condition) => `IF(${condition}, 1, 0)`,
+  // DISTINCT and UNION keep the select from being merged into a join, where its rows would multiply.
+  inSearch: (sql, selects, alias) =>
+    `${sql} IN (SELECT * FROM (SELECT DISTINCT ${selects.join(' UNION SELECT ')}) ${alias})`,
+  // MariaDB ignores the limit when it orders joins, and would start at the smaller table.
+  orderedJoin: 'STRAIGHT_JOIN',
+  indexHint: (kind, names) => ` ${kind} INDEX (${names.join(', ')})`,
+  lock: () => ' FOR UPDATE',
+
+  locksRows: true,
+  cascadesRowByRow: true,
+  // MariaDB 10 would scan the whole table for `WHERE id IN (SELECT …)` in a write.
+  joinsToWrite: true,
+  recursive: false,
+  returning: false,
+  defaultRow: '() VALUES ()',
+  check,
+  // Any unique index can set this off, so the first assignment checks that it was the one meant.
+  onConflict(table, columns, assignments) {
+    const isSame = columns.map((column) => `${table}.${column} <=> VALUES(${column})`).join(' AND ')
+    const first = `${table}.${columns[0]}`
+    const checked = `${first} = IF(${check(isSame, 'skep_unique')}, ${first}, NULL)`
+    return `ON DUPLICATE KEY UPDATE ${[checked, ...assignments].join(', ')}`
+  },
+  // A plain insert that clashes keeps a shared lock, and two holders of one deadlock when they
+  // both go on to lock the row for update.
+  lockAndFail(column) {
+    const fail = check(`NOT (${column} <=> ${column})`, 'skep_unique')
+    return `ON DUPLICATE KEY UPDATE ${column} = IF(${fail}, ${column}, NULL)`
+  },
+  incoming: (column) => `VALUES(${column})`,
+  lastKey: () => ({ keep: 'SET @skep_key = LAST_INSERT_ID()', recall: () => '@skep_key' }),
+  violation,
+}

@@ -1,0 +1,150 @@
+import { foldAlphabets } from '../../schema/case-folding.ts'
+import { isInteger, isText, type ValueType } from '../../schema/model.ts'
+import type { Dialect, Sorting, Violation } from '../contract/dialect.ts'
+import { alarmIn, doubleQuoted, onConflict, singleQuoted } from './common.ts'
+import { postgresExplainer } from './explain.ts'
+
+const castTypes: Record<string, string> = { float: 'float8', decimal: 'numeric', bytes: 'bytea' }
+
+/** The widest type of its kind, so that a value past a column's range compares without failing. */
+function castType(type: ValueType): string {
+  if (type.kind === 'datetime') return type.local ? 'timestamp' : 'timestamptz'
+  if (isInteger(type)) return 'bigint'
+  return isText(type) ? 'text' : (castTypes[type.kind] ?? type.kind)
+}
+
+/** The plain text of a time would depend on the session's TimeZone and DateStyle. */
+function read({ kind, local }: ValueType, sql: string): string {
+  if (kind === 'date') return `to_char(${sql}::timestamp, 'YYYY-MM-DD')`
+  if (kind === 'json') return `${sql}::text`
+  if (kind !== 'datetime') return sql
+  const format = 'YYYY-MM-DD"T"HH24:MI:SS.MS'
+  if (local) return `to_char(${sql}, '${format}')`
+  return `to_char(${sql} AT TIME ZONE 'UTC', '${format}"Z"')`
+}
+
+const violationKinds: Record<string, Violation['kind']> = {
+  23505: 'unique',
+  23503: 'foreignKey',
+  23502: 'notNull',
+  22003: 'range',
+  22001: 'range',
+}
+
+interface PostgresError extends Error {
+  code?: string
+  table?: string
+  column?: string
+  constraint?: string
+}
+
+function violation({ code, message, table, column, constraint }: PostgresError) {
+  // Text that is no boolean, which is how `check` fails.
+  if (code === '22P02') return alarmIn(message)
+  const kind = code === undefined ? undefined : violationKinds[code]
+  return kind && { kind, table, constraint, columns: column ? [column] : undefined }
+}
+
+/** Under the collation "C", `lower` touches only ASCII, whatever the server's locale. */
+const lowerAscii = (sql: string) => `lower(${sql} COLLATE "C")`
+
+const fold: Dialect['fold'] = (sql, [from, to]) => `translate(${lowerAscii(sql)}, ${from}, ${to})`
+
+function sequenceOf(table: string, column: string): string {
+  return `pg_get_serial_sequence(${singleQuoted(doubleQuoted(table))}, ${singleQuoted(column)})`
+}
+
+const sorting: Sorting = {
+  nullsLowest: { ascending: ' NULLS FIRST', descending: ' NULLS LAST' },
+  comparesRows: true,
+  key: (_type, sql) => sql,
+  readStored({ kind }, sql) {
+    if (kind === 'bool') return `${sql}::int`
+    // JSON has a time in ISO form with all its digits, under any DateStyle.
+    return kind === 'date' || kind === 'datetime' ? `(to_json(${sql}) #>> '{}')` : sql
+  },
+  storedParameter(type, placeholder) {
+    if (type.kind === 'bool') return `(${placeholder}::bigint <> 0)`
+    // With no cast it takes the column's real type, which may be `real` or `timestamp`.
+    return isInteger(type) ? `${placeholder}::bigint` : placeholder
+  },
+}
+
+/** PostgreSQL, over a socket or over HTTP. */
+export const postgresDialect: Dialect = {
+  name: 'postgres',
+  maxColumns: 1600,
+  maxValues: 65_535,
+  maxFolds: Number.POSITIVE_INFINITY,
+  planner: { hasStatistics: true, plansSubqueries: true, nestsDeeply: true },
+  sorting,
+  explain: postgresExplainer,
+  quote: doubleQuoted,
+  placeholder: (position) => `$${position}`,
+
+  encode: (_subject, value) => value,
+  parameter: (type, placeholder) => `${placeholder}::${castType(type)}`,
+  rawInteger: (placeholder) => placeholder,
+  read,
+  packsRawLists: false,
+  lists: {
+    takes: ({ kind }) => kind !== 'bytes',
+    pack(items) {
+      const quoted = items.map((item) => `"${String(item).replace(/["\\]/g, '\\$&')}"`)
+      return [`{${quoted.join(',')}}`]
+    },
+    contains: (sql, type, list) => `${sql} = ANY(${list}::${castType(type)}[])`,
+  },
+  double: 'float8',
+  sum: (_type, sql) => `sum(${sql})`,
+  arithmetic({ kind, scale }, sql, operation, operand) {
+    if (kind !== 'decimal') return `${sql} ${operation} ${operand}`
+    return `round(${sql}::numeric(80, 40) ${operation} ${operand}, ${scale})`
+  },
+
+  position: 'strpos',
+  bytewise: (sql) => sql,
+  // The cast makes it respect case on a citext column, and costs nothing on a varchar.
+  hasPrefix: (column, _prefix, pattern) => `${column}::text LIKE ${pattern} ESCAPE '!'`,
+  foldValues: foldAlphabets,
+  fold,
+  foldAll(sql, from, to) {
+    const isAscii = `length(${sql}) = octet_length(${sql})`
+    return `CASE WHEN ${isAscii} THEN ${lowerAscii(sql)} ELSE ${fold(sql, [from, to])} END`
+  },
+
+  isNotTrue: (condition) => `(${condition}) IS NOT TRUE`,
+  unindexed: (condition) => condition,
+  inSearch: (sql, selects) => `${sql} = ANY(ARRAY(SELECT ${selects.join(' UNION SELECT ')}))`,
+  orderedJoin: 'JOIN',
+  indexHint: () => '',
+  lock: (table, strength) => ` FOR ${strength === 'change' ? 'NO KEY ' : ''}UPDATE OF ${table}`,
+
+  locksRows: true,
+  cascadesRowByRow: false,
+  joinsToWrite: false,
+  recursive: true,
+  returning: true,
+  defaultRow: 'DEFAULT VALUES',
+  check: (condition, alarm) =>
+    `(CASE WHEN NOT (${condition}) THEN '${alarm}' ELSE 't' END)::boolean`,
+  guard: (write, test) => [
+    `WITH skep_write AS (${write} RETURNING 1) SELECT ${test('count(*)')} FROM skep_write`,
+  ],
+  onConflict(table, columns, assignments, lock) {
+    if (assignments.length || !lock) return onConflict(columns, assignments)
+    // DO NOTHING takes no lock. An update whose condition fails takes one, and changes nothing.
+    return `${onConflict(columns, [`${columns[0]} = ${table}.${columns[0]}`])} WHERE false`
+  },
+  incomingAlias: 'excluded',
+  incoming: (column) => `excluded.${column}`,
+  lastKey: (table, column) => ({
+    keep: `SELECT set_config('skep.key', currval(${sequenceOf(table, column)})::text, true)`,
+    recall: () => "current_setting('skep.key')::bigint",
+  }),
+  reserveKey(table, column, key) {
+    const isAhead = `${key} > coalesce(pg_sequence_last_value(_s::regclass), 0)`
+    return `SELECT setval(_s, ${key}) FROM ${sequenceOf(table, column)} _s WHERE ${isAhead}`
+  },
+  violation,
+}

@@ -1,0 +1,196 @@
+// The limits are D1's. They apply to every SQLite, so what works on a local file works deployed.
+// The words TRUE and FALSE are avoided, because SQLite would take a column of that name for them.
+import { nonAsciiFolds } from '../../schema/case-folding.ts'
+import { isBigInteger, isInteger, type ValueType } from '../../schema/model.ts'
+import { invalid } from '../../schema/values.ts'
+import type { Dialect, Lists, Sorting, Violation } from '../contract/dialect.ts'
+import { chunk } from '../contract/statement.ts'
+import { alarmIn, doubleQuoted, onConflict, replaceEach } from './common.ts'
+import { sqliteExplainer } from './explain.ts'
+import { packValues } from './sqlite-packing.ts'
+
+/** In UTF-16 units. A value holds 2,000,000 bytes, and a unit takes at most three. */
+const maxPackedLength = 600_000
+
+/** A decimal is stored as a double. In its smallest unit it is a whole number, and so exact. */
+const inSmallestUnit = (sql: string, scale = 0) => `round(${sql} * 1e${scale})`
+
+/** A 64-bit integer travels as text, because D1 would round it. */
+function storedParameter(type: ValueType, sql: string): string {
+  return isBigInteger(type) ? `CAST(${sql} AS INTEGER)` : sql
+}
+
+function readStored(type: ValueType, sql: string): string {
+  return isBigInteger(type) ? `CAST(${sql} AS TEXT)` : sql
+}
+
+function parameter(type: ValueType, sql: string): string {
+  return type.kind === 'decimal' ? `(${sql} / 1e${type.scale})` : storedParameter(type, sql)
+}
+
+/** A bad JSON path is the one error in which a select can choose the words. */
+const check: Dialect['check'] = (condition, alarm) =>
+  `json_extract('1', CASE WHEN NOT (${condition}) THEN '${alarm}' ELSE '$' END)`
+
+const arithmetic: Dialect['arithmetic'] = (type, sql, operation, operand, operandScale) => {
+  const checked = (isExact: string, result: string) =>
+    `CASE WHEN ${check(isExact, 'skep_range')} THEN ${result} END`
+  if (type.kind === 'float') return `${sql} ${operation} ${operand}`
+  if (isInteger(type)) {
+    // D1 binds every number as a REAL, which would make 7 / 2 into 3.5.
+    const result = `${sql} ${operation} CAST(${operand} AS INTEGER)`
+    // A result past 64 bits becomes a REAL.
+    return checked(`typeof(${result}) <> 'real'`, result)
+  }
+  const left = inSmallestUnit(sql, type.scale)
+  const right = inSmallestUnit(operand, operandScale)
+  const results = {
+    '+': `${left} + ${right}`,
+    '-': `${left} - ${right}`,
+    '*': `${left} * ${right} / 1e${operandScale}`,
+    '/': `${left} * 1e${operandScale} / ${right}`,
+  }
+  const result = results[operation]
+  return checked(`abs(${result}) < 1e15`, `round(${result}) / 1e${type.scale}`)
+}
+
+function violation({ message }: Error): Violation | undefined {
+  const [, rule, names] =
+    /(UNIQUE|NOT NULL|FOREIGN KEY) constraint failed(?:: ([^:]+))?/.exec(message) ?? []
+  if (!rule) return message.includes('JSON path') ? alarmIn(message) : undefined
+  if (rule === 'FOREIGN KEY') return { kind: 'foreignKey' }
+  // Such as `post.slug, post.author_id`.
+  const qualified = names?.split(', ') ?? []
+  return {
+    kind: rule === 'UNIQUE' ? 'unique' : 'notNull',
+    table: qualified[0]?.split('.')[0],
+    columns: qualified.map((name) => name.slice(name.lastIndexOf('.') + 1)),
+  }
+}
+
+/** Calls nest only so deep, so more folds than this go as one JSON list to loop over. */
+const maxNestedFolds = 8
+
+/** Text with the folds of a JSON list of pairs applied, one pair at each turn of a loop. */
+function foldByList(sql: string, list: string): string {
+  const pair = `${list}->_i`
+  const turn = `SELECT replace(_s, ${pair}->>0, ${pair}->>1), _i + 1 FROM skep_fold WHERE ${pair} IS NOT NULL`
+  const loop = `WITH RECURSIVE skep_fold(_s, _i) AS (SELECT lower(${sql}), 0 UNION ALL ${turn})`
+  return `(${loop} SELECT _s FROM skep_fold ORDER BY _i DESC LIMIT 1)`
+}
+
+/** `_s` is the text so far, and `_r` has the letters that remain. Each turn folds the first. */
+const foldAll: Dialect['foldAll'] = (sql, from, to) => {
+  const letter = 'substr(_r, 1, 1)'
+  const position = `instr(${from}, ${letter})`
+  const replaced = `replace(_s, ${letter}, substr(${to}, ${position}, 1))`
+  const folded = `CASE WHEN unicode(_r) > 127 AND ${position} THEN ${replaced} ELSE _s END`
+  const turn = `SELECT ${folded}, replace(_r, ${letter}, '') FROM skep_fold WHERE _r <> ''`
+  const loop = `WITH RECURSIVE skep_fold(_s, _r) AS (SELECT lower(${sql}), ${sql} UNION ALL ${turn})`
+  const isAscii = `length(${sql}) = length(CAST(${sql} AS BLOB))`
+  return `CASE WHEN ${isAscii} THEN lower(${sql}) ELSE (${loop} SELECT _s FROM skep_fold WHERE _r = '') END`
+}
+
+const lists: Lists = {
+  // SQLite does not always read the text of a double back to the same double.
+  takes: ({ kind }) => kind !== 'float' && kind !== 'bytes',
+  pack(items) {
+    const texts = items.map((item) => JSON.stringify(item))
+    return chunk(texts, maxPackedLength, (text) => text.length + 1).map((run) => `[${run}]`)
+  },
+  contains: (sql, type, list) =>
+    `${sql} IN (SELECT ${parameter(type, 'value')} FROM json_each(${list}))`,
+  items: (list) => `SELECT value FROM json_each(${list})`,
+  rows(types, list) {
+    const values = types.map((type, index) => parameter(type, `value->>${index}`))
+    // The WHERE keeps a following ON CONFLICT from being read as part of a join.
+    return `${values.join(', ')} FROM json_each(${list}) WHERE 1`
+  },
+}
+
+const sorting: Sorting = {
+  comparesRows: true,
+  key: (_type, sql) => sql,
+  readStored,
+  storedParameter,
+}
+
+/** SQLite, as D1 and libSQL run it. */
+export const sqliteDialect: Dialect = {
+  name: 'sqlite',
+  maxColumns: 100,
+  maxValues: 100,
+  maxFolds: Number.POSITIVE_INFINITY,
+  planner: { hasStatistics: false, plansSubqueries: false, nestsDeeply: false },
+  sorting,
+  explain: sqliteExplainer,
+  quote: doubleQuoted,
+  placeholder: () => '?',
+  pack: packValues,
+
+  encode(subject, value) {
+    if (typeof value === 'boolean') return Number(value)
+    if (subject.kind !== 'decimal') return value
+    const whole = Number(`${value}e${subject.scale}`)
+    return Math.abs(whole) < 1e15 ? whole : invalid(subject, 'holds at most 15 digits on SQLite')
+  },
+  parameter,
+  // D1 binds every number as a REAL. A CAST would also change how it compares with a text column.
+  rawInteger: (placeholder) => `(${placeholder} | 0)`,
+  read: (type, sql) => (type.kind === 'decimal' ? `CAST(${sql} AS REAL)` : readStored(type, sql)),
+  packsRawLists: true,
+  lists,
+  double: 'REAL',
+  sum({ kind, scale }, sql) {
+    if (kind !== 'decimal') return `sum(${sql})`
+    return `(sum(CAST(${inSmallestUnit(sql, scale)} AS INTEGER)) / 1e${scale})`
+  },
+  arithmetic,
+
+  position: 'instr',
+  bytewise: (sql) => sql,
+  // The byte FF is in no UTF-8 text, so it sorts after whatever can follow the prefix.
+  hasPrefix: (column, prefix) =>
+    `${column} COLLATE BINARY BETWEEN ${prefix} AND ${prefix} || X'FF'`,
+  foldValues(folds) {
+    const wide = nonAsciiFolds(folds)
+    return wide.length > maxNestedFolds ? [JSON.stringify(wide)] : wide.flat()
+  },
+  fold(sql, placeholders) {
+    // `foldValues` gives either pairs of letters or a single list.
+    const list = placeholders.length === 1 ? placeholders[0] : undefined
+    return list ? foldByList(sql, list) : replaceEach(`lower(${sql})`, placeholders)
+  },
+  foldAll,
+
+  isNotTrue: (condition) => `(NOT (${condition})) IS NOT 0`,
+  // A unary plus changes no value, but SQLite does not look through it for an index.
+  unindexed: (sql) => `+(${sql})`,
+  inSearch: (sql, selects) => `${sql} IN (SELECT ${selects.join(' UNION ALL SELECT ')})`,
+  orderedJoin: 'CROSS JOIN',
+  indexHint(kind, [first, second]) {
+    if (kind === 'IGNORE') return ' NOT INDEXED'
+    // SQLite can be told of one index only. Given several, it chooses for itself.
+    return second ? '' : ` INDEXED BY ${first}`
+  },
+  // A transaction or a batch already holds the one write lock.
+  lock: () => '',
+
+  locksRows: false,
+  cascadesRowByRow: true,
+  joinsToWrite: false,
+  recursive: true,
+  returning: true,
+  defaultRow: 'DEFAULT VALUES',
+  check,
+  guard: (write, test) => [write, `SELECT ${test('changes()')}`],
+  onConflict: (_table, columns, assignments) => onConflict(columns, assignments),
+  incomingAlias: 'excluded',
+  incoming: (column) => `excluded.${column}`,
+  // There is one writer at a time, and each automatic key is one above the highest so far.
+  lastKey: (table, column) => ({
+    recall: (insertedSince) =>
+      `(SELECT max(${doubleQuoted(column)}) - ${insertedSince} FROM ${doubleQuoted(table)})`,
+  }),
+  violation,
+}

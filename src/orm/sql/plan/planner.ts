@@ -1,0 +1,296 @@
+// Chooses the form of a query's conditions, so that it reads few rows. It never changes a result.
+// The rules, which docs/cheap-queries.md gives with examples:
+//
+// 1. One access drives the query: the one guessed to give the fewest rows. If that is a relation,
+//    the related rows are searched first.
+// 2. A query that wants only its first rows walks an index in their order instead, unless the
+//    narrowest access is narrow enough for its goal.
+// 3. Every other to-many test is probed for each row, if few rows reach it or no index helps it.
+//    Otherwise its related rows are searched once.
+// 4. A database without statistics is kept from using any index but the one that was chosen.
+//
+// PostgreSQL makes most of these choices better by itself, and is left to.
+import type { Column, Hop, Model } from '../../schema/model.ts'
+import { containsTest, flatten, ownColumn } from '../../tree/inspect.ts'
+import {
+  type Comparison,
+  columnNode,
+  type Expression,
+  type Goal,
+  none,
+  type RawNode,
+  type Select,
+  type SomeNode,
+  type Start,
+  type Test,
+  type ValueTest,
+} from '../../tree/nodes.ts'
+import type { PlannerTraits } from '../contract/dialect.ts'
+import {
+  type Access,
+  accessesTo,
+  breadthOf,
+  lastHop,
+  narrowest,
+  ownEnd,
+  readsOwnRow,
+} from './access.ts'
+import { breadth } from './breadth.ts'
+
+/** Selects one column from the rows of a table that pass some tests. */
+export interface KeySelect {
+  readonly column: Column
+  readonly tests: readonly Planned[]
+}
+
+/** A test, with a form chosen for each to-many test in it. */
+export type Planned =
+  | ValueTest
+  | RawNode
+  | { readonly node: 'and' | 'or'; readonly tests: readonly Planned[] }
+  | { readonly node: 'not' | 'unindexed'; readonly test: Planned }
+  /** Looks for a related row from each row. With `exists` the database may do otherwise. */
+  | {
+      readonly node: 'probe' | 'exists'
+      readonly via: readonly Hop[]
+      readonly tests: readonly Planned[]
+    }
+  /** Runs the selects once, and tests a value of each row against what they give. */
+  | { readonly node: 'search'; readonly left: Expression; readonly selects: readonly KeySelect[] }
+
+export interface TablePlan {
+  readonly tests: readonly Planned[]
+  /** Whether an index gives the rows in their order. */
+  readonly sorted: boolean
+  /** Whether they are found by walking that index, so that no join may be read before it. */
+  readonly walks: boolean
+  /** Whether the database must be kept from walking an index in their order. */
+  readonly mustSort: boolean
+}
+
+/** What is known of the rows on which a test is checked. */
+interface Situation {
+  readonly rows: 'few' | 'untilLimit' | 'many'
+  /** How many probes the test is inside. */
+  readonly depth: number
+  readonly start?: Start | undefined
+}
+
+/** Rule 2: the widest access that is still worth reading whole, and sorting. */
+const widestWorthSorting: Record<Goal, number> = {
+  all: breadth.broad,
+  page: breadth.openRange,
+  first: breadth.range,
+  step: breadth.few,
+}
+
+/** Each probe inside another multiplies the rows that can be read. */
+const maxProbeDepth = 2
+
+const opposites: Partial<Record<Comparison, Comparison>> = {
+  '<': '>=',
+  '<=': '>',
+  '>': '<=',
+  '>=': '<',
+}
+
+/** A flat list of tests that must all pass, with negations removed where that frees an index. */
+export function conjuncts(tests: readonly Test[]): Test[] {
+  return flatten(tests, 'and').flatMap((test) => {
+    const [negated, second] = test.node === 'not' ? flatten([test.test], 'and') : none
+    if (!negated || second) return [test]
+    if (negated.node === 'not') return conjuncts([negated.test])
+    if (negated.node !== 'compare' || negated.left.nullable) return [test]
+    const comparison = typeof negated.right === 'number' && opposites[negated.comparison]
+    return [comparison ? { ...negated, comparison } : test]
+  })
+}
+
+const hasToMany = (test: Test) => containsTest(test, ({ node }) => node === 'some')
+
+export class Planner {
+  readonly #traits: PlannerTraits
+
+  constructor(traits: PlannerTraits) {
+    this.#traits = traits
+  }
+
+  /** The plan for the WHERE clause of a select. */
+  table(select: Pick<Select, 'model' | 'where'> & Partial<Select>): TablePlan {
+    const { model, groups, owner, hint, start } = select
+    const tests = conjuncts(select.where)
+    // The rows of groups are all read, whatever the order and the limit of the groups.
+    const order = groups ? none : (select.order ?? none)
+    const goal = groups ? 'all' : (select.goal ?? 'all')
+    const accesses = accessesTo(model, tests, order)
+    const inOrder = narrowest(accesses.filter(({ sorted }) => sorted))
+    const driver = chooseDriver(accesses, inOrder, goal, start)
+
+    const isNarrow = driver !== undefined && driver.breadth <= breadth.range
+    const stopsEarly = goal !== 'all' && driver === inOrder && driver !== undefined
+    const situation: Situation = { rows: rowsReaching(isNarrow, stopsEarly), depth: 0, start }
+    // Related rows reach their owners through a join that the select needs anyway.
+    const keepsJoin = owner !== undefined && driver?.tests.some((test) => isTestOf(owner, test))
+    const search = driver && !keepsJoin ? this.#searchFor(model, driver, start) : undefined
+    const driving = new Set(driver?.tests)
+    const rivals = hint ? none : accesses
+    const others = search ? tests.filter((test) => !driving.has(test)) : tests
+    const planned = this.#checks(others, driving, rivals, situation)
+
+    const sorted = driver ? driver.sorted : inOrder !== undefined
+    const searchIsSorted = search && order[0] && isSameOwnColumn(search.left, order[0].expression)
+    const needsSort = driver !== undefined && !sorted && !searchIsSorted
+    return {
+      tests: search ? [search, ...planned] : planned,
+      sorted,
+      walks: stopsEarly && order.length > 0,
+      mustSort: needsSort && !hint && !this.#traits.hasStatistics,
+    }
+  }
+
+  /** The plan for the tests of a subquery, whose `tied` column equals a value of the outer row. */
+  correlated(
+    tied: Column,
+    where: readonly Test[],
+    situation: Situation = { rows: 'untilLimit', depth: 1 },
+  ): Planned[] {
+    const tests = conjuncts(where)
+    const accesses = accessesTo(tied.model, tests, none, tied)
+    // Any other index would be read whole again for each outer row, unless it gives one row.
+    const isCheap = (access: Access) => {
+      if (access.by === 'relation') return access.relatedBreadth === breadth.one
+      return (
+        access.breadth === breadth.one || (access.by === 'index' && access.matched.includes(tied))
+      )
+    }
+    const driving = new Set(accesses.filter(isCheap).flatMap((access) => access.tests))
+    return this.#checks(tests, driving, accesses, situation)
+  }
+
+  /** The plan for tests that choose no rows from a table, such as those of HAVING. */
+  filters(tests: readonly Test[]): Planned[] {
+    return conjuncts(tests).map((test) => this.#check(test, { rows: 'many', depth: 0 }))
+  }
+
+  /** Rule 1: the search that finds the driver's rows, unless the database can do without one. */
+  #searchFor(model: Model, driver: Access, start: Start | undefined) {
+    if (driver.by === 'index') return undefined
+    if (driver.by === 'union') {
+      const selects = driver.branches.map((branch) => this.#keysOf(model, branch))
+      return { node: 'search', left: columnNode(model.keyColumn), selects } as const
+    }
+    const { hasStatistics, plansSubqueries } = this.#traits
+    const isPlainJoin = !driver.tests.some(hasToMany)
+    const isLeftToDatabase = plansSubqueries || (hasStatistics && isPlainJoin)
+    return isLeftToDatabase && start !== 'related' ? undefined : this.#search(driver.some)
+  }
+
+  #search(some: SomeNode) {
+    const column = lastHop(some).to
+    const { tests } = this.table({ model: column.model, where: some.tests })
+    return { node: 'search', left: ownEnd(some), selects: [{ column, tests }] } as const
+  }
+
+  /** Selects the keys of the rows that pass one branch of an `or`. */
+  #keysOf(model: Model, branch: readonly Test[]): KeySelect {
+    const [only, second] = branch
+    // Related rows hold the keys themselves, which saves reading the model's own table.
+    if (only?.node === 'some' && !second && only.via.length === 1) {
+      return this.#search(only).selects[0]
+    }
+    return { column: model.keyColumn, tests: this.table({ model, where: branch }).tests }
+  }
+
+  /** Plans each test, and by rule 4 hides those that only the driver's rivals would use. */
+  #checks(
+    tests: readonly Test[],
+    driving: ReadonlySet<Test>,
+    rivals: readonly Access[],
+    situation: Situation,
+  ): Planned[] {
+    const indexable = new Set(this.#traits.hasStatistics ? none : rivals.flatMap((a) => a.tests))
+    return tests.map((test) => {
+      if (driving.has(test) && test.node === 'inSelect') return test
+      const planned = this.#check(test, situation)
+      const isOpaque = planned.node === 'probe' || planned.node === 'unindexed'
+      const hides = indexable.has(test) && !driving.has(test) && !isOpaque
+      return hides ? { node: 'unindexed', test: planned } : planned
+    })
+  }
+
+  /** The plan for a test that is checked on rows which something else has found. */
+  #check(test: Test, situation: Situation): Planned {
+    switch (test.node) {
+      case 'and':
+      case 'or': {
+        const tests = flatten(test.tests, test.node).map((each) => this.#check(each, situation))
+        return tests.length === 1 && tests[0] ? tests[0] : { node: test.node, tests }
+      }
+      case 'not':
+        return { node: 'not', test: this.#check(test.test, situation) }
+      case 'some':
+        return this.#toMany(test, situation)
+      case 'inSelect':
+        return this.#traits.plansSubqueries ? test : { node: 'unindexed', test }
+      default:
+        return test
+    }
+  }
+
+  #toMany(some: SomeNode, situation: Situation): Planned {
+    const isLeftToDatabase = this.#traits.plansSubqueries && !situation.start
+    if (!isLeftToDatabase && !this.#prefersProbe(some, situation)) {
+      return { node: 'unindexed', test: this.#search(some) }
+    }
+    const inside: Situation = {
+      rows: sharesRelatedRows(some) ? 'many' : situation.rows,
+      depth: situation.depth + 1,
+    }
+    const tests = this.correlated(lastHop(some).to, some.tests, inside)
+    return { node: isLeftToDatabase ? 'exists' : 'probe', via: some.via, tests }
+  }
+
+  /** Rule 3. */
+  #prefersProbe(some: SomeNode, { rows, depth, start }: Situation): boolean {
+    // A search cannot see the outer row on MySQL. On SQLite it can, and it nests less deeply.
+    if (readsOwnRow(some)) return this.#traits.nestsDeeply || depth < maxProbeDepth
+    if (start) return start === 'self'
+    if (depth >= maxProbeDepth) return false
+    if (!some.tests.length) return true
+    if (sharesRelatedRows(some)) return rows === 'few'
+    return rows !== 'many' || breadthOf(lastHop(some).to.model, some.tests) === breadth.all
+  }
+}
+
+/** Rules 1 and 2. It gives nothing where no index helps. */
+function chooseDriver(
+  accesses: readonly Access[],
+  inOrder: Access | undefined,
+  goal: Goal,
+  start: Start | undefined,
+): Access | undefined {
+  const isRelated = (access: Access) => access.by !== 'index' && access.tests.some(hasToMany)
+  const forced = start === 'related' && narrowest(accesses.filter(isRelated))
+  if (forced) return forced
+  const best = narrowest(start === 'self' ? accesses.filter((each) => !isRelated(each)) : accesses)
+  if (goal === 'all' || !inOrder) return best && best.breadth < breadth.all ? best : undefined
+  return best && best.breadth <= widestWorthSorting[goal] ? best : inOrder
+}
+
+function rowsReaching(isNarrow: boolean, stopsEarly: boolean): Situation['rows'] {
+  if (isNarrow) return 'few'
+  return stopsEarly ? 'untilLimit' : 'many'
+}
+
+/** As in `author__posts`: many rows lead to the same related rows, and probes would repeat work. */
+function sharesRelatedRows({ via }: SomeNode): boolean {
+  return via.some(({ forward }) => forward)
+}
+
+function isTestOf(owner: NonNullable<Select['owner']>, test: Test): boolean {
+  return 'left' in test && test.left.node === 'column' && test.left.column === owner.column
+}
+
+function isSameOwnColumn(a: Expression, b: Expression): boolean {
+  return ownColumn(a) !== undefined && ownColumn(a) === ownColumn(b)
+}

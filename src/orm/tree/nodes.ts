@@ -1,0 +1,206 @@
+// The tree of a select: plain data, with every name resolved and every value replaced by a slot,
+// which is its position in the statement's list of values. Equal trees compile to equal SQL.
+// A member that is added here must also be added to the cache key, in sql/cache-key.ts.
+import type { Column, Hop, Model } from '../schema/model.ts'
+import type { Subject } from '../schema/values.ts'
+
+export type Slot = number
+
+export type AggregateFunction = 'count' | 'countDistinct' | 'sum' | 'avg' | 'min' | 'max' | 'exists'
+
+interface Typed {
+  readonly type: Subject
+  readonly nullable: boolean
+}
+
+export interface ColumnNode extends Typed {
+  readonly node: 'column'
+  /** The joins that lead to the column's table. */
+  readonly via: readonly Hop[]
+  readonly column: Column
+}
+
+export interface AggregateNode extends Typed {
+  readonly node: 'aggregate'
+  readonly function: AggregateFunction
+  /** Whether it spans the rows of a group, and not just one row's related rows. */
+  readonly grouped: boolean
+  readonly via: readonly Hop[]
+  readonly column: Column
+  /** A test on the model that holds `column`. */
+  readonly where: Test | undefined
+}
+
+/** Text with its case folded. `foldAll` folds every letter, and `fold` those of one term. */
+export interface FoldNode extends Typed {
+  readonly node: 'fold' | 'foldAll'
+  readonly of: Expression
+  /** The letters to replace, in the form that the database needs. */
+  readonly slots: readonly Slot[]
+}
+
+export type Expression = ColumnNode | AggregateNode | FoldNode
+
+export type Comparison = '=' | '>' | '>=' | '<' | '<='
+
+export interface CompareNode {
+  readonly node: 'compare'
+  readonly left: Expression
+  readonly comparison: Comparison
+  /** A value, or a field of the statement's own row. */
+  readonly right: Slot | Expression
+}
+
+export type TextMatch = 'equals' | 'contains' | 'startswith' | 'endswith'
+
+/** Compares text byte for byte, whatever the column's collation. */
+export interface MatchNode {
+  readonly node: 'match'
+  readonly left: Expression
+  readonly match: TextMatch
+  readonly right: Slot | Expression
+}
+
+/** A `startswith` on a column that has an index, in a form that can use it. */
+export interface PrefixNode {
+  readonly node: 'prefix'
+  readonly left: ColumnNode
+  readonly prefix: Slot
+  /** The prefix as a LIKE pattern, escaped with `!`. */
+  readonly pattern: Slot
+}
+
+export interface InNode {
+  readonly node: 'in'
+  readonly left: Expression
+  readonly slots: readonly Slot[]
+  /** Whether each slot holds a whole list, and not one item. */
+  readonly packed: boolean
+}
+
+export interface InSelectNode {
+  readonly node: 'inSelect'
+  readonly left: Expression
+  readonly select: Select
+}
+
+export interface NullNode {
+  readonly node: 'null'
+  readonly left: Expression
+}
+
+/** A test of one value of a row. */
+export type ValueTest = CompareNode | MatchNode | PrefixNode | InNode | InSelectNode | NullNode
+
+/** Some row at the end of `via` passes all the tests. Only the last hop may be to-many. */
+export interface SomeNode {
+  readonly node: 'some'
+  /** The path to the relation, such as `author__posts`. */
+  readonly path: string
+  readonly via: readonly Hop[]
+  readonly tests: Test[]
+}
+
+/** A value inside raw SQL. */
+export interface RawValue {
+  readonly slot: Slot
+  /** `list` is a packed list, which stands for a select of its items. */
+  readonly form: 'plain' | 'integer' | 'bigInteger' | 'list'
+}
+
+export interface RawNode {
+  readonly node: 'raw'
+  readonly pieces: readonly (string | RawValue)[]
+}
+
+export type Test =
+  | ValueTest
+  | SomeNode
+  | RawNode
+  | { readonly node: 'and' | 'or'; readonly tests: readonly Test[] }
+  | { readonly node: 'not'; readonly test: Test }
+
+export interface Output {
+  readonly name: string
+  readonly expression: Expression
+}
+
+/** What one object of a result is made of. */
+export interface Shape {
+  /** Which of the model's own fields come first. */
+  readonly fields: 'none' | 'visible' | 'all'
+  /** Chosen paths and annotations. */
+  readonly outputs: readonly Output[]
+  readonly joins: readonly { readonly name: string; readonly hop: Hop; readonly shape: Shape }[]
+  /** Relations that other statements load: their number, and the column that rows are matched by. */
+  readonly loads: readonly { readonly index: number; readonly column: Column }[]
+}
+
+export interface Order {
+  readonly expression: Expression
+  readonly descending: boolean
+}
+
+export interface Slice {
+  readonly limit: Slot
+  readonly offset: Slot | undefined
+}
+
+/** Where a read by cursor starts. The select also gives each row's sort values. */
+export interface Cursor {
+  /** The sort values of the last row seen, one for each term of the order. Empty at the start. */
+  readonly after: readonly (Slot | null)[]
+  /** Whether they are as the database stores them. In a cursor of format 1 they are field values. */
+  readonly stored: boolean
+}
+
+/**
+ * How many of the matching rows a select is expected to read, which decides how they are found.
+ * - `all`: every one.
+ * - `page`: the first few, while another statement counts them all.
+ * - `first`: the first few.
+ * - `step`: the next few, in one of many such reads.
+ */
+export type Goal = 'all' | 'page' | 'first' | 'step'
+
+export interface IndexHint {
+  readonly kind: 'FORCE' | 'USE' | 'IGNORE'
+  readonly names: readonly string[]
+}
+
+/** The user's choice of where a to-many filter starts: at the set's rows, or the related ones. */
+export type Start = 'self' | 'related'
+
+/** `change` is for a row that is about to be updated. It lets others point at the row meanwhile. */
+export type Lock = 'update' | 'change'
+
+export interface Select {
+  readonly model: Model
+  readonly shape: Shape
+  /** For related rows: the key of the row that each belongs to. A slice is then for each owner. */
+  readonly owner: ColumnNode | undefined
+  readonly where: readonly Test[]
+  /** Absent for plain rows, and empty for one group of them all. */
+  readonly groups: readonly Expression[] | undefined
+  readonly having: readonly Test[]
+  readonly order: readonly Order[]
+  readonly slice: Slice | undefined
+  readonly cursor: Cursor | undefined
+  readonly lock: Lock | undefined
+  readonly goal: Goal
+  readonly start: Start | undefined
+  readonly hint: IndexHint | undefined
+}
+
+/** An empty list to share, so that building a query allocates less. */
+export const none: readonly never[] = []
+
+export function columnNode(column: Column, via: readonly Hop[] = none): ColumnNode {
+  const nullable = column.nullable || via.some((hop) => hop.optional)
+  return { node: 'column', type: column, nullable, via, column }
+}
+
+/** A shape with these values and nothing else. */
+export function flatShape(outputs: readonly Output[]): Shape {
+  return { fields: 'none', outputs, joins: none, loads: none }
+}
