@@ -1,5 +1,13 @@
 import { syncdb } from '../migrate/syncdb.ts'
-import { connect, type Database, type Driver, type Schema, type Statement } from '../orm/index.ts'
+import {
+  connect,
+  type Database,
+  type Driver,
+  type Result,
+  type Schema,
+  type Statement,
+} from '../orm/index.ts'
+import { countingRowsRead } from '../orm/internal.ts'
 
 /**
  * The schema's tables, made anew and empty. **It drops them first**, so give it a driver that is only for tests.
@@ -22,12 +30,19 @@ export interface QueryCount {
   queries: string[]
   /** A batch is one. So is each statement of a transaction, and its start and its end. */
   roundTrips: number
+  /** The rows that the database read, which is what D1 bills by. Other databases do not tell. */
+  rowsRead?: number
 }
 
 /** A driver that counts. */
 export interface CountingDriver<Client> extends Driver<Client> {
   /** What was sent while `work` ran. */
   count(work: () => unknown): Promise<QueryCount>
+}
+
+/** The checks that dev mode makes on a query's cost are not the app's own queries. */
+function isDiagnostic(statement: Statement | undefined): boolean {
+  return statement?.['~variants']?.diagnostic === true
 }
 
 /**
@@ -39,21 +54,38 @@ export interface CountingDriver<Client> extends Driver<Client> {
 export function countQueries<Client>(driver: Driver<Client>): CountingDriver<Client> {
   /** One for each call of `count` that is running. */
   const running = new Set<QueryCount>()
-  function counted<Result>(statements: readonly Statement[], sending: Result): Result {
+  function counted<Reply>(statements: readonly Statement[], sending: Reply): Reply {
+    const own = statements.filter((statement) => !isDiagnostic(statement))
+    if (statements.length && !own.length) return sending
     for (const count of running) {
       count.roundTrips++
-      for (const { sql } of statements) count.queries.push(sql)
+      for (const { sql } of own) count.queries.push(sql)
     }
     return sending
   }
 
+  function addRowsRead(statement: Statement | undefined, { rowsRead }: Result): void {
+    if (rowsRead === undefined || isDiagnostic(statement)) return
+    for (const count of running) count.rowsRead = (count.rowsRead ?? 0) + rowsRead
+  }
+
+  const measured = (statement: Statement) => countingRowsRead(driver, statement)
   const { batch, begin } = driver
   return {
     ...driver,
-    execute: (client, statement) => counted([statement], driver.execute(client, statement)),
+    async execute(client, statement) {
+      const result = await counted([statement], driver.execute(client, measured(statement)))
+      addRowsRead(statement, result)
+      return result
+    },
     batch:
       batch &&
-      ((client, statements) => counted(statements, batch.call(driver, client, statements))),
+      (async (client, statements) => {
+        const sending = batch.call(driver, client, statements.map(measured))
+        const results = await counted(statements, sending)
+        for (const [index, result] of results.entries()) addRowsRead(statements[index], result)
+        return results
+      }),
     begin:
       begin &&
       (async (client) => {
@@ -67,6 +99,7 @@ export function countQueries<Client>(driver: Driver<Client>): CountingDriver<Cli
       }),
     async count(work) {
       const count: QueryCount = { queries: [], roundTrips: 0 }
+      if (driver.tellsRowsRead) count.rowsRead = 0
       running.add(count)
       try {
         await work()

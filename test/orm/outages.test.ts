@@ -41,25 +41,57 @@ function disturbed(before, open = () => ({})) {
 const failing = (message, fields?) => () =>
   Promise.reject(Object.assign(new Error(message), fields))
 
+const [unavailable, failed] = ['DATABASE_UNAVAILABLE', 'DATABASE_ERROR']
+const vitess = (code, text) =>
+  `target: app.-.primary: vttablet: rpc error: code = ${code} desc = ${text}`
+
 test.each([
-  ['D1_ERROR: Network connection lost.', 3],
-  ['D1_ERROR: D1 DB reset because its code was updated.', 3],
-  ['D1_ERROR: Internal error while starting up D1 DB storage caused object to be reset.', 3],
-  ['D1_ERROR: Cannot resolve D1 DB due to transient issue on remote node.', 3],
-  ['D1_ERROR: D1 DB is overloaded. Too many requests queued.', 1],
-  ['D1_ERROR: D1 DB exceeded its CPU time limit and was reset.', 1],
-  ['Server error (HTTP status 503): try later', 3],
-  ['Server error (HTTP status 507): response is too large', 1],
-  ['invalid input syntax for type integer: "connection lost"', 1],
-])('after "%s" a read is sent %i times, and a write or raw SQL once', async (message, tries) => {
-  const { seen, driver } = disturbed(failing(message))
+  ['D1_ERROR: Network connection lost.', 3, unavailable],
+  ['D1_ERROR: D1 DB reset because its code was updated.', 3, unavailable],
+  [
+    'D1_ERROR: Internal error while starting up D1 DB storage caused object to be reset.',
+    3,
+    unavailable,
+  ],
+  ['D1_ERROR: Cannot resolve D1 DB due to transient issue on remote node.', 3, unavailable],
+  ['D1_ERROR: D1 DB is overloaded. Too many requests queued.', 1, unavailable],
+  ['D1_ERROR: D1 DB exceeded its CPU time limit and was reset.', 1, unavailable],
+  ['D1_ERROR: Replica disconnected from primary.', 1, unavailable],
+  [vitess('ResourceExhausted', 'transaction pool connection limit exceeded'), 1, unavailable],
+  [vitess('ResourceExhausted', 'grpc: received message larger than max'), 1, failed],
+  [vitess('Unavailable', 'primary is not serving'), 3, unavailable],
+  ['Failed to acquire a connection from the pool.', 1, unavailable, { code: '58000' }],
+  ['sorry, too many clients already', 1, unavailable, { code: '53300' }],
+  ['Server error (HTTP status 429): slow down', 1, unavailable],
+  ['Server error (HTTP status 503): try later', 3, unavailable],
+  ['Server error (HTTP status 507): response is too large', 1, failed],
+  ['invalid input syntax for type integer: "connection lost"', 1, failed],
+])('after "%s" a read is sent %i times, and a write or raw SQL once', async (...row) => {
+  const [message, tries, code, fields] = row
+  const { seen, driver } = disturbed(failing(message, fields))
   const db = connect(schema, driver)
-  const { code } = await settled(failure(db.Mark.count()))
-  expect([seen.calls, code]).toEqual([tries, tries > 1 ? 'DATABASE_UNAVAILABLE' : 'DATABASE_ERROR'])
+  const error = await settled(failure(db.Mark.count()))
+  expect([seen.calls, error.code]).toEqual([tries, code])
   for (const write of [db.Mark.insert({}), db.sql`SELECT 1`.all()].map(failure)) {
     await settled(write)
   }
   expect(seen.calls).toBe(tries + 2)
+})
+
+test('reads that share a batch are not sent one by one to an overloaded database', async () => {
+  const { seen, driver } = disturbed(failing('D1_ERROR: D1 DB is overloaded.'))
+  const db = connect(schema, driver)
+  const errors = await settled(Promise.all([1, 2, 3].map((id) => failure(db.Mark.get(id)))))
+  expect([seen.calls, ...errors.map(({ status }) => status)]).toEqual([1, 503, 503, 503])
+})
+
+test('a write is tried a bounded number of times after a deadlock, unless it may commit', async () => {
+  const { seen, driver } = disturbed(failing('deadlock detected', { code: '40P01' }))
+  const db = connect(schema, driver)
+  expect((await settled(failure(db.Mark.insert({})))).code).toBe('DATABASE_DEADLOCK')
+  expect(seen.calls).toBe(13)
+  await settled(failure(db.batch((b) => [b.Mark.insert({}), b.sql`DROP TABLE mark`.execute()])))
+  expect(seen.calls).toBe(14)
 })
 
 test('a request whose connection is lost reads on with a new one, and closes both', async () => {

@@ -10,6 +10,16 @@ function isIndexed(column: Column): boolean {
   return primary.includes(column) || indexes.some(({ columns }) => columns.includes(column))
 }
 
+/** The text with its last letter replaced by the next in Unicode, if there is a next one. */
+function successor(text: string): string | undefined {
+  const letters = [...text]
+  const last = letters.pop()?.codePointAt(0)
+  if (last === undefined || last === 0x10ffff) return undefined
+  // The surrogates are no letters.
+  const next = last === 0xd7ff ? 0xe000 : last + 1
+  return letters.join('') + String.fromCodePoint(next)
+}
+
 export function matchText(
   context: ResolveContext,
   left: Expression,
@@ -17,9 +27,18 @@ export function matchText(
   term: string,
 ): Test {
   const right = context.add(term)
-  if (match === 'startswith' && term && left.node === 'column' && isIndexed(left.column)) {
-    const pattern = context.add(`${term.replace(/[!%_]/g, '!$&')}%`)
-    return { node: 'prefix', left, prefix: right, pattern }
+  if (match === 'startswith' && left.node === 'column' && isIndexed(left.column)) {
+    const end = successor(term)
+    const pattern = `${term.replace(/[!%_]/g, '!$&')}%`
+    if (end !== undefined) {
+      return {
+        node: 'prefix',
+        left,
+        prefix: right,
+        end: context.add(end),
+        pattern: context.add(pattern),
+      }
+    }
   }
   return { node: 'match', left, match, right }
 }

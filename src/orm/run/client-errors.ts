@@ -12,12 +12,13 @@ type Failure = 'disconnected' | 'unavailable' | 'deadlock' | 'cascadeTooDeep' | 
 const signs: readonly (readonly [Failure, RegExp])[] = [
   ['tableMissing', /code 42P01|errno 1146\b|no such table|table \S+ not found/],
   ['deadlock', /code (40P01|40001|SQLITE_BUSY)|errno (1213|1020)\b/],
-  // SQLite, MySQL, and MariaDB, which passes on an error of InnoDB's.
-  ['cascadeTooDeep', /too many levels of trigger recursion|errno 3008\b|errno 1296 .*\b193\b/],
+  ['cascadeTooDeep', /too many levels of trigger recursion|triggers nested too deep/],
+  // MySQL 8, MySQL 9, and MariaDB, which passes on an error of InnoDB's.
+  ['cascadeTooDeep', /errno (3008|6575)\b|errno 1296 .*\b193\b/],
 
   // D1.
   ['unavailable', /D1 DB is overloaded|D1 DB.* exceeded .*reset|client disconnected/],
-  ['unavailable', /Replica disconnected|internal error\b.*\b(reference|object to be reset)/i],
+  ['unavailable', /Replica disconnected|internal error; reference/i],
   // PostgreSQL is out of memory or connections, or Hyperdrive cannot reach it.
   ['unavailable', /code (53200|53300|58000)/],
   // MySQL has too many connections.

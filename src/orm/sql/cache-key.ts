@@ -56,7 +56,7 @@ function testKey(test: Test): string {
     case 'match':
       return `${expressionKey(test.left)} ${test.match} ${operandKey(test.right)}`
     case 'prefix':
-      return `${expressionKey(test.left)} prefix ${test.prefix} ${test.pattern}`
+      return `${expressionKey(test.left)} prefix ${test.prefix} ${test.end} ${test.pattern}`
     case 'in':
       return `${expressionKey(test.left)} ${test.packed ? 'packed' : 'in'} (${test.slots})`
     case 'inSelect':

@@ -66,6 +66,8 @@ export interface PrefixNode {
   readonly node: 'prefix'
   readonly left: ColumnNode
   readonly prefix: Slot
+  /** The lowest text that sorts after all that start with the prefix. */
+  readonly end: Slot
   /** The prefix as a LIKE pattern, escaped with `!`. */
   readonly pattern: Slot
 }

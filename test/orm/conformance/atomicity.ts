@@ -155,10 +155,9 @@ export function batches(world) {
     await rows({ log }).all()
     await rows({ log, logValues: true }).all()
     const { sql: text, values } = rows().toSQL()
-    expect(lines).toEqual([
-      { sql: text, ms: expect.any(Number), rows: 2 },
-      { sql: text, ms: expect.any(Number), rows: 2, values },
-    ])
+    const rowsRead = world.driver.tellsRowsRead ? 4 : undefined
+    const line = { sql: text, ms: expect.any(Number), rows: 2, rowsRead }
+    expect(lines).toEqual([line, { ...line, values }])
     expect(values).toEqual(['a', 1001])
   })
 }

@@ -223,8 +223,11 @@ export function randomQueries(world) {
         filtered.offset(offset).valuesFlat('id'),
         excluded.valuesFlat('id'),
         filtered.count(),
+        // A limit, and each way to overrule the planner, gives other SQL for the same rows.
+        filtered.limit(3).valuesFlat('id'),
+        filtered.startFrom(sign < 0 ? 'self' : 'related').valuesFlat('id'),
       ])
-      expect(found).toEqual([kept.slice(offset), dropped, kept.length])
+      expect(found).toEqual([kept.slice(offset), dropped, kept.length, kept.slice(0, 3), kept])
     }
     await fc.assert(fc.asyncProperty(query, agrees), { seed: 20, numRuns: 400 })
     expect(partial).toBeGreaterThan(100)

@@ -1,10 +1,16 @@
 import { describe } from 'vitest'
 import { batches, noTransactions, transactions } from './atomicity.ts'
+import { cascades } from './cascades.ts'
+import { cursors } from './cursors.ts'
 import { lookups } from './lookups.ts'
+import { names } from './names.ts'
+import { querySets } from './query-sets.ts'
+import { races } from './races.ts'
 import { randomQueries } from './random-queries.ts'
 import { related } from './related.ts'
 import { results } from './results.ts'
 import { tables } from './tables.ts'
+import { upserts } from './upserts.ts'
 import { values } from './values.ts'
 import { useWorld } from './world.ts'
 import { writes } from './writes.ts'
@@ -20,6 +26,7 @@ export function conformance(open, { interactive }: { interactive: boolean }) {
       lookups,
       results,
       related,
+      querySets,
       writes,
       batches,
       transactions: interactive ? transactions : noTransactions,
@@ -28,5 +35,10 @@ export function conformance(open, { interactive }: { interactive: boolean }) {
     for (const [name, part] of Object.entries(parts)) describe(name, () => part(world))
   })
   describe('values', () => values(open))
+  describe('upserts', () => upserts(open))
+  describe('cascades', () => cascades(open, interactive))
+  describe('cursors', () => cursors(open))
+  describe('names', () => names(open))
+  describe('races', () => races(open, interactive))
   describe('syncdb', () => tables(open))
 }

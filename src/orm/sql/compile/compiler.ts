@@ -234,7 +234,11 @@ export class Compiler {
       case 'match':
         return this.#match(left, test.match, operand(test.right))
       case 'prefix':
-        return dialect.hasPrefix(left, operand(test.prefix), operand(test.pattern))
+        return dialect.hasPrefix(left, {
+          prefix: operand(test.prefix),
+          end: operand(test.end),
+          pattern: operand(test.pattern),
+        })
       case 'inSelect':
         return `${left} IN (${this.#subquery(this, test.select)})`
       case 'in': {

@@ -113,8 +113,8 @@ export interface Dialect extends Backend, ValuePassing {
   readonly position: string
   /** Text that compares byte for byte. */
   bytewise(sql: string): string
-  /** An exact test for a prefix that can use an index. `pattern` is for LIKE, escaped with `!`. */
-  hasPrefix(column: string, prefix: string, pattern: string): string
+  /** An exact test for a prefix that can use an index. `PrefixNode` explains the values. */
+  hasPrefix(column: string, values: Record<'prefix' | 'end' | 'pattern', string>): string
   /** Text with the folds applied that `foldValues` describes. */
   fold(sql: string, placeholders: readonly string[]): string
   /** Text with every letter folded, for sorting. It is given the two texts of `foldAlphabets`. */

@@ -145,9 +145,13 @@ export const mysqlDialect: Dialect = {
 
   position: 'instr',
   bytewise,
-  // LIKE finds the range of the index. It may ignore case, so the bytes are compared too.
-  hasPrefix: (column, _prefix, pattern) =>
-    `(${column} LIKE ${pattern} ESCAPE '!' AND ${bytewise(column)} LIKE ${bytewise(pattern)} ESCAPE '!')`,
+  hasPrefix(column, { prefix, end, pattern }) {
+    // Each of these can miss rows of an index: LIKE where an emoji follows the prefix on MariaDB,
+    // and the range under a collation that does not sort by code point.
+    const like = `${column} LIKE ${pattern} ESCAPE '!'`
+    const range = `${column} >= ${prefix} AND ${column} < ${end}`
+    return `((${like} OR ${range}) AND ${bytewise(column)} LIKE ${bytewise(pattern)} ESCAPE '!')`
+  },
   // LOWER follows tables that differ between servers, so even ASCII letters are replaced one by one.
   foldValues: (folds) => folds.flat(),
   fold: replaceEach,

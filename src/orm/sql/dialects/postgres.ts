@@ -105,7 +105,7 @@ export const postgresDialect: Dialect = {
   position: 'strpos',
   bytewise: (sql) => sql,
   // The cast makes it respect case on a citext column, and costs nothing on a varchar.
-  hasPrefix: (column, _prefix, pattern) => `${column}::text LIKE ${pattern} ESCAPE '!'`,
+  hasPrefix: (column, { pattern }) => `${column}::text LIKE ${pattern} ESCAPE '!'`,
   foldValues: foldAlphabets,
   fold,
   foldAll(sql, from, to) {

@@ -149,9 +149,8 @@ export const sqliteDialect: Dialect = {
 
   position: 'instr',
   bytewise: (sql) => sql,
-  // The byte FF is in no UTF-8 text, so it sorts after whatever can follow the prefix.
-  hasPrefix: (column, prefix) =>
-    `${column} COLLATE BINARY BETWEEN ${prefix} AND ${prefix} || X'FF'`,
+  hasPrefix: (column, { prefix, end }) =>
+    `(${column} >= ${prefix} COLLATE BINARY AND ${column} < ${end} COLLATE BINARY)`,
   foldValues(folds) {
     const wide = nonAsciiFolds(folds)
     return wide.length > maxNestedFolds ? [JSON.stringify(wide)] : wide.flat()
