@@ -21,7 +21,6 @@ export {
   isInteger,
   isText,
   type Model,
-  type OnDelete,
 } from './schema/model.ts'
 export { fitName, snakeCase } from './schema/names.ts'
 export { referencesTo } from './schema/references.ts'

@@ -24,16 +24,15 @@ function sourcesIn(...roots) {
     .filter((file) => /^(?!cli\/templates\/)(?!.*node_modules).*\.ts$/.test(file))
     .map((file) => {
       const imports = readFileSync(file, 'utf8').matchAll(
-        /^(?:import|export)( type)?\b(?:[^'=(:]*? from)? '([^']+)'$|\bimport\('([^']+)'\)/gm,
+        /^(?:import|export)\b(?:[^'=(:]*? from)? '([^']+)'$|\bimport\('([^']+)'\)/gm,
       )
       return {
         file,
-        imports: Array.from(imports, ([, type, name, dynamic]) => {
+        imports: Array.from(imports, ([, name, dynamic]) => {
           const written = name ?? dynamic
           const local = written.startsWith('.')
           return {
             local,
-            typeOnly: Boolean(type),
             target: local ? posix.join(posix.dirname(file), written) : written,
           }
         }),
@@ -58,20 +57,76 @@ test('imports run one way', () => {
   expect(edges.filter(isWrong).map(describeEdge)).toEqual([])
 })
 
-test('no files load each other in a cycle', () => {
-  const loads = Map.groupBy(
-    edges.filter(({ local, typeOnly }) => local && !typeOnly),
-    ({ file }) => file,
-  )
+/** Each cycle among `[from, to]` pairs, as the path around it. */
+function cyclesIn(pairs) {
+  const targets = Map.groupBy(pairs, ([from]) => from)
   const cleared = new Set()
-  function visit(file, path) {
-    if (cleared.has(file)) return []
-    if (path.includes(file)) return [[...path.slice(path.indexOf(file)), file].join(' > ')]
-    const cycles = (loads.get(file) ?? []).flatMap(({ target }) => visit(target, [...path, file]))
-    cleared.add(file)
+  function visit(node, path) {
+    if (cleared.has(node)) return []
+    if (path.includes(node)) return [[...path.slice(path.indexOf(node)), node].join(' > ')]
+    const cycles = (targets.get(node) ?? []).flatMap(([, to]) => visit(to, [...path, node]))
+    cleared.add(node)
     return cycles
   }
-  expect(sources.flatMap(({ file }) => visit(file, []))).toEqual([])
+  return [...new Set([...targets.keys()].flatMap((node) => visit(node, [])))]
+}
+
+const localEdges = edges.filter(({ local }) => local)
+
+test('no files import each other in a cycle, even for types', () => {
+  expect(
+    cyclesIn([
+      ['a', 'b'],
+      ['b', 'a'],
+    ]),
+  ).toEqual(['a > b > a'])
+  expect(cyclesIn(localEdges.map(({ file, target }) => [file, target]))).toEqual([])
+})
+
+test('the folders inside a part import one way, even for types', () => {
+  // An import is between two entries of the deepest folder that holds both ends.
+  const pairs = localEdges.map(({ file, target }) => {
+    const [from, to] = [file, target].map((path) => path.split('/'))
+    const depth = from.findIndex((name, at) => name !== to[at]) + 1
+    return [from, to].map((names) => names.slice(0, depth).join('/'))
+  })
+  expect(cyclesIn(pairs)).toEqual([])
+})
+
+/** From the bottom up. Resolving and SQL share a level, so each knows only the tree. */
+const ormStages = [
+  ['errors.ts'],
+  ['schema'],
+  ['tree'],
+  ['resolve', 'sql'],
+  ['run'],
+  ['operations'],
+  ['api'],
+  ['index.ts', 'internal.ts'],
+]
+
+test("the ORM's stages import only from those below", () => {
+  const stageOf = (file) => /^src\/orm\/([^/]+)/.exec(file)?.[1]
+  const heightOf = (file) => ormStages.findIndex((stages) => stages.includes(stageOf(file)))
+  const inside = localEdges.filter(({ file, target }) => stageOf(file) && stageOf(target))
+  const isWrong = ({ file, target }) =>
+    stageOf(file) !== stageOf(target) &&
+    !(heightOf(target) >= 0 && heightOf(target) < heightOf(file))
+  expect(inside.filter(isWrong).map(describeEdge)).toEqual([])
+  const runningResolves = inside.filter(
+    ({ file, target }) => stageOf(file) === 'run' && stageOf(target) === 'resolve',
+  )
+  expect(runningResolves.map(describeEdge)).toEqual([])
+})
+
+test('other parts reach the ORM only through its public and its internal entry', () => {
+  const intoOrm = localEdges.filter(
+    ({ file, target }) => partOf(target) === 'src/orm' && partOf(file) !== 'src/orm',
+  )
+  expect([...new Set(intoOrm.map(({ target }) => target))].sort()).toEqual([
+    'src/orm/index.ts',
+    'src/orm/internal.ts',
+  ])
 })
 
 test('src imports no package but Hono, except in the files of the optional formats', () => {

@@ -32,7 +32,7 @@ interface Place {
 const maxNesting = 2
 
 /** Joins terms, in brackets of eight if there are many: a flat chain passes SQLite's depth limit. */
-export function chain(terms: readonly string[], word: 'AND' | 'OR'): string {
+function chain(terms: readonly string[], word: 'AND' | 'OR'): string {
   if (!terms.length) return word === 'AND' ? '1 = 1' : '1 = 0'
   if (terms.length <= 8) return terms.join(` ${word} `)
   const groups = chunk(terms, 8).map((run) => `(${chain(run, word)})`)

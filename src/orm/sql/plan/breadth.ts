@@ -29,7 +29,7 @@ export interface Constraint {
   readonly test?: Test
 }
 
-export function hasFewValues({ kind }: Pick<Column, 'kind'>): boolean {
+function hasFewValues({ kind }: Pick<Column, 'kind'>): boolean {
   return kind === 'bool' || kind === 'enum'
 }
 
