@@ -41,3 +41,11 @@ test('names a field that the model lacks', () => {
     'Post has no stored field "titel". Did you mean "title"?',
   )
 })
+
+test('binding and the model give one range for a uint64', async () => {
+  const schema = defineSchema({ Meter: { id: f.id(), total: f.uint64() } })
+  const { issues } = t.model(schema.models.Meter, ['total'])['~standard'].validate({ total: '-1' })
+  expect(issues[0].message).toBe('Enter 0 or more.')
+  const tooBig = () => defineSchema({ Meter: { id: f.id(), total: f.uint64().default(2n ** 63n) } })
+  expect(tooBig).toThrow('takes a bigint from 0 to 2^63 - 1')
+})

@@ -3,7 +3,7 @@ const value = `{{if .none}}<span class="faint">No value</span>
 
 const notes = `<div id="notes-{{.name}}">
   {{- with .error}}<p class="error">{{.}}</p>{{end}}
-  {{- with .conflict}}<div class="conflict"><strong>They saved:</strong> {{template "value" .}}</div>{{end}}
+  {{- with .conflict}}<div class="rival"><strong>They saved:</strong> {{template "value" .}}</div>{{end}}
   {{- with .hint}}<p class="hint">{{.}}</p>{{end}}
   {{- with .note}}<p class="hint">{{.}}</p>{{end -}}
 </div>`

@@ -48,7 +48,7 @@ main { max-width: 84rem; padding: 1.75rem 2.25rem 3rem; }
 .panel { border: 1px solid var(--line); border-radius: 0.75rem; background: var(--panel); }
 .padded { display: grid; grid-template-columns: minmax(0, 1fr); gap: 1.25rem; padding: 1.5rem; }
 .empty { padding: 3rem 1rem; color: var(--faint); text-align: center; }
-.notice, .alert, .conflict { padding: 0.7rem 1rem; border-radius: 0.5rem; overflow-wrap: anywhere; }
+.notice, .alert, .rival { padding: 0.7rem 1rem; border-radius: 0.5rem; overflow-wrap: anywhere; }
 .notice { margin-bottom: 1.25rem; background: var(--good-wash); color: var(--good); }
 .alert { background: var(--bad-wash); color: var(--bad); }
 main > .alert { margin-bottom: 1rem; }
@@ -121,9 +121,9 @@ html:has(.bar) { scroll-padding-bottom: 7rem; }
 textarea { resize: vertical; }
 .code { font-family: ui-monospace, monospace; }
 [aria-invalid] { border-color: var(--bad); box-shadow: 0 0 0 1px var(--bad); }
-.hint, .error, .conflict { margin-top: 0.35rem; font-size: 0.875rem; }
+.hint, .error, .rival { margin-top: 0.35rem; font-size: 0.875rem; }
 .error { color: var(--bad); font-weight: 600; }
-.conflict { background: var(--wash); }
+.rival { background: var(--wash); }
 .text { white-space: pre-wrap; overflow-wrap: anywhere; }
 .tickbox { display: flex; align-items: center; gap: 0.5rem; width: fit-content; }
 .tickbox:not(.hint) { font-weight: 600; }

@@ -67,7 +67,8 @@ function plainJson(subject: Subject, value: unknown): string {
 function plainBigInteger(subject: Subject, value: unknown): string {
   const fits =
     typeof value === 'bigint' ? BigInt.asIntN(64, value) === value : Number.isSafeInteger(value)
-  return fits ? `${value}` : invalid(subject, 'takes a bigint from -2^63 to 2^63 - 1')
+  const lowest = subject.kind === 'uint64' ? '0' : '-2^63'
+  return fits ? `${value}` : invalid(subject, `takes a bigint from ${lowest} to 2^63 - 1`)
 }
 
 /** Checks that a value is of the subject's type, which is all that a lookup asks. */
