@@ -1,9 +1,7 @@
 // MySQL cannot undo the statements before one that fails. So what other databases are left to refuse
 // for themselves is looked for here, before the first statement.
-import { mysqlDialect, backQuoted as quote } from '../../orm/internal.ts'
-import { refuseIf } from '../ddl/checks.ts'
-import type { FileStatement } from '../files/statements.ts'
-import { changedKinds, clauseOf } from './columns.ts'
+import type { ColumnName } from '../files/notes.ts'
+import { type ColumnDefinition, type ColumnEdit, changedKinds, clauseOf } from './columns.ts'
 import { describeChange, renamedIndexes, survivorsOf } from './conflicts.ts'
 import {
   type Constraint,
@@ -12,10 +10,10 @@ import {
   findPrimaryKey,
   pointsAtColumn,
 } from './constraints.ts'
-import type { Migration, NotedStatement } from './migration.ts'
+import type { Migration } from './migration.ts'
 import type { MysqlCatalog } from './mysql-catalog.ts'
 import { isTextType, type Redefinition, readEdit } from './mysql-columns.ts'
-import { firstGroup, hasName, isSameList, isSameName, parse } from './syntax.ts'
+import { firstGroup, hasName, isSameList, isSameName, parse, splitAt } from './syntax.ts'
 import { findColumn, findTable } from './tables.ts'
 
 /** A migration, the catalog before it, and the constraints that it must leave. */
@@ -78,139 +76,86 @@ function checkKeysKeepIndexes(scope: Scope): void {
   }
 }
 
-/** What would make the server refuse a new name or definition for a column. */
-function obstacleTo(scope: Scope, change: Redefinition): string | undefined {
-  const { catalog, survivors } = scope
-  const { op, table, column } = change.note
-  const edit = readEdit(change)
-  if (!edit) return undefined
-  const definition = findTable(catalog.tables, table)
-  const real = findColumn(definition, column)
-  if (!real) {
-    scope.migration.refuse(change.statement, `There is no column ${table}.${column} to change.`)
-  }
-  const users = constraintsOn(scope, table).filter(({ uses }) => hasName(uses, column))
-  if (op === 'renameColumn') {
-    // MariaDB renames the column within expressions, and Oracle's MySQL refuses to.
-    if (catalog.isMariadb) return undefined
-    const hasExpression = ({ kind, owner, sql }: Constraint) =>
-      kind === 'index'
-        ? sql.includes('((') || sql.includes(',(')
-        : owner !== undefined && !isSameName(owner, column)
-    const user = users.find(hasExpression)
-    if (user) return describeConstraint(user)
-    const isPartitioned =
-      /\bPARTITION BY\b/.test(`${definition?.options}`) && definition?.options.includes(column)
-    return isPartitioned ? `the partitioning of ${table}` : undefined
-  }
-  const changed = changedKinds(edit.was, edit.next)
-  const newType = changed.includes('type') ? clauseOf(edit.next, 'type') : undefined
-  const becomesRequired = changed.includes('null') && clauseOf(edit.next, 'null') !== undefined
-  const key = [
-    ...users,
-    ...survivors.filter((found) => pointsAtColumn(catalog.constraints, found, table, column)),
-  ].find(({ parent }) => parent)
+/** A whole LONGTEXT cannot be in an index, and a prefix or a full-text index needs text. */
+function canIndex(index: Constraint, type: string): boolean {
+  if (index.columns) return !/^LONG/i.test(type)
+  return isTextType(type) || hasExpression(index)
+}
+
+/** Whether a part of an index is an expression, which stands in parentheses of its own. */
+function hasExpression({ sql }: Constraint): boolean {
+  const parts = splitAt(firstGroup(parse(sql, 'mysql'))?.children ?? [], ',')
+  return parts.some(([first]) => first?.children)
+}
+
+const usersOf = (scope: Scope, { table, column }: ColumnName) =>
+  constraintsOn(scope, table).filter(({ uses }) => hasName(uses, column))
+
+/** MariaDB renames a column within expressions. Oracle's MySQL refuses to rename one that they use. */
+function obstacleToRename(scope: Scope, name: ColumnName): string | undefined {
+  if (scope.catalog.isMariadb) return undefined
+  const isOtherColumn = ({ owner }: Constraint) =>
+    owner !== undefined && !isSameName(owner, name.column)
+  const user = usersOf(scope, name).find((found) =>
+    found.kind === 'index' ? hasExpression(found) : isOtherColumn(found),
+  )
+  if (user) return describeConstraint(user)
+  const options = findTable(scope.catalog.tables, name.table)?.options
+  const isPartitionKey = options?.includes('PARTITION BY') && options.includes(name.column)
+  return isPartitionKey ? `the partitioning of ${name.table}` : undefined
+}
+
+/** What would make the server refuse a column's new definition. */
+function obstacleToChange(
+  scope: Scope,
+  name: ColumnName,
+  real: ColumnDefinition,
+  { was, next }: ColumnEdit,
+): string | undefined {
+  const changed = changedKinds(was, next)
+  const newType = changed.includes('type') ? clauseOf(next, 'type') : undefined
+  const becomesRequired = changed.includes('null') && clauseOf(next, 'null') !== undefined
+  const users = usersOf(scope, name)
+  const key =
+    users.find(({ parent }) => parent) ??
+    scope.survivors.find((found) =>
+      pointsAtColumn(scope.catalog.constraints, found, name.table, name.column),
+    )
   if (key && (newType || becomesRequired || changed.includes('autoIncrement'))) {
     return describeConstraint(key)
   }
   if (!newType) return undefined
-  const onUpdate = clauseOf(real, 'onUpdate')
-  if (onUpdate) return `its ${onUpdate}`
-  const oldDefault = clauseOf(real, 'default')
-  const keepsDefault =
-    !changed.includes('default') &&
-    !clauseOf(edit.was, 'default') &&
-    oldDefault &&
-    oldDefault !== 'DEFAULT NULL'
-  if (keepsDefault && /^DEFAULT current_timestamp/i.test(oldDefault)) return `its ${oldDefault}`
+  // Only a DATETIME or a TIMESTAMP can follow the clock.
+  const keptClauses = real.clauses.filter(({ kind }) => !changed.includes(kind))
+  const clock = keptClauses.findLast(({ sql }) =>
+    /^(DEFAULT|ON UPDATE) current_timestamp/i.test(sql),
+  )
+  if (clock) return `its ${clock.sql}`
   const index = users.find((found) => found.kind === 'index' && !canIndex(found, newType))
   return index && describeConstraint(index)
 }
 
-/** A whole LONGTEXT cannot be in an index, and a prefix or a full-text index needs text. */
-function canIndex({ columns, sql }: Constraint, type: string): boolean {
-  if (columns) return !/^LONG/i.test(type)
-  return isTextType(type) || sql.includes('((')
-}
-
-/** The file's checks trust the schema's length, and a real column may hold more. */
-function lengthCheck({ catalog }: Scope, change: Redefinition): string[] {
-  const { table, column } = change.note
+function checkRedefinition(scope: Scope, change: Redefinition): void {
+  const { note, statement } = change
   const edit = readEdit(change)
-  const realType = clauseOf(findColumn(findTable(catalog.tables, table), column), 'type')
-  if (
-    !edit ||
-    !changedKinds(edit.was, edit.next).includes('type') ||
-    isSameName(realType, clauseOf(edit.was, 'type'))
-  ) {
-    return []
+  if (!edit) return
+  const real = findColumn(findTable(scope.catalog.tables, note.table), note.column)
+  if (!real) {
+    scope.migration.refuse(statement, `There is no column ${note.table}.${note.column} to change.`)
   }
-  const length = /^VARCHAR\((\d+)\)$/.exec(`${clauseOf(edit.next, 'type')}`)?.[1]
-  if (!length) return []
-  const select = `SELECT 1 FROM ${quote(table)} WHERE char_length(${quote(column)}) > ${length}`
-  return [
-    refuseIf(
-      mysqlDialect,
-      select,
-      `${table}.${column} has values of more than ${length} characters. Change those rows first.`,
-    ),
-  ]
+  const obstacle =
+    note.op === 'renameColumn'
+      ? obstacleToRename(scope, note)
+      : obstacleToChange(scope, note, real, edit)
+  if (obstacle) scope.migration.refuseOver(statement, describeChange(change), obstacle)
 }
 
-/** A select that finds a row if a constraint would not hold once the nulls of a column are `value`. */
-function violationOf(constraint: Constraint, column: string, value: string): string | undefined {
-  const names = [...new Set(constraint.uses)].map(quote)
-  const values = names.map((name) =>
-    isSameName(name, quote(column)) ? `coalesce(${name}, ${value}) AS ${name}` : name,
-  )
-  const rows = `SELECT 1 FROM (SELECT ${values.join(', ')} FROM ${quote(constraint.table)}) r`
-  if (constraint.kind === 'check') {
-    return constraint.sql.includes('NOT ENFORCED')
-      ? undefined
-      : `${rows} WHERE NOT ${firstGroup(parse(constraint.sql, 'mysql'))?.text}`
-  }
-  if (!constraint.unique || !constraint.columns) return undefined
-  return `${rows} WHERE ${names.map((name) => `${name} IS NOT NULL`).join(' AND ')} GROUP BY ${names.join(', ')} HAVING count(*) > 1`
-}
-
-function fillChecks(
-  scope: Scope,
-  { note: { table, column, value } }: NotedStatement<'fillColumn'>,
-): string[] {
-  const checks: string[] = []
-  const trigger = scope.catalog.programs.find(
-    (program) => program.firesOnUpdate && isSameName(program.table, table),
-  )
-  if (trigger) {
-    const select = `SELECT 1 FROM ${quote(table)}${value ? ` WHERE ${quote(column)} IS NULL` : ''}`
-    const message = `Filling ${table}.${column} would set off the trigger ${trigger.name}, which MySQL cannot turn off. Drop it at the top of this file, and make it again at the end.`
-    checks.push(refuseIf(mysqlDialect, select, message))
-  }
-  for (const constraint of constraintsOn(scope, table).filter(({ uses }) =>
-    hasName(uses, column),
-  )) {
-    const select = value && violationOf(constraint, column, value)
-    const message = `Filling ${table}.${column} would violate ${describeConstraint(constraint)}. Fill those rows first.`
-    if (select) checks.push(refuseIf(mysqlDialect, select, message))
-  }
-  return checks
-}
-
-/** Refuses what the catalog shows cannot work, and gives checks for what depends on the rows. */
-export function checkMysqlConflicts(migration: Migration, catalog: MysqlCatalog): FileStatement[] {
+/** Refuses what the catalog shows that the server would refuse. */
+export function checkMysqlConflicts(migration: Migration, catalog: MysqlCatalog): void {
   const scope = { migration, catalog, survivors: survivorsOf(migration, catalog).constraints }
   checkNamesAreFree(scope)
   checkKeysKeepIndexes(scope)
-  // By their SQL, since several statements may need the same one.
-  const checks = new Map<string, FileStatement>()
-  const add = ({ line }: FileStatement, texts: readonly string[]) => {
-    for (const sql of texts) checks.set(sql, { sql, line })
-  }
   for (const change of migration.find('renameColumn', 'changeColumn')) {
-    const obstacle = obstacleTo(scope, change)
-    if (obstacle) migration.refuseOver(change.statement, describeChange(change), obstacle)
-    add(change.statement, lengthCheck(scope, change))
+    checkRedefinition(scope, change)
   }
-  for (const fill of migration.find('fillColumn')) add(fill.statement, fillChecks(scope, fill))
-  return [...checks.values()]
 }

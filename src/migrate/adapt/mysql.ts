@@ -11,6 +11,7 @@ import type { Adapter, Migration, NotedStatement } from './migration.ts'
 import { type MysqlCatalog, readMysqlCatalog } from './mysql-catalog.ts'
 import { isTextType, MysqlColumns, type Redefinition, readEdit } from './mysql-columns.ts'
 import { checkMysqlConflicts } from './mysql-conflicts.ts'
+import { mysqlRowChecks } from './mysql-row-checks.ts'
 import {
   after,
   firstGroup,
@@ -223,7 +224,8 @@ function startState(migration: Migration, catalog: MysqlCatalog): State {
 export const adaptToMysql: Adapter = async (migration, read) => {
   const catalog = await readMysqlCatalog(migration, read)
   checkConflicts(migration, catalog, () => false)
-  const checks = checkMysqlConflicts(migration, catalog)
+  checkMysqlConflicts(migration, catalog)
+  const checks = mysqlRowChecks(migration, catalog)
   const state = startState(migration, catalog)
   const forSession = (sql: string) =>
     catalog.hasBackslashEscapes ? sql : withoutBackslashEscapes(sql)

@@ -14,7 +14,7 @@ import {
   textList,
 } from '../ddl/sqlite-rebuild.ts'
 import { clauseOf } from './columns.ts'
-import { type Constraint, constraintsOf, findPrimaryKey } from './constraints.ts'
+import { type Constraint, constraintsOf, findPrimaryKey, pointsAtColumn } from './constraints.ts'
 import { deleteActionOf } from './foreign-key-rules.ts'
 import type { SqliteCatalog } from './sqlite-catalog.ts'
 import type { TableRebuild } from './sqlite-table.ts'
@@ -33,7 +33,7 @@ function hasHiddenRowid(table: TableDefinition): boolean {
 }
 
 /** The lists that copy values out of a table and into it again. Each is SQL. */
-export interface Copied {
+interface Copied {
   readonly selected: string[]
   readonly inserted: string[]
   readonly restored: string[]
@@ -70,141 +70,139 @@ function restoreRows(table: TableDefinition): string[] {
   ]
 }
 
-const hasDeleteRule = (key: Constraint) =>
-  key.parent && deleteActionOf(key.sql, 'sqlite') !== 'NO ACTION'
+const hasDeleteRule = (key: Constraint) => deleteActionOf(key.sql, 'sqlite') !== 'NO ACTION'
 
-function linked(
-  { constraints, tables }: SqliteCatalog,
-  table: TableDefinition,
-): LinkedTable & TableDefinition {
-  const parents = constraints.flatMap(({ table: child, parent }) =>
-    child === table.name && parent ? (findTable(tables, parent.table) ?? []) : [],
-  )
-  return {
-    ...table,
-    primaryKey: findPrimaryKey(constraints, table.name)?.columns ?? ['id'],
-    foreignKeys: parents.map(({ name }) => ({ table: name })),
-  }
-}
+const keysTo = ({ constraints }: SqliteCatalog, table: string) =>
+  constraints.filter(({ parent }) => isSameName(parent?.table, table))
 
-/** The other tables whose rows a delete from these would reach, children first. */
-function dependentsOf(catalog: SqliteCatalog, dropped: readonly string[]): TableDefinition[] {
-  const reached = [...dropped]
-  // The loop also visits the names that it adds.
+/** These tables, and all whose rows a delete from them would reach. */
+function withDependents(
+  catalog: SqliteCatalog,
+  start: readonly TableDefinition[],
+): TableDefinition[] {
+  const reached = new Set(start)
+  // The loop also visits the tables that it adds.
   for (const parent of reached) {
-    for (const key of catalog.constraints.filter(hasDeleteRule)) {
-      if (isSameName(key.parent?.table, parent) && !hasName(reached, key.table)) {
-        reached.push(key.table)
-      }
+    const children = keysTo(catalog, parent.name)
+      .filter(hasDeleteRule)
+      .map(({ table }) => table)
+    for (const table of catalog.tables) {
+      if (children.includes(table.name)) reached.add(table)
     }
   }
-  const dependents = catalog.tables.filter(
-    ({ name }) => hasName(reached, name) && !hasName(dropped, name),
+  return [...reached]
+}
+
+function linked(catalog: SqliteCatalog, { name }: TableDefinition): LinkedTable {
+  const { constraints, tables } = catalog
+  const parents = constraints.flatMap(({ table, parent }) =>
+    table === name && parent ? (findTable(tables, parent.table) ?? []) : [],
   )
-  return childrenFirst(dependents.map((table) => linked(catalog, table)))
+  const lowerCase = (columns: readonly string[] = []) =>
+    columns.map((column) => column.toLowerCase())
+  return {
+    name,
+    primaryKey: lowerCase(findPrimaryKey(constraints, name)?.columns),
+    otherKeys: keysTo(catalog, name)
+      .map(({ parent }) => lowerCase(parent?.columns))
+      .filter((columns) => columns.length),
+    foreignKeys: parents.map((parent) => ({ table: parent.name })),
+  }
 }
 
-/** Cuts a table's cascades to itself before it is emptied, since D1 follows a chain only so deep. */
-function cutOwnCascades({ constraints }: SqliteCatalog, { name }: TableDefinition): string[] {
-  return constraints
-    .filter(
-      (key) => key.table === name && isSameName(key.parent?.table, name) && hasDeleteRule(key),
-    )
-    .map((key) => `UPDATE OR IGNORE ${quote(name)} SET ${quote(`${key.uses.at(-1)}`)} = NULL`)
+/** Cuts a table's cascades to itself where a link can be null, since D1 follows a chain only so deep. */
+function cutOwnCascades(catalog: SqliteCatalog, { name }: TableDefinition): string[] {
+  const keys = keysTo(catalog, name)
+  const isPointedAt = (column: string) =>
+    keys.some((key) => pointsAtColumn(catalog.constraints, key, name, column))
+  return keys
+    .filter((key) => key.table === name && hasDeleteRule(key))
+    .flatMap(({ uses }) => uses.filter((column) => !isPointedAt(column)))
+    .map((column) => `UPDATE OR IGNORE ${quote(name)} SET ${quote(column)} = NULL`)
 }
 
-/** The catalog is read before the migration starts, so these fail if it no longer holds. */
-function staleChecks(
+/** The catalog is read before the migration starts, so these fail if it no longer holds for the tables. */
+function freshnessChecks(
   catalog: SqliteCatalog,
-  rebuilt: readonly TableDefinition[],
-  dependents: readonly TableDefinition[],
-  dropped: readonly string[],
+  tables: readonly TableDefinition[],
+  kept: readonly TableDefinition[],
 ): string[] {
   const remedy =
     'If SQL in this file made that change, move it to the end or to a migration of its own.'
-  const names = [...rebuilt, ...dependents].map(({ name }) => name)
-  const known = [...catalog.programs, ...catalog.constraints].flatMap(({ name }) => name ?? [])
+  const names = kept.map(({ name }) => name)
+  const known = [...catalog.programs, ...catalog.constraints].flatMap(({ name, table }) =>
+    name && hasName(names, table) ? name : [],
+  )
   const isNew = `t.type IN ('index', 'trigger') AND t.sql IS NOT NULL AND t.tbl_name COLLATE NOCASE IN (${textList(names)}) AND t.name NOT IN (${textList(known)})`
-  const refuseChanged = ({ name }: TableDefinition, select: string) =>
-    refuseIf(sqliteDialect, select, `${name} has changed since this migration started. ${remedy}`)
-  return [
-    refuseObject(
-      `(${isNew}) OR ${hasDeleteRuleFor([...names, ...dropped])}`,
-      `A rebuild would lose something that is newer than the start of this migration. ${remedy} It is the`,
-    ),
-    ...rebuilt.map((table) =>
-      refuseChanged(
-        table,
-        `SELECT 1 FROM sqlite_master WHERE type = 'table' AND name = ${text(table.name)} AND sql <> ${text(table.sql)}`,
-      ),
-    ),
-    ...dependents.map((table) =>
-      refuseChanged(
-        table,
-        `SELECT 1 WHERE (SELECT count(*) FROM pragma_table_xinfo(${text(table.name)})) <> ${columnsOf(table).length}`,
-      ),
-    ),
-  ]
+  const objectCheck = refuseObject(
+    `(${isNew}) OR ${hasDeleteRuleFor(tables.map(({ name }) => name))}`,
+    `A rebuild would lose something that is newer than the start of this migration. ${remedy} It is the`,
+  )
+  const tableChecks = kept.map(({ name, sql }) => {
+    const select = `SELECT 1 FROM sqlite_master WHERE type = 'table' AND name = ${text(name)} AND sql <> ${text(sql)}`
+    return refuseIf(
+      sqliteDialect,
+      select,
+      `${name} has changed since this migration started. ${remedy}`,
+    )
+  })
+  return [objectCheck, ...tableChecks]
 }
 
-/** Statements for three moments of a rebuild. */
-export interface Surroundings {
+/** The real tables that a migration drops, for good or to make them again. */
+export interface RebuildScope {
+  /** Those that the file drops, and those that it rebuilds. */
+  readonly dropped: readonly TableDefinition[]
+  readonly rebuilt: readonly TableDefinition[]
+  /** Those that need a rebuild which the file does not have, since they lose a constraint. */
+  readonly edited: readonly TableDefinition[]
+  /** The statements that make a table and its indexes, for one that the file does not make. */
+  creationOf(table: TableDefinition): string[]
+}
+
+/** Statements for three moments of a rebuild. `drops` takes the place of the file's own. */
+export interface RebuildSteps {
   readonly beforeCopying: string[]
-  readonly afterCopying: string[]
+  readonly drops: string[]
   readonly afterRestoring: string[]
 }
 
 /**
- * A dependent table is not rebuilt. Its rows are copied and deleted, and put back at the end. No
- * trigger exists in the meantime, so none fires for rows that only move.
+ * Rebuilds what the file does not know that it has to: the edited tables, and all that a drop would
+ * reach by the real foreign keys. No trigger exists meanwhile, so none fires for rows that only move.
  */
-export function surroundingsOf(
+export function rebuildSteps(
   catalog: SqliteCatalog,
-  rebuilt: readonly TableDefinition[],
-  dropped: readonly string[],
-): Surroundings {
-  const dependents = dependentsOf(catalog, [...rebuilt.map(({ name }) => name), ...dropped])
-  const names = [...rebuilt, ...dependents].map(({ name }) => name)
+  { dropped, rebuilt, edited, creationOf }: RebuildScope,
+): RebuildSteps {
+  const all = withDependents(catalog, [...dropped, ...rebuilt, ...edited])
+  const kept = all.filter((table) => !dropped.includes(table))
+  const carried = kept.filter((table) => !rebuilt.includes(table))
+  const keptNames = kept.map(({ name }) => name)
   const triggers = catalog.programs.filter(
-    ({ kind, table }) => kind === 'trigger' && hasName(names, table),
+    ({ kind, table }) => kind === 'trigger' && hasName(keptNames, table),
   )
+  const counters = 'skep_more_counters'
+  const ifCarrying = (statements: string[]) => (carried.length ? statements : [])
   return {
     beforeCopying: [
-      ...staleChecks(catalog, rebuilt, dependents, dropped),
+      ...freshnessChecks(catalog, all, kept),
       ...triggers.map(({ name }) => `DROP TRIGGER ${quote(name)}`),
     ],
-    afterCopying: [
-      ...dependents.map(copyRows),
+    drops: [
+      ...carried.map(copyRows),
+      ...ifCarrying(
+        saveCounters(
+          carried.map(({ name }) => name),
+          counters,
+        ),
+      ),
       deferForeignKeys,
-      ...dependents.flatMap((table) => [
-        ...cutOwnCascades(catalog, table),
-        `DELETE FROM ${quote(table.name)}`,
-      ]),
+      ...all.flatMap((table) => cutOwnCascades(catalog, table)),
+      ...dropInOrder(childrenFirst(all.map((table) => linked(catalog, table)))),
+      ...carried.flatMap(creationOf),
+      ...ifCarrying(restoreCounters(counters)),
     ],
-    afterRestoring: [
-      ...[...dependents].reverse().flatMap(restoreRows),
-      ...triggers.map(({ sql }) => sql),
-    ],
+    afterRestoring: [...carried.flatMap(restoreRows), ...triggers.map(({ sql }) => sql)],
   }
-}
-
-/** A whole rebuild of a table whose columns stay, for a change that the file does not know to need one. */
-export function rebuildAlone(
-  catalog: SqliteCatalog,
-  real: TableDefinition,
-  creation: readonly string[],
-): string[] {
-  const surroundings = surroundingsOf(catalog, [real], [])
-  return [
-    ...surroundings.beforeCopying,
-    copyRows(real),
-    ...saveCounters([real.name]),
-    ...surroundings.afterCopying,
-    ...cutOwnCascades(catalog, real),
-    ...dropInOrder([linked(catalog, real)]),
-    ...creation,
-    ...restoreCounters,
-    ...restoreRows(real),
-    ...surroundings.afterRestoring,
-  ]
 }

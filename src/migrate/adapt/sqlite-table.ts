@@ -1,6 +1,5 @@
 // The CREATE TABLE of a rebuild. It is the real table's own, with only the changes that lead from the
 // old schema's table (`was`) to the one in the migration's file (`next`).
-import type { FileStatement } from '../files/statements.ts'
 import {
   addClause,
   applyEdit,
@@ -71,7 +70,7 @@ function primaryKeyText(table: TableDefinition): string {
   return `${key?.owner} ${key?.sql}`
 }
 
-/** A foreign key that the migration adds to a column or changes, and the real one in its place. */
+/** A foreign key that the migration gives to an existing column, and the real one in its place. */
 interface KeyEdit {
   readonly column: string
   readonly written: string
@@ -80,7 +79,8 @@ interface KeyEdit {
 
 function keyEdits(catalog: SqliteCatalog, was: TableDefinition, next: TableDefinition): KeyEdit[] {
   return constraintsOf(next, 'sqlite').flatMap(({ owner: column, parent, sql: written }) => {
-    if (!column || !parent || written === clauseOf(findColumn(was, column), 'references')) return []
+    const old = column && findColumn(was, column)
+    if (!old || !parent || written === clauseOf(old, 'references')) return []
     return {
       column,
       written,
@@ -100,36 +100,64 @@ function editedKey({ written, real }: KeyEdit): string {
 const withoutKeys = (column: ColumnDefinition) =>
   setClause(setClause(column, 'references'), 'primaryKey')
 
-function checkColumns(
-  migration: Migration,
-  statement: FileStatement,
-  real: TableDefinition,
-  was: TableDefinition,
-  next: TableDefinition,
-): void {
-  const missing = columnsOf(was).find(
-    ({ name }) => findColumn(next, name) && !findColumn(real, name),
-  )
-  if (missing) {
-    migration.refuse(
-      statement,
-      `${real.name} has no column ${missing.name}, though the schema before this migration has it. Add it first.`,
-    )
+/** An automatic key is taken from the file with its type, since it works only as an INTEGER. */
+function asAutomaticKey(real: ColumnDefinition, written: ColumnDefinition): ColumnDefinition {
+  const typed = setClause(real, 'type', clauseOf(written, 'type'))
+  return setClause(typed, 'primaryKey', clauseOf(written, 'primaryKey'))
+}
+
+/** A table by the old schema, without the columns that are dropped, and by the migration's file. */
+interface TableEdit {
+  readonly was: TableDefinition
+  readonly next: TableDefinition
+  readonly changesPrimaryKey: boolean
+}
+
+/** Why the real table's columns are not those that an edit expects, if they are not. */
+function columnMismatch(real: TableDefinition, { was, next }: TableEdit): string | undefined {
+  for (const { name } of columnsOf(next)) {
+    if (findColumn(was, name) && !findColumn(real, name)) {
+      return `${real.name} has no column ${name}, though the schema before this migration has it. Add it first.`
+    }
+    if (!findColumn(was, name) && findColumn(real, name)) {
+      return `The column ${real.name}.${name} already exists. If all of this migration was made another way, record it with skep migrate --fake.`
+    }
   }
-  const taken = columnsOf(next).find(({ name }) => !findColumn(was, name) && findColumn(real, name))
-  if (taken) {
-    migration.refuse(
-      statement,
-      `${real.name} has a column ${taken.name} already, which the schema did not describe. Give the new field another column.`,
-    )
+  return undefined
+}
+
+/** Brings one column or constraint of the file's table into the real one. */
+function applyItem(
+  table: TableDefinition,
+  item: TableItem,
+  { was, changesPrimaryKey }: TableEdit,
+): TableDefinition {
+  const { column } = item
+  if (!column) {
+    const isThere = table.items.some(({ sql }) => isSameSql(sql, item.sql, 'sqlite'))
+    // Any constraint but the primary key was added to the file by hand.
+    const isNew = item.sql.startsWith('PRIMARY KEY') ? changesPrimaryKey : !isThere
+    return isNew ? withItem(table, item) : table
   }
+  const old = findColumn(was, column.name)
+  if (!old) return withItem(table, item)
+  return editColumn(table, column.name, (real) => {
+    const edited = applyEdit(real, { was: withoutKeys(old), next: withoutKeys(column) }, 'sqlite')
+    return changesPrimaryKey && clauseOf(column, 'primaryKey')
+      ? asAutomaticKey(edited, column)
+      : edited
+  })
+}
+
+function withoutColumns(table: TableDefinition, names: readonly string[]): TableDefinition {
+  return { ...table, items: table.items.filter(({ column }) => !hasName(names, column?.name)) }
 }
 
 export interface TableRebuild {
   readonly real: TableDefinition
   /** What it becomes. */
   readonly rebuilt: TableDefinition
-  /** The columns whose values the file's own statements copy. */
+  /** The columns that the old schema has. The file's own statements see to their values. */
   readonly described: readonly string[]
 }
 
@@ -143,58 +171,29 @@ export function planRebuild(
   const real = findTable(catalog.tables, note.table)
   if (!real) migration.refuse(statement, `There is no ordinary table ${note.table} to change.`)
   const droppedColumns = migration.droppedColumns(note.table)
-  const withoutDroppedColumns = (table: TableDefinition): TableDefinition => ({
-    ...table,
-    items: table.items.filter(({ column }) => !hasName(droppedColumns, column?.name)),
-  })
   const oldSchema = parseTable(note.table, `(${note.was.join(', ')})`, 'sqlite')
-  const was = withoutDroppedColumns(oldSchema)
+  const was = withoutColumns(oldSchema, droppedColumns)
   const next = parseTable(note.table, statement.sql, 'sqlite')
-  checkColumns(migration, statement, withoutDroppedColumns(real), was, next)
+  const changesPrimaryKey =
+    note.drops.some(({ op }) => op === 'dropPrimaryKey') ||
+    primaryKeyText(oldSchema) !== primaryKeyText(next)
+  const edit = { was, next, changesPrimaryKey }
+  const mismatch = columnMismatch(withoutColumns(real, droppedColumns), edit)
+  if (mismatch) migration.refuse(statement, mismatch)
 
-  const realKey = findPrimaryKey(catalog.constraints, note.table)
-  const changesKey =
-    primaryKeyText(oldSchema) !== primaryKeyText(next) || dropped.some((gone) => gone === realKey)
-  const keys = keyEdits(catalog, was, next).filter(({ column }) => findColumn(was, column))
-  const replaced = [...dropped, ...keys.map((key) => key.real), changesKey ? realKey : undefined]
-  let table = withoutDroppedColumns(withoutConstraints(real, replaced))
-
-  for (const item of next.items) {
-    const { column } = item
-    const old = column && findColumn(was, column.name)
-    if (column && old) {
-      const edit = { was: withoutKeys(old), next: withoutKeys(column) }
-      table = editColumn(table, column.name, (found) => applyEdit(found, edit, 'sqlite'))
-      // An automatic key is written in full, since it works only with the exact type INTEGER.
-      if (changesKey && clauseOf(column, 'primaryKey')) {
-        table = editColumn(table, column.name, (found) => asAutomaticKey(found, column))
-      }
-    } else if (column || isNewConstraint(item, was, table, changesKey)) {
-      table = withItem(table, item)
-    }
-  }
+  const keys = keyEdits(catalog, was, next)
+  const replaced = [...dropped, ...keys.map((key) => key.real)]
+  if (changesPrimaryKey) replaced.push(findPrimaryKey(catalog.constraints, note.table))
+  let table = withoutColumns(withoutConstraints(real, replaced), droppedColumns)
+  for (const item of next.items) table = applyItem(table, item, edit)
   for (const key of keys) {
-    table = editColumn(table, key.column, (found) =>
-      addClause(found, { kind: 'references', sql: editedKey(key) }),
-    )
+    const clause = { kind: 'references', sql: editedKey(key) } as const
+    table = editColumn(table, key.column, (column) => addClause(column, clause))
   }
   if (next.options.trim()) table = { ...table, options: next.options }
-  const rebuilt = parseTable(real.name, tableSql(table), 'sqlite')
-  return { real, rebuilt, described: columnsOf(oldSchema).map(({ name }) => name) }
-}
-
-function asAutomaticKey(real: ColumnDefinition, written: ColumnDefinition): ColumnDefinition {
-  const typed = setClause(real, 'type', clauseOf(written, 'type'))
-  return setClause(typed, 'primaryKey', clauseOf(written, 'primaryKey'))
-}
-
-/** Whether a constraint in the file is a new primary key, or was added by hand. */
-function isNewConstraint(
-  item: TableItem,
-  was: TableDefinition,
-  real: TableDefinition,
-  changesKey: boolean,
-): boolean {
-  if (item.sql.startsWith('PRIMARY KEY')) return changesKey
-  return ![...was.items, ...real.items].some(({ sql }) => isSameSql(sql, item.sql, 'sqlite'))
+  return {
+    real,
+    rebuilt: parseTable(real.name, tableSql(table), 'sqlite'),
+    described: columnsOf(oldSchema).map(({ name }) => name),
+  }
 }

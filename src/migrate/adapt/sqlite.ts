@@ -5,7 +5,7 @@ import { checkConflicts, renamedIndexes, survivorsOf } from './conflicts.ts'
 import { type Constraint, findIndex } from './constraints.ts'
 import type { Adapter, Migration, NotedStatement } from './migration.ts'
 import { readSqliteCatalog, type SqliteCatalog } from './sqlite-catalog.ts'
-import { rebuildAlone, surroundingsOf, undescribedValues } from './sqlite-rebuild.ts'
+import { type RebuildScope, rebuildSteps, undescribedValues } from './sqlite-rebuild.ts'
 import { planRebuild, type TableRebuild, withoutConstraints } from './sqlite-table.ts'
 import {
   after,
@@ -17,7 +17,7 @@ import {
   parse,
   replaceNode,
 } from './syntax.ts'
-import { tableSql } from './tables.ts'
+import { type TableDefinition, tableSql } from './tables.ts'
 
 /** What is known once the catalog has been read. */
 interface Plan {
@@ -29,10 +29,13 @@ interface Plan {
   readonly rebuilds: readonly TableRebuild[]
 }
 
-const indexesOf = ({ catalog, dropped }: Plan, table: string) =>
-  catalog.constraints.filter(
-    (found) => found.kind === 'index' && found.table === table && !dropped.includes(found),
-  )
+/** The statements that make a table's real indexes again, except those that the file drops or renames. */
+function keptIndexes({ catalog, dropped, renamedIndexes }: Plan, table: string): string[] {
+  return catalog.constraints
+    .filter((found) => found.kind === 'index' && found.table === table)
+    .filter((index) => !dropped.includes(index) && !renamedIndexes.includes(index))
+    .map(({ sql }) => sql)
+}
 
 const prefix = (items: readonly string[]) => items.map((item) => `${item}, `).join('')
 
@@ -57,57 +60,59 @@ function restoringMore(sql: string, rebuild: TableRebuild): string {
   return edited.replace(/^INSERT INTO/, 'INSERT OR ABORT INTO')
 }
 
+const dropIndex = ({ name }: Constraint) => `DROP INDEX IF EXISTS ${quote(`${name}`)}`
+
 /** An index that a real table has as a UNIQUE constraint, or not at all, has no name to change. */
 function renameIndex(sql: string, real: Constraint | undefined): string[] {
   if (real?.kind !== 'index') return []
   const nodes = parse(sql, 'sqlite')
-  if (nodes[0]?.word === 'DROP') return [`DROP INDEX ${quote(`${real.name}`)}`]
+  if (nodes[0]?.word === 'DROP') return [dropIndex(real)]
   const [newName] = after(nodes, 'INDEX')
   const [oldName] = after(parse(real.sql, 'sqlite'), 'INDEX')
   return [replaceNode(real.sql, oldName, `${newName?.text}`)]
 }
 
 function replacementOf(plan: Plan, { statement: { sql }, note }: NotedStatement): string[] {
-  // The real indexes are dropped and made again in place of the schema's.
-  if (note.op === 'guard' || note.op === 'dropIndex' || note.op === 'recreateIndex') return []
-  if (note.op === 'renameIndex') {
-    return renameIndex(sql, findIndex(plan.catalog.constraints, note.table, note.index))
+  switch (note.op) {
+    case 'guard':
+    // The real indexes and tables are dropped and made in place of the schema's.
+    case 'dropIndex':
+    case 'recreateIndex':
+    case 'dropTable':
+    case 'dropOldTable':
+      return []
+    case 'renameIndex':
+      return renameIndex(sql, findIndex(plan.catalog.constraints, note.table, note.index))
   }
   const rebuild = plan.rebuilds.find(({ real }) => isSameName(real.name, note.table))
   if (!rebuild) return [sql]
   if (note.op === 'copyRows') return [copyingMore(sql, rebuild)]
   if (note.op === 'restoreRows') return [restoringMore(sql, rebuild)]
-  if (note.op !== 'recreateTable') return [sql]
-  const indexes = indexesOf(plan, rebuild.real.name).filter(
-    (index) => !plan.renamedIndexes.includes(index),
-  )
-  return [rebuild.rebuilt.sql, ...indexes.map((index) => index.sql)]
+  if (note.op === 'recreateTable') {
+    return [rebuild.rebuilt.sql, ...keptIndexes(plan, rebuild.real.name)]
+  }
+  return [sql]
 }
 
-/**
- * Drops the real indexes and constraints that go. One that is part of CREATE TABLE takes a rebuild,
- * unless the file has one, or DROP COLUMN takes it along.
- */
-function dropConstraints(plan: Plan): string[] {
-  const { catalog, dropped, rebuilds } = plan
-  const indexDrops = dropped
-    .filter(({ kind }) => kind === 'index')
-    .map(({ name }) => `DROP INDEX ${quote(`${name}`)}`)
-  const extraRebuilds = catalog.tables
-    .filter((table) => !rebuilds.some(({ real }) => real === table))
-    .flatMap((table) => {
-      const embedded = dropped.filter(
-        ({ table: name, source, owner, unique }) =>
-          name === table.name && source && (unique || !owner),
-      )
-      if (!embedded.length) return []
-      const creation = tableSql(withoutConstraints(table, embedded))
-      return rebuildAlone(catalog, table, [
-        creation,
-        ...indexesOf(plan, table.name).map(({ sql }) => sql),
-      ])
-    })
-  return [...indexDrops, ...extraRebuilds]
+/** Whether dropping it takes a rebuild. DROP COLUMN takes along a column's own clauses, except UNIQUE. */
+const isEmbedded = ({ source, owner, unique }: Constraint) =>
+  source !== undefined && (unique || owner === undefined)
+
+function scopeOf(migration: Migration, plan: Plan): RebuildScope {
+  const { tables } = plan.catalog
+  const rebuilt = plan.rebuilds.map(({ real }) => real)
+  const embeddedIn = ({ name }: TableDefinition) =>
+    plan.dropped.filter((found) => found.table === name && isEmbedded(found))
+  return {
+    dropped: tables.filter(({ name }) => hasName(migration.droppedTables, name)),
+    rebuilt,
+    edited: tables.filter((table) => !rebuilt.includes(table) && embeddedIn(table).length),
+    creationOf(table) {
+      const embedded = embeddedIn(table)
+      const sql = embedded.length ? tableSql(withoutConstraints(table, embedded)) : table.sql
+      return [sql, ...keptIndexes(plan, table.name)]
+    },
+  }
 }
 
 function makePlan(migration: Migration, found: SqliteCatalog): Plan {
@@ -135,28 +140,28 @@ export const adaptToSqlite: Adapter = async (migration, read) => {
   const replacements = new Map<FileStatement, string[]>(
     migration.noted.map((noted) => [noted.statement, replacementOf(plan, noted)]),
   )
-  const at = (noted: NotedStatement | undefined) =>
-    (noted && replacements.get(noted.statement)) || []
+  /** What runs for a statement, as a list that can be added to. */
+  const slotOf = (noted: NotedStatement | undefined) => noted && replacements.get(noted.statement)
+  const firstSlot = slotOf(migration.noted.find(({ note }) => note.op !== 'guard')) ?? []
 
-  if (plan.rebuilds.length) {
-    const surroundings = surroundingsOf(
-      plan.catalog,
-      plan.rebuilds.map(({ real }) => real),
-      migration.droppedTables,
-    )
-    const copies = migration.find('copyRows')
-    at(copies[0]).unshift(...surroundings.beforeCopying)
-    at(copies.at(-1)).push(...surroundings.afterCopying)
-    at(migration.find('restoreRows').at(-1)).push(...surroundings.afterRestoring)
+  const scope = scopeOf(migration, plan)
+  if (scope.dropped.length || scope.rebuilt.length || scope.edited.length) {
+    const steps = rebuildSteps(plan.catalog, scope)
+    // What has no place among the file's own steps happens together with the drops.
+    const dropSlot = slotOf(migration.find('dropTable', 'dropOldTable')[0]) ?? firstSlot
+    const copySlot = slotOf(migration.find('copyRows')[0]) ?? dropSlot
+    const restoreSlot = slotOf(migration.find('restoreRows').at(-1))
+    restoreSlot?.push(...steps.afterRestoring)
+    dropSlot.unshift(...steps.drops, ...(restoreSlot ? [] : steps.afterRestoring))
+    copySlot.unshift(...steps.beforeCopying)
   }
 
-  const doomedTriggers = found.programs.filter(
+  const droppedTriggers = found.programs.filter(
     (program) => !plan.catalog.programs.includes(program),
   )
-  const firstChange = migration.noted.find(({ note }) => note.op !== 'guard')
-  at(firstChange).unshift(
-    ...doomedTriggers.map(({ name }) => `DROP TRIGGER ${quote(name)}`),
-    ...dropConstraints(plan),
+  firstSlot.unshift(
+    ...droppedTriggers.map(({ name }) => `DROP TRIGGER ${quote(name)}`),
+    ...plan.dropped.filter(({ kind }) => kind === 'index').map(dropIndex),
   )
   return { checks: [], replacements }
 }

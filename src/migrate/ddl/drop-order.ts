@@ -5,6 +5,8 @@ import { doubleQuoted } from '../../orm/internal.ts'
 export interface LinkedTable {
   readonly name: string
   readonly primaryKey: readonly string[]
+  /** The other sets of columns that a foreign key points at. */
+  readonly otherKeys?: readonly (readonly string[])[]
   readonly foreignKeys: readonly { readonly table: string }[]
 }
 
@@ -27,6 +29,14 @@ export function childrenFirst<Table extends LinkedTable>(tables: readonly Table[
   return ordered
 }
 
+function placeholderFor({ name, primaryKey, otherKeys = [] }: LinkedTable): string {
+  const list = (columns: readonly string[]) => columns.map(doubleQuoted).join(', ')
+  const lines = [list([...new Set([...primaryKey, ...otherKeys.flat()])])]
+  if (primaryKey.length) lines.push(`PRIMARY KEY (${list(primaryKey)})`)
+  lines.push(...otherKeys.map((columns) => `UNIQUE (${list(columns)})`))
+  return `CREATE TABLE ${doubleQuoted(name)} (${lines.join(', ')})`
+}
+
 /**
  * Drops SQLite tables, given children first. SQLite deletes a table's rows before it drops it, and
  * that fails if a parent table is missing. In a cycle some parent has to go before its child, so an
@@ -40,8 +50,7 @@ export function dropInOrder(tables: readonly LinkedTable[]): string[] {
     const drop = `DROP TABLE IF EXISTS ${name}`
     statements.push(drop)
     if (!tables.slice(at + 1).some((later) => pointsAt(later, table))) continue
-    const key = table.primaryKey.map(doubleQuoted).join(', ')
-    statements.push(`CREATE TABLE ${name} (${key}, PRIMARY KEY (${key}))`)
+    statements.push(placeholderFor(table))
     placeholderDrops.push(drop)
   }
   return [...statements, ...placeholderDrops]

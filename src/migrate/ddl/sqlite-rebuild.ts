@@ -11,16 +11,16 @@ export const copyOf = (table: string): string => doubleQuoted(`skep_old_${table}
 
 export const deferForeignKeys = 'PRAGMA defer_foreign_keys = on'
 
-/** Saves the AUTOINCREMENT counters of these tables, which dropping them forgets. */
-export const saveCounters = (tables: readonly string[]): string[] => [
+/** Saves the AUTOINCREMENT counters of these tables, which dropping them forgets, in the table `store`. */
+export const saveCounters = (tables: readonly string[], store = 'skep_counters'): string[] => [
   // A database has no sqlite_sequence until a table with AUTOINCREMENT is made, so this is one.
-  'CREATE TABLE skep_counters (id INTEGER PRIMARY KEY AUTOINCREMENT, name TEXT, seq INTEGER)',
-  `INSERT INTO skep_counters (name, seq) SELECT name, seq FROM sqlite_sequence WHERE name COLLATE NOCASE IN (${textList(tables)})`,
+  `CREATE TABLE ${store} (id INTEGER PRIMARY KEY AUTOINCREMENT, name TEXT, seq INTEGER)`,
+  `INSERT INTO ${store} (name, seq) SELECT name, seq FROM sqlite_sequence WHERE name COLLATE NOCASE IN (${textList(tables)})`,
 ]
 
-export const restoreCounters = [
-  'INSERT INTO sqlite_sequence (name, seq) SELECT name, seq FROM skep_counters',
-  'DROP TABLE skep_counters',
+export const restoreCounters = (store = 'skep_counters'): string[] => [
+  `INSERT INTO sqlite_sequence (name, seq) SELECT name, seq FROM ${store}`,
+  `DROP TABLE ${store}`,
 ]
 
 /** Fails if a row `t` of sqlite_master meets the condition, and ends the message with its kind and name. */

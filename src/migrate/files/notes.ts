@@ -42,6 +42,7 @@ interface NoteFields {
   }
   /** The steps of a rebuild on SQLite. `was` has the lines of CREATE TABLE by the old schema. */
   copyRows: { table: string }
+  dropOldTable: unknown
   recreateTable: { table: string; was: readonly string[]; drops: readonly Note[] }
   recreateIndex: unknown
   restoreRows: { table: string }

@@ -70,7 +70,7 @@ function dropTables(rebuilt: readonly TableChange[], dropped: readonly Table[]):
   const cuts = tables.flatMap((table, at) => cutCascades(table, tables.slice(0, at + 1)))
   const drops = dropInOrder(tables).flatMap((sql) => {
     const gone = dropped.find((table) => dropInOrder([table]).includes(sql))
-    return gone ? noted({ op: 'dropTable', table: gone.name }, sql) : sql
+    return noted(gone ? { op: 'dropTable', table: gone.name } : { op: 'dropOldTable' }, sql)
   })
   return [deferForeignKeys, ...cuts, ...drops]
 }
@@ -172,7 +172,7 @@ export function replaceTables(
     ...section('Drop tables. Foreign keys are checked at the end', dropTables(rebuilt, dropped)),
     ...section('Create tables', creates),
     ...section('Put the rows back', [
-      ...(counted.length ? restoreCounters : []),
+      ...(counted.length ? restoreCounters() : []),
       ...restores,
       ...rebuilt.map(({ to }) => `DROP TABLE ${copyOf(to.name)}`),
     ]),

@@ -26,7 +26,8 @@ export function adoptedOnSqlite(open) {
   id integer NOT NULL PRIMARY KEY AUTOINCREMENT,
   n int NOT NULL DEFAULT 1 CONSTRAINT positive CHECK (n > 0),
   "odd, (name" VARCHAR(9) COLLATE NOCASE UNIQUE ON CONFLICT REPLACE,
-  made DATETIME DEFAULT CURRENT_TIMESTAMP,
+  made DATETIME DEFAULT CURRENT_TIMESTAMP, -- in UTC, (it's said)
+  /* A secret, of sorts */
   token DEFAULT (lower(hex(randomblob(4)))),
   twice INT GENERATED ALWAYS AS (n * 2) STORED,
   next AS (n + 1),
