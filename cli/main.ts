@@ -1,12 +1,37 @@
+// The `skep` command. This file finds the command that is named, parses its flags, and turns an error
+// into one line and an exit code. commands/ has a file for each command, project/ finds the user's app,
+// and database/ opens its database.
 import { createRequire } from 'node:module'
 import process from 'node:process'
 import { parseArgs } from 'node:util'
 import { messageOf, SkepError } from '../src/base/errors.ts'
 import { didYouMean } from '../src/base/suggest.ts'
-import { type Command, type Flags, type Given, misuse } from './command.ts'
+import { type Command, type Flags, type Given, misuse } from './base/command.ts'
+import { helpFor, overview } from './base/help.ts'
+import { print, tell, withoutSecrets } from './base/terminal.ts'
 import { commands } from './commands/index.ts'
-import { helpFor, overview } from './help.ts'
-import { print, tell, withoutSecrets } from './terminal.ts'
+
+/** A flag as it was typed. `inlineValue` is true for `--to=3`, and false for `--to 3`. */
+interface TypedFlag {
+  readonly name: string
+  readonly rawName: string
+  readonly value?: string
+  readonly inlineValue?: boolean
+}
+
+function problemWith(
+  { name, rawName, value, inlineValue }: TypedFlag,
+  flags: Flags,
+): string | undefined {
+  const flag = Object.hasOwn(flags, name) ? flags[name] : undefined
+  if (!flag) {
+    const known = Object.keys(flags).map((other) => `--${other}`)
+    return `There is no flag ${rawName}.${didYouMean(rawName, known)}`
+  }
+  if (!flag.value) return value === undefined ? undefined : `${rawName} takes no value.`
+  const tookNextFlag = !inlineValue && value?.startsWith('--')
+  return !value || tookNextFlag ? `${rawName} needs a value: ${rawName} ${flag.value}.` : undefined
+}
 
 function parse(name: string, { flags, operands = [] }: Command, args: string[]) {
   const options = Object.fromEntries(
@@ -15,24 +40,18 @@ function parse(name: string, { flags, operands = [] }: Command, args: string[]) 
       { type: value ? 'string' : 'boolean', multiple } as const,
     ]),
   )
-  // Node's own complaints run to several lines, so the tokens are judged here.
+  // Node's own errors run to several lines, so it parses loosely and the checks are made here.
   const { values, positionals, tokens } = parseArgs({ args, options, strict: false, tokens: true })
-  const fault = (text: string) => misuse(`${text} See skep ${name} --help.`)
+  const wrongUse = (problem: string) => misuse(`${problem} See skep ${name} --help.`)
   for (const token of tokens) {
-    if (token.kind !== 'option') continue
-    const flag = Object.hasOwn(flags, token.name) ? flags[token.name] : undefined
-    const known = Object.keys(flags).map((other) => `--${other}`)
-    if (!flag) throw fault(`There is no flag ${token.rawName}.${didYouMean(token.rawName, known)}`)
-    if (!flag.value && token.value !== undefined) throw fault(`${token.rawName} takes no value.`)
-    if (flag.value && (!token.value || (!token.inlineValue && token.value.startsWith('--')))) {
-      throw fault(`${token.rawName} needs a value: ${token.rawName} ${flag.value}.`)
-    }
+    const problem = token.kind === 'option' && problemWith(token, flags)
+    if (problem) throw wrongUse(problem)
   }
   if (positionals.length > operands.length) {
-    throw fault(`"${positionals[operands.length]}" was not expected.`)
+    throw wrongUse(`"${positionals[operands.length]}" was not expected.`)
   }
   if (positionals.length < operands.length) {
-    throw fault(`${operands[positionals.length]} is missing.`)
+    throw wrongUse(`${operands[positionals.length]} is missing.`)
   }
   return { given: values as Given<Flags>, positionals }
 }
@@ -62,11 +81,8 @@ export async function main(args: string[]): Promise<number> {
     return 0
   } catch (error) {
     const code = error instanceof SkepError ? error.code : undefined
-    tell(
-      withoutSecrets(
-        `skep: ${messageOf(error).replace(/\s*\n\s*/g, ' ')}${code ? ` [${code}]` : ''}`,
-      ),
-    )
+    const oneLine = messageOf(error).replace(/\s*\n\s*/g, ' ')
+    tell(withoutSecrets(code ? `skep: ${oneLine} [${code}]` : `skep: ${oneLine}`))
     if (process.env.SKEP_DEBUG && error instanceof Error) tell(withoutSecrets(`${error.stack}`))
     return code === 'OPTION_INVALID' ? 2 : 1
   }

@@ -6,6 +6,6 @@ if (existsSync('tsconfig.build.json') && process.env.npm_config_ignore_scripts !
   // What an earlier build left of removed files must not be packed.
   rmSync('dist', { recursive: true, force: true })
   execSync('npm run --silent build', { stdio: ['ignore', 2, 2] })
-  // npx marks it only when it first links a checkout, so after a new build it could no longer run it.
+  // npx makes this file executable only when it first links a checkout, and a new build replaces the file.
   chmodSync('dist/cli/skep.js', 0o755)
 }

@@ -1,6 +1,6 @@
 import { type ChildProcess, type StdioOptions, spawn } from 'node:child_process'
 import { once } from 'node:events'
-import { passSignals } from '../cli/signals.ts'
+import { passSignals } from '../cli/base/signals.ts'
 
 /** Keeps the tools from calling home. */
 export const offline = {

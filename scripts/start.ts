@@ -53,4 +53,9 @@ const starts: Record<string, () => Promise<void>> = {
 
 makeSecrets()
 mkdirSync('.data', { recursive: true })
-await starts[process.argv[2] ?? 'workerd']?.()
+const name = process.argv[2] ?? 'workerd'
+const start = starts[name]
+if (!start) {
+  throw new Error(`There is nothing to start as "${name}". Use ${Object.keys(starts).join(', ')}.`)
+}
+await start()

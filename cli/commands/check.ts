@@ -4,16 +4,22 @@ import type { Routed } from '../../src/base/marks.ts'
 import { zoneOffset } from '../../src/base/time.ts'
 import { checkViews } from '../../src/view/folder.ts'
 import { viewsSource } from '../../src/view/middleware.ts'
-import { loadApp, moduleFlag } from '../app.ts'
-import { command } from '../command.ts'
-import { appFlag, Project } from '../project.ts'
-import { checkDrift, hasSchema, migrationsFlag, migrationsPath, schemaFlag } from '../schema.ts'
-import { print, tell } from '../terminal.ts'
+import { command } from '../base/command.ts'
+import { print, tell } from '../base/terminal.ts'
+import { loadApp, moduleFlag } from '../project/app.ts'
+import { appFlag, Project } from '../project/project.ts'
+import {
+  checkDrift,
+  hasSchema,
+  migrationsFlag,
+  migrationsPath,
+  schemaFlag,
+} from '../project/schema.ts'
 
-/** What is wrong, or why the check does not apply. */
+/** The errors that a check found, or a text that says why it was skipped. */
 type Finding = unknown[] | string
 
-async function faultsOf(check: () => Finding | Promise<Finding>): Promise<Finding> {
+async function findingOf(check: () => Finding | Promise<Finding>): Promise<Finding> {
   try {
     return await check()
   } catch (error) {
@@ -54,24 +60,23 @@ export const check = command({
         return []
       },
       templates: () => checkTemplates(project, app),
-      migrations: () =>
-        hasData ? checkDrift(project, given).then(() => []) : 'there is no schema',
+      async migrations() {
+        if (!hasData) return 'there is no schema'
+        await checkDrift(project, given)
+        return []
+      },
     }
     const failed: string[] = []
     for (const [name, run] of Object.entries(checks)) {
-      const finding = await faultsOf(run)
+      const finding = await findingOf(run)
       if (typeof finding === 'string') {
         print(`skipped  ${name}: ${finding}`)
       } else if (finding.length === 0) {
         print(`ok       ${name}`)
       } else {
         failed.push(name)
-        print(
-          [
-            `failed   ${name}`,
-            ...finding.map((fault) => messageOf(fault).replace(/^/gm, '  ')),
-          ].join('\n'),
-        )
+        print(`failed   ${name}`)
+        for (const error of finding) print(messageOf(error).replace(/^/gm, '  '))
       }
     }
     if (failed.length > 0) {

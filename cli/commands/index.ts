@@ -1,4 +1,4 @@
-import type { Command } from '../command.ts'
+import type { Command } from '../base/command.ts'
 import { check } from './check.ts'
 import { dev } from './dev.ts'
 import { inspectdb } from './inspectdb.ts'

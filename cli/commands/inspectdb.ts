@@ -1,10 +1,11 @@
 import { SkepError } from '../../src/base/errors.ts'
 import { introspect } from '../../src/migrate/inspect/introspect.ts'
 import { schemaSource } from '../../src/migrate/inspect/source.ts'
-import { command } from '../command.ts'
-import { databaseFlags, withDatabase } from '../database/target.ts'
-import { appFlag, Project } from '../project.ts'
-import { print, tell, withProgress } from '../terminal.ts'
+import { command } from '../base/command.ts'
+import { print, tell, withProgress } from '../base/terminal.ts'
+import { databaseFlags } from '../database/flags.ts'
+import { withDatabase } from '../database/open.ts'
+import { appFlag, Project } from '../project/project.ts'
 
 export const inspectdb = command({
   summary: 'Write a schema from the tables of an existing database.',

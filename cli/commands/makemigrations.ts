@@ -1,11 +1,17 @@
 import { didYouMean } from '../../src/base/suggest.ts'
 import { type DialectName, dialectNames } from '../../src/migrate/files/layout.ts'
 import { type Draft, MigrationFolder } from '../../src/migrate/make.ts'
-import { atMostOne, command, type Given, misuse } from '../command.ts'
+import { atMostOne, command, type Given, misuse } from '../base/command.ts'
+import { canAsk, confirm, print, tell } from '../base/terminal.ts'
 import { dialectOfUrl } from '../database/urls.ts'
-import { appFlag, Project } from '../project.ts'
-import { checkDrift, loadSchema, migrationsFlag, migrationsPath, schemaFlag } from '../schema.ts'
-import { canAsk, choose, print, tell } from '../terminal.ts'
+import { appFlag, Project } from '../project/project.ts'
+import {
+  checkDrift,
+  loadSchema,
+  migrationsFlag,
+  migrationsPath,
+  schemaFlag,
+} from '../project/schema.ts'
 
 const flags = {
   name: { value: 'WORDS', help: 'What to call the migration. Default: its first change.' },
@@ -57,14 +63,15 @@ function openFolder(project: Project, given: Given<typeof flags>): MigrationFold
   const typed =
     given.dialect?.flatMap((list) => list.split(',')) ?? project.config.strings('db::dialects', [])
   const folder = open(typed.map(dialectNamed))
-  return folder.dialects.length
-    ? folder
-    : open([dialectOfUrl(project.setting('db::url') ?? '') ?? 'sqlite'])
+  if (folder.dialects.length) return folder
+  // The first migration is for the database in the config, or else for SQLite.
+  const url = project.setting('db::url')
+  return open([(url && dialectOfUrl(url)) || 'sqlite'])
 }
 
 async function askRename(gone: string, candidates: readonly string[]): Promise<string | undefined> {
   for (const candidate of candidates) {
-    if ((await choose(`Was ${gone} renamed to ${candidate}?`, ['y', 'n'])) === 'y') return candidate
+    if (await confirm(`Was ${gone} renamed to ${candidate}?`)) return candidate
   }
   return undefined
 }
@@ -81,13 +88,15 @@ async function draftChanges(project: Project, folder: MigrationFolder, given: Gi
 }
 
 function write(project: Project, { name, summary, warnings, files }: Draft, dryRun = false): void {
+  const isWayUp = (path: string) => path.endsWith('.sql') && !path.endsWith(`/down/${name}.sql`)
+  // In a dry run the result is the SQL, so the summary goes to standard error.
   const report = dryRun ? tell : print
   report([name, ...summary.map((line) => `  ${line}`)].join('\n'))
   for (const [path, text] of files) {
     if (!dryRun) {
       project.write(path, text)
       print(`Wrote ${project.shown(path)}`)
-    } else if (path.endsWith(`${name}.sql`) && !path.endsWith(`/down/${name}.sql`)) {
+    } else if (isWayUp(path)) {
       print(`-- ${project.shown(path)}\n${text}`)
     }
   }
@@ -105,7 +114,8 @@ export const makemigrations = command({
     for (const flag of ['rename', 'fill'] as const) atMostOne(given, 'check', 'empty', flag)
     const project = new Project(given.app)
     if (given.check) {
-      return checkDrift(project, given).then(() => print('The migrations match the schema.'))
+      await checkDrift(project, given)
+      return print('The migrations match the schema.')
     }
     const folder = openFolder(project, given)
     const next = given.empty ? folder.empty(given.name) : await draftChanges(project, folder, given)

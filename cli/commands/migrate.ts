@@ -2,15 +2,17 @@ import { SkepError } from '../../src/base/errors.ts'
 import { parseNumber } from '../../src/base/scalars.ts'
 import {
   migrate as apply,
+  type MigrationReport,
   type MigrationStatus,
   migrationStatus,
   rollback,
 } from '../../src/migrate/index.ts'
-import { atMostOne, command, misuse } from '../command.ts'
-import { databaseFlags, withDatabase } from '../database/target.ts'
-import { appFlag, Project } from '../project.ts'
-import { migrationsFlag, migrationsPath } from '../schema.ts'
-import { print, tell, withProgress } from '../terminal.ts'
+import { atMostOne, command, type Given, misuse } from '../base/command.ts'
+import { print, tell, withProgress } from '../base/terminal.ts'
+import { databaseFlags } from '../database/flags.ts'
+import { withDatabase } from '../database/open.ts'
+import { appFlag, Project } from '../project/project.ts'
+import { migrationsFlag, migrationsPath } from '../project/schema.ts'
 
 const flags = {
   status: {
@@ -47,58 +49,64 @@ function showStatus(statuses: readonly MigrationStatus[], mayBePending: boolean)
   )
 }
 
+function showReport({ names, sql }: MigrationReport, given: Given<typeof flags>): void {
+  if (!names.length) {
+    // With --print the result is SQL, so a remark goes to standard error.
+    const show = given.print ? tell : print
+    show(given.rollback ? 'Nothing to roll back.' : 'Nothing to apply.')
+  } else if (given.print) {
+    print(sql.trimEnd())
+  } else {
+    const verb = given.rollback ? 'Rolled back' : 'Applied'
+    print(`${verb} ${names.join(', ')}${given.fake ? ' in the history only' : ''}.`)
+  }
+}
+
+function checkFlags(given: Given<typeof flags>): void {
+  for (const flag of ['print', 'rollback', 'to', 'fake'] as const) {
+    atMostOne(given, 'status', 'check', flag)
+  }
+  atMostOne(given, 'print', 'fake')
+  if (given['allow-data-loss'] && !given.rollback) {
+    throw misuse('--allow-data-loss goes with --rollback.')
+  }
+}
+
+function secondsToWait(typed: string | undefined): number | undefined {
+  if (typed === undefined) return undefined
+  const seconds = parseNumber(typed)
+  if (seconds === undefined || seconds < 0) throw misuse('--wait takes a number of seconds.')
+  return seconds
+}
+
 export const migrate = command({
   summary: 'Apply the migrations that a database lacks, show where it stands, or roll back.',
   flags,
   async run(given) {
-    for (const flag of ['print', 'rollback', 'to', 'fake'] as const) {
-      atMostOne(given, 'status', 'check', flag)
-    }
-    atMostOne(given, 'print', 'fake')
-    if (given['allow-data-loss'] && !given.rollback) {
-      throw misuse('--allow-data-loss goes with --rollback.')
-    }
-    const wait = given.wait === undefined ? undefined : (parseNumber(given.wait) ?? -1)
-    if (wait && wait < 0) throw misuse('--wait takes a number of seconds.')
+    checkFlags(given)
+    const wait = secondsToWait(given.wait)
     const project = new Project(given.app)
+    const { files } = project
     const folder = migrationsPath(project, given)
-    const looks = given.status || given.check || given.print
-    await withDatabase(
-      project,
-      given,
-      looks || given.rollback ? 'empty' : 'create',
-      (db, { label, wranglerTable }) =>
-        withProgress(`Reading the history of ${label}`, async (onProgress) => {
-          const shared = {
-            folder,
-            wranglerTable,
-            onProgress,
-            wait,
-            to: given.to,
-            fake: given.fake,
-            dryRun: given.print,
-          }
-          if (given.status || given.check) {
-            return showStatus(await migrationStatus(db, project.files, shared), !given.check)
-          }
-          const { names, sql } = given.rollback
-            ? await rollback(db, project.files, {
-                ...shared,
-                allowDataLoss: given['allow-data-loss'],
-              })
-            : await apply(db, project.files, { ...shared, outOfOrder: given['out-of-order'] })
-          if (!names.length) {
-            return (given.print ? tell : print)(
-              `Nothing to ${given.rollback ? 'roll back' : 'apply'}.`,
-            )
-          }
-          const verb = given.rollback ? 'Rolled back' : 'Applied'
-          print(
-            given.print
-              ? sql.trimEnd()
-              : `${verb} ${names.join(', ')}${given.fake ? ' in the history only' : ''}.`,
-          )
-        }),
+    const showsStatus = given.status || given.check
+    const ifMissing = showsStatus || given.print || given.rollback ? 'empty' : 'create'
+    await withDatabase(project, given, ifMissing, (db, { label, wranglerTable }) =>
+      withProgress(`Reading the history of ${label}`, async (onProgress) => {
+        const options = {
+          folder,
+          wranglerTable,
+          onProgress,
+          wait,
+          to: given.to,
+          fake: given.fake,
+          dryRun: given.print,
+        }
+        if (showsStatus) return showStatus(await migrationStatus(db, files, options), !given.check)
+        const report = given.rollback
+          ? await rollback(db, files, { ...options, allowDataLoss: given['allow-data-loss'] })
+          : await apply(db, files, { ...options, outOfOrder: given['out-of-order'] })
+        showReport(report, given)
+      }),
     )
   },
 })

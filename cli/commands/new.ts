@@ -2,12 +2,12 @@ import { lstatSync, mkdirSync, statSync, writeFileSync } from 'node:fs'
 import { basename, dirname, join, resolve } from 'node:path'
 import { SkepError } from '../../src/base/errors.ts'
 import { didYouMean } from '../../src/base/suggest.ts'
-import { command, misuse } from '../command.ts'
+import { command, misuse } from '../base/command.ts'
+import { print } from '../base/terminal.ts'
 import { appFiles, runtimes } from '../new/files.ts'
 import { ownSource } from '../new/source.ts'
-import { print } from '../terminal.ts'
 
-/** A folder's name as npm and Cloudflare take it. */
+/** A folder's name in a form that npm and Cloudflare accept. */
 function nameFor(folder: string): string {
   const words = basename(resolve(folder))
     .normalize('NFKD')
@@ -18,7 +18,7 @@ function nameFor(folder: string): string {
   return name === 'skep' ? 'skep-app' : name
 }
 
-/** The file at this path, or the one that stands where a folder above it must go. */
+/** What keeps a file from being written at this path: something there, or a file in place of one of its folders. */
 function obstacle(path: string): string | undefined {
   try {
     return lstatSync(path, { throwIfNoEntry: false }) ? path : blockedFolder(dirname(path))
@@ -35,6 +35,16 @@ function blockedFolder(path: string): string | undefined {
   }
 }
 
+function checkNothingIsOverwritten(paths: readonly string[]): void {
+  const [first, ...others] = new Set(paths.flatMap((path) => obstacle(path) ?? []))
+  if (!first) return
+  const subject = others.length ? `${first} and ${others.length} more` : first
+  throw new SkepError(
+    'FILE_EXISTS',
+    `${subject} would be overwritten, so nothing was written. Choose another folder.`,
+  )
+}
+
 export const newApp = command({
   summary: 'Make a small working app, with a model, a page, a form, a session and a test.',
   operands: ['DIR'],
@@ -45,7 +55,8 @@ export const newApp = command({
       help: 'The git URL or file: path that the app gets skep from. Default: where this copy came from.',
     },
   },
-  async run({ runtime: chosen = 'workers', from = ownSource() }, [folder = '']) {
+  async run({ runtime: chosen = 'workers', from = ownSource() }, operands) {
+    const [folder] = operands as [string]
     const runtime = Object.hasOwn(runtimes, chosen) ? runtimes[chosen] : undefined
     if (!runtime) {
       throw misuse(
@@ -54,16 +65,7 @@ export const newApp = command({
     }
     const files = appFiles(nameFor(folder), runtime, from)
 
-    const taken = [
-      ...new Set([...files.keys()].flatMap((path) => obstacle(join(folder, path)) ?? [])),
-    ]
-    if (taken.length > 0) {
-      const more = taken.length > 1 ? ` and ${taken.length - 1} more` : ''
-      throw new SkepError(
-        'FILE_EXISTS',
-        `${taken[0]}${more} would be overwritten, so nothing was written. Choose another folder.`,
-      )
-    }
+    checkNothingIsOverwritten([...files.keys()].map((path) => join(folder, path)))
     for (const [path, text] of files) {
       mkdirSync(dirname(join(folder, path)), { recursive: true })
       writeFileSync(join(folder, path), text, {

@@ -1,10 +1,10 @@
 import { resolve } from 'node:path'
 import { openapi as describe } from '../../src/openapi/index.ts'
 import { docsOptions } from '../../src/openapi/page/app.ts'
-import { loadApp, moduleFlag } from '../app.ts'
-import { command } from '../command.ts'
-import { appFlag, Project } from '../project.ts'
-import { print, tell } from '../terminal.ts'
+import { command } from '../base/command.ts'
+import { print, tell } from '../base/terminal.ts'
+import { loadApp, moduleFlag } from '../project/app.ts'
+import { appFlag, Project } from '../project/project.ts'
 
 export const openapi = command({
   summary:

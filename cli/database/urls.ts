@@ -9,14 +9,14 @@ import { type PostgresClient, postgres } from '../../adapters/database/postgres.
 import { messageOf, SkepError } from '../../src/base/errors.ts'
 import { didYouMean } from '../../src/base/suggest.ts'
 import type { DialectName } from '../../src/migrate/files/layout.ts'
-import { misuse } from '../command.ts'
-import { loadPeer } from '../modules.ts'
-import type { Project } from '../project.ts'
+import { misuse } from '../base/command.ts'
+import { loadPeer } from '../project/modules.ts'
+import type { Project } from '../project/project.ts'
 import type { IfMissing, Target } from './target.ts'
 
 type Opener = (project: Project, url: string) => Promise<Omit<Target, 'label'>>
 
-const connectTimeout = 15_000
+const connectTimeoutMs = 15_000
 
 const openers: Record<string, Opener> = {
   async libsql(project, url) {
@@ -36,7 +36,7 @@ const openers: Record<string, Opener> = {
       project,
       'pg',
     )
-    const client = new Client({ connectionString: url, connectionTimeoutMillis: connectTimeout })
+    const client = new Client({ connectionString: url, connectionTimeoutMillis: connectTimeoutMs })
     await client.connect()
     return { driver: postgres(client), close: () => client.end() }
   },
@@ -46,7 +46,7 @@ const openers: Record<string, Opener> = {
     }>(project, 'mysql2/promise')
     const client = await createConnection({
       uri: url.replace(/^mariadb:/i, 'mysql:'),
-      connectTimeout,
+      connectTimeout: connectTimeoutMs,
     })
     return { driver: mysql(client), close: () => client.end() }
   },
@@ -67,17 +67,22 @@ const openers: Record<string, Opener> = {
 }
 
 const schemes: Record<string, DialectName> = {
-  ...Object.fromEntries(
-    ['file', 'libsql', 'http', 'https', 'ws', 'wss'].map((scheme) => [scheme, 'sqlite']),
-  ),
+  file: 'sqlite',
+  libsql: 'sqlite',
+  http: 'sqlite',
+  https: 'sqlite',
+  ws: 'sqlite',
+  wss: 'sqlite',
   postgres: 'postgres',
   postgresql: 'postgres',
   mysql: 'mysql',
   mariadb: 'mysql',
 }
 
-export const dialectOfUrl = (url: string) =>
-  schemes[/^([a-z]+):/i.exec(url)?.[1]?.toLowerCase() ?? '']
+export function dialectOfUrl(url: string): DialectName | undefined {
+  const scheme = /^([a-z]+):/i.exec(url)?.[1]?.toLowerCase()
+  return scheme && Object.hasOwn(schemes, scheme) ? schemes[scheme] : undefined
+}
 
 function driverFor({ hostname }: URL, dialect: DialectName): string {
   if (dialect === 'postgres') return hostname.endsWith('.neon.tech') ? 'neon' : dialect
@@ -85,7 +90,7 @@ function driverFor({ hostname }: URL, dialect: DialectName): string {
   return dialect === 'sqlite' ? 'libsql' : dialect
 }
 
-/** Opening a file makes it, which a command that only looks must not do. */
+/** The URL to open for an SQLite file. Opening creates a missing file, which a command that only reads must not do. */
 function fileUrl(url: string, ifMissing: IfMissing): string {
   const path = decodeURIComponent(url.replace(/^file:(\/\/(localhost)?)?|\?.*/gi, ''))
   if (path === ':memory:' || existsSync(path)) return url

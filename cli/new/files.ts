@@ -12,6 +12,8 @@ interface Runtime {
   test: string
   dependencies: readonly string[]
   devDependencies: readonly string[]
+  /** The packages whose install scripts npm must be allowed to run. */
+  installScripts: readonly string[]
 }
 
 const nodeTest = 'node --test'
@@ -23,6 +25,7 @@ export const runtimes: Readonly<Record<string, Runtime>> = {
     test: nodeTest,
     dependencies: [],
     devDependencies: ['@cloudflare/workers-types', '@libsql/client', 'wrangler'],
+    installScripts: ['esbuild', 'workerd'],
   },
   node: {
     files: ['src/node.ts'],
@@ -30,6 +33,7 @@ export const runtimes: Readonly<Record<string, Runtime>> = {
     test: nodeTest,
     dependencies: ['@libsql/client'],
     devDependencies: [],
+    installScripts: [],
   },
   deno: {
     files: ['src/deno.ts'],
@@ -37,6 +41,7 @@ export const runtimes: Readonly<Record<string, Runtime>> = {
     test: 'deno test --allow-all --no-check',
     dependencies: ['@libsql/client'],
     devDependencies: ['deno'],
+    installScripts: ['deno'],
   },
 }
 
@@ -47,9 +52,6 @@ function manifest(name: string, runtime: Runtime, source: string): object {
   const tested = ownManifest().devDependencies
   const versions = (names: readonly string[]) =>
     Object.fromEntries(names.toSorted().map((one) => [one, tested[one]]))
-  const scripted = runtime.devDependencies.flatMap(
-    (one) => ({ wrangler: ['esbuild', 'workerd'], deno: ['deno'] })[one] ?? [],
-  )
   return {
     name,
     private: true,
@@ -58,8 +60,10 @@ function manifest(name: string, runtime: Runtime, source: string): object {
     dependencies: { ...versions(['hono', ...runtime.dependencies]), skep: source },
     // `node` gives the scripts a Node that runs TypeScript, whatever the system has.
     devDependencies: versions(['@types/node', 'node', 'typescript', ...runtime.devDependencies]),
-    // npm knows a package that is in no registry by its source. From git, skep's script is what builds it.
-    allowScripts: Object.fromEntries(['node', ...scripted, source].map((one) => [one, true])),
+    // skep is in no registry, so npm names it by its source. Its install script builds a copy from git.
+    allowScripts: Object.fromEntries(
+      ['node', ...runtime.installScripts, source].map((one) => [one, true]),
+    ),
   }
 }
 
@@ -86,14 +90,10 @@ export function appFiles(name: string, runtime: Runtime, source: string): Map<st
   const others = Object.values(runtimes).flatMap((other) => (other === runtime ? [] : other.files))
   const files = new Map<string, string>()
   for (const path of template.list('.').filter((one) => !others.includes(one))) {
-    const text = decodeFile(template.read(path) ?? '', path).replaceAll('my-app', name)
-    // On Workers the database is a binding, and has no URL.
-    files.set(
-      path,
-      runtime === runtimes.workers && path.endsWith('app.conf')
-        ? text.replace(/\n\[db\].*/s, '')
-        : text,
-    )
+    const text = decodeFile(template.read(path) as Uint8Array, path).replaceAll('my-app', name)
+    // On Workers the database is a binding, so the config has no URL for it.
+    const dropsDatabaseSection = runtime === runtimes.workers && path.endsWith('app.conf')
+    files.set(path, dropsDatabaseSection ? text.replace(/\n\[db\].*/s, '') : text)
   }
   files.set('package.json', json(manifest(name, runtime, source)))
   files.set('tsconfig.json', json(tsconfig(runtime)))

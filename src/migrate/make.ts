@@ -1,4 +1,5 @@
-// From a schema and the files so far to the files to add. Writing them is left to the caller.
+// Makes migrations. The last snapshot and the schema are compared (plan/), and the changes are written
+// as SQL for each dialect (write/). This gives the new files as text, and the caller saves them.
 import { SkepError } from '../base/errors.ts'
 import type { Files } from '../base/host.ts'
 import { describeTables } from '../orm/internal.ts'
@@ -54,9 +55,26 @@ export interface Draft {
 }
 
 const refuseToGuess: AskRename = (gone, candidates) => {
-  const fault = `${gone} is gone, and ${candidates.join(', ')} ${candidates.length > 1 ? 'are' : 'is'} new.`
-  const remedy = `If it was renamed, pass --rename ${gone}=${candidates.length > 1 ? 'NAME' : candidates[0]}; if not, --no-rename --allow-data-loss.`
-  throw new SkepError('MIGRATION_RENAME_UNCLEAR', `${fault} ${remedy}`)
+  const isSingle = candidates.length === 1
+  const problem = `${gone} is gone, and ${candidates.join(', ')} ${isSingle ? 'is' : 'are'} new.`
+  const remedy = `If it was renamed, pass --rename ${gone}=${isSingle ? candidates[0] : 'NAME'}; if not, --no-rename --allow-data-loss.`
+  throw new SkepError('MIGRATION_RENAME_UNCLEAR', `${problem} ${remedy}`)
+}
+
+function checkLosses(changes: Changes): void {
+  const losses = lossesOf(changes)
+  if (!losses.length) return
+  const message = `This migration destroys ${losses.join(', ')}. Pass --allow-data-loss if that is meant.`
+  throw new SkepError('MIGRATION_DESTRUCTIVE', message)
+}
+
+const unfilledWarning = (column: string) =>
+  `${column} is required and has no default, so this applies only while its table is empty. Otherwise delete these files, and give it a default or pass --fill ${column}=VALUE.`
+
+/** What a migration is called unless the user names it. */
+function wordsFor(snapshot: Snapshot, [first, second]: readonly string[]): string {
+  if (!snapshot.follows) return 'initial'
+  return second ? `${first} and more` : `${first}`
 }
 
 /** The migrations that an app has so far. */
@@ -108,20 +126,24 @@ export class MigrationFolder {
       .match(/[\p{L}\p{M}\d]+/gu)
       ?.join('_')
       .slice(0, 60)
-    return `${`${numberOf(this.#names.at(-1) ?? '0') + 1}`.padStart(4, '0')}_${label ?? 'changes'}`
+    const last = this.#names.at(-1)
+    const number = last === undefined ? 1 : numberOf(last) + 1
+    return `${String(number).padStart(4, '0')}_${label ?? 'changes'}`
   }
 
+  /** Both ways of a migration in each dialect. Without `changes` they are left to be written by hand. */
   #filesOf(name: string, changes: Changes | undefined, dialects = this.dialects): NewFile[] {
-    const ways = { up: changes, down: changes && reverse(changes) }
-    return dialects.flatMap((dialect) =>
-      (['up', 'down'] as const).map((direction): NewFile => {
-        const way = ways[direction]
-        return [
-          scriptPath(this.#folder, dialect, name, direction),
-          way ? scriptText(way, dialect) : emptyScriptText(direction),
-        ]
-      }),
-    )
+    const undoing = changes && reverse(changes)
+    return dialects.flatMap((dialect): NewFile[] => [
+      [
+        scriptPath(this.#folder, dialect, name, 'up'),
+        changes ? scriptText(changes, dialect) : emptyScriptText('up'),
+      ],
+      [
+        scriptPath(this.#folder, dialect, name, 'down'),
+        undoing ? scriptText(undoing, dialect) : emptyScriptText('down'),
+      ],
+    ])
   }
 
   #snapshotFile(name: string, snapshot: Snapshot): NewFile {
@@ -146,7 +168,8 @@ export class MigrationFolder {
         ]
         return { name, summary, warnings, files: this.#filesOf(name, undefined, lacking) }
       }
-      const before = this.#snapshots.get(snapshot.follows ?? '') ?? noTables
+      const before =
+        snapshot.follows === null ? noTables : (this.#snapshots.get(snapshot.follows) as Snapshot)
       const files = this.#filesOf(name, diff(before, snapshot), lacking)
       return { name, summary, warnings: [], files: [...files, this.#snapshotFile(name, snapshot)] }
     })
@@ -160,38 +183,25 @@ export class MigrationFolder {
 
   /** The migration that brings the last snapshot to the schema, if they differ. */
   async draft(schema: AnySchema, options: MakeOptions = {}): Promise<Draft | undefined> {
-    const { askRename = refuseToGuess, allowDataLoss } = options
+    const { renames = [], fills = [], askRename = refuseToGuess } = options
     const before = this.#last
-    const bare = this.#next(schema)
-    const renamed = {
-      ...bare,
-      renames: await settleRenames(before.tables, bare.tables, options.renames ?? [], askRename),
+    let after = this.#next(schema)
+    after = {
+      ...after,
+      renames: await settleRenames(before.tables, after.tables, renames, askRename),
     }
-    const after = {
-      ...renamed,
-      fills: (options.fills ?? []).map((text) => parseFill(schema, diff(before, renamed), text)),
-    }
+    // Which columns can be filled depends on the renames.
+    const unfilledChanges = diff(before, after)
+    after = { ...after, fills: fills.map((text) => parseFill(schema, unfilledChanges, text)) }
     const changes = diff(before, after)
-    const [summary, losses] = [summarize(changes), lossesOf(changes)]
+    const summary = summarize(changes)
     if (!summary.length) return undefined
-    if (losses.length && !allowDataLoss) {
-      const remedy = 'Pass --allow-data-loss if that is meant.'
-      throw new SkepError(
-        'MIGRATION_DESTRUCTIVE',
-        `This migration destroys ${losses.join(', ')}. ${remedy}`,
-      )
-    }
-    const name = this.#nameFor(
-      options.name ?? (after.follows ? `${summary[0]}${summary[1] ? ' and more' : ''}` : 'initial'),
-    )
-    const warnings = unfilled(changes).map(
-      (column) =>
-        `${column} is required and has no default, so this applies only while its table is empty. Otherwise delete these files, and give it a default or pass --fill ${column}=VALUE.`,
-    )
+    if (!options.allowDataLoss) checkLosses(changes)
+    const name = this.#nameFor(options.name ?? wordsFor(after, summary))
     return {
       name,
       summary,
-      warnings,
+      warnings: unfilled(changes).map(unfilledWarning),
       files: [...this.#filesOf(name, changes), this.#snapshotFile(name, after)],
     }
   }

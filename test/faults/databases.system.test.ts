@@ -162,14 +162,14 @@ for (const name of ['turso', 'neon', 'planetscale']) {
         const response = await app.request(path, { method: path === '/read' ? 'GET' : 'POST' })
         return response.ok ? 'ok' : `${response.status} ${(await response.json()).code}`
       }
-      return { bridge, db, logs, ask, patient: apps[1] }
+      return { bridge, db, logs, ask, withoutTimeout: apps[1] }
     }
     const says = (request, word) => JSON.stringify(request.body).includes(word)
 
     test.each(['hang', 'fail', 'drop'])(
       'answers 503 on a %s, sends no write again, and recovers',
       async (fault) => {
-        const { bridge, db, logs, ask, patient } = await setUp(fault)
+        const { bridge, db, logs, ask, withoutTimeout } = await setUp(fault)
         // The fault strikes the call that would commit.
         const commits = (request) =>
           name !== 'planetscale' || !/^BEGIN|^ROLLBACK|'hunter2-batch'/.test(request.body.query)
@@ -179,10 +179,10 @@ for (const name of ['turso', 'neon', 'planetscale']) {
         expect(await Promise.all(paths.map((path) => ask(path)))).toEqual([failed, failed, failed])
         expect(bridge.requests.filter((request) => says(request, 'hunter2-one'))).toHaveLength(1)
         bridge.fault = undefined
-        expect([await ask('/write/after', patient), await ask('/read', patient)]).toEqual([
-          'ok',
-          'ok',
-        ])
+        expect([
+          await ask('/write/after', withoutTimeout),
+          await ask('/read', withoutTimeout),
+        ]).toEqual(['ok', 'ok'])
         expect(await stored(db)).toEqual({
           after: 1,
           ...(fault === 'drop' && { 'hunter2-one': 1, 'hunter2-batch': 2 }),
@@ -203,11 +203,11 @@ for (const name of ['turso', 'neon', 'planetscale']) {
     test.skipIf(name === 'neon').each(['hang', 'drop'])(
       'never commits a transaction after a %s within it',
       async (fault) => {
-        const { bridge, db, ask, patient } = await setUp(fault)
+        const { bridge, db, ask, withoutTimeout } = await setUp(fault)
         const inserts = () => bridge.requests.filter((request) => says(request, 'torn')).length
         bridge.fault = (request) => says(request, 'torn') && inserts() === 2 && fault
         expect(await ask('/transaction/torn/3')).toMatch(/^503/)
-        expect(await ask('/write/after', patient)).toBe('ok')
+        expect(await ask('/write/after', withoutTimeout)).toBe('ok')
         expect(await stored(db)).toEqual({ after: 1 })
       },
     )

@@ -116,7 +116,7 @@ describe.each(Object.entries(databases).filter(([, [start]]) => start))(
         const app = await behind()
         const other = makeClient(server.url)
         const holding = await other.transaction('write')
-        // The two wait side by side, since each first sits out the driver's own patience.
+        // The two wait side by side, since each first sits out the driver's own wait.
         const third = makeClient(server.url)
         const hasty = failure(migrate(connect(after, makeDriver(third)), app.files, { wait: 0.1 }))
         await app.migrate({

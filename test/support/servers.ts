@@ -78,7 +78,8 @@ export function findPostgres() {
   })
   if (!initdb) return undefined
   return async ({ init = ['--locale=C'], settings = [] } = {}) => {
-    const [port, home] = [await freePort(), homeFor('postgres')]
+    const port = await freePort()
+    const home = homeFor('postgres')
     await run(
       initdb,
       ['-D', 'data', '-U', 'postgres', '-A', 'trust', '-E', 'UTF8', '--no-sync', ...init],

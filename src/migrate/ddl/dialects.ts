@@ -1,4 +1,5 @@
-// How each database spells tables. It is apart from the query dialects, so an app that never migrates ships none of it.
+// How each database spells DDL, and what it can do with it. This is apart from the dialects of
+// queries, so that an app which never migrates ships none of it.
 import { toHex, utf8 } from '../../base/bytes.ts'
 import {
   backQuoted,
@@ -19,7 +20,7 @@ export interface DdlDialect {
   /** The type and constraints of an automatic key, which make it the primary key too. */
   readonly automaticKey: string
   text(value: string): string
-  /** The default of a column that has no greatest length. */
+  /** Text as the default of a column that has no length limit. */
   longText(value: string): string
   bytes(hex: string): string
   /** The text that the database takes for a time in ISO 8601 form. */
@@ -33,20 +34,21 @@ export interface DdlDialect {
   readonly runsInWrangler: boolean
   /** Whether a foreign key is part of its column, and may name a table that is yet to be made. */
   readonly inlineForeignKeys: boolean
-  /** Whether indexes are listed in CREATE TABLE, for want of CREATE INDEX IF NOT EXISTS. */
+  /** Whether indexes are listed in CREATE TABLE, because there is no CREATE INDEX IF NOT EXISTS. */
   readonly inlineIndexes: boolean
   /** Statements that drop these tables, given children first, with what `foreignKeysTo` found. */
   dropTables(
     tables: readonly TableDescription[],
     keys: readonly { readonly table: string; readonly name: string }[],
   ): string[]
-  /** A select of `table, name` for what exists among these tables. They get the names as literals. */
+  /** Selects of `table, name` for the columns and the indexes that exist. `tables` is a list of literals. */
   columnsIn(tables: string): string
   indexesIn(tables: string): string
   /** The same for foreign keys that point at them, where those have to be dropped first. */
   foreignKeysTo?(tables: string): string
 }
 
+/** An enum is stored as a string of up to 255 characters. */
 const textLength = ({ kind, maxLength }: ColumnDescription) => (kind === 'enum' ? 255 : maxLength)
 
 const sqliteTypes: Record<string, string> = {
@@ -56,7 +58,10 @@ const sqliteTypes: Record<string, string> = {
   bytes: 'BLOB',
 }
 
-/** In a file, Git and editors change the line ends within a literal, and Wrangler removes those two words. */
+/**
+ * Some texts are written in hexadecimal. Git and editors change line ends within a file's literals,
+ * and Wrangler removes the words BEGIN TRANSACTION wherever they stand.
+ */
 const sqliteText = (value: string) =>
   /[\r\n]|BEGIN TRANSACTION/.test(value)
     ? `(CAST(X'${toHex(utf8(value))}' AS TEXT))`
@@ -101,7 +106,7 @@ const postgresTypes: Record<string, string> = {
 
 function postgresText(value: string): string {
   const escaped = value.replaceAll('\\', '\\\\').replaceAll('\r', '\\r').replaceAll('\n', '\\n')
-  return `${escaped === value ? '' : 'E'}${singleQuoted(escaped)}`
+  return escaped === value ? singleQuoted(value) : `E${singleQuoted(escaped)}`
 }
 
 const postgres: DdlDialect = {
@@ -142,7 +147,7 @@ const mysqlTypes: Record<string, string> = {
   int32: 'INT',
   uint32: 'INT UNSIGNED',
   text: 'LONGTEXT',
-  // MySQL's own JSON type would reorder keys, and MariaDB has none.
+  // MySQL's own JSON type would reorder keys, and MariaDB has no such type.
   json: 'LONGTEXT',
   bool: 'BOOLEAN',
   float: 'DOUBLE',

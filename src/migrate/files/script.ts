@@ -1,8 +1,7 @@
 // One SQL file, as it is read.
 import { sha256, toHex } from '../../base/bytes.ts'
 import type { Files } from '../../base/host.ts'
-import { decodeFile } from '../../base/text.ts'
-import { checkFormat, type DialectName, format } from './layout.ts'
+import { checkFormat, type DialectName, format, readText } from './layout.ts'
 import { type FileStatement, splitStatements } from './statements.ts'
 
 export interface Script {
@@ -13,7 +12,7 @@ export interface Script {
   readonly losses: readonly string[]
 }
 
-/** A checksum that is blind to what editors change on saving: space at the ends of lines and of the file. */
+/** A checksum that ignores what editors change on saving: space at the ends of lines and of the file. */
 export async function checksumOf(text: string): Promise<string> {
   const lines = text.split('\n').map((line) => line.trimEnd())
   return toHex(await sha256(lines.join('\n').trim()))
@@ -21,9 +20,7 @@ export async function checksumOf(text: string): Promise<string> {
 
 /** A file that is not there reads as an empty one. */
 export function readScript(files: Files, path: string, dialect: DialectName): Script {
-  // macOS may have stored the name with its accents apart from their letters.
-  const bytes = files.read(path) ?? files.read(path.normalize('NFD'))
-  const text = bytes ? decodeFile(bytes, path) : ''
+  const text = readText(files, path)
   // A file that was written by hand need not name its format.
   checkFormat(Number(/^-- skep migration, format (\d+)/m.exec(text)?.[1] ?? format), path)
   const losses = Array.from(text.matchAll(/(?<=^-- destroys: ).*/gm), ([loss]) => loss.trim())

@@ -8,11 +8,11 @@ export interface CatalogQueries {
   readonly indexes: string
   /** Table, constraint, column, parent, the parent's column, and the delete and update rules. */
   readonly keys: string
-  /** Kind and name of all that a schema has no words for. */
+  /** Kind and name of what a schema cannot express, such as views and triggers. */
   readonly others: string
 }
 
-// D1 refuses a look into its own tables. With a LIMIT the list is settled before any pragma is asked.
+// D1 refuses a pragma on its own tables. The LIMIT makes SQLite filter them out before it runs any.
 const sqliteTables =
   "(SELECT name, sql FROM sqlite_master WHERE type = 'table' AND name NOT GLOB 'sqlite_*' AND name NOT GLOB '_cf_*' AND sql NOT LIKE 'CREATE VIRTUAL%' LIMIT -1) t"
 

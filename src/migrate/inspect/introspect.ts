@@ -1,7 +1,7 @@
 // A database as it describes itself, before any of it is read as a schema.
-import { type Result, sessionOf } from '../../orm/internal.ts'
-import { type Migratable, send } from '../ddl/send.ts'
-import { catalogQueries } from './catalogs.ts'
+import { sessionOf } from '../../orm/internal.ts'
+import { type Migratable, query, type RowsOf, selectAll, send } from '../ddl/send.ts'
+import { type CatalogQueries, catalogQueries } from './catalogs.ts'
 
 export interface FoundColumn {
   readonly name: string
@@ -19,7 +19,7 @@ export interface FoundIndex {
   readonly kind: 'primary' | 'unique' | 'plain' | 'special'
 }
 
-export interface FoundKey {
+export interface FoundForeignKey {
   readonly name: string
   readonly columns: readonly string[]
   readonly table: string
@@ -34,7 +34,7 @@ export interface FoundTable {
   readonly columns: readonly FoundColumn[]
   readonly primaryKey: readonly string[]
   readonly indexes: readonly FoundIndex[]
-  readonly keys: readonly FoundKey[]
+  readonly keys: readonly FoundForeignKey[]
 }
 
 export interface Found {
@@ -43,67 +43,79 @@ export interface Found {
   readonly others: readonly string[]
 }
 
-type Cells = readonly (string | undefined)[]
+const withFields = ({ columns, indexes, keys, others }: CatalogQueries) => ({
+  columns: query(['table', 'name', 'type', 'nullable', 'default', 'role'], columns),
+  indexes: query(['table', 'name', 'column', 'kind'], indexes),
+  keys: query(['table', 'name', 'column', 'parent', 'references', 'onDelete', 'onUpdate'], keys),
+  others: query(['kind', 'name'], others),
+})
 
-const cellsOf = (result: Result | undefined): Cells[] =>
-  (result?.rows ?? []).map((row) =>
-    Array.from(row, (cell) => (cell === null ? undefined : `${cell}`)),
-  )
+type Rows = RowsOf<ReturnType<typeof withFields>>
 
-function groupBy(rows: readonly Cells[] = [], at: number): Map<string, Cells[]> {
-  const groups = new Map<string, Cells[]>()
+type Group<Row> = [Row, ...Row[]]
+
+/** The rows in groups that have the same key, in the order in which each key first comes. */
+function groupBy<Row>(rows: readonly Row[], keyOf: (row: Row) => string): Map<string, Group<Row>> {
+  const groups = new Map<string, Group<Row>>()
   for (const row of rows) {
-    const name = row[at] ?? ''
-    if (!groups.get(name)?.push(row)) groups.set(name, [row])
+    const group = groups.get(keyOf(row))
+    if (group) {
+      group.push(row)
+    } else {
+      groups.set(keyOf(row), [row])
+    }
   }
   return groups
 }
 
-function toColumn([, name = '', type = '', nullable = '', value, role]: Cells): FoundColumn {
-  const hasDefault = value !== undefined && role === undefined && !/^NULL(::|$)/i.test(value)
+function toColumn(row: Rows['columns'][number]): FoundColumn {
+  const hasDefault = row.default !== '' && row.role === '' && !/^NULL(::|$)/i.test(row.default)
   return {
-    name,
-    type,
-    nullable: /^[1t]/.test(nullable),
-    default: hasDefault ? value : undefined,
-    role: role as FoundColumn['role'],
+    name: row.name,
+    type: row.type,
+    // Clients give a boolean as 1, t or true.
+    nullable: ['1', 't', 'true'].includes(row.nullable),
+    default: hasDefault ? row.default : undefined,
+    role: (row.role || undefined) as FoundColumn['role'],
   }
 }
 
-function toIndex([name, rows]: [string, Cells[]]): FoundIndex {
-  const kinds = rows.map((row) => row[3] as FoundIndex['kind'])
-  const columns = rows.map((row) => row[2])
-  return {
-    name,
-    columns,
-    kind:
-      kinds.includes('special') || columns.includes(undefined) ? 'special' : (kinds[0] ?? 'plain'),
-  }
+function toIndex(rows: Group<Rows['indexes'][number]>): FoundIndex {
+  const columns = rows.map(({ column }) => column || undefined)
+  const isSpecial = rows.some(({ kind }) => kind === 'special') || columns.includes(undefined)
+  const [{ name, kind }] = rows
+  return { name, columns, kind: isSpecial ? 'special' : (kind as FoundIndex['kind']) }
 }
 
-function toKey([name, rows]: [string, Cells[]]): FoundKey {
-  const [, , , table = '', references, onDelete = '', onUpdate = ''] = rows[0] ?? []
-  return { name, columns: rows.map((row) => row[2] ?? ''), table, references, onDelete, onUpdate }
+function toForeignKey(rows: Group<Rows['keys'][number]>): FoundForeignKey {
+  const [{ name, parent, references, onDelete, onUpdate }] = rows
+  const columns = rows.map(({ column }) => column)
+  return { name, columns, table: parent, references: references || undefined, onDelete, onUpdate }
 }
+
+const byTable = <Row extends { table: string }>(rows: readonly Row[]) =>
+  groupBy(rows, ({ table }) => table)
+
+const byName = <Row extends { name: string }>(rows: readonly Row[] = []) => [
+  ...groupBy(rows, ({ name }) => name).values(),
+]
 
 export async function introspect(db: Migratable): Promise<Found> {
-  const queries = catalogQueries[db.driver.dialect.name]
-  const results = await send(
-    sessionOf(db),
-    [queries.columns, queries.indexes, queries.keys, queries.others],
-    'read',
-  )
-  const [columns, indexes, keys] = results.map((result) => groupBy(cellsOf(result), 0))
-  const others = [...new Set(cellsOf(results[3]).map((row) => row.join(' ')))]
-  const tables = [...(columns ?? [])].map(([name, rows]): FoundTable => {
-    const all = [...groupBy(indexes?.get(name), 1)].map(toIndex)
+  const queries = withFields(catalogQueries[db.driver.dialect.name])
+  const rows = await selectAll((texts) => send(sessionOf(db), texts, 'read'), queries)
+  const indexRows = byTable(rows.indexes)
+  const keyRows = byTable(rows.keys)
+  const others = [...new Set(rows.others.map(({ kind, name }) => `${kind} ${name}`))]
+  const tables = Array.from(byTable(rows.columns), ([name, columns]): FoundTable => {
+    const indexes = byName(indexRows.get(name)).map(toIndex)
     return {
       name,
-      columns: rows.map(toColumn),
-      primaryKey: all.find(({ kind }) => kind === 'primary')?.columns.map(String) ?? [],
-      indexes: all.filter(({ kind }) => kind !== 'primary'),
-      keys: [...groupBy(keys?.get(name), 1)].map(toKey),
+      columns: columns.map(toColumn),
+      primaryKey: indexes.find(({ kind }) => kind === 'primary')?.columns.map(String) ?? [],
+      indexes: indexes.filter(({ kind }) => kind !== 'primary'),
+      keys: byName(keyRows.get(name)).map(toForeignKey),
     }
   })
+  // MySQL lists the columns of views too.
   return { tables: tables.filter(({ name }) => !others.includes(`view ${name}`)), others }
 }

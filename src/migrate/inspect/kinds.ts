@@ -1,7 +1,4 @@
-// A column's type and default, as the calls on `f` that come nearest.
-import { fromHex } from '../../base/bytes.ts'
-import { parseBoolean, parseInteger, parseNumber } from '../../base/scalars.ts'
-import { parseDate, parseDateTime } from '../../base/time.ts'
+// A column's type, as the call on `f` that comes nearest.
 import type { DialectName } from '../files/layout.ts'
 import type { FoundColumn } from './introspect.ts'
 
@@ -9,7 +6,7 @@ export interface FieldKind {
   readonly kind: string
   /** The arguments of its call, as source. */
   readonly options?: string
-  /** Its share of an index's 768 characters. It is absent for a kind that cannot be indexed. */
+  /** The characters that it takes in an index. It is absent for a kind that cannot be indexed. */
   readonly width?: number
   /** What is not as the database has it. */
   readonly note?: string
@@ -19,6 +16,12 @@ export interface FieldKind {
 export const quoted = (text: string) =>
   `'${JSON.stringify(text).slice(1, -1).replaceAll('\\"', '"').replaceAll("'", "\\'")}'`
 
+export const isIntegerKind = (kind: string): boolean => /^u?int\d*$/.test(kind)
+
+/** What a number or a time takes in an index. */
+const fixedWidth = 5
+
+/** The first pattern that matches a type gives its kind. */
 const plainKinds: [RegExp, string][] = [
   [/^(bool|boolean|tinyint\(1\))$/, 'bool'],
   [/^tinyint.* unsigned/, 'uint8'],
@@ -48,104 +51,61 @@ function textKind(length: number, indexed: boolean): FieldKind {
 
 function exactKind(precision: number, scale: number): FieldKind {
   if (precision >= 1 && precision <= 38 && scale <= 18) {
-    return { kind: 'decimal', options: `${precision}, ${scale}`, width: 5 }
+    return { kind: 'decimal', options: `${precision}, ${scale}`, width: fixedWidth }
   }
   return {
     kind: 'float',
-    width: 5,
+    width: fixedWidth,
     note: 'is a decimal without a precision of at most 38, so it is read as a float, which rounds',
   }
 }
 
+/** On PostgreSQL, text cannot be compared with an enum or a uuid, or stored in one. */
+const needsVarchar = (dialect: DialectName, what: string) =>
+  dialect === 'postgres'
+    ? `${what}, which must be altered to varchar before skep can filter or write it`
+    : undefined
+
+function enumKind(dialect: DialectName, type: string): FieldKind {
+  const literals = type.match(/'(?:[^']|'')*'/g) ?? []
+  const choices = literals.map((literal) => quoted(literal.slice(1, -1).replaceAll("''", "'")))
+  return {
+    kind: 'enum',
+    options: `[${choices.join(', ')}]`,
+    width: 255,
+    note: needsVarchar(dialect, 'has an enum type'),
+  }
+}
+
+/** The kind of field for a column, if there is one. An `indexed` column needs a kind with a length. */
 export function kindOf(
   dialect: DialectName,
-  { type: written, default: preset }: FoundColumn,
+  column: FoundColumn,
   indexed: boolean,
 ): FieldKind | undefined {
-  const type = written.toLowerCase()
-  const [first = 0, second = 0] =
-    /\((\d+)(?:, ?(\d+))?\)/
-      .exec(type)
-      ?.slice(1)
-      .map((digits) => Number(digits ?? 0)) ?? []
+  const type = column.type.toLowerCase()
   if (type.endsWith('[]')) return undefined
-  if (type.startsWith('enum(')) {
-    const choices = Array.from(written.matchAll(/'((?:[^']|'')*)'/g), ([, choice = '']) =>
-      quoted(choice.replaceAll("''", "'")),
-    )
-    const note =
-      dialect === 'postgres'
-        ? 'has an enum type, which must be altered to varchar before skep can filter or write it'
-        : undefined
-    return { kind: 'enum', options: `[${choices.join(', ')}]`, width: 255, note }
-  }
-  if (type === 'integer' && /^(true|false)$/i.test(preset ?? '')) return { kind: 'bool', width: 5 }
+  if (type.startsWith('enum(')) return enumKind(dialect, column.type)
+  // SQLite has no boolean type, so only a default can tell.
+  const hasBooleanDefault = column.default !== undefined && /^(true|false)$/i.test(column.default)
+  if (type === 'integer' && hasBooleanDefault) return { kind: 'bool', width: fixedWidth }
   const plain = plainKinds.find(([pattern]) => pattern.test(type))?.[1]
   // Every integer of SQLite has 64 bits, whatever it is called.
   if (plain) {
-    return { kind: dialect === 'sqlite' && plain.includes('int') ? 'int' : plain, width: 5 }
+    return { kind: dialect === 'sqlite' && isIntegerKind(plain) ? 'int' : plain, width: fixedWidth }
   }
   if (type.startsWith('timestamp')) {
-    return { kind: 'datetime', options: dialect === 'postgres' ? '{ local: true }' : '', width: 5 }
+    return {
+      kind: 'datetime',
+      options: dialect === 'postgres' ? '{ local: true }' : '',
+      width: fixedWidth,
+    }
   }
-  if (/^(decimal|numeric)/.test(type)) return exactKind(first, second)
-  if (/char|text|clob/.test(type)) return textKind(first, indexed)
-  if (type === 'uuid') {
-    const note =
-      dialect === 'postgres'
-        ? 'is a uuid, which must be altered to varchar before skep can filter or write it'
-        : undefined
-    return { ...textKind(36, true), note }
-  }
+  // As in varchar(20) and decimal(6, 2).
+  const [, size = 0, scale = 0] = /\((\d+)(?:, ?(\d+))?\)/.exec(type) ?? []
+  if (/^(decimal|numeric)/.test(type)) return exactKind(Number(size), Number(scale))
+  if (/char|text|clob/.test(type)) return textKind(Number(size), indexed)
+  if (type === 'uuid') return { ...textKind(36, true), note: needsVarchar(dialect, 'is a uuid') }
   if (type.startsWith('json')) return { kind: 'json' }
   return /blob|bytea|binary/.test(type) ? { kind: 'bytes' } : undefined
-}
-
-/** The text of a literal, or undefined for any other SQL. */
-function constantOf(dialect: DialectName, sql: string): string | undefined {
-  const bare = sql.replace(/^\((.*)\)$/s, '$1').replace(/::[\w ]+(\([\d,]+\))?[\w ]*$/, '')
-  if (/^(-?[\d.]+(e[+-]?\d+)?|true|false)$/i.test(bare)) return bare
-  const inner = /^'((?:[^']|''|\\')*)'$/s.exec(bare)?.[1]
-  if (dialect !== 'mysql') return inner?.replaceAll("''", "'")
-  const escapes: Record<string, string> = { n: '\n', r: '\r', t: '\t' }
-  return inner?.replace(/''|\\(.)/gs, (_, letter = "'") => escapes[letter] ?? letter)
-}
-
-function jsonSource(text: string): string | undefined {
-  try {
-    return JSON.parse(text) === null ? undefined : text
-  } catch {
-    return undefined
-  }
-}
-
-function valueSource(kind: string, text: string): string | number | boolean | undefined {
-  if (kind.includes('int')) return parseInteger(text)
-  const sources: Record<string, () => string | number | boolean | undefined> = {
-    bool: () => parseBoolean(text),
-    float: () => parseNumber(text),
-    decimal: () => (parseNumber(text) === undefined ? undefined : quoted(text)),
-    date: () => parseDate(text) && quoted(text),
-    datetime: () =>
-      parseDateTime(text) && `new Date(${quoted(parseDateTime(text)?.toISOString() ?? '')})`,
-    json: () => jsonSource(text),
-    bytes: () =>
-      text.startsWith('\\x') ? `Uint8Array.of(${fromHex(text.slice(2)).join(', ')})` : undefined,
-  }
-  return (sources[kind] ?? (() => quoted(text)))()
-}
-
-/** The call that gives a field this default, if there is one. */
-export function defaultCall(
-  dialect: DialectName,
-  { kind }: FieldKind,
-  sql: string,
-): string | undefined {
-  const isClock =
-    /^\(?(current_timestamp|current_date|now\(|curdate\(|(date|datetime)\('now'\))/i.test(sql)
-  if (isClock) return kind.startsWith('date') ? '.setOnCreate()' : undefined
-  const hex = /^X'([\da-f]*)'$/i.exec(sql)?.[1]
-  const text = hex !== undefined && kind === 'bytes' ? `\\x${hex}` : constantOf(dialect, sql)
-  const source = text === undefined ? undefined : valueSource(kind, text)
-  return source === undefined ? undefined : `.default(${source})`
 }

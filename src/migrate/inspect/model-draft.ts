@@ -1,52 +1,53 @@
 // A model while it is put together from a table.
-import type { FoundTable } from './introspect.ts'
+import type { FoundForeignKey, FoundTable } from './introspect.ts'
 
-export interface Sketch {
+/** The most characters that the columns of one index may have together, which is MySQL's limit. */
+export const maxIndexWidth = 768
+
+/** The field that a column became. */
+export interface MappedColumn {
+  readonly field: string
+  /** What it takes of `maxIndexWidth`. It is undefined for a field that cannot be indexed. */
+  readonly width: number | undefined
+  /** Whether the column is the field's case-folded copy. */
+  readonly isFolded?: boolean
+}
+
+export interface ModelDraft {
   readonly name: string
   readonly table: FoundTable
-  /** The source of each field, by its name. */
+  /** The width of its primary key in an index. */
+  readonly keyWidth: number
+  /** The source code of each field, by its name. */
   readonly fields: Map<string, string>
-  /** The field of each column, with its share of an index's width. */
-  readonly columns: Map<string, { field: string; width: number | undefined; foldOf?: string }>
+  /** By the names of the columns. */
+  readonly columns: Map<string, MappedColumn>
   /** The names of its fields and of both sides of its relations. */
-  readonly taken: Set<string>
+  readonly takenNames: Set<string>
 }
 
-const wordsOf = (name: string) => name.normalize('NFC').match(/[\p{L}\d]+/gu) ?? []
-const capital = (word: string) => word.charAt(0).toUpperCase() + word.slice(1)
-const softened = (word: string) => (word === word.toUpperCase() ? word.toLowerCase() : word)
+const isOnly = (columns: readonly (string | undefined)[], column: string) =>
+  columns.length === 1 && columns[0] === column
 
-export function fieldName(name: string): string {
-  const joined = wordsOf(name).map(softened).map(capital).join('')
-  return /^\p{L}/u.test(joined)
-    ? joined.charAt(0).toLowerCase() + joined.slice(1)
-    : `field${joined}`
-}
+export const isPrimaryKey = (table: FoundTable, column: string): boolean =>
+  isOnly(table.primaryKey, column)
 
-export function modelName(table: string): string {
-  const joined = wordsOf(table)
-    .map(softened)
-    .map(capital)
-    .join('')
-    .normalize('NFD')
-    .replace(/\W/g, '')
-  return /^[A-Z]/.test(joined) ? joined : `Table${joined}`
-}
+export const isUnique = (table: FoundTable, column: string): boolean =>
+  isPrimaryKey(table, column) ||
+  table.indexes.some(({ kind, columns }) => kind === 'unique' && isOnly(columns, column))
 
-export function plural(name: string): string {
-  if (name.endsWith('s')) return name
-  return name
-    .replace(/(?<![aeiou])y$/, 'ie')
-    .replace(/(x|ch|sh)$/, '$1e')
-    .concat('s')
-}
+export const foreignKeyOn = (table: FoundTable, column: string): FoundForeignKey | undefined =>
+  table.keys.find(({ columns }) => isOnly(columns, column))
 
-/** Takes the first of `name`, `name2` and so on that is free, also with each of the endings. */
-export function claimName(taken: Set<string>, name: string, endings = ['']): string {
-  let free = name
-  for (let count = 2; endings.some((ending) => taken.has(free + ending)); count++) {
-    free = `${name}${count}`
-  }
-  for (const ending of endings) taken.add(free + ending)
-  return free
+/** The model that a foreign key leads to, if it is of one column and points at that model's key. */
+export function targetOf(
+  models: readonly ModelDraft[],
+  key: FoundForeignKey | undefined,
+): ModelDraft | undefined {
+  if (key?.columns.length !== 1) return undefined
+  const parent = models.find(({ table }) => table.name.toLowerCase() === key.table.toLowerCase())
+  if (key.references === undefined) return parent
+  return parent?.table.primaryKey[0]?.toLowerCase() === key.references.toLowerCase()
+    ? parent
+    : undefined
 }

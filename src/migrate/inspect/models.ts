@@ -1,213 +1,184 @@
-// Tables as models. Whatever does not fit is left out and noted.
+// Turns the tables that `introspect` found into models. Whatever a schema cannot express is left out,
+// with a note that says so.
+import { pluralize } from '../../base/labels.ts'
 import { snakeCase } from '../../orm/internal.ts'
 import type { DialectName } from '../files/layout.ts'
-import type { FoundColumn, FoundKey, FoundTable } from './introspect.ts'
-import { defaultCall, kindOf, quoted } from './kinds.ts'
-import { claimName, fieldName, modelName, plural, type Sketch } from './model-draft.ts'
+import { defaultCall } from './defaults.ts'
+import type { FoundColumn, FoundForeignKey, FoundTable } from './introspect.ts'
+import { type FieldKind, kindOf, quoted } from './kinds.ts'
+import { addLinkRelation, addThroughRelation } from './many-to-many.ts'
+import {
+  foreignKeyOn,
+  isPrimaryKey,
+  isUnique,
+  type MappedColumn,
+  type ModelDraft,
+  maxIndexWidth,
+  targetOf,
+} from './model-draft.ts'
+import { claimName, fieldName, modelName } from './names.ts'
+
+export interface Drafts {
+  readonly dialect: DialectName
+  readonly models: readonly ModelDraft[]
+  /** A sentence for each thing that is not as the database has it. */
+  readonly notes: string[]
+}
+
+/** A relation whose field has its name and its place, but whose reverse side has no name yet. */
+interface PendingRelation {
+  readonly model: ModelDraft
+  readonly field: string
+  readonly column: FoundColumn
+  readonly key: FoundForeignKey
+  readonly target: ModelDraft
+  /** The calls after the first, such as `.nullable()`. */
+  readonly modifiers: string
+}
 
 const deleteRules: Record<string, string> = { CASCADE: 'cascade', 'SET NULL': 'setNull' }
 
-const keyOn = (table: FoundTable, column: string) =>
-  table.keys.find(({ columns }) => `${columns}` === column)
+/** A model for each table whose primary key is one column that a field can be. */
+function startModels(dialect: DialectName, tables: readonly FoundTable[]): ModelDraft[] {
+  const names = new Set<string>()
+  return tables.flatMap((table) => {
+    const key = table.columns.find(({ name }) => isPrimaryKey(table, name))
+    const keyWidth = key && kindOf(dialect, key, true)?.width
+    if (keyWidth === undefined || keyWidth > maxIndexWidth) return []
+    const name = claimName(names, modelName(table.name))
+    return { name, table, keyWidth, fields: new Map(), columns: new Map(), takenNames: new Set() }
+  })
+}
 
-const isUnique = (table: FoundTable, column: string) =>
-  `${table.primaryKey}` === column ||
-  table.indexes.some(({ kind, columns }) => kind === 'unique' && `${columns}` === column)
+/** The field of which a column is the case-folded copy, as `uniqueIgnoringCase` makes one. */
+function foldedField(
+  { table, columns }: ModelDraft,
+  { name, type }: FoundColumn,
+): MappedColumn | undefined {
+  const source = table.columns.find(
+    (column) => `${column.name}_folded` === name && column.type === type,
+  )
+  const isIndexed = table.indexes.some(
+    (index) => index.kind === 'unique' && index.columns.includes(name),
+  )
+  return source && isIndexed && /char|text/i.test(type) ? columns.get(source.name) : undefined
+}
 
-export class Models {
-  readonly sketches: Sketch[] = []
-  readonly notes: string[] = []
-  readonly #dialect: DialectName
+function isIndexed(table: FoundTable, column: string): boolean {
+  const hasColumn = (columns: readonly (string | undefined)[]) =>
+    columns.includes(column) || columns.includes(`${column}_folded`)
+  return (
+    isPrimaryKey(table, column) ||
+    table.indexes.some(({ kind, columns }) => kind !== 'special' && hasColumn(columns))
+  )
+}
 
-  constructor(dialect: DialectName, tables: readonly FoundTable[]) {
-    this.#dialect = dialect
-    const names = new Set<string>()
-    for (const table of tables.filter((found) => this.#keyWidth(found) <= 768)) {
-      const name = claimName(names, modelName(table.name))
-      this.sketches.push({ name, table, fields: new Map(), columns: new Map(), taken: new Set() })
+/** The kind of a column's field, or why it has none. */
+function fieldKindOf(
+  dialect: DialectName,
+  table: FoundTable,
+  column: FoundColumn,
+): FieldKind | string {
+  if (column.role === 'computed') return 'is left out, since the database computes it'
+  const kind = kindOf(dialect, column, isIndexed(table, column.name))
+  return kind ?? `is left out, since no field has the type ${column.type || '(none)'}`
+}
+
+function addField(
+  { dialect, models, notes }: Drafts,
+  model: ModelDraft,
+  column: FoundColumn,
+): PendingRelation | undefined {
+  const { table } = model
+  const note = (text: string) => notes.push(`${table.name}.${column.name} ${text}.`)
+  const folded = foldedField(model, column)
+  if (folded) {
+    model.columns.set(column.name, { ...folded, isFolded: true })
+    return undefined
+  }
+  const kind = fieldKindOf(dialect, table, column)
+  if (typeof kind === 'string') {
+    note(kind)
+    return undefined
+  }
+
+  const isKey = isPrimaryKey(table, column.name)
+  const key = foreignKeyOn(table, column.name)
+  const parent = targetOf(models, key)
+  // A primary key cannot be a relation to its own model.
+  const target = isKey && parent === model ? undefined : parent
+  const isAutomaticKey = isKey && column.role === 'auto' && !target
+  // A relation `author` also takes the name `authorId`, for its value.
+  const field = target
+    ? claimName(model.takenNames, fieldName(column.name).replace(/(?<=.)Id$/, ''), ['', 'Id'])
+    : claimName(model.takenNames, fieldName(column.name))
+  const defaultSource = column.default && defaultCall(dialect, kind, column.default)
+  if (kind.note && !target) note(kind.note)
+  if (column.default && !defaultSource) note(`has the default ${column.default}, which is left out`)
+  if (column.role === 'auto' && !isKey) {
+    note('is counted up by the database, which only a key can be')
+  }
+
+  let modifiers = ''
+  if (isKey && !isAutomaticKey) modifiers += '.primaryKey()'
+  if (column.nullable && !isKey) modifiers += '.nullable()'
+  if (defaultSource) modifiers += defaultSource
+  if (snakeCase(target ? `${field}Id` : field) !== column.name) {
+    modifiers += `.column(${quoted(column.name)})`
+  }
+  model.columns.set(column.name, { field, width: target ? target.keyWidth : kind.width })
+  model.fields.set(
+    field,
+    (isAutomaticKey ? 'f.id()' : `f.${kind.kind}(${kind.options ?? ''})`) + modifiers,
+  )
+  return key && target ? { model, field, column, key, target, modifiers } : undefined
+}
+
+function finishRelation(models: readonly ModelDraft[], relation: PendingRelation): void {
+  const { model, field, column, key, target, modifiers } = relation
+  const isOneToOne = isUnique(model.table, column.name)
+  const keysToTarget = model.table.keys.filter((other) => targetOf(models, other) === target)
+  const singular = fieldName(keysToTarget.length > 1 ? `${field} ${model.name}` : model.name)
+  const options = [
+    `reverse: '${claimName(target.takenNames, isOneToOne ? singular : pluralize(singular))}'`,
+  ]
+  const rule = deleteRules[key.onDelete]
+  if (rule && (rule !== 'setNull' || column.nullable)) options.push(`onDelete: '${rule}'`)
+  const call = isOneToOne ? 'oneToOne' : 'foreignKey'
+  model.fields.set(field, `f.${call}('${target.name}', { ${options.join(', ')} })${modifiers}`)
+}
+
+function noteForeignKeys({ models, notes }: Drafts, table: FoundTable): void {
+  for (const key of table.keys) {
+    const subject = `The foreign key on ${table.name}.${key.columns.join(' and ')}`
+    if (!targetOf(models, key)) {
+      notes.push(`${subject} is left out, since it does not point at the key of a model.`)
+    } else if (key.onDelete === 'SET DEFAULT') {
+      notes.push(`${subject} has ON DELETE SET DEFAULT.`)
     }
-    // Fields come first, so that it is the made-up names of reverse sides which give way.
-    const relations = this.sketches.flatMap((sketch) =>
-      sketch.table.columns.flatMap((column) => this.#addField(sketch, column) ?? []),
-    )
-    for (const finish of relations) finish()
-    for (const sketch of this.sketches) this.#addThrough(sketch)
-    for (const table of tables) {
-      if (this.sketches.some((sketch) => sketch.table === table)) {
-        this.#noteKeys(table)
-      } else if (!this.#addLinks(table)) {
-        this.notes.push(
-          `The table ${table.name} is left out, since it has no primary key of one column that a field can be.`,
-        )
-      }
+    if (!/NO ACTION|RESTRICT/.test(key.onUpdate)) {
+      notes.push(`${subject} has ON UPDATE ${key.onUpdate}.`)
     }
   }
+}
 
-  #keyWidth({ primaryKey, columns }: FoundTable): number {
-    const key = columns.find(({ name }) => `${primaryKey}` === name)
-    return (key && kindOf(this.#dialect, key, true)?.width) ?? Number.POSITIVE_INFINITY
-  }
-
-  /** The model that a foreign key leads to, if it points at its key. */
-  #target(key: FoundKey | undefined): Sketch | undefined {
-    const parent = this.sketches.find(
-      ({ table }) => table.name.toLowerCase() === key?.table.toLowerCase(),
-    )
-    const column = `${parent?.table.primaryKey}`.toLowerCase()
-    return key?.columns.length === 1 && (key.references?.toLowerCase() ?? column) === column
-      ? parent
-      : undefined
-  }
-
-  #noteKeys(table: FoundTable): void {
-    for (const key of table.keys) {
-      const subject = `The foreign key on ${table.name}.${key.columns.join(' and ')}`
-      if (!this.#target(key)) {
-        this.notes.push(`${subject} is left out, since it does not point at the key of a model.`)
-      } else if (key.onDelete === 'SET DEFAULT') {
-        this.notes.push(`${subject} has ON DELETE SET DEFAULT.`)
-      }
-      if (!/NO ACTION|RESTRICT/.test(key.onUpdate)) {
-        this.notes.push(`${subject} has ON UPDATE ${key.onUpdate}.`)
-      }
-    }
-  }
-
-  /** The field of which a column is the folded copy, as `uniqueIgnoringCase` makes it. */
-  #foldedField({ table, columns }: Sketch, { name, type }: FoundColumn) {
-    const source = table.columns.find(
-      (column) =>
-        `${column.name}_folded` === name && column.type === type && /char|text/i.test(type),
-    )
-    const indexed = table.indexes.some(
-      (index) => index.kind === 'unique' && index.columns.includes(name),
-    )
-    return source && indexed ? columns.get(source.name) : undefined
-  }
-
-  /** Adds a column's field. For a relation it gives a function that does the rest. */
-  #addField(sketch: Sketch, column: FoundColumn): (() => void) | undefined {
-    const { table, fields, columns, taken } = sketch
-    const note = (text: string) => void this.notes.push(`${table.name}.${column.name} ${text}.`)
-    const folded = this.#foldedField(sketch, column)
-    if (folded) return void columns.set(column.name, { ...folded, foldOf: folded.field })
-    const isKey = `${table.primaryKey}` === column.name
-    const indexed =
-      isKey ||
-      table.indexes.some(
-        (index) =>
-          index.kind !== 'special' &&
-          index.columns.some((name) => name === column.name || name === `${column.name}_folded`),
+export function draftModels(dialect: DialectName, tables: readonly FoundTable[]): Drafts {
+  const models = startModels(dialect, tables)
+  const drafts: Drafts = { dialect, models, notes: [] }
+  // All fields are named first. In a clash it is then the invented name of a reverse side that changes.
+  const relations = models.flatMap((model) =>
+    model.table.columns.flatMap((column) => addField(drafts, model, column) ?? []),
+  )
+  for (const relation of relations) finishRelation(models, relation)
+  for (const model of models) addThroughRelation(models, model)
+  for (const table of tables) {
+    if (models.some((model) => model.table === table)) {
+      noteForeignKeys(drafts, table)
+    } else if (!addLinkRelation(models, table)) {
+      drafts.notes.push(
+        `The table ${table.name} is left out, since it has no primary key of one column that a field can be.`,
       )
-    const key = keyOn(table, column.name)
-    const target = isKey && this.#target(key) === sketch ? undefined : this.#target(key)
-    const kind = kindOf(this.#dialect, column, indexed)
-    if (column.role === 'computed') return note('is left out, since the database computes it')
-    if (!kind) return note(`is left out, since no field has the type ${column.type || '(none)'}`)
-    const name = target
-      ? claimName(taken, fieldName(column.name).replace(/(?<=.)Id$/, ''), ['', 'Id'])
-      : claimName(taken, fieldName(column.name))
-    const counts = isKey && column.role === 'auto' && !target
-    const value = column.default && defaultCall(this.#dialect, kind, column.default)
-    if (kind.note && !target) note(kind.note)
-    if (column.default && !value) note(`has the default ${column.default}, which is left out`)
-    if (column.role === 'auto' && !isKey) {
-      note('is counted up by the database, which only a key can be')
     }
-    const options = [
-      isKey && !counts && '.primaryKey()',
-      column.nullable && !isKey && '.nullable()',
-      value,
-      snakeCase(target ? `${name}Id` : name) !== column.name && `.column(${quoted(column.name)})`,
-    ]
-      .filter(Boolean)
-      .join('')
-    columns.set(column.name, {
-      field: name,
-      width: target ? this.#keyWidth(target.table) : kind.width,
-    })
-    fields.set(name, `${counts ? 'f.id()' : `f.${kind.kind}(${kind.options ?? ''})`}${options}`)
-    return (
-      key &&
-      target &&
-      (() => fields.set(name, this.#relation(sketch, name, column, key, target) + options))
-    )
   }
-
-  #relation(
-    { name: model, table }: Sketch,
-    field: string,
-    column: FoundColumn,
-    key: FoundKey,
-    target: Sketch,
-  ): string {
-    const single = isUnique(table, column.name)
-    const several = table.keys.filter((other) => this.#target(other) === target).length > 1
-    const base = fieldName(several ? `${field} ${model}` : model)
-    const reverse = claimName(target.taken, single ? base : plural(base))
-    const rule =
-      key.onDelete === 'SET NULL' && !column.nullable ? undefined : deleteRules[key.onDelete]
-    const options = `{ reverse: '${reverse}'${rule ? `, onDelete: '${rule}'` : ''} }`
-    return `f.${single ? 'oneToOne' : 'foreignKey'}('${target.name}', ${options})`
-  }
-
-  #addManyToMany(
-    owner: Sketch,
-    target: Sketch,
-    name: string,
-    options: (field: string) => string,
-  ): void {
-    const field = claimName(owner.taken, name)
-    const usual = plural(fieldName(owner.name))
-    const reverse = claimName(
-      target.taken,
-      owner === target || target.taken.has(usual) ? `${field}Of` : usual,
-    )
-    owner.fields.set(
-      field,
-      `f.manyToMany('${target.name}', { reverse: '${reverse}'${options(field)} })`,
-    )
-  }
-
-  /** A model that is nothing but a key and two foreign keys holds the links of a many-to-many relation. */
-  #addThrough({ name, table, columns }: Sketch): void {
-    const ends = table.columns.filter((column) => `${table.primaryKey}` !== column.name)
-    const [owner, target] = ends.map((column) => this.#target(keyOn(table, column.name)))
-    const fields = ends.flatMap((column) => columns.get(column.name)?.field ?? [])
-    if (
-      ends.length !== 2 ||
-      fields.length !== 2 ||
-      !owner ||
-      !target ||
-      ends.some((end) => end.nullable || isUnique(table, end.name))
-    ) {
-      return
-    }
-    const sides = owner === target ? `, throughFields: [${fields.map(quoted).join(', ')}]` : ''
-    this.#addManyToMany(
-      owner,
-      target,
-      plural(fields[1] ?? ''),
-      () => `, through: '${name}'${sides}`,
-    )
-  }
-
-  /** A table of just two foreign keys is a many-to-many relation. */
-  #addLinks(table: FoundTable): boolean {
-    const names =
-      table.primaryKey.length === 2 ? table.primaryKey : table.columns.map(({ name }) => name)
-    const [owner, target] = names.map((name) => this.#target(keyOn(table, name)))
-    if (table.columns.length !== 2 || !owner || !target) return false
-    const prefix = `${owner.table.name}_`
-    const whole = table.name.includes(target.table.name.slice(0, -1)) ? target.name : table.name
-    const word = table.name.startsWith(prefix) ? table.name.slice(prefix.length) : whole
-    const ends =
-      owner === target ? [`from${owner.name}`, `to${owner.name}`] : [owner.name, target.name]
-    const usual = ends.map((end) => `${snakeCase(end)}_id`)
-    const columns = `${usual}` === `${names}` ? '' : `, columns: [${names.map(quoted).join(', ')}]`
-    const options = (field: string) =>
-      prefix + snakeCase(field) === table.name ? '' : `, table: ${quoted(table.name)}`
-    this.#addManyToMany(owner, target, plural(fieldName(word)), (field) => options(field) + columns)
-    return true
-  }
+  return drafts
 }

@@ -3,58 +3,77 @@ import { fitName, snakeCase } from '../../orm/internal.ts'
 import type { DialectName } from '../files/layout.ts'
 import type { Found, FoundIndex } from './introspect.ts'
 import { quoted } from './kinds.ts'
-import type { Sketch } from './model-draft.ts'
-import { Models } from './models.ts'
+import { type MappedColumn, type ModelDraft, maxIndexWidth } from './model-draft.ts'
+import { draftModels } from './models.ts'
 
 /** The tables of skep itself, of Wrangler and of libSQL. */
-const housekeeping = /^(skep_migrations|skep_session|d1_migrations|libsql_\w+)$/
+const internalTables = /^(skep_migrations|skep_session|d1_migrations|libsql_\w+)$/
 
-/** Puts an index on its field or gives it as an option of the model, as `[option, source]`. */
-function placeIndex(
-  { table, columns, fields }: Sketch,
-  index: FoundIndex,
-  notes: string[],
-): [string, string] | undefined {
-  const parts = index.columns.flatMap((name) => columns.get(name ?? '') ?? [])
-  const width = parts.reduce((sum, part) => sum + (part.width ?? Number.POSITIVE_INFINITY), 0)
-  if (index.kind === 'special' || parts.length < index.columns.length || width > 768) {
-    return void notes.push(
-      `The index ${index.name} on ${table.name} is left out, since it is not a plain one on short fields.`,
-    )
-  }
-  const unique = index.kind === 'unique'
-  const usual = fitName([table.name, ...index.columns, unique ? 'key' : 'idx'].join('_'))
-  // SQLite's own names are reserved, and MySQL's, which are those of columns, are shared between tables.
-  const named =
-    index.name !== usual &&
-    !index.name.startsWith('sqlite_') &&
-    !columns.has(index.name) &&
-    fitName(index.name) === index.name
-  const folded = parts.some(({ foldOf }) => foldOf)
-  const [first, second] = parts.map(({ field }) => field)
-  const source = fields.get(first ?? '') ?? ''
-  if (first && !second && !folded) {
-    if (source.startsWith('f.oneToOne') || (source.startsWith('f.foreignKey') && !named)) {
-      return undefined
-    }
-    if (!named) return void fields.set(first, `${source}.${unique ? 'unique' : 'index'}()`)
-  }
-  const list = `[${parts.map(({ field }) => quoted(field)).join(', ')}]`
-  const option = unique ? `unique${folded ? 'IgnoringCase' : ''}` : 'indexes'
-  return [option, named ? `{ name: ${quoted(index.name)}, fields: ${list} }` : list]
+/** The source of each index that is an option of its model. */
+type IndexOptions = Record<'indexes' | 'unique' | 'uniqueIgnoringCase', string[]>
+
+/** The fields of an index, if a schema can express it. */
+function indexedFields({ columns }: ModelDraft, index: FoundIndex): MappedColumn[] | undefined {
+  const fields = index.columns.flatMap((name) =>
+    name === undefined ? [] : (columns.get(name) ?? []),
+  )
+  if (index.kind === 'special' || fields.length < index.columns.length) return undefined
+  const width = fields.reduce((sum, field) => sum + (field.width ?? Number.POSITIVE_INFINITY), 0)
+  return width <= maxIndexWidth ? fields : undefined
 }
 
-function modelOptions(sketch: Sketch, notes: string[]): string[] {
-  const { name, table } = sketch
-  const placed = table.indexes.map((index) => placeIndex(sketch, index, notes))
-  const lists = ['indexes', 'unique', 'uniqueIgnoringCase'].flatMap((option) => {
-    const items = placed.flatMap((item) => (item?.[0] === option ? item[1] : []))
-    return items.length ? `${option}: [${items.join(', ')}]` : []
-  })
-  const options = [
-    ...(snakeCase(name) === table.name ? [] : [`table: ${quoted(table.name)}`]),
-    ...lists,
-  ]
+/** Whether an index has a name of its own that the schema can and must give. */
+function keepsName(
+  { table, columns }: ModelDraft,
+  { name, kind, columns: indexed }: FoundIndex,
+): boolean {
+  const skepName = fitName([table.name, ...indexed, kind === 'unique' ? 'key' : 'idx'].join('_'))
+  // SQLite reserves its own names. MySQL names an index after its column, which other tables have too.
+  const isAutomatic = name.startsWith('sqlite_') || columns.has(name)
+  return name !== skepName && !isAutomatic && fitName(name) === name
+}
+
+/** Puts an index of one field on that field, and tells whether it could. A relation has its own already. */
+function placeOnField(model: ModelDraft, field: string, index: FoundIndex): boolean {
+  const source = model.fields.get(field)
+  if (source?.startsWith('f.oneToOne')) return true
+  if (keepsName(model, index)) return false
+  if (!source?.startsWith('f.foreignKey')) {
+    model.fields.set(field, `${source}.${index.kind === 'unique' ? 'unique' : 'index'}()`)
+  }
+  return true
+}
+
+function placeIndexes(model: ModelDraft, notes: string[]): IndexOptions {
+  const options: IndexOptions = { indexes: [], unique: [], uniqueIgnoringCase: [] }
+  for (const index of model.table.indexes) {
+    const fields = indexedFields(model, index)
+    if (!fields) {
+      notes.push(
+        `The index ${index.name} on ${model.table.name} is left out, since it is not a plain one on short fields.`,
+      )
+      continue
+    }
+    const isFolded = fields.some((field) => field.isFolded)
+    const [first, second] = fields
+    if (first && !second && !isFolded && placeOnField(model, first.field, index)) continue
+    const list = `[${fields.map(({ field }) => quoted(field)).join(', ')}]`
+    const uniqueOption = isFolded ? 'uniqueIgnoringCase' : 'unique'
+    const option = index.kind === 'unique' ? uniqueOption : 'indexes'
+    options[option].push(
+      keepsName(model, index) ? `{ name: ${quoted(index.name)}, fields: ${list} }` : list,
+    )
+  }
+  return options
+}
+
+/** The model's line among the schema's options, if it needs one. */
+function optionLines(model: ModelDraft, notes: string[]): string[] {
+  const { name, table } = model
+  const options = snakeCase(name) === table.name ? [] : [`table: ${quoted(table.name)}`]
+  for (const [option, indexes] of Object.entries(placeIndexes(model, notes))) {
+    if (indexes.length) options.push(`${option}: [${indexes.join(', ')}]`)
+  }
   return options.length ? [`${name}: { ${options.join(', ')} },`] : []
 }
 
@@ -64,36 +83,41 @@ const block = (open: string, lines: readonly string[], close: string) => [
   close,
 ]
 
-/** A schema file for a database, and what it could not express. The file lists that too. */
-export function schemaSource(
-  dialect: DialectName,
-  found: Found,
-): { source: string; notes: string[]; count: number } {
-  const { sketches, notes } = new Models(
-    dialect,
-    found.tables.filter(({ name }) => !housekeeping.test(name)),
+function modelLines({ name, fields }: ModelDraft): string[] {
+  const lines = Array.from(fields, ([field, source]) => `${field}: ${source},`)
+  return block(`${name}: {`, lines, '},')
+}
+
+function defineSchemaLines(models: readonly string[], options: readonly string[]): string[] {
+  if (!options.length) return block('export const schema = defineSchema({', models, '})')
+  const optionsArgument = block('{', block('models: {', options, '},'), '},')
+  return block(
+    'export const schema = defineSchema(',
+    [...block('{', models, '},'), ...optionsArgument],
+    ')',
   )
-  const options = sketches.flatMap((sketch) => modelOptions(sketch, notes))
+}
+
+export interface SchemaSource {
+  readonly source: string
+  /** What it could not express. The source lists that too. */
+  readonly notes: readonly string[]
+  /** The number of models. */
+  readonly count: number
+}
+
+export function schemaSource(dialect: DialectName, found: Found): SchemaSource {
+  const tables = found.tables.filter(({ name }) => !internalTables.test(name))
+  const { models, notes } = draftModels(dialect, tables)
+  // This comes before the models' lines, since it adds `.index()` and `.unique()` to their fields.
+  const options = models.flatMap((model) => optionLines(model, notes))
   notes.push(...found.others.map((other) => `The ${other} is left out.`))
-  const models = sketches.flatMap(({ name, fields }) =>
-    block(
-      `${name}: {`,
-      Array.from(fields, ([field, source]) => `${field}: ${source},`),
-      '},',
-    ),
-  )
-  const call = options.length
-    ? block(
-        'export const schema = defineSchema(',
-        [...block('{', models, '},'), ...block('{', block('models: {', options, '},'), '},')],
-        ')',
-      )
-    : block('export const schema = defineSchema({', models, '})')
-  const remarks = notes.map((note) => `// - ${note.replace(/\s+/g, ' ')}`)
-  const head = remarks.length ? ['// Where this differs from the database:', ...remarks] : []
-  return {
-    source: [...head, "import { defineSchema, f } from 'skep/orm'", '', ...call, ''].join('\n'),
-    notes,
-    count: sketches.length,
-  }
+  const comments = notes.map((note) => `// - ${note.replace(/\s+/g, ' ')}`)
+  const lines = [
+    ...(comments.length ? ['// Where this differs from the database:', ...comments] : []),
+    "import { defineSchema, f } from 'skep/orm'",
+    '',
+    ...defineSchemaLines(models.flatMap(modelLines), options),
+  ]
+  return { source: `${lines.join('\n')}\n`, notes, count: models.length }
 }

@@ -2,6 +2,7 @@
 import type { IntegerKind } from '../../base/model-shape.ts'
 import { type ColumnDescription as Column, f, isInteger, isText } from '../../orm/internal.ts'
 
+/** Kinds that hold the same sort of value. `exact` is integers and decimals. */
 export type Family = 'text' | 'exact' | 'float' | 'bool' | 'date' | 'datetime' | 'json' | 'bytes'
 
 export function familyOf(column: Column): Family {
@@ -9,34 +10,42 @@ export function familyOf(column: Column): Family {
   return isInteger(column) || column.kind === 'decimal' ? 'exact' : (column.kind as Family)
 }
 
-/** Each works both ways. Floats and times are not spelled alike by all databases, so they never become text. */
-const bridges = [
-  'exact float',
-  'exact bool',
-  'exact text',
-  'date text',
-  'json text',
-  'date datetime',
+/** Each pair converts both ways. Databases spell floats and times differently, so those never become text. */
+const convertiblePairs: readonly (readonly Family[])[] = [
+  ['exact', 'float'],
+  ['exact', 'bool'],
+  ['exact', 'text'],
+  ['date', 'text'],
+  ['json', 'text'],
+  ['date', 'datetime'],
 ]
 
 export function convertible(from: Column, to: Column): boolean {
-  const [a, b] = [familyOf(from), familyOf(to)]
-  if (a === b) return from.local === to.local
-  return bridges.includes(`${a} ${b}`) || bridges.includes(`${b} ${a}`)
+  const oldFamily = familyOf(from)
+  const newFamily = familyOf(to)
+  if (oldFamily === newFamily) return from.local === to.local
+  return convertiblePairs.some((pair) => pair.includes(oldFamily) && pair.includes(newFamily))
 }
 
-/** The least and greatest whole part of an exact number or a boolean, where a decimal has at most `digits`. */
+/** The least and the greatest whole part of a column's values. */
+export interface Bounds {
+  readonly low: bigint
+  readonly high: bigint
+}
+
+/** The bounds of an integer, a decimal or a boolean, on a database whose decimals have at most `digits`. */
 export function boundsOf(
   { kind, precision = 0, scale = 0, autoIncrement }: Column,
-  digits = 38,
-): readonly [bigint, bigint] {
-  if (kind === 'bool') return [0n, 1n]
+  digits: number,
+): Bounds {
+  if (kind === 'bool') return { low: 0n, high: 1n }
   if (kind === 'decimal') {
-    const high = 10n ** BigInt(Math.max(0, Math.min(precision, digits) - scale)) - 1n
-    return [-high, high]
+    const wholeDigits = Math.max(0, Math.min(precision, digits) - scale)
+    const high = 10n ** BigInt(wholeDigits) - 1n
+    return { low: -high, high }
   }
-  const [low, high] = f[kind as IntegerKind]().spec.range ?? [0n, 0n]
-  return [autoIncrement ? 1n : low, high]
+  const [low, high] = f[kind as IntegerKind]().spec.range as readonly [bigint, bigint]
+  return { low: autoIncrement ? 1n : low, high }
 }
 
 export function kindText({ kind, maxLength, precision, scale, local }: Column): string {

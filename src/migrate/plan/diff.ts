@@ -1,4 +1,5 @@
-// Two snapshots as the operations that lead from one to the other. Nothing here knows of SQL.
+// Compares two snapshots: which tables are created, dropped or kept, and for each column of a kept
+// table, where its values come from. Nothing here knows of SQL.
 import { SkepError } from '../../base/errors.ts'
 import {
   type ColumnDescription as Column,
@@ -36,43 +37,59 @@ export interface Changes {
   readonly kept: readonly TableChange[]
 }
 
-/** The column that takes over another's values. Having its name is not enough: they must still mean the same. */
-function heirOf(pairing: Pairing, table: Table, from: Column): Column | undefined {
-  const [newTable, to] = [pairing.table(table), pairing.column(table, from)]
+/**
+ * The new column that takes over an old one's values. Having its name is not enough: the values must
+ * convert, and those of a foreign key must still point at the same rows.
+ */
+function successorOf(pairing: Pairing, table: Table, from: Column): Column | undefined {
+  const newTable = pairing.table(table)
+  const to = pairing.column(table, from)
   if (!newTable || !to || !convertible(from, to)) return undefined
   const source = named(table.columns, from.foldOf)
-  if (source) return heirOf(pairing, table, source) && to
-  const [oldKey, newKey] = [keyOn(table, from.name), keyOn(newTable, to.name)]
+  if (source) return successorOf(pairing, table, source) ? to : undefined
+  const oldKey = keyOn(table, from.name)
+  const newKey = keyOn(newTable, to.name)
   const parent = named(pairing.before, oldKey?.table)
-  const target = parent && named(parent.columns, oldKey?.references)
-  if (!parent || !target || !newKey) return to
-  const same =
+  const parentKey = parent && named(parent.columns, oldKey?.references)
+  if (!parent || !parentKey || !newKey) return to
+  const pointsAtSameKey =
     pairing.table(parent)?.name === newKey.table &&
-    heirOf(pairing, parent, target)?.name === newKey.references
-  return same ? to : undefined
+    successorOf(pairing, parent, parentKey)?.name === newKey.references
+  return pointsAtSameKey ? to : undefined
 }
 
+/** What becomes of an old table, unless it is dropped. */
 function changeOf(pairing: Pairing, from: Table, fills: readonly Fill[]): TableChange | undefined {
   const to = pairing.table(from)
-  const heirs = from.columns.map((column) => heirOf(pairing, from, column))
-  if (!to || !heirs.some(Boolean) || (isLinkTable(to) && heirs.filter(Boolean).length < 2)) {
-    return undefined
-  }
-  const columnChange = (column: Column): ColumnChange => {
-    const old = from.columns[heirs.indexOf(column)]
+  if (!to) return undefined
+  const successors = from.columns.map((column) => successorOf(pairing, from, column))
+  // A row is worth keeping if one of its values is, and a link only if both of its ends are.
+  const keptCount = successors.filter((column) => column !== undefined).length
+  if (keptCount < (isLinkTable(to) ? 2 : 1)) return undefined
+  const predecessorOf = (column: Column) => from.columns.find((_, at) => successors[at] === column)
+
+  const fillOf = (column: Column): Constant | undefined => {
+    const old = predecessorOf(column)
+    const becomesRequired = old?.nullable && !column.nullable
+    if (old && !becomesRequired) return undefined
     const source = named(to.columns, column.foldOf)
-    const needsFill = !old || (old.nullable && !column.nullable)
-    if (!needsFill) return { from: old, to: column }
-    const given = fills.find((fill) => fill.table === to.name && fill.column === column.name)?.value
-    if (!source) return { from: old, to: column, fill: given ?? column.default }
-    const { fill } = columnChange(source)
-    return { from: old, to: column, fill: fill === undefined ? fill : foldCase(`${fill}`) }
+    if (source) {
+      const sourceFill = fillOf(source)
+      return sourceFill === undefined ? undefined : foldCase(`${sourceFill}`)
+    }
+    const given = fills.find((fill) => fill.table === to.name && fill.column === column.name)
+    return given?.value ?? column.default
   }
+
   return {
     from,
     to,
-    columns: to.columns.map(columnChange),
-    dropped: from.columns.filter((_, at) => !heirs[at]),
+    columns: to.columns.map((column) => ({
+      from: predecessorOf(column),
+      to: column,
+      fill: fillOf(column),
+    })),
+    dropped: from.columns.filter((_, at) => !successors[at]),
   }
 }
 
@@ -98,8 +115,14 @@ const sameColumns = (change: TableChange, from: readonly string[], to: readonly 
 export const keepsPrimaryKey = (change: TableChange) =>
   sameColumns(change, change.from.primaryKey, change.to.primaryKey)
 
-/** The indexes that go, that come, and that stay, perhaps under another name. */
-export function indexChanges(change: TableChange) {
+export interface IndexChanges {
+  readonly added: readonly Index[]
+  readonly dropped: readonly Index[]
+  /** Those that stay, perhaps under another name. */
+  readonly kept: readonly { readonly from: Index; readonly to: Index }[]
+}
+
+export function indexChanges(change: TableChange): IndexChanges {
   const added = new Set(change.to.indexes)
   const dropped: Index[] = []
   const kept: { from: Index; to: Index }[] = []
@@ -107,9 +130,11 @@ export function indexChanges(change: TableChange) {
     const alike = [...added].filter(
       (to) => to.unique === from.unique && sameColumns(change, from.columns, to.columns),
     )
+    // One of the same name is the best match, and one whose name is new the next best.
     const to =
       named(alike, from.name) ?? alike.find(({ name }) => !named(change.from.indexes, name))
-    if (to && added.delete(to)) {
+    if (to) {
+      added.delete(to)
       kept.push({ from, to })
     } else {
       dropped.push(from)
@@ -144,8 +169,8 @@ export function foldSource(
 
 /** The new foreign key that does just what an old one did. */
 export function keptKey(change: TableChange, key: Key): Key | undefined {
-  const heir = keyOn(change.to, newName(change, key.column))
-  return heir?.onDelete === key.onDelete ? heir : undefined
+  const successor = keyOn(change.to, newName(change, key.column))
+  return successor?.onDelete === key.onDelete ? successor : undefined
 }
 
 /** Whether existing rows would have nothing in a column that is required. */

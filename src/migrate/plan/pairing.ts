@@ -1,22 +1,25 @@
 // Which old table or column is which new one. Only names and stated renames decide, never a likeness.
-
 import {
   type ColumnDescription as Column,
+  type ForeignKeyDescription as ForeignKey,
   fitName,
   type TableDescription as Table,
 } from '../../orm/internal.ts'
 import type { Rename } from './snapshot.ts'
 
-export const named = <Item extends { name: string }>(
+export function named<Item extends { name: string }>(
   items: readonly Item[],
   name: string | undefined,
-) => items.find((item) => item.name === name)
+): Item | undefined {
+  return items.find((item) => item.name === name)
+}
 
-export const keyOn = (table: Table, column: string | undefined) =>
-  table.foreignKeys.find((key) => key.column === column)
+export function keyOn(table: Table, column: string | undefined): ForeignKey | undefined {
+  return table.foreignKeys.find((key) => key.column === column)
+}
 
 /** Only the automatic table of a many-to-many relation has a key of two columns. */
-export const isLinkTable = (table: Table) => table.primaryKey.length === 2
+export const isLinkTable = (table: Table): boolean => table.primaryKey.length === 2
 
 export class Pairing {
   readonly before: readonly Table[]
@@ -29,44 +32,49 @@ export class Pairing {
     this.#renames = renames
   }
 
-  #renamed(table: string | undefined, column?: string): string | undefined {
-    return this.#renames.find((rename) => rename.table === table && rename.column === column)?.to
-  }
-
+  /** The new table that an old one becomes. */
   table(from: Table): Table | undefined {
-    return named(this.after, this.#renamed(from.name) ?? from.name) ?? this.#followingOwner(from)
+    return named(this.after, this.#newName(from.name) ?? from.name) ?? this.#renamedWithOwner(from)
   }
 
-  /** A link table is named after its owner, so it is renamed with it. */
-  #followingOwner(from: Table): Table | undefined {
-    const owner = (isLinkTable(from) && keyOn(from, from.primaryKey[0])?.table) || ''
-    const renamed = this.#renamed(owner)
-    if (!renamed || !from.name.startsWith(`${owner}_`)) return undefined
-    const name = fitName(renamed + from.name.slice(owner.length))
-    return named(this.before, name) ? undefined : named(this.after, name)
-  }
-
-  /** Whether two link tables join the same tables. */
-  sameEnds(from: Table, to: Table): boolean {
-    return from.primaryKey.every((column, at) => {
-      const end = keyOn(from, column)?.table
-      return (this.#renamed(end) ?? end) === keyOn(to, to.primaryKey[at])?.table
-    })
-  }
-
+  /** The new column that an old one becomes. */
   column(table: Table, from: Column): Column | undefined {
     const to = this.table(table)
     if (!to) return undefined
-    // The columns of a link table are named after its ends, and a folded copy after its field.
-    if (isLinkTable(table) && isLinkTable(to) && this.sameEnds(table, to)) {
+    // The columns of a link table are named after the tables that it joins, so they go by position.
+    if (isLinkTable(table) && isLinkTable(to) && this.joinSameTables(table, to)) {
       return named(to.columns, to.primaryKey[table.primaryKey.indexOf(from.name)])
     }
+    // A case-folded column is named after its field, and follows that.
     const source = named(table.columns, from.foldOf)
     if (source) {
       const field = this.column(table, source)
       return field && to.columns.find(({ foldOf }) => foldOf === field.name)
     }
-    const column = named(to.columns, this.#renamed(table.name, from.name) ?? from.name)
+    const column = named(to.columns, this.#newName(table.name, from.name) ?? from.name)
     return column?.foldOf ? undefined : column
+  }
+
+  /** Whether an old and a new link table join the same two tables. */
+  joinSameTables(from: Table, to: Table): boolean {
+    return from.primaryKey.every((column, at) => {
+      const oldEnd = keyOn(from, column)?.table
+      const newEnd = keyOn(to, to.primaryKey[at])?.table
+      return (this.#newName(oldEnd) ?? oldEnd) === newEnd
+    })
+  }
+
+  /** The stated new name of a table, or of one of its columns. */
+  #newName(table: string | undefined, column?: string): string | undefined {
+    return this.#renames.find((rename) => rename.table === table && rename.column === column)?.to
+  }
+
+  /** A link table is named after the model that has the field, so it is renamed with that. */
+  #renamedWithOwner(from: Table): Table | undefined {
+    const owner = isLinkTable(from) ? keyOn(from, from.primaryKey[0])?.table : undefined
+    const newOwner = this.#newName(owner)
+    if (!owner || !newOwner || !from.name.startsWith(`${owner}_`)) return undefined
+    const name = fitName(newOwner + from.name.slice(owner.length))
+    return named(this.before, name) ? undefined : named(this.after, name)
   }
 }

@@ -1,7 +1,7 @@
-// The way down is the diff the other way.
-import type { ColumnDescription as Column } from '../../orm/internal.ts'
+// The changes that undo a migration: the same two snapshots, compared in the other order.
+import type { ColumnDescription as Column, TableDescription as Table } from '../../orm/internal.ts'
 import { type Family, familyOf } from './conversions.ts'
-import { type Changes, diff, lacksValue } from './diff.ts'
+import { type Changes, diff, lacksValue, renamedColumns, type TableChange } from './diff.ts'
 import { keyOn } from './pairing.ts'
 import type { Constant, Fill, Rename } from './snapshot.ts'
 
@@ -16,36 +16,44 @@ const blanks: Record<Family, Constant> = {
   bytes: '',
 }
 
-const blankOf = (column: Column) =>
-  column.choices?.[0] ?? (column.local ? '1970-01-01 00:00:00' : blanks[familyOf(column)])
+function blankOf(column: Column): Constant {
+  if (column.local) return '1970-01-01 00:00:00'
+  return column.choices?.[0] ?? blanks[familyOf(column)]
+}
 
-/** A required column that comes back has lost its values, so rows get a blank one, unless it is a key of some kind. */
+/** Whether the same blank value in every row would break an index or a relation. */
+function isKey(table: Table, column: string): boolean {
+  return (
+    table.primaryKey.includes(column) ||
+    table.indexes.some(({ unique, columns }) => unique && columns.includes(column)) ||
+    keyOn(table, column) !== undefined ||
+    table.columns.some(({ foldOf }) => foldOf === column)
+  )
+}
+
+/** A required column that comes back has lost its values, so rows get a blank one unless it is a key. */
 function blankFills({ kept }: Changes): Fill[] {
-  return kept.flatMap((change) => {
-    const table = change.to
-    const unique = [
-      table.primaryKey,
-      ...table.indexes.filter(({ unique }) => unique).map(({ columns }) => columns),
-    ].flat()
-    const isKey = (name: string) =>
-      unique.includes(name) ||
-      keyOn(table, name) ||
-      table.columns.some(({ foldOf }) => foldOf === name)
-    return change.columns
-      .filter((column) => !column.from && lacksValue(change, column) && !isKey(column.to.name))
-      .map(({ to }) => ({ table: table.name, column: to.name, value: blankOf(to) }))
-  })
+  return kept.flatMap((change) =>
+    change.columns
+      .filter(
+        (column) => !column.from && lacksValue(change, column) && !isKey(change.to, column.to.name),
+      )
+      .map(({ to }) => ({ table: change.to.name, column: to.name, value: blankOf(to) })),
+  )
+}
+
+function renamesBack(change: TableChange): Rename[] {
+  const table = change.to.name
+  const ofColumns = renamedColumns(change).map(({ from, to }) => ({
+    table,
+    column: to.name,
+    to: from.name,
+  }))
+  return table === change.from.name ? ofColumns : [{ table, to: change.from.name }, ...ofColumns]
 }
 
 export function reverse({ before, after, kept }: Changes): Changes {
-  const renames = kept.flatMap(({ from, to, columns }): Rename[] => [
-    ...(from.name === to.name ? [] : [{ table: to.name, to: from.name }]),
-    ...columns.flatMap((column) =>
-      column.from && column.from.name !== column.to.name
-        ? { table: to.name, column: column.to.name, to: column.from.name }
-        : [],
-    ),
-  ])
+  const renames = kept.flatMap(renamesBack)
   const fills = blankFills(diff(after, { ...before, renames, fills: [] }))
   return diff(after, { ...before, renames, fills })
 }

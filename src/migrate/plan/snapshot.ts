@@ -1,9 +1,8 @@
 // The tables as they were when a migration was made, with the answers that were given then.
 import { messageOf, SkepError } from '../../base/errors.ts'
 import type { Files } from '../../base/host.ts'
-import { decodeFile } from '../../base/text.ts'
 import type { ColumnDescription, TableDescription } from '../../orm/internal.ts'
-import { checkFormat, format, numberedFiles } from '../files/layout.ts'
+import { checkFormat, format, numberedFiles, readText } from '../files/layout.ts'
 
 /** A value in the form of a column's default. */
 export type Constant = NonNullable<ColumnDescription['default']>
@@ -23,7 +22,7 @@ export interface Fill {
 }
 
 export interface Snapshot {
-  /** The migration of the snapshot before, by which two branches that were merged are noticed. */
+  /** The migration of the snapshot before this one. It shows up two that were made on separate branches. */
   readonly follows: string | null
   /** Whether the MySQL files have foreign keys. */
   readonly foreignKeys: boolean
@@ -45,7 +44,10 @@ export const snapshotPath = (folder: string, name: string) => `${folder}/snapsho
 /** JSON with each column, index and key on a line, so that a change reads well in a diff. */
 export function snapshotText(snapshot: Snapshot): string {
   const text = JSON.stringify({ format, ...snapshot }, null, 2)
-  return `${text.replace(/^( {8})\{\n.*?\n\1\}/gms, (item, indent) => indent + item.replace(/\n */g, ' ').trim())}\n`
+  // They are the objects that are indented by eight spaces.
+  const itemPattern = /^( {8})\{\n.*?\n\1\}/gms
+  const onOneLine = (item: string, indent: string) => indent + item.replace(/\n */g, ' ').trim()
+  return `${text.replace(itemPattern, onOneLine)}\n`
 }
 
 const isTable = (table: Record<string, unknown> | null) =>
@@ -79,12 +81,12 @@ export function readSnapshots(files: Files, folder: string): Map<string, Snapsho
   let previous: string | null = null
   for (const name of numberedFiles(files, `${folder}/snapshots`, '.json')) {
     const path = snapshotPath(folder, name)
-    const snapshot = parseSnapshot(decodeFile(files.read(path) ?? '', path), path)
+    const snapshot = parseSnapshot(readText(files, path), path)
     if (snapshot.follows !== previous) {
-      const fault = `${name} was made after ${snapshot.follows ?? 'nothing'}, but now follows ${previous ?? 'nothing'}.`
+      const problem = `${name} was made after ${snapshot.follows ?? 'nothing'}, but now follows ${previous ?? 'nothing'}.`
       const remedy =
         'Delete the files and snapshot of the one that is not applied yet, and run skep makemigrations again.'
-      throw new SkepError('MIGRATION_CONFLICT', `${fault} ${remedy}`)
+      throw new SkepError('MIGRATION_CONFLICT', `${problem} ${remedy}`)
     }
     snapshots.set(name, snapshot)
     previous = name

@@ -3,15 +3,18 @@ import type { ColumnDescription as Column } from '../../orm/internal.ts'
 import { convertible, kindText } from './conversions.ts'
 import {
   type Changes,
+  type ColumnChange,
   indexChanges,
   keepsPrimaryKey,
   keptKey,
   lacksValue,
+  renamedIndexes,
   type TableChange,
 } from './diff.ts'
 import { named } from './pairing.ts'
 
-const traits = (column: Column) =>
+/** Everything about a column but its name, in a form that can be compared. */
+const signatureOf = (column: Column) =>
   JSON.stringify([
     kindText(column),
     column.nullable,
@@ -20,33 +23,41 @@ const traits = (column: Column) =>
     column.default,
   ])
 
-function tableLines(change: TableChange): string[] {
-  const { from, to, columns, dropped } = change
-  const indexes = indexChanges(change)
-  const keptKeys = from.foreignKeys.map((key) => keptKey(change, key))
-  const columnLines = columns.flatMap((column) => {
-    const name = `${to.name}.${column.to.name}`
-    if (!column.from) return `add ${name}`
-    return [
-      column.from.name !== column.to.name &&
-        `rename ${to.name}.${column.from.name} to ${column.to.name}`,
-      traits(column.from) !== traits(column.to) && `change ${name}`,
-    ]
-  })
+function columnLines(table: string, { from, to }: ColumnChange): string[] {
+  if (!from) return [`add ${table}.${to.name}`]
+  const lines: string[] = []
+  if (from.name !== to.name) lines.push(`rename ${table}.${from.name} to ${to.name}`)
+  if (signatureOf(from) !== signatureOf(to)) lines.push(`change ${table}.${to.name}`)
+  return lines
+}
+
+function indexLines(change: TableChange): string[] {
+  const { dropped, added } = indexChanges(change)
   return [
-    from.name !== to.name && `rename ${from.name} to ${to.name}`,
-    ...dropped.map(({ name }) => `drop ${to.name}.${name}`),
-    ...columnLines,
-    !keepsPrimaryKey(change) && `change the key of ${to.name}`,
-    ...indexes.dropped.map(({ name }) => `drop index ${name}`),
-    ...indexes.kept.map(
-      (index) =>
-        index.from.name !== index.to.name && `rename index ${index.from.name} to ${index.to.name}`,
-    ),
-    ...indexes.added.map(({ name }) => `add index ${name}`),
-    ...from.foreignKeys.map(({ name }, at) => !keptKeys[at] && `drop foreign key ${name}`),
-    ...to.foreignKeys.map((key) => !keptKeys.includes(key) && `add foreign key ${key.name}`),
-  ].filter((line) => line !== false)
+    ...dropped.map(({ name }) => `drop index ${name}`),
+    ...renamedIndexes(change).map(({ from, to }) => `rename index ${from.name} to ${to.name}`),
+    ...added.map(({ name }) => `add index ${name}`),
+  ]
+}
+
+function foreignKeyLines(change: TableChange): string[] {
+  const kept = change.from.foreignKeys.map((key) => keptKey(change, key))
+  const dropped = change.from.foreignKeys.filter((key) => !keptKey(change, key))
+  const added = change.to.foreignKeys.filter((key) => !kept.includes(key))
+  return [
+    ...dropped.map(({ name }) => `drop foreign key ${name}`),
+    ...added.map(({ name }) => `add foreign key ${name}`),
+  ]
+}
+
+function tableLines(change: TableChange): string[] {
+  const table = change.to.name
+  const lines: string[] = []
+  if (change.from.name !== table) lines.push(`rename ${change.from.name} to ${table}`)
+  lines.push(...change.dropped.map(({ name }) => `drop ${table}.${name}`))
+  lines.push(...change.columns.flatMap((column) => columnLines(table, column)))
+  if (!keepsPrimaryKey(change)) lines.push(`change the key of ${table}`)
+  return [...lines, ...indexLines(change), ...foreignKeyLines(change)]
 }
 
 /** One line for each operation. There is none when the two snapshots say the same. */
@@ -68,7 +79,7 @@ function columnLoss({ from, to }: TableChange, column: Column): string {
   return `${loss} (${kindText(column)} cannot be converted to ${kindText(namesake)})`
 }
 
-/** The data that is destroyed. A folded copy is none. */
+/** The data that is destroyed. A case-folded column is not listed, since it can be made again. */
 export function lossesOf({ dropped, kept }: Changes): string[] {
   const columns = kept.flatMap((change) =>
     change.dropped.filter(({ foldOf }) => !foldOf).map((column) => columnLoss(change, column)),

@@ -7,21 +7,29 @@ import { type Changes, type ColumnChange, lacksValue, type TableChange } from '.
 import { keyChecks } from './key-checks.ts'
 import type { SqlWriter } from './writer.ts'
 
+/** A double holds whole numbers up to 2^53 exactly, and any other number of 15 digits. */
+const exactInFloat = (from: Column): Column =>
+  from.scale ? { ...from, precision: 15 } : { ...from, kind: 'int', autoIncrement: undefined }
+
 function numberMisfits({ casts }: SqlWriter, from: Column, to: Column, value: string): string[] {
   const number = casts.number(value, from)
-  const exact = familyOf(from) === 'exact' || from.kind === 'bool'
-  const [oldLow, oldHigh] = exact ? boundsOf(from, casts.digits) : []
-  // A double holds any 15 digits, and whole numbers to 2^53.
-  const asFloat: Column = from.scale ? { ...from, precision: 15 } : { ...to, kind: 'int' }
-  const [low, high] = boundsOf(to.kind === 'float' ? asFloat : to, casts.digits)
   const scale = to.scale ?? 0
-  const isWide = oldLow === undefined || oldHigh === undefined || oldLow < low || oldHigh > high
-  const isFine = to.kind !== 'float' && (!exact || (from.scale ?? 0) > scale)
-  const outside =
-    scale || to.kind === 'float'
-      ? `abs(${number}) >= ${high + 1n}`
-      : `${number} NOT BETWEEN ${low} AND ${high}`
-  return [...(isWide ? [outside] : []), ...(isFine ? [casts.tooFine(number, scale)] : [])]
+  const toFloat = to.kind === 'float'
+  // Text and floats have no bounds or scale that the schema knows of.
+  const isExact = familyOf(from) === 'exact' || from.kind === 'bool'
+  const old = isExact ? boundsOf(from, casts.digits) : undefined
+  const { low, high } = boundsOf(toFloat ? exactInFloat(from) : to, casts.digits)
+  const conditions: string[] = []
+  if (!old || old.low < low || old.high > high) {
+    const hasFraction = scale > 0 || toFloat
+    conditions.push(
+      hasFraction ? `abs(${number}) >= ${high + 1n}` : `${number} NOT BETWEEN ${low} AND ${high}`,
+    )
+  }
+  if (!toFloat && (!isExact || (from.scale ?? 0) > scale)) {
+    conditions.push(casts.tooFine(number, scale))
+  }
+  return conditions
 }
 
 function textMisfits({ casts, ddl }: SqlWriter, from: Column, to: Column, value: string): string[] {
@@ -31,24 +39,25 @@ function textMisfits({ casts, ddl }: SqlWriter, from: Column, to: Column, value:
     const covered = from.choices?.every((choice) => choices.includes(choice))
     return covered ? [] : [`${text} NOT IN (${choices.map(ddl.text).join(', ')})`]
   }
-  return maxLength && maxLength < (from.maxLength ?? Number.POSITIVE_INFINITY)
-    ? [`${casts.length(text)} > ${maxLength}`]
-    : []
+  const isShorter =
+    maxLength !== undefined && (from.maxLength === undefined || maxLength < from.maxLength)
+  return isShorter ? [`${casts.length(text)} > ${maxLength}`] : []
 }
 
 /** Conditions that hold for a value which the new column cannot take. Each may assume that those before it do not. */
 function misfits(writer: SqlWriter, from: Column, to: Column, value: string): string[] {
   const { casts } = writer
-  const [was, is] = [familyOf(from), familyOf(to)]
-  if (is === 'text') return textMisfits(writer, from, to, value)
-  if (was === is && is !== 'exact') return []
-  if (is === 'date') return [was === 'text' ? casts.notDate(value) : casts.notMidnight(value, from)]
-  if (is === 'json') return [casts.notJson(value)]
-  if (is === 'datetime') return []
-  return [
-    ...(was === 'text' ? [casts.notNumber(value)] : []),
-    ...numberMisfits(writer, from, to, value),
-  ]
+  const oldFamily = familyOf(from)
+  const newFamily = familyOf(to)
+  if (newFamily === 'text') return textMisfits(writer, from, to, value)
+  if (newFamily === oldFamily && newFamily !== 'exact') return []
+  if (newFamily === 'date') {
+    return [oldFamily === 'text' ? casts.notDate(value) : casts.notMidnight(value, from)]
+  }
+  if (newFamily === 'json') return [casts.notJson(value)]
+  if (newFamily === 'datetime') return []
+  const notNumbers = oldFamily === 'text' ? [casts.notNumber(value)] : []
+  return [...notNumbers, ...numberMisfits(writer, from, to, value)]
 }
 
 function columnChecks(writer: SqlWriter, change: TableChange, column: ColumnChange): string[] {

@@ -1,4 +1,4 @@
-// Keeps to what MySQL 8, Vitess and MariaDB share, so a column is renamed with CHANGE.
+// Uses only SQL that MySQL 8, Vitess and MariaDB all take. That is why a column is renamed with CHANGE.
 import {
   type ColumnDescription as Column,
   chunk,

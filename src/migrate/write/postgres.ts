@@ -18,6 +18,7 @@ import {
 const ddl = ddlDialects.postgres
 const { quote, text } = ddl
 
+/** Converts between an instant and its time of day in UTC, either way. A local time has no zone. */
 const wallClock = (time: string, { local }: Column) =>
   local ? time : `(${time} AT TIME ZONE 'UTC')`
 
@@ -42,15 +43,16 @@ const casts: Casts = {
   notMidnight: (value, from) => `${wallClock(value, from)}::time <> '00:00'`,
 }
 
-/** The last step is left to the assignment, which fails where an explicit cast would cut. */
+/** An old value for the new column. It is not cast to the exact type, since a cast would cut a long text and an assignment fails. */
 function converted(value: string, from: Column, to: Column): string {
-  const [was, is] = [familyOf(from), familyOf(to)]
-  if (is === 'text') return casts.text(value, from)
-  if (is === 'exact') return casts.number(value, from)
-  if (is === 'bool') return `${value} <> 0`
-  if (is === 'datetime') return wallClock(`${value}::timestamp`, to)
-  if (was === 'datetime') return `${wallClock(value, from)}::date`
-  return was === 'text' ? `${value}::${is}` : value
+  const oldFamily = familyOf(from)
+  const newFamily = familyOf(to)
+  if (newFamily === 'text') return casts.text(value, from)
+  if (newFamily === 'exact') return casts.number(value, from)
+  if (newFamily === 'bool') return `${value} <> 0`
+  if (newFamily === 'datetime') return wallClock(`${value}::timestamp`, to)
+  if (oldFamily === 'datetime') return `${wallClock(value, from)}::date`
+  return oldFamily === 'text' ? `${value}::${newFamily}` : value
 }
 
 function changeColumn(table: string, from: Column, to: Column, origin: Origin): Line[] {
@@ -84,7 +86,7 @@ function changeColumn(table: string, from: Column, to: Column, origin: Origin): 
   return lines
 }
 
-/** The name that PostgreSQL gives a table's primary key. */
+/** The name that PostgreSQL gives a table's primary key. With `_pkey` it has at most 63 bytes. */
 function keyName(table: string): string {
   const letters = [...table]
   while (utf8(letters.join('')).length > 58) letters.pop()

@@ -1,4 +1,4 @@
-// The text of migration files.
+// The text of a migration's file: a header that sums it up, the checks on the rows, and the changes.
 
 import { type DialectName, type Direction, format } from '../files/layout.ts'
 import { noteText } from '../files/notes.ts'
@@ -39,9 +39,9 @@ export function scriptText(changes: Changes, dialect: DialectName): string {
   ].join('')
 }
 
-const prompts: Record<Direction, string> = {
+const instructions: Record<Direction, string> = {
   up: 'Write the SQL here, each statement ending with a semicolon. It needs no transaction of its own.',
   down: 'Write the SQL that undoes it here, or SELECT 1; if nothing need be undone. With neither it cannot be rolled back.',
 }
 
-export const emptyScriptText = (direction: Direction) => header + comment(prompts[direction])
+export const emptyScriptText = (direction: Direction) => header + comment(instructions[direction])

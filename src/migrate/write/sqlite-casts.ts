@@ -1,3 +1,4 @@
+// How SQLite checks and converts the values of a column whose kind changes.
 import type { ColumnDescription as Column } from '../../orm/internal.ts'
 import { ddlDialects } from '../ddl/dialects.ts'
 import { familyOf } from '../plan/conversions.ts'
@@ -21,8 +22,11 @@ export const casts: Casts = {
   // Rounding gives a double, and one past 2^53 has lost digits already.
   tooFine: (number, scale) =>
     `typeof(${number}) = 'real' AND (${tooFine(number, scale)} OR abs(${number}) >= ${2 ** 53})`,
-  notNumber: (value) =>
-    `${value} NOT GLOB '*[0-9]' OR ${['*[^0-9.-]*', '?*-*', '*.*.*'].map((glob) => `${value} GLOB '${glob}'`).join(' OR ')}`,
+  notNumber(value) {
+    // It must end in a digit, and have no other signs than one leading minus and one point.
+    const wrongPatterns = ['*[^0-9.-]*', '?*-*', '*.*.*'].map((glob) => `${value} GLOB '${glob}'`)
+    return [`${value} NOT GLOB '*[0-9]'`, ...wrongPatterns].join(' OR ')
+  },
   notDate: (value) => `date(${value}, '+0 days') IS NOT ${value}`,
   notJson: (value) => `NOT json_valid(${value})`,
   notMidnight: (value, from) => `substr(${value}, 11) <> ${midnight(from)}`,
@@ -30,9 +34,10 @@ export const casts: Casts = {
 
 /** An old value as the new column stores it. Between numbers, the column's affinity does the rest. */
 export function converted(value: string, from: Column, to: Column): string {
-  const [was, is] = [familyOf(from), familyOf(to)]
-  if (is === 'text') return casts.text(value, from)
-  if (is === 'exact') return casts.number(value, from)
-  if (was === 'date' && is === 'datetime') return `${value} || ${midnight(to)}`
-  return was === 'datetime' && is === 'date' ? `substr(${value}, 1, 10)` : value
+  const oldFamily = familyOf(from)
+  const newFamily = familyOf(to)
+  if (newFamily === 'text') return casts.text(value, from)
+  if (newFamily === 'exact') return casts.number(value, from)
+  if (oldFamily === 'date' && newFamily === 'datetime') return `${value} || ${midnight(to)}`
+  return oldFamily === 'datetime' && newFamily === 'date' ? `substr(${value}, 1, 10)` : value
 }

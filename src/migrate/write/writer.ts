@@ -1,4 +1,4 @@
-// What a migration needs of a dialect, beyond making tables.
+// What each dialect provides to write a migration's SQL, and what the three have in common.
 import {
   type ColumnDescription as Column,
   type Dialect,
@@ -16,12 +16,12 @@ export type Line =
 export const noted = (note: Note, ...statements: readonly string[]): Line[] =>
   statements.map((sql) => ({ sql, note }))
 
-/** How values of one family are judged and read as another. All that goes in and out is SQL. */
+/** How values of one family are checked and read as another. The arguments and results are SQL. */
 export interface Casts {
   /** The most digits that a decimal holds. */
   readonly digits: number
   length(text: string): string
-  /** Text in lower case, as far as that is sure to agree with its fold. */
+  /** Text with A to Z in lower case. Other letters may be left as they are. */
   lower(text: string): string
   /**
    * Finishes what `lower` began, on the `folded` columns of the select `rows`. Only MySQL needs
@@ -46,7 +46,7 @@ export interface SqlWriter {
   readonly casts: Casts
   /** Statements that fill a folded copy from its field, for every letter that the ORM folds. It takes quoted names. */
   fold(table: string, copy: string, field: string): string[]
-  /** All but the checks on data, which come before. */
+  /** The whole migration, except the checks on the rows that come before it. */
   render(changes: Changes): Line[]
 }
 
@@ -70,7 +70,7 @@ export function foldingBy({ foldAll }: Dialect): SqlWriter['fold'] {
   }
 }
 
-/** The names that a table takes on its way. One that changes only in case may be seen as taken, so it goes by another. */
+/** The renames that lead to a new name. One that differs only in case counts as taken, so that takes two. */
 export function renameSteps(from: string, to: string): [string, string][] {
   if (from === to) return []
   if (from.toLowerCase() !== to.toLowerCase()) return [[from, to]]

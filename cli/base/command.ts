@@ -1,5 +1,5 @@
 // What a command is. To add one, write a file in commands/ and list it in commands/index.ts.
-import { SkepError } from '../src/base/errors.ts'
+import { SkepError } from '../../src/base/errors.ts'
 
 export interface Flag {
   readonly help: string
@@ -10,6 +10,7 @@ export interface Flag {
 
 export type Flags = Readonly<Record<string, Flag>>
 
+/** A flag's value: a list if it may be repeated, text if it takes a value, and true for a switch. */
 type ValueOf<F extends Flag> = F extends { multiple: true }
   ? string[]
   : F extends { value: string }
@@ -33,7 +34,7 @@ export const command = <const All extends Flags>(definition: Command<All>): Comm
   definition
 
 /** A wrong use of the command line, which exits with 2. */
-export const misuse = (message: string) => new SkepError('OPTION_INVALID', message)
+export const misuse = (message: string): SkepError => new SkepError('OPTION_INVALID', message)
 
 /** Refuses flags that cannot go together. */
 export function atMostOne<Values extends object>(

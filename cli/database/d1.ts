@@ -3,10 +3,11 @@ import { readFileSync } from 'node:fs'
 import { dirname, join, resolve } from 'node:path'
 import process from 'node:process'
 import { SkepError } from '../../src/base/errors.ts'
-import { misuse } from '../command.ts'
-import { loadPeer, resolvePeer } from '../modules.ts'
-import type { Project } from '../project.ts'
-import type { DatabaseGiven, Target } from './target.ts'
+import { misuse } from '../base/command.ts'
+import { loadPeer, resolvePeer } from '../project/modules.ts'
+import type { Project } from '../project/project.ts'
+import type { DatabaseGiven } from './flags.ts'
+import type { Target } from './target.ts'
 import { wranglerDriver } from './wrangler-driver.ts'
 
 interface WranglerConfig {
@@ -27,9 +28,12 @@ async function readConfig(
   return wrangler.unstable_readConfig({ ...where, env }, { hideWarnings: true })
 }
 
+/** The path of Wrangler's program, if this Node can run it. */
 export function findWrangler(project: Project): string {
   const manifest = resolvePeer(project, 'wrangler/package.json')
-  const needed = Number(/\d+/.exec(JSON.parse(readFileSync(manifest, 'utf8')).engines?.node)?.[0])
+  const { engines } = JSON.parse(readFileSync(manifest, 'utf8'))
+  // The major version in a range such as ">=22.0.0".
+  const needed = Number(/\d+/.exec(engines?.node)?.[0])
   if (Number.parseInt(process.versions.node, 10) < needed) {
     const remedy = 'Use a later one: npm install -D node@24 gives npm scripts one.'
     throw new SkepError(
@@ -38,6 +42,26 @@ export function findWrangler(project: Project): string {
     )
   }
   return join(dirname(manifest), 'bin/wrangler.js')
+}
+
+type D1Database = WranglerConfig['d1_databases'][number]
+
+/** The only database of the config, or the one that `--d1` names. `configName` is for the error. */
+function chooseDatabase(
+  all: readonly D1Database[],
+  wanted: string | undefined,
+  configName: string,
+): D1Database {
+  const [database, second] = all.filter(
+    ({ binding, database_name }) => !wanted || wanted === binding || wanted === database_name,
+  )
+  if (database && !second) return database
+  const problem = second ? 'several D1 databases' : `no D1 database ${wanted ?? 'at all'}`
+  const bindings = all.map(({ binding }) => binding).join(', ')
+  const remedy = all.length
+    ? `Pass --d1 with one of: ${bindings}.`
+    : 'Add [[d1_databases]] to it, or pass --url.'
+  throw misuse(`${configName} has ${problem}. ${remedy}`)
 }
 
 export async function openD1(project: Project, given: DatabaseGiven): Promise<Target> {
@@ -49,26 +73,23 @@ export async function openD1(project: Project, given: DatabaseGiven): Promise<Ta
       'There is no wrangler.toml here or above. Name one with --config.',
     )
   }
-  const [database, second] = all.filter(
-    ({ binding, database_name }) => !given.d1 || [binding, database_name].includes(given.d1),
-  )
-  if (!database || second) {
-    const remedy = all.length
-      ? `Pass --d1 with one of: ${all.map(({ binding }) => binding).join(', ')}.`
-      : 'Add [[d1_databases]] to it, or pass --url.'
-    throw misuse(
-      `${project.shown(configPath)} has ${second ? 'several D1 databases' : `no D1 database ${given.d1 ?? 'at all'}`}. ${remedy}`,
-    )
-  }
-  const [name, place] = [
-    database.database_name ?? database.binding,
-    given.remote ? 'remote' : 'local',
+  const database = chooseDatabase(all, given.d1, project.shown(configPath))
+  const name = database.database_name ?? database.binding
+  const place = given.remote ? 'remote' : 'local'
+  const args = [
+    program,
+    'd1',
+    'execute',
+    name,
+    `--${place}`,
+    '--json',
+    '--yes',
+    `--config=${configPath}`,
   ]
-  const args = ['d1', 'execute', name, `--${place}`, '--json', '--yes', `--config=${configPath}`]
   if (given.env) args.push(`--env=${given.env}`)
   if (given['persist-to']) args.push(`--persist-to=${resolve(project.root, given['persist-to'])}`)
   return {
-    driver: wranglerDriver([program, ...args]),
+    driver: wranglerDriver(args),
     label: `${place} D1 ${name}`,
     wranglerTable: database.migrations_table,
   }

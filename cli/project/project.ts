@@ -1,12 +1,12 @@
 // The app that a command works on. A setting comes from a flag, then conf/app.conf, then convention.
 import { existsSync, mkdirSync, statSync, writeFileSync } from 'node:fs'
 import { dirname, relative, resolve } from 'node:path'
-import { node } from '../adapters/node/host.ts'
-import { SkepError } from '../src/base/errors.ts'
-import type { Files } from '../src/base/host.ts'
-import type { Config } from '../src/config/config.ts'
-import { loadConfig } from '../src/config/load.ts'
-import { misuse } from './command.ts'
+import { node } from '../../adapters/node/host.ts'
+import { SkepError } from '../../src/base/errors.ts'
+import type { Files } from '../../src/base/host.ts'
+import type { Config } from '../../src/config/config.ts'
+import { loadConfig } from '../../src/config/load.ts'
+import { misuse } from '../base/command.ts'
 
 export const appFlag = {
   app: {
@@ -15,14 +15,15 @@ export const appFlag = {
   },
 } as const
 
+const defaultFolder = () =>
+  existsSync('src/conf/app.conf') && !existsSync('conf/app.conf') ? 'src' : '.'
+
 export class Project {
   readonly root: string
   readonly files: Files
   readonly config: Config
 
-  constructor(
-    folder = existsSync('src/conf/app.conf') && !existsSync('conf/app.conf') ? 'src' : '.',
-  ) {
+  constructor(folder = defaultFolder()) {
     this.root = resolve(folder)
     if (!statSync(this.root, { throwIfNoEntry: false })?.isDirectory()) {
       throw misuse(`--app ${folder} is not a folder.`)

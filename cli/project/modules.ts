@@ -3,7 +3,7 @@ import { createRequire } from 'node:module'
 import { join, resolve } from 'node:path'
 import process from 'node:process'
 import { pathToFileURL } from 'node:url'
-import { messageOf, SkepError } from '../src/base/errors.ts'
+import { messageOf, SkepError } from '../../src/base/errors.ts'
 import type { Project } from './project.ts'
 
 const codeOf = (error: unknown): unknown => Object(error).code
@@ -14,17 +14,17 @@ function remedyFor(error: unknown): string {
     return `Node ${process.versions.node} cannot load TypeScript. Use Node 22.18 or later (npm install -D node@24 gives npm scripts one), or name a JavaScript file.`
   }
   const reason = messageOf(error).replace(/\.?$/, '.')
-  const missing =
-    code === 'ERR_MODULE_NOT_FOUND' && /Cannot find package '([^']+)'/.exec(reason)?.[1]
-  if (missing) {
-    return `It needs the package ${missing}. Run npm install${missing === 'skep' ? '' : ` ${missing}`}.`
-  }
   if (code === 'ERR_MODULE_NOT_FOUND') {
-    return `${reason} Node needs the full name in an import, such as './user.ts'.`
+    const missing = /Cannot find package '([^']+)'/.exec(reason)?.[1]
+    if (!missing) return `${reason} Node needs the full name in an import, such as './user.ts'.`
+    // skep is in no registry, so only the app's own package.json knows where to get it.
+    const install = missing === 'skep' ? 'npm install' : `npm install ${missing}`
+    return `It needs the package ${missing}. Run ${install}.`
   }
   if (code === 'ERR_UNSUPPORTED_ESM_URL_SCHEME') {
     return `${reason} Keep imports of a platform's modules in the entry file.`
   }
+  // The stack of a syntax error starts with its file and line.
   const place = /^.*?((?:file:\/\/|\/|[A-Z]:\\)\S+:\d+)\n/.exec(`${Object(error).stack}`)?.[1]
   return place ? `${place}: ${reason}` : reason
 }
@@ -50,6 +50,7 @@ export function resolvePeer(project: Project, specifier: string): string {
       if (codeOf(error) !== 'MODULE_NOT_FOUND') throw error
     }
   }
+  // The package's name, without any path within it.
   const [name] = /^(?:@[^/]+\/)?[^/]+/.exec(specifier) ?? []
   throw new SkepError(
     'PEER_MISSING',

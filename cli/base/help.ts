@@ -1,4 +1,4 @@
-import type { Command } from './command.ts'
+import type { Command, Flag } from './command.ts'
 
 function columns(rows: readonly (readonly [string, string])[]): string {
   const width = Math.max(...rows.map(([left]) => left.length))
@@ -10,13 +10,12 @@ export function overview(commands: Readonly<Record<string, Command>>): string {
   return `Usage: skep COMMAND [flags]\n\n${columns(rows)}\n\nskep COMMAND --help lists a command's flags.`
 }
 
+function flagRow([name, { value, help, multiple }]: [string, Flag]): [string, string] {
+  return [value ? `--${name} ${value}` : `--${name}`, multiple ? `${help} May be repeated.` : help]
+}
+
 export function helpFor(name: string, { summary, operands = [], flags }: Command): string {
-  const rows = Object.entries(flags).map(
-    ([flag, { value, help, multiple }]) =>
-      [
-        `--${flag}${value ? ` ${value}` : ''}`,
-        `${help}${multiple ? ' May be repeated.' : ''}`,
-      ] as const,
-  )
-  return `Usage: skep ${[name, ...operands].join(' ')} [flags]\n\n${summary}\n\n${columns([...rows, ['--help', 'Show this.']])}`
+  const usage = `Usage: skep ${[name, ...operands].join(' ')} [flags]`
+  const rows = Object.entries(flags).map(flagRow)
+  return [usage, summary, columns([...rows, ['--help', 'Show this.']])].join('\n\n')
 }

@@ -1,7 +1,7 @@
 // The app's schema and its migrations folder.
-import { SkepError } from '../src/base/errors.ts'
-import { MigrationFolder } from '../src/migrate/make.ts'
-import type { Given } from './command.ts'
+import { SkepError } from '../../src/base/errors.ts'
+import { MigrationFolder } from '../../src/migrate/make.ts'
+import type { Given } from '../base/command.ts'
 import { loadModule } from './modules.ts'
 import type { Project } from './project.ts'
 
@@ -24,14 +24,14 @@ type AnySchema = { readonly models: object }
 const isSchema = (value: unknown): value is AnySchema =>
   Array.isArray(Object(value).tables) && 'models' in Object(value)
 
-const usual = ['schema.ts', 'src/schema.ts', 'schema.js', 'src/schema.js']
+const usualPaths = ['schema.ts', 'src/schema.ts', 'schema.js', 'src/schema.js']
 
 const namedSchema = (project: Project, given: Given<typeof schemaFlag>) =>
   given.schema ?? project.setting('db::schema')
 
 /** Whether a schema is named, or is in one of the usual places. */
 export const hasSchema = (project: Project, given: Given<typeof schemaFlag>): boolean =>
-  namedSchema(project, given) !== undefined || usual.some((path) => project.files.read(path))
+  namedSchema(project, given) !== undefined || usualPaths.some((path) => project.files.read(path))
 
 export async function loadSchema(
   project: Project,
@@ -39,13 +39,12 @@ export async function loadSchema(
 ): Promise<AnySchema> {
   const named = namedSchema(project, given)
   const path = project.find(
-    named ? [named] : usual,
+    named ? [named] : usualPaths,
     "Name the schema with --schema, or the app's folder with --app.",
   )
   const exported = await loadModule(project, path)
-  const [schema, second] = isSchema(exported.schema)
-    ? [exported.schema]
-    : new Set(Object.values(exported).filter(isSchema))
+  if (isSchema(exported.schema)) return exported.schema
+  const [schema, second] = new Set(Object.values(exported).filter(isSchema))
   if (schema && !second) return schema
   const message = `${project.shown(path)} exports ${second ? 'several schemas' : 'no schema'}. Write: export const schema = defineSchema({ … })`
   throw new SkepError('SCHEMA_INVALID', message)
@@ -63,9 +62,10 @@ export async function checkDrift(
   const lacking = folder.missing().map(({ name, summary }) => `${name}: ${summary}`)
   const drift = [...lacking, ...folder.drift(await loadSchema(project, given))]
   if (!drift.length) return
-  const listed = `${drift.slice(0, 8).join('; ')}${drift.length > 8 ? `; and ${drift.length - 8} more` : ''}`
+  const shown = drift.slice(0, 8)
+  if (drift.length > shown.length) shown.push(`and ${drift.length - shown.length} more`)
   throw new SkepError(
     'SCHEMA_DRIFTED',
-    `The migrations are behind the schema (${listed}). Run skep makemigrations.`,
+    `The migrations are behind the schema (${shown.join('; ')}). Run skep makemigrations.`,
   )
 }
