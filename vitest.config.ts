@@ -28,11 +28,12 @@ const workerd = cloudflareTest({
 
 const setupFiles = ['test/support/swallowed-assertions.ts']
 
-// A file's suffix says where it runs: see docs/architecture.md.
+// A file's suffix says where it runs: see CONTRIBUTING.md.
 export default defineConfig({
   test: {
     // The default spares a core, but these tests mostly wait for servers.
     maxWorkers: Math.min(availableParallelism(), 4),
+    coverage: { include: ['{src,adapters,cli}/**/*.ts'], reporter: ['text-summary', 'html'] },
     projects: [
       {
         resolve: { alias },

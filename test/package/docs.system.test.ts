@@ -13,6 +13,7 @@ import { expect, onTestFinished, test } from 'vitest'
 
 const pages = [
   'README.md',
+  'CONTRIBUTING.md',
   ...readdirSync('docs')
     .filter((name) => name.endsWith('.md'))
     .map((name) => `docs/${name}`),

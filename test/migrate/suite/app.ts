@@ -121,7 +121,13 @@ export async function appOn(driver, settings = {}) {
           .filter((column) => column.nullable && keys.some((key) => key.columns[0] === column.name))
           .map((column) => `UPDATE OR IGNORE ${quote(name)} SET ${quote(column.name)} = NULL`),
       )
-      const described = tables.map((table) => ({ ...table, foreignKeys: table.keys }))
+      const described = tables.map((table) => ({
+        ...table,
+        foreignKeys: table.keys,
+        otherKeys: table.indexes
+          .filter(({ kind }) => kind === 'unique')
+          .map(({ columns }) => columns),
+      }))
       await run(
         'PRAGMA defer_foreign_keys = on',
         ...unlink,
