@@ -33,6 +33,17 @@ export function socketBehaviour(pool, single) {
     },
   )
 
+  test('drops pooled connections whose statements ran out of time, and goes on with new ones', async () => {
+    const hurried = connect(schema, pool(), { timeout: 0.3 })
+    await db.transaction(async (tx) => {
+      await tx.Tally.forUpdate().get(2)
+      // These take every other connection of the pool, and more wait for one.
+      const errors = await Promise.all(range(12, () => failure(bump(hurried, 2))))
+      expect(new Set(errors.map(({ code }) => code))).toEqual(new Set(['DATABASE_TIMEOUT']))
+      expect(await connect(schema, pool(), { timeout: 10 }).Tally.count()).toBe(2)
+    })
+  })
+
   test('keeps the transactions of one connection apart', async () => {
     const shared = connect(schema, await alone())
     const undone = () =>

@@ -1,6 +1,6 @@
 // The one home of the key of the compiled-SQL cache. The key spells out a select's tree, so selects
 // with equal keys have equal SQL. It runs for every query, which is why it is written out by hand.
-// A test changes each member of a tree in turn, and fails if the key stays the same.
+// test/orm/cache-key.test.ts checks that cached SQL always equals freshly compiled SQL.
 import type { Column, Hop } from '../schema/model.ts'
 import type { Expression, Order, RawNode, Select, Shape, Slot, Test } from '../tree/nodes.ts'
 

@@ -21,7 +21,7 @@ const selectsPerModel = 200
 /** Longer SQL comes from a long list, and is unlikely to be needed again. */
 const maxCachedLength = 8000
 
-const caches = /* @__PURE__ */ new WeakMap<Model, Map<Dialect, Caches>>()
+const caches = /* @__PURE__ */ new WeakMap<Model, WeakMap<Dialect, Caches>>()
 
 function cachesFor(model: Model, dialect: Dialect): Caches {
   const known = caches.get(model)?.get(dialect)
@@ -30,7 +30,7 @@ function cachesFor(model: Model, dialect: Dialect): Caches {
     rows: new BoundedCache(selectsPerModel),
     count: new BoundedCache(selectsPerModel),
   }
-  const byDialect = caches.get(model) ?? new Map<Dialect, Caches>()
+  const byDialect = caches.get(model) ?? new WeakMap<Dialect, Caches>()
   caches.set(model, byDialect.set(dialect, made))
   return made
 }

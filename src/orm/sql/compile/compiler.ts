@@ -1,6 +1,7 @@
 // Compiles expressions and conditions: a tree in, SQL with marks for its values out. There is one
 // compiler for all databases, and it asks the dialect for all that differs between them.
 import type { Hop } from '../../schema/model.ts'
+import { ownColumn } from '../../tree/inspect.ts'
 import type {
   AggregateNode,
   Expression,
@@ -81,6 +82,17 @@ export class Compiler {
   /** The condition that all the tests pass on a row of `source`. */
   condition(tests: readonly Planned[], source: Source): string {
     return this.#all(tests, { source, root: source, nesting: 0, hoisted: [] })
+  }
+
+  /** The conditions for a select's WHERE clause. A search that drives it may go in FROM instead. */
+  where(tests: readonly Planned[], from: FromClause): string[] {
+    const { searchTable } = this.dialect
+    const [first, ...rest] = tests
+    const column = first?.node === 'search' && ownColumn(first.left)
+    if (!searchTable || !column) return first ? [this.condition(tests, from.first)] : []
+    const place = { source: from.first, root: from.first, nesting: 1, hoisted: [] }
+    from.startAt(searchTable(this.#keySelects(first.selects, place)), column)
+    return this.where(rest, from)
   }
 
   #aggregate(node: AggregateNode, source: Source): string {
@@ -202,12 +214,7 @@ export class Compiler {
     const moves = place.nesting >= maxNesting && !dialect.planner.nestsDeeply
     const hoisted = place.nesting ? place.hoisted : []
     const nesting = moves ? maxNesting : place.nesting + 1
-    // Each is a select without its first word.
-    const bodies = selects.map(({ column, tests }) => {
-      const from = FromClause.inner(aliases, column.model)
-      const where = this.#all(tests, { source: from.first, root: place.root, nesting, hoisted })
-      return `${from.first.column(column)} FROM ${from.sql} WHERE ${where}`
-    })
+    const bodies = this.#keySelects(selects, { ...place, nesting, hoisted })
     const union = `SELECT ${bodies.join(' UNION ALL SELECT ')}`
     if (moves) {
       const name = `skep_with${aliases.next()}`
@@ -216,6 +223,15 @@ export class Compiler {
     }
     if (!place.nesting && hoisted.length) return `${own} IN (WITH ${hoisted.join(', ')} ${union})`
     return dialect.inSearch(own, bodies, aliases.next())
+  }
+
+  /** Each select without its first word, so that a dialect can combine them in its own way. */
+  #keySelects(selects: readonly KeySelect[], place: Place): string[] {
+    return selects.map(({ column, tests }) => {
+      const from = FromClause.inner(this.aliases, column.model)
+      const where = this.#all(tests, { ...place, source: from.first })
+      return `${from.first.column(column)} AS c0 FROM ${from.sql} WHERE ${where}`
+    })
   }
 
   #valueTest(test: ValueTest, { source, root }: Place): string {

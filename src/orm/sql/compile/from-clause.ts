@@ -64,6 +64,13 @@ export class FromClause {
     return this.#parts.join(' ')
   }
 
+  /** Puts a table of values in front, so that the first table is read only where they match. */
+  startAt(table: string, column: Column): void {
+    const alias = this.aliases.next()
+    const on = `${this.first.column(column)} = ${alias}.c0`
+    this.#parts[0] = `${table} ${alias} ${this.aliases.dialect.orderedJoin} ${this.#parts[0]} ON ${on}`
+  }
+
   join(from: Source, hop: Hop, optional: boolean): Source {
     const { dialect } = this.aliases
     const { model } = hop.to

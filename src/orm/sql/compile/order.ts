@@ -27,14 +27,23 @@ function nullsOf(expression: Expression, tests: readonly Test[]): SortTerm['null
   return 'some'
 }
 
+/** Null is lowest. So going up no null follows a value, and going down only nulls follow one. */
+function nullsAfter(cursor: Cursor | undefined, descending: boolean): 'none' | 'all' | undefined {
+  const last = cursor?.after[0]
+  if (last === undefined) return undefined
+  if (descending) return last === null ? 'all' : undefined
+  return last === null ? undefined : 'none'
+}
+
 export function sortTerms(compiler: Compiler, select: Select, source: Source): SortTerm[] {
   const tests = conjuncts(select.where)
   const use = { grouped: select.groups !== undefined, cursor: select.cursor !== undefined }
-  return select.order.map(({ expression, descending }) => {
+  return select.order.map(({ expression, descending }, index) => {
     compiler.sorted.push(expression)
     const value = compiler.expression(expression, source)
     const sql = compiler.dialect.sorting.key(expression.type, value, use)
-    return { expression, sql, descending, nulls: nullsOf(expression, tests) }
+    const byCursor = index === 0 ? nullsAfter(select.cursor, descending) : undefined
+    return { expression, sql, descending, nulls: byCursor ?? nullsOf(expression, tests) }
   })
 }
 

@@ -37,7 +37,7 @@ function compileClauses(compiler: Compiler, select: Select, inner: boolean): Cla
   const plan = planner.table(select)
 
   from.keepsOrder = plan.walks
-  const where = plan.tests.length ? [compiler.condition(plan.tests, source)] : []
+  const where = compiler.where(plan.tests, from)
   const having = select.having.length
     ? [compiler.condition(planner.filters(select.having), source)]
     : []

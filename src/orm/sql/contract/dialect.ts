@@ -126,8 +126,13 @@ export interface Dialect extends Backend, ValuePassing {
   isNotTrue(condition: string): string
   /** The same condition, in a form that the planner can only check row by row. */
   unindexed(condition: string): string
-  /** Tests a value against a select that is run once, and whose rows can drive an index search. */
+  /** Tests a value against selects that are run once. Each is given without its word SELECT. */
   inSearch(sql: string, selects: readonly string[], alias: string): string
+  /**
+   * The same selects as a table of distinct values, named `c0`. Where this is given, a search that
+   * drives a select is joined in front of it, since the database would not start at an IN.
+   */
+  searchTable?(selects: readonly string[]): string
   /** An inner join that reads its left side first. */
   readonly orderedJoin: string
   /** The names are quoted. */

@@ -69,6 +69,11 @@ function violation(error: Error & { errno?: number }): Violation | undefined {
   return number === 1690 ? (alarmIn(message) ?? { kind: 'range' }) : undefined
 }
 
+/** DISTINCT and UNION keep a select from being merged into a join, where its rows would multiply. */
+function searchTable(selects: readonly string[]): string {
+  return `(SELECT DISTINCT ${selects.join(' UNION SELECT ')})`
+}
+
 /** Text is sorted by this many characters. MySQL fails on a value larger than its sort buffer. */
 const sortedLength = 1000
 
@@ -160,9 +165,8 @@ export const mysqlDialect: Dialect = {
   isNotTrue: (condition) => `(${condition}) IS NOT TRUE`,
   // MySQL sees through IS TRUE. It then makes joins of all subqueries, and weighs every order.
   unindexed: (condition) => `IF(${condition}, 1, 0)`,
-  // DISTINCT and UNION keep the select from being merged into a join, where its rows would multiply.
-  inSearch: (sql, selects, alias) =>
-    `${sql} IN (SELECT * FROM (SELECT DISTINCT ${selects.join(' UNION SELECT ')}) ${alias})`,
+  inSearch: (sql, selects, alias) => `${sql} IN (SELECT * FROM ${searchTable(selects)} ${alias})`,
+  searchTable,
   // MariaDB ignores the limit when it orders joins, and would start at the smaller table.
   orderedJoin: 'STRAIGHT_JOIN',
   indexHint: (kind, names) => ` ${kind} INDEX (${names.join(', ')})`,

@@ -197,7 +197,8 @@ function orAccess(model: Model, test: Test): Access[] {
   if (!branches.length) return [{ ...base, by: 'index', matched: none }]
   if (byIndex.length) branches.push([{ node: 'or', tests: byIndex }])
   const fits = branches.length <= maxUnionBranches && model.primary.length === 1
-  return fits ? [{ ...base, by: 'union', branches }] : []
+  // Finding a large share of the rows by an index, and then reading them, is worse than a scan.
+  return fits && widest < breadth.broad ? [{ ...base, by: 'union', branches }] : []
 }
 
 /**

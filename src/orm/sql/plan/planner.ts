@@ -5,8 +5,8 @@
 //    the related rows are searched first.
 // 2. A query that wants only its first rows walks an index in their order instead, unless the
 //    narrowest access is narrow enough for its goal.
-// 3. Every other to-many test is probed for each row, if few rows reach it or no index helps it.
-//    Otherwise its related rows are searched once.
+// 3. Every other to-many test is probed from each row if few rows reach it, or if no index helps
+//    it. Otherwise its related rows are searched once.
 // 4. A database without statistics is kept from using any index but the one that was chosen.
 //
 // PostgreSQL makes most of these choices better by itself, and is left to.
@@ -70,7 +70,9 @@ export interface TablePlan {
 
 /** What is known of the rows on which a test is checked. */
 interface Situation {
-  readonly rows: 'few' | 'untilLimit' | 'many'
+  /** How many there are. With `untilLimit` the read stops as soon as enough have passed. */
+  readonly rows: 'one' | 'few' | 'untilLimit' | 'many'
+  readonly negated?: boolean
   /** How many probes the test is inside. */
   readonly depth: number
   readonly start?: Start | undefined
@@ -126,9 +128,8 @@ export class Planner {
     const inOrder = narrowest(accesses.filter(({ sorted }) => sorted))
     const driver = chooseDriver(accesses, inOrder, goal, start)
 
-    const isNarrow = driver !== undefined && driver.breadth <= breadth.range
     const stopsEarly = goal !== 'all' && driver === inOrder && driver !== undefined
-    const situation: Situation = { rows: rowsReaching(isNarrow, stopsEarly), depth: 0, start }
+    const situation: Situation = { rows: rowsReaching(driver, stopsEarly), depth: 0, start }
     // Related rows reach their owners through a join that the select needs anyway.
     const keepsJoin = owner !== undefined && driver?.tests.some((test) => isTestOf(owner, test))
     const search = driver && !keepsJoin ? this.#searchFor(model, driver, start) : undefined
@@ -180,8 +181,9 @@ export class Planner {
       return { node: 'search', left: columnNode(model.keyColumn), selects } as const
     }
     const { hasStatistics, plansSubqueries } = this.#traits
-    const isPlainJoin = !driver.tests.some(hasToMany)
-    const isLeftToDatabase = plansSubqueries || (hasStatistics && isPlainJoin)
+    // Statistics come from indexes, so they say nothing of a test that has none.
+    const isIndexedJoin = driver.relatedBreadth < breadth.all && !driver.tests.some(hasToMany)
+    const isLeftToDatabase = plansSubqueries || (hasStatistics && isIndexedJoin)
     return isLeftToDatabase && start !== 'related' ? undefined : this.#search(driver.some)
   }
 
@@ -227,7 +229,10 @@ export class Planner {
         return tests.length === 1 && tests[0] ? tests[0] : { node: test.node, tests }
       }
       case 'not':
-        return { node: 'not', test: this.#check(test.test, situation) }
+        return {
+          node: 'not',
+          test: this.#check(test.test, { ...situation, negated: !situation.negated }),
+        }
       case 'some':
         return this.#toMany(test, situation)
       case 'inSelect':
@@ -243,7 +248,8 @@ export class Planner {
       return { node: 'unindexed', test: this.#search(some) }
     }
     const inside: Situation = {
-      rows: sharesRelatedRows(some) ? 'many' : situation.rows,
+      rows: rowsInside(some, situation.rows),
+      negated: situation.negated,
       depth: situation.depth + 1,
     }
     const tests = this.correlated(lastHop(some).to, some.tests, inside)
@@ -251,14 +257,19 @@ export class Planner {
   }
 
   /** Rule 3. */
-  #prefersProbe(some: SomeNode, { rows, depth, start }: Situation): boolean {
+  #prefersProbe(some: SomeNode, { rows, negated, depth, start }: Situation): boolean {
     // A search cannot see the outer row on MySQL. On SQLite it can, and it nests less deeply.
     if (readsOwnRow(some)) return this.#traits.nestsDeeply || depth < maxProbeDepth
     if (start) return start === 'self'
     if (depth >= maxProbeDepth) return false
-    if (!some.tests.length) return true
-    if (sharesRelatedRows(some)) return rows === 'few'
-    return rows !== 'many' || breadthOf(lastHop(some).to.model, some.tests) === breadth.all
+    if (!some.tests.length || rows === 'one') return true
+    const related = breadthOf(lastHop(some).to.model, some.tests)
+    if (related === breadth.one) return false
+    if (sharesRelatedRows(some)) return rows === 'few' && related > breadth.range
+    if (rows === 'few') return true
+    // Few rows pass a rare test, so the limit is far off. Nearly all pass its negation.
+    if (rows === 'untilLimit') return negated || related > breadth.few
+    return related === breadth.all
   }
 }
 
@@ -277,9 +288,16 @@ function chooseDriver(
   return best && best.breadth <= widestWorthSorting[goal] ? best : inOrder
 }
 
-function rowsReaching(isNarrow: boolean, stopsEarly: boolean): Situation['rows'] {
-  if (isNarrow) return 'few'
+function rowsReaching(driver: Access | undefined, stopsEarly: boolean): Situation['rows'] {
+  if (driver?.breadth === breadth.one) return 'one'
+  if (driver && driver.breadth <= breadth.range) return 'few'
   return stopsEarly ? 'untilLimit' : 'many'
+}
+
+/** How many related rows a probe visits in all. */
+function rowsInside(some: SomeNode, outside: Situation['rows']): Situation['rows'] {
+  if (outside === 'one') return 'few'
+  return sharesRelatedRows(some) ? 'many' : outside
 }
 
 /** As in `author__posts`: many rows lead to the same related rows, and probes would repeat work. */
