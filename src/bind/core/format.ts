@@ -1,17 +1,4 @@
-import type { Bytes } from '../../base/bytes.ts'
-import type { BindingSettings } from './settings.ts'
-
-/** A body format beyond JSON and forms, such as `xml()`. */
-export interface Format {
-  /** Its media types, the usual one first. An entry such as `+xml` matches by suffix. */
-  readonly types: readonly string[]
-  /** The body as data of the kind that JSON holds. Throws an `HttpError` for a malformed one. */
-  read(bytes: Bytes, charset: string | undefined, settings: BindingSettings): unknown
-  /**
-   * Writes data of the kind that JSON holds. Without this, the format is not offered for responses.
-   */
-  write?(value: unknown): string
-}
+import type { Format } from './settings-types.ts'
 
 /**
  * One format that a body may have: `'json'`, `'form'` (URL-encoded or multipart), or a

@@ -1,5 +1,5 @@
 import { HttpError } from '../../base/errors.ts'
-import type { BindingSettings } from './settings.ts'
+import type { BindingSettings } from './settings-types.ts'
 
 /** The part of a request that a value came from. */
 export type Source = 'path' | 'query' | 'form' | 'header' | 'cookie' | 'body'

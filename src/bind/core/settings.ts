@@ -1,36 +1,8 @@
 import type { Context, MiddlewareHandler } from 'hono'
 import { runCleanups } from '../../base/cleanup.ts'
-import type { Storage } from '../../base/storage.ts'
 import { zoneOffset } from '../../base/time.ts'
 import { configOf } from '../../config/context.ts'
-import type { Format } from './format.ts'
-
-/** The limits and choices that binding works with. */
-export interface BindingSettings {
-  /**
-   * The most bytes of a body held in memory. The config key is `maxmemory`; the default is 8 MiB.
-   */
-  maxMemory: number
-  /**
-   * The most bytes of a whole request body. The config key is `maxuploadsize`; the default is 100
-   * MB.
-   */
-  maxUploadSize: number
-  /** The most keys in a query or form, or values in a document. The default is 100,000. */
-  maxKeys: number
-  /** The most levels of nesting. The default is 64. */
-  maxDepth: number
-  /** The most items in a list. The default is 10,000. */
-  maxListLength: number
-  /** The most files in a request. The default is 1,000. */
-  maxFiles: number
-  /** The zone of a time that names none. The config key is `timezone`; the default is UTC. */
-  timeZone: string
-  /** More formats for bodies and responses, such as `xml()` and `yaml()`. */
-  formats: readonly Format[]
-  /** Where files past `maxMemory` wait until the request ends. The default is the host's. */
-  temporary?: Storage
-}
+import type { BindingSettings } from './settings-types.ts'
 
 export const defaultSettings: BindingSettings = {
   maxMemory: 8 * 1024 * 1024,

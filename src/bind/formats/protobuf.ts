@@ -1,9 +1,8 @@
 import type { DescField, DescMessage } from '@bufbuild/protobuf'
 import { HttpError, messageOf } from '../../base/errors.ts'
-import type { Format } from '../core/format.ts'
 import { malformed } from '../core/issues.ts'
 import { checkLimit } from '../core/limits.ts'
-import type { BindingSettings } from '../core/settings.ts'
+import type { BindingSettings, Format } from '../core/settings-types.ts'
 import { parseJson } from '../wire/json.ts'
 import { missingPeer } from './peer.ts'
 

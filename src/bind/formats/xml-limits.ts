@@ -2,7 +2,7 @@
 // before it.
 import { lineNumberAt } from '../../base/long-text.ts'
 import { checkLimit } from '../core/limits.ts'
-import type { BindingSettings } from '../core/settings.ts'
+import type { BindingSettings } from '../core/settings-types.ts'
 
 /** The start of an element, comment or the like, or an attribute's `="value"`. */
 const node = /<[^/]|=\s*(?:"[^"<]*|'[^'<]*)/g

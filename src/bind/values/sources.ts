@@ -1,6 +1,6 @@
 import type { Context } from 'hono'
 import type { BindRun, Source } from '../core/issues.ts'
-import type { BindingSettings } from '../core/settings.ts'
+import type { BindingSettings } from '../core/settings-types.ts'
 import type { Body } from '../wire/body.ts'
 import { Field, textField } from '../wire/field.ts'
 import { percentDecode } from '../wire/percent.ts'

@@ -1,6 +1,6 @@
 import type { Bytes } from '../../base/bytes.ts'
 import { checkLimit } from '../core/limits.ts'
-import type { BindingSettings } from '../core/settings.ts'
+import type { BindingSettings } from '../core/settings-types.ts'
 import type { Upload } from '../files/upload.ts'
 import { checkedText, type DecodedText } from './charset.ts'
 

@@ -1,7 +1,7 @@
 import { messageOf } from '../../base/errors.ts'
 import { type BindRun, malformed } from '../core/issues.ts'
 import { checkLimit } from '../core/limits.ts'
-import type { BindingSettings } from '../core/settings.ts'
+import type { BindingSettings } from '../core/settings-types.ts'
 
 /**
  * A JSON number that a JavaScript number would not give back as written, such as 9007199254740993

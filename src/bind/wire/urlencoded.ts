@@ -1,6 +1,6 @@
 // Queries and `application/x-www-form-urlencoded` bodies.
 import { checkLimit } from '../core/limits.ts'
-import type { BindingSettings } from '../core/settings.ts'
+import type { BindingSettings } from '../core/settings-types.ts'
 import { charsetNamed } from './charset.ts'
 import { Field } from './field.ts'
 import { decodeFormText } from './percent.ts'

@@ -1,5 +1,6 @@
 import type { JsonSchema } from '../../base/standard-schema.ts'
-import { advertisedTypes, type Format, type FormatChoice } from '../../bind/core/format.ts'
+import { advertisedTypes, type FormatChoice } from '../../bind/core/format.ts'
+import type { Format } from '../../bind/core/settings-types.ts'
 import type { Declared } from '../../bind/route/parameters.ts'
 import { hasType } from '../../bind/third-party/json-schema.ts'
 import type { Components } from './components.ts'
