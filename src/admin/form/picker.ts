@@ -1,8 +1,8 @@
 // A picker shows what is chosen and a few more rows to choose, and finds others by a search that
 // posts the form.
-import { and, or } from '../../orm/index.ts'
+import { or } from '../../orm/index.ts'
 import type { AdminRequest } from '../request/admin-request.ts'
-import { type Option, rowOptions } from '../resources/choices.ts'
+import { type Option, rowOptions, sortedSample } from '../resources/choices.ts'
 import { lowerFirst } from '../resources/labels.ts'
 import { labelFields, type Resource } from '../resources/resource.ts'
 import { matchesSearch, matchesWord, searchError } from '../resources/search.ts'
@@ -48,10 +48,11 @@ export async function drawPicker(
   search: string,
 ): Promise<Picker> {
   const paths = await request.viewablePaths(target.search)
-  const rows = request.db
-    .model(target.name)
-    .orderBy(target.label.name)
-    .limit(maxOffered + 1)
+  const all = request.db.model(target.name)
+  const rows = all.orderBy(target.label.name).limit(maxOffered + 1)
+  const offers = search
+    ? rows.filter(matchesSearch(paths, search))
+    : sortedSample(target, all, maxOffered + 1)
   const fields = labelFields(target)
   const usable = search && !searchError(search)
   // Exact matches come first. Otherwise "Ann" could never be found among more than 20 rows named
@@ -60,7 +61,7 @@ export async function drawPicker(
   const [chosen, exact, found] = await Promise.all([
     rowsIn(request, target, entry),
     usable ? rows.filter(or(byKey, matchesWord(paths, search, 'iexact'))).values(...fields) : [],
-    rows.filter(search ? matchesSearch(paths, search) : and()).values(...fields),
+    offers.values(...fields),
   ])
   const tokenOf = (row: Row) => keyToken(target.key, row[target.key.name])
   const distinct = (list: Row[]) => [...new Map(list.map((row) => [tokenOf(row), row])).values()]

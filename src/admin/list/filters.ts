@@ -5,7 +5,7 @@ import { humanize } from '../../base/labels.ts'
 import { fromWallClock } from '../../base/time.ts'
 import { and, type Condition, or } from '../../orm/index.ts'
 import type { AdminRequest, Query } from '../request/admin-request.ts'
-import { choicesOf, type Option, rowOptions } from '../resources/choices.ts'
+import { choicesOf, type Option, rowOptions, sortedSample } from '../resources/choices.ts'
 import type { Path } from '../resources/paths.ts'
 import { isSearchable, labelFields } from '../resources/resource.ts'
 import { matchesSearch, searchError } from '../resources/search.ts'
@@ -88,11 +88,8 @@ async function optionsOf(
 ): Promise<Option[] | undefined> {
   if (!relation) return choicesOf(field)
   const target = request.resource(relation.target)
-  const rows = await request.db
-    .model(target.name)
-    .orderBy(target.label.name)
-    .limit(maxOptions + 1)
-    .values(...labelFields(target))
+  const sample = sortedSample(target, request.db.model(target.name), maxOptions + 1)
+  const rows = await sample.values(...labelFields(target))
   return rows.length > maxOptions ? undefined : rowOptions(target, rows, request.timeZone)
 }
 

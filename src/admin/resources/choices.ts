@@ -1,4 +1,4 @@
-import type { FieldInfo } from '../../orm/index.ts'
+import type { FieldInfo, QuerySet } from '../../orm/index.ts'
 import { labelOf, type Resource } from './resource.ts'
 import { keyToken, type Row, toDisplay, toToken } from './values.ts'
 
@@ -28,4 +28,18 @@ export function rowOptions(resource: Resource, rows: readonly Row[], timeZone: s
     value: keyToken(key, row[key.name]),
     label: isShared(label) ? `${label} (${toDisplay(key, row[key.name], timeZone)})` : label,
   }))
+}
+
+/**
+ * Up to `limit` of the rows, sorted by their labels. Sorting by a label that has no index would
+ * read the whole table, so in that case the rows with the highest keys are taken, and then sorted.
+ */
+export function sortedSample(resource: Resource, rows: QuerySet, limit: number): QuerySet {
+  const { model, key, label } = resource
+  const sorted = rows.orderBy(label.name).limit(limit)
+  const hasIndex = model.indexes.some(
+    ({ fields, ignoreCase }) => fields[0] === label.name && !ignoreCase,
+  )
+  if (hasIndex || label === key) return sorted
+  return sorted.filter({ [`${key.name}__in`]: rows.orderBy(`-${key.name}`).limit(limit) })
 }
