@@ -1,7 +1,9 @@
+import { defineSchema, f } from 'skep/orm'
 import { mysql } from 'skep/orm/mysql'
-import { afterAll, beforeAll, describe } from 'vitest'
+import { afterAll, beforeAll, describe, expect, test } from 'vitest'
 import { findMysql, mysqlPoolWith } from '../support/servers.ts'
 import { adoptedOnMysql } from './suite/adopted-mysql.ts'
+import { appOn } from './suite/app.ts'
 import { migrations } from './suite/index.ts'
 import { load } from './suite/load.ts'
 
@@ -18,6 +20,20 @@ describe.runIf(start)('MySQL', () => {
   afterAll(() => pool.end().finally(server.stop))
 
   migrations(() => mysql(pool), { runs: Number(process.env.MIGRATION_RUNS ?? 5), load })
+  test('foreign keys that are turned on later are checked first, and then made', async () => {
+    const settings = { foreignKeys: false }
+    const app = await appOn(mysql(pool), settings)
+    const tree = defineSchema({
+      Twig: { id: f.id(), up: f.foreignKey('Twig', { reverse: 'twigs' }) },
+    })
+    await (await app.reach(tree)).Twig.insert({ upId: 9 })
+    settings.foreignKeys = true
+    await app.refuses(tree, 'no key of twig')
+    await app.run('UPDATE twig SET up_id = id')
+    await app.reach(tree)
+    expect((await app.shape()).twig.keys).toHaveLength(1)
+  })
+
   adoptedOnMysql(
     () => mysql(pool),
     () => server.url,

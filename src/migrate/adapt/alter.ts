@@ -44,6 +44,19 @@ export function replacedKey(
     : undefined
 }
 
+const keepsDeleteRule = (sql: string, { replaces }: Note<'addForeignKey'>, dialect: DialectName) =>
+  replaces !== undefined && deleteActionOf(sql, dialect) === deleteRules[replaces.onDelete]
+
+/** Whether a statement would only put back a key that the schema has and the real table never had. */
+export function restoresNothing(
+  sql: string,
+  note: Note<'addForeignKey'>,
+  all: readonly Constraint[],
+  dialect: DialectName,
+): boolean {
+  return keepsDeleteRule(sql, note, dialect) && !replacedKey(note, all)
+}
+
 /** Adds a key again with the rules that it had, and with its name unless that was skep's. */
 export function addForeignKey(
   sql: string,
@@ -53,8 +66,7 @@ export function addForeignKey(
 ): string {
   const real = replacedKey(note, all)
   if (!real || !note.replaces) return sql
-  const keepsDeleteRule = deleteActionOf(sql, dialect) === deleteRules[note.replaces.onDelete]
-  const ruled = withRulesOf(sql, real.sql, keepsDeleteRule, dialect)
+  const ruled = withRulesOf(sql, real.sql, keepsDeleteRule(sql, note, dialect), dialect)
   if (real.name === note.replaces.name) return ruled
   return withRealName(ruled, 'CONSTRAINT', real, dialect)[0] ?? ruled
 }

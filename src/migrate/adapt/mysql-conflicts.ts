@@ -1,11 +1,13 @@
 // MySQL cannot undo the statements before one that fails. So what other databases are left to refuse
 // for themselves is looked for here, before the first statement.
 import type { ColumnName } from '../files/notes.ts'
+import { restoresNothing } from './alter.ts'
 import { type ColumnDefinition, type ColumnEdit, changedKinds, clauseOf } from './columns.ts'
 import { describeChange, renamedIndexes, survivorsOf } from './conflicts.ts'
 import {
   type Constraint,
   describeConstraint,
+  findForeignKey,
   findIndex,
   findPrimaryKey,
   pointsAtColumn,
@@ -73,6 +75,39 @@ function checkKeysKeepIndexes(scope: Scope): void {
         found.parent && serves(dropped, found) && !indexes.some((index) => serves(index, found)),
     )
     if (key) migration.refuseOver(change.statement, describeChange(change), describeConstraint(key))
+  }
+}
+
+/** Tables are dropped in the file's order, which knows only the schema's foreign keys. */
+function checkDropOrder({ migration, catalog }: Scope): void {
+  const droppedKeys = migration
+    .find('dropForeignKey')
+    .map(({ note }) => findForeignKey(catalog.constraints, note.table, note.key))
+  for (const [at, change] of migration.find('dropTable').entries()) {
+    const later = migration.droppedTables.slice(at + 1)
+    const key = catalog.constraints.find(
+      (found) =>
+        hasName(later, found.table) &&
+        isSameName(found.parent?.table, change.note.table) &&
+        !droppedKeys.includes(found),
+    )
+    if (key) migration.refuseOver(change.statement, describeChange(change), describeConstraint(key))
+  }
+}
+
+/** Other engines ignore a foreign key, or refuse one that points at them. */
+function checkEngines({ migration, catalog }: Scope): void {
+  for (const { statement, note } of migration.find('addForeignKey')) {
+    if (restoresNothing(statement.sql, note, catalog.constraints, 'mysql')) continue
+    for (const name of [note.table, note.parent.table]) {
+      const engine = findTable(catalog.tables, name)?.options.match(/\bENGINE=(\w+)/)?.[1]
+      if (!engine || engine === 'InnoDB' || hasName(migration.droppedTables, name)) continue
+      const remedy = `Convert it in a migration before this one: ALTER TABLE ${name} ENGINE=InnoDB.`
+      migration.refuse(
+        statement,
+        `${name} uses the engine ${engine}, which has no foreign keys. ${remedy}`,
+      )
+    }
   }
 }
 
@@ -155,6 +190,8 @@ export function checkMysqlConflicts(migration: Migration, catalog: MysqlCatalog)
   const scope = { migration, catalog, survivors: survivorsOf(migration, catalog).constraints }
   checkNamesAreFree(scope)
   checkKeysKeepIndexes(scope)
+  checkDropOrder(scope)
+  checkEngines(scope)
   for (const change of migration.find('renameColumn', 'changeColumn')) {
     checkRedefinition(scope, change)
   }

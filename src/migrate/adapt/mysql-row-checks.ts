@@ -4,10 +4,11 @@ import { mysqlDialect, backQuoted as quote } from '../../orm/internal.ts'
 import { refuseIf } from '../ddl/checks.ts'
 import type { Note } from '../files/notes.ts'
 import type { FileStatement } from '../files/statements.ts'
+import { replacedKey, restoresNothing } from './alter.ts'
 import { clauseOf } from './columns.ts'
 import { type Catalog, survivorsOf } from './conflicts.ts'
 import { type Constraint, describeConstraint } from './constraints.ts'
-import type { Migration } from './migration.ts'
+import type { Migration, NotedStatement } from './migration.ts'
 import type { MysqlCatalog } from './mysql-catalog.ts'
 import { type Redefinition, readEdit } from './mysql-columns.ts'
 import { firstGroup, hasName, isSameName, parse } from './syntax.ts'
@@ -71,16 +72,37 @@ function fillChecks(
   return checks
 }
 
+/** The file takes a key that the schema had to be enforced, and the real table may never have had it. */
+function orphanChecks(
+  { constraints }: Catalog,
+  sql: string,
+  note: Note<'addForeignKey'>,
+): string[] {
+  const { table, column, parent, replaces } = note
+  if (
+    !replaces ||
+    replacedKey(note, constraints) ||
+    restoresNothing(sql, note, constraints, 'mysql')
+  ) {
+    return []
+  }
+  const match = `SELECT 1 FROM ${quote(parent.table)} p WHERE p.${quote(parent.column)} = c.${quote(column)}`
+  const select = `SELECT 1 FROM ${quote(table)} c WHERE c.${quote(column)} IS NOT NULL AND NOT EXISTS (${match})`
+  const message = `${table}.${column} has values that are no key of ${parent.table}. Change those rows first.`
+  return [refuseIf(mysqlDialect, select, message)]
+}
+
 export function mysqlRowChecks(migration: Migration, catalog: MysqlCatalog): FileStatement[] {
   const survivors = survivorsOf(migration, catalog)
+  function checksFor({ statement, note }: NotedStatement): string[] {
+    if (note.op === 'fillColumn') return fillChecks(survivors, note)
+    if (note.op === 'changeColumn') return lengthChecks(catalog, { statement, note })
+    return note.op === 'addForeignKey' ? orphanChecks(catalog, statement.sql, note) : []
+  }
   // By their SQL, since several statements may need the same check.
   const checks = new Map<string, FileStatement>()
-  for (const { statement, note } of migration.find('changeColumn', 'fillColumn')) {
-    const texts =
-      note.op === 'fillColumn'
-        ? fillChecks(survivors, note)
-        : lengthChecks(catalog, { statement, note })
-    for (const sql of texts) checks.set(sql, { sql, line: statement.line })
+  for (const noted of migration.noted) {
+    for (const sql of checksFor(noted)) checks.set(sql, { sql, line: noted.statement.line })
   }
   return [...checks.values()]
 }

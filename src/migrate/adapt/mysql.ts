@@ -3,7 +3,7 @@
 import { backQuoted as quote, singleQuoted } from '../../orm/internal.ts'
 import type { Note } from '../files/notes.ts'
 import { tokensOf } from '../files/tokens.ts'
-import { addForeignKey, renameIndex, withRealName } from './alter.ts'
+import { addForeignKey, renameIndex, restoresNothing, withRealName } from './alter.ts'
 import { clauseOf, columnSql, parseColumn, readColumn, setClause } from './columns.ts'
 import { checkConflicts, renamedIndexes, survivorsOf } from './conflicts.ts'
 import { type Constraint, findForeignKey, findIndex } from './constraints.ts'
@@ -190,6 +190,7 @@ function replacementOf(state: State, { statement, note }: NotedStatement): strin
     case 'fillColumn':
       return [fill(state, sql, note)]
     case 'addForeignKey': {
+      if (restoresNothing(sql, note, constraints, 'mysql')) return []
       const clauses = [...matchParent(state, note), ...keepIndexName(state, note)]
       return [withClauses(addForeignKey(sql, note, constraints, 'mysql'), clauses)]
     }

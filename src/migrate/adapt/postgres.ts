@@ -1,7 +1,7 @@
 // Adapts a migration to real PostgreSQL tables. ALTER COLUMN keeps most things by itself.
 import { ddlDialects } from '../ddl/dialects.ts'
 import type { ColumnName, Note } from '../files/notes.ts'
-import { addForeignKey, renameIndex, replacedKey, withRealName } from './alter.ts'
+import { addForeignKey, renameIndex, replacedKey, restoresNothing, withRealName } from './alter.ts'
 import { checkConflicts, describeChange } from './conflicts.ts'
 import { findForeignKey, findIndex, findPrimaryKey } from './constraints.ts'
 import type { Adapter, Migration, NotedStatement } from './migration.ts'
@@ -79,6 +79,7 @@ function addKey(
   note: Note<'addForeignKey'>,
   { constraints, comments }: PostgresCatalog,
 ): string[] {
+  if (restoresNothing(sql, note, constraints, 'postgres')) return []
   const adapted = addForeignKey(sql, note, constraints, 'postgres')
   const real = replacedKey(note, constraints)
   const comment = real && comments.get(real)

@@ -92,7 +92,10 @@ function addKey(writer: AlteringWriter, changes: Changes, table: Table, key: For
         table: oldTableName(changes, key.table),
         column: oldColumnName(changes, key.table, key.references),
       },
-      replaces: change && keyOn(change.from, oldColumn?.name),
+      replaces:
+        change && writer.hasForeignKeys(changes.before)
+          ? keyOn(change.from, oldColumn?.name)
+          : undefined,
       definition: column && writer.redefinition?.(column),
     },
     sql,

@@ -175,6 +175,22 @@ export function adoptedOnMysql(open, urlOf) {
     await app.refuses(changed({ seen: f.date() }), 'its ON UPDATE')
   })
 
+  test('so is a relation to a MyISAM table, and a drop that an unknown key would stop', async () => {
+    const A = { id: f.id() }
+    const B = { id: f.id() }
+    const app = await start(
+      [
+        'CREATE TABLE a (id bigint PRIMARY KEY)',
+        'CREATE TABLE b (id bigint PRIMARY KEY, CONSTRAINT to_a FOREIGN KEY (id) REFERENCES a (id))',
+        'CREATE TABLE old (id bigint PRIMARY KEY) ENGINE=MyISAM',
+      ],
+      shop({}, { A, B, Old: A }),
+    )
+    await app.refuses(shop({}, { Old: A }), 'the foreign key to_a')
+    const old = f.foreignKey('Old', { reverse: 'items' }).nullable()
+    await app.refuses(shop({ old }, { A, B, Old: A }), 'old uses the engine MyISAM')
+  })
+
   test('a trigger or a view that a rename would break is named', async () => {
     const app = await start([
       'CREATE TRIGGER trimming BEFORE UPDATE ON item FOR EACH ROW SET NEW.name = trim(NEW.name)',

@@ -108,6 +108,22 @@ export function adopted(open) {
     await failure(app.run("UPDATE page SET code = 'zz'"))
   })
 
+  test('a relation that only the schema has gets no constraint until its rule changes', async () => {
+    const app = await appOn(await open())
+    const tree = (up) => defineSchema({ Twig: { id: f.int32().primaryKey(), up } })
+    const link = (onDelete?) => f.foreignKey('Twig', { reverse: 'twigs', onDelete })
+    const create = 'CREATE TABLE twig (id integer PRIMARY KEY, up_id integer)'
+    await app.adopt([create, 'INSERT INTO twig VALUES (1, 9)'], tree(link().nullable()))
+    await app.reach(tree(link()))
+    const shape = await app.shape()
+    expect(shape.twig.keys).toEqual([])
+    await failure(app.reach(tree(link('setNull').nullable())))
+    expect(await app.shape()).toEqual(shape)
+    await app.run('UPDATE twig SET up_id = 1')
+    await app.migrate()
+    expect((await app.shape()).twig.keys).toHaveLength(1)
+  })
+
   test('an inline UNIQUE is dropped when the schema asks for that', async () => {
     const app = await appOn(await open())
     const tag = (fields) => defineSchema({ Tag: { id: f.int32().primaryKey(), ...fields } })
