@@ -7,6 +7,16 @@ export interface Reference {
   readonly onDelete: OnDelete
 }
 
+/** Remembers a function's answer for each model, since every delete asks for it. */
+function oncePerModel<Answer>(work: (model: Model) => Answer): (model: Model) => Answer {
+  const answers = new WeakMap<Model, Answer>()
+  return (model) => {
+    const answer = answers.get(model) ?? work(model)
+    answers.set(model, answer)
+    return answer
+  }
+}
+
 export function referencesTo(model: Model): Reference[] {
   // A through model's foreign keys have reverse sides of their own, so they would count twice.
   const reverseSides = Object.values(model.relations).filter(
@@ -16,25 +26,20 @@ export function referencesTo(model: Model): Reference[] {
   return reverseSides.map(({ hops, onDelete = 'cascade' }) => ({ column: hops[0].to, onDelete }))
 }
 
-/** The model itself, and every model whose rows a delete from it can remove by cascade. */
-function cascadesFrom(model: Model): Set<Model> {
+/** The foreign keys whose rows are deleted along with the model's. */
+export const cascadingReferences = /* @__PURE__ */ oncePerModel((model): readonly Column[] =>
+  referencesTo(model)
+    .filter(({ onDelete }) => onDelete === 'cascade')
+    .map(({ column }) => column),
+)
+
+/** Whether deleting one row can remove or change another row of the same model. */
+export const deleteReachesItself = /* @__PURE__ */ oncePerModel((model): boolean => {
   const reached = new Set([model])
   for (const parent of reached) {
     for (const column of cascadingReferences(parent)) reached.add(column.model)
   }
-  return reached
-}
-
-/** Whether deleting one row can remove or change another row of the same model. */
-export function deleteReachesItself(model: Model): boolean {
-  return [...cascadesFrom(model)]
+  return [...reached]
     .flatMap(referencesTo)
     .some(({ column, onDelete }) => column.model === model && onDelete !== 'restrict')
-}
-
-/** The foreign keys whose rows are deleted along with the model's. */
-export function cascadingReferences(model: Model): Column[] {
-  return referencesTo(model)
-    .filter(({ onDelete }) => onDelete === 'cascade')
-    .map(({ column }) => column)
-}
+})

@@ -88,7 +88,7 @@ function directCondition(dialect: Dialect, { rows, assignments }: Change): strin
   if (rows.slice) return undefined
   const compiler = newCompiler(dialect)
   const from = FromClause.root(compiler.aliases, rows.model)
-  const { tests } = compiler.planner.table({ ...rows, hint: undefined })
+  const tests = compiler.planner.write(rows)
   const condition = compiler.condition(tests, from.first)
   const [, ...subqueryTables] = compiler.aliases.reads
   // A condition must not see the rows that the same statement has already changed.

@@ -149,6 +149,13 @@ export class Planner {
     }
   }
 
+  /** The same for an update or a delete. These are not cached, so the common case is kept short. */
+  write(rows: Select): readonly Planned[] {
+    const [only, second] = flatten(rows.where, 'and')
+    if (only?.node === 'compare' && !second && ownColumn(only.left)) return [only]
+    return this.table({ ...rows, hint: undefined }).tests
+  }
+
   /** The plan for the tests of a subquery, whose `tied` column equals a value of the outer row. */
   correlated(
     tied: Column,
