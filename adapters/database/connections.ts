@@ -1,4 +1,5 @@
-// Statements and transactions for the drivers that borrow a connection: from a pool, or the only one.
+// Statements and transactions for the drivers that borrow a connection: from a pool, or the only
+// one.
 import {
   type Driver,
   type DriverTransaction,

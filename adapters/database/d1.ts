@@ -45,7 +45,9 @@ function prepare(client: D1Client, statement: Statement): D1Statement {
   return client.prepare(text).bind(...values)
 }
 
-/** D1's count of changes includes cascades and triggers, so each write is followed by `changes()`. */
+/**
+ * D1's count of changes includes cascades and triggers, so each write is followed by `changes()`.
+ */
 async function batch(client: D1Client, statements: readonly Statement[]): Promise<Result[]> {
   const replies = await client.batch(
     statements.flatMap((statement) => {
@@ -110,8 +112,9 @@ const bookmarkIn = (c: Context, cookie: string) =>
   /^1\.([\da-f]{8}(?:-[\da-f]+){3})$/.exec(getCookie(c, cookie) ?? '')?.[1]
 
 /**
- * The driver for D1 with read replicas. Each request is one D1 session, and a cookie carries its bookmark to the
- * visitor's next, so nobody reads data older than what they have seen. Outside `c.var.db` it uses the primary.
+ * The driver for D1 with read replicas. Each request is one D1 session, and a cookie carries its
+ * bookmark to the visitor's next, so nobody reads data older than what they have seen. Outside
+ * `c.var.db` it uses the primary.
  *
  * @example
  * app.use(database(schema, d1WithReplicas(env.DB)))
@@ -125,7 +128,8 @@ export function d1WithReplicas(
     ...d1(binding),
     open(c) {
       if (!c) return binding
-      // A request that writes must act on fresh rows, and a client with a token may keep no cookies.
+      // A request that writes must act on fresh rows, and a client with a token may keep no
+      // cookies.
       const fresh =
         (c.req.method !== 'GET' && c.req.method !== 'HEAD') || c.req.header('authorization')
       const session =

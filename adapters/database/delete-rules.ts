@@ -1,4 +1,5 @@
-// The `onDelete` rules for a MySQL database that has no foreign key constraints, applied in the delete's transaction.
+// The `onDelete` rules for a MySQL database that has no foreign key constraints, applied in the
+// delete's transaction.
 import {
   type Column,
   chunk,
@@ -39,7 +40,8 @@ async function remove(execute: Execute, statement: Statement): Promise<Result> {
   ]
   const result = await execute(statement)
   const checks: (() => Promise<void>)[] = []
-  // The list grows as rows cascade. A row is deleted before its children are looked for, so a cycle ends.
+  // The list grows as rows cascade. A row is deleted before its children are looked for, so a cycle
+  // ends.
   for (const { model, keys } of deleted) {
     for (const run of chunk(keys, 5000)) {
       for (const { column, onDelete } of referencesTo(model)) {

@@ -1,6 +1,7 @@
-// A local SQLite database. When a prepared statement meets another process's lock, the library leaves it running:
-// its connection then keeps a lock for good, and reports later writes as done without committing them. So locks are
-// taken only through `executeMultiple`, which cleans up, and are waited for with timers, which block nothing.
+// A local SQLite database. When a prepared statement meets another process's lock, the library
+// leaves it running: its connection then keeps a lock for good, and reports later writes as done
+// without committing them. So locks are taken only through `executeMultiple`, which cleans up, and
+// are waited for with timers, which block nothing.
 import { SkepError } from '../../src/base/errors.ts'
 import { sleep } from '../../src/base/timers.ts'
 import {
@@ -14,7 +15,10 @@ import { lockTimeoutMs, mutexOf } from './mutex.ts'
 
 const locks = { read: 'SELECT 1 FROM sqlite_master LIMIT 1', write: 'ROLLBACK; BEGIN IMMEDIATE' }
 
-/** Tries again while the file, or every connection of the client, is taken. Nothing was applied then. */
+/**
+ * Tries again while the file, or every connection of the client, is taken. Nothing was applied
+ * then.
+ */
 async function retryWhileBusy<Answer>(attempt: () => Promise<Answer>): Promise<Answer> {
   let waited = 0
   while (true) {
@@ -44,7 +48,9 @@ function lock(client: LibsqlClient, kind: keyof typeof locks): Promise<LibsqlTra
   })
 }
 
-/** Readers in other processes hold a commit up, and the client's own `commit` would then roll back. */
+/**
+ * Readers in other processes hold a commit up, and the client's own `commit` would then roll back.
+ */
 const commit = (transaction: LibsqlTransaction) =>
   retryWhileBusy(() => transaction.executeMultiple('COMMIT'))
 
@@ -87,7 +93,10 @@ async function read(client: LibsqlClient, statements: readonly Statement[]): Pro
   return results.map(toResult)
 }
 
-/** Runs a statement that SQLite refuses or ignores inside a transaction. A pragma is repeated for its rows. */
+/**
+ * Runs a statement that SQLite refuses or ignores inside a transaction. A pragma is repeated for
+ * its rows.
+ */
 async function runOutsideTransaction(
   client: LibsqlClient,
   statement: Statement,

@@ -37,8 +37,8 @@ async function begin(client: LibsqlClient): Promise<DriverTransaction> {
 }
 
 /**
- * The driver for libSQL and Turso: a file, memory or HTTP. For HTTP give it a function, since a client queues the
- * calls of all who share it.
+ * The driver for libSQL and Turso: a file, memory or HTTP. For HTTP give it a function, since a
+ * client queues the calls of all who share it.
  *
  * @example
  * libsql(createClient({ url: 'file:app.db' }))

@@ -53,7 +53,8 @@ async function query(client: Queryable, statement: Statement): Promise<Result> {
     insertId: number
     info?: string
   }
-  // An update's summary starts with the rows matched, in any language and whatever the pool's FOUND_ROWS flag.
+  // An update's summary starts with the rows matched, in any language and whatever the pool's
+  // FOUND_ROWS flag.
   const matched = /^\s*update\b/i.test(statement.sql) && /\d+/.exec(info ?? '')
   return { rows: [], columns: [], changes: matched ? Number(matched[0]) : affectedRows, insertId }
 }
@@ -77,8 +78,8 @@ function isFatal(error: unknown): boolean {
 }
 
 /**
- * The driver for MySQL 8 and MariaDB through `mysql2/promise`. On Workers give it a function, since a socket belongs
- * to one request.
+ * The driver for MySQL 8 and MariaDB through `mysql2/promise`. On Workers give it a function, since
+ * a socket belongs to one request.
  *
  * @example
  * mysql(createPool(url))

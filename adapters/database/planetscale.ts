@@ -30,7 +30,10 @@ export interface PlanetscaleClient {
 
 /** Options of `planetscale`. */
 export interface PlanetscaleOptions {
-  /** False for a database without foreign key constraints. The driver then applies the `onDelete` rules. */
+  /**
+   * False for a database without foreign key constraints. The driver then applies the `onDelete`
+   * rules.
+   */
   readonly foreignKeys?: boolean
 }
 

@@ -25,7 +25,10 @@ const parsers: Record<number, (text: string) => unknown> = {
 
 const asText = (text: string) => text
 
-/** The `types` option of a query. The clients' own parsers read times in the process's zone, and can be changed globally. */
+/**
+ * The `types` option of a query. The clients' own parsers read times in the process's zone, and can
+ * be changed globally.
+ */
 export const postgresCells = { getTypeParser: (oid: number) => parsers[oid] ?? asText }
 
 /** What `pg` and Neon give for a query. */

@@ -54,7 +54,8 @@ function isFatal(error: unknown): boolean {
 }
 
 /**
- * The driver for PostgreSQL through `pg`. On Workers give it a function, since a socket belongs to one request.
+ * The driver for PostgreSQL through `pg`. On Workers give it a function, since a socket belongs to
+ * one request.
  *
  * @example
  * postgres(new Pool({ connectionString }))

@@ -47,7 +47,9 @@ export class FieldError extends HttpError {
   }
 }
 
-/** A value is of the wrong type for its field, or does not fit it. Left uncaught, it answers 422. */
+/**
+ * A value is of the wrong type for its field, or does not fit it. Left uncaught, it answers 422.
+ */
 export class InvalidValueError extends FieldError {
   override name = 'InvalidValueError'
 
@@ -65,7 +67,10 @@ export class UniqueViolationError extends FieldError {
   }
 }
 
-/** A row points at one that does not exist, or a row to delete is pointed at. Left uncaught, it answers 409. */
+/**
+ * A row points at one that does not exist, or a row to delete is pointed at. Left uncaught, it
+ * answers 409.
+ */
 export class ForeignKeyViolationError extends FieldError {
   override name = 'ForeignKeyViolationError'
 
@@ -89,7 +94,10 @@ export class NotNullViolationError extends FieldError {
   }
 }
 
-/** A write did not touch the number of rows in its `expect`, so all was rolled back. Left uncaught, it answers 409. */
+/**
+ * A write did not touch the number of rows in its `expect`, so all was rolled back. Left uncaught,
+ * it answers 409.
+ */
 export class GuardError extends HttpError {
   override name = 'GuardError'
 

@@ -10,8 +10,8 @@ import { checkOptions, handleFor } from './connect.ts'
 import type { Database } from './types/database.ts'
 
 /**
- * Gives each request its own `c.var.db`. A client that is made on demand is opened by the request's first query
- * and closed after its response.
+ * Gives each request its own `c.var.db`. A client that is made on demand is opened by the request's
+ * first query and closed after its response.
  *
  * @example
  * app.use(database(schema, d1(env.DB))).get('/posts', async (c) => c.json(await c.var.db.Post.all()))

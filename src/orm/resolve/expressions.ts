@@ -12,7 +12,8 @@ export interface Scoped<Scope> {
 
 /**
  * A reusable condition. It carries its lookups in its type, and they are checked where it is used.
- * The plain type `Condition` forgets them, for conditions built in a loop; those are checked at run time.
+ * The plain type `Condition` forgets them, for conditions built in a loop; those are checked at run
+ * time.
  */
 export class Condition<Parts = unknown, Scope = never> {
   declare readonly '~parts': Parts
@@ -190,5 +191,8 @@ export const add = <Operand extends Numeric>(operand: Operand) => new Arithmetic
 export const subtract = <Operand extends Numeric>(operand: Operand) => new Arithmetic('-', operand)
 /** Multiplies a field in an update. A decimal is rounded to its scale, halves away from zero. */
 export const multiply = <Operand extends Numeric>(operand: Operand) => new Arithmetic('*', operand)
-/** Divides a field in an update. An integer is cut toward zero, and a decimal rounded as by `multiply`. */
+/**
+ * Divides a field in an update. An integer is cut toward zero, and a decimal rounded as by
+ * `multiply`.
+ */
 export const divide = <Operand extends Numeric>(operand: Operand) => new Arithmetic('/', operand)

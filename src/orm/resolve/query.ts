@@ -21,7 +21,9 @@ export interface Owners {
 export interface Position {
   /** The sort values of the last row seen, ready to send. Empty at the start. */
   readonly after: readonly SqlValue[]
-  /** Whether they are as the database stores them. In a cursor of format 1 they are field values. */
+  /**
+   * Whether they are as the database stores them. In a cursor of format 1 they are field values.
+   */
   readonly stored: boolean
   /** Keeps to the rows whose first sort value is null, or to those where it is not. */
   readonly firstIsNull?: boolean

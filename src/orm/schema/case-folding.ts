@@ -1,4 +1,5 @@
-// Unicode's simple case folding: one letter for one letter, the same on every database and in every locale.
+// Unicode's simple case folding: one letter for one letter, the same on every database and in every
+// locale.
 
 function foldLetter(letter: string): string {
   // The dotless i is a letter of its own, though its capital is I.

@@ -34,7 +34,10 @@ export interface SchemaOptions<D = Definition> {
   models?: { [M in keyof D]?: ModelOptions<StoredName<D[M]>> }
 }
 
-/** Checked models with their relations resolved. It holds no connection, so it belongs at module scope. */
+/**
+ * Checked models with their relations resolved. It holds no connection, so it belongs at module
+ * scope.
+ */
 export interface Schema<G = AnyGraph> {
   /** Each model's description. */
   readonly models: { readonly [M in keyof G]: ModelInfo<InsertValues<G, M>> }
@@ -143,7 +146,8 @@ function addIndexesAndClaimNames(
 }
 
 /**
- * Checks a set of models and resolves their relations. A fault is refused at once, naming the field.
+ * Checks a set of models and resolves their relations. A fault is refused at once, naming the
+ * field.
  *
  * @example
  * const schema = defineSchema({

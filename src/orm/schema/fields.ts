@@ -9,15 +9,24 @@ export interface FieldSpec extends Partial<Omit<FieldInfo, 'kind'>> {
   readonly link?: { target: string; reverse: string; onDelete?: OnDelete } & LinkOptions
 }
 
-/** Where a many-to-many relation keeps its links. With neither option the table is named after the field. */
+/**
+ * Where a many-to-many relation keeps its links. With neither option the table is named after the
+ * field.
+ */
 interface LinkOptions {
   /** The name of the link table. */
   table?: string
-  /** The names of its columns for this side and the other, which are otherwise made from the models' names. */
+  /**
+   * The names of its columns for this side and the other, which are otherwise made from the models'
+   * names.
+   */
   columns?: readonly [own: string, other: string]
   /** A model of the schema with a foreign key to each side. */
   through?: string
-  /** The relations of `through` that point at this side and the other. Needed when that is not evident. */
+  /**
+   * The relations of `through` that point at this side and the other. Needed when that is not
+   * evident.
+   */
   throughFields?: readonly [own: string, other: string]
 }
 
@@ -84,7 +93,9 @@ export class Field<Value = unknown, Kind extends string = string, Flags extends 
     return new Field({ ...this.spec, generated: 'create' })
   }
 
-  /** Sets a date or a time to the present on every update, and on an insert that does not give one. */
+  /**
+   * Sets a date or a time to the present on every update, and on an insert that does not give one.
+   */
   setOnUpdate(this: Clocked<Flags>): Field<Value, Kind, Flags | 'optional'> {
     return new Field({ ...this.spec, generated: 'update' })
   }
@@ -153,12 +164,18 @@ export const f = {
   uint64: () => integer<bigint>('uint64', 63, false),
   /** A finite double-precision number. */
   float: () => plain<number, 'float'>('float'),
-  /** An exact number as text, such as `'0.90'`, with `precision` digits of which `scale` follow the point. */
+  /**
+   * An exact number as text, such as `'0.90'`, with `precision` digits of which `scale` follow the
+   * point.
+   */
   decimal: (precision: number, scale: number) =>
     plain<string, 'decimal'>('decimal', { precision, scale }),
   /** A calendar day as `YYYY-MM-DD`. */
   date: () => plain<string, 'date'>('date'),
-  /** An instant, to the millisecond. `local` is for an existing column that holds the time of the `timeZone` option. */
+  /**
+   * An instant, to the millisecond. `local` is for an existing column that holds the time of the
+   * `timeZone` option.
+   */
   datetime: (options?: { local?: boolean }) => plain<Date, 'datetime'>('datetime', options),
   /** Anything that JSON can hold. The type argument is not checked at run time. */
   json: <Value = unknown>() => plain<Value, 'json'>('json'),

@@ -12,7 +12,9 @@ export function findColumn(model: Model, name: string): Column | undefined {
   return model.values[name] ?? (hop?.forward ? hop.from : undefined)
 }
 
-/** MySQL has the tightest rules for an index, and they apply everywhere so that a schema can move. */
+/**
+ * MySQL has the tightest rules for an index, and they apply everywhere so that a schema can move.
+ */
 export function checkIndexable(model: Model, columns: readonly Column[]): void {
   const subject = columns.map(({ name }) => `${model.name}.${name}`).join(' with ')
   if (columns.some(({ kind }) => kind === 'text' || kind === 'json' || kind === 'bytes')) {

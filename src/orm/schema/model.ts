@@ -10,7 +10,9 @@ export interface FieldInfo extends ValueShape {
   readonly column: string
   readonly hidden: boolean
   readonly unique: boolean
-  /** Who fills it in: the database (an automatic key), or the clock on creation or on every write. */
+  /**
+   * Who fills it in: the database (an automatic key), or the clock on creation or on every write.
+   */
   readonly generated?: 'key' | 'create' | 'update'
   /** A value, or a function that gives one. */
   readonly default?: unknown
@@ -30,9 +32,15 @@ export interface RelationInfo {
   readonly target: string
   readonly inverse: string
   readonly many: boolean
-  /** Whether it is held in a hidden foreign key, its own or a through model's. Both sides say the same. */
+  /**
+   * Whether it is held in a hidden foreign key, its own or a through model's. Both sides say the
+   * same.
+   */
   readonly hidden: boolean
-  /** The field that holds the key: on this model, or on the target for a reverse side. Not for many-to-many. */
+  /**
+   * The field that holds the key: on this model, or on the target for a reverse side. Not for
+   * many-to-many.
+   */
   readonly field?: string
   readonly onDelete?: OnDelete
   /** The model that holds the links, if it is one of the schema's. */

@@ -17,7 +17,10 @@ export function checkName(subject: string, name: unknown): void {
   schemaFault(subject, 'needs a name of letters, digits and single underscores between them.')
 }
 
-/** Claims a table, column or index name. PostgreSQL stops at 63 bytes, and SQLite and MySQL ignore case. */
+/**
+ * Claims a table, column or index name. PostgreSQL stops at 63 bytes, and SQLite and MySQL ignore
+ * case.
+ */
 export function claim(taken: Set<string>, subject: string, name: string): void {
   if (!name || name.includes('\0') || utf8(name).length > 63) {
     schemaFault(subject, `needs an SQL name of 1 to 63 bytes, not "${name}".`)

@@ -17,7 +17,9 @@ export interface ColumnDescription {
   readonly choices?: readonly string[]
   readonly local?: true
   readonly autoIncrement?: true
-  /** A constant default. Big integers, decimals, times and JSON are text, and bytes are hexadecimal. */
+  /**
+   * A constant default. Big integers, decimals, times and JSON are text, and bytes are hexadecimal.
+   */
   readonly default?: string | number | boolean
   /** The column whose case-folded text this one holds. */
   readonly foldOf?: string

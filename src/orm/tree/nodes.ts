@@ -134,7 +134,9 @@ export interface Shape {
   /** Chosen paths and annotations. */
   readonly outputs: readonly Output[]
   readonly joins: readonly { readonly name: string; readonly hop: Hop; readonly shape: Shape }[]
-  /** Relations that other statements load: their number, and the column that rows are matched by. */
+  /**
+   * Relations that other statements load: their number, and the column that rows are matched by.
+   */
   readonly loads: readonly { readonly index: number; readonly column: Column }[]
 }
 
@@ -152,7 +154,9 @@ export interface Slice {
 export interface Cursor {
   /** The sort values of the last row seen, one for each term of the order. Empty at the start. */
   readonly after: readonly (Slot | null)[]
-  /** Whether they are as the database stores them. In a cursor of format 1 they are field values. */
+  /**
+   * Whether they are as the database stores them. In a cursor of format 1 they are field values.
+   */
   readonly stored: boolean
 }
 

@@ -86,7 +86,7 @@ interface Members<S, Client> extends Statements<'now'> {
 }
 
 /**
- * A query set for each model, and the ways to run several things together: `Database<typeof schema>`.
- * With no type argument it is any database, reached through `model(name)`.
+ * A query set for each model, and the ways to run several things together: `Database<typeof
+ * schema>`. With no type argument it is any database, reached through `model(name)`.
  */
 export type Database<S = Schema, Client = unknown> = Models<GraphOf<S>, 'now'> & Members<S, Client>

@@ -70,7 +70,10 @@ type CheckedParts<S extends Scope, Parts> = Parts extends readonly (infer Each)[
     : { readonly [At in keyof Parts & `${number}`]: CheckedWhere<S, Parts[At]> }
   : unknown
 
-/** What `Where` must be. `and`, `or` and `not` carry their lookup objects in `~parts`, and are checked here too. */
+/**
+ * What `Where` must be. `and`, `or` and `not` carry their lookup objects in `~parts`, and are
+ * checked here too.
+ */
 export type CheckedWhere<S extends Scope, Where> = {
   readonly [Key in keyof Where]: IsLoose<S> extends true
     ? unknown
@@ -100,7 +103,10 @@ type NextKeys<G, M, Typed, Done extends string = ''> = Typed extends `${infer Na
       : never
   : `${Done}${(keyof Values<G, M> | keyof Relations<G, M>) & string}`
 
-/** Optional keys for an editor to offer. They allow any value, since `CheckedWhere` does the checking. */
+/**
+ * Optional keys for an editor to offer. They allow any value, since `CheckedWhere` does the
+ * checking.
+ */
 export type Hints<S, Where> = S extends Scope
   ? IsLoose<S> extends true
     ? object

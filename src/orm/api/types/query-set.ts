@@ -50,8 +50,9 @@ type Choosing<G, M, P extends Parts, Paths extends readonly unknown[], Related> 
 >
 
 /**
- * A description of some rows of one model. Each refinement gives a new query set, and nothing runs until a result
- * is asked for. With no type arguments it is that of `db.model(name)`, whose paths are checked at run time.
+ * A description of some rows of one model. Each refinement gives a new query set, and nothing runs
+ * until a result is asked for. With no type arguments it is that of `db.model(name)`, whose paths
+ * are checked at run time.
  */
 export interface QuerySet<
   G = AnyGraph,

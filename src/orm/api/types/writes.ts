@@ -55,7 +55,10 @@ type OnlyFields<G, M, Match> = {
     : Invalid<`${M & string} has no field '${Name & string}'`>
 }
 
-/** The methods of a query set that write. `Read` is a row as the set reads it, and `Stored` one with no additions. */
+/**
+ * The methods of a query set that write. `Read` is a row as the set reads it, and `Stored` one with
+ * no additions.
+ */
 export interface Writes<G, M, Read, Stored, When> {
   /**
    * Inserts a row, atomically with any children and links, and gives it.

@@ -32,7 +32,9 @@ interface Place {
 /** On SQLite, a search at this nesting moves to the WITH clause. Its parser has a small stack. */
 const maxNesting = 2
 
-/** Joins terms, in brackets of eight if there are many: a flat chain passes SQLite's depth limit. */
+/**
+ * Joins terms, in brackets of eight if there are many: a flat chain passes SQLite's depth limit.
+ */
 function chain(terms: readonly string[], word: 'AND' | 'OR'): string {
   if (!terms.length) return word === 'AND' ? '1 = 1' : '1 = 0'
   if (terms.length <= 8) return terms.join(` ${word} `)
@@ -127,7 +129,9 @@ export class Compiler {
     return name === 'count' ? `coalesce(sum(${forEachRow}), 0)` : apply(forEachRow)
   }
 
-  /** Each aggregate has a subquery of its own, so two relations never multiply each other's rows. */
+  /**
+   * Each aggregate has a subquery of its own, so two relations never multiply each other's rows.
+   */
   #relatedRows(
     { via, column, where }: AggregateNode,
     source: Source,

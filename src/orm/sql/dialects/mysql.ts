@@ -69,7 +69,9 @@ function violation(error: Error & { errno?: number }): Violation | undefined {
   return number === 1690 ? (alarmIn(message) ?? { kind: 'range' }) : undefined
 }
 
-/** DISTINCT and UNION keep a select from being merged into a join, where its rows would multiply. */
+/**
+ * DISTINCT and UNION keep a select from being merged into a join, where its rows would multiply.
+ */
 function searchTable(selects: readonly string[]): string {
   return `(SELECT DISTINCT ${selects.join(' UNION SELECT ')})`
 }
@@ -157,7 +159,8 @@ export const mysqlDialect: Dialect = {
     const range = `${column} >= ${prefix} AND ${column} < ${end}`
     return `((${like} OR ${range}) AND ${bytewise(column)} LIKE ${bytewise(pattern)} ESCAPE '!')`
   },
-  // LOWER follows tables that differ between servers, so even ASCII letters are replaced one by one.
+  // LOWER follows tables that differ between servers, so even ASCII letters are replaced one by
+  // one.
   foldValues: (folds) => folds.flat(),
   fold: replaceEach,
   foldAll: (sql) => `lower(${sql})`,

@@ -52,7 +52,9 @@ function adviceFor(model: Model, uses: readonly Use[], sortedBy: Column | undefi
   return { model, fields, ignoresCase: false }
 }
 
-/** Advice for each table that the select filters or sorts. A scan of any other is what was asked. */
+/**
+ * Advice for each table that the select filters or sorts. A scan of any other is what was asked.
+ */
 export function indexAdvice({ model, where, order, groups }: Select): IndexAdvice[] {
   const tests = conjuncts(where)
   const first = groups ? undefined : order[0] && ownColumn(order[0].expression)
