@@ -77,6 +77,9 @@ export class Accounts {
 
     const ignoresCase = uniqueIndexes.some((index) => index.ignoreCase)
     this.#model = model
+    if (model.keyFields.length > 1) {
+      refuse(`${model.name} has a key of several fields, and a user needs a key of one.`)
+    }
     this.#keyKind = field(model.key).kind
     this.#lookup = ignoresCase ? `${username}__iexact` : username
     this.#hashField = passwordHash

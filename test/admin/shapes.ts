@@ -3,11 +3,11 @@ import { admin } from 'skep/admin'
 import { database, defineSchema, f } from 'skep/orm'
 import { freshDatabase, testClient } from 'skep/testing'
 import { expect, test } from 'vitest'
-import { errorsOf, offered, rowNames } from './shop.ts'
+import { errorsOf, offered, post, rowNames } from './shop.ts'
 
 /** An admin on a plain Hono app, with every model listed. */
-async function open(driver, definition) {
-  const schema = defineSchema(definition)
+async function open(driver, definition, options?) {
+  const schema = defineSchema(definition, options)
   const db = await freshDatabase(schema, driver)
   const app = new Hono().use(database(schema, driver))
   admin(app, schema, {
@@ -37,6 +37,52 @@ export function shapes(driver) {
     expect(await db.Keyed.all()).toEqual([{ code, data: 2 }])
     await (await client.get(url.replace('edit', 'delete'))).submit('Yes, delete')
     expect(await db.Keyed.count()).toBe(0)
+  })
+
+  test('a row with a key of several fields is added, edited, exported and deleted', async () => {
+    const club = f.foreignKey('Club', { reverse: 'seats', onDelete: 'cascade' })
+    const { client, db } = await open(
+      driver(),
+      {
+        Club: { id: f.id() },
+        Seat: { club, code: f.string(9), notes: f.text(), data: f.json().nullable() },
+      },
+      { models: { Seat: { key: ['club', 'code'] } } },
+    )
+    await db.Club.insertMany([{}, {}])
+    const code = 'a,%2C'
+    const add = async (fields) => (await client.get('/admin/Seat/new')).submit('Save', fields)
+    await add({ 'v.club': 1, 'v.code': code, 'v.notes': 'first' })
+    const refused = await add({ 'v.club': 1, 'v.code': code, 'v.notes': 'again' })
+    expect(errorsOf(refused).code).toBe('Another seat already has this club and code.')
+    const long = 'x'.repeat(9000)
+    await db.Seat.insertMany([
+      { clubId: 1, code: 'b', notes: long },
+      { clubId: 2, code, notes: 'other' },
+    ])
+
+    const list = await client.get('/admin/Seat?sort=code')
+    const url = firstRowUrl(list)
+    await (await client.get(url)).submit('Save', { 'v.notes': 'edited' })
+    expect(await db.Seat.valuesFlat('notes')).toEqual(['edited', long, 'other'])
+    expect((await client.get('/admin/Seat/export')).text.trim().split('\r\n')).toHaveLength(4)
+    expect((await client.get('/admin/Seat/edit?key=1')).status).toBe(404)
+    expect((await client.get('/admin/Club/delete?key=1')).text).toContain('2 seats')
+
+    await (await client.get(url.replace('edit', 'delete'))).submit('Yes, delete')
+    expect(await db.Seat.valuesFlat('notes')).toEqual([long, 'other'])
+    const [, , row] = Array.from(
+      list.text.matchAll(/name="row" value="(.*?)"/g),
+      ([, token]) => token,
+    )
+    await (await post(client, '/admin/Seat/action', { action: 'delete', row })).submit(
+      'Yes, delete',
+    )
+    expect(await db.Seat.valuesFlat('notes')).toEqual(['other'])
+    await (await post(client, '/admin/Seat/action', { action: 'delete', scope: 'all' })).submit(
+      'Yes, delete',
+    )
+    expect(await db.Seat.count()).toBe(0)
   })
 
   test('a one-to-one key is picked once, and rows of one name are told apart', async () => {

@@ -111,6 +111,24 @@ function groupsOf(request: AdminRequest, deleted: DeletedKeys, chosen: Group): G
   })
 }
 
+/** A condition for the chosen rows, and the keys of all deleted rows that others may point at. */
+async function reachOf(
+  request: AdminRequest,
+  resource: Resource,
+  rows: QuerySet,
+): Promise<{ condition: Condition; deleted: DeletedKeys } | undefined> {
+  const { key, keyFields } = resource
+  if (keyFields.length > 1) {
+    // Nothing points at such rows, so their keys are not needed. The test on the key is always
+    // true, and lets a delete of every row pass as one with a condition.
+    const condition = and(rows.condition, { [`${key.name}__isnull`]: false })
+    return { condition, deleted: new Map() }
+  }
+  const keys = await rows.limit(maxRows + 1).valuesFlat(key.name)
+  const deleted = await findDeletedKeys(request, resource, keys)
+  return deleted && { condition: among(key.name, keys), deleted }
+}
+
 /**
  * Every group that could be touched, the chosen rows first and empty ones included. Undefined past
  * the limits.
@@ -120,15 +138,10 @@ export async function impactOf(
   resource: Resource,
   rows: QuerySet,
 ): Promise<CountedGroup[] | undefined> {
-  const keys = await rows.limit(maxRows + 1).valuesFlat(resource.key.name)
-  const deleted = await findDeletedKeys(request, resource, keys)
-  if (!deleted) return undefined
-  const chosen: Group = {
-    resource,
-    effect: 'chosen',
-    condition: among(resource.key.name, keys),
-    secret: false,
-  }
+  const reach = await reachOf(request, resource, rows)
+  if (!reach) return undefined
+  const { deleted, condition } = reach
+  const chosen: Group = { resource, effect: 'chosen', condition, secret: false }
   const counting = [chosen, ...groupsOf(request, deleted, chosen)].map(async (group) => {
     const members = request.db.model(group.resource.name).filter(group.condition)
     const page = await members.select(...labelFields(group.resource)).page(1, maxSamples)

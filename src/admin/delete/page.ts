@@ -4,7 +4,7 @@ import type { AdminRequest } from '../request/admin-request.ts'
 import { digest, keyInQuery, noSuchRow } from '../request/keys.ts'
 import { countWithNoun, formatCount, lowerFirst } from '../resources/labels.ts'
 import { labelOf, type Resource } from '../resources/resource.ts'
-import { keyToken } from '../resources/values.ts'
+import { keyOfRow, keyValues, rowToken } from '../resources/row-keys.ts'
 import { type CountedGroup, impactOf, maxDepth, maxRows } from './impact.ts'
 
 /** The rows to delete, and the form that asks for them again. */
@@ -40,7 +40,7 @@ async function describe(request: AdminRequest, group: CountedGroup) {
   const viewable = !group.secret && (await request.can(resource, 'view'))
   const rows = (viewable ? samples : []).map((row) => ({
     name: labelOf(resource, row, request.timeZone),
-    url: resource.listed && request.rowUrl(resource, row[resource.key.name]),
+    url: resource.listed && request.rowUrl(resource, keyOfRow(resource, row)),
   }))
   const title = viewable ? countWithNoun(count, resource) : `Some ${lowerFirst(resource.plural)}`
   const more = viewable && count > rows.length && formatCount(count - rows.length)
@@ -103,7 +103,7 @@ export async function confirmDelete(
     groups.filter(({ count }) => count > 0).map((group) => describe(request, group)),
   )
   const blockers = described.filter((group) => group.blockedBy)
-  const shownKeys = chosen.samples.map((row) => keyToken(resource.key, row[resource.key.name]))
+  const shownKeys = chosen.samples.map((row) => rowToken(resource, row))
   // The confirmation posts this back, so that only what was shown can be deleted.
   const seen = await digest([
     shownKeys,
@@ -137,7 +137,7 @@ export async function confirmDelete(
 export function deleteRow(request: AdminRequest, resource: Resource): Promise<Response> {
   const key = keyInQuery(request, resource)
   return confirmDelete(request, resource, {
-    rows: request.db.model(resource.name).filter({ [resource.key.name]: key }),
+    rows: request.db.model(resource.name).filter(keyValues(resource, key)),
     url: request.rowUrl(resource, key, 'delete', request.listQuery),
     fields: [],
     back: request.rowUrl(resource, key, 'edit', request.listQuery),

@@ -29,7 +29,7 @@ async function fieldControl(
   const pointedAt = relation && request.resource(relation.target)
   const target = pointedAt && (await request.can(pointedAt, 'view')) ? pointedAt : undefined
   const automatic = field.generated === 'key' || field.generated === 'update'
-  const isExistingKey = field === resource.key && !creating
+  const isExistingKey = resource.keyFields.includes(field) && !creating
   const cannotPick = relation !== undefined && !target
   const readOnly = automatic || isExistingKey || cannotPick
   const name = field.relation ?? field.name

@@ -1,12 +1,14 @@
 // Editing a row without overwriting someone else's change. The form carries a digest of the whole
 // row (`stamp`) and of each control (`was.name`). If the stamp is out of date, the save is refused,
 // and the others tell which controls this user changed and which the other one did.
+
 import { type Input, input } from '../../bind/index.ts'
 import { type Condition, GuardError } from '../../orm/index.ts'
 import type { AdminRequest } from '../request/admin-request.ts'
 import { digest, keyInQuery, noSuchRow } from '../request/keys.ts'
 import { lowerFirst } from '../resources/labels.ts'
 import { labelOf, type Resource } from '../resources/resource.ts'
+import { keyValues } from '../resources/row-keys.ts'
 import type { Row } from '../resources/values.ts'
 import { type Control, controlsOf } from './controls.ts'
 import { Draft } from './draft.ts'
@@ -106,7 +108,7 @@ class Editor {
       const rows = b.model(resource.name)
       return [
         ...guards(b, resource, snapshot, sameStoredText),
-        ...(fields.length > 0 ? [rows.filter({ [resource.key.name]: key }).update(changes)] : []),
+        ...(fields.length > 0 ? [rows.filter(keyValues(resource, key)).update(changes)] : []),
         ...[...values].flatMap(([{ links }, keys]) =>
           links ? [rows.m2m(key, links.name).set([keys].flat())] : [],
         ),

@@ -1,6 +1,7 @@
 import type { Input } from '../../bind/index.ts'
 import type { AdminRequest } from '../request/admin-request.ts'
 import { labelOf, type Resource } from '../resources/resource.ts'
+import { keyOfRow } from '../resources/row-keys.ts'
 import type { Row } from '../resources/values.ts'
 import type { Draft } from './draft.ts'
 import { drawControl } from './widgets.ts'
@@ -48,7 +49,7 @@ export function afterSave(
 ): Response {
   const stays = form.string('do') === 'stay'
   const url = stays
-    ? request.rowUrl(resource, row[resource.key.name], 'edit', request.listQuery)
+    ? request.rowUrl(resource, keyOfRow(resource, row), 'edit', request.listQuery)
     : request.listUrl(resource)
   return request.redirectWithNotice(`${verb} “${labelOf(resource, row, request.timeZone)}”.`, url)
 }

@@ -1,5 +1,6 @@
 // A row as it is now, and the guards that hold only while it stays so. No model needs a version
 // column.
+
 import {
   and,
   type Batch,
@@ -14,6 +15,7 @@ import { digest } from '../request/keys.ts'
 import { visibleFields } from '../resources/paths.ts'
 import { columnSql, storedTextSql, verbatim } from '../resources/raw-sql.ts'
 import type { Resource } from '../resources/resource.ts'
+import { keyOfRow, keyValues } from '../resources/row-keys.ts'
 import { type Row, toText } from '../resources/values.ts'
 import type { Control } from './controls.ts'
 import { type Entry, entryOf } from './entries.ts'
@@ -47,10 +49,7 @@ export async function takeSnapshot(
       .limit(maxLinks + 1)
       .valuesFlat(field.name)
   const [row, linked] = await Promise.all([
-    db
-      .model(resource.name)
-      .filter({ [resource.key.name]: key })
-      .first(),
+    db.model(resource.name).filter(keyValues(resource, key)).first(),
     Promise.all(given.map(linksOf)),
   ])
   if (!row) return undefined
@@ -89,18 +88,24 @@ const hasManySpellings = ({ kind }: FieldInfo): boolean =>
  */
 export async function storedTextCondition(
   { db, timeZone }: AdminRequest,
-  { model, key }: Resource,
-  keyValue: unknown,
+  resource: Resource,
+  key: unknown,
 ): Promise<Condition> {
+  const { model, keyFields } = resource
   const texts = visibleFields(model)
-    .filter((field) => hasManySpellings(field) && field !== key)
+    .filter((field) => hasManySpellings(field) && !keyFields.includes(field))
     .map((field) => storedTextSql(db, model, field))
   if (texts.length === 0) return and()
   const list = texts.map((text, index) => `${text} AS c${index}`).join(', ')
   const table = db.driver.dialect.quote(model.table)
-  const select = verbatim(`SELECT ${list} FROM ${table} WHERE ${columnSql(db, model, key)}`)
-  const bound = key.local ? toText(key, keyValue, timeZone).replace('T', ' ') : keyValue
-  const [cells] = await db.sql`${select} = ${bound}`.valuesList()
+  const values = keyValues(resource, key)
+  let select = verbatim(`SELECT ${list} FROM ${table} WHERE 1 = 1`)
+  for (const field of keyFields) {
+    const value = values[field.name]
+    const bound = field.local ? toText(field, value, timeZone).replace('T', ' ') : value
+    select = sql`${select} AND ${verbatim(columnSql(db, model, field))} = ${bound}`
+  }
+  const [cells] = await db.sql`${select}`.valuesList()
   if (!cells) return and()
   const unchanged = texts.map((text, index) =>
     cells[index] === null ? verbatim(`${text} IS NULL`) : sql`${verbatim(text)} = ${cells[index]}`,
@@ -118,7 +123,7 @@ export function guards(
   { row, links }: Snapshot,
   sameStoredText: Condition,
 ): Plan[] {
-  const own = b.model(resource.name).filter({ [resource.key.name]: row[resource.key.name] })
+  const own = b.model(resource.name).filter(keyValues(resource, keyOfRow(resource, row)))
   const plain = visibleFields(resource.model).filter((field) => !hasManySpellings(field))
   const same = own
     .filter(Object.fromEntries(plain.map(({ name }) => [name, row[name]])))

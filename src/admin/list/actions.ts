@@ -6,7 +6,7 @@ import { confirmDelete } from '../delete/page.ts'
 import type { AdminRequest } from '../request/admin-request.ts'
 import { countWithNoun } from '../resources/labels.ts'
 import type { Resource } from '../resources/resource.ts'
-import { keysFrom } from '../resources/values.ts'
+import { hasKeyAmong, keysOfTokens, maxCompositeKeys } from '../resources/row-keys.ts'
 import { validListing } from './listing.ts'
 
 /** Runs an action on the ticked rows, or on all that the list matches. */
@@ -20,13 +20,18 @@ export async function runAction(request: AdminRequest, resource: Resource): Prom
     throw new HttpError(400, 'There is no such action.', { code: 'ADMIN_LIST_INVALID' })
   }
   await request.require(resource, name)
-  const { key } = resource
+  if (resource.keyFields.length > 1 && ticked.length > maxCompositeKeys) {
+    const message = `Tick at most ${maxCompositeKeys} rows, or choose all that match.`
+    throw new HttpError(400, message, { code: 'ADMIN_LIST_INVALID' })
+  }
   const rows =
     scope === 'all'
       ? (
           await validListing(request, resource, new URLSearchParams(request.listQuery))
         ).rows.allRows()
-      : request.db.model(resource.name).filter({ [`${key.name}__in`]: keysFrom(key, ticked) })
+      : request.db
+          .model(resource.name)
+          .filter(hasKeyAmong(resource, keysOfTokens(resource, ticked)))
   const total = await rows.count()
   if (total === 0) {
     return request.redirectWithNotice(

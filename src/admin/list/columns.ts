@@ -43,7 +43,7 @@ export function selectColumns(
   const counts = columns
     .filter(({ many }) => many)
     .map((path) => [sourceOf(request, path), count(path.text)] as const)
-  const names = new Set([resource.key.name, ...singles])
+  const names = new Set([...resource.model.keyFields, ...singles])
   return rows.select(...names).annotate(Object.fromEntries(counts))
 }
 

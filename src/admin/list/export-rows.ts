@@ -1,12 +1,14 @@
 // Reads the rows of an export a few megabytes at a time. Short rows come 500 to a query. If some
 // are long, each query gets the keys of 500, and the rows are then read in groups that suit their
 // lengths.
+
 import { type CursorPage, type FieldInfo, type QuerySet, sql } from '../../orm/index.ts'
 import type { AdminRequest } from '../request/admin-request.ts'
 import type { Path } from '../resources/paths.ts'
 import { totalLengthSql } from '../resources/raw-sql.ts'
 import type { Resource } from '../resources/resource.ts'
-import { keyToken, type Row } from '../resources/values.ts'
+import { hasKeyAmong, keyOfRow, keyText, maxCompositeKeys } from '../resources/row-keys.ts'
+import type { Row } from '../resources/values.ts'
 import { selectColumns, shownField, sourceOf } from './columns.ts'
 import type { Listing } from './listing.ts'
 
@@ -92,24 +94,24 @@ export class ExportReader {
   /** The keys of all rows, 500 at a time. */
   async *#keys(): AsyncGenerator<unknown[]> {
     const request = this.#request
-    const { key } = this.#resource
+    const resource = this.#resource
     const { rows, order } = this.#listing
     const sortColumns = this.#columns.filter(
       (path) => sourceOf(request, path) === order.replace(/^-/, ''),
     )
     if (!sortColumns.some((path) => !path.many && mayBeLong(shownField(request, path)))) {
-      const selected = selectColumns(request, this.#resource, rows, sortColumns)
+      const selected = selectColumns(request, resource, rows, sortColumns)
       for await (const page of pagesOf(selected.orderBy(order))) {
-        yield page.map((row) => row[key.name])
+        yield page.map((row) => keyOfRow(resource, row))
       }
       return
     }
     // A cursor would read the long values that the rows are sorted by, so this pages by position.
-    const sorted = rows.orderBy(order, order.startsWith('-') ? `-${key.name}` : key.name)
+    const sorted = rows.orderBy(order)
     for (let offset = 0; ; offset += shortRows.count) {
-      const keys = await sorted.offset(offset).limit(shortRows.count).valuesFlat(key.name)
-      yield keys
-      if (keys.length < shortRows.count) return
+      const page = await sorted.limit(shortRows.count, offset).values(...resource.model.keyFields)
+      yield page.map((row) => keyOfRow(resource, row))
+      if (page.length < shortRows.count) return
     }
   }
 
@@ -122,11 +124,14 @@ export class ExportReader {
       yield* keys.map(() => undefined)
       return
     }
-    const tokenOf = (key: unknown): string => keyToken(this.#resource.key, key)
-    for (let start = 0; start < keys.length; start += sizeClass.count) {
-      const group = keys.slice(start, start + sizeClass.count)
+    const resource = this.#resource
+    const tokenOf = (key: unknown): string => keyText(resource, key)
+    const isComposite = resource.keyFields.length > 1
+    const count = isComposite ? Math.min(sizeClass.count, maxCompositeKeys) : sizeClass.count
+    for (let start = 0; start < keys.length; start += count) {
+      const group = keys.slice(start, start + count)
       const rows = await this.#read(group, sizeClass.maxLength)
-      const found = new Map(rows.map((row) => [tokenOf(row[this.#resource.key.name]), row]))
+      const found = new Map(rows.map((row) => [tokenOf(keyOfRow(resource, row)), row]))
       const tooLong = group.filter((key) => !found.has(tokenOf(key)))
       const longer = this.#rowsByKey(tooLong, larger)
       for (const key of group) yield found.get(tokenOf(key)) ?? (await longer.next()).value
@@ -135,8 +140,8 @@ export class ExportReader {
 
   #read(keys: readonly unknown[], maxLength: number): Promise<Row[]> {
     const { db } = this.#request
-    const { name, model, key } = this.#resource
-    let rows = db.model(name).filter({ [`${key.name}__in`]: keys })
+    const { name, model } = this.#resource
+    let rows = db.model(name).filter(hasKeyAmong(this.#resource, keys))
     if (maxLength < Infinity) {
       rows = rows.filter(sql`${totalLengthSql(db, model, this.#longFields)} <= ${maxLength}`)
     }

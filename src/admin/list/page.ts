@@ -5,7 +5,8 @@ import { addUrl } from '../form/controls.ts'
 import { type AdminRequest, filterAsync, type Query, queryText } from '../request/admin-request.ts'
 import { countWithNoun, formatCount, lowerFirst } from '../resources/labels.ts'
 import { isJsonOrBytes, type Resource } from '../resources/resource.ts'
-import { keyToken, type Row, toDisplay } from '../resources/values.ts'
+import { displayKey, keyOfRow, rowToken } from '../resources/row-keys.ts'
+import type { Row } from '../resources/values.ts'
 import { cellOf, selectColumns, styleOf } from './columns.ts'
 import { drawFilter } from './filters.ts'
 import { type Listing, listingOf } from './listing.ts'
@@ -34,17 +35,17 @@ function drawRow(
   row: Row,
   list: string,
 ): object {
-  const key = row[resource.key.name]
+  const key = keyOfRow(resource, row)
   const [first, ...cells] = columns.map((path) => ({
     ...cellOf(request, path, row),
     title: humanize(path.text),
   }))
   const name =
-    first?.text.trim() || `${resource.singular} ${toDisplay(resource.key, key, request.timeZone)}`
+    first?.text.trim() || `${resource.singular} ${displayKey(resource, row, request.timeZone)}`
   return {
     name,
     cells,
-    token: keyToken(resource.key, key),
+    token: rowToken(resource, row),
     url: request.rowUrl(resource, key, 'edit', list),
   }
 }

@@ -10,7 +10,7 @@ import { lowerFirst, shorten } from '../resources/labels.ts'
 import type { Action } from '../resources/options.ts'
 import { type Path, refuse } from '../resources/paths.ts'
 import type { Resource } from '../resources/resource.ts'
-import { toText } from '../resources/values.ts'
+import { keyText } from '../resources/row-keys.ts'
 import { styleVersion } from '../templates/style.ts'
 
 /** One mounted admin. */
@@ -151,7 +151,7 @@ export class AdminRequest {
    * escaped slash.
    */
   rowUrl(resource: Resource, key: unknown, page = 'edit', list?: string): string {
-    const query = new URLSearchParams({ key: toText(resource.key, key), ...(list && { list }) })
+    const query = new URLSearchParams({ key: keyText(resource, key), ...(list && { list }) })
     return `${this.url(resource, page)}?${query}`
   }
 

@@ -2,7 +2,8 @@ import { sha256, toBase64Url } from '../../base/bytes.ts'
 import { HttpError } from '../../base/errors.ts'
 import { lowerFirst } from '../resources/labels.ts'
 import type { Resource } from '../resources/resource.ts'
-import { keysFrom, toToken } from '../resources/values.ts'
+import { keysOfTokens } from '../resources/row-keys.ts'
+import { toToken } from '../resources/values.ts'
 import type { AdminRequest } from './admin-request.ts'
 
 export function noSuchRow(resource: Resource): HttpError {
@@ -18,7 +19,7 @@ export function noSuchRow(resource: Resource): HttpError {
 /** The key of the row that a page is about. */
 export function keyInQuery(request: AdminRequest, resource: Resource): unknown {
   const text = request.query.get('key')
-  const [key] = keysFrom(resource.key, text === null ? [] : [toToken(text)])
+  const [key] = keysOfTokens(resource, text === null ? [] : [toToken(text)])
   if (key === undefined) throw noSuchRow(resource)
   return key
 }

@@ -1,4 +1,5 @@
 // The options, checked against the schema and completed, once at start-up.
+
 import type { Context } from 'hono'
 import { humanize, pluralize } from '../../base/labels.ts'
 import { didYouMean } from '../../base/suggest.ts'
@@ -13,6 +14,7 @@ import {
   refuse,
   visibleFields,
 } from './paths.ts'
+import { displayKey } from './row-keys.ts'
 import { isNumber, isText, type Row, toDisplay } from './values.ts'
 
 type CustomAction = (rows: QuerySet, c: Context) => unknown
@@ -38,7 +40,9 @@ export interface Resource {
   readonly listed: boolean
   readonly singular: string
   readonly plural: string
+  /** The key's field, or the first of several. A relation only ever points at a key of one. */
   readonly key: FieldInfo
+  readonly keyFields: readonly FieldInfo[]
   readonly label: FieldInfo
   readonly columns: readonly Path[]
   readonly search: readonly Path[]
@@ -57,7 +61,7 @@ export const isSearchable = (field: FieldInfo): boolean =>
 function defaultLabel(model: ModelInfo): string {
   const texts = visibleFields(model).filter((field) => isText(field) && !field.relation)
   const named = texts.find(({ name }) => name === 'name' || name === 'title')
-  return (named ?? texts.find(({ name }) => name !== model.key))?.name ?? model.key
+  return (named ?? texts.find(({ name }) => !model.keyFields.includes(name)))?.name ?? model.key
 }
 
 function defaultColumns(model: ModelInfo, label: string): string[] {
@@ -129,6 +133,12 @@ function resourceOf(
 
   function follow(option: string, text: string, rule: PathRule): Path {
     const path = followPath(models, model, text, `${subject}.${option}`)
+    const endsAtKeys =
+      path.relation && modelNamed(models, path.relation.target).keyFields.length > 1
+    const isCount = path.many && option !== 'filters'
+    if (endsAtKeys && !isCount) {
+      refuse(`${subject}.${option} has "${text}", whose key has several fields. Name one field.`)
+    }
     if (!rule.allows(path)) refuse(`${subject}.${option} has "${text}", but ${rule.reason}.`)
     return path
   }
@@ -154,6 +164,7 @@ function resourceOf(
     singular,
     plural: given.plural ?? pluralize(singular),
     key,
+    keyFields: model.keyFields.flatMap((name) => model.values[name] ?? []),
     label: label.field,
     columns,
     search: search ?? defaultSearch,
@@ -179,13 +190,14 @@ export function resourcesOf(
 }
 
 /** The fields that {@link labelOf} reads. */
-export const labelFields = ({ key, label }: Resource): string[] => [
-  ...new Set([key.name, label.name]),
+export const labelFields = ({ model, label }: Resource): string[] => [
+  ...new Set([...model.keyFields, label.name]),
 ]
 
 /** What a row is called: its label, or if that is blank or a number key, such as "Post 7". */
-export function labelOf({ key, label, singular }: Resource, row: Row, timeZone: string): string {
-  const text =
-    label === key && !isText(key) ? '' : toDisplay(label, row[label.name], timeZone).trim()
-  return text || `${singular} ${toDisplay(key, row[key.name], timeZone)}`.trim()
+export function labelOf(resource: Resource, row: Row, timeZone: string): string {
+  const { key, keyFields, label, singular } = resource
+  const isBareKey = label === key && (!isText(key) || keyFields.length > 1)
+  const text = isBareKey ? '' : toDisplay(label, row[label.name], timeZone).trim()
+  return text || `${singular} ${displayKey(resource, row, timeZone)}`.trim()
 }

@@ -46,6 +46,7 @@ export function targetOf(
 ): ModelDraft | undefined {
   if (key?.columns.length !== 1) return undefined
   const parent = models.find(({ table }) => table.name.toLowerCase() === key.table.toLowerCase())
+  if (parent && parent.table.primaryKey.length > 1) return undefined
   if (key.references === undefined) return parent
   return parent?.table.primaryKey[0]?.toLowerCase() === key.references.toLowerCase()
     ? parent

@@ -38,16 +38,33 @@ interface PendingRelation {
 
 const deleteRules: Record<string, string> = { CASCADE: 'cascade', 'SET NULL': 'setNull' }
 
-/** A model for each table whose primary key is one column that a field can be. */
+/** What a table's primary key takes of `maxIndexWidth`, if fields can be all of its columns. */
+function keyWidthOf(dialect: DialectName, table: FoundTable): number | undefined {
+  let width = 0
+  for (const name of table.primaryKey) {
+    const column = table.columns.find((each) => each.name === name)
+    const own = column && column.role !== 'computed' && kindOf(dialect, column, true)?.width
+    if (typeof own !== 'number') return undefined
+    width += own
+  }
+  return table.primaryKey.length > 0 && width <= maxIndexWidth ? width : undefined
+}
+
+/** A model for each table with a primary key that fields can be, except for plain link tables. */
 function startModels(dialect: DialectName, tables: readonly FoundTable[]): ModelDraft[] {
   const names = new Set<string>()
-  return tables.flatMap((table) => {
-    const key = table.columns.find(({ name }) => isPrimaryKey(table, name))
-    const keyWidth = key && kindOf(dialect, key, true)?.width
-    if (keyWidth === undefined || keyWidth > maxIndexWidth) return []
+  const start = (table: FoundTable): ModelDraft[] => {
+    const keyWidth = keyWidthOf(dialect, table)
+    if (keyWidth === undefined) return []
     const name = claimName(names, modelName(table.name))
-    return { name, table, keyWidth, fields: new Map(), columns: new Map(), takenNames: new Set() }
-  })
+    return [{ name, table, keyWidth, fields: new Map(), columns: new Map(), takenNames: new Set() }]
+  }
+  const simple = tables.filter(({ primaryKey }) => primaryKey.length === 1).flatMap(start)
+  const isLinkTable = (table: FoundTable) =>
+    table.columns.length === 2 &&
+    table.columns.every(({ name }) => targetOf(simple, foreignKeyOn(table, name)))
+  const composite = tables.filter((table) => table.primaryKey.length > 1 && !isLinkTable(table))
+  return [...simple, ...composite.flatMap(start)]
 }
 
 /** The field of which a column is the case-folded copy, as `uniqueIgnoringCase` makes one. */
@@ -68,7 +85,7 @@ function isIndexed(table: FoundTable, column: string): boolean {
   const hasColumn = (columns: readonly (string | undefined)[]) =>
     columns.includes(column) || columns.includes(`${column}_folded`)
   return (
-    isPrimaryKey(table, column) ||
+    table.primaryKey.includes(column) ||
     table.indexes.some(({ kind, columns }) => kind !== 'special' && hasColumn(columns))
   )
 }
@@ -116,12 +133,12 @@ function addField(
   if (kind.note && !target) note(kind.note)
   if (column.default && !defaultSource) note(`has the default ${column.default}, which is left out`)
   if (column.role === 'auto' && !isKey) {
-    note('is counted up by the database, which only a key can be')
+    note('is counted up by the database, which only a key of one field can be')
   }
 
   let modifiers = ''
   if (isKey && !isAutomaticKey) modifiers += '.primaryKey()'
-  if (column.nullable && !isKey) modifiers += '.nullable()'
+  if (column.nullable && !table.primaryKey.includes(column.name)) modifiers += '.nullable()'
   if (defaultSource) modifiers += defaultSource
   if (snakeCase(target ? `${field}Id` : field) !== column.name) {
     modifiers += `.column(${quoted(column.name)})`
@@ -143,7 +160,8 @@ function finishRelation(models: readonly ModelDraft[], relation: PendingRelation
     `reverse: '${claimName(target.takenNames, isOneToOne ? singular : pluralize(singular))}'`,
   ]
   const rule = deleteRules[key.onDelete]
-  if (rule && (rule !== 'setNull' || column.nullable)) options.push(`onDelete: '${rule}'`)
+  const canBeNull = column.nullable && !model.table.primaryKey.includes(column.name)
+  if (rule && (rule !== 'setNull' || canBeNull)) options.push(`onDelete: '${rule}'`)
   const call = isOneToOne ? 'oneToOne' : 'foreignKey'
   model.fields.set(field, `f.${call}('${target.name}', { ${options.join(', ')} })${modifiers}`)
 }
@@ -176,7 +194,7 @@ export function draftModels(dialect: DialectName, tables: readonly FoundTable[])
       noteForeignKeys(drafts, table)
     } else if (!addLinkRelation(models, table)) {
       drafts.notes.push(
-        `The table ${table.name} is left out, since it has no primary key of one column that a field can be.`,
+        `The table ${table.name} is left out, since it has no primary key that fields can be.`,
       )
     }
   }

@@ -71,6 +71,10 @@ function placeIndexes(model: ModelDraft, notes: string[]): IndexOptions {
 function optionLines(model: ModelDraft, notes: string[]): string[] {
   const { name, table } = model
   const options = snakeCase(name) === table.name ? [] : [`table: ${quoted(table.name)}`]
+  if (table.primaryKey.length > 1) {
+    const fields = table.primaryKey.flatMap((column) => model.columns.get(column)?.field ?? [])
+    options.push(`key: [${fields.map(quoted).join(', ')}]`)
+  }
   for (const [option, indexes] of Object.entries(placeIndexes(model, notes))) {
     if (indexes.length) options.push(`${option}: [${indexes.join(', ')}]`)
   }

@@ -18,8 +18,9 @@ export function keyOn(table: Table, column: string | undefined): ForeignKey | un
   return table.foreignKeys.find((key) => key.column === column)
 }
 
-/** Only the automatic table of a many-to-many relation has a key of two columns. */
-export const isLinkTable = (table: Table): boolean => table.primaryKey.length === 2
+/** Whether it is the automatic table of a many-to-many relation. */
+export const isLinkTable = (table: Table): boolean =>
+  table.primaryKey.length === 2 && !table.listsKey
 
 export class Pairing {
   readonly before: readonly Table[]

@@ -3,10 +3,11 @@ import { refuse } from '../errors.ts'
 import type { ResolveContext } from '../resolve/context.ts'
 import type { Query } from '../resolve/query.ts'
 import { resolveSelect } from '../resolve/select.ts'
+import { keyShape } from '../resolve/shape.ts'
 import { compileLockedCount } from '../sql/compile/writes.ts'
 import type { Alarm, Dialect } from '../sql/contract/dialect.ts'
 import { constantValue } from '../tree/inspect.ts'
-import { columnNode, flatShape, type Select } from '../tree/nodes.ts'
+import type { Select } from '../tree/nodes.ts'
 
 /** A select that gives the keys of the rows, and locks them. */
 export function resolveTarget(
@@ -16,9 +17,8 @@ export function resolveTarget(
 ): Select {
   const { model } = query
   if (query.groups || query.having.length) refuse(`${verb} works on rows, not on groups.`)
-  const keys = model.primary.map((column) => ({ name: '', expression: columnNode(column) }))
   const lock = verb === 'update' ? 'change' : 'update'
-  const rows = resolveSelect(context, { ...query, fields: undefined, lock }, flatShape(keys), false)
+  const rows = resolveSelect(context, { ...query, fields: undefined, lock }, keyShape(model), false)
   if (!query.allRows && constantValue({ node: 'and', tests: rows.where })) {
     const remedy = `To touch every row, say allRows().${verb}().`
     refuse(`${verb} on ${model.name} has no condition. ${remedy}`, 'CONDITION_MISSING')

@@ -10,9 +10,10 @@ import {
 import type { Query, Row } from '../resolve/query.ts'
 import { newContext } from '../resolve/select.ts'
 import { firstCell, joinWork, mapWork, type Runner, resultAt, type Work } from '../run/work.ts'
+import { keyLookups } from '../schema/keys.ts'
 import type { Column } from '../schema/model.ts'
 import { cascadingReferences, deleteReachesItself } from '../schema/references.ts'
-import { keyFrom, type SqlValue } from '../schema/values.ts'
+import type { SqlValue } from '../schema/values.ts'
 import {
   compileChange,
   compileLockedCount,
@@ -68,7 +69,7 @@ function writeStatements(
   }
   const [write, ...rest] = compile(false)
   // A link table is pointed at by nothing, and the order of its locks follows from its owner's.
-  if (model.primary.length > 1) return [write, ...rest]
+  if (model.isLinkTable) return [write, ...rest]
 
   const variants: Variants = {}
   // MySQL locks rows as it finds them, whatever order is asked for.
@@ -150,11 +151,11 @@ export function updateRow(
 ): Work<Row> {
   const { model } = query
   checkObject(model, given)
-  const key = keyFrom(model.keyColumn, rowOrKey)
+  const key = keyLookups(model, rowOrKey)
   const names = fields?.map((name) => writtenColumn(model, name).name) ?? Object.keys(given)
   // A whole row may be handed back, with the key that it already has.
   const isSameKey = (name: string) =>
-    name === model.key && given[name]?.valueOf() === key?.valueOf()
+    model.keyFields.includes(name) && given[name]?.valueOf() === key[name]?.valueOf()
   const entries = names
     .filter((name) => !isSameKey(name))
     .map((name) => [name, givenValue(given, name)])
@@ -162,7 +163,7 @@ export function updateRow(
   // In a batch, a read that finds nothing would not undo the other writes, so it needs the guard.
   if (!changed.size && !runner.planning) return oneRow(runner, byKey(query, key))
   const write = changeRows(runner, byKey(query, key), changed, exactlyOneRow)
-  const read = oneRow(runner, rereading(query, { [model.key]: key }))
+  const read = oneRow(runner, rereading(query, key))
   return mapWork(joinWork([write, read]), ([, row]) => row)
 }
 

@@ -1,7 +1,7 @@
 // The rows of a many-to-many relation's link table.
 import type { Row } from '../resolve/query.ts'
+import { keyFrom } from '../schema/keys.ts'
 import type { Column, Relation } from '../schema/model.ts'
-import { keyFrom } from '../schema/values.ts'
 
 /** The keys of rows at the far end of the relation, each once. */
 export function farKeys({ to }: Relation, items: readonly unknown[]): unknown[] {

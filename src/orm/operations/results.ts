@@ -1,20 +1,12 @@
 // The ways to read a query set, each as work.
 import { NoRowError, refuse, SeveralRowsError } from '../errors.ts'
 import { fieldsOf, pathText, resolveAggregate } from '../resolve/conditions.ts'
-import {
-  atMost,
-  isGrouped,
-  isSliced,
-  type Query,
-  QueryHolder,
-  queryOf,
-  type Row,
-} from '../resolve/query.ts'
+import { atMost, isGrouped, isSliced, type Query, queryOf, type Row } from '../resolve/query.ts'
 import { relatedOf } from '../resolve/related.ts'
 import { newContext, resolveSelect } from '../resolve/select.ts'
-import { pathOutputs } from '../resolve/shape.ts'
+import { keyShape, pathOutputs } from '../resolve/shape.ts'
 import { firstCell, joinWork, mapWork, type Runner, type Work } from '../run/work.ts'
-import { keyFrom } from '../schema/values.ts'
+import { keyLookups } from '../schema/keys.ts'
 import { cachedSelect } from '../sql/cache.ts'
 import { fill } from '../sql/contract/statement.ts'
 import { flatShape, none } from '../tree/nodes.ts'
@@ -58,8 +50,7 @@ export function oneRow(runner: Runner, query: Query): Work<Row> {
 
 /** The query narrowed to the row with this key. */
 export function byKey(query: Query, key: unknown): Query {
-  const { keyColumn } = query.model
-  return { ...query, where: [...query.where, { [keyColumn.name]: keyFrom(keyColumn, key) }] }
+  return { ...query, where: [...query.where, keyLookups(query.model, key)] }
 }
 
 /** The query for a row that a write has just named, whatever the set's own conditions say. */
@@ -112,10 +103,14 @@ export function aggregateRows(runner: Runner, query: Query, aggregates: Row): Wo
     return { name, expression: resolveAggregate(context, oneGroup, name, aggregate) }
   })
   if (!outputs.length) refuse('aggregate needs at least one aggregate, such as { total: count() }.')
-  // A limit would apply to the one row of the answer, so a slice is chosen by a subquery.
-  const inSlice = { [`${model.key}__in`]: new QueryHolder({ ...query, fields: undefined }) }
-  const rows = isSliced(query) ? { ...queryOf(model), where: [inSlice] } : query
-  const select = resolveSelect(context, { ...rows, lock: undefined }, flatShape(outputs), false)
+  const unlocked = { ...query, lock: undefined }
+  const whole = isSliced(query) ? queryOf(model) : unlocked
+  let select = resolveSelect(context, whole, flatShape(outputs), false)
+  if (isSliced(query)) {
+    // A limit would apply to the one row of the answer, so the slice is chosen by a subquery.
+    const slice = resolveSelect(context, { ...query, fields: undefined }, keyShape(model), false)
+    select = { ...select, where: [{ node: 'keyIn', select: slice }] }
+  }
   return mapWork(selectWork(runner, context, select), (fetched) => only(fetched.rows, model.name))
 }
 

@@ -31,12 +31,11 @@ interface Upsert {
 
 function resolveUpsert({ zone }: Runner, model: Model, options: UpsertOptions): Upsert {
   const { update } = options
-  const conflict = uniqueSetOf(model, options.conflict ?? model.primary.map(({ name }) => name))
+  const conflict = uniqueSetOf(model, options.conflict ?? model.keyFields)
   if (Array.isArray(update)) {
     const listed = update.map((name) => columnNamed(model, name))
-    if (listed.includes(model.keyColumn)) {
-      refuse(`${model.name}.${model.key} is the key, which an upsert cannot change.`)
-    }
+    const key = listed.find((column) => model.primary.includes(column))
+    if (key) refuse(`${model.name}.${key.name} is the key, which an upsert cannot change.`)
     return { model, conflict, changed: undefined, takenFrom: () => listed }
   }
   if (update) {
@@ -45,7 +44,7 @@ function resolveUpsert({ zone }: Runner, model: Model, options: UpsertOptions): 
   }
   // By default it takes what is given, but for what names the row or dates its creation.
   const isKept = (column: Column) =>
-    column === model.keyColumn ||
+    model.primary.includes(column) ||
     column.generated === 'create' ||
     conflict.some(({ name }) => name === column.name)
   const candidates = model.columns.filter((column) => !isKept(column))

@@ -78,7 +78,7 @@ export function changedValues(model: Model, changes: unknown, zone: string): Map
   for (const [name, value] of Object.entries(changes)) {
     const column = writtenColumn(model, name)
     if (value === undefined) continue
-    if (column === model.keyColumn) {
+    if (model.primary.includes(column)) {
       refuse(`${model.name}.${name} is the key, which an update cannot change.`)
     }
     values.set(column, value)

@@ -1,8 +1,9 @@
 // Resolves conditions, paths and aggregates against a model. They are in one file because each
 // can hold the others: an aggregate has a condition, and a condition can name an aggregate.
 import { refuse } from '../errors.ts'
+import { hasCompositeKey, keyFrom } from '../schema/keys.ts'
 import { isBigInteger, isInteger, isNumeric } from '../schema/model.ts'
-import { keyFrom, type Subject } from '../schema/values.ts'
+import type { Subject } from '../schema/values.ts'
 import {
   type AggregateFunction,
   type AggregateNode,
@@ -24,6 +25,17 @@ export type Namespace = Pick<Query, 'model' | 'annotations' | 'groups'>
 /** The namespace with a model's fields and no annotations. */
 export function fieldsOf(model: Query['model']): Namespace {
   return { model, annotations: undefined, groups: undefined }
+}
+
+/** A path that ends at a relation stands for the related row's key, if that is one value. */
+function checkEndsInValue({ relation }: Path, untrusted: boolean): void {
+  if (!relation || !hasCompositeKey(relation.to)) return
+  const { name, to } = relation
+  const remedy = `Name one of its fields, such as "${name}__${to.key}".`
+  pathFault(
+    untrusted,
+    `"${name}" leads to ${to.name}, which has a key of several fields. ${remedy}`,
+  )
 }
 
 function aggregateType(name: string, called: AggregateFunction, input: Subject): Subject {
@@ -51,7 +63,9 @@ export function resolveAggregate(
     refuse(`"${name}" needs an aggregate, such as count() or sum('price').`)
   }
   const { function: called, path = model.key, where } = given as Aggregate
-  const { hops, steps, end, operator } = resolvePath(model, path)
+  const resolved = resolvePath(model, path)
+  const { hops, steps, end, operator } = resolved
+  if (called !== 'count' && called !== 'exists') checkEndsInValue(resolved, false)
   if (operator) pathFault(false, `${called} takes a path without a lookup, not "${path}".`)
   if (!groups && !hops.length) {
     refuse(`"${name}" is not over a relation, so it needs groupBy() or aggregate().`)
@@ -111,7 +125,9 @@ export function resolveValue(
   const annotation = annotationNamed(context, namespace, text)
   if (annotation) return annotation
   const { model } = namespace
-  const { steps, end, operator } = resolvePath(model, text, untrusted)
+  const path = resolvePath(model, text, untrusted)
+  const { steps, end, operator } = path
+  checkEndsInValue(path, untrusted)
   if (operator) pathFault(untrusted, `"${text}" ends in a lookup, where a field is needed.`)
   if (steps.length) {
     pathFault(untrusted, `"${text}" has many values for one ${model.name}. Use an aggregate.`)
@@ -204,6 +220,7 @@ function resolveLookups(
       testsAt(tests, steps.slice(0, -1)).push({ node: 'not', test: hasAny })
       continue
     }
+    if (operator !== 'isnull' && !asksForNull) checkEndsInValue(path, untrusted)
     const operand = resolveOperand(context, namespace, value, path)
     testsAt(tests, steps).push(lookupTest(context, path.end, operator, operand, untrusted))
   }

@@ -180,7 +180,7 @@ export function resolveSelect(
 
 /** A query set as the value of `in`: its one selected field, or else its key. */
 function resolveSubquery(context: ResolveContext, query: Query): Select {
-  const paths = query.fields ?? query.groups ?? [query.model.key]
+  const paths = query.fields ?? query.groups ?? query.model.keyFields
   if (paths.length !== 1) {
     refuse(`A query set of ${query.model.name} that is the value of in must select one field.`)
   }

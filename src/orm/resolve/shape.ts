@@ -1,8 +1,8 @@
 // What a read gives for each row: fields, annotations, joined rows, and the relations that are
 // left to other statements.
 import { refuse } from '../errors.ts'
-import type { Hop } from '../schema/model.ts'
-import { none, type Output, type Shape } from '../tree/nodes.ts'
+import type { Hop, Model } from '../schema/model.ts'
+import { columnNode, flatShape, none, type Output, type Shape } from '../tree/nodes.ts'
 import { type Namespace, pathText, resolveAggregate, resolveValue } from './conditions.ts'
 import type { ResolveContext } from './context.ts'
 import { isGrouped, isSliced, type Query, type Related } from './query.ts'
@@ -18,6 +18,11 @@ export interface JoinBudget {
   columns: number
   joins: number
   readonly loads: Load[]
+}
+
+/** A shape with just the columns of a model's key. */
+export function keyShape({ primary }: Model): Shape {
+  return flatShape(primary.map((column) => ({ name: column.name, expression: columnNode(column) })))
 }
 
 export function pathOutputs(

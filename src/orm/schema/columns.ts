@@ -12,6 +12,7 @@ export function emptyModel(name: string, table: string): Model {
     name,
     table,
     key: '',
+    keyFields: [],
     values,
     relations,
     indexes: [],

@@ -3,7 +3,14 @@
 import { didYouMean } from '../../base/suggest.ts'
 import { addColumn, emptyModel, makeColumn } from './columns.ts'
 import { Field, type FieldSpec } from './fields.ts'
-import type { AnyGraph, CheckedTargets, Definition, Graph, StoredName } from './graph.ts'
+import type {
+  AnyGraph,
+  CheckedTargets,
+  Definition,
+  Graph,
+  KeyOptions,
+  StoredName,
+} from './graph.ts'
 import {
   addIndex,
   checkIndexable,
@@ -11,6 +18,7 @@ import {
   indexForeignKeys,
   storedColumns,
 } from './indexes.ts'
+import { setCompositeKey, setKey } from './keys.ts'
 import type { Column, Model, ModelInfo } from './model.ts'
 import { checkName, claim, schemaFault, snakeCase } from './names.ts'
 import { addForeignKey, addManyToMany } from './relations.ts'
@@ -20,6 +28,8 @@ import type { InsertValues } from './row-types.ts'
 export interface ModelOptions<Name extends string = string> {
   /** The table's name, which is otherwise the model's in snake_case. */
   table?: string
+  /** The fields of a key of several fields. No relation can point at such a model. */
+  key?: readonly Name[]
   indexes?: readonly IndexSpec<Name>[]
   /** Sets of fields that no two rows may share. */
   unique?: readonly IndexSpec<Name>[]
@@ -83,9 +93,16 @@ function modelFinder(models: Catalog['models'], subject: string) {
     )
 }
 
-function addColumns(models: Catalog['models'], specs: Specs): void {
+type OptionsByModel = Record<string, ModelOptions | undefined>
+
+function addColumns(models: Catalog['models'], specs: Specs, options: OptionsByModel): void {
+  const compositeKeyOf = (model: Model) => options[model.name]?.key
   const columnOf = (model: Model, name: string, spec: FieldSpec, trail: Model[]): Column => {
     const target = spec.link && modelFinder(models, `${model.name}.${name}`)(spec.link.target)
+    if (target && compositeKeyOf(target)) {
+      const fault = `cannot point at ${target.name}, which has a key of several fields.`
+      schemaFault(`${model.name}.${name}`, `${fault} Give that model a key of one field.`)
+    }
     return makeColumn(model, name, spec, target && keyOf(target, trail))
   }
   // A key may itself be a relation, so keys are made on demand.
@@ -96,21 +113,27 @@ function addColumns(models: Catalog['models'], specs: Specs): void {
       schemaFault(model.name, 'has no key. Add id: f.id(), or mark a field with primaryKey().')
     }
     if (second) {
-      schemaFault(`${model.name}.${second[0]}`, 'is a second key. Keep one, and make a unique set.')
+      schemaFault(
+        `${model.name}.${second[0]}`,
+        "is a second key. For a key of several fields, use the model's key option.",
+      )
     }
     if (trail.includes(model)) {
       schemaFault(`${model.name}.${key[0]}`, 'is a key that leads back to itself.')
     }
-    model.keyColumn = columnOf(model, ...key, [...trail, model])
-    model.key = model.keyColumn.name
-    model.primary = [model.keyColumn]
+    setKey(model, [columnOf(model, ...key, [...trail, model])])
     checkIndexable(model, model.primary)
     return model.keyColumn
   }
-  for (const model of specs.keys()) keyOf(model, [])
+  for (const model of specs.keys()) {
+    if (!compositeKeyOf(model)) keyOf(model, [])
+  }
   for (const [model, fields] of specs) {
     for (const [name, spec] of fields) {
       if (spec.kind === 'manyToMany') continue
+      if (spec.key && compositeKeyOf(model)) {
+        schemaFault(`${model.name}.${name}`, 'is a key by itself, but the model has a key option.')
+      }
       const column = addColumn(spec.key ? model.keyColumn : columnOf(model, name, spec, []))
       if (!spec.key && (column.unique || spec.index)) addIndex(model, column.name, column.unique)
       const target = spec.link && models[spec.link.target]
@@ -118,14 +141,13 @@ function addColumns(models: Catalog['models'], specs: Specs): void {
         addForeignKey(column, name, target, spec.kind === 'oneToOne', spec.link)
       }
     }
+    const compositeKey = compositeKeyOf(model)
+    if (compositeKey) setCompositeKey(model, compositeKey)
   }
 }
 
 /** Adds the indexes of the model options, and refuses SQL names that clash. */
-function addIndexesAndClaimNames(
-  tables: readonly Model[],
-  options: Record<string, ModelOptions | undefined>,
-): void {
+function addIndexesAndClaimNames(tables: readonly Model[], options: OptionsByModel): void {
   // PostgreSQL and SQLite keep tables and indexes in one namespace.
   const names = new Set<string>()
   for (const model of tables) {
@@ -155,10 +177,10 @@ function addIndexesAndClaimNames(
  *   Post: { id: f.id(), body: f.text(), user: f.foreignKey('User', { reverse: 'posts' }) },
  * })
  */
-export function defineSchema<D extends Definition>(
+export function defineSchema<D extends Definition, const Keys = unknown>(
   definition: D & NoInfer<CheckedTargets<D>>,
-  options?: NoInfer<SchemaOptions<D>>,
-): Schema<Graph<D>>
+  options?: NoInfer<SchemaOptions<D>> & KeyOptions<D, Keys>,
+): Schema<Graph<D, Keys>>
 export function defineSchema(definition: Definition, options: SchemaOptions = {}): unknown {
   const { tablePrefix = '', models: perModel = {} } = options
   const models: Record<string, Model> = Object.create(null)
@@ -169,7 +191,7 @@ export function defineSchema(definition: Definition, options: SchemaOptions = {}
     specs.set(model, readFields(model, fields))
   }
   Object.keys(perModel).forEach(modelFinder(models, 'The models option'))
-  addColumns(models, specs)
+  addColumns(models, specs, perModel)
   const tables = new Set(specs.keys())
   for (const [model, fields] of specs) {
     for (const [name, { kind, link }] of fields) {

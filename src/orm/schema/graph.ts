@@ -128,10 +128,31 @@ type ByName<Own> = { [S in Own as S extends { name: infer Name extends string } 
 
 type RelationsOf<All, M> = ByName<All[M & keyof All]>
 
+/** Lets the compiler infer `Keys`, which has each model's `key` option. */
+export interface KeyOptions<D, Keys> {
+  models?: {
+    [M in keyof Keys]: { key?: Keys[M] } & (M extends keyof D
+      ? unknown
+      : Invalid<`There is no model '${M & string}'`>)
+  }
+}
+
+/** The names in a row of the fields that a `key` option lists, or never if there is none. */
+type ListedKey<Fields, Option> = Option extends readonly (infer Name)[]
+  ? Name extends keyof Fields
+    ? RowName<Name, Fields[Name]>
+    : Name
+  : never
+
+type KeyNames<Fields, Listed> = [Listed] extends [never]
+  ? RowName<KeyField<Fields>, Fields[KeyField<Fields>]>
+  : Listed
+
 /** The types of a schema, worked out from its definition. */
-export type Graph<D> = {
+export type Graph<D, Keys = unknown> = {
   [M in keyof D]: {
-    key: RowName<KeyField<D[M]>, D[M][KeyField<D[M]>]>
+    /** A union, for a key of several fields. */
+    key: KeyNames<D[M], ListedKey<D[M], Keys[M & keyof Keys]>>
     values: {
       [Name in keyof D[M] as RowName<Name, D[M][Name]>]: Stored<D, D[M][Name]> & {
         flags: Typed<D[M][Name]>['flags']

@@ -58,8 +58,10 @@ export interface IndexInfo {
 /** A model, as seen at run time. */
 export interface ModelInfo<Insert = Record<string, unknown>> extends ModelShape<Insert> {
   readonly table: string
-  /** The name of the key field. */
+  /** The name of the key field. With a key of several fields, it is the first of them. */
   readonly key: string
+  /** The names of all the key's fields. */
+  readonly keyFields: readonly string[]
   readonly values: Readonly<Record<string, FieldInfo>>
   readonly relations: Readonly<Record<string, RelationInfo>>
   readonly indexes: readonly IndexInfo[]
@@ -105,11 +107,14 @@ export interface Index extends IndexInfo {
 
 export interface Model extends ModelInfo {
   key: string
+  keyFields: readonly string[]
+  /** Set on the table that a many-to-many field makes for its links. */
+  isLinkTable?: true
   readonly values: Record<string, Column>
   readonly relations: Record<string, Relation>
   readonly indexes: Index[]
   readonly columns: Column[]
-  /** The key's column. It is not set on an automatic link table, whose key has two columns. */
+  /** The key's first column, which is never null. It names a row only if it is the whole key. */
   keyColumn: Column
   /** All columns of the primary key. */
   primary: Column[]

@@ -1,5 +1,6 @@
 import { addColumn, checkFree, emptyModel, makeColumn } from './columns.ts'
 import type { FieldSpec } from './fields.ts'
+import { hasCompositeKey, setKey } from './keys.ts'
 import type { Column, Hop, Model, Relation } from './model.ts'
 import { checkName, fitName, schemaFault, snakeCase } from './names.ts'
 
@@ -75,7 +76,7 @@ function linkTable(
     { to: model, prefix: isSelfLink ? 'from' : '' },
     { to: target, prefix: isSelfLink ? 'to' : '' },
   ]
-  links.primary = ends.map(({ to, prefix }, index) => {
+  const keyColumns = ends.map(({ to, prefix }, index) => {
     const end = snakeCase(prefix + to.name)
     const column = addColumn(
       makeColumn(links, end, { kind: 'foreignKey', column: columns?.[index] }, to.keyColumn),
@@ -93,7 +94,9 @@ function linkTable(
     }
     return column
   })
-  return links.primary
+  links.isLinkTable = true
+  setKey(links, keyColumns as [Column, Column])
+  return keyColumns
 }
 
 /** The two foreign keys of a through model, in the order of `ends`. */
@@ -132,6 +135,11 @@ export function addManyToMany(
 ): Model {
   const target = modelNamed(link.target)
   const { through } = link
+  const composite = [model, target].find(hasCompositeKey)
+  if (composite) {
+    const fault = `cannot link ${composite.name}, which has a key of several fields.`
+    schemaFault(`${model.name}.${name}`, `${fault} Give that model a key of one field.`)
+  }
   if (through && (link.table || link.columns)) {
     schemaFault(`${model.name}.${name}`, 'takes a table or a through model, not both.')
   }

@@ -21,10 +21,19 @@ export type RowOf<G, M> = string extends M
 
 export type KeyOf<G, M> = ValueAt<G, M, KeyName<G, M>>['value']
 
-/** A row's key, or anything that has it. */
+/** True for a union of several names: only then is the whole not assignable to each of them. */
+type IsSeveral<Name, All = Name> = Name extends unknown
+  ? [All] extends [Name]
+    ? false
+    : true
+  : never
+
+/** A row's key, or anything that has it. A key of several fields is always an object. */
 export type Reference<G, M> = string extends M
   ? unknown
-  : KeyOf<G, M> | { readonly [Name in KeyName<G, M>]: KeyOf<G, M> }
+  :
+      | (IsSeveral<KeyName<G, M>> extends true ? never : KeyOf<G, M>)
+      | { readonly [Name in KeyName<G, M>]: ValueAt<G, M, Name>['value'] }
 
 type Inserted<G, M, Names extends PropertyKey> = Flat<
   Picked<G, M, Exclude<Names, Flagged<G, M, 'optional'>>> & {

@@ -3,6 +3,7 @@ import { toHex } from '../../base/bytes.ts'
 import type { ValueKind } from '../../base/model-shape.ts'
 import { catalogOf } from './define.ts'
 import { storedColumns } from './indexes.ts'
+import { hasCompositeKey } from './keys.ts'
 import type { Column, Model, OnDelete } from './model.ts'
 import { foreignKeyName } from './names.ts'
 import { storable } from './values.ts'
@@ -43,6 +44,8 @@ export interface TableDescription {
   readonly name: string
   readonly columns: readonly ColumnDescription[]
   readonly primaryKey: readonly string[]
+  /** Set where a model lists its key's fields. That tells its table from an automatic link table. */
+  readonly listsKey?: true
   readonly indexes: readonly IndexDescription[]
   readonly foreignKeys: readonly ForeignKeyDescription[]
 }
@@ -77,6 +80,7 @@ function describeTable(model: Model): TableDescription {
     name: model.table,
     columns: storedColumns(model).map(describeColumn),
     primaryKey: namesOf(model.primary),
+    ...(hasCompositeKey(model) && !model.isLinkTable && { listsKey: true }),
     indexes: model.indexes.map(({ name, columns, unique }) => ({
       name,
       columns: namesOf(columns),

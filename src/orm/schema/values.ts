@@ -138,10 +138,3 @@ export function storable(column: Column, value: unknown, zone = 'UTC'): Plain | 
   const fault = misfit(column, plain)
   return fault ? invalid(column, fault) : plain
 }
-
-/** The key of a row, where `value` may be the row or its key. */
-export function keyFrom(key: Column, value: unknown): unknown {
-  const isRow =
-    typeof value === 'object' && value !== null && !(value instanceof Date) && key.name in value
-  return isRow ? Reflect.get(value, key.name) : value
-}

@@ -61,6 +61,8 @@ function testKey(test: Test): string {
       return `${expressionKey(test.left)} ${test.packed ? 'packed' : 'in'} (${test.slots})`
     case 'inSelect':
       return `${expressionKey(test.left)} select (${cacheKey(test.select)})`
+    case 'keyIn':
+      return `keyIn(${cacheKey(test.select)})`
     case 'null':
       return `${expressionKey(test.left)} null`
     case 'not':

@@ -86,6 +86,12 @@ export interface InSelectNode {
   readonly select: Select
 }
 
+/** The row is among those whose whole keys a select on the same model gives. */
+export interface KeyInNode {
+  readonly node: 'keyIn'
+  readonly select: Select
+}
+
 export interface NullNode {
   readonly node: 'null'
   readonly left: Expression
@@ -118,6 +124,7 @@ export interface RawNode {
 export type Test =
   | ValueTest
   | SomeNode
+  | KeyInNode
   | RawNode
   | { readonly node: 'and' | 'or'; readonly tests: readonly Test[] }
   | { readonly node: 'not'; readonly test: Test }

@@ -17,6 +17,25 @@ async function expectFresh(app, db) {
 export function changes(open) {
   const start = async () => appOn(await open())
 
+  test('a model with a key of several fields changes like any other', async () => {
+    const user = (reverse) => f.foreignKey('User', { reverse, onDelete: 'cascade' })
+    const follows = (key, more?) =>
+      defineSchema(
+        { User: { id: f.id() }, Follow: { from: user('follows'), to: user('fans'), ...more } },
+        { models: { Follow: { key } } },
+      )
+    const app = await start()
+    const first = await app.reach(follows(['from', 'to']))
+    await first.User.insertMany([{}, {}])
+    await first.Follow.insert({ fromId: 1, toId: 2 })
+    const reordered = await app.reach(follows(['to', 'from']))
+    expect(await reordered.Follow.all()).toEqual([{ fromId: 1, toId: 2 }])
+    const db = await app.reach(follows(['to', 'from', 'year'], { year: f.int().default(2020) }))
+    await db.Follow.insert({ fromId: 1, toId: 2, year: 2021 })
+    expect(await db.Follow.valuesFlat('year')).toEqual([2020, 2021])
+    await expectFresh(app, db)
+  })
+
   test('changing a parent keeps its children, grandchildren and links, both ways', async () => {
     const family = (name) =>
       defineSchema({

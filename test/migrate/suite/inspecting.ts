@@ -70,6 +70,11 @@ export function inspecting(open, load?) {
           user: f.oneToOne('User', { reverse: 'profile', onDelete: 'cascade' }).primaryKey(),
           bio: f.text(),
         },
+        Grade: {
+          user: f.foreignKey('User', { reverse: 'grades' }),
+          term: f.string(9),
+          mark: f.int(),
+        },
         Tag: { name: f.string(30).primaryKey().column('Tag Name'), weight: f.float().unique() },
         Post: {
           id: f.id(),
@@ -80,6 +85,7 @@ export function inspecting(open, load?) {
       },
       {
         models: {
+          Grade: { key: ['term', 'user'] },
           User: { uniqueIgnoringCase: ['name'] },
           Post: { table: 'blog posts', unique: [{ name: 'once', fields: ['n', 'author'] }] },
         },

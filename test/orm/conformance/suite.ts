@@ -1,6 +1,7 @@
 import { describe } from 'vitest'
 import { batches, noTransactions, transactions } from './atomicity.ts'
 import { cascades } from './cascades.ts'
+import { compositeKeys } from './composite-keys.ts'
 import { cursors } from './cursors.ts'
 import { lookups } from './lookups.ts'
 import { names } from './names.ts'
@@ -37,6 +38,7 @@ export function conformance(open, { interactive }: { interactive: boolean }) {
   describe('values', () => values(open))
   describe('upserts', () => upserts(open))
   describe('cascades', () => cascades(open, interactive))
+  describe('keys of several fields', () => compositeKeys(open))
   describe('cursors', () => cursors(open))
   describe('names', () => names(open))
   describe('races', () => races(open, interactive))

@@ -223,6 +223,15 @@ export interface QuerySet<
   having<const W extends CheckedWhere<In<G, M, P>, W>>(condition: Hinted<In<G, M, P>, W>): this
 
   /**
+   * Loads every to-one relation to this depth, except hidden ones.
+   *
+   * @example
+   * db.Comment.related(2) // the post, and the post's author
+   */
+  related<Depth extends 1 | 2 | 3 | 4 | 5>(
+    depth: Depth,
+  ): QuerySet<G, M, Adding<P, EveryToOne<G, M, Depth>>, When>
+  /**
    * Loads the relations along these paths: to-one by a join, and to-many by one more statement.
    * With no paths it loads every to-one relation, five deep.
    *
@@ -238,15 +247,6 @@ export interface QuerySet<
     Adding<P, Paths extends readonly [] ? EveryToOne<G, M> : Loaded<G, M, Paths[number]>>,
     When
   >
-  /**
-   * Loads every to-one relation to this depth, except hidden ones.
-   *
-   * @example
-   * db.Comment.related(2) // the post, and the post's author
-   */
-  related<Depth extends 1 | 2 | 3 | 4 | 5>(
-    depth: Depth,
-  ): QuerySet<G, M, Adding<P, EveryToOne<G, M, Depth>>, When>
   /**
    * Loads one relation, refined by its own query set. A limit there is for each parent.
    *

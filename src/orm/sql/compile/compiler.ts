@@ -174,6 +174,10 @@ export class Compiler {
         return `EXISTS ${this.#probe(test.via, test.tests, place, '')}`
       case 'search':
         return this.#search(test.left, test.selects, place)
+      case 'keyIn': {
+        const key = test.select.model.primary.map((column) => place.source.column(column))
+        return `(${key.join(', ')}) IN (${this.#subquery(this, test.select)})`
+      }
       case 'raw':
         // The line break ends a comment that the SQL may finish with.
         return `(${compileRaw(this.dialect, test)}\n)`

@@ -161,7 +161,7 @@ export function innerSelect(compiler: Compiler, select: Select): string {
 function subquery(compiler: Compiler, select: Select): string {
   const sql = innerSelect(compiler, select)
   const needsTable = select.slice && !select.owner
-  return needsTable ? `SELECT c0 FROM (${sql}) ${compiler.aliases.next()}` : sql
+  return needsTable ? `SELECT * FROM (${sql}) ${compiler.aliases.next()}` : sql
 }
 
 export function newCompiler(dialect: Dialect): Compiler {

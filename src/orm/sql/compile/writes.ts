@@ -111,6 +111,16 @@ export function compileLockedKeys(dialect: Dialect, rows: Select): string {
   return innerSelect(newCompiler(dialect), rows)
 }
 
+/**
+ * Tests a key against a select that runs exactly once. If PostgreSQL ran one with a limit and a
+ * lock again, it could give more rows.
+ */
+function isAmong(dialect: Dialect, key: readonly string[], keys: string): string {
+  const columns = key.join(', ')
+  if (key.length === 1) return dialect.inSearch(columns, [`c0 FROM (${keys}) _k`], '_d')
+  return `(${columns}) IN (WITH skep_keys AS (${keys}) SELECT * FROM skep_keys)`
+}
+
 /** With `inKeyOrder`, the rows are locked in the order of their keys before any is written. */
 export function compileChange(dialect: Dialect, change: Change, inKeyOrder = false): string {
   const { rows, assignments } = change
@@ -122,11 +132,14 @@ export function compileChange(dialect: Dialect, change: Change, inKeyOrder = fal
   if (direct) return `${start} WHERE ${direct}`
 
   const compiler = newCompiler(dialect)
-  const key = `${table}.${dialect.quote(model.keyColumn.column)}`
+  const key = model.primary.map(({ column }) => `${table}.${dialect.quote(column)}`)
   if (!dialect.joinsToWrite) {
-    const byKey = [{ expression: columnNode(model.keyColumn), descending: false }]
+    const byKey = model.primary.map((column) => ({
+      expression: columnNode(column),
+      descending: false,
+    }))
     const keys = innerSelect(compiler, inKeyOrder ? { ...rows, order: byKey } : rows)
-    return `${start} WHERE ${dialect.inSearch(key, [`c0 FROM (${keys}) _k`], '_d')}`
+    return `${start} WHERE ${isAmong(dialect, key, keys)}`
   }
 
   // A limit keeps MySQL from merging the select into the write, which may not read its own table.
@@ -134,7 +147,8 @@ export function compileChange(dialect: Dialect, change: Change, inKeyOrder = fal
   const unlocked = innerSelect(compiler, { ...rows, lock: undefined })
   const keys = unlocked + limit + dialect.lock(table, 'update')
   const alias = compiler.aliases.next()
-  const tables = `(${keys}) ${alias} ${dialect.orderedJoin} ${table} ON ${key} = ${alias}.c0`
+  const on = key.map((column, index) => `${column} = ${alias}.c${index}`).join(' AND ')
+  const tables = `(${keys}) ${alias} ${dialect.orderedJoin} ${table} ON ${on}`
   if (!terms) return `DELETE ${table} FROM ${tables}`
   return `UPDATE ${tables} SET ${terms.map((term) => `${table}.${term}`).join(', ')}`
 }

@@ -1,5 +1,6 @@
 // Lists the ways to find the rows of one table that pass some tests: by one of its indexes, or by
 // first finding related rows. planner.ts chooses among them.
+import { hasCompositeKey } from '../../schema/keys.ts'
 import type { Column, Hop, Model } from '../../schema/model.ts'
 import { containsTest, flatten, ownColumn, shorten } from '../../tree/inspect.ts'
 import {
@@ -142,7 +143,7 @@ function relationAccess(model: Model, some: SomeNode, tests: readonly Test[]) {
   if (hop.forward && relatedBreadth === breadth.all) {
     // A scan of the table that is pointed at tests each of its rows once, and not once for each
     // row that points at it. Behind a link table, as with tags, that table is mostly small.
-    const isLinkTable = model.primary.length > 1
+    const isLinkTable = hasCompositeKey(model)
     guess = isLinkTable && some.tests.some(isSelective) ? breadth.range : breadth.broad
   }
   return { by: 'relation', some, tests, relatedBreadth, breadth: guess } as const
@@ -196,7 +197,7 @@ function orAccess(model: Model, test: Test): Access[] {
   // Every database can combine the indexes of one table by itself.
   if (!branches.length) return [{ ...base, by: 'index', matched: none }]
   if (byIndex.length) branches.push([{ node: 'or', tests: byIndex }])
-  const fits = branches.length <= maxUnionBranches && model.primary.length === 1
+  const fits = branches.length <= maxUnionBranches && !hasCompositeKey(model)
   // Finding a large share of the rows by an index, and then reading them, is worse than a scan.
   return fits && widest < breadth.broad ? [{ ...base, by: 'union', branches }] : []
 }

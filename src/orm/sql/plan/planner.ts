@@ -17,6 +17,7 @@ import {
   columnNode,
   type Expression,
   type Goal,
+  type KeyInNode,
   none,
   type RawNode,
   type Select,
@@ -46,6 +47,7 @@ export interface KeySelect {
 /** A test, with a form chosen for each to-many test in it. */
 export type Planned =
   | ValueTest
+  | KeyInNode
   | RawNode
   | { readonly node: 'and' | 'or'; readonly tests: readonly Planned[] }
   | { readonly node: 'not' | 'unindexed'; readonly test: Planned }
