@@ -43,14 +43,18 @@ async function redirectToFolder(c: Context): Promise<Response> {
   return c.redirect(`${pathname}/${search}`, 307)
 }
 
+/** Hono leaves reserved characters and the percent sign escaped in a path. */
+function decodedPath(path: string): string {
+  return path.includes('%') ? path.replace(/%[2-4][\da-f]/gi, decodeURIComponent) : path
+}
+
 /** Serves a folder before the app's routes, as Workers assets are. It is listed once, or each time in dev mode. */
 export function staticFiles(folder: string): (c: Context) => Promise<Response> | undefined {
   let files: Map<string, string> | undefined
   return (c) => {
     if (c.req.method !== 'GET' && c.req.method !== 'HEAD') return undefined
     if (!files || configOf(c)?.dev) files = listPublicFiles(folder)
-    // Hono leaves reserved characters and the percent sign escaped in a path.
-    const urlPath = c.req.path.replace(/%[2-4][\da-f]/gi, decodeURIComponent)
+    const urlPath = decodedPath(c.req.path)
     const path = files.get(urlPath)
     if (path) return fileResponse(c, folder, path)
     return files.has(`${urlPath}/`) ? redirectToFolder(c) : undefined

@@ -83,3 +83,17 @@ export function allowOriginToRead(c: Context): void {
   c.header('access-control-expose-headers', 'X-Request-Id', { append: true })
   c.header('vary', 'Origin', { append: true })
 }
+
+/** Hono names the function that `cors()` returns. A bundler may add a number to the name. */
+const corsName = /^cors\d*$/
+
+/**
+ * Runs the `cors()` that a refused request would have reached, and nothing else. A site that may
+ * read answers but is not trusted to post then sees why it was refused, not a network error.
+ */
+export async function applyLaterCors(c: Context): Promise<void> {
+  for (const route of matchedRoutes(c).slice(c.req.routeIndex + 1)) {
+    const handler = findTargetHandler(route.handler)
+    if (isMiddleware(handler) && corsName.test(handler.name)) await handler(c, async () => {})
+  }
+}

@@ -2,7 +2,7 @@ import type { MiddlewareHandler } from 'hono'
 import type { Host } from '../base/host.ts'
 import type { Config } from '../config/config.ts'
 import { bodyLimit } from './body-limit.ts'
-import { allowOriginToRead, crossOriginCheck } from './cross-origin.ts'
+import { allowOriginToRead, applyLaterCors, crossOriginCheck } from './cross-origin.ts'
 
 /**
  * The middleware that stands before the app's own. It refuses cross-site and oversized requests,
@@ -17,7 +17,12 @@ export function guard(
   const limitBody = bodyLimit(config)
 
   return async (c, next) => {
-    checkOrigin(c)
+    try {
+      checkOrigin(c)
+    } catch (refusal) {
+      await applyLaterCors(c)
+      throw refusal
+    }
     try {
       limitBody(c)
     } catch (refusal) {

@@ -4,6 +4,7 @@ import type { Host } from '../base/host.ts'
 import { editHeaders } from '../base/response.ts'
 import type { Config } from '../config/config.ts'
 import { Logger } from '../log/logger.ts'
+import { wrapContextMethods } from './context-methods.ts'
 import { addMissingCookies, preparedCookies, rememberCookiesFor304 } from './cookies.ts'
 import { readForwarding } from './forwarded.ts'
 import { type DefaultHeaders, encodeLocationHeader, headerDefaults } from './headers.ts'
@@ -69,6 +70,7 @@ export function requestScope(
   return async (c, next) => {
     const started = accessLogs ? performance.now() : 0
     setVariables(c)
+    const headerUse = wrapContextMethods(c)
     const firstId = c.get('requestId')
     const requestLog = c.get('log')
     const address = c.get('clientAddress')
@@ -92,7 +94,9 @@ export function requestScope(
     const { status } = response
     if (status !== 101) {
       const stripped = status === 304 && cookiesBefore304 ? cookiesBefore304() : []
-      const prepared = preparedCookies(c, response)
+      // If this app is mounted in another, that one's middleware may have set a cookie unseen.
+      const mayHaveCookies = headerUse.setCookie || routeIndex > 0
+      const prepared = mayHaveCookies ? preparedCookies(c, response) : []
       const complete = (headers: Headers): void => {
         addMissingCookies(headers, stripped)
         addMissingCookies(headers, prepared)

@@ -1,4 +1,5 @@
 import { Hono } from 'hono'
+import { cors } from 'hono/cors'
 import { allowCrossOrigin } from 'skep'
 import { expect, test } from 'vitest'
 import { appWith } from '../support/apps.ts'
@@ -49,4 +50,23 @@ test('an exemption covers its own route or prefix, and no route that would answe
   expect(await status('POST', '/open/a')).toBe(200)
   expect(await status('POST', '/hooks/admin')).toBe(403)
   expect(await status('PUT', '/hooks/pay')).toBe(403)
+})
+
+test.each([
+  ['/api/notes', foreign.origin, foreign.origin],
+  ['/api/notes', 'https://third.example', null],
+  ['/account', foreign.origin, null],
+])('the 403 at %s is readable by %s only if cors allows it', async (path, origin, allowed) => {
+  const { app } = appWith()
+  const ran = []
+  app.use(async (_, next) => {
+    ran.push('middleware')
+    await next()
+  })
+  app.use('/api/*', cors({ origin: foreign.origin, credentials: true }))
+  app.all('*', (c) => c.json(ran.push('handler')))
+  const response = await app.request(path, { method: 'POST', headers: { ...foreign, origin } })
+  expect(await response.json()).toMatchObject({ status: 403, code: 'CROSS_ORIGIN' })
+  expect(response.headers.get('access-control-allow-origin')).toBe(allowed)
+  expect(ran).toEqual([])
 })

@@ -149,6 +149,16 @@ describe('responses', () => {
     ['an HttpError', () => thrown, encoded],
     ['c.redirect', () => (c) => c.redirect('/café?q=a%2Fb'), '/caf%C3%A9?q=a%2Fb'],
     ['c.redirect', () => (c) => c.redirect('/日本'), '/%E6%97%A5%E6%9C%AC'],
+    ['c.json', () => (c) => c.json({}, 201, { Location: at }), encoded],
+    ['the init of c.json', () => (c) => c.json({}, { headers: { location: at } }), encoded],
+    [
+      'c.header',
+      () => (c) => {
+        c.header('Location', at)
+        return c.body(null, 201)
+      },
+      encoded,
+    ],
     ['UTF-8 read as bytes', () => (c) => c.redirect('/caf\xc3\xa9'), '/caf%C3%A9'],
   ])('a location from %s is encoded', async (_, handlerFor, expected) => {
     const { app } = appWith()
@@ -182,6 +192,17 @@ describe('responses', () => {
       'https://example.com/a',
       'nosniff',
     ])
+  })
+
+  test("a cookie from the app that this one is mounted in joins a handler's own Response", async () => {
+    const { app } = appWith()
+    app.get('/', () => new Response('x'))
+    const outer = new Hono().use((c, next) => {
+      setCookie(c, 'a', '1')
+      return next()
+    })
+    const response = await outer.route('/', app).request('/')
+    expect(response.headers.getSetCookie()).toEqual(['a=1; Path=/'])
   })
 
   test("middleware's cookies join the handler's, each once, also on a Response of its own", async () => {
