@@ -5,9 +5,10 @@ import { filesAt } from '../server/files.ts'
 import { scrypt } from '../server/scrypt.ts'
 
 /**
- * The host for Cloudflare Workers: the Worker's variables and secrets, and the files that Wrangler put in its
- * bundle. Static files are Workers assets, which Cloudflare serves before the app. Uploads past `maxmemory` wait
- * in `temporary`, such as `r2Storage(env.BUCKET, { prefix: 'tmp/' })`, and are refused without it.
+ * The host for Cloudflare Workers: the Worker's variables and secrets, and the files that Wrangler
+ * put in its bundle. Static files are Workers assets, which Cloudflare serves before the app.
+ * Uploads past `maxmemory` wait in `temporary`, and are refused without it. A usual choice is
+ * `r2Storage(env.BUCKET, { prefix: 'tmp/' })`.
  *
  * @example
  * export default worker(createApp(cloudflare()))

@@ -5,7 +5,10 @@ const tagBytes = 16
 // Starting a cipher from raw bytes takes several times as long as from a key object.
 const keyObjects = new WeakMap<Uint8Array, KeyObject>()
 
-/** Node's WebCrypto hands each call to a thread, which costs many times what decrypting a cookie does. */
+/**
+ * Node's WebCrypto hands each call to a thread, which costs many times what decrypting a cookie
+ * does.
+ */
 export function decrypt(
   key: Uint8Array,
   nonce: Uint8Array,

@@ -12,7 +12,10 @@ import {
 
 /** Where to listen, and what Node needs for WebSockets. */
 export interface NodeServeOptions extends ServeOptions {
-  /** A `new WebSocketServer({ noServer: true })` from `ws`, for `upgradeWebSocket` of `@hono/node-server`. */
+  /**
+   * A `new WebSocketServer({ noServer: true })` from `ws`, for `upgradeWebSocket` of
+   * `@hono/node-server`.
+   */
   websocket?: {
     server: WebSocketServerLike & { clients?: Iterable<{ close(code: number): void }> }
   }
@@ -28,7 +31,10 @@ function trackSockets(server: HttpServer): ReadonlySet<Socket> {
   return sockets
 }
 
-/** Node does not count a socket that has sent nothing as idle, though browsers and proxies keep many. */
+/**
+ * Node does not count a socket that has sent nothing as idle, though browsers and proxies keep
+ * many.
+ */
 function closeIdleSockets(server: HttpServer, sockets: ReadonlySet<Socket>): void {
   server.closeIdleConnections()
   for (const socket of sockets) {
@@ -36,7 +42,10 @@ function closeIdleSockets(server: HttpServer, sockets: ReadonlySet<Socket>): voi
   }
 }
 
-/** When a body fails, `@hono/node-server` destroys the response with that error. A client that leaves sets none. */
+/**
+ * When a body fails, `@hono/node-server` destroys the response with that error. A client that
+ * leaves sets none.
+ */
 function reportingStreamErrors({ fetch, onStreamError }: ListenOptions): ListenOptions['fetch'] {
   return (request, env: { outgoing?: ServerResponse }) => {
     const answer = fetch(request, env)
@@ -68,7 +77,8 @@ export function serve(app: Servable, options: NodeServeOptions = {}): Promise<Se
       port: (server.address() as AddressInfo).port,
       async drain() {
         for (const client of websocket?.server.clients ?? []) client.close(1001)
-        // Node closes the connections that are idle now, but keeps alive those that become so later.
+        // Node closes the connections that are idle now, but keeps alive those that become so
+        // later.
         const sweep = setInterval(() => closeIdleSockets(server, sockets), 25)
         await once(server.close(), 'close').finally(() => clearInterval(sweep))
       },

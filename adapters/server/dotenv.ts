@@ -23,7 +23,10 @@ function assignedValue(groups: Record<string, string | undefined>): string {
   return singleQuoted ?? backQuoted ?? bare.trim()
 }
 
-/** The variables of a `.env` or `.dev.vars` file, read as Wrangler reads them, except that a bad line is an error. */
+/**
+ * The variables of a `.env` or `.dev.vars` file, read as Wrangler reads them, except that a bad
+ * line is an error.
+ */
 export function parseDotenv(source: Uint8Array, fileName: string): Record<string, string> {
   const text = decodeFile(source, fileName)
   const variables = new Map<string, string>()

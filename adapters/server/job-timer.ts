@@ -4,7 +4,10 @@ import type { Logger } from '../../src/log/logger.ts'
 
 const minute = 60_000
 
-/** Runs the app's jobs as they fall due, never two runs of one job at once. Gives a function that stops it. */
+/**
+ * Runs the app's jobs as they fall due, never two runs of one job at once. Gives a function that
+ * stops it.
+ */
 export function startJobTimer(app: Servable, context: ExecutionContext, log: Logger): () => void {
   const jobs = jobsOf(app)
   const running = new Set<string>()

@@ -1,5 +1,6 @@
 // What serving is on both Node and Deno: choosing the port, giving requests an execution context as
-// Workers does, running the timers, and shutting down in order. Each runtime supplies only `listen`.
+// Workers does, running the timers, and shutting down in order. Each runtime supplies only
+// `listen`.
 
 import process from 'node:process'
 import type { ExecutionContext } from 'hono'
@@ -16,7 +17,9 @@ import { startUpkeepTimers } from './upkeep-timer.ts'
 
 /** Where to listen. */
 export interface ServeOptions {
-  /** The default is the variable `PORT`, then `httpport`, then 8787. With 0 the system picks one. */
+  /**
+   * The default is the variable `PORT`, then `httpport`, then 8787. With 0 the system picks one.
+   */
   port?: number
   /** The default is `httpaddr`, then 127.0.0.1. */
   hostname?: string
@@ -27,7 +30,9 @@ export interface ServeOptions {
 /** A running server. */
 export interface Server {
   readonly url: string
-  /** Stops taking requests. Waits for open ones and for background work, up to `shutdowntimeout`. */
+  /**
+   * Stops taking requests. Waits for open ones and for background work, up to `shutdowntimeout`.
+   */
   close(): Promise<void>
 }
 
@@ -117,7 +122,8 @@ export async function runServer(
   const address = hostname.includes(':') ? `[${hostname}]` : hostname
   const { context, settled } = backgroundWork(log)
 
-  // A handler goes on after its client has left, so open sockets alone do not tell when all are done.
+  // A handler goes on after its client has left, so open sockets alone do not tell when all are
+  // done.
   const fetch: Fetch = (request, env) => {
     const response = app.fetch(request, env, context)
     if (response instanceof Promise) context.waitUntil(response)

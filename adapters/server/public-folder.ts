@@ -58,7 +58,10 @@ export function listPublicFiles(folder: string): Map<string, string> {
   return files
 }
 
-/** Where a listed file really is now. Undefined if it is gone, or has become a link to a private file. */
+/**
+ * Where a listed file really is now. Undefined if it is gone, or has become a link to a private
+ * file.
+ */
 export async function resolvePublicFile(folder: string, path: string): Promise<string | undefined> {
   try {
     const [root, target] = await Promise.all([realpath(folder), realpath(path)])

@@ -9,7 +9,9 @@ import { answerForFile } from '../../src/base/ranges.ts'
 import { configOf } from '../../src/config/context.ts'
 import { listPublicFiles, resolvePublicFile } from './public-folder.ts'
 
-/** Hono's short table knows which of the Web's own types take a charset. `mime` knows all the rest. */
+/**
+ * Hono's short table knows which of the Web's own types take a charset. `mime` knows all the rest.
+ */
 function contentTypeOf(path: string): string {
   const extension = extname(path).toLowerCase()
   const type = mime.getType(extension)
@@ -48,7 +50,10 @@ function decodedPath(path: string): string {
   return path.includes('%') ? path.replace(/%[2-4][\da-f]/gi, decodeURIComponent) : path
 }
 
-/** Serves a folder before the app's routes, as Workers assets are. It is listed once, or each time in dev mode. */
+/**
+ * Serves a folder before the app's routes, as Workers assets are. It is listed once, or each time
+ * in dev mode.
+ */
 export function staticFiles(folder: string): (c: Context) => Promise<Response> | undefined {
   let files: Map<string, string> | undefined
   return (c) => {

@@ -7,8 +7,9 @@ export type ReadBatch = (
 ) => Promise<{ summaries: SessionSummary[]; next: string | undefined }>
 
 /**
- * Pages of at most `limit` sessions, from a backend that lists in batches of any size. Our cursor is
- * `HANDLE:BATCH`: the last handle that was given from a batch, if any, and that batch's own cursor.
+ * Pages of at most `limit` sessions, from a backend that lists in batches of any size. Our cursor
+ * is `HANDLE:BATCH`: the last handle that was given from a batch, if any, and that batch's own
+ * cursor.
  */
 export async function pageFromBatches(
   query: SessionQuery,

@@ -89,7 +89,10 @@ export class Shard {
   }
 }
 
-/** The Durable Object behind `durableStore`. Export it from your Worker, and bind it as a SQLite class. */
+/**
+ * The Durable Object behind `durableStore`. Export it from your Worker, and bind it as a SQLite
+ * class.
+ */
 export class SessionObject {
   readonly #shard: Shard
 
@@ -97,7 +100,8 @@ export class SessionObject {
     this.#shard = new Shard(state.storage.sql)
   }
 
-  // Over fetch and not RPC, which would need `cloudflare:workers` and so keep this file from loading elsewhere.
+  // Over fetch and not RPC, which would need `cloudflare:workers` and so keep this file from
+  // loading elsewhere.
   async fetch(request: Request): Promise<Response> {
     const [operation, ...args] = (await request.json()) as [keyof Shard, ...unknown[]]
     return Response.json({ result: Reflect.apply(this.#shard[operation], this.#shard, args) })

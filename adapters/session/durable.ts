@@ -15,7 +15,8 @@ export interface DurableNamespace<Id> {
   }
 }
 
-// A session lives in the object named for the first digit of its handle. Each takes about 1,000 requests a second.
+// A session lives in the object named for the first digit of its handle. Each takes about 1,000
+// requests a second.
 const shardDigits = [...'0123456789abcdef']
 
 /**

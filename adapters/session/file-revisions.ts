@@ -38,7 +38,8 @@ async function tryRename(from: string, to: string): Promise<boolean> {
 export async function readCurrent(folder: string): Promise<Revision | undefined> {
   let listingsWithoutHead = 0
   let lastMissing: string | undefined
-  // A listing that is made during a rename may show neither name, so one without a head is made again.
+  // A listing that is made during a rename may show neither name, so one without a head is made
+  // again.
   while (listingsWithoutHead < 2) {
     const files = await unlessGone(readdir(folder))
     if (!files) return undefined

@@ -13,7 +13,9 @@ import {
   unlessGone,
 } from './file-revisions.ts'
 
-/** A page ends after this many, which keeps a search for one user's sessions within the time limit. */
+/**
+ * A page ends after this many, which keeps a search for one user's sessions within the time limit.
+ */
 const maxReadsPerPage = 1000
 
 async function patchSession(folder: string, patch: SessionPatch): Promise<boolean> {
@@ -41,7 +43,8 @@ class KeyedQueue {
 }
 
 /**
- * Keeps sessions in a folder that only this user can read. Several processes can share it. For Node and Deno.
+ * Keeps sessions in a folder that only this user can read. Several processes can share it. For Node
+ * and Deno.
  *
  * @example
  * app.use(sessions({ store: fileStore('.data/sessions') }))

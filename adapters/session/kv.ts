@@ -46,8 +46,8 @@ async function retryIfRateLimited<Result>(write: () => Promise<Result>): Promise
 }
 
 /**
- * Keeps sessions in Workers KV. Reads are fast everywhere, but can be a minute old: a logout takes that long to
- * reach other places, and of two parallel requests the last one wins.
+ * Keeps sessions in Workers KV. Reads are fast everywhere, but can be a minute old: a logout takes
+ * that long to reach other places, and of two parallel requests the last one wins.
  *
  * @example
  * app.use(sessions({ store: kvStore(env.SESSIONS) }))
@@ -61,7 +61,8 @@ export function kvStore(
     return text === null ? undefined : parseRecord(text)
   }
 
-  // KV cannot expire a key in under a minute. The true expiry is in the record, and is checked on each read.
+  // KV cannot expire a key in under a minute. The true expiry is in the record, and is checked on
+  // each read.
   function put(handle: string, record: SessionRecord): Promise<void> {
     const { userId, createdAt, expiresAt } = record
     // A listing gives each key's metadata, so it needs no read for each session.

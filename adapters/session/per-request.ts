@@ -1,5 +1,6 @@
-// On Workers, a connection belongs to the request that opened it. So a store may be given a function
-// that makes a client. It then opens one for each request that needs it, and closes it afterwards.
+// On Workers, a connection belongs to the request that opened it. So a store may be given a
+// function that makes a client. It then opens one for each request that needs it, and closes it
+// afterwards.
 
 import type { SessionStore, StoreScope } from '../../src/session/store.ts'
 

@@ -63,12 +63,17 @@ return '=' .. (text or '')`
 /** KEYS: a user's index. ARGV: the time now. Gives the live handles, with spaces between. */
 const handlesOfUser = `return '=' .. table.concat(redis.call('ZRANGEBYSCORE', KEYS[1], ARGV[1], '+inf'), ' ')`
 
-/** ARGV: a cursor and a key pattern. Gives the next cursor and then the handles, with spaces between. */
+/**
+ * ARGV: a cursor and a key pattern. Gives the next cursor and then the handles, with spaces
+ * between.
+ */
 const scan = `local found = redis.call('SCAN', ARGV[1], 'MATCH', ARGV[2], 'COUNT', 1000)
 for index, key in ipairs(found[2]) do found[2][index] = string.sub(key, -64) end
 return '=' .. found[1] .. ' ' .. table.concat(found[2], ' ')`
 
-/** KEYS: sessions. Gives a line for each: its record without the values, or nothing if it is gone. */
+/**
+ * KEYS: sessions. Gives a line for each: its record without the values, or nothing if it is gone.
+ */
 const summaries = `local lines = {}
 for index, key in ipairs(KEYS) do
   local text = redis.call('GET', key)

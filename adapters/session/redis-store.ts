@@ -39,6 +39,7 @@ function patchArguments(patch: SessionPatch, userId: string | undefined): (strin
   }
   const saveId = toHex(randomBytes(6))
   const userAction = patch.userId === undefined ? 'keep' : 'set'
+  // A script's arguments are text, so a missing expiry or user is sent as empty text.
   const expiresAt = patch.expiresAt ?? ''
   return [
     saveId,

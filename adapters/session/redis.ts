@@ -59,8 +59,8 @@ export function redisStore(
 }
 
 /**
- * A `redis://` URL from Beego's `host:port,poolsize,password,database`. A URL is given back as it is.
- * The pool size is dropped, since one connection carries any number of commands.
+ * A `redis://` URL from Beego's `host:port,poolsize,password,database`. A URL is given back as it
+ * is. The pool size is dropped, since one connection carries any number of commands.
  *
  * @example
  * sessionOptions(config, { redis: (address) => redisStore(new Redis(redisUrl(address))) })

@@ -25,7 +25,10 @@ function withNames<Value>(
   return Object.fromEntries(Object.entries(values).map(([name, value]) => [rename(name), value]))
 }
 
-/** Databases differ on when two JSON keys with escapes are the same, so names are URI-encoded to have none. */
+/**
+ * Databases differ on when two JSON keys with escapes are the same, so names are URI-encoded to
+ * have none.
+ */
 function encodeData(values: Readonly<Record<string, string | null>>): string {
   return JSON.stringify(withNames(values, encodeURI))
 }
@@ -71,7 +74,8 @@ function storeOn(connection: Connection, name: string): SessionStore {
   }
 
   async function createTableAndSend(statements: Statement[]): Promise<Result> {
-    // Two requests may race to create it. The loser's error matters only if the table is still missing.
+    // Two requests may race to create it. The loser's error matters only if the table is still
+    // missing.
     let creationError: unknown
     try {
       await send(sql.create.map((text) => statement('write', text)))
@@ -110,7 +114,8 @@ function storeOn(connection: Connection, name: string): SessionStore {
     },
 
     async patch(handle, patch) {
-      // The revision makes every save alter its row, since MySQL may count only rows that were altered.
+      // The revision makes every save alter its row, since MySQL may count only rows that were
+      // altered.
       const assignments = ['revision = revision + 1', `data = ${sql.merged}`]
       const values: SqlValue[] = [encodeData(patch.values)]
       if (patch.userId !== undefined) {
@@ -168,7 +173,8 @@ function storeOn(connection: Connection, name: string): SessionStore {
 }
 
 /**
- * Keeps sessions in a table, through any ORM driver. It makes the table, `skep_session` unless named, on first use.
+ * Keeps sessions in a table, through any ORM driver. It makes the table, `skep_session` unless
+ * named, on first use.
  *
  * @example
  * app.use(sessions({ store: sqlStore(driver) }))

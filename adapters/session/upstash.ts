@@ -25,8 +25,9 @@ async function evaluate(
 }
 
 /**
- * Keeps sessions in Upstash Redis, over HTTP, with one call for each read or save. Takes a client, or a function
- * that makes one for each request: on Workers use that, since a client batches the calls of all who share it.
+ * Keeps sessions in Upstash Redis, over HTTP, with one call for each read or save. Takes a client,
+ * or a function that makes one for each request: on Workers use that, since a client batches the
+ * calls of all who share it.
  *
  * @example
  * upstashStore(() => new Redis({ url, token, retry: false, enableTelemetry: false }))

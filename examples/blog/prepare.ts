@@ -6,7 +6,10 @@ import { connect, type Driver } from 'skep/orm'
 import { samples } from './samples.ts'
 import { schema } from './schema.ts'
 
-/** Applies the migrations. In dev mode only, an empty blog also gets an editor's account and a few posts. */
+/**
+ * Applies the migrations. In dev mode only, an empty blog also gets an editor's account and a few
+ * posts.
+ */
 export async function prepare(host: Host, driver: Driver) {
   const config = loadConfig(host)
   const db = connect(schema, driver)

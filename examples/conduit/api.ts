@@ -73,7 +73,10 @@ export function api(host: Host, driver: Driver) {
   return { app, route }
 }
 
-/** The id of whoever is reading, or 0 for a visitor. It needs only the session, which saves a round trip. */
+/**
+ * The id of whoever is reading, or 0 for a visitor. It needs only the session, which saves a round
+ * trip.
+ */
 export async function readerId({ session }: SessionVariables): Promise<number> {
   return Number((await session()).userId ?? 0)
 }

@@ -1,4 +1,5 @@
-// RealWorld's form of error: lists of reasons, each under the name of the field or thing that it is about.
+// RealWorld's form of error: lists of reasons, each under the name of the field or thing that it is
+// about.
 import { HttpError } from 'skep'
 
 type Fault = { subject: string; reason: string }
@@ -26,7 +27,10 @@ export async function existing<Row>(
   return row
 }
 
-/** The body of an error. RealWorld requires the key `body`, so that lists every fault unless a field has that name. */
+/**
+ * The body of an error. RealWorld requires the key `body`, so that lists every fault unless a field
+ * has that name.
+ */
 export function failure(faults: Fault[]) {
   const errors: Record<string, string[]> = {}
   for (const { subject, reason } of faults) errors[subject] = [...(errors[subject] ?? []), reason]

@@ -1,4 +1,5 @@
-// What the API sends. A route's `returns` keeps to these fields, so no other column of a row can leak.
+// What the API sends. A route's `returns` keeps to these fields, so no other column of a row can
+// leak.
 import { t } from 'skep/bind'
 
 const text = t.string()

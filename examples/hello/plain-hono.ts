@@ -1,4 +1,5 @@
-// A plain Hono app that takes only sessions from skep. From the repository's root: npx node examples/hello/plain-hono.ts
+// A plain Hono app that takes only sessions from skep. From the repository's root: npx node
+// examples/hello/plain-hono.ts
 import { serve } from '@hono/node-server'
 import { Hono } from 'hono'
 import { memoryStore, sessions } from 'skep/session'

@@ -1,4 +1,5 @@
-// The smallest skep app. From the repository's root: npx wrangler dev -c examples/hello/wrangler.toml
+// The smallest skep app. From the repository's root: npx wrangler dev -c
+// examples/hello/wrangler.toml
 import { createApp } from 'skep'
 import { cloudflare, worker } from 'skep/cloudflare'
 

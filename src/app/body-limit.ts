@@ -18,7 +18,8 @@ export function bodyLimit(config: Config): (c: Context) => void {
     if (request.method === 'GET' || request.method === 'HEAD') return
     const declared = request.headers.get('content-length')
     if (Number(declared) > limit) throw tooLarge()
-    // A server never passes on more than the declared length, so only a body without one needs counting.
+    // A server never passes on more than the declared length, so only a body without one needs
+    // counting.
     const hasFixedLength = declared !== null && !request.headers.has('transfer-encoding')
     if (hasFixedLength || !request.body) return
     let seen = 0

@@ -11,7 +11,9 @@ type Action<E extends Env, Prepared> = (
 
 /** A resource's handlers, one for each method that it takes. */
 export type Controller<E extends Env, Prepared> = {
-  /** Runs first. A Response from it answers the request; anything else goes to the method's handler. */
+  /**
+   * Runs first. A Response from it answers the request; anything else goes to the method's handler.
+   */
   prepare?: (c: Context<E>) => Prepared
   /** Runs last, whether the request was answered early, answered or failed. */
   finish?: (c: Context<E>) => unknown

@@ -10,7 +10,7 @@ const nameOf = (cookie: string): string => cookie.slice(0, cookie.indexOf('='))
 export function preparedCookies(c: Context, response: Response): string[] {
   // With no response in place, Hono makes one from the headers that were prepared.
   c.res = undefined
-  // That one is never sent, so those who watch the response need not see it.
+  // That response is never sent. This keeps `watchResponse` listeners from running on it.
   c.finalized = false
   const cookies = c.res.headers.getSetCookie()
   replaceResponse(c, response)

@@ -41,7 +41,8 @@ export interface AppOptions {
 }
 
 /**
- * A Hono app with config, logging, error pages, safe headers, a body limit and cross-site protection.
+ * A Hono app with config, logging, error pages, safe headers, a body limit and cross-site
+ * protection.
  *
  * @example
  * const app = createApp(node()).get('/', (c) => c.text(c.var.config.string('appname')))

@@ -50,7 +50,8 @@ function checkedOrigin(origin: string): string {
 }
 
 function refusal(headers: Headers): HttpError {
-  // Over plain HTTP browsers send no Sec-Fetch-Site, and no-referrer makes them hide the origin too.
+  // Over plain HTTP browsers send no Sec-Fetch-Site, and no-referrer makes them hide the origin
+  // too.
   const isHidden = headers.get('origin') === 'null' && !headers.has('sec-fetch-site')
   const message = isHidden
     ? 'This request hides its origin, so it was refused. If it came from a form on this site, use HTTPS or a Referrer-Policy other than no-referrer, the default of secureHeaders().'
@@ -58,7 +59,10 @@ function refusal(headers: Headers): HttpError {
   return new HttpError(403, message, { code: 'CROSS_ORIGIN' })
 }
 
-/** A check that throws 403 for a request that changes state, or opens a WebSocket, from another site's page. */
+/**
+ * A check that throws 403 for a request that changes state, or opens a WebSocket, from another
+ * site's page.
+ */
 export function crossOriginCheck(trustedOrigins: readonly string[]): (c: Context) => void {
   const trusted = new Set(trustedOrigins.map(checkedOrigin))
   return (c) => {

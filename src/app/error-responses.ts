@@ -27,7 +27,10 @@ export interface ErrorPages<E extends Env> {
   readonly json?: ErrorPagesByStatus<E>
 }
 
-/** Headers that a handler may have set before it failed. They would be wrong on the error's response. */
+/**
+ * Headers that a handler may have set before it failed. They would be wrong on the error's
+ * response.
+ */
 const staleHeaders = [
   'location',
   'content-length',
@@ -109,7 +112,8 @@ async function errorResponse<E extends Env>(
 }
 
 /**
- * Replaces the built-in error responses, by status. In dev mode a browser still gets the stack of a 5xx.
+ * Replaces the built-in error responses, by status. In dev mode a browser still gets the stack of a
+ * 5xx.
  *
  * @example
  * errorPages(app, { html: { 404: (c, problem) => c.var.view('missing.html', problem) } })

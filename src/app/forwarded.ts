@@ -15,7 +15,10 @@ function listEntry(headers: Headers, name: string, proxies: number): string | un
   return entries?.[Math.max(0, entries.length - proxies)]?.trim()
 }
 
-/** Scans from the right, so that a quote which a client left open cannot swallow our proxies' entries. */
+/**
+ * Scans from the right, so that a quote which a client left open cannot swallow our proxies'
+ * entries.
+ */
 function forwardedElement(header: string, proxies: number): string {
   let end = header.length
   let remaining = proxies
@@ -32,7 +35,9 @@ function forwardedElement(header: string, proxies: number): string {
   return header.slice(0, end)
 }
 
-/** One entry of RFC 7239's header, such as `for="[2001:db8::1]:443";proto=https;host=shop.example`. */
+/**
+ * One entry of RFC 7239's header, such as `for="[2001:db8::1]:443";proto=https;host=shop.example`.
+ */
 function parseForwarded(header: string, proxies: number): Forwarding {
   const pair = /[\s;]*([\w-]+)=(?:"((?:[^"\\]|\\.)*)"|([^\s;]*))/gy
   const values = new Map<string | undefined, string | undefined>()

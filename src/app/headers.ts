@@ -39,7 +39,10 @@ function repairUtf8(text: string): string {
   })
 }
 
-/** Encodes what is not ASCII in `Location`. Hono's `c.redirect` leaves letters such as é as they are. */
+/**
+ * Encodes what is not ASCII in `Location`. Hono's `c.redirect` leaves letters such as é as they
+ * are.
+ */
 export function encodeLocationHeader(headers: Headers): void {
   const location = headers.get('location')
   if (location !== null && /[^ -~]/.test(location)) {

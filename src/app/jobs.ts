@@ -19,14 +19,17 @@ export interface Servable extends Routed {
   fetch(request: Request, env?: object, context?: ExecutionContext): Response | Promise<Response>
 }
 
-/** The request that carries a job through the app. No client can send one, since `job` is not a header. */
+/**
+ * The request that carries a job through the app. No client can send one, since `job` is not a
+ * header.
+ */
 type JobRequest = Request & { job?: { done: boolean } }
 
 const jobMark = /* @__PURE__ */ createMark<Omit<Job, 'path'>>('job')
 
 /**
- * Declares a periodic job. It runs from a cron trigger on Workers and from a timer elsewhere, in UTC, and passes
- * through the middleware added before it, so `c.var.db` and `c.var.log` are there.
+ * Declares a periodic job. It runs from a cron trigger on Workers and from a timer elsewhere, in
+ * UTC, and passes through the middleware added before it, so `c.var.db` and `c.var.log` are there.
  *
  * @example
  * schedule(app, 'tidy', '0 3 * * *', (c) => c.var.db.Draft.filter({ stale: true }).delete())

@@ -30,7 +30,9 @@ export function trustedProxies(config: Config): number {
   return config.parse('trustproxy', 'true, false or a number of proxies', parseProxyCount, 0)
 }
 
-/** The client's IP address without a port, or undefined if the proxy gave none that is well formed. */
+/**
+ * The client's IP address without a port, or undefined if the proxy gave none that is well formed.
+ */
 export function forwardedAddress({ client }: Forwarding): string | undefined {
   if (!client) return undefined
   for (const pattern of addressPatterns) {
@@ -40,13 +42,18 @@ export function forwardedAddress({ client }: Forwarding): string | undefined {
   return undefined
 }
 
-/** A proxy behind one that ends TLS passes `https` on, but reports its own port 80. That is not public. */
+/**
+ * A proxy behind one that ends TLS passes `https` on, but reports its own port 80. That is not
+ * public.
+ */
 function isPublicPort(port: string, scheme: string): boolean {
   const portOfOtherScheme = scheme === 'https' ? '80' : '443'
   return /^[1-9]\d{0,4}$/.test(port) && Number(port) <= 65_535 && port !== portOfOtherScheme
 }
 
-/** The URL that the client asked the proxy for. A part that is missing or malformed stays as it is. */
+/**
+ * The URL that the client asked the proxy for. A part that is missing or malformed stays as it is.
+ */
 function publicUrl(url: string, forwarding: Forwarding): string {
   const [, ownScheme, ownHost, pathAndQuery] = /^(\w+):\/\/([^/]*)(.*)$/s.exec(url) ?? []
   if (!ownScheme || !ownHost) return url
@@ -72,7 +79,8 @@ export function restorePublicUrl(c: Context, forwarding: Forwarding): void {
   const withPublicUrl = (request: Request): Request =>
     Object.defineProperty(request, 'url', { value: url, configurable: true })
 
-  // Middleware such as `hono/body-limit` swaps the request for a copy, which has the inner URL again.
+  // Middleware such as `hono/body-limit` swaps the request for a copy, which has the inner URL
+  // again.
   let request = withPublicUrl(c.req.raw)
   Object.defineProperty(c.req, 'raw', {
     configurable: true,

@@ -106,7 +106,8 @@ export function requestScope(
       }
       editHeaders(c, complete, response)
     }
-    // Hono drops the body of a HEAD response without cancelling it, which would leave its source open.
+    // Hono drops the body of a HEAD response without cancelling it, which would leave its source
+    // open.
     if (method === 'HEAD') c.res.body?.cancel().catch(() => {})
     if (accessLogs) {
       const ms = Math.round((performance.now() - started) * 10) / 10

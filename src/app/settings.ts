@@ -35,7 +35,9 @@ function consoleSink(host: Host, config: Config): Sink {
   )
 }
 
-/** The app's logger. What `options` leaves open comes from `loglevel`, `logformat` and `logredact`. */
+/**
+ * The app's logger. What `options` leaves open comes from `loglevel`, `logformat` and `logredact`.
+ */
 export function appLogger(host: Host, config: Config, options: LoggerOptions = {}): Logger {
   const defaultLevel = config.dev ? 'debug' : 'info'
   return createLogger({

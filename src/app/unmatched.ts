@@ -16,7 +16,10 @@ export function methodNotAllowed(method: string, allow: string): HttpError {
 
 type App = Pick<Hono, 'routes' | 'router'>
 
-/** The methods that have a route of their own at this path. Middleware for all methods does not count. */
+/**
+ * The methods that have a route of their own at this path. Middleware for all methods does not
+ * count.
+ */
 function methodsAt(app: App, path: string): string[] {
   const methods = new Set(app.routes.map((route) => route.method))
   methods.delete('ALL')

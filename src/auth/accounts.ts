@@ -19,8 +19,8 @@ function refuse(message: string): never {
 }
 
 /**
- * A digest that a session keeps at login, and that stops matching when the password changes. It comes
- * from the salt, which a rehash keeps, so raising the cost logs nobody out.
+ * A digest that a session keeps at login, and that stops matching when the password changes. It
+ * comes from the salt, which a rehash keeps, so raising the cost logs nobody out.
  */
 export async function stampOf(hash: unknown): Promise<string> {
   const salt = parseHash(hash)?.salt
@@ -38,7 +38,9 @@ export interface UserModelNames {
 const bigintKinds = new Set(['int64', 'uint64'])
 const numberKinds = new Set(['int', 'int8', 'int16', 'int32', 'uint8', 'uint16', 'uint32'])
 
-/** A session holds a key as text. Text that is not of the key's kind is left for the ORM to refuse. */
+/**
+ * A session holds a key as text. Text that is not of the key's kind is left for the ORM to refuse.
+ */
 function parseKey(text: string, kind: string): string | number | bigint {
   if (bigintKinds.has(kind)) return parseBigInteger(text) ?? text
   if (numberKinds.has(kind)) return parseInteger(text) ?? text
@@ -107,7 +109,10 @@ export class Accounts {
     return found.find((account) => account !== undefined)
   }
 
-  /** Stores a hash, and tells whether a row changed. With `replacing`, only if the row still has that hash. */
+  /**
+   * Stores a hash, and tells whether a row changed. With `replacing`, only if the row still has
+   * that hash.
+   */
   async setHash(db: Database, id: string, hash: string, replacing?: unknown): Promise<boolean> {
     const row = this.#row(db, id)
     const guarded = replacing === undefined ? row : row.filter({ [this.#hashField]: replacing })

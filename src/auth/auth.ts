@@ -1,6 +1,7 @@
-// A login puts two things in the session: the user's id, and a stamp of the password's hash. On each
-// later request `user()` reads that user's row, and accepts the session only if the user is active
-// and the stamp still matches. So a new password ends old sessions, even those held in cookies.
+// A login puts two things in the session: the user's id, and a stamp of the password's hash. On
+// each later request `user()` reads that user's row, and accepts the session only if the user is
+// active and the stamp still matches. So a new password ends old sessions, even those held in
+// cookies.
 
 import type { Context } from 'hono'
 import { HTTPException } from 'hono/http-exception'
@@ -42,7 +43,8 @@ export class Auth<User extends object = Record<string, unknown>> {
   }
 
   /**
-   * The logged-in user without hidden fields, or undefined. The first call reads the session and the row.
+   * The logged-in user without hidden fields, or undefined. The first call reads the session and
+   * the row.
    *
    * @example
    * const user = await c.var.auth.user()
@@ -53,7 +55,8 @@ export class Auth<User extends object = Record<string, unknown>> {
   }
 
   /**
-   * The user, for a page. A visitor is redirected to log in, and a user whom `allow` refuses gets 403.
+   * The user, for a page. A visitor is redirected to log in, and a user whom `allow` refuses gets
+   * 403.
    *
    * @example
    * const editor = await c.var.auth.guardPage((user) => user.staff)
@@ -78,7 +81,8 @@ export class Auth<User extends object = Record<string, unknown>> {
   }
 
   /**
-   * Where to go after logging in: the query's `next` if it is a path on this site, and otherwise `fallback`.
+   * Where to go after logging in: the query's `next` if it is a path on this site, and otherwise
+   * `fallback`.
    *
    * @example
    * return c.redirect(c.var.auth.nextUrl('/home'), 303)
@@ -172,7 +176,8 @@ export class Auth<User extends object = Record<string, unknown>> {
   }
 
   /**
-   * Changes a user's password and ends their sessions. If this is one of them, it goes on under a new id.
+   * Changes a user's password and ends their sessions. If this is one of them, it goes on under a
+   * new id.
    *
    * @example
    * await c.var.auth.setPassword(await c.var.auth.guardPage(), newPassword)
@@ -191,7 +196,7 @@ export class Auth<User extends object = Record<string, unknown>> {
       session.set(stampKey, await stampOf(hash))
     }
     this.#verified = undefined
-    // The stamp alone ends them for `user()`. This also ends them for code that reads the session itself.
+    // `user()` already refuses the old sessions. Revoking also covers code that reads one directly.
     await this.#revokeSessions(id, isOwn ? session : undefined)
   }
 
@@ -213,7 +218,9 @@ export class Auth<User extends object = Record<string, unknown>> {
     return account && matches && isActive(account.user as User) ? account : undefined
   }
 
-  /** Hashes the password again if the cost has been raised. The salt stays, and so do the sessions. */
+  /**
+   * Hashes the password again if the cost has been raised. The salt stays, and so do the sessions.
+   */
   async #upgradeHash(account: Account, password: string): Promise<void> {
     const { accounts, cost } = this.#settings
     const stored = parseHash(account.hash)

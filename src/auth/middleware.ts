@@ -11,18 +11,24 @@ import type { ThrottleOptions } from './throttle.ts'
 export interface AuthOptions<Model extends string, User, Field extends string> {
   /** The app's user model. */
   model: Model
-  /** The unique field that users log in by. It is matched ignoring case if it is unique ignoring case. */
+  /**
+   * The unique field that users log in by. It is matched ignoring case if it is unique ignoring
+   * case.
+   */
   username: keyof User & string
   /** The hidden field that holds the hash. */
   passwordHash: Field
   /** Where `guardPage` sends a visitor. The default is `/login`. */
   loginPath?: string
   /**
-   * While this is false, a user cannot log in and none of her sessions works. They are ended when one
-   * is next used. To end them at once, call `sessionManager.revoke(user.id)` as you deactivate her.
+   * While this is false, a user cannot log in and none of her sessions works. They are ended when
+   * one is next used. To end them at once, call `sessionManager.revoke(user.id)` as you deactivate
+   * her.
    */
   isActive?(user: User): boolean
-  /** The default is `{ N: 32768, r: 8, p: 3 }`. Raising it rehashes each password at its next login. */
+  /**
+   * The default is `{ N: 32768, r: 8, p: 3 }`. Raising it rehashes each password at its next login.
+   */
   cost?: ScryptCost
   throttle?: ThrottleOptions
   /** For a plain Hono app, which has no host of its own. */
@@ -38,7 +44,8 @@ function checkThrottle(throttle: ThrottleOptions): void {
 }
 
 /**
- * Gives each request `c.var.auth`. It goes after `database` and `sessions`, and does nothing until it is used.
+ * Gives each request `c.var.auth`. It goes after `database` and `sessions`, and does nothing until
+ * it is used.
  *
  * @example
  * app.use(auth(schema, { model: 'User', username: 'email', passwordHash: 'passwordHash' }))

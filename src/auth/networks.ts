@@ -1,6 +1,9 @@
 const groupsIn = (text = ''): string[] => text.split(':').filter((group) => group !== '')
 
-/** What counts as one client: an IPv4 address, or an IPv6 /64 network, since a client holds all of that. */
+/**
+ * What counts as one client: an IPv4 address, or an IPv6 /64 network, since a client holds all of
+ * that.
+ */
 export function networkOf(address: string): string {
   const isIpv4 = !address.includes(':') || address.includes('.')
   if (isIpv4) return address.replace(/^::ffff:/i, '')

@@ -5,7 +5,10 @@ import type { Host, ScryptCost } from '../base/host.ts'
 // Format 1, in the PHC string style: $scrypt$v=1$ln=15,r=8,p=3$SALT$KEY, with unpadded base64.
 const format = /^\$scrypt\$v=1\$ln=(\d\d?),r=(\d\d?),p=(\d\d?)\$([\w+/]{22})\$([\w+/]{43})$/
 
-/** One of the settings that OWASP recommends. Its 32 MiB fit an isolate, and N × r × p is under the cap of deployed Workers. */
+/**
+ * One of the settings that OWASP recommends. Its 32 MiB fit an isolate, and N × r × p is under the
+ * cap of deployed Workers.
+ */
 const defaultCost: ScryptCost = { N: 2 ** 15, r: 8, p: 3 }
 const maxWork = 2 ** 20
 const maxMemory = 64 * 2 ** 20
@@ -95,7 +98,8 @@ export async function hashWithSalt(
 }
 
 /**
- * A password's hash, of 92 characters or a few more, with its salt and cost. In a request, use `c.var.auth.hashPassword`.
+ * A password's hash, of 92 characters or a few more, with its salt and cost. In a request, use
+ * `c.var.auth.hashPassword`.
  *
  * @example
  * await db.User.insert({ name: 'ada', passwordHash: await hashPassword(node(), password) })
@@ -109,7 +113,8 @@ export async function hashPassword(
 }
 
 /**
- * Whether a password matches a hash. Without a usable hash it is false, but takes as long as a check at `cost`.
+ * Whether a password matches a hash. Without a usable hash it is false, but takes as long as a
+ * check at `cost`.
  *
  * @example
  * const matches = await verifyPassword(node(), password, row.passwordHash)

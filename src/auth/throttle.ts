@@ -1,8 +1,9 @@
 // The login throttle. Each attempt is a row in the app's database, so all instances count together.
 //
-// An attempt is stored as pending before its password is checked. Afterwards it is marked as failed,
-// or removed. Only failed attempts lock anyone out. But a pending one may yet fail, so no more
-// passwords are checked at once than failures are still allowed, and further attempts wait for a turn.
+// An attempt is stored as pending before its password is checked. Afterwards it is marked as
+// failed, or removed. Only failed attempts lock anyone out. But a pending one may yet fail, so no
+// more passwords are checked at once than failures are still allowed, and further attempts wait for
+// a turn.
 
 import { sha256, toHex } from '../base/bytes.ts'
 import { HttpError } from '../base/errors.ts'
@@ -27,10 +28,16 @@ export interface ThrottleOptions {
  * The models that `auth` needs. Spread them into your schema, so that migrations make their tables.
  *
  * @example
- * defineSchema({ ...authModels, User: { id: f.id(), name: f.string(40).unique(), passwordHash: f.string().hidden() } })
+ * defineSchema({
+ *   User: { id: f.id(), name: f.string(40).unique(), passwordHash: f.string().hidden() },
+ *   ...authModels,
+ * })
  */
 export const authModels = {
-  /** A login that failed or is being checked. Names are hashed, since people type passwords there too. */
+  /**
+   * A login that failed or is being checked. Names are hashed, since people type passwords there
+   * too.
+   */
   LoginAttempt: {
     id: f.id(),
     /** The digest of the name in any spelling, then the digest of the name as typed. */
@@ -44,7 +51,9 @@ export const authModels = {
 const pendingMark = '?'
 /** An attempt that is pending for longer was cut off, and counts as failed. */
 const pendingLimitMs = 60_000
-/** The pauses of an attempt that waits for a turn. Few, because Workers limits a request's queries. */
+/**
+ * The pauses of an attempt that waits for a turn. Few, because Workers limits a request's queries.
+ */
 const pausesMs = [25, 50, 100, 200, 400, 600, 800, 1000, 1000, 1500, 1500]
 
 /** Who is trying, as digests of 32 hexadecimal digits. */
@@ -106,7 +115,10 @@ export class LoginAttempt {
     this.#limits = { window, perAccountAndAddress, perAccount, perAddress }
   }
 
-  /** Resolves once the password may be checked. Throws 429 after too many failures, or too long a wait. */
+  /**
+   * Resolves once the password may be checked. Throws 429 after too many failures, or too long a
+   * wait.
+   */
   static async start(
     db: Database,
     username: string,
@@ -123,7 +135,10 @@ export class LoginAttempt {
     }
   }
 
-  /** Resets the count for this address and this exact name only: "ANN" may be an account beside "ann". */
+  /**
+   * Resets the count for this address and this exact name only: "ANN" may be an account beside
+   * "ann".
+   */
   async succeed(): Promise<void> {
     const failures = { account: this.#account, address: this.#client.network }
     await this.#rows.filter(or({ id: this.#id }, failures)).delete()
@@ -134,7 +149,10 @@ export class LoginAttempt {
     await this.#rows.filter({ id: this.#id }).update({ address: this.#client.network })
   }
 
-  /** Removes the attempt without counting it. It never rejects: a row that is left counts as failed later. */
+  /**
+   * Removes the attempt without counting it. It never rejects: a row that is left counts as failed
+   * later.
+   */
   async withdraw(): Promise<void> {
     const id = this.#id
     if (id === undefined) return
@@ -185,7 +203,7 @@ export class LoginAttempt {
     }
     if (hasRoom) return true
 
-    // If all gave way, none might ever get in. So those that came first keep their rows.
+    // If every waiting attempt withdrew, they could collide for ever. So the earliest ones stay.
     const ahead = others.filter((other) => other.failed || other.id < id)
     if (this.#blockers(ahead).length > 0) await this.withdraw()
     return false
@@ -200,7 +218,8 @@ export class LoginAttempt {
   /** The newest first. */
   async #readOthers(): Promise<OtherAttempt[]> {
     const { name, network } = this.#client
-    // "g" sorts after every hexadecimal digit, so this range is the accounts that start with `name`.
+    // "g" sorts after every hexadecimal digit, so this range is the accounts that start with
+    // `name`.
     const atName = { account__gt: name, account__lt: `${name}g` }
     const fromNetwork = { address__in: [network, network + pendingMark] }
     const rows = await this.#rows
@@ -223,7 +242,9 @@ export class LoginAttempt {
     return attempts.filter((attempt) => attempt.id !== this.#id)
   }
 
-  /** For each limit that these attempts reach, the one that has to go before there is room again. */
+  /**
+   * For each limit that these attempts reach, the attempt that must expire or end to get below it.
+   */
   #blockers(attempts: readonly OtherAttempt[]): OtherAttempt[] {
     const { perAccountAndAddress, perAccount, perAddress } = this.#limits
     const atName = attempts.filter((other) => other.sameName)

@@ -1,4 +1,7 @@
-/** The offered media type that an `Accept` header likes best. Ties go to the earlier offer; so does no header. */
+/**
+ * The offered media type that an `Accept` header likes best. On a tie, or with no header, the
+ * earlier offer wins.
+ */
 export function negotiate(
   accept: string | undefined,
   offers: readonly string[],

@@ -5,6 +5,7 @@ export function keepAlive(c: Context, work: Promise<unknown>): void {
   try {
     c.executionCtx.waitUntil(work)
   } catch {
-    // Hono throws where there is no execution context. There the process outlives the request anyway.
+    // Hono throws where there is no execution context. There the process outlives the request
+    // anyway.
   }
 }

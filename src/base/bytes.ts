@@ -9,7 +9,10 @@ export function utf8(text: string): Bytes {
   return encoder.encode(text) as Bytes
 }
 
-/** A string of the given UTF-16 code units, built in slices that stay under the engines' argument limits. */
+/**
+ * A string of the given UTF-16 code units, built in slices that stay under the engines' argument
+ * limits.
+ */
 export function fromCodeUnits(units: Uint8Array | Uint16Array): string {
   let text = ''
   for (let start = 0; start < units.length; start += 8192) {

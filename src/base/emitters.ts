@@ -1,4 +1,7 @@
-/** The part of a Node event emitter that tells of a lost connection. Vendors' types often leave it out. */
+/**
+ * The part of a Node event emitter that tells of a lost connection. Vendors' types often leave it
+ * out.
+ */
 interface ErrorEmitter {
   on?(event: 'error', listener: () => void): unknown
   listenerCount?(event: 'error'): number

@@ -3,7 +3,10 @@ import type { ContentfulStatusCode } from 'hono/utils/http-status'
 import { withEncodedLocation } from './location.ts'
 import { statusTitle } from './status.ts'
 
-/** The base of every error that skep raises. Match on `code`, which is stable; the message is for people. */
+/**
+ * The base of every error that skep raises. Match on `code`, which is stable; the message is for
+ * people.
+ */
 export class SkepError extends Error {
   override name = 'SkepError'
   readonly code: string
@@ -48,7 +51,8 @@ export interface HttpErrorOptions {
 }
 
 /**
- * An error that answers the request with a status. It is both a `SkepError` and a Hono `HTTPException`.
+ * An error that answers the request with a status. It is both a `SkepError` and a Hono
+ * `HTTPException`.
  *
  * @example
  * throw new HttpError(403, 'Only its author can edit a post.')

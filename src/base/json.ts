@@ -19,7 +19,10 @@ export type Jsonified<T> = unknown extends T
             ? { -readonly [Key in keyof T]: Jsonified<T[Key]> }
             : T
 
-/** Whether a value may hold a bigint or bytes. A replacer makes `JSON.stringify` several times slower. */
+/**
+ * Whether a value may hold a bigint or bytes. A replacer makes `JSON.stringify` several times
+ * slower.
+ */
 function needsReplacer(value: unknown, depth: number): boolean {
   if (typeof value !== 'object' || value === null) return typeof value === 'bigint'
   if (value instanceof Date) return false

@@ -2,8 +2,8 @@ import type { Hono, MiddlewareHandler } from 'hono'
 import { findTargetHandler } from 'hono/utils/handler'
 
 // A mark is a value attached to a Hono handler: a route's name, a cross-site exemption, a job, or
-// something for the command line to inspect. It follows its route through `app.route` and `basePath`,
-// so Hono's list of routes is the only registry.
+// something for the command line to inspect. It follows its route through `app.route` and
+// `basePath`, so Hono's list of routes is the only registry.
 
 /** One handler on one method and path, as Hono lists it. */
 export type Route = Hono['routes'][number]

@@ -2,7 +2,8 @@ import type { Context } from 'hono'
 
 /**
  * Changes the headers of the finished response, after `await next()`, without reading its body.
- * Redirects and fetched responses are immutable, so the first write fails and `edit` runs again on a copy.
+ * Redirects and fetched responses are immutable, so the first write fails and `edit` runs again on
+ * a copy.
  */
 export function editHeaders(c: Context, edit: (headers: Headers) => void, response = c.res): void {
   try {
@@ -16,15 +17,18 @@ export function editHeaders(c: Context, edit: (headers: Headers) => void, respon
   }
 }
 
-/** Replaces the response whole. Plain assignment would have Hono merge the old headers over the new. */
+/**
+ * Replaces the response whole. Plain assignment would have Hono merge the old headers over the new.
+ */
 export function replaceResponse(c: Context, response: Response): void {
   c.res = undefined
   c.res = response
 }
 
 /**
- * Drops the handler's response after a later failure. Otherwise Hono would copy its headers to the error's.
- * Its body may hold a file or a connection open, so it is cancelled, unless the `successor` sends that very body.
+ * Drops the handler's response after a later failure. Otherwise Hono would copy its headers to the
+ * error's. Its body may hold a file or a connection open, so it is cancelled, unless the
+ * `successor` sends that very body.
  */
 export function discardResponse(c: Context, successor?: Response): void {
   if (!c.finalized) return

@@ -1,8 +1,8 @@
 // The parts of Standard Schema and Standard JSON Schema (standardschema.dev) that skep uses.
 
 /**
- * The key under which a schema has a function that makes its default. JSON cannot hold one, so it is
- * a symbol: forms call it, and API descriptions leave it out.
+ * The key under which a schema has a function that makes its default. JSON cannot hold one, so it
+ * is a symbol: forms call it, and API descriptions leave it out.
  */
 export const makeDefault: unique symbol = /* @__PURE__ */ Symbol.for('skep.makeDefault')
 

@@ -1,4 +1,6 @@
-/** The fewest insertions, deletions, replacements and swaps of neighbours that turn `a` into `b`. */
+/**
+ * The fewest insertions, deletions, replacements and swaps of neighbours that turn `a` into `b`.
+ */
 function editDistance(a: string, b: string): number {
   // The cell (i, j) holds the distance between the first i letters of `a` and the first j of `b`.
   const width = b.length + 1

@@ -10,7 +10,10 @@ function markedEncoding([a, b, c, d]: Uint8Array): string | undefined {
   return a === 0 && b === 0 && c === 0xfe && d === 0xff ? 'utf-32be' : undefined
 }
 
-/** UTF-16 without a mark shows itself by the zero byte in each ASCII character; no other text has zeros. */
+/**
+ * UTF-16 without a mark shows itself by the zero byte in each ASCII character; no other text has
+ * zeros.
+ */
 function unmarkedUtf16(bytes: Uint8Array): string | undefined {
   if (bytes.length % 2 === 1) return undefined
   const length = Math.min(bytes.length, 512)
@@ -56,7 +59,10 @@ function tryUtf8(bytes: Uint8Array, what: string): string | undefined {
   }
 }
 
-/** How many characters past ASCII a UTF-8 reading gives, how many bytes it cannot read, and where the first is. */
+/**
+ * How many characters past ASCII a UTF-8 reading gives, how many bytes it cannot read, and where
+ * the first is.
+ */
 function surveyAsUtf8(bytes: Uint8Array): { valid: number; invalid: number; line: number } {
   const text = new TextDecoder().decode(bytes)
   let valid = 0
@@ -97,8 +103,8 @@ function decodeUndeclared(bytes: Uint8Array, what: string): string {
 
 /**
  * Text from bytes, without its byte-order mark. The mark decides the encoding, then `charset`.
- * With neither it is UTF-16 if it looks so, UTF-8 if that is valid, and Windows-1252 if none of it is.
- * `what` names the source in errors.
+ * With neither it is UTF-16 if it looks so, UTF-8 if that is valid, and Windows-1252 if none of it
+ * is. `what` names the source in errors.
  */
 export function decodeText(source: string | Uint8Array, what: string, charset?: string): string {
   if (typeof source === 'string') return source.startsWith('\ufeff') ? source.slice(1) : source
@@ -106,7 +112,9 @@ export function decodeText(source: string | Uint8Array, what: string, charset?: 
   return encoding ? decodeAs(source, encoding, what) : decodeUndeclared(source, what)
 }
 
-/** Makes every line ending `\n`. A file that was converted twice has `\r\r\n`, which is one ending. */
+/**
+ * Makes every line ending `\n`. A file that was converted twice has `\r\r\n`, which is one ending.
+ */
 function normalizeLineEndings(text: string): string {
   return replaceCharacters(text, /\r+\n?/g, (ending) =>
     ending.endsWith('\n') ? '\n' : '\n'.repeat(ending.length),

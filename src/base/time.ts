@@ -32,7 +32,10 @@ export function isTimeZone(zone: string): boolean {
   }
 }
 
-/** The UTC offset at the end of a text, such as `+05:30`, in milliseconds. `Z` and a bare `GMT` give 0. */
+/**
+ * The UTC offset at the end of a text, such as `+05:30`, in milliseconds. `Z` and a bare `GMT` give
+ * 0.
+ */
 function parseOffset(text: string): number {
   const match = /([+-])(\d\d):?(\d\d)?:?(\d\d)?$/.exec(text)
   if (!match) return 0
@@ -41,7 +44,9 @@ function parseOffset(text: string): number {
   return sign === '-' ? -milliseconds : milliseconds
 }
 
-/** How many milliseconds a zone's clocks are ahead of UTC at an instant. Throws for an unknown zone. */
+/**
+ * How many milliseconds a zone's clocks are ahead of UTC at an instant. Throws for an unknown zone.
+ */
 export function zoneOffset(instant: number, zone: string): number {
   return zone === 'UTC' ? 0 : parseOffset(offsetFormatter(zone).format(instant))
 }

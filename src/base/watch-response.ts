@@ -1,6 +1,7 @@
 // Hono has no hook that runs between two middleware, or after the outermost one. But a middleware
 // reads `c.res` to look at the response, and Hono reads it last of all, to send it. So a getter on
-// one request's context can keep a header in place, whatever middleware the app has and in any order.
+// one request's context can keep a header in place, whatever middleware the app has and in any
+// order.
 
 import type { Context } from 'hono'
 

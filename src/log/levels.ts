@@ -5,7 +5,10 @@ export type Level = 'trace' | 'debug' | 'info' | 'warn' | 'error' | 'critical'
 
 export const levels: readonly Level[] = ['trace', 'debug', 'info', 'warn', 'error', 'critical']
 
-/** Beego's eight levels in the order of their numbers, each with the level that writes the same lines. */
+/**
+ * Beego's eight levels in the order of their numbers, each with the level that writes the same
+ * lines.
+ */
 const beegoLevels: readonly [name: string, level: Level][] = [
   ['emergency', 'critical'],
   ['alert', 'critical'],

@@ -1,5 +1,6 @@
 // A log call below the logger's level returns at once. Any other becomes a record: plain.ts copies
-// its fields into JSON data with secrets replaced, and then each sink writes the record its own way.
+// its fields into JSON data with secrets replaced, and then each sink writes the record its own
+// way.
 
 import { messageOf } from '../base/errors.ts'
 import { withoutCredentials } from '../base/secrets.ts'

@@ -12,7 +12,10 @@ export interface LogRecord {
   [field: string]: unknown
 }
 
-/** Where records go. A sink that throws or rejects is reported once, and stops neither the caller nor other sinks. */
+/**
+ * Where records go. A sink that throws or rejects is reported once, and stops neither the caller
+ * nor other sinks.
+ */
 export interface Sink {
   /** The lowest level that this sink takes, of those that pass the logger's own. */
   level?: Level

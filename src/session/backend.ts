@@ -41,7 +41,10 @@ export interface Backend {
   patch(saved: SavedSession, patch: SessionPatch): Promise<SavedSession | undefined>
   /** Gives the session's last record, or undefined if it had ended. */
   remove(saved: SavedSession): Promise<SessionRecord | undefined>
-  /** Uses the store itself, within the time limit. Any failure becomes a 503. A sealed backend refuses. */
+  /**
+   * Uses the store itself, within the time limit. Any failure becomes a 503. A sealed backend
+   * refuses.
+   */
   callStore<Result>(
     use: (store: SessionStore) => Promise<Result>,
     options?: { timeLimit: false },
@@ -129,7 +132,8 @@ function sealedBackend(store: SealedStore, audience: string, lifetime: Lifetime)
 
 /**
  * Checks the options once, and gives a function that makes backends. A request passes it a function
- * for its own copy of the store. That is called only for a store call, so an idle request opens no client.
+ * for its own copy of the store. That is called only for a store call, so an idle request opens no
+ * client.
  */
 export function backendFactory(
   options: ManagerOptions,

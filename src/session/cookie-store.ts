@@ -1,5 +1,6 @@
-// Format 1 of a token: "1." and then, in base64url, a 12-byte nonce and the AES-256-GCM ciphertext of
-// `Payload` as JSON. The key comes from the secret by HKDF. The cookie's name is the additional data.
+// Format 1 of a token: "1." and then, in base64url, a 12-byte nonce and the AES-256-GCM ciphertext
+// of `Payload` as JSON. The key comes from the secret by HKDF. The cookie's name is the additional
+// data.
 
 import {
   type Bytes,
@@ -15,7 +16,10 @@ import type { SealedStore, SessionRecord } from './store.ts'
 
 /** What {@link cookieStore} takes. */
 export interface CookieStoreOptions {
-  /** The first encrypts, and all decrypt. To rotate, put a new one first and drop the old one after `maxAge`. */
+  /**
+   * The first encrypts, and all decrypt. To rotate, put a new one first and drop the old one after
+   * `maxAge`.
+   */
   secrets: readonly (string | undefined)[]
 }
 
@@ -42,7 +46,10 @@ interface Key {
 
 interface Secret {
   readonly text: string
-  /** Derived on first use. It is never kept as a promise, since on Workers no request may await another's. */
+  /**
+   * Derived on first use. It is never kept as a promise, since on Workers no request may await
+   * another's.
+   */
   key?: Key
 }
 
@@ -56,7 +63,10 @@ async function deriveKey(secret: Secret): Promise<Key> {
   return secret.key
 }
 
-/** Base64 ignores the spare bits of its last character. They must be zero, or an altered token would open. */
+/**
+ * Base64 ignores the spare bits of its last character. They must be zero, or an altered token would
+ * open.
+ */
 function hasZeroSpareBits(base64: string): boolean {
   const last = base64.slice(-1)
   if (base64.length % 4 === 2) return 'AQgw'.includes(last)
@@ -114,7 +124,8 @@ export function cookieStore(options: CookieStoreOptions): SealedStore {
   return {
     name: 'cookie',
     guarantees: { atomic: false, shared: true },
-    // What is left of 4,096 bytes after the cookie's name, base64, the nonce, the tag, the id, the times and a user id.
+    // What is left of 4,096 bytes after the cookie's name, base64, the nonce, the tag, the id, the
+    // times and a user id.
     maxBytes: 2750,
 
     async seal(id, { createdAt, expiresAt, values, userId }, audience) {

@@ -5,7 +5,10 @@ import { checkedSeconds } from './lifetime.ts'
 
 /** The session cookie. It is always HttpOnly. */
 export interface CookieOptions {
-  /** The default is `session`. Over HTTPS it gains the prefix `__Host-`, or `__Secure-` with a domain or path. */
+  /**
+   * The default is `session`. Over HTTPS it gains the prefix `__Host-`, or `__Secure-` with a
+   * domain or path.
+   */
   name?: string
   /** Shares the cookie with this domain's subdomains. */
   domain?: string
@@ -13,7 +16,10 @@ export interface CookieOptions {
   path?: string
   /** The default is `Lax`. */
   sameSite?: 'Lax' | 'Strict' | 'None'
-  /** Seconds that the browser keeps it, or `browser` for until it closes. The default follows the session. */
+  /**
+   * Seconds that the browser keeps it, or `browser` for until it closes. The default follows the
+   * session.
+   */
   lifetime?: number | 'browser'
   /** Whether it is Secure and prefixed. The default is whether the request came over HTTPS. */
   secure?: boolean
@@ -26,7 +32,10 @@ export const defaultCookieName = 'session'
 // The limits of browsers.
 const maxCookieBytes = 4096
 const maxCookieSeconds = 400 * 86_400
-/** A browser can hold several cookies of one name. Each costs a store call, so only this many are tried. */
+/**
+ * A browser can hold several cookies of one name. Each costs a store call, so only this many are
+ * tried.
+ */
 const maxTokens = 3
 
 const rules = {
@@ -76,7 +85,9 @@ export class SessionCookie {
     if (typeof lifetime === 'number') checkedSeconds("The cookie's lifetime", lifetime)
   }
 
-  /** The values that the request has under our name. Over HTTPS, one without the prefix is not ours. */
+  /**
+   * The values that the request has under our name. Over HTTPS, one without the prefix is not ours.
+   */
   readTokens(c: Context): string[] {
     const start = `${this.#isSecure(c) ? this.#secureName : this.name}=`
     const tokens: string[] = []
@@ -88,7 +99,9 @@ export class SessionCookie {
     return tokens
   }
 
-  /** The `Set-Cookie` value that hands over a session, or that clears the cookie if there is none. */
+  /**
+   * The `Set-Cookie` value that hands over a session, or that clears the cookie if there is none.
+   */
   serialize(c: Context, saved: SavedSession | undefined): string | undefined {
     const { send = true } = this.#options
     if (!send) return undefined
@@ -114,7 +127,10 @@ export class SessionCookie {
     return Math.min(Math.ceil(seconds), maxCookieSeconds)
   }
 
-  /** Safari drops a Secure cookie on http://localhost, so plain HTTP gets neither the flag nor the prefix. */
+  /**
+   * Safari drops a Secure cookie on http://localhost, so plain HTTP gets neither the flag nor the
+   * prefix.
+   */
   #isSecure(c: Context): boolean {
     const { secure, sameSite } = this.#options
     return secure ?? (sameSite === 'None' || c.req.url.startsWith('https:'))

@@ -5,7 +5,10 @@ import { asDuration } from '../config/readers.ts'
 import type { CookieOptions } from './cookie.ts'
 import type { SessionOptions } from './middleware.ts'
 
-/** The stores that app.conf may choose from, by name. Each is made from the text of `sessionproviderconfig`. */
+/**
+ * The stores that app.conf may choose from, by name. Each is made from the text of
+ * `sessionproviderconfig`.
+ */
 export type SessionProviders = Readonly<
   Record<string, (providerConfig: string) => SessionOptions['store']>
 >
@@ -56,7 +59,10 @@ function parseSameSite(text: string): number | undefined {
   return sameSites[number] ? number : undefined
 }
 
-/** Reads `sessionconfig`, whose keys may be in any case. Errors never quote it, since `providerConfig` may hold a password. */
+/**
+ * Reads `sessionconfig`, whose keys may be in any case. Errors never quote it, since
+ * `providerConfig` may hold a password.
+ */
 function fromJson(text: string): BeegoSettings {
   const refuse = (why: string): SkepError =>
     new SkepError('CONFIG_INVALID', `"sessionconfig" ${why}.`)
@@ -101,10 +107,12 @@ function fromKeys(config: Config): BeegoSettings {
 }
 
 /**
- * The options for `sessions` that app.conf describes. `sessionprovider` picks the store; the first is the default.
+ * The options for `sessions` that app.conf describes. `sessionprovider` picks the store; the first
+ * is the default.
  *
  * @example
- * app.use(sessions(sessionOptions(config, { sql: () => sqlStore(driver), file: (folder) => fileStore(folder) })))
+ * const stores = { sql: () => sqlStore(driver), file: (folder: string) => fileStore(folder) }
+ * app.use(sessions(sessionOptions(config, stores)))
  */
 export function sessionOptions(config: Config, providers: SessionProviders): SessionOptions {
   const byName = new Map(

@@ -5,7 +5,10 @@ import type { SessionRecord } from './store.ts'
 export interface LifetimeOptions {
   /** How long a session lasts unused. The default is 7 days. */
   maxAge?: number
-  /** How long it lasts however much it is used. The default is 30 days, or `maxAge` if that is longer. */
+  /**
+   * How long it lasts however much it is used. The default is 30 days, or `maxAge` if that is
+   * longer.
+   */
   absoluteMaxAge?: number
 }
 

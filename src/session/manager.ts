@@ -13,7 +13,9 @@ type UserId = string | number | bigint
 
 const maxPageSize = 1000
 
-/** Sessions by token, handle or user, with no cookie involved. Changes to what it opens need `save`. */
+/**
+ * Sessions by token, handle or user, with no cookie involved. Changes to what it opens need `save`.
+ */
 export class SessionManager<Data extends object = SessionData> {
   readonly #backend: Backend
 
@@ -84,8 +86,8 @@ export class SessionManager<Data extends object = SessionData> {
   }
 
   /**
-   * A page of live sessions, of all users or of one: 100 by default, and 1,000 at most. A page may be
-   * short. There are more while it has a cursor.
+   * A page of live sessions, of all users or of one: 100 by default, and 1,000 at most. A page may
+   * be short. There are more while it has a cursor.
    *
    * @example
    * const { sessions, cursor } = await manager.list({ userId: user.id })
@@ -163,8 +165,8 @@ export class SessionManager<Data extends object = SessionData> {
 }
 
 /**
- * A manager for use outside a request. Within one, `c.var.sessionManager` is ready. Give it the same
- * options as `sessions`, since the cookie store binds a token to the cookie's name.
+ * A manager for use outside a request. Within one, `c.var.sessionManager` is ready. Give it the
+ * same options as `sessions`, since the cookie store binds a token to the cookie's name.
  *
  * @example
  * const { token } = await sessionManager({ store }).start({ plan: 'pro' }, { userId: 7 })

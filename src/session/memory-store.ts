@@ -1,7 +1,10 @@
 import { applyPatch, isLive, pageOf, summarize } from './record.ts'
 import type { SessionRecord, SessionStore } from './store.ts'
 
-/** How much a memory store may hold. Past either bound, the session that was used longest ago is dropped. */
+/**
+ * How much a memory store may hold. Past either bound, the session that was used longest ago is
+ * dropped.
+ */
 export interface MemoryStoreOptions {
   /** The default is 10,000. */
   maxSessions?: number
@@ -18,7 +21,8 @@ function bytesOf(record: SessionRecord): number {
 }
 
 /**
- * Keeps sessions in this process, for tests and single servers. On Workers each isolate would have its own.
+ * Keeps sessions in this process, for tests and single servers. On Workers each isolate would have
+ * its own.
  *
  * @example
  * app.use(sessions({ store: memoryStore() }))

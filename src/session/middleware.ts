@@ -1,7 +1,7 @@
 // How a request uses its session:
 //
-// 1. The first `c.var.session()` takes the token from the request (transport.ts), and loads its record
-//    through the backend (backend.ts). From then on the response is marked private.
+// 1. The first `c.var.session()` takes the token from the request (transport.ts), and loads its
+//    record through the backend (backend.ts). From then on the response is marked private.
 // 2. The handler's changes collect in a `SessionState` (state.ts), behind the public `Session`.
 // 3. When the handler has answered, the changes are saved as one patch (saving.ts). If the token or
 //    its expiry changed, the response gets the cookie.
@@ -62,7 +62,9 @@ function addOnce(headers: Headers, name: string, value: string): void {
   }
 }
 
-/** A skep app logs every 5xx itself. A plain Hono app answers an `HTTPException` without a log line. */
+/**
+ * A skep app logs every 5xx itself. A plain Hono app answers an `HTTPException` without a log line.
+ */
 function logStoreFailure(c: Context, error: unknown): void {
   if (!hostOf(c) && error instanceof HttpError) {
     logOf(c).error('The session store failed', { error })
@@ -76,7 +78,9 @@ function inBackground(c: Context, work: Promise<unknown> | undefined, failure: s
   keepAlive(c, logged)
 }
 
-/** Saves at the end of a request. Losing a change fails the request, and losing a renewal does not. */
+/**
+ * Saves at the end of a request. Losing a change fails the request, and losing a renewal does not.
+ */
 async function finalSave(c: Context, state: SessionState): Promise<'live' | 'ended elsewhere'> {
   const { changed } = state
   try {
@@ -103,7 +107,8 @@ async function finalSave(c: Context, state: SessionState): Promise<'live' | 'end
  * changes the session has it saved before the response leaves.
  *
  * @example
- * app.use(sessions<{ visits: number }>({ store: cookieStore({ secrets: [secret] }), maxAge: 3600 }))
+ * const store = cookieStore({ secrets: [secret] })
+ * app.use(sessions<{ visits: number }>({ store, maxAge: 3600 }))
  */
 export function sessions<Data extends object = SessionData>(
   options: SessionOptions,

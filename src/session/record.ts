@@ -1,4 +1,5 @@
-// What stores do with records. The JSON form here is the stored format of every store but SQL's and the cookie's.
+// What stores do with records. The JSON form here is the stored format of every store but SQL's and
+// the cookie's.
 
 import { SkepError } from '../base/errors.ts'
 import type {
@@ -80,7 +81,10 @@ export function matches(
   return isLive(summary) && (userId === undefined || summary.userId === userId)
 }
 
-/** One page of the given sessions in handle order, where the cursor is the last handle of the page before. */
+/**
+ * One page of the given sessions in handle order, where the cursor is the last handle of the page
+ * before.
+ */
 export function pageOf(summaries: readonly SessionSummary[], query: SessionQuery): SessionPage {
   const { cursor, limit } = query
   const remaining = summaries

@@ -10,7 +10,10 @@ export class RequestStore {
     this.#shared = shared
   }
 
-  /** After `close`, as in background work, this is the shared store, which opens a client for each call. */
+  /**
+   * After `close`, as in background work, this is the shared store, which opens a client for each
+   * call.
+   */
   current(): SessionStore {
     if (this.#closed) return this.#shared
     this.#scope ??= this.#shared.forRequest?.()

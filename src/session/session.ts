@@ -39,7 +39,8 @@ function checkedUserId(id: string | number | bigint): string {
 }
 
 /**
- * One visitor's data. In a request, changes are saved before the response leaves. Elsewhere, call `save`.
+ * One visitor's data. In a request, changes are saved before the response leaves. Elsewhere, call
+ * `save`.
  *
  * @example
  * const session = await c.var.session()
@@ -54,7 +55,9 @@ export class Session<Data extends object = SessionData> {
     this.#inRequest = inRequest
   }
 
-  /** 256 random bits. With every store but the cookie store, whoever knows it can open the session. */
+  /**
+   * 256 random bits. With every store but the cookie store, whoever knows it can open the session.
+   */
   get id(): string {
     return this.#state.id
   }
@@ -64,12 +67,18 @@ export class Session<Data extends object = SessionData> {
     return this.#state.saved?.token
   }
 
-  /** What the manager lists this session as. Undefined until it is stored, and with the cookie store. */
+  /**
+   * What the manager lists this session as. Undefined until it is stored, and with the cookie
+   * store.
+   */
   get handle(): string | undefined {
     return this.#state.saved?.handle
   }
 
-  /** Whether nothing is stored for it: the client sent no live session, and none has been saved since. */
+  /**
+   * Whether nothing is stored for it: the client sent no live session, and none has been saved
+   * since.
+   */
   get isNew(): boolean {
     return this.#state.saved === undefined
   }
@@ -80,7 +89,9 @@ export class Session<Data extends object = SessionData> {
     return saved && new Date(saved.record.expiresAt)
   }
 
-  /** Whose session it is, by which the manager lists and revokes. Call `regenerate` when you set it. */
+  /**
+   * Whose session it is, by which the manager lists and revokes. Call `regenerate` when you set it.
+   */
   get userId(): string | undefined {
     return this.#state.userId
   }
@@ -166,7 +177,8 @@ export class Session<Data extends object = SessionData> {
   }
 
   /**
-   * Gives the session a new id and keeps its data. The old id stops working before the response leaves.
+   * Gives the session a new id and keeps its data. The old id stops working before the response
+   * leaves.
    *
    * @example
    * await session.regenerate()
@@ -201,7 +213,9 @@ export class Session<Data extends object = SessionData> {
     await this.#writableState().save()
   }
 
-  /** Saves, and starts the idle lifetime again with the same id. The absolute lifetime still holds. */
+  /**
+   * Saves, and starts the idle lifetime again with the same id. The absolute lifetime still holds.
+   */
   async extend(): Promise<void> {
     await this.#writableState().save({ force: !this.isNew })
   }

@@ -15,7 +15,9 @@ function sizeOf(name: string, text: string | undefined): number {
   return utf8(JSON.stringify([name, text])).length - openingBracketBytes
 }
 
-/** A session as it was last saved, and the changes made to it since. Values are encoded text here. */
+/**
+ * A session as it was last saved, and the changes made to it since. Values are encoded text here.
+ */
 export class SessionState {
   readonly backend: Backend
   /** Undefined while nothing is stored for the session. */
@@ -26,7 +28,9 @@ export class SessionState {
   readonly #changes = new Map<string, string | null>()
   /** The unsaved user. `null` removes it, and undefined means no change. */
   #userChange: string | null | undefined
-  /** Whether a user was set since the last save, even the same one. With a new id, that is a login. */
+  /**
+   * Whether a user was set since the last save, even the same one. With a new id, that is a login.
+   */
   #userWasSet = false
   /** The size, kept up to date once counted, so that setting many keys is not quadratic. */
   #bytes: number | undefined
@@ -92,7 +96,9 @@ export class SessionState {
     return this.saved?.record.values[name]
   }
 
-  /** Sets a value, or removes it with undefined. Pass `newSize` if `sizeWith` has given it already. */
+  /**
+   * Sets a value, or removes it with undefined. Pass `newSize` if `sizeWith` has given it already.
+   */
   write(name: string, text: string | undefined, newSize?: number): void {
     if (this.#bytes !== undefined) this.#bytes = newSize ?? this.sizeWith(name, text)
     if (text === this.saved?.record.values[name]) {
@@ -121,7 +127,9 @@ export class SessionState {
     })
   }
 
-  /** With `force`, the session is stored even if it is empty, and renewed even if that is not due. */
+  /**
+   * With `force`, the session is stored even if it is empty, and renewed even if that is not due.
+   */
   save({ force = false } = {}): Promise<void> {
     return this.#enqueue(async () => {
       if (!force && !this.changed && !this.#isDueForRenewal()) return

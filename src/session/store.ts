@@ -2,7 +2,10 @@ import type { Host } from '../base/host.ts'
 
 /** A session as a store holds it. Times are milliseconds since 1970. */
 export interface SessionRecord {
-  /** Text by name, which a store need not understand. Neither holds a control character or half a surrogate pair. */
+  /**
+   * Text by name, which a store need not understand. Neither holds a control character or half a
+   * surrogate pair.
+   */
   readonly values: Readonly<Record<string, string>>
   readonly userId?: string | undefined
   readonly createdAt: number
@@ -32,7 +35,9 @@ export interface SessionQuery {
   readonly limit: number
 }
 
-/** Up to `limit` sessions. A page may be short or empty; the list goes on while there is a cursor. */
+/**
+ * Up to `limit` sessions. A page may be short or empty; the list goes on while there is a cursor.
+ */
 export interface SessionPage {
   readonly sessions: readonly SessionSummary[]
   readonly cursor?: string | undefined
@@ -47,8 +52,9 @@ export interface SessionGuarantees {
 }
 
 /**
- * A place to keep sessions by handle, which is 64 hexadecimal digits. Lifetimes, ids and cookies are not its concern.
- * A method that cannot do its work must reject, and never answer as if the session were missing.
+ * A place to keep sessions by handle, which is 64 hexadecimal digits. Lifetimes, ids and cookies
+ * are not its concern. A method that cannot do its work must reject, and never answer as if the
+ * session were missing.
  */
 export interface SessionStore {
   readonly name: string
@@ -56,7 +62,10 @@ export interface SessionStore {
   /** The record, which may have expired. */
   read(handle: string): Promise<SessionRecord | undefined>
   create(handle: string, record: SessionRecord): Promise<void>
-  /** Applies a patch if the session exists and has not expired, and tells whether. `seen` is the record as the caller last read it. */
+  /**
+   * Applies a patch if the session exists and has not expired, and tells whether. `seen` is the
+   * record as the caller last read it.
+   */
   patch(handle: string, patch: SessionPatch, seen: SessionRecord): Promise<boolean>
   /** Removes the session and gives its last record. */
   delete(handle: string): Promise<SessionRecord | undefined>
@@ -64,9 +73,14 @@ export interface SessionStore {
   list(query: SessionQuery): Promise<SessionPage>
   /** How many have not expired. Without it they are counted by listing. */
   count?(): Promise<number>
-  /** Removes expired sessions and tells how many. A backend that expires them itself leaves it out. */
+  /**
+   * Removes expired sessions and tells how many. A backend that expires them itself leaves it out.
+   */
   sweep?(): Promise<number>
-  /** For a store with a client per request: this store for one request, and how to close that client. */
+  /**
+   * For a store with a client per request: this store for one request, and how to close that
+   * client.
+   */
   forRequest?(): StoreScope
 }
 

@@ -3,10 +3,16 @@ import { SkepError } from '../base/errors.ts'
 import type { SavedSession } from './backend.ts'
 import { type CookieOptions, defaultCookieName, SessionCookie } from './cookie.ts'
 
-/** How a session's token travels. The default is a cookie; with `bearer` or `header` there is none unless asked for. */
+/**
+ * How a session's token travels. The default is a cookie; with `bearer` or `header` there is none
+ * unless asked for.
+ */
 export interface TransportOptions {
   cookie?: CookieOptions
-  /** Reads `Authorization: Bearer TOKEN`, or the scheme that you name. A new token goes out as `Session-Token`. */
+  /**
+   * Reads `Authorization: Bearer TOKEN`, or the scheme that you name. A new token goes out as
+   * `Session-Token`.
+   */
   bearer?: boolean | string
   /** Reads the token from this header, and sends a new one in it. */
   header?: string

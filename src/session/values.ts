@@ -1,5 +1,6 @@
 // A session value is stored as JSON. What JSON lacks is written as `{"$":[kind, content]}`, such as
-// `{"$":["bigint","7"]}`. So is a plain object that has a key `$`, which could be mistaken for that.
+// `{"$":["bigint","7"]}`. So is a plain object that has a key `$`, which could be mistaken for
+// that.
 
 import { fromBase64, toBase64 } from '../base/bytes.ts'
 import { SkepError } from '../base/errors.ts'
@@ -56,7 +57,9 @@ function pack(value: unknown, path: string, ancestors: readonly object[]): unkno
   return packContainer(value, path, ancestors)
 }
 
-/** A reviver for `JSON.parse`. The content's type depends on its kind, and `never` fits each use. */
+/**
+ * A reviver for `JSON.parse`. The content's type depends on its kind, and `never` fits each use.
+ */
 function unpack(_key: string, value: { $?: [Kind, never] } | null): unknown {
   if (!value?.$) return value
   const [kind, content] = value.$

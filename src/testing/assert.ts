@@ -11,7 +11,10 @@ function canonical(value: unknown): string {
   return JSON.stringify(value, withSortedKeys) ?? 'undefined'
 }
 
-/** Throws unless two pieces of JSON data are equal. It needs no test runner, so the checks run under any. */
+/**
+ * Throws unless two pieces of JSON data are equal. It needs no test runner, so the checks run under
+ * any.
+ */
 export function assertSame(actual: unknown, expected: unknown, what: string): void {
   const got = canonical(actual)
   const wanted = canonical(expected)

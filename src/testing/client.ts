@@ -11,7 +11,10 @@ import { type FormValues, type Submission, submissionOf } from './forms.ts'
 export type TestTarget =
   Pick<Servable, 'fetch'> | { readonly ready: Promise<{ origin: string }> } | string
 
-/** How a request is made, beside what `fetch` takes. With `redirect: 'manual'` a redirect is not followed. */
+/**
+ * How a request is made, beside what `fetch` takes. With `redirect: 'manual'` a redirect is not
+ * followed.
+ */
 export interface TestRequest extends Omit<RequestInit, 'signal'> {
   /** A body to send as JSON. */
   json?: unknown

@@ -10,7 +10,8 @@ import {
 import { countingRowsRead } from '../orm/internal.ts'
 
 /**
- * The schema's tables, made anew and empty. **It drops them first**, so give it a driver that is only for tests.
+ * The schema's tables, made anew and empty. **It drops them first**, so give it a driver that is
+ * only for tests.
  *
  * @example
  * const db = await freshDatabase(schema, libsql(createClient({ url: ':memory:' })))

@@ -10,7 +10,10 @@ import {
 
 type Value = string | number | bigint | Blob
 
-/** What to put in a form's controls, by name. A boolean ticks or clears a box, and a list fills a multiple one. */
+/**
+ * What to put in a form's controls, by name. A boolean ticks or clears a box, and a list fills a
+ * multiple one.
+ */
 export type FormValues = Readonly<Record<string, Value | boolean | readonly Value[]>>
 
 /** A form as a browser would send it. */

@@ -1,4 +1,5 @@
-// Just enough HTML to find a page's forms. It reads what servers write, not all that browsers accept.
+// Just enough HTML to find a page's forms. It reads what servers write, not all that browsers
+// accept.
 
 export interface HtmlElement {
   readonly tag: string

@@ -7,7 +7,10 @@ import { assertSame } from './assert.ts'
 
 type Store = ManagerOptions['store']
 
-/** One check. It rejects if the store fails it, and gives false if it is about a promise that the store does not make. */
+/**
+ * One check. It rejects if the store fails it, and gives false if it is about a promise that the
+ * store does not make.
+ */
 export interface StoreCheck {
   name: string
   run(): Promise<boolean>
@@ -16,7 +19,9 @@ export interface StoreCheck {
 interface Fixture {
   store: Store
   sessions: SessionManager
-  /** A manager on a second store with the same backend, or on the same store if it is not shared. */
+  /**
+   * A manager on a second store with the same backend, or on the same store if it is not shared.
+   */
   other: SessionManager
 }
 
@@ -259,11 +264,13 @@ const atomicStores: Record<string, (fixture: Fixture) => Promise<void>> = {
 }
 
 /**
- * The conformance checks for a session store, for any test runner. `open` gives a store for a name that is new in
- * each check: the same name must give the same sessions, and a new one none, as with a key prefix or a table name.
+ * The conformance checks for a session store, for any test runner. `open` gives a store for a name
+ * that is new in each check: the same name must give the same sessions, and a new one none, as with
+ * a key prefix or a table name.
  *
  * @example
- * for (const { name, run } of sessionStoreChecks((prefix) => myStore(client, { prefix }))) test(name, run)
+ * const checks = sessionStoreChecks((prefix) => myStore(client, { prefix }))
+ * for (const { name, run } of checks) test(name, run)
  */
 export function sessionStoreChecks(open: (name: string) => Store | Promise<Store>): StoreCheck[] {
   function checks<Kind extends Store>(

@@ -15,7 +15,10 @@ const looks = [
   { colorScheme: 'dark', viewport: { width: 375, height: 700 } },
 ]
 
-/** Fails on any violation of axe's rules, serious or not, and on a page that is wider than its window. */
+/**
+ * Fails on any violation of axe's rules, serious or not, and on a page that is wider than its
+ * window.
+ */
 async function audit(page) {
   await page.evaluate(axe.source)
   const { violations } = await page.evaluate('axe.run()')
@@ -112,7 +115,8 @@ describe.skipIf(!chromium)('in Chromium', () => {
     )
   })
 
-  // Each audit takes about a second, so the pages that share their parts are shared out between the looks.
+  // Each audit takes about a second, so the pages that share their parts are shared out between the
+  // looks.
   test.each([
     [
       'light and wide',

@@ -113,7 +113,10 @@ export async function openShop(plain, options = {}) {
   return { app, db, driver, denied, client: testClient(app) }
 }
 
-/** A driver that runs `beforeWrite`'s work once, just before the next write, as another user's request could. */
+/**
+ * A driver that runs `beforeWrite`'s work once, just before the next write, as another user's
+ * request could.
+ */
 function interruptible(driver) {
   const pending = []
   const after = (send, isWrite) =>

@@ -1,4 +1,5 @@
-// Without a JSON Schema, skep reads a zod schema's own properties, which could change between releases.
+// Without a JSON Schema, skep reads a zod schema's own properties, which could change between
+// releases.
 import { describe, expect, test } from 'vitest'
 import * as newest from 'zod'
 import * as newestMini from 'zod/mini'

@@ -6,7 +6,10 @@ import { sessionApp } from './apps/app.ts'
 import { conforms } from './conformance.ts'
 import { visitor } from './visit.ts'
 
-/** Adds what Miniflare's KV lacks: one write a second for a key, and reads (misses too) that go stale when `lag` is on. */
+/**
+ * Adds what Miniflare's KV lacks: one write a second for a key, and reads (misses too) that go
+ * stale when `lag` is on.
+ */
 function strict(namespace) {
   const written = new Map()
   const cache = new Map()

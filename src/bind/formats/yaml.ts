@@ -94,6 +94,7 @@ class Expansion {
     let merged: Record<string, unknown>[] = []
     for (const { key, value } of items) {
       if (!isScalar(key)) throw malformed('A YAML key must be plain text.')
+      // An empty key, as in `: 1`, has no source text.
       const name = key.source ?? ''
       this.#count(0, name.length, depth)
       const data = this.read(value, depth)

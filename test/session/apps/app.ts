@@ -4,7 +4,10 @@ import { sessionStoreChecks } from 'skep/testing'
 
 export const secret = 'a secret that is long enough for the tests'
 
-/** Routes over a session. `/slow` reads the session, says so in `/state`, and writes once `/release` is called. */
+/**
+ * Routes over a session. `/slow` reads the session, says so in `/state`, and writes once `/release`
+ * is called.
+ */
 export function sessionApp(options, app = new Hono()) {
   const state = { waiting: false, released: false }
   const routes = {
@@ -36,7 +39,10 @@ export function sessionApp(options, app = new Hono()) {
     .get('/release', (c) => c.json(Object.assign(state, { released: true })))
 }
 
-/** The app on a store, with the conformance checks at `/checks` so that they can run inside any runtime. */
+/**
+ * The app on a store, with the conformance checks at `/checks` so that they can run inside any
+ * runtime.
+ */
 export function storeApp(open) {
   return sessionApp({ store: open('app') }).get('/checks', async (c) => {
     const results = sessionStoreChecks(open).map(({ name, run }) =>
