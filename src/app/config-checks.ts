@@ -10,6 +10,16 @@ export function checkTimeZone(config: Config): void {
   config.parse('timezone', expected, (zone) => (isTimeZone(zone) ? zone : undefined), 'UTC')
 }
 
+/**
+ * A warning if `timezone` is an abbreviation that runtimes accept, but that several zones share.
+ */
+export function timeZoneWarnings(config: Config): string[] {
+  const zone = config.string('timezone', 'UTC')
+  if (!/^(?:AST|BST|CST|IST)$/i.test(zone)) return []
+  const { timeZone } = new Intl.DateTimeFormat('en-US', { timeZone: zone }).resolvedOptions()
+  return [`The timezone ${zone} is read as ${timeZone}. Use a name such as Asia/Shanghai.`]
+}
+
 const isOn = (text: string): boolean => parseBoolean(text) === true
 const isOff = (text: string): boolean => parseBoolean(text) === false
 const isSet = (): boolean => true

@@ -12,7 +12,7 @@ import type { Host } from '../base/host.ts'
 import type { Config } from '../config/config.ts'
 import { loadConfig } from '../config/load.ts'
 import type { LoggerOptions } from '../log/logger.ts'
-import { checkTimeZone, ignoredKeyWarnings } from './config-checks.ts'
+import { checkTimeZone, ignoredKeyWarnings, timeZoneWarnings } from './config-checks.ts'
 import { errorPages } from './error-responses.ts'
 import { guard } from './guard.ts'
 import type { DefaultHeaders } from './headers.ts'
@@ -51,7 +51,8 @@ export function createApp(host: Host, options: AppOptions = {}): Hono<AppEnv> {
   const config = options.config ?? loadConfig(host)
   const log = appLogger(host, config, options.log)
   checkTimeZone(config)
-  for (const warning of [...config.warnings, ...ignoredKeyWarnings(config)]) log.warn(warning)
+  const warnings = [...config.warnings, ...timeZoneWarnings(config), ...ignoredKeyWarnings(config)]
+  for (const warning of warnings) log.warn(warning)
   const trustedOrigins = [
     ...(options.trustedOrigins ?? []),
     ...config.strings('trustedorigins', []),

@@ -12,17 +12,20 @@ const safeHeaders: DefaultHeaders = {
   [hsts]: 'max-age=15552000',
 }
 
-/** A function that adds the default headers which a response has not set itself. */
-export function headerDefaults(
+/** A function that adds the default headers which a response lacks, and encodes its `Location`. */
+export function headerFinisher(
   own: DefaultHeaders = {},
 ): (headers: Headers, withHsts: boolean) => void {
   const merged = new Map(Object.entries(safeHeaders))
   for (const [name, value] of Object.entries(own)) merged.set(name.toLowerCase(), value)
   const wanted = [...merged].filter((pair): pair is [string, string] => pair[1] !== false)
   return (headers, withHsts) => {
+    // Listing the few names once is cheaper than asking `Headers` about each.
+    const present = [...headers.keys()]
+    if (present.includes('location')) encodeLocationHeader(headers)
     for (const [name, value] of wanted) {
       if (name === hsts && !withHsts) continue
-      if (!headers.has(name)) headers.set(name, value)
+      if (!present.includes(name)) headers.set(name, value)
     }
   }
 }
@@ -43,7 +46,7 @@ function repairUtf8(text: string): string {
  * Encodes what is not ASCII in `Location`. Hono's `c.redirect` leaves letters such as é as they
  * are.
  */
-export function encodeLocationHeader(headers: Headers): void {
+function encodeLocationHeader(headers: Headers): void {
   const location = headers.get('location')
   if (location !== null && /[^ -~]/.test(location)) {
     headers.set('location', encodeLocation(repairUtf8(location)))

@@ -7,7 +7,7 @@ import { Logger } from '../log/logger.ts'
 import { wrapContextMethods } from './context-methods.ts'
 import { addMissingCookies, preparedCookies, rememberCookiesFor304 } from './cookies.ts'
 import { readForwarding } from './forwarded.ts'
-import { type DefaultHeaders, encodeLocationHeader, headerDefaults } from './headers.ts'
+import { type DefaultHeaders, headerFinisher } from './headers.ts'
 import { restorePathParams } from './path-params.ts'
 import { forwardedAddress, restorePublicUrl, trustedProxies } from './proxy.ts'
 import { forwardedRequestId, RequestIds } from './request-id.ts'
@@ -44,7 +44,7 @@ export function requestScope(
 ): MiddlewareHandler<AppEnv> {
   const accessLogs = config.bool('accesslogs', true)
   const proxies = trustedProxies(config)
-  const addDefaultHeaders = headerDefaults(defaultHeaders)
+  const finishHeaders = headerFinisher(defaultHeaders)
   const requestIds = new RequestIds()
 
   function setVariables(c: Context<AppEnv>): void {
@@ -59,12 +59,14 @@ export function requestScope(
     }
     // The id is read for each line, since middleware may replace it.
     const requestLog = Logger.withLiveFields(log, () => ({ requestId: c.get('requestId') }))
-    c.set('host', host)
-    c.set('config', config)
-    c.set('log', requestLog)
-    c.set('requestId', requestId ?? crypto.randomUUID())
-    c.set('clientAddress', clientAddress ?? host.peerAddress(c))
-    c.set('urlFor', urlFor)
+    // In Hono 5 each read of `c.set` makes a new function.
+    const { set } = c
+    set('host', host)
+    set('config', config)
+    set('log', requestLog)
+    set('requestId', requestId ?? crypto.randomUUID())
+    set('clientAddress', clientAddress ?? host.peerAddress(c))
+    set('urlFor', urlFor)
   }
 
   return async (c, next) => {
@@ -100,9 +102,8 @@ export function requestScope(
       const complete = (headers: Headers): void => {
         addMissingCookies(headers, stripped)
         addMissingCookies(headers, prepared)
+        finishHeaders(headers, !config.dev && c.req.url.startsWith('https:'))
         requestIds.setHeader(c, headers, firstId)
-        encodeLocationHeader(headers)
-        addDefaultHeaders(headers, !config.dev && c.req.url.startsWith('https:'))
       }
       editHeaders(c, complete, response)
     }

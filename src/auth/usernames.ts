@@ -2,7 +2,7 @@
 const longestName = 1024
 
 /** What draws nothing: zero-width characters, direction marks, variation selectors and controls. */
-const invisible = /(?![\t-\r])[\p{Default_Ignorable_Code_Point}\p{Cc}]/gu
+const invisible = /(?![\t-\r])[\p{Default_Ignorable_Code_Point}\p{Cc}\ufff9-\ufffb]/gu
 /** U+2800, the empty Braille pattern, looks like a space but is not classed as one. */
 const blanks = /[\s\u2800]+/g
 

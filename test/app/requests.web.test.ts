@@ -94,6 +94,11 @@ describe('at start-up', () => {
     },
   )
 
+  test('a timezone that several zones share gets a warning', () => {
+    const { logs } = appWith('timezone = CST')
+    expect(logs).toMatchObject([{ message: expect.stringContaining('read as America/Chicago') }])
+  })
+
   test('each Beego key that would matter gets one warning', async () => {
     const { app, logs } = appWith(`accesslogs = false\ntimezone = Asia/Tokyo\nEnableHTTPS = true
       StaticDir = down:files\nEnableGzip = false\nAutoTLS = perhaps\nRouterCaseSensitive = true
@@ -149,6 +154,7 @@ describe('responses', () => {
     ['an HttpError', () => thrown, encoded],
     ['c.redirect', () => (c) => c.redirect('/café?q=a%2Fb'), '/caf%C3%A9?q=a%2Fb'],
     ['c.redirect', () => (c) => c.redirect('/日本'), '/%E6%97%A5%E6%9C%AC'],
+    ['c.redirect', () => (c) => c.redirect('/日本?q=a%20b'), '/%E6%97%A5%E6%9C%AC?q=a%20b'],
     ['c.json', () => (c) => c.json({}, 201, { Location: at }), encoded],
     ['the init of c.json', () => (c) => c.json({}, { headers: { location: at } }), encoded],
     [

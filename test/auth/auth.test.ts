@@ -298,6 +298,7 @@ test.each([
 describe('names that look the same', () => {
   test.each([
     ['Zoe\u0301', 'Zo\u00e9'],
+    ['a\ufff9nn', 'ann'],
     ['Zoe\u200b\u0301', 'Zo\u00e9'],
     ['\u202eedi\u00adtor\ufe0f\u3164\u{e0041}', 'editor'],
     ['\uff21nn', 'Ann'],

@@ -64,6 +64,7 @@ const aliases: Record<string, string[]> = {
   'text/javascript': ['application/javascript', 'application/x-javascript'],
   'text/markdown': ['text/x-markdown'],
   'text/vcard': ['text/x-vcard'],
+  'video/matroska': ['video/x-matroska'],
   'video/mp4': ['video/x-m4v'],
   'video/x-msvideo': ['video/avi', 'video/msvideo'],
 }
@@ -77,6 +78,7 @@ export function canonicalType(type: string): string {
 }
 
 const officeXml = 'application/vnd.openxmlformats-officedocument'
+const openDocument = 'application/vnd.oasis.opendocument'
 
 /**
  * A client sends no type for a file that no installed program has claimed, so the extension tells.
@@ -84,14 +86,37 @@ const officeXml = 'application/vnd.openxmlformats-officedocument'
 const typesOfUnclaimedFiles: Record<string, string> = {
   ...typesByExtension,
   '7z': 'application/x-7z-compressed',
+  aac: 'audio/aac',
+  avi: 'video/x-msvideo',
+  bmp: 'image/bmp',
+  doc: 'application/msword',
   docx: `${officeXml}.wordprocessingml.document`,
+  epub: 'application/epub+zip',
+  flac: 'audio/flac',
   gz: 'application/gzip',
+  heic: 'image/heic',
+  heif: 'image/heif',
+  ics: 'text/calendar',
   json: 'application/json',
+  m4a: 'audio/mp4',
   md: 'text/markdown',
+  mkv: 'video/matroska',
+  mov: 'video/quicktime',
+  odp: `${openDocument}.presentation`,
+  ods: `${openDocument}.spreadsheet`,
+  odt: `${openDocument}.text`,
+  ogg: 'audio/ogg',
+  opus: 'audio/ogg',
+  ppt: 'application/vnd.ms-powerpoint',
   pptx: `${officeXml}.presentationml.presentation`,
   rar: 'application/vnd.rar',
+  rtf: 'application/rtf',
+  tar: 'application/x-tar',
+  tif: 'image/tiff',
+  tiff: 'image/tiff',
   tsv: 'text/tab-separated-values',
   wav: 'audio/wav',
+  xls: 'application/vnd.ms-excel',
   xlsx: `${officeXml}.spreadsheetml.sheet`,
   xml: 'application/xml',
   yaml: 'application/yaml',
