@@ -1,5 +1,5 @@
-// Takes wrangler.toml to a working site: `npm run deploy`, or `npm run deploy -- --dry-run` to change
-// nothing. Each step looks before it acts, so it is safe to run again, after a failure too.
+// Takes wrangler.toml to a working site: `npm run deploy`, or `npm run deploy -- --dry-run` to
+// change nothing. Each step looks before it acts, so it is safe to run again, after a failure too.
 import { spawnSync } from 'node:child_process'
 import { randomBytes } from 'node:crypto'
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs'
@@ -12,7 +12,9 @@ import { attempt, offline, run } from './run.ts'
 const { 'dry-run': dryRun } = parseArgs({ options: { 'dry-run': { type: 'boolean' } } }).values
 const { rawConfig: config } = experimental_readRawConfig({})
 
-/** Whether a Wrangler listing has a name. Only a Worker that is not deployed yet may fail to list. */
+/**
+ * Whether a Wrangler listing has a name. Only a Worker that is not deployed yet may fail to list.
+ */
 function isListed(name: string, ...args: string[]): boolean {
   if (dryRun) return false
   const { status, stdout, stderr } = spawnSync('wrangler', args, {
@@ -40,7 +42,10 @@ async function step(title: string, command: string, args: string[]): Promise<voi
 
 const removeAtExit = (path: string) => process.once('exit', () => rmSync(path, { recursive: true }))
 
-/** Arguments that upload a new session secret, unless there is one: replacing it would end cookie sessions. */
+/**
+ * Arguments that upload a new session secret, unless there is one: replacing it would end cookie
+ * sessions.
+ */
 function secretArguments(): string[] {
   if (isListed('SESSION_SECRET', 'secret', 'list')) return []
   const folder = mkdtempSync(join(tmpdir(), 'skep-deploy-'))
@@ -50,7 +55,10 @@ function secretArguments(): string[] {
   return ['--secrets-file', file]
 }
 
-/** The KV namespace that Wrangler failed to make because it is there already, if that is what it said. */
+/**
+ * The KV namespace that Wrangler failed to make because it is there already, if that is what it
+ * said.
+ */
 function existingNamespace(errors: string): { binding: string; id: string } | undefined {
   const binding = /provision KV Namespace binding "(\w+)"/i.exec(errors)?.[1]
   const id = /Existing resource ID: `(\w+)`/.exec(errors)?.[1]
@@ -58,8 +66,9 @@ function existingNamespace(errors: string): { binding: string; id: string } | un
 }
 
 /**
- * Wrangler makes the KV namespace before it uploads the Worker. If the upload fails, its next run will
- * neither use that namespace nor make a second, but it does tell the id. This then deploys with it.
+ * Wrangler makes the KV namespace before it uploads the Worker. If the upload fails, its next run
+ * will neither use that namespace nor make a second, but it does tell the id. This then deploys
+ * with it.
  */
 async function deploy(args: string[]): Promise<void> {
   const { code, errors } = await attempt('wrangler', ['deploy', ...args])

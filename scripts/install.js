@@ -1,4 +1,5 @@
-// Installs what the lock file has and node_modules lacks. It is plain JavaScript, because it runs on the system's Node.
+// Installs what the lock file has and node_modules lacks. It is plain JavaScript, because it runs
+// on the system's Node.
 import { spawnSync } from 'node:child_process'
 import { existsSync, readFileSync } from 'node:fs'
 
@@ -14,7 +15,8 @@ function isMissing(name) {
 
 if (Object.keys({ ...dependencies, ...devDependencies }).some(isMissing)) {
   console.log('Installing dependencies…')
-  // The tools ask for a newer Node than the system may have, and get the one that is installed with them.
+  // The tools ask for a newer Node than the system may have, and get the one that is installed with
+  // them.
   const args = [
     process.env.npm_execpath,
     'install',

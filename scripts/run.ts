@@ -23,7 +23,10 @@ function start(command: string, args: string[], env: Variables, stdio: StdioOpti
   return child
 }
 
-/** Runs a program in the foreground, passing signals on. If it fails, this process ends with its code. */
+/**
+ * Runs a program in the foreground, passing signals on. If it fails, this process ends with its
+ * code.
+ */
 export async function run(command: string, args: string[], env: Variables = {}): Promise<void> {
   const [code] = await once(start(command, args, env, 'inherit'), 'exit')
   if (code !== 0) process.exit(code ?? 1)

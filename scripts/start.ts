@@ -1,4 +1,5 @@
-// Serves an example: `node scripts/start.ts workerd|node|deno` for the blog in dev mode, or `… conduit`.
+// Serves an example: `node scripts/start.ts workerd|node|deno` for the blog in dev mode, or
+// `… conduit`.
 import { randomBytes } from 'node:crypto'
 import { appendFileSync, mkdirSync } from 'node:fs'
 import { node } from 'skep/node'
@@ -6,7 +7,8 @@ import { d1 } from 'skep/orm/d1'
 import { prepare } from '../examples/blog/prepare.ts'
 import { offline, run } from './run.ts'
 
-// The mode is not kept in .dev.vars, or every app that is run from this folder would be in dev mode.
+// The mode is not kept in .dev.vars, or every app that is run from this folder would be in dev
+// mode.
 const mode = { APP_RUNMODE: process.env.APP_RUNMODE ?? 'dev' }
 
 /** Makes the blog's secrets once, in .dev.vars, which is never deployed. */

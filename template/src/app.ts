@@ -10,7 +10,10 @@ const NewNote = t.object({ text: t.string().trim().min(1).max(200).label('A new 
 
 const latest = (db: Database<typeof schema>) => db.Note.orderBy('-id').limit(50).all()
 
-/** The app, from what its platform provides. The entry file, the tests and the skep command each call this. */
+/**
+ * The app, from what its platform provides. The entry file, the tests and the skep command each
+ * call this.
+ */
 export default function makeApp({ host, driver }: { host: Host; driver: Driver }) {
   const config = loadConfig(host)
   const app = createApp(host, { config })

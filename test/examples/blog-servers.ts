@@ -8,7 +8,10 @@ import { bundleWorker, startServer, startWorker } from '../support/runtimes.ts'
 
 export const editor = { name: 'editor', password: 'the dev password' }
 
-/** The blog as a real server with a new database. In dev mode, the default here, it has the sample posts. */
+/**
+ * The blog as a real server with a new database. In dev mode, the default here, it has the sample
+ * posts.
+ */
 export async function startBlog(runtime, variables = {}) {
   const env = {
     APP_RUNMODE: 'dev',

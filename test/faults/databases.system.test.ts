@@ -112,7 +112,8 @@ for (const [name, start] of Object.entries(servers)) {
       const load = underLoad((at) => post(`${apps[0].url}/batch/n${at}/300`), 4)
       const started = performance.now()
       await load.until(3, isOk)
-      // Batches that share a file can end together, so a kill just after an answer would fall between them.
+      // Batches that share a file can end together, so a kill just after an answer would fall
+      // between them.
       await pause((performance.now() - started) / 4)
       await apps[0].stop('SIGKILL')
       const answers = await load.stop()

@@ -10,7 +10,10 @@ const schema = defineSchema({ Note: { id: f.id(), owner: f.int().index(), text: 
 const users = Array.from({ length: 200 }, (_, index) => index + 1)
 const rolledBack = users.filter((user) => user % 3 === 0).map((user) => `new ${user}`)
 
-/** Serves 200 users at once, pausing each at different points. Every third one's write is rolled back. */
+/**
+ * Serves 200 users at once, pausing each at different points. Every third one's write is rolled
+ * back.
+ */
 export async function expectIsolation(driver) {
   const db = await freshDatabase(schema, driver)
   await db.Note.insertMany(users.map((owner) => ({ owner, text: `old ${owner}` })))

@@ -2,7 +2,10 @@ import { expect, vi } from 'vitest'
 
 export const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms))
 
-/** Keeps `width` requests going. `send` takes a number and gives a response; one that gets none has the status 0. */
+/**
+ * Keeps `width` requests going. `send` takes a number and gives a response; one that gets none has
+ * the status 0.
+ */
 export function underLoad(send, width = 8) {
   const answers = []
   let [next, running] = [0, true]
@@ -36,7 +39,10 @@ export function underLoad(send, width = 8) {
 
 export const isOk = (status) => status === 200
 
-/** Kills a server under load, and starts it again. Gives every answer, once the app has recovered; none may hang. */
+/**
+ * Kills a server under load, and starts it again. Gives every answer, once the app has recovered;
+ * none may hang.
+ */
 export async function acrossRestart(server, send) {
   const load = underLoad(send)
   try {

@@ -71,7 +71,10 @@ describe.skipIf(!startRedis)('sessions in Redis', () => {
     },
   )
 
-  /** Each gives a store that loses the first reply about `word`, and sends the command again after `pauseFor()`. */
+  /**
+   * Each gives a store that loses the first reply about `word`, and sends the command again after
+   * `pauseFor()`.
+   */
   const resending = {
     async upstash(word, pauseFor) {
       let seen = 0

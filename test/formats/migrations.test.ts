@@ -1,4 +1,5 @@
-// The fixtures were written in format 1 and are never made again: every later release must open them.
+// The fixtures were written in format 1 and are never made again: every later release must open
+// them.
 import { readFileSync } from 'node:fs'
 import { createClient } from '@libsql/client'
 import { migrationStatus, rollback } from 'skep/migrate'

@@ -1,4 +1,5 @@
-// The fixture was written by the first release, and is never made again: what users stored then must still open.
+// The fixture was written by the first release, and is never made again: what users stored then
+// must still open.
 import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'

@@ -32,7 +32,8 @@ async function bundle(contents) {
   return { kB: gzipSync(outputFiles[0].text, { level: 9 }).length / 1000, parts: [...parts].sort() }
 }
 
-// The budgets are today's sizes, rounded up, so that growth is a decision. docs/performance.md has the figures.
+// The budgets are today's sizes, rounded up, so that growth is a decision. docs/performance.md has
+// the figures.
 test.each([
   [
     'hello',

@@ -1,4 +1,5 @@
-// A user's program, in plain JavaScript so that any supported Node runs it. It prints what its requests came to.
+// A user's program, in plain JavaScript so that any supported Node runs it. It prints what its
+// requests came to.
 import { mkdirSync, writeFileSync } from 'node:fs'
 import { allowCrossOrigin, createApp, named } from 'skep'
 import { routeFor, t } from 'skep/bind'

@@ -19,8 +19,8 @@ const pages = [
     .map((name) => `docs/${name}`),
 ].map((path) => ({ path, text: readFileSync(path, 'utf8') }))
 
-// Each block is a module of its own. One that starts with a comment such as `// src/schema.ts` has that path among
-// the page's files, so that later blocks can import it.
+// Each block is a module of its own. One that starts with a comment such as `// src/schema.ts` has
+// that path among the page's files, so that later blocks can import it.
 const blocks = pages.flatMap(({ path, text }) =>
   Array.from(text.matchAll(/^```ts\n(.*?)^```/gms), ({ 1: code, index }) => {
     const line = text.slice(0, index).split('\n').length

@@ -17,7 +17,10 @@ import { npmStart } from '../support/projects.ts'
 
 const { exports, devDependencies } = JSON.parse(readFileSync('package.json', 'utf8'))
 
-/** A user's shell: the system's own Node, and nothing of this repository or of the npm that runs the tests. */
+/**
+ * A user's shell: the system's own Node, and nothing of this repository or of the npm that runs the
+ * tests.
+ */
 const env = {
   ...Object.fromEntries(
     Object.entries(process.env).filter(
@@ -64,7 +67,8 @@ test('the tarball passes publint and are-the-types-wrong', async () => {
   const tool = (name, ...args) =>
     sh('.', process.execPath, resolve('node_modules/.bin', name), ...args)
   expect(await tool('publint', tarball, '--strict')).toContain('All good')
-  // It fails on any problem but those of `require` and Node 10's resolution, which an ESM package always has.
+  // It fails on any problem but those of `require` and Node 10's resolution, which an ESM package
+  // always has.
   expect(await tool('attw', tarball, '--profile', 'esm-only', '--format', 'ascii')).toContain(
     'skep/orm',
   )

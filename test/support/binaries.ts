@@ -13,8 +13,8 @@ const folders = [
 ]
 
 /**
- * The path of the first of these programs on the machine. With none, it says what is skipped and how to
- * get it, and gives undefined; under CI=true it throws instead.
+ * The path of the first of these programs on the machine. With none, it says what is skipped and
+ * how to get it, and gives undefined; under CI=true it throws instead.
  */
 export function findBinary(
   names: string[],

@@ -1,5 +1,6 @@
 // A mock of the part of Cloudflare's API that Wrangler uses to deploy, for one account with one D1
-// database. It follows Wrangler's source and users' reports, and was never compared with the service.
+// database. It follows Wrangler's source and users' reports, and was never compared with the
+// service.
 import { createHash, randomUUID } from 'node:crypto'
 import { once } from 'node:events'
 import { mkdtempSync, rmSync } from 'node:fs'
@@ -125,8 +126,8 @@ function parseBody(bytes, type = '') {
 }
 
 /**
- * Serves until the test ends. Run Wrangler with the account's `env` alone, so that it finds no real login.
- * While `failing` is a pattern, the calls that match it are refused.
+ * Serves until the test ends. Run Wrangler with the account's `env` alone, so that it finds no real
+ * login. While `failing` is a pattern, the calls that match it are refused.
  */
 export async function startCloudflareApi() {
   const account = {

@@ -11,8 +11,9 @@ import { astToString, openapiTypeScript } from 'client-generator'
 export const validateOpenApi = (document) => new Validator().validate(structuredClone(document))
 
 /**
- * Generates a document's types with openapi-typescript, compiles `callsFile` against them, and imports it.
- * That file takes the types with `import type { paths } from './api.js'`. A type error rejects.
+ * Generates a document's types with openapi-typescript, compiles `callsFile` against them, and
+ * imports it. That file takes the types with `import type { paths } from './api.js'`. A type error
+ * rejects.
  */
 export async function compileClient(document, callsFile) {
   // Below node_modules, so that the file finds openapi-fetch.

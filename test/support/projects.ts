@@ -3,7 +3,10 @@ import { once } from 'node:events'
 import { onTestFinished, vi } from 'vitest'
 import { freePort } from './ports.ts'
 
-/** Runs an npm script that serves on PORT until the test ends, and gives its URL and npm's process once it answers. */
+/**
+ * Runs an npm script that serves on PORT until the test ends, and gives its URL and npm's process
+ * once it answers.
+ */
 export async function npmStart(cwd, { script = 'start', env = process.env } = {}) {
   const port = await freePort()
   // In a process group of its own, since npm does not pass a signal on to all that it starts.

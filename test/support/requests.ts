@@ -10,7 +10,10 @@ export const post = (body, type) => ({
   duplex: 'half',
 })
 
-/** What a request came to: `value` as the handler got it, or the status and problem, with `errors` as path: code. */
+/**
+ * What a request came to: `value` as the handler got it, or the status and problem, with `errors`
+ * as path: code.
+ */
 async function outcomeOf(makeHandler, url, init, settings) {
   let bound
   const keep = (value) => {
@@ -46,7 +49,10 @@ export function formData(entries) {
   return form
 }
 
-/** A stream of these bytes in chunks of a size, which fails with `error` in place of ending, if given. */
+/**
+ * A stream of these bytes in chunks of a size, which fails with `error` in place of ending, if
+ * given.
+ */
 export function chunked(bytes, size, error) {
   let offset = 0
   return new ReadableStream({

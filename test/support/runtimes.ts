@@ -1,4 +1,5 @@
-// Starts an app as a real server on each runtime. These use the built package, so run `npm run build` first.
+// Starts an app as a real server on each runtime. These use the built package, so run
+// `npm run build` first.
 import { execFile, spawn } from 'node:child_process'
 import { once } from 'node:events'
 import { mkdtempSync, readdirSync, rmSync } from 'node:fs'

@@ -168,7 +168,9 @@ async function runOnMysql(url, statement) {
   await connection.query(statement).finally(() => connection.end())
 }
 
-/** A new database on a server that others may use too, so the server's own settings are left alone. */
+/**
+ * A new database on a server that others may use too, so the server's own settings are left alone.
+ */
 async function scratchDatabase(serverUrl, { charset }) {
   const name = `skep_test_${randomUUID().slice(0, 8)}`
   await runOnMysql(serverUrl, `CREATE DATABASE ${name} ${charset}`)
@@ -199,7 +201,8 @@ export function findMariadb() {
     const data = [
       '--no-defaults',
       `--datadir=${home.cwd}/data`,
-      // A server that starts deletes the temporary tables that it finds, those of other servers too.
+      // A server that starts deletes the temporary tables that it finds, those of other servers
+      // too.
       `--tmpdir=${home.cwd}`,
       '--innodb-log-file-size=16M',
       '--innodb-flush-log-at-trx-commit=2',
@@ -219,7 +222,9 @@ export function findMariadb() {
   }
 }
 
-/** A pool whose connections each start with `SET settings`, as if the server were set up that way. */
+/**
+ * A pool whose connections each start with `SET settings`, as if the server were set up that way.
+ */
 export function mysqlPoolWith(url, settings) {
   const pool = createPool(url)
   pool.pool.on('connection', (connection) => connection.query(`SET ${settings}`))

@@ -3,9 +3,9 @@ import { createServer } from 'node:http'
 import { text } from 'node:stream/consumers'
 
 /**
- * A loopback server for a JSON protocol. `answer` takes `{ path, headers, body }` and gives `{ status, headers, body }`.
- * Set `fault` to make calls `hang`, `fail` with 500, or do their work and `drop` the reply; or to a function of the
- * request that gives one of those.
+ * A loopback server for a JSON protocol. `answer` takes `{ path, headers, body }` and gives
+ * `{ status, headers, body }`. Set `fault` to make calls `hang`, `fail` with 500, or do their work
+ * and `drop` the reply; or to a function of the request that gives one of those.
  */
 export async function startBridge(answer) {
   const server = createServer(async (incoming, outgoing) => {
@@ -40,7 +40,10 @@ export async function startBridge(answer) {
   return bridge
 }
 
-/** Passes JSON calls on to a real server, so that tests can count them and set a `fault`. Give the client `databaseUrl`. */
+/**
+ * Passes JSON calls on to a real server, so that tests can count them and set a `fault`. Give the
+ * client `databaseUrl`.
+ */
 export async function startProxy(serverUrl) {
   const { origin, search } = new URL(serverUrl)
   const proxy = await startBridge(async ({ path, headers, body }) => {

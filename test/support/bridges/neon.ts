@@ -41,8 +41,8 @@ async function runBatch(client, queries, readOnly) {
 }
 
 /**
- * Neon's SQL over HTTP, in front of a real PostgreSQL. Nothing outlives a request. Give the client `databaseUrl`,
- * and as `neonConfig.fetchEndpoint` a function that makes `http://HOST:PORT/sql`.
+ * Neon's SQL over HTTP, in front of a real PostgreSQL. Nothing outlives a request. Give the client
+ * `databaseUrl`, and as `neonConfig.fetchEndpoint` a function that makes `http://HOST:PORT/sql`.
  */
 export async function startNeonBridge(postgresUrl) {
   const pool = new pg.Pool({ connectionString: postgresUrl }).on('error', () => {})

@@ -71,9 +71,10 @@ function errorOf({ errno, sqlState, message }, query) {
 }
 
 /**
- * PlanetScale's HTTP protocol, in front of a real MySQL or MariaDB. Give the client `databaseUrl`. A session keeps a connection
- * while it has a transaction or a lock, and loses it after `idle` milliseconds. With `foundRows` an update counts
- * the rows that it matched, and without `foreignKeys` constraints are refused.
+ * PlanetScale's HTTP protocol, in front of a real MySQL or MariaDB. Give the client `databaseUrl`.
+ * A session keeps a connection while it has a transaction or a lock, and loses it after `idle`
+ * milliseconds. With `foundRows` an update counts the rows that it matched, and without
+ * `foreignKeys` constraints are refused.
  */
 export async function startPlanetscaleBridge(
   mysqlUrl,
