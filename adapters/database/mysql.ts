@@ -55,7 +55,7 @@ async function query(client: Queryable, statement: Statement): Promise<Result> {
   }
   // An update's summary starts with the rows matched, in any language and whatever the pool's
   // FOUND_ROWS flag.
-  const matched = /^\s*update\b/i.test(statement.sql) && /\d+/.exec(info ?? '')
+  const matched = /^\s*(\/\*.*?\*\/\s*)?update\b/i.test(statement.sql) && /\d+/.exec(info ?? '')
   return { rows: [], columns: [], changes: matched ? Number(matched[0]) : affectedRows, insertId }
 }
 

@@ -17,6 +17,13 @@ export type ValueKind =
   | 'bytes'
   | 'enum'
 
+/** How an existing column holds a time, where that is not skep's own way. */
+export type TimeForm =
+  'seconds' | 'milliseconds' | 'microseconds' | 'sqlite' | 'offset' | 'timestamp'
+
+/** The text of a UUID, in either case. */
+export const uuidPattern = /^[0-9a-fA-F]{8}(?:-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}$/
+
 /** One stored value of a model. */
 export interface ValueShape {
   readonly kind: ValueKind
@@ -30,6 +37,8 @@ export interface ValueShape {
   /** For `decimal`: all digits, and those after the point. */
   readonly precision?: number
   readonly scale?: number
+  /** For `string`: that it is a UUID. For `datetime`: the form that the column has. */
+  readonly stored?: 'uuid' | TimeForm
   /** For `enum`. */
   readonly choices?: readonly string[]
   /** For `int` and the sized integers: the range that the column holds. */

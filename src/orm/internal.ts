@@ -31,6 +31,7 @@ export {
   type IndexDescription,
   type TableDescription,
 } from './schema/tables.ts'
+export { epochUnit } from './schema/times.ts'
 export { type SqlValue, storable, toPlain } from './schema/values.ts'
 export type { Alarm, Dialect } from './sql/contract/dialect.ts'
 export {
@@ -41,7 +42,7 @@ export {
   type Statement,
   toStatement,
 } from './sql/contract/statement.ts'
-export { doubleQuoted, replaceEach, singleQuoted } from './sql/dialects/common.ts'
+export { checkStoredForm, doubleQuoted, replaceEach, singleQuoted } from './sql/dialects/common.ts'
 export {
   backQuoted,
   mysqlDialect,
@@ -50,4 +51,4 @@ export {
   withLiterals,
 } from './sql/dialects/mysql.ts'
 export { postgresDialect } from './sql/dialects/postgres.ts'
-export { sqliteDialect } from './sql/dialects/sqlite.ts'
+export { sqliteDialect, sqliteTime } from './sql/dialects/sqlite.ts'

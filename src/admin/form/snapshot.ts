@@ -99,6 +99,8 @@ export async function storedTextCondition(
   const list = texts.map((text, index) => `${text} AS c${index}`).join(', ')
   const table = db.driver.dialect.quote(model.table)
   const values = keyValues(resource, key)
+  // Raw SQL would send such a key in skep's own form, and find no row.
+  if (keyFields.some(({ kind, stored }) => kind === 'datetime' && stored)) return and()
   let select = verbatim(`SELECT ${list} FROM ${table} WHERE 1 = 1`)
   for (const field of keyFields) {
     const value = values[field.name]

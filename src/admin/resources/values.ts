@@ -162,9 +162,10 @@ export function fromText(field: FieldInfo, text: string, timeZone?: string): Par
 export function keysFrom(key: FieldInfo, tokens: readonly string[]): unknown[] {
   return tokens.flatMap((token) => {
     // A row that was stored by other means may have a longer key than the field allows.
-    const { value, error } = isText(key)
-      ? parseKind(key, fromToken(token))
-      : fromText(key, fromToken(token))
+    const { value, error } =
+      isText(key) && !key.stored
+        ? parseKind(key, fromToken(token))
+        : fromText(key, fromToken(token))
     return error ? [] : [value]
   })
 }

@@ -1,6 +1,11 @@
 import { SkepError } from '../../base/errors.ts'
 import type { Jsonified } from '../../base/json.ts'
-import type { ModelShape, ValueKind, ValueShape } from '../../base/model-shape.ts'
+import {
+  type ModelShape,
+  uuidPattern,
+  type ValueKind,
+  type ValueShape,
+} from '../../base/model-shape.ts'
 import { didYouMean } from '../../base/suggest.ts'
 import { type ObjectType, object } from './collections.ts'
 import * as numbers from './numbers.ts'
@@ -14,7 +19,9 @@ function integerType(kind: ValueKind, [min, max]: readonly [bigint, bigint]): Ty
   return numbers.integer(Math.max(Number(min), -safe), Math.min(Number(max), safe))
 }
 
-function baseType({ kind, maxLength, precision, scale, choices = [], range }: ValueShape): Type {
+function baseType(value: ValueShape): Type {
+  const { kind, maxLength, precision, scale, choices = [], range, stored } = value
+  if (stored === 'uuid') return string().trim().pattern(uuidPattern, 'Enter a UUID.')
   if (kind === 'string') return maxLength === undefined ? string() : string().max(maxLength)
   if (kind === 'text') return string().textarea()
   if (kind === 'enum') return oneOf(choices)

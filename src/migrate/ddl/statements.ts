@@ -30,7 +30,7 @@ export function literal(
   if (typeof value !== 'string' || kind === 'decimal' || isInteger(column)) return `${value}`
   if (kind === 'bytes') return dialect.bytes(value)
   if (kind === 'text' || kind === 'json') return dialect.longText(value)
-  return dialect.text(kind === 'datetime' ? dialect.time(value) : value)
+  return dialect.text(kind === 'datetime' ? dialect.time(value, column) : value)
 }
 
 function references(dialect: DdlDialect, key: ForeignKey): string {

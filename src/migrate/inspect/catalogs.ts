@@ -10,6 +10,8 @@ export interface CatalogQueries {
   readonly keys: string
   /** Kind and name of what a schema cannot express, such as views and triggers. */
   readonly others: string
+  /** Whether a column's type leaves open how it holds a time. */
+  readonly needsSamples?: true
 }
 
 // D1 refuses a pragma on its own tables. The LIMIT makes SQLite filter them out before it runs any.
@@ -17,6 +19,7 @@ const sqliteTables =
   "(SELECT name, sql FROM sqlite_master WHERE type = 'table' AND name NOT GLOB 'sqlite_*' AND name NOT GLOB '_cf_*' AND sql NOT LIKE 'CREATE VIRTUAL%' LIMIT -1) t"
 
 const sqlite: CatalogQueries = {
+  needsSamples: true,
   columns: `SELECT t.name AS c0, c.name AS c1, c.type AS c2, NOT (c."notnull" OR c.pk) AS c3, c.dflt_value AS c4,
     CASE WHEN c.hidden THEN 'computed' WHEN c.pk AND upper(c.type) = 'INTEGER'
       AND NOT EXISTS (SELECT 1 FROM pragma_index_list(t.name) WHERE origin = 'pk') THEN 'auto' END AS c5

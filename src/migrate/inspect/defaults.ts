@@ -52,7 +52,8 @@ function valueSource(kind: string, text: string): string | number | boolean | un
   }
 }
 
-const currentTime = /^\(?(current_timestamp|current_date|now\(|curdate\(|(date|datetime)\('now'\))/i
+const currentTime =
+  /^\(?(unixepoch\(|current_timestamp|current_date|now\(|curdate\(|(date|datetime)\('now'\))/i
 
 /** The call that gives a field this default, if there is one. */
 export function defaultCall(
@@ -63,6 +64,7 @@ export function defaultCall(
   if (currentTime.test(sql)) {
     return kind === 'date' || kind === 'datetime' ? '.setOnCreate()' : undefined
   }
+  if (kind === 'uuid' && /uuid\w*\(\)/i.test(sql)) return '.default(uuidv7)'
   const hex = /^X'([\da-f]*)'$/i.exec(sql)?.[1]
   const text = hex !== undefined && kind === 'bytes' ? `\\x${hex}` : constantOf(dialect, sql)
   const source = text === undefined ? undefined : valueSource(kind, text)

@@ -1,7 +1,8 @@
 // A database as it describes itself, before any of it is read as a schema.
 import { sessionOf } from '../../orm/internal.ts'
-import { type Migratable, query, type RowsOf, selectAll, send } from '../ddl/send.ts'
+import { type Migratable, query, type RowsOf, type Send, selectAll, send } from '../ddl/send.ts'
 import { type CatalogQueries, catalogQueries } from './catalogs.ts'
+import { type SampledForm, sampleTimes } from './samples.ts'
 
 export interface FoundColumn {
   readonly name: string
@@ -10,6 +11,8 @@ export interface FoundColumn {
   /** As SQL. */
   readonly default?: string
   readonly role?: 'auto' | 'computed'
+  /** On SQLite, for a column that may hold times: the forms among its values. */
+  readonly timeForms?: readonly SampledForm[]
 }
 
 export interface FoundIndex {
@@ -100,9 +103,16 @@ const byName = <Row extends { name: string }>(rows: readonly Row[] = []) => [
   ...groupBy(rows, ({ name }) => name).values(),
 ]
 
+async function withSamples(read: Send, table: FoundTable): Promise<FoundTable> {
+  const forms = await sampleTimes(read, table.name, table.columns)
+  const columns = table.columns.map((column) => ({ ...column, timeForms: forms.get(column.name) }))
+  return { ...table, columns }
+}
+
 export async function introspect(db: Migratable): Promise<Found> {
-  const queries = withFields(catalogQueries[db.driver.dialect.name])
-  const rows = await selectAll((texts) => send(sessionOf(db), texts, 'read'), queries)
+  const catalog = catalogQueries[db.driver.dialect.name]
+  const read: Send = (texts) => send(sessionOf(db), texts, 'read')
+  const rows = await selectAll(read, withFields(catalog))
   const indexRows = byTable(rows.indexes)
   const keyRows = byTable(rows.keys)
   const others = [...new Set(rows.others.map(({ kind, name }) => `${kind} ${name}`))]
@@ -117,5 +127,7 @@ export async function introspect(db: Migratable): Promise<Found> {
     }
   })
   // MySQL lists the columns of views too.
-  return { tables: tables.filter(({ name }) => !others.includes(`view ${name}`)), others }
+  const real = tables.filter(({ name }) => !others.includes(`view ${name}`))
+  if (!catalog.needsSamples) return { tables: real, others }
+  return { tables: await Promise.all(real.map((table) => withSamples(read, table))), others }
 }

@@ -33,7 +33,6 @@ const plainKinds: [RegExp, string][] = [
   [/^((medium)?int|integer)\b(?!.*\[)/, 'int32'],
   [/^(real|double|float)/, 'float'],
   [/^date$/, 'date'],
-  [/^(datetime|timestamptz|timestamp.* with time zone)/, 'datetime'],
 ]
 
 function textKind(length: number, indexed: boolean): FieldKind {
@@ -60,20 +59,57 @@ function exactKind(precision: number, scale: number): FieldKind {
   }
 }
 
-/** On PostgreSQL, text cannot be compared with an enum or a uuid, or stored in one. */
-const needsVarchar = (dialect: DialectName, what: string) =>
-  dialect === 'postgres'
-    ? `${what}, which must be altered to varchar before skep can filter or write it`
-    : undefined
+function timeKind(options: string, note?: string): FieldKind {
+  return { kind: 'datetime', options: options && `{ ${options} }`, width: fixedWidth, note }
+}
 
-function enumKind(dialect: DialectName, type: string): FieldKind {
+/** The field for times in these forms, on SQLite. */
+function sampledTimeKind(column: FoundColumn): FieldKind {
+  const forms = column.timeForms ?? []
+  const [first, second] = forms
+  if (!first) {
+    if (/current_timestamp|datetime\(/i.test(column.default ?? '')) {
+      return timeKind("stored: 'sqlite'")
+    }
+    return timeKind(
+      '',
+      "has no values to tell its form by. Set its stored option if it is not skep's",
+    )
+  }
+  if (!second && first !== 'unknown') return timeKind(first === 'iso' ? '' : `stored: '${first}'`)
+  // The form `offset` reads and compares every kind of text.
+  const isAllText = forms.every((form) => form === 'iso' || form === 'sqlite' || form === 'offset')
+  const mixed = `has times in mixed or unknown forms (${forms.join(', ')})`
+  if (isAllText) return timeKind("stored: 'offset'", `${mixed}, so its lookups use no index`)
+  return timeKind('', `${mixed}. Convert them to one, or some rows cannot be read`)
+}
+
+function timeKindOf(dialect: DialectName, column: FoundColumn): FieldKind | undefined {
+  const type = column.type.toLowerCase()
+  if (!/^(datetime|timestamp)/.test(type)) {
+    const [form, other] = column.timeForms ?? []
+    const isEpoch =
+      type.includes('int') && !other && (form === 'seconds' || form === 'milliseconds')
+    return isEpoch ? timeKind(`stored: '${form}'`) : undefined
+  }
+  if (dialect === 'sqlite') return sampledTimeKind(column)
+  if (dialect === 'mysql' && type.startsWith('timestamp')) return timeKind("stored: 'timestamp'")
+  const usualDigits = dialect === 'postgres' ? 6 : 0
+  const digits = Number(/\((\d)\)/.exec(type)?.[1] ?? usualDigits)
+  const options = [
+    ...(type.includes('without time zone') ? ['local: true'] : []),
+    ...(digits > 3 ? ["stored: 'microseconds'"] : []),
+  ]
+  return timeKind(options.join(', '))
+}
+
+function enumKind(type: string): FieldKind {
   const literals = type.match(/'(?:[^']|'')*'/g) ?? []
   const choices = literals.map((literal) => quoted(literal.slice(1, -1).replaceAll("''", "'")))
   return {
     kind: 'enum',
     options: `[${choices.join(', ')}]`,
     width: 255,
-    note: needsVarchar(dialect, 'has an enum type'),
   }
 }
 
@@ -85,7 +121,9 @@ export function kindOf(
 ): FieldKind | undefined {
   const type = column.type.toLowerCase()
   if (type.endsWith('[]')) return undefined
-  if (type.startsWith('enum(')) return enumKind(dialect, column.type)
+  if (type.startsWith('enum(')) return enumKind(column.type)
+  const time = timeKindOf(dialect, column)
+  if (time) return time
   // SQLite has no boolean type, so only a default can tell.
   const hasBooleanDefault = column.default !== undefined && /^(true|false)$/i.test(column.default)
   if (type === 'integer' && hasBooleanDefault) return { kind: 'bool', width: fixedWidth }
@@ -94,18 +132,11 @@ export function kindOf(
   if (plain) {
     return { kind: dialect === 'sqlite' && isIntegerKind(plain) ? 'int' : plain, width: fixedWidth }
   }
-  if (type.startsWith('timestamp')) {
-    return {
-      kind: 'datetime',
-      options: dialect === 'postgres' ? '{ local: true }' : '',
-      width: fixedWidth,
-    }
-  }
   // As in varchar(20) and decimal(6, 2).
   const [, size = 0, scale = 0] = /\((\d+)(?:, ?(\d+))?\)/.exec(type) ?? []
   if (/^(decimal|numeric)/.test(type)) return exactKind(Number(size), Number(scale))
   if (/char|text|clob/.test(type)) return textKind(Number(size), indexed)
-  if (type === 'uuid') return { ...textKind(36, true), note: needsVarchar(dialect, 'is a uuid') }
+  if (type === 'uuid') return { kind: 'uuid', width: 36 }
   if (type.startsWith('json')) return { kind: 'json' }
   return /blob|bytea|binary/.test(type) ? { kind: 'bytes' } : undefined
 }

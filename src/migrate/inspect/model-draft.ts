@@ -24,6 +24,8 @@ export interface ModelDraft {
   readonly columns: Map<string, MappedColumn>
   /** The names of its fields and of both sides of its relations. */
   readonly takenNames: Set<string>
+  /** Names that several indexes or tables have, in lower case. MySQL allows it, a schema does not. */
+  readonly sharedIndexNames: ReadonlySet<string>
 }
 
 const isOnly = (columns: readonly (string | undefined)[], column: string) =>

@@ -50,14 +50,32 @@ function keyWidthOf(dialect: DialectName, table: FoundTable): number | undefined
   return table.primaryKey.length > 0 && width <= maxIndexWidth ? width : undefined
 }
 
+function sharedNames(tables: readonly FoundTable[]): Set<string> {
+  const all = tables
+    .flatMap((table) => [table, ...table.indexes])
+    .map(({ name }) => name.toLowerCase())
+  return new Set(all.filter((name, index) => all.indexOf(name) !== index))
+}
+
 /** A model for each table with a primary key that fields can be, except for plain link tables. */
 function startModels(dialect: DialectName, tables: readonly FoundTable[]): ModelDraft[] {
   const names = new Set<string>()
+  const sharedIndexNames = sharedNames(tables)
   const start = (table: FoundTable): ModelDraft[] => {
     const keyWidth = keyWidthOf(dialect, table)
     if (keyWidth === undefined) return []
     const name = claimName(names, modelName(table.name))
-    return [{ name, table, keyWidth, fields: new Map(), columns: new Map(), takenNames: new Set() }]
+    return [
+      {
+        name,
+        table,
+        keyWidth,
+        fields: new Map(),
+        columns: new Map(),
+        takenNames: new Set(),
+        sharedIndexNames,
+      },
+    ]
   }
   const simple = tables.filter(({ primaryKey }) => primaryKey.length === 1).flatMap(start)
   const isLinkTable = (table: FoundTable) =>

@@ -24,12 +24,13 @@ function indexedFields({ columns }: ModelDraft, index: FoundIndex): MappedColumn
 
 /** Whether an index has a name of its own that the schema can and must give. */
 function keepsName(
-  { table, columns }: ModelDraft,
+  { table, columns, sharedIndexNames }: ModelDraft,
   { name, kind, columns: indexed }: FoundIndex,
 ): boolean {
   const skepName = fitName([table.name, ...indexed, kind === 'unique' ? 'key' : 'idx'].join('_'))
   // SQLite reserves its own names. MySQL names an index after its column, which other tables have too.
   const isAutomatic = name.startsWith('sqlite_') || columns.has(name)
+  if (sharedIndexNames.has(name.toLowerCase())) return false
   return name !== skepName && !isAutomatic && fitName(name) === name
 }
 
@@ -117,9 +118,11 @@ export function schemaSource(dialect: DialectName, found: Found): SchemaSource {
   const options = models.flatMap((model) => optionLines(model, notes))
   notes.push(...found.others.map((other) => `The ${other} is left out.`))
   const comments = notes.map((note) => `// - ${note.replace(/\s+/g, ' ')}`)
+  const fields = models.flatMap((model) => [...model.fields.values()])
+  const usesUuidDefault = fields.some((source) => source.includes('.default(uuidv7)'))
   const lines = [
     ...(comments.length ? ['// Where this differs from the database:', ...comments] : []),
-    "import { defineSchema, f } from 'skep/orm'",
+    `import { defineSchema, f${usesUuidDefault ? ', uuidv7' : ''} } from 'skep/orm'`,
     '',
     ...defineSchemaLines(models.flatMap(modelLines), options),
   ]

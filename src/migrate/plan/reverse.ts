@@ -1,5 +1,9 @@
 // The changes that undo a migration: the same two snapshots, compared in the other order.
-import type { ColumnDescription as Column, TableDescription as Table } from '../../orm/internal.ts'
+import {
+  type ColumnDescription as Column,
+  epochUnit,
+  type TableDescription as Table,
+} from '../../orm/internal.ts'
 import { type Family, familyOf } from './conversions.ts'
 import { type Changes, diff, lacksValue, renamedColumns, type TableChange } from './diff.ts'
 import { keyOn } from './pairing.ts'
@@ -17,6 +21,9 @@ const blanks: Record<Family, Constant> = {
 }
 
 function blankOf(column: Column): Constant {
+  if (column.stored === 'uuid') return '00000000-0000-0000-0000-000000000000'
+  if (epochUnit(column)) return 0
+  if (column.stored === 'timestamp') return '1970-01-02T00:00:00.000Z'
   if (column.local) return '1970-01-01 00:00:00'
   return column.choices?.[0] ?? blanks[familyOf(column)]
 }

@@ -4,12 +4,15 @@
 // Format 2 has the values as the database stores them, because a field's value can be less exact:
 // a Date has no microseconds, and does not know how a time was spelled. Bytes are base64, and what
 // a JSON number cannot hold is text. Format 1 has field values, and is still read.
+
 import { fromBase64, toBase64, toBase64Url, utf8 } from '../../base/bytes.ts'
 import { HttpError } from '../../base/errors.ts'
+import { uuidPattern } from '../../base/model-shape.ts'
 import { parseDateTime } from '../../base/time.ts'
 import type { ResolveContext } from '../resolve/context.ts'
 import type { Position } from '../resolve/query.ts'
 import { isBigInteger, isInteger, isNumeric, type ValueType } from '../schema/model.ts'
+import { epochUnit } from '../schema/times.ts'
 import { type SqlValue, type Subject, toPlain } from '../schema/values.ts'
 import type { Order } from '../tree/nodes.ts'
 
@@ -36,6 +39,8 @@ const numberText = /^(-?\d{1,65}(\.\d{1,65})?(e[-+]?\d{1,3})?|-?Infinity|NaN)$/
 
 /** Whether a column of this type could have given the value. Others would fail the statement. */
 function isPlausible(type: Subject, item: string | number): boolean {
+  if (type.stored === 'uuid') return uuidPattern.test(`${item}`)
+  if (epochUnit(type)) return numberText.test(`${item}`)
   if (type.kind === 'datetime' || type.kind === 'date') {
     const text = `${item}`
     return /^-?infinity$/.test(text) || (text >= '0001' && parseDateTime(text) !== undefined)
@@ -49,7 +54,9 @@ function storedValue(type: Subject, item: unknown): SqlValue {
   if ((typeof item !== 'string' && typeof item !== 'number') || !isPlausible(type, item)) {
     throw new RangeError(`It has no value for "${type.name}".`)
   }
-  return typeof item === 'string' ? toPlain({ ...type, kind: 'text' }, item, 'UTC') : item
+  return typeof item === 'string'
+    ? toPlain({ ...type, kind: 'text', stored: undefined }, item, 'UTC')
+    : item
 }
 
 export function readCursor(

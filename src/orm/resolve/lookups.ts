@@ -1,6 +1,8 @@
 // Turns one lookup, such as `views__gt: 5`, into a test.
+
 import { refuse } from '../errors.ts'
 import { isNumeric, isText, type ValueType } from '../schema/model.ts'
+import { isFinerThanDate } from '../schema/times.ts'
 import { invalid } from '../schema/values.ts'
 import type { Comparison, Expression, Slot, Test, TextMatch } from '../tree/nodes.ts'
 import type { ResolveContext } from './context.ts'
@@ -37,8 +39,9 @@ export class FieldOperand {
 
 function checkComparable({ type: left }: Expression, { type: right }: Expression): void {
   const both = (test: (type: ValueType) => boolean) => test(left) && test(right)
-  if (left.kind === right.kind || both(isText) || both(isNumeric)) return
-  const other = `${right.model.name}.${right.name}, a ${right.kind}`
+  const isAlike = left.kind === right.kind || both(isText) || both(isNumeric)
+  if (isAlike && left.stored === right.stored) return
+  const other = `${right.model.name}.${right.name}, a ${right.kind}${isAlike ? ' in another form' : ''}`
   refuse(`${left.model.name}.${left.name} cannot be compared with ${other}.`)
 }
 
@@ -48,12 +51,42 @@ function rightSide(context: ResolveContext, left: Expression, value: unknown): S
   return value.expression
 }
 
+/** The end of the year 9999, which has no next millisecond to compare with. */
+const lastMillisecond = 253_402_300_799_999
+
+/** A row that reads as this Date may hold any time within its millisecond. */
+function compareToMillisecond(
+  context: ResolveContext,
+  left: Expression,
+  comparison: Comparison,
+  time: Date,
+): Test {
+  const next = new Date(time.getTime() + 1)
+  const test = (bound: '>=' | '<', value: Date): Test => {
+    return { node: 'compare', left, comparison: bound, right: rightSide(context, left, value) }
+  }
+  switch (comparison) {
+    case '>=':
+    case '<':
+      return test(comparison, time)
+    case '>':
+      return test('>=', next)
+    case '<=':
+      return test('<', next)
+    case '=':
+      return { node: 'and', tests: [test('>=', time), test('<', next)] }
+  }
+}
+
 function compare(
   context: ResolveContext,
   left: Expression,
   comparison: Comparison,
   value: unknown,
 ): Test {
+  if (value instanceof Date && isFinerThanDate(left.type) && value.getTime() < lastMillisecond) {
+    return compareToMillisecond(context, left, comparison, value)
+  }
   return { node: 'compare', left, comparison, right: rightSide(context, left, value) }
 }
 
@@ -73,6 +106,12 @@ export function inList(context: ResolveContext, left: Expression, list: readonly
 }
 
 function inTest(context: ResolveContext, left: Expression, value: unknown): Test {
+  if (Array.isArray(value) && isFinerThanDate(left.type)) {
+    const tests = value.map((item) =>
+      item === null ? nullTest(left, true) : compare(context, left, '=', item),
+    )
+    return { node: 'or', tests }
+  }
   if (Array.isArray(value)) return inList(context, left, value)
   if (!(value instanceof QueryHolder)) {
     return invalid(left.type, 'takes a list or a query set for in')
@@ -118,7 +157,7 @@ export function lookupTest(
     if (text.ignoresCase) refuse('A lookup that ignores case takes text, not another field.')
     return { node: 'match', left, match: text.match, right: rightSide(context, left, value) }
   }
-  const term = String(context.encode(type, value))
+  const term = String(context.encode({ ...type, stored: undefined }, value))
   if (text.ignoresCase) return matchIgnoringCase(context, left, text.match, term)
   return matchText(context, left, text.match, term)
 }

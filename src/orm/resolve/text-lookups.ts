@@ -5,7 +5,9 @@ import { invalid } from '../schema/values.ts'
 import { columnNode, type Expression, type Test, type TextMatch } from '../tree/nodes.ts'
 import type { ResolveContext } from './context.ts'
 
-function isIndexed(column: Column): boolean {
+/** It needs an index, and one on text. PostgreSQL may have a type of its own for the others. */
+function canSearchPrefix(column: Column): boolean {
+  if (column.kind === 'enum' || column.stored) return false
   const { primary, indexes } = column.model
   return primary.includes(column) || indexes.some(({ columns }) => columns.includes(column))
 }
@@ -27,7 +29,7 @@ export function matchText(
   term: string,
 ): Test {
   const right = context.add(term)
-  if (match === 'startswith' && left.node === 'column' && isIndexed(left.column)) {
+  if (match === 'startswith' && left.node === 'column' && canSearchPrefix(left.column)) {
     const end = successor(term)
     const pattern = `${term.replace(/[!%_]/g, '!$&')}%`
     if (end !== undefined) {

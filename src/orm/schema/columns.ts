@@ -2,6 +2,7 @@ import { messageOf } from '../../base/errors.ts'
 import type { FieldSpec } from './fields.ts'
 import type { Column, Model } from './model.ts'
 import { schemaFault, snakeCase } from './names.ts'
+import { timeForms } from './times.ts'
 import { storable } from './values.ts'
 
 export function emptyModel(name: string, table: string): Model {
@@ -44,6 +45,14 @@ function faultOf(spec: FieldSpec): string | undefined {
   ) {
     return 'needs a list of texts to choose from, each of at most 255 characters.'
   }
+  if (kind === 'datetime' && spec.stored) {
+    if (!timeForms.some((form) => form === spec.stored)) {
+      return `needs one of these as its stored form: ${timeForms.join(', ')}.`
+    }
+    if (spec.local && spec.stored !== 'microseconds' && spec.stored !== 'sqlite') {
+      return `is stored as ${spec.stored}, which is an instant, so it cannot be local.`
+    }
+  }
   if (spec.key && (spec.nullable || spec.hidden)) {
     return 'is the key, so it cannot be nullable or hidden.'
   }
@@ -68,7 +77,8 @@ export function makeColumn(model: Model, field: string, spec: FieldSpec, target?
   const fault = faultOf(spec)
   if (fault) schemaFault(subject, fault)
   const name = target ? `${field}Id` : field
-  const { kind, maxLength, precision, scale, choices, range, local } = target ?? (spec as Column)
+  const { kind, maxLength, precision, scale, choices, range, local, stored } =
+    target ?? (spec as Column)
   const column: Column = {
     name,
     kind,
@@ -78,6 +88,7 @@ export function makeColumn(model: Model, field: string, spec: FieldSpec, target?
     choices,
     range,
     local,
+    stored,
     column: spec.column ?? snakeCase(name),
     nullable: !!spec.nullable,
     optional: !!(spec.nullable || spec.generated) || spec.default !== undefined,

@@ -1,8 +1,10 @@
 // Turns the cells that a client gives into field values. Clients differ in what they send as
 // text, so the field's type decides, and not the cell's.
+
 import { fromWallClock, parseDateTime } from '../../base/time.ts'
 import { refuse } from '../errors.ts'
 import { isBigInteger, isText, type ValueType } from './model.ts'
+import { epochUnit } from './times.ts'
 
 /** Turns a cell that is not null into a field's value. */
 export type Decoder = (cell: unknown, zone: string) => unknown
@@ -22,8 +24,15 @@ function instant(cell: unknown, zone: string, local?: boolean): Date {
   const text = String(cell)
   // The form of `toISOString`, which skep writes, needs no parser of ours.
   if (text.length === 24 && text[23] === 'Z') return new Date(text)
-  const time = parseDateTime(text) ?? unreadable('a time that is not in ISO 8601 form')
+  const time =
+    parseDateTime(text) ??
+    unreadable("a time that is not in ISO 8601 form. Give the field's stored option")
   return local ? fromWallClock(time, zone) : time
+}
+
+function sinceEpoch(cell: unknown, unit: number): Date {
+  const time = new Date(Number(cell) * unit)
+  return Number.isNaN(time.getTime()) ? unreadable('a time that is no number since 1970') : time
 }
 
 function decimal(cell: unknown, scale: number): string {
@@ -52,8 +61,12 @@ export function decoderFor(type: ValueType): Decoder | undefined {
       return (cell) => Number(cell)
     case 'decimal':
       return (cell) => decimal(cell, type.scale ?? 0)
-    case 'datetime':
-      return (cell, zone) => instant(cell, zone, type.local)
+    case 'datetime': {
+      const unit = epochUnit(type)
+      return unit
+        ? (cell) => sinceEpoch(cell, unit)
+        : (cell, zone) => instant(cell, zone, type.local)
+    }
     case 'json':
       return (cell) => JSON.parse(String(cell))
     case 'bytes':

@@ -202,5 +202,8 @@ export function defineSchema(definition: Definition, options: SchemaOptions = {}
     }
   }
   addIndexesAndClaimNames([...tables], perModel)
+  if ([...tables].some(({ columns }) => columns.some(({ stored }) => stored === 'timestamp'))) {
+    for (const model of tables) model.needsUtcSession = true
+  }
   return { models, tables: [...tables] } satisfies Catalog
 }

@@ -1,4 +1,4 @@
-import type { IntegerKind, ValueKind } from '../../base/model-shape.ts'
+import type { IntegerKind, TimeForm, ValueKind } from '../../base/model-shape.ts'
 import type { FieldInfo, OnDelete, RelationInfo } from './model.ts'
 
 /** What a field's builder has collected. */
@@ -173,10 +173,21 @@ export const f = {
   /** A calendar day as `YYYY-MM-DD`. */
   date: () => plain<string, 'date'>('date'),
   /**
-   * An instant, to the millisecond. `local` is for an existing column that holds the time of the
-   * `timeZone` option.
+   * An instant, to the millisecond. The options are for existing columns: `stored` names the form
+   * that one has, and `local` says that it holds the time of the `timeZone` option.
+   *
+   * @example
+   * createdAt: f.datetime({ stored: 'seconds' })
    */
-  datetime: (options?: { local?: boolean }) => plain<Date, 'datetime'>('datetime', options),
+  datetime: (options?: { local?: boolean; stored?: TimeForm }) =>
+    plain<Date, 'datetime'>('datetime', options),
+  /**
+   * A UUID, as text in lower case. PostgreSQL stores it in its own type.
+   *
+   * @example
+   * id: f.uuid().primaryKey().default(uuidv7)
+   */
+  uuid: () => plain<string, 'string'>('string', { maxLength: 36, stored: 'uuid' }),
   /** Anything that JSON can hold. The type argument is not checked at run time. */
   json: <Value = unknown>() => plain<Value, 'json'>('json'),
   /** Binary data. It cannot be indexed. */

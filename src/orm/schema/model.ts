@@ -70,7 +70,10 @@ export interface ModelInfo<Insert = Record<string, unknown>> extends ModelShape<
 // The types below describe the same objects, with the members that only the ORM uses.
 
 /** The part of a field that decides how its values are sent, read and sorted. */
-export type ValueType = Pick<FieldInfo, 'kind' | 'scale' | 'local' | 'maxLength' | 'choices'>
+export type ValueType = Pick<
+  FieldInfo,
+  'kind' | 'scale' | 'local' | 'stored' | 'maxLength' | 'choices'
+>
 
 export interface Column extends FieldInfo {
   readonly model: Model
@@ -110,6 +113,8 @@ export interface Model extends ModelInfo {
   keyFields: readonly string[]
   /** Set on the table that a many-to-many field makes for its links. */
   isLinkTable?: true
+  /** Set on all models of a schema that has a MySQL TIMESTAMP, which follows the session's zone. */
+  needsUtcSession?: true
   readonly values: Record<string, Column>
   readonly relations: Record<string, Relation>
   readonly indexes: Index[]

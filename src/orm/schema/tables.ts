@@ -17,6 +17,7 @@ export interface ColumnDescription {
   readonly scale?: number
   readonly choices?: readonly string[]
   readonly local?: true
+  readonly stored?: Column['stored']
   readonly autoIncrement?: true
   /**
    * A constant default. Big integers, decimals, times and JSON are text, and bytes are hexadecimal.
@@ -65,6 +66,7 @@ function describeColumn(column: Column): ColumnDescription {
     scale,
     choices,
     local: column.local || undefined,
+    stored: column.stored,
     autoIncrement: column.generated === 'key' || undefined,
     default: constant instanceof Uint8Array ? toHex(constant) : (constant ?? undefined),
     foldOf: column.isFolded && column.model.values[column.name]?.column,

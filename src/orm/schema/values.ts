@@ -1,7 +1,10 @@
 // Checks values before they are sent, so that every database accepts and refuses the same ones.
+
+import { uuidPattern } from '../../base/model-shape.ts'
 import { parseDate, toWallClock } from '../../base/time.ts'
 import { InvalidValueError, NotNullViolationError } from '../errors.ts'
 import { type Column, isBigInteger, isText, type ValueType } from './model.ts'
+import { epochUnit } from './times.ts'
 
 /** A checked value: `bigint`, `Date` and JSON are text by now. */
 export type Plain = string | number | boolean | Uint8Array
@@ -39,10 +42,12 @@ function isInYearRange(time: Date): boolean {
   return year >= 1 && year <= 9999
 }
 
-function plainTime(subject: Subject, value: unknown, zone: string): string {
+function plainTime(subject: Subject, value: unknown, zone: string): Plain {
   if (!(value instanceof Date && isInYearRange(value))) {
     invalid(subject, 'takes a Date in the years 1 to 9999')
   }
+  const unit = epochUnit(subject)
+  if (unit) return Math.floor(value.getTime() / unit)
   if (!subject.local) return value.toISOString()
   const wallClock = toWallClock(value, zone)
   if (!isInYearRange(wallClock)) {
@@ -75,6 +80,9 @@ function plainBigInteger(subject: Subject, value: unknown): string {
 export function toPlain(subject: Subject, value: unknown, zone: string): Plain {
   if (isText(subject)) {
     if (typeof value !== 'string') invalid(subject, 'takes text')
+    if (subject.stored === 'uuid') {
+      return uuidPattern.test(value) ? value.toLowerCase() : invalid(subject, 'takes a UUID')
+    }
     return unstorable.test(value)
       ? invalid(subject, 'cannot hold NUL or half of a surrogate pair')
       : value

@@ -36,6 +36,20 @@ export function changes(open) {
     await expectFresh(app, db)
   })
 
+  test('a field in a stored form is added, and a change of form is refused', async () => {
+    const app = await start()
+    await (await app.reach(one({}))).Item.insert({})
+    const at = new Date(Date.UTC(2024, 0, 1))
+    const fields = (stored) => ({
+      at: f.datetime({ stored }).default(at),
+      ref: f.uuid().nullable(),
+    })
+    const db = await app.reach(one(fields('seconds')))
+    expect(await db.Item.filter({ at }).all()).toEqual([{ id: 1, at, ref: null }])
+    const refusal = await failure(app.reach(one(fields('milliseconds'))))
+    expect(refusal.message).toContain('item.at changes its stored form')
+  })
+
   test('changing a parent keeps its children, grandchildren and links, both ways', async () => {
     const family = (name) =>
       defineSchema({

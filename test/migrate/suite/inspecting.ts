@@ -50,6 +50,51 @@ export function inspecting(open, load?) {
     expect((await db.Authors.insert({ authorId: 2 })).fullName).toBe("it's")
   })
 
+  test('inspectdb tells the form of times, and gives a name that two indexes share to neither', async () => {
+    const app = await appOn(await open())
+    const columns = {
+      sqlite: [
+        ['datetime', "'2024-06-01 10:00:00'", "f.datetime({ stored: 'sqlite' })"],
+        ['datetime', "'2024-06-01T10:00:00.000+00:00'", "f.datetime({ stored: 'offset' })"],
+        ['datetime', "'2024-06-01T10:00:00.000Z'", 'f.datetime()'],
+        ['datetime', '1717236000123', "f.datetime({ stored: 'milliseconds' })"],
+        ['integer', '1717236000', "f.datetime({ stored: 'seconds' })"],
+        ['integer', '17', 'f.int()'],
+      ],
+      postgres: [
+        ['timestamptz', 'now()', "f.datetime({ stored: 'microseconds' })"],
+        ['timestamp(3)', 'now()', 'f.datetime({ local: true })'],
+        ['uuid DEFAULT gen_random_uuid()', 'NULL', 'f.uuid().nullable().default(uuidv7)'],
+      ],
+      mysql: [
+        ['timestamp NULL', 'now()', "f.datetime({ stored: 'timestamp' })"],
+        ['datetime(6)', 'now()', "f.datetime({ stored: 'microseconds' })"],
+      ],
+    }[app.dialect]
+    await app.run(
+      `CREATE TABLE events (id integer PRIMARY KEY, ${columns.map(([type], at) => `n${at}_at ${type}`)})`,
+      `INSERT INTO events VALUES (1, ${columns.map(([, value]) => value)})`,
+    )
+    if (app.dialect === 'mysql') {
+      await app.run(
+        ...['cats', 'dogs'].map(
+          (name) => `CREATE TABLE ${name} (id int PRIMARY KEY, n int, KEY by_n (n))`,
+        ),
+      )
+    }
+    const { source, notes } = await inspect(app)
+    for (const [at, [, , field]] of columns.entries()) {
+      expect(source).toContain(`n${at}At: ${field}`)
+    }
+    expect(notes).toEqual([])
+    if (load) expect(await connect(await load(source), app.db.driver).Events.all()).toHaveLength(1)
+    if (app.dialect !== 'sqlite') return
+    await app.run('INSERT INTO events (id, n0_at) VALUES (2, 1717236000)')
+    expect((await inspect(app)).notes).toEqual([
+      expect.stringContaining('events.n0_at has times in mixed'),
+    ])
+  })
+
   test.runIf(load)('inspectdb gives a schema that builds the same tables', async () => {
     const User = {
       id: f.id(),

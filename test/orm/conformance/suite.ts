@@ -10,6 +10,7 @@ import { races } from './races.ts'
 import { randomQueries } from './random-queries.ts'
 import { related } from './related.ts'
 import { results } from './results.ts'
+import { storedForms } from './stored-forms.ts'
 import { tables } from './tables.ts'
 import { upserts } from './upserts.ts'
 import { values } from './values.ts'
@@ -39,6 +40,7 @@ export function conformance(open, { interactive }: { interactive: boolean }) {
   describe('upserts', () => upserts(open))
   describe('cascades', () => cascades(open, interactive))
   describe('keys of several fields', () => compositeKeys(open))
+  describe('stored forms', () => storedForms(open))
   describe('cursors', () => cursors(open))
   describe('names', () => names(open))
   describe('races', () => races(open, interactive))

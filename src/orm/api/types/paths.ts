@@ -195,7 +195,9 @@ type RelationFault<G, M, Path, Done extends string = ''> = Path extends keyof Re
 export type CheckedRelations<G, M, Paths> = {
   [At in keyof Paths]: string extends M
     ? Paths[At]
-    : [RelationFault<G, M, Paths[At]>] extends [never]
+    : Paths extends readonly [1 | 2 | 3 | 4 | 5]
       ? Paths[At]
-      : RelationFault<G, M, Paths[At]>
+      : [RelationFault<G, M, Paths[At]>] extends [never]
+        ? Paths[At]
+        : RelationFault<G, M, Paths[At]>
 }

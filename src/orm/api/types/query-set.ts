@@ -15,7 +15,7 @@ import type {
   Scope,
   ValueOf,
 } from './paths.ts'
-import type { EveryToOne, Holding, Loaded } from './rows.ts'
+import type { Holding, RelatedBy } from './rows.ts'
 import type { Mode, Outcome, Writes } from './writes.ts'
 
 /** What a query set's type remembers: the parts of its rows, and its value in an `in` lookup. */
@@ -223,30 +223,17 @@ export interface QuerySet<
   having<const W extends CheckedWhere<In<G, M, P>, W>>(condition: Hinted<In<G, M, P>, W>): this
 
   /**
-   * Loads every to-one relation to this depth, except hidden ones.
-   *
-   * @example
-   * db.Comment.related(2) // the post, and the post's author
-   */
-  related<Depth extends 1 | 2 | 3 | 4 | 5>(
-    depth: Depth,
-  ): QuerySet<G, M, Adding<P, EveryToOne<G, M, Depth>>, When>
-  /**
    * Loads the relations along these paths: to-one by a join, and to-many by one more statement.
    * With no paths it loads every to-one relation, five deep.
    *
    * @example
    * const post = await db.Post.related('author', 'comments__author').get(1)
    * console.log(post.author.name, post.comments.length)
+   * db.Comment.related(2) // the post, and the post's author
    */
-  related<const Paths extends readonly string[]>(
+  related<const Paths extends readonly (string | number)[]>(
     ...paths: CheckedRelations<G, M, Paths>
-  ): QuerySet<
-    G,
-    M,
-    Adding<P, Paths extends readonly [] ? EveryToOne<G, M> : Loaded<G, M, Paths[number]>>,
-    When
-  >
+  ): QuerySet<G, M, Adding<P, RelatedBy<G, M, Paths>>, When>
   /**
    * Loads one relation, refined by its own query set. A limit there is for each parent.
    *

@@ -56,7 +56,7 @@ type Head<Path> = Path extends `${infer Name}__${string}` ? Name : Path
 type Tail<Path, Name> = Path extends `${Name & string}__${infer Rest}` ? Rest : never
 
 /** The relations that a union of paths adds to a row. */
-export type Loaded<G, M, Paths> = string extends M
+type Loaded<G, M, Paths> = string extends M
   ? unknown
   : {
       [Name in Head<Paths> & string]: Holding<
@@ -72,7 +72,7 @@ export type Loaded<G, M, Paths> = string extends M
  * What `related()` adds: every to-one relation to the depth `Max`, except hidden ones and the one
  * that leads straight back. The length of `Depth` counts the levels.
  */
-export type EveryToOne<
+type EveryToOne<
   G,
   M,
   Max = 5,
@@ -98,6 +98,13 @@ export type EveryToOne<
           >
         >
       }
+
+/** What the arguments of `related` add to a row. */
+export type RelatedBy<G, M, Given extends readonly unknown[]> = Given extends readonly []
+  ? EveryToOne<G, M>
+  : Given extends readonly [infer Depth extends number]
+    ? EveryToOne<G, M, Depth>
+    : Loaded<G, M, Given[number]>
 
 /** A row of a model as it is read: `Row<typeof schema, 'Post'>`. */
 export type Row<S, M extends keyof GraphOf<S>> = RowOf<GraphOf<S>, M>

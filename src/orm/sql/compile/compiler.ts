@@ -1,6 +1,6 @@
 // Compiles expressions and conditions: a tree in, SQL with marks for its values out. There is one
 // compiler for all databases, and it asks the dialect for all that differs between them.
-import type { Hop } from '../../schema/model.ts'
+import type { Column, Hop, ValueType } from '../../schema/model.ts'
 import { ownColumn } from '../../tree/inspect.ts'
 import type {
   AggregateNode,
@@ -72,9 +72,9 @@ export class Compiler {
   }
 
   expression(node: Expression, source: Source): string {
-    if (node.node === 'column') return source.column(node.column, node.via)
+    if (node.node === 'column') return this.#value(source, node.column, node.via)
     if (node.node === 'aggregate') return this.#aggregate(node, source)
-    const text = this.expression(node.of, source)
+    const text = this.#asText(node.type, this.expression(node.of, source))
     const placeholders = node.slots.map(mark)
     if (node.node === 'fold') return this.dialect.fold(text, placeholders)
     const [from, to] = placeholders as [string, string]
@@ -97,6 +97,15 @@ export class Compiler {
     return this.where(rest, from)
   }
 
+  #value(source: Source, column: Column, via: readonly Hop[]): string {
+    const sql = source.column(column, via)
+    return this.dialect.comparable?.(column, sql) ?? sql
+  }
+
+  #asText(type: ValueType, sql: string): string {
+    return this.dialect.asText?.(type, sql) ?? sql
+  }
+
   #aggregate(node: AggregateNode, source: Source): string {
     const over = (name: AggregateNode['function']) => this.#applyAggregate(name, node, source)
     switch (node.function) {
@@ -116,10 +125,12 @@ export class Compiler {
     const { grouped, via, column, where } = node
     const apply = (sql: string) => {
       if (name === 'countDistinct') return `count(DISTINCT ${sql})`
-      return name === 'sum' ? this.dialect.sum(column, sql) : `${name}(${sql})`
+      if (name === 'sum') return this.dialect.sum(column, sql)
+      // PostgreSQL has no lowest or highest of its own UUID type.
+      return `${name}(${column.stored === 'uuid' ? this.#asText(column, sql) : sql})`
     }
     if (grouped && !via.some((hop) => hop.many)) {
-      const value = source.column(column, via)
+      const value = this.#value(source, column, via)
       if (!where) return apply(value)
       const passes = this.condition(this.planner.filters([where]), source.follow(via))
       return apply(`CASE WHEN ${passes} THEN ${value} END`)
@@ -143,7 +154,7 @@ export class Compiler {
     const start = Math.max(firstToMany, 0)
     const [hop, ...rest] = via.slice(start) as [Hop, ...Hop[]]
     const from = FromClause.inner(this.aliases, hop.to.model)
-    const value = from.first.column(column, rest)
+    const value = this.#value(from.first, column, rest)
     const terms = [`${from.first.column(hop.to)} = ${source.column(hop.from, via.slice(0, start))}`]
     if (where) {
       const tests = this.planner.correlated(lastHop({ via }).to, [where])
@@ -255,8 +266,14 @@ export class Compiler {
         return `${left} IS NULL`
       case 'compare':
         return `${left} ${test.comparison} ${operand(test.right)}`
-      case 'match':
-        return this.#match(left, test.match, operand(test.right))
+      case 'match': {
+        const { right } = test
+        const term =
+          typeof right === 'number'
+            ? dialect.parameter({ kind: 'text' }, mark(right))
+            : this.#asText(right.type, operand(right))
+        return this.#match(this.#asText(type, left), test.match, term)
+      }
       case 'prefix':
         return dialect.hasPrefix(left, {
           prefix: operand(test.prefix),

@@ -196,6 +196,6 @@ export function compileSelect(
   const clauses = compileClauses(compiler, select, isCount)
   const bareSql = (isCount ? countSql : assemble)(dialect, select, clauses)
   const sortedTypes = compiler.sorted.map(({ type }) => type)
-  const sql = dialect.sorting.widen?.(bareSql, sortedTypes) ?? bareSql
+  const sql = dialect.withSettings?.(bareSql, select.model, sortedTypes) ?? bareSql
   return { sql, bareSql, layout: clauses.layout, models: compiler.aliases.models }
 }

@@ -1,5 +1,5 @@
 // Compiles inserts, updates and deletes.
-import type { Column } from '../../schema/model.ts'
+import type { Column, Model } from '../../schema/model.ts'
 import { deleteReachesItself } from '../../schema/references.ts'
 import { columnNode, type Select, type Slot } from '../../tree/nodes.ts'
 import type { ArithmeticNode, Assignment, Change, Insert } from '../../tree/writes.ts'
@@ -13,6 +13,10 @@ import { innerSelect, newCompiler } from './select.ts'
 
 const value = (dialect: Dialect, column: Column, slot: Slot) =>
   dialect.parameter(column, mark(slot))
+
+function withSettings(dialect: Dialect, model: Model, sql: string): string {
+  return dialect.withSettings?.(sql, model, []) ?? sql
+}
 
 /** The lowest and the highest value that a numeric column holds. */
 function boundsOf({ range, kind, precision = 0, scale = 0 }: Column): readonly unknown[] {
@@ -80,7 +84,7 @@ export function compileInsert(dialect: Dialect, insert: Insert): string {
     clauses.push(dialect.lockAndFail(nameOf(model.keyColumn)))
   }
   if (insert.returnsKey) clauses.push(`RETURNING ${nameOf(model.keyColumn)}`)
-  return clauses.join(' ')
+  return withSettings(dialect, model, clauses.join(' '))
 }
 
 /** The condition for a write's rows, if it can stand directly in the write's WHERE clause. */
@@ -108,7 +112,7 @@ export function selectsOneRow({ model, where }: Select): boolean {
 
 /** The select of a write's rows. It locks them, so the condition holds until they are written. */
 export function compileLockedKeys(dialect: Dialect, rows: Select): string {
-  return innerSelect(newCompiler(dialect), rows)
+  return withSettings(dialect, rows.model, innerSelect(newCompiler(dialect), rows))
 }
 
 /**
@@ -123,6 +127,10 @@ function isAmong(dialect: Dialect, key: readonly string[], keys: string): string
 
 /** With `inKeyOrder`, the rows are locked in the order of their keys before any is written. */
 export function compileChange(dialect: Dialect, change: Change, inKeyOrder = false): string {
+  return withSettings(dialect, change.rows.model, changeSql(dialect, change, inKeyOrder))
+}
+
+function changeSql(dialect: Dialect, change: Change, inKeyOrder: boolean): string {
   const { rows, assignments } = change
   const { model } = rows
   const table = dialect.quote(model.table)
@@ -159,7 +167,8 @@ export function compileLockedCount(
   rows: Select,
   count: (sql: string) => string,
 ): string {
-  return `SELECT ${count('count(*)')} AS c0 FROM (${compileLockedKeys(dialect, rows)}) _c`
+  const keys = innerSelect(newCompiler(dialect), rows)
+  return withSettings(dialect, rows.model, `SELECT ${count('count(*)')} AS c0 FROM (${keys}) _c`)
 }
 
 /**

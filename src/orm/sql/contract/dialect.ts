@@ -1,6 +1,6 @@
 // All that differs between SQLite, PostgreSQL and MySQL. Shared code asks a dialect, and never
 // tests its name. Strings that go in and out of a dialect's functions are SQL.
-import type { ValueType } from '../../schema/model.ts'
+import type { Model, ValueType } from '../../schema/model.ts'
 import type { SqlValue } from '../../schema/values.ts'
 import type { Backend, ListPacking } from '../../tree/backend.ts'
 import type { IndexHint, Lock } from '../../tree/nodes.ts'
@@ -37,8 +37,6 @@ export interface Sorting {
   readonly comparesRows: boolean
   /** What to sort a value by, such that comparing gives the same order as sorting. */
   key(type: ValueType, sql: string, use: { grouped: boolean; cursor: boolean }): string
-  /** Lifts a limit on how much of a value is sorted, for a statement that sorts these types. */
-  widen?(select: string, types: readonly ValueType[]): string
   /** Selects a sort key exactly as it is stored. */
   readStored(type: ValueType, sql: string): string
   /** What `readStored` gave, ready to send back. */
@@ -96,6 +94,10 @@ export interface Dialect extends Backend, ValuePassing {
   rawInteger(placeholder: string): string
   /** Selects a value in the form that its decoder expects. */
   read(type: ValueType, sql: string): string
+  /** A column in a form that compares and sorts rightly, if it is not in one already. */
+  comparable?(type: ValueType, sql: string): string
+  /** A text field's value as plain text, if the database has another type for it. */
+  asText?(type: ValueType, sql: string): string
   /** The type of a double. */
   readonly double: string
   sum(type: ValueType, sql: string): string
@@ -172,6 +174,9 @@ export interface Dialect extends Backend, ValuePassing {
   lastKey(table: string, column: string): LastKey
   /** A statement that keeps automatic keys above one given by hand. The names are not quoted. */
   reserveKey?(table: string, column: string, key: string): string
+
+  /** Adds the settings that a whole statement on `model` needs, given what it sorts by. */
+  withSettings?(sql: string, model: Model, sorted: readonly ValueType[]): string
 
   violation(error: Error): Violation | undefined
 }

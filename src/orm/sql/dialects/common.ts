@@ -1,4 +1,5 @@
 // Pieces of SQL that more than one dialect uses.
+import { refuse } from '../../errors.ts'
 import type { Alarm, Violation } from '../contract/dialect.ts'
 
 export function doubleQuoted(name: string): string {
@@ -27,4 +28,22 @@ export function replaceEach(sql: string, placeholders: readonly string[]): strin
 export function alarmIn(message: string): Violation | undefined {
   const kind = /['"«»„“] ?(skep_(?:guard|no_row|range|unique))/.exec(message)?.[1]
   return kind ? { kind: kind as Alarm } : undefined
+}
+
+/** The stored forms of a time that only one database has. */
+const homesOfForms: Record<string, string> = {
+  sqlite: 'sqlite',
+  offset: 'sqlite',
+  timestamp: 'mysql',
+}
+
+/** Refuses a form of time that this database does not have. */
+export function checkStoredForm(
+  dialect: string,
+  { name, stored }: { name: string; stored?: string },
+): void {
+  const home = stored && homesOfForms[stored]
+  if (!home || home === dialect) return
+  const fault = `"${name}" is stored as '${stored}', which exists on ${home} and not on ${dialect}.`
+  refuse(`${fault} Leave the stored option out.`, 'TYPE_UNSUPPORTED')
 }

@@ -5,7 +5,7 @@ import { isBigInteger, isInteger, type ValueType } from '../../schema/model.ts'
 import type { SqlValue } from '../../schema/values.ts'
 import type { Dialect, Sorting, Violation } from '../contract/dialect.ts'
 import type { Statement } from '../contract/statement.ts'
-import { alarmIn, replaceEach, singleQuoted } from './common.ts'
+import { alarmIn, checkStoredForm, replaceEach, singleQuoted } from './common.ts'
 import { mysqlExplainer } from './explain.ts'
 
 export function backQuoted(name: string): string {
@@ -101,13 +101,6 @@ const sorting: Sorting = {
     // Groups have no key to settle a tie, so a hash of the whole text does.
     return `CONCAT(${start}, IF(CHAR_LENGTH(${sql}) > ${sortedLength}, SHA2(${sql}, 256), ''))`
   },
-  widen(select, types) {
-    if (types.every((type) => greatestLength(type) <= defaultSortedLength)) return select
-    // MariaDB runs the first comment, and MySQL the second.
-    const setting = 'max_sort_length=8192'
-    const rest = select.slice('SELECT'.length)
-    return `/*M! SET STATEMENT ${setting} FOR */ SELECT /*+ SET_VAR(${setting}) */${rest}`
-  },
   readStored({ kind }, sql) {
     // A FLOAT column would be rounded to six digits, and a BIT column would come as bytes.
     if (kind === 'float' || kind === 'bool') return `(${sql} + 0e0)`
@@ -119,6 +112,19 @@ const sorting: Sorting = {
     return isPosition ? Number(value) : value
   },
   storedParameter: parameter,
+}
+
+const withSettings: Dialect['withSettings'] = (sql, model, sorted) => {
+  const settings: string[] = []
+  if (sorted.some((type) => greatestLength(type) > defaultSortedLength)) {
+    settings.push('max_sort_length=8192')
+  }
+  if (model.needsUtcSession) settings.push("time_zone='+00:00'")
+  if (!settings.length) return sql
+  const verb = sql.slice(0, sql.indexOf(' '))
+  const hints = settings.map((setting) => `SET_VAR(${setting})`).join(' ')
+  // MariaDB runs the first comment, and MySQL the second. Both last for this statement only.
+  return `/*M! SET STATEMENT ${settings.join(', ')} FOR */ ${verb} /*+ ${hints} */${sql.slice(verb.length)}`
 }
 
 /** MySQL 8, Vitess and MariaDB. */
@@ -135,7 +141,10 @@ export const mysqlDialect: Dialect = {
   quote: backQuoted,
   placeholder: () => '?',
 
-  encode: ({ kind }, value) => (kind === 'datetime' ? mysqlTime(`${value}`) : value),
+  encode(subject, value) {
+    checkStoredForm('mysql', subject)
+    return subject.kind === 'datetime' && typeof value === 'string' ? mysqlTime(value) : value
+  },
   parameter,
   rawInteger: (placeholder) => placeholder,
   read: (_type, sql) => sql,
@@ -198,5 +207,6 @@ export const mysqlDialect: Dialect = {
   },
   incoming: (column) => `VALUES(${column})`,
   lastKey: () => ({ keep: 'SET @skep_key = LAST_INSERT_ID()', recall: () => '@skep_key' }),
+  withSettings,
   violation,
 }

@@ -1,23 +1,32 @@
 import { foldAlphabets } from '../../schema/case-folding.ts'
 import { isInteger, isText, type ValueType } from '../../schema/model.ts'
+import { epochUnit } from '../../schema/times.ts'
 import type { Dialect, Sorting, Violation } from '../contract/dialect.ts'
-import { alarmIn, doubleQuoted, onConflict, singleQuoted } from './common.ts'
+import { alarmIn, checkStoredForm, doubleQuoted, onConflict, singleQuoted } from './common.ts'
 import { postgresExplainer } from './explain.ts'
 
 const castTypes: Record<string, string> = { float: 'float8', decimal: 'numeric', bytes: 'bytea' }
 
 /** The widest type of its kind, so that a value past a column's range compares without failing. */
 function castType(type: ValueType): string {
+  if (epochUnit(type)) return 'bigint'
+  if (type.stored === 'uuid') return 'uuid'
   if (type.kind === 'datetime') return type.local ? 'timestamp' : 'timestamptz'
   if (isInteger(type)) return 'bigint'
   return isText(type) ? 'text' : (castTypes[type.kind] ?? type.kind)
 }
 
+/** An enum has no cast, so that it takes the column's type, which may be varchar or a native one. */
+function cast(type: ValueType, suffix = ''): string {
+  return type.kind === 'enum' ? '' : `::${castType(type)}${suffix}`
+}
+
 /** The plain text of a time would depend on the session's TimeZone and DateStyle. */
-function read({ kind, local }: ValueType, sql: string): string {
+function read(type: ValueType, sql: string): string {
+  const { kind, local } = type
   if (kind === 'date') return `to_char(${sql}::timestamp, 'YYYY-MM-DD')`
   if (kind === 'json') return `${sql}::text`
-  if (kind !== 'datetime') return sql
+  if (kind !== 'datetime' || epochUnit(type)) return sql
   const format = 'YYYY-MM-DD"T"HH24:MI:SS.MS'
   if (local) return `to_char(${sql}, '${format}')`
   return `to_char(${sql} AT TIME ZONE 'UTC', '${format}"Z"')`
@@ -36,9 +45,13 @@ interface PostgresError extends Error {
   table?: string
   column?: string
   constraint?: string
+  routine?: string
 }
 
-function violation({ code, message, table, column, constraint }: PostgresError) {
+function violation(error: PostgresError): Violation | undefined {
+  const { code, message, table, column, constraint, routine } = error
+  // A value that a native enum does not have.
+  if (routine === 'enum_in') return { kind: 'range' }
   // Text that is no boolean, which is how `check` fails.
   if (code === '22P02') return alarmIn(message)
   const kind = code === undefined ? undefined : violationKinds[code]
@@ -82,10 +95,14 @@ export const postgresDialect: Dialect = {
   quote: doubleQuoted,
   placeholder: (position) => `$${position}`,
 
-  encode: (_subject, value) => value,
-  parameter: (type, placeholder) => `${placeholder}::${castType(type)}`,
+  encode(subject, value) {
+    checkStoredForm('postgres', subject)
+    return value
+  },
+  parameter: (type, placeholder) => placeholder + cast(type),
   rawInteger: (placeholder) => placeholder,
   read,
+  asText: ({ kind, stored }, sql) => (kind === 'enum' || stored === 'uuid' ? `${sql}::text` : sql),
   packsRawLists: false,
   lists: {
     takes: ({ kind }) => kind !== 'bytes',
@@ -93,7 +110,7 @@ export const postgresDialect: Dialect = {
       const quoted = items.map((item) => `"${String(item).replace(/["\\]/g, '\\$&')}"`)
       return [`{${quoted.join(',')}}`]
     },
-    contains: (sql, type, list) => `${sql} = ANY(${list}::${castType(type)}[])`,
+    contains: (sql, type, list) => `${sql} = ANY(${list}${cast(type, '[]')})`,
   },
   double: 'float8',
   sum: (_type, sql) => `sum(${sql})`,

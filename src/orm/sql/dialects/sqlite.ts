@@ -5,7 +5,7 @@ import { isBigInteger, isInteger, type ValueType } from '../../schema/model.ts'
 import { invalid } from '../../schema/values.ts'
 import type { Dialect, Lists, Sorting, Violation } from '../contract/dialect.ts'
 import { chunk } from '../contract/statement.ts'
-import { alarmIn, doubleQuoted, onConflict, replaceEach } from './common.ts'
+import { alarmIn, checkStoredForm, doubleQuoted, onConflict, replaceEach } from './common.ts'
 import { sqliteExplainer } from './explain.ts'
 import { packValues } from './sqlite-packing.ts'
 
@@ -26,6 +26,20 @@ function readStored(type: ValueType, sql: string): string {
 
 function parameter(type: ValueType, sql: string): string {
   return type.kind === 'decimal' ? `(${sql} / 1e${type.scale})` : storedParameter(type, sql)
+}
+
+/** A time in ISO 8601 form, as the text that its column holds. */
+export function sqliteTime(iso: string, { stored }: Pick<ValueType, 'stored'>): string {
+  if (stored === 'offset') return iso.replace('Z', '+00:00')
+  if (stored !== 'sqlite' && stored !== 'microseconds') return iso
+  // The shortest spelling sorts before the others of the same time, so it also serves as a bound.
+  return iso.replace('T', ' ').replace(/(\.000)?Z$/, '')
+}
+
+/** Times with different offsets do not sort as text, so they are turned to UTC. */
+function comparable({ stored }: ValueType, sql: string): string {
+  if (stored !== 'offset') return sql
+  return `coalesce(strftime('%Y-%m-%dT%H:%M:%f+00:00', ${sql}), ${sql})`
 }
 
 /** A bad JSON path is the one error in which a select can choose the words. */
@@ -129,7 +143,9 @@ export const sqliteDialect: Dialect = {
   pack: packValues,
 
   encode(subject, value) {
+    checkStoredForm('sqlite', subject)
     if (typeof value === 'boolean') return Number(value)
+    if (subject.kind === 'datetime' && typeof value === 'string') return sqliteTime(value, subject)
     if (subject.kind !== 'decimal') return value
     const whole = Number(`${value}e${subject.scale}`)
     return Math.abs(whole) < 1e15 ? whole : invalid(subject, 'holds at most 15 digits on SQLite')
@@ -138,6 +154,7 @@ export const sqliteDialect: Dialect = {
   // D1 binds every number as a REAL. A CAST would also change how it compares with a text column.
   rawInteger: (placeholder) => `(${placeholder} | 0)`,
   read: (type, sql) => (type.kind === 'decimal' ? `CAST(${sql} AS REAL)` : readStored(type, sql)),
+  comparable,
   packsRawLists: true,
   lists,
   double: 'REAL',
