@@ -27,7 +27,7 @@ export async function borrowAlone(client: object, send: Loan['send']): Promise<L
 }
 
 /** Gives a loan back once, however many ways its work ends in. */
-function returner(loan: Loan): (isBroken: boolean) => void {
+function giveBackOnce(loan: Loan): (isBroken: boolean) => void {
   let isReturned = false
   return (isBroken) => {
     if (isReturned) return
@@ -42,7 +42,7 @@ function returner(loan: Loan): (isBroken: boolean) => void {
 
 /** BEGIN is sent with the first statement, so that the statement's time limit covers it. */
 export function beginOn(loan: Loan): DriverTransaction {
-  const giveBack = returner(loan)
+  const giveBack = giveBackOnce(loan)
   let hasBegun = false
   let hasEnded = false
   let running: Promise<unknown> | undefined
@@ -106,7 +106,7 @@ export function onBorrowedConnections<Client>(
       isAbandoned = true
     })
     const loan = await borrow(client)
-    const giveBack = returner(loan)
+    const giveBack = giveBackOnce(loan)
     try {
       // Its caller has been told of a timeout while it waited for the pool.
       if (isAbandoned) refuse('The statement was never sent.', 'DATABASE_TIMEOUT')

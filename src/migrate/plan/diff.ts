@@ -47,7 +47,10 @@ function successorOf(pairing: Pairing, table: Table, from: Column): Column | und
   if (!newTable || !to || !convertible(from, to)) return undefined
   if (from.stored !== to.stored) {
     const fault = `${newTable.name}.${to.name} changes its stored form, which a migration cannot convert.`
-    throw new SkepError('MIGRATION_REFUSED', `${fault} Add a new field, copy the values, and drop the old one.`)
+    throw new SkepError(
+      'MIGRATION_REFUSED',
+      `${fault} Add a new field, copy the values, and drop the old one.`,
+    )
   }
   const source = named(table.columns, from.foldOf)
   if (source) return successorOf(pairing, table, source) ? to : undefined

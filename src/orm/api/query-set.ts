@@ -115,7 +115,7 @@ export class Queries extends QueryHolder {
     return this.#with({ having: [...this['~query'].having, snapshot(condition)] })
   }
   forUpdate() {
-    return this.#with({ lock: 'update' })
+    return this.#with({ lock: 'forUpdate' })
   }
   forceIndex(...names: string[]) {
     return this.#with({ hint: { kind: 'FORCE', names } })

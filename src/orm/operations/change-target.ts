@@ -17,7 +17,7 @@ export function resolveTarget(
 ): Select {
   const { model } = query
   if (query.groups || query.having.length) refuse(`${verb} works on rows, not on groups.`)
-  const lock = verb === 'update' ? 'change' : 'update'
+  const lock = verb === 'update' ? 'noKeyUpdate' : 'forUpdate'
   const rows = resolveSelect(context, { ...query, fields: undefined, lock }, keyShape(model), false)
   if (!query.allRows && constantValue({ node: 'and', tests: rows.where })) {
     const remedy = `To touch every row, say allRows().${verb}().`

@@ -12,7 +12,7 @@ import { newContext } from '../resolve/select.ts'
 import { firstCell, joinWork, mapWork, type Runner, resultAt, type Work } from '../run/work.ts'
 import { keyLookups } from '../schema/keys.ts'
 import type { Column } from '../schema/model.ts'
-import { cascadingReferences, deleteReachesItself } from '../schema/references.ts'
+import { cascadesInCycle, cascadingReferences, deleteReachesItself } from '../schema/references.ts'
 import type { SqlValue } from '../schema/values.ts'
 import {
   compileChange,
@@ -68,16 +68,17 @@ function writeStatements(
     return texts.map((text) => toStatement(dialect, text, values)) as [Statement, ...Statement[]]
   }
   const [write, ...rest] = compile(false)
-  // A link table is pointed at by nothing, and the order of its locks follows from its owner's.
+  // Links need no variants: nothing cascades from them, and their writers lock the owner first.
   if (model.isLinkTable) return [write, ...rest]
 
   const variants: Variants = {}
   // MySQL locks rows as it finds them, whatever order is asked for.
-  if (dialect.locksRows && !dialect.joinsToWrite && !rows.slice) {
+  if (dialect.locksRows && !dialect.locksGaps && !rows.slice) {
     variants.inLockOrder = () => (selectsOneRow(rows) ? write : compile(true)[0])
   }
   if (!assignments && cascadingReferences(model).length) {
     variants.inSteps = (read, locked) => deleteInSteps(runner, query, read, locked)
+    variants.onlyInSteps = dialect.missesCascadeCycles && cascadesInCycle(model)
   }
   if (assignments || driver.foreignKeys !== false) {
     return [{ ...write, '~variants': variants }, ...rest]
@@ -105,7 +106,7 @@ function changeRows(
 
   if (expected && assignments?.length === 0) {
     // With nothing to set, it only checks the rows, and locks them as `forUpdate` would.
-    const guard = guardSql(dialect, { ...rows, lock: 'update' }, expected)
+    const guard = guardSql(dialect, { ...rows, lock: 'forUpdate' }, expected)
     return work([toStatement(dialect, guard, values)], () => expected.count)
   }
   const countsFirst = countsTooFew(runner, change) || (expected && !dialect.guard)

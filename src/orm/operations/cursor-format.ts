@@ -35,7 +35,7 @@ function fieldValue(type: ValueType, item: unknown): unknown {
   return isBigInteger(type) ? BigInt(item) : item
 }
 
-const numberText = /^(-?\d{1,65}(\.\d{1,65})?(e[-+]?\d{1,3})?|-?Infinity|NaN)$/
+const numberText = /^(-?\d{1,1000}(\.\d{1,1000})?(e[-+]?\d{1,3})?|-?Infinity|NaN)$/
 
 /** Whether a column of this type could have given the value. Others would fail the statement. */
 function isPlausible(type: Subject, item: string | number): boolean {
@@ -45,7 +45,7 @@ function isPlausible(type: Subject, item: string | number): boolean {
     const text = `${item}`
     return /^-?infinity$/.test(text) || (text >= '0001' && parseDateTime(text) !== undefined)
   }
-  if (isInteger(type) || type.kind === 'bool') return /^-?\d{1,19}$/.test(`${item}`)
+  if (isInteger(type) || type.kind === 'bool') return /^-?\d{1,20}$/.test(`${item}`)
   return !isNumeric(type) || numberText.test(`${item}`)
 }
 

@@ -3,10 +3,10 @@ import { refuse } from '../errors.ts'
 import { atMost, type Position, type Query, type Row } from '../resolve/query.ts'
 import { mapWork, type Runner, type Work } from '../run/work.ts'
 import { toBytes } from '../schema/decode.ts'
-import { isBigInteger, isInteger, type ValueType } from '../schema/model.ts'
+import { isBigInteger, isInteger } from '../schema/model.ts'
 import type { SqlValue } from '../schema/values.ts'
 import { ownColumn } from '../tree/inspect.ts'
-import { none, type Order } from '../tree/nodes.ts'
+import { type Expression, none, type Order } from '../tree/nodes.ts'
 import { readCursor, writeCursor } from './cursor-format.ts'
 import { checkPaging } from './pages.ts'
 import { type Fetched, fetchRows, resolveRead } from './read.ts'
@@ -21,12 +21,13 @@ export interface CursorPage<Item> {
 const start: Position = { after: none, stored: true }
 
 /** A cell as a value that can be sent back, and that JSON holds exactly. */
-function sendable(type: ValueType, cell: unknown): SqlValue {
+function sendable({ node, type }: Expression, cell: unknown): SqlValue {
   if (cell === null) return null
   if (typeof cell === 'object') return toBytes(cell)
   if (typeof cell === 'number') return Number.isFinite(cell) ? cell : `${cell}`
-  // Some clients give every integer as a bigint or as text.
-  const isWhole = typeof cell === 'bigint' || isInteger(type)
+  // Some clients give integers as bigints or as text. A column's type converts text back to a
+  // number, but a count has no such type.
+  const isWhole = typeof cell === 'bigint' || (node === 'aggregate' && isInteger(type))
   const fitsNumber = isWhole && !isBigInteger(type) && Number.isSafeInteger(Number(cell))
   return fitsNumber ? Number(cell) : `${cell}`
 }
@@ -37,9 +38,9 @@ function sortValues(
   cells: ArrayLike<unknown>,
 ): SqlValue[] {
   const { storedValue } = runner.dialect.sorting
-  return order.map(({ expression: { type } }, index) => {
-    const value = sendable(type, cells[index])
-    return storedValue ? storedValue(type, value) : value
+  return order.map(({ expression }, index) => {
+    const value = sendable(expression, cells[index])
+    return storedValue ? storedValue(expression.type, value) : value
   })
 }
 

@@ -7,13 +7,7 @@ import type { Runner } from '../run/work.ts'
 import type { Column, Model } from '../schema/model.ts'
 import { cascadingReferences } from '../schema/references.ts'
 import { compileChange, descendantsCondition } from '../sql/compile/writes.ts'
-import {
-  chunk,
-  type Result,
-  type Statement,
-  type Steps,
-  toStatement,
-} from '../sql/contract/statement.ts'
+import { type Result, type Statement, type Steps, toStatement } from '../sql/contract/statement.ts'
 import { none } from '../tree/nodes.ts'
 import { guardSql, resolveTarget } from './change-target.ts'
 import { identityOf, resolveRead, selectWork } from './read.ts'
@@ -22,13 +16,11 @@ import { identityOf, resolveRead, selectWork } from './read.ts'
 interface Node {
   readonly model: Model
   readonly key: unknown
-  readonly parents: Set<Node>
+  /** The rows that it points at, each with the foreign keys by which it does. */
+  readonly parents: Map<Node, Column[]>
   /** How many of the rows that point at it are not yet deleted. */
   children: number
 }
-
-/** How many levels one statement deletes. The database may still cascade among those. */
-const levelsPerStatement = 4
 
 const keysOf = (nodes: readonly Node[]) => nodes.map(({ key }) => key)
 
@@ -98,10 +90,10 @@ class Cascade {
     const children = rows.map((row) => {
       const child = this.#node(model, row[model.key])
       const parent = this.#node(parentModel, row[name])
-      if (parent !== child && !child.parents.has(parent)) {
-        child.parents.add(parent)
-        parent.children++
-      }
+      if (parent === child) return child
+      const columns = child.parents.get(parent) ?? []
+      if (!columns.length) parent.children++
+      child.parents.set(parent, [...columns, column])
       return child
     })
     const stillBelow = { ...queryOf(model), where: [pointingAt(rows.map((row) => row[name]))] }
@@ -111,7 +103,7 @@ class Cascade {
 
   async #fetch(query: Query, fields: readonly string[]): Promise<Row[]> {
     const keys: Query = { ...query, fields, onlyFields: true, related: none, distinct: false }
-    const { context, select } = resolveRead(this.#runner, { ...keys, lock: 'update' })
+    const { context, select } = resolveRead(this.#runner, { ...keys, lock: 'forUpdate' })
     const { statements, finish } = selectWork(this.#runner, context, select)
     const fetched = await finish(await Promise.all(statements.map(this.#read)))
     return fetched.rows
@@ -119,7 +111,7 @@ class Cascade {
 
   #node(model: Model, key: unknown): Node {
     const known = this.nodes.get(model) ?? new Map<unknown, Node>()
-    const node = known.get(identityOf(key)) ?? { model, key, parents: new Set(), children: 0 }
+    const node = known.get(identityOf(key)) ?? { model, key, parents: new Map(), children: 0 }
     this.nodes.set(model, known.set(identityOf(key), node))
     return node
   }
@@ -140,7 +132,7 @@ function leavesFirst(nodes: readonly Node[]): Node[][] {
   while (level.length) {
     levels.push(level)
     const next: Node[] = []
-    for (const parent of level.flatMap(({ parents }) => [...parents])) {
+    for (const parent of level.flatMap(({ parents }) => [...parents.keys()])) {
       parent.children--
       if (parent.children === 0) next.push(parent)
     }
@@ -149,11 +141,36 @@ function leavesFirst(nodes: readonly Node[]): Node[][] {
   return levels
 }
 
-function deleteByKeys(runner: Runner, model: Model, nodes: readonly Node[]): Statement {
+/** Deletes the rows, or with `cleared` sets that column of theirs to null. */
+function changeByKeys(
+  runner: Runner,
+  model: Model,
+  nodes: readonly Node[],
+  cleared?: Column,
+): Statement {
   const context = newContext(runner)
+  const assignments = cleared && [{ column: cleared, value: context.add(null) }]
   const rows = resolveTarget(context, withKeys(queryOf(model), keysOf(nodes)), 'delete')
-  const sql = compileChange(runner.dialect, { rows, assignments: undefined })
+  const sql = compileChange(runner.dialect, { rows, assignments })
   return toStatement(runner.dialect, sql, context.values)
+}
+
+/** Rows that point at each other have no leaves. Clearing their nullable keys gives them some. */
+function cutCycles(runner: Runner, nodes: readonly Node[]): Statement[] {
+  const toClear = new Map<Column, Node[]>()
+  for (const node of nodes) {
+    for (const [parent, columns] of node.parents) {
+      if (!columns.every(({ nullable }) => nullable)) continue
+      for (const column of columns) {
+        const rows = toClear.get(column) ?? []
+        rows.push(node)
+        toClear.set(column, rows)
+      }
+      node.parents.delete(parent)
+      parent.children--
+    }
+  }
+  return [...toClear].map(([column, rows]) => changeByKeys(runner, column.model, rows, column))
 }
 
 /** `locked` tells whether the reads are in a transaction, so that their rows cannot change. */
@@ -167,14 +184,17 @@ export async function deleteInSteps(
   const roots = await cascade.roots(query)
   await cascade.descend(roots)
   const nodes = [...cascade.nodes.values()].flatMap((byKey) => [...byKey.values()])
-  const below = chunk(leavesFirst(nodes), levelsPerStatement)
-    .map((levels) => levels.flat().filter(({ parents }) => parents.size > 0))
-    .flatMap(byModel)
-    .map(([model, own]) => deleteByKeys(runner, model, own))
+  const levels = leavesFirst(nodes)
+  const inCycles = nodes.filter(({ children }) => children > 0)
+  const cuts = cutCycles(runner, inCycles)
+  levels.push(...leavesFirst(inCycles))
+  const isRoot = new Set(roots)
+  const goesLast = (node: Node) => isRoot.has(node) && node.parents.size === 0
+  const below = levels
+    .flatMap((level) => byModel(level.filter((node) => !goesLast(node))))
+    .map(([model, own]) => changeByKeys(runner, model, own))
   // The roots go last, because a guard that follows asks how many rows the last statement deleted.
-  const last = deleteByKeys(runner, query.model, roots)
-  return {
-    statements: [...(locked ? none : cascade.guards), ...below, last],
-    changes: roots.length,
-  }
+  const last = changeByKeys(runner, query.model, roots)
+  const guards = locked ? none : cascade.guards
+  return { statements: [...guards, ...cuts, ...below, last], changes: roots.length }
 }

@@ -48,7 +48,7 @@ export async function getOrCreate(
   } catch (error) {
     if (!(error instanceof UniqueViolationError)) throw error
     // In a transaction on MySQL, only a read that locks can see the winner's row.
-    const lock = runner.atomic ? 'change' : undefined
+    const lock = runner.atomic ? 'noKeyUpdate' : undefined
     const winner = await runner.run(firstRow(runner, { ...matching, lock }))
     if (winner) return { row: winner, created: false }
     // The clash is on another unique set, or the winner's row is gone again. A plain insert either

@@ -3,6 +3,7 @@ import { Condition } from '../resolve/expressions.ts'
 import { relationNamed } from '../resolve/paths.ts'
 import { type Query, queryOf, type Row } from '../resolve/query.ts'
 import { joinWork, mapWork, type Runner, type Work } from '../run/work.ts'
+import { uniqueSets } from '../schema/indexes.ts'
 import { keyFrom } from '../schema/keys.ts'
 import type { Model } from '../schema/model.ts'
 import { deleteRows } from './change.ts'
@@ -19,7 +20,7 @@ function lockingOwner<Answer>(
   work: Work<Answer>,
 ): Work<Answer> {
   if (!runner.dialect.locksRows) return work
-  const row: Query = { ...byKey(queryOf(model), owner), fields: [model.key], lock: 'change' }
+  const row: Query = { ...byKey(queryOf(model), owner), fields: [model.key], lock: 'noKeyUpdate' }
   const { context, select } = resolveRead(runner, row)
   const lock = selectWork(runner, context, select)
   return mapWork(joinWork([lock, work]), ([, answer]) => answer)
@@ -47,8 +48,9 @@ export function linkManager(runner: Runner, model: Model, owner: unknown, name: 
     const removeOthers = deleteRows(runner, links(new Condition('not', [leadingTo(items)])))
     // On MySQL a delete also locks the gaps between links, where other rows' new links would go.
     // So it comes last, unless the old links may hold a unique value that the new ones need.
-    const isPlainLink = !relation.through
-    const steps: Work<unknown>[] = isPlainLink
+    const hasOneUniqueSet =
+      uniqueSets(near.model).filter(([first]) => first?.generated !== 'key').length === 1
+    const steps: Work<unknown>[] = hasOneUniqueSet
       ? [add(items, values), removeOthers]
       : [removeOthers, add(items, values)]
     return mapWork(joinWork(steps), () => undefined)

@@ -2,14 +2,16 @@ import { NoRowError, refuse } from '../errors.ts'
 import { changedValues, givenValue, resolveAssignments } from '../resolve/assignments.ts'
 import type { ResolveContext } from '../resolve/context.ts'
 import { Arithmetic } from '../resolve/expressions.ts'
-import type { Query, Row } from '../resolve/query.ts'
+import { type Query, queryOf, type Row } from '../resolve/query.ts'
 import { joinWork, mapWork, type Runner, type Work } from '../run/work.ts'
 import { decode } from '../schema/decode.ts'
 import { uniqueSets } from '../schema/indexes.ts'
 import type { Column, Model } from '../schema/model.ts'
 import { invalid } from '../schema/values.ts'
+import type { Statement } from '../sql/contract/statement.ts'
 import type { Assignment } from '../tree/writes.ts'
 import { cellOf, insertStatements, keyedFirst, type NewRow, prepareRows } from './bulk.ts'
+import { fetchRows } from './read.ts'
 import { firstRow, rereading } from './results.ts'
 import { columnNamed, lookupKey, uniqueSetOf } from './unique-sets.ts'
 
@@ -42,7 +44,7 @@ function resolveUpsert({ zone }: Runner, model: Model, options: UpsertOptions): 
     const changed = changedValues(model, update, zone)
     return { model, conflict, changed, takenFrom: () => [] }
   }
-  // By default it takes what is given, but for what names the row or dates its creation.
+  // By default it takes every field that is given, except keys and the time of creation.
   const isKept = (column: Column) =>
     model.primary.includes(column) ||
     column.generated === 'create' ||
@@ -57,10 +59,10 @@ function assignmentsFor(context: ResolveContext, upsert: Upsert, row: NewRow): A
   const { model, conflict, changed } = upsert
   if (changed) return resolveAssignments(context, changed)
   const taken = upsert.takenFrom(row)
-  const clocked = taken.length
+  const timestamps = taken.length
     ? model.columns.filter(({ generated }) => generated === 'update')
     : []
-  return [...new Set([...taken, ...clocked])]
+  return [...new Set([...taken, ...timestamps])]
     .flatMap((column) => (column.folded ? [column, column.folded] : column))
     .filter((column) => !conflict.includes(column))
     .map((column) => ({ column, value: 'incoming' }))
@@ -122,6 +124,31 @@ function splitRows(upsert: Upsert, given: readonly NewRow[]): NewRow[][] {
   })
 }
 
+/**
+ * Rows that must be written in the order given cannot be sorted to avoid a deadlock. So in a
+ * transaction, which is not retried, the ones that exist are first locked in the order of their
+ * keys. On MySQL that would also lock the gaps where new rows go, and cause more deadlocks.
+ */
+function lockExisting(
+  runner: Runner,
+  upsert: Upsert,
+  rows: readonly NewRow[],
+): readonly Statement[] {
+  const { model, conflict } = upsert
+  const { atomic, dialect, zone } = runner
+  const [column, second] = conflict
+  const helps = atomic && dialect.locksRows && !dialect.locksGaps && rows.length > 1
+  if (!helps || !column || second || column.isFolded) return []
+  const values = rows.map((row) => decode(column, cellOf(row, column) ?? null, zone))
+  const where = [{ [`${column.name}__in`]: values }]
+  return fetchRows(runner, {
+    ...queryOf(model),
+    where,
+    fields: model.keyFields,
+    lock: 'noKeyUpdate',
+  }).statements
+}
+
 function upsertWork(runner: Runner, upsert: Upsert, rows: readonly NewRow[], lock: boolean) {
   const { model, conflict } = upsert
   const lockedBy = changesUniqueValues(upsert, rows) ? undefined : conflict
@@ -133,7 +160,8 @@ function upsertWork(runner: Runner, upsert: Upsert, rows: readonly NewRow[], loc
     }
     return insertStatements(runner, model, group, { clauses, lockedBy })
   })
-  return { statements, model, finish: () => undefined }
+  const locks = lockedBy ? [] : lockExisting(runner, upsert, rows)
+  return { statements: [...locks, ...statements], model, finish: () => undefined }
 }
 
 export function upsertMany(
@@ -179,7 +207,7 @@ export function upsertRow(
   const [row] = prepareRows(runner, model, [given]) as [NewRow]
   const write = upsertWork(runner, upsert, [row], true)
   // On MySQL a transaction's snapshot may lack a row that it did not alter, unless the read locks.
-  const lock = runner.atomic ? 'change' : undefined
+  const lock = runner.atomic ? 'noKeyUpdate' : undefined
   const reads = lookupsAfter(runner, upsert, row).map((lookups) =>
     firstRow(runner, { ...rereading(query, lookups), lock }),
   )

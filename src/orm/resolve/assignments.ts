@@ -39,9 +39,15 @@ function clockValue({ kind }: Column, now: Date, zone: string): unknown {
   return kind === 'date' ? toWallClock(now, zone).toISOString().slice(0, 10) : now
 }
 
+/** Automatic keys go on from the highest one given, and a number holds them only up to 2^53. */
+const highestGivenKey = 9_000_000_000_000_000
+
 /** The value that an insert stores: the one given, the clock's or the default. */
 export function insertedValue(column: Column, row: Row, now: Date, zone: string): SqlValue {
   const given = Object.hasOwn(row, column.name) ? row[column.name] : undefined
+  if (column.generated === 'key' && typeof given === 'number' && given > highestGivenKey) {
+    invalid(column, `must be at most ${highestGivenKey}, to leave room for automatic keys`)
+  }
   if (given !== undefined) return storable(column, given, zone)
   if (column.generated) return storable(column, clockValue(column, now, zone), zone)
   const fallback = typeof column.default === 'function' ? column.default() : column.default

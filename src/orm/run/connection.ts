@@ -9,10 +9,10 @@ import type { Catalog } from '../schema/define.ts'
 import type { Result, Statement } from '../sql/contract/statement.ts'
 import { isOutage } from './client-errors.ts'
 import { ClientHolder } from './client-holder.ts'
-import { batchInSteps, executeAnyDepth, needsSteps } from './deep-deletes.ts'
 import type { Driver, DriverTransaction } from './driver.ts'
 import { inLockOrder, isRead, retryDelayMs } from './retries.ts'
 import { type DatabaseOptions, inTurn, Session } from './session.ts'
+import { batchInSteps, executeAnyDepth, needsSteps } from './stepwise.ts'
 import { limited, within } from './time-limit.ts'
 import { Transaction } from './transaction.ts'
 import type { Work } from './work.ts'
@@ -129,7 +129,8 @@ export class Connection extends Session {
   async #execute(client: unknown, statements: readonly Statement[]): Promise<Result[]> {
     const { driver } = this
     const [first] = statements
-    if (first && statements.length === 1 && !first.removes) {
+    const needsTransaction = first?.removes || first?.['~variants']?.onlyInSteps
+    if (first && statements.length === 1 && !needsTransaction) {
       return [await this.#executeOne(client, first)]
     }
     if (driver.batch) return within(this.#seconds, driver.batch(client, statements))

@@ -2,10 +2,10 @@ import { SkepError } from '../../base/errors.ts'
 import { refuse } from '../errors.ts'
 import { plainStatement, type Result, type Statement } from '../sql/contract/statement.ts'
 import { ignoreError } from './client-errors.ts'
-import { executeAnyDepth } from './deep-deletes.ts'
 import type { DriverTransaction } from './driver.ts'
 import { inLockOrder } from './retries.ts'
 import { inTurn, Session } from './session.ts'
+import { executeAnyDepth } from './stepwise.ts'
 import type { Work } from './work.ts'
 
 /** A transaction, or a savepoint within one. Its work runs strictly in turn. */

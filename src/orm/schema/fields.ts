@@ -53,27 +53,53 @@ export class Field<Value = unknown, Kind extends string = string, Flags extends 
     return new Field({ ...this.spec, ...options })
   }
 
-  /** Allows null, which a field otherwise refuses. An insert that omits the field stores null. */
+  /**
+   * Allows null, which a field otherwise refuses. An insert that omits the field stores null.
+   *
+   * @example
+   * bio: f.text().nullable()
+   */
   nullable(): Field<Value, Kind, Flags | 'nullable' | 'optional'> {
     return this.#with({ nullable: true })
   }
 
-  /** The value for an insert that leaves it out. A function is called for each row. */
+  /**
+   * The value for an insert that leaves it out. A function is called for each row.
+   *
+   * @example
+   * views: f.int().default(0)
+   * token: f.string(36).default(() => crypto.randomUUID())
+   */
   default(value: Given<Value> | (() => Given<Value>)): Field<Value, Kind, Flags | 'optional'> {
     return this.#with({ default: value })
   }
 
-  /** Makes it the model's key, in place of `f.id()`. */
+  /**
+   * Makes it the model's key, in place of `f.id()`.
+   *
+   * @example
+   * code: f.string(2).primaryKey()
+   */
   primaryKey(): Field<Value, Kind, Flags | 'key'> {
     return this.#with({ key: true })
   }
 
-  /** Refuses two rows with the same value. Nulls never clash. */
+  /**
+   * Refuses two rows with the same value. Nulls never clash.
+   *
+   * @example
+   * slug: f.string(80).unique()
+   */
   unique(): Field<Value, Kind, Flags> {
     return this.#with({ unique: true })
   }
 
-  /** Adds an index. Foreign keys and unique fields have one already. */
+  /**
+   * Adds an index. Foreign keys and unique fields have one already.
+   *
+   * @example
+   * createdAt: f.datetime().setOnCreate().index()
+   */
   index(): Field<Value, Kind, Flags> {
     return this.#with({ index: true })
   }
@@ -83,7 +109,12 @@ export class Field<Value = unknown, Kind extends string = string, Flags extends 
     return this.#with({ column: name })
   }
 
-  /** Leaves it out of rows unless it is asked for, and out of reach of `dynamic` paths. */
+  /**
+   * Leaves it out of rows unless it is asked for, and out of reach of `dynamic` paths.
+   *
+   * @example
+   * passwordHash: f.string().hidden()
+   */
   hidden(): Field<Value, Kind, Flags | 'hidden'> {
     return this.#with({ hidden: true })
   }
@@ -130,7 +161,12 @@ function relation<Kind extends RelationInfo['kind'], Options>(kind: Kind) {
 
 /** The kinds of field. */
 export const f = {
-  /** A key that the database counts up from 1. */
+  /**
+   * A key that the database counts up from 1.
+   *
+   * @example
+   * id: f.id()
+   */
   id: (): Field<number, 'int', 'key' | 'optional'> =>
     new Field({
       kind: 'int',
@@ -138,7 +174,12 @@ export const f = {
       generated: 'key',
       range: [1n, BigInt(Number.MAX_SAFE_INTEGER)],
     }),
-  /** Text of at most `maxLength` code points. */
+  /**
+   * Text of at most `maxLength` code points.
+   *
+   * @example
+   * title: f.string(120)
+   */
   string: (maxLength = 255) => plain<string, 'string'>('string', { maxLength }),
   /** Text of any length. It cannot be indexed. */
   text: () => plain<string, 'text'>('text'),
@@ -167,6 +208,9 @@ export const f = {
   /**
    * An exact number as text, such as `'0.90'`, with `precision` digits of which `scale` follow the
    * point.
+   *
+   * @example
+   * price: f.decimal(10, 2) // up to '99999999.99'
    */
   decimal: (precision: number, scale: number) =>
     plain<string, 'decimal'>('decimal', { precision, scale }),
@@ -188,17 +232,42 @@ export const f = {
    * id: f.uuid().primaryKey().default(uuidv7)
    */
   uuid: () => plain<string, 'string'>('string', { maxLength: 36, stored: 'uuid' }),
-  /** Anything that JSON can hold. The type argument is not checked at run time. */
+  /**
+   * Anything that JSON can hold. The type argument is not checked at run time.
+   *
+   * @example
+   * settings: f.json<{ theme: string }>()
+   */
   json: <Value = unknown>() => plain<Value, 'json'>('json'),
   /** Binary data. It cannot be indexed. */
   bytes: () => plain<Uint8Array, 'bytes'>('bytes'),
-  /** One of the given texts. */
+  /**
+   * One of the given texts.
+   *
+   * @example
+   * status: f.enum(['draft', 'live']).default('draft')
+   */
   enum: <const Choice extends string>(choices: readonly Choice[]) =>
     plain<Choice, 'enum'>('enum', { choices }),
-  /** Points at one row of `target`, where `reverse` lists the rows that point at it. */
+  /**
+   * Points at one row of `target`, where `reverse` lists the rows that point at it.
+   *
+   * @example
+   * author: f.foreignKey('User', { reverse: 'posts', onDelete: 'cascade' }) // stored as authorId
+   */
   foreignKey: /* @__PURE__ */ relation<'foreignKey', { onDelete?: OnDelete }>('foreignKey'),
-  /** A unique foreign key, so `reverse` is one row or null. */
+  /**
+   * A unique foreign key, so `reverse` is one row or null.
+   *
+   * @example
+   * user: f.oneToOne('User', { reverse: 'profile' })
+   */
   oneToOne: /* @__PURE__ */ relation<'oneToOne', { onDelete?: OnDelete }>('oneToOne'),
-  /** Links any number of rows on both sides. */
+  /**
+   * Links any number of rows on both sides.
+   *
+   * @example
+   * tags: f.manyToMany('Tag', { reverse: 'posts' })
+   */
   manyToMany: /* @__PURE__ */ relation<'manyToMany', LinkOptions>('manyToMany'),
 }

@@ -33,13 +33,27 @@ export const cascadingReferences = /* @__PURE__ */ oncePerModel((model): readonl
     .map(({ column }) => column),
 )
 
-/** Whether deleting one row can remove or change another row of the same model. */
-export const deleteReachesItself = /* @__PURE__ */ oncePerModel((model): boolean => {
+/** The model, and every model whose rows a delete from it can remove by cascade. */
+function reachedFrom(model: Model): Set<Model> {
   const reached = new Set([model])
   for (const parent of reached) {
     for (const column of cascadingReferences(parent)) reached.add(column.model)
   }
-  return [...reached]
+  return reached
+}
+
+/** Whether a delete can set off a cascade that leaves a table and comes back to it. */
+export const cascadesInCycle = /* @__PURE__ */ oncePerModel((model): boolean =>
+  [...reachedFrom(model)].some((parent) =>
+    cascadingReferences(parent).some(
+      (column) => column.model !== parent && reachedFrom(column.model).has(parent),
+    ),
+  ),
+)
+
+/** Whether deleting one row can remove or change another row of the same model. */
+export const deleteReachesItself = /* @__PURE__ */ oncePerModel((model): boolean => {
+  return [...reachedFrom(model)]
     .flatMap(referencesTo)
     .some(({ column, onDelete }) => column.model === model && onDelete !== 'restrict')
 })

@@ -115,7 +115,7 @@ export function toPlain(subject: Subject, value: unknown, zone: string): Plain {
 }
 
 /** Why a column cannot hold a value of the right type, or false if it can. */
-function misfit(
+function whyItDoesNotFit(
   { kind, range, maxLength, choices, precision = 0, scale = 0 }: Column,
   plain: Plain,
 ): string | false {
@@ -143,6 +143,6 @@ export function storable(column: Column, value: unknown, zone = 'UTC'): Plain | 
     throw new NotNullViolationError({ model: column.model.name, fields: [column.name] })
   }
   const plain = toPlain(column, value, zone)
-  const fault = misfit(column, plain)
+  const fault = whyItDoesNotFit(column, plain)
   return fault ? invalid(column, fault) : plain
 }

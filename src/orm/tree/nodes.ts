@@ -184,8 +184,8 @@ export interface IndexHint {
 /** The user's choice of where a to-many filter starts: at the set's rows, or the related ones. */
 export type Start = 'self' | 'related'
 
-/** `change` is for a row that is about to be updated. It lets others point at the row meanwhile. */
-export type Lock = 'update' | 'change'
+/** As in PostgreSQL: the weaker `noKeyUpdate` still lets others add rows that point at the row. */
+export type Lock = 'forUpdate' | 'noKeyUpdate'
 
 export interface Select {
   readonly model: Model

@@ -32,7 +32,8 @@ const thread = (first, length, { topicId = 1, step = 1 } = {}) =>
 export function cascades(open, interactive) {
   let db
   beforeAll(async () => {
-    db = await fresh(await open(), schema)
+    // PlanetScale itself refuses such cycles, but the server behind its bridge does not.
+    db = await fresh({ ...(await open()), cascadeCycles: undefined }, schema)
   })
   beforeEach(async () => {
     await db.Report.allRows().delete()
@@ -79,6 +80,21 @@ export function cascades(open, interactive) {
     await db.Reply.insertMany(thread(1, length))
     expect(await upper.delete({ expect: length - 1 })).toBe(length - 1)
     expect(await ids(db.Reply)).toEqual(untouched)
+  })
+
+  test('follows a short cascade that comes back to its first model', async () => {
+    await db.Reply.insert({ id: 1, topicId: 1 })
+    await db.Topic.insert({ id: 3, answerToId: 1 })
+    await db.Topic.deleteOne(1)
+    expect(await ids(db.Topic)).toEqual([2])
+  })
+
+  test('deletes a ring of 30 replies, each with a vote', async () => {
+    await db.Reply.insertMany(thread(1, 30))
+    await db.Vote.insertMany(range(30, (at) => ({ replyId: at + 1 })))
+    await db.Reply.updateOne(1, { parentId: 30 })
+    await db.Reply.deleteOne(7)
+    expect([await ids(db.Reply), await db.Vote.count()]).toEqual([untouched, 0])
   })
 
   test('deletes nothing if a row deep in the thread is protected', async () => {

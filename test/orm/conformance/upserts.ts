@@ -86,6 +86,11 @@ export function upserts(open) {
     expect(await db.Item.valuesFlat('code')).toEqual([1])
   })
 
+  test('a key is refused if it leaves no room for the automatic ones after it', async () => {
+    const error = await failure(db.Item.insert({ id: Number.MAX_SAFE_INTEGER, sku: 'a' }))
+    expect([error.code, error.fields]).toEqual(['VALUE_INVALID', ['id']])
+  })
+
   test('a local time is refused if the clocks of its zone put it past the year 9999', async () => {
     const error = await failure(db.Shift.insert({ at: new Date('9999-12-31T15:00:00Z') }))
     expect([error.code, await db.Shift.count()]).toEqual(['VALUE_INVALID', 0])

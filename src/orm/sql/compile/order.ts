@@ -35,12 +35,17 @@ function nullsAfter(cursor: Cursor | undefined, descending: boolean): 'none' | '
   return last === null ? undefined : 'none'
 }
 
+function isAggregate(expression: Expression): boolean {
+  return 'of' in expression ? isAggregate(expression.of) : expression.node === 'aggregate'
+}
+
 export function sortTerms(compiler: Compiler, select: Select, source: Source): SortTerm[] {
   const tests = conjuncts(select.where)
-  const use = { grouped: select.groups !== undefined, cursor: select.cursor !== undefined }
   return select.order.map(({ expression, descending }, index) => {
     compiler.sorted.push(expression)
     const value = compiler.expression(expression, source)
+    const grouped = select.groups !== undefined && !isAggregate(expression)
+    const use = { grouped, cursor: select.cursor !== undefined }
     const sql = compiler.dialect.sorting.key(expression.type, value, use)
     const byCursor = index === 0 ? nullsAfter(select.cursor, descending) : undefined
     return { expression, sql, descending, nulls: byCursor ?? nullsOf(expression, tests) }
@@ -120,7 +125,13 @@ export function afterCursor(
     const { type } = term.expression
     if (stored) return { ...term, value: sorting.storedParameter(type, mark(slot)) }
     const fieldValue = dialect.parameter(type, mark(slot))
-    return { ...term, value: sorting.key(type, fieldValue, { grouped, cursor: true }) }
+    return {
+      ...term,
+      value: sorting.key(type, fieldValue, {
+        grouped: grouped && !isAggregate(term.expression),
+        cursor: true,
+      }),
+    }
   })
   const bound = indexBound(dialect, edges)
   return bound ? `${bound} AND ${laterThan(edges)}` : laterThan(edges)

@@ -153,7 +153,7 @@ function changeSql(dialect: Dialect, change: Change, inKeyOrder: boolean): strin
   // A limit keeps MySQL from merging the select into the write, which may not read its own table.
   const limit = rows.slice ? '' : ` LIMIT ${Number.MAX_SAFE_INTEGER}`
   const unlocked = innerSelect(compiler, { ...rows, lock: undefined })
-  const keys = unlocked + limit + dialect.lock(table, 'update')
+  const keys = unlocked + limit + dialect.lock(table, 'forUpdate')
   const alias = compiler.aliases.next()
   const on = key.map((column, index) => `${column} = ${alias}.c${index}`).join(' AND ')
   const tables = `(${keys}) ${alias} ${dialect.orderedJoin} ${table} ON ${on}`

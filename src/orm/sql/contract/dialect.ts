@@ -35,7 +35,10 @@ export interface Sorting {
   readonly nullsLowest?: { readonly ascending: string; readonly descending: string }
   /** Whether `(a, b) >= (1, 2)` can start in the middle of an index. */
   readonly comparesRows: boolean
-  /** What to sort a value by, such that comparing gives the same order as sorting. */
+  /**
+   * What to sort a value by, such that comparing gives the same order as sorting. With `grouped`,
+   * the value is one that the rows are grouped by.
+   */
   key(type: ValueType, sql: string, use: { grouped: boolean; cursor: boolean }): string
   /** Selects a sort key exactly as it is stored. */
   readStored(type: ValueType, sql: string): string
@@ -145,8 +148,12 @@ export interface Dialect extends Backend, ValuePassing {
 
   /** Whether writers run side by side and lock rows, so that they can deadlock. */
   readonly locksRows: boolean
+  /** Whether it locks rows in the order that it finds them, and the gaps between them too. */
+  readonly locksGaps?: true
   /** Whether a delete acts on each row as it finds it, so that its own cascades change its rows. */
   readonly cascadesRowByRow: boolean
+  /** Whether a cascade that goes round two or more tables cannot be left to the database. */
+  readonly missesCascadeCycles?: true
   /** Whether an update or a delete must join the keys of its rows, if a subquery finds them. */
   readonly joinsToWrite: boolean
   /** Whether there is WITH RECURSIVE. */

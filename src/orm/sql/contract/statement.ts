@@ -29,6 +29,8 @@ export interface Variants {
   inLockOrder?(): Statement
   /** The same delete as a series of shallow ones, for a cascade too deep for the database. */
   inSteps?(read: (statement: Statement) => Promise<Result>, locked: boolean): Promise<Steps>
+  /** Set where the plain delete would go wrong without an error, so that it is not tried. */
+  onlyInSteps?: boolean
   /** Set on a statement that only looks into the cost of another one. */
   readonly diagnostic?: true
 }

@@ -98,20 +98,24 @@ const sorting: Sorting = {
     if (greatestLength(type) <= sortedLength) return sql
     const start = `LEFT(${sql}, ${sortedLength})`
     if (!grouped) return start
-    // Groups have no key to settle a tie, so a hash of the whole text does.
-    return `CONCAT(${start}, IF(CHAR_LENGTH(${sql}) > ${sortedLength}, SHA2(${sql}, 256), ''))`
+    // Groups have no key to settle a tie, so a hash of the whole text does. MIN changes nothing
+    // within a group, but MySQL does not see that the expression has one value there.
+    const hash = `IF(CHAR_LENGTH(${sql}) > ${sortedLength}, SHA2(${sql}, 256), '')`
+    return `MIN(CONCAT(${start}, ${hash}))`
   },
   readStored({ kind }, sql) {
     // A FLOAT column would be rounded to six digits, and a BIT column would come as bytes.
     if (kind === 'float' || kind === 'bool') return `(${sql} + 0e0)`
-    // As a number, a native ENUM is its position, while other text is what it spells.
+    // `+ 0` gives a native ENUM's position, which differs from what its text gives as a number.
+    // For a VARCHAR the two are the same, and the text is read.
     return kind === 'enum' ? `IF(${sql} + 0 = CONCAT(${sql}) + 0, ${sql}, ${sql} + 0)` : sql
   },
   storedValue(type, value) {
     const isPosition = type.kind === 'enum' && !hasNumericChoice(type) && /^\d+$/.test(`${value}`)
     return isPosition ? Number(value) : value
   },
-  storedParameter: parameter,
+  // An unsigned column can hold integers that are too large for SIGNED.
+  storedParameter: (type, sql) => (isBigInteger(type) ? asDecimal(sql) : parameter(type, sql)),
 }
 
 const withSettings: Dialect['withSettings'] = (sql, model, sorted) => {
@@ -185,7 +189,10 @@ export const mysqlDialect: Dialect = {
   lock: () => ' FOR UPDATE',
 
   locksRows: true,
+  locksGaps: true,
   cascadesRowByRow: true,
+  // MySQL 9.7 stops a cascade when it comes back to a table, and leaves orphans.
+  missesCascadeCycles: true,
   // MariaDB 10 would scan the whole table for `WHERE id IN (SELECT …)` in a write.
   joinsToWrite: true,
   recursive: false,

@@ -135,7 +135,8 @@ export const postgresDialect: Dialect = {
   inSearch: (sql, selects) => `${sql} = ANY(ARRAY(SELECT ${selects.join(' UNION SELECT ')}))`,
   orderedJoin: 'JOIN',
   indexHint: () => '',
-  lock: (table, strength) => ` FOR ${strength === 'change' ? 'NO KEY ' : ''}UPDATE OF ${table}`,
+  lock: (table, strength) =>
+    ` FOR ${strength === 'noKeyUpdate' ? 'NO KEY ' : ''}UPDATE OF ${table}`,
 
   locksRows: true,
   cascadesRowByRow: false,

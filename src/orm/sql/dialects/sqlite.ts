@@ -93,16 +93,19 @@ function foldByList(sql: string, list: string): string {
   return `(${loop} SELECT _s FROM skep_fold ORDER BY _i DESC LIMIT 1)`
 }
 
-/** `_s` is the text so far, and `_r` has the letters that remain. Each turn folds the first. */
+/**
+ * `_s` is the text so far, and `_r` has the letters that remain. Each turn folds the first. The loop
+ * tests `length`, which stops at a NUL, since no turn could remove one.
+ */
 const foldAll: Dialect['foldAll'] = (sql, from, to) => {
   const letter = 'substr(_r, 1, 1)'
   const position = `instr(${from}, ${letter})`
   const replaced = `replace(_s, ${letter}, substr(${to}, ${position}, 1))`
   const folded = `CASE WHEN unicode(_r) > 127 AND ${position} THEN ${replaced} ELSE _s END`
-  const turn = `SELECT ${folded}, replace(_r, ${letter}, '') FROM skep_fold WHERE _r <> ''`
+  const turn = `SELECT ${folded}, replace(_r, ${letter}, '') FROM skep_fold WHERE length(_r) > 0`
   const loop = `WITH RECURSIVE skep_fold(_s, _r) AS (SELECT lower(${sql}), ${sql} UNION ALL ${turn})`
   const isAscii = `length(${sql}) = length(CAST(${sql} AS BLOB))`
-  return `CASE WHEN ${isAscii} THEN lower(${sql}) ELSE (${loop} SELECT _s FROM skep_fold WHERE _r = '') END`
+  return `CASE WHEN ${isAscii} THEN lower(${sql}) ELSE (${loop} SELECT _s FROM skep_fold WHERE length(_r) = 0) END`
 }
 
 const lists: Lists = {

@@ -16,11 +16,12 @@ export async function executeAnyDepth(
   transaction: DriverTransaction,
   statement: Statement,
 ): Promise<Result> {
-  const inSteps = statement['~variants']?.inSteps
+  const { inSteps, onlyInSteps } = statement['~variants'] ?? {}
+  if (!inSteps) return transaction.execute(statement)
   try {
-    return await transaction.execute(statement)
+    if (!onlyInSteps) return await transaction.execute(statement)
   } catch (error) {
-    if (!inSteps || failureOf(error) !== 'cascadeTooDeep') throw error
+    if (failureOf(error) !== 'cascadeTooDeep') throw error
   }
   const steps = await inSteps((read) => transaction.execute(read), true)
   for (const step of steps.statements) await transaction.execute(step)
