@@ -1,4 +1,5 @@
 // The contract through which the ORM describes a model to binding, which may not import it.
+import type { Schema } from './standard-schema.ts'
 
 export type IntegerKind =
   'int' | 'int8' | 'int16' | 'int32' | 'int64' | 'uint8' | 'uint16' | 'uint32' | 'uint64'
@@ -24,6 +25,9 @@ export type TimeForm =
 /** The text of a UUID, in either case. */
 export const uuidPattern = /^[0-9a-fA-F]{8}(?:-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}$/
 
+/** A time of day, with or without seconds and their fraction. */
+export const timeOfDayPattern = /^(?:[01]\d|2[0-3]):[0-5]\d(?::[0-5]\d(?:\.\d{1,6})?)?$/
+
 /** One stored value of a model. */
 export interface ValueShape {
   readonly kind: ValueKind
@@ -37,8 +41,15 @@ export interface ValueShape {
   /** For `decimal`: all digits, and those after the point. */
   readonly precision?: number
   readonly scale?: number
-  /** For `string`: that it is a UUID. For `datetime`: the form that the column has. */
-  readonly stored?: 'uuid' | TimeForm
+  /**
+   * For `string`: that it is a UUID, padded text or a time of day. For `json`: that it is an array.
+   * For `datetime`: the form that the column has.
+   */
+  readonly stored?: 'uuid' | 'char' | 'time' | 'array' | TimeForm
+  /** For an array: the type of its items. */
+  readonly item?: ValueShape
+  /** For `json`: what checks its values. */
+  readonly schema?: Schema
   /** For `enum`. */
   readonly choices?: readonly string[]
   /** For `int` and the sized integers: the range that the column holds. */

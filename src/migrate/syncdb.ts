@@ -35,7 +35,7 @@ const has = (names: Names, table: Table, name: string) =>
 function checkCanAdd(table: Table, column: Column, existing: Existing): void {
   const lacksValue = column.foldOf
     ? has(existing.columns, table, column.foldOf)
-    : !column.nullable && column.default === undefined
+    : column.databaseDefault || (!column.nullable && column.default === undefined)
   if (!lacksValue) return
   const remedy =
     'Make it nullable, give it a constant default, write a migration, or start afresh with { force: true }.'

@@ -50,5 +50,5 @@ export {
   mysqlTime,
   withLiterals,
 } from './sql/dialects/mysql.ts'
-export { postgresDialect } from './sql/dialects/postgres.ts'
+export { postgresArray, postgresDialect } from './sql/dialects/postgres.ts'
 export { sqliteDialect, sqliteTime } from './sql/dialects/sqlite.ts'

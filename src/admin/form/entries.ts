@@ -21,7 +21,11 @@ const isPicked = ({ field, target }: Control): boolean =>
  * false.
  */
 export const isCheckbox = ({ field, target }: Control): boolean =>
-  field.kind === 'bool' && !target && !field.nullable && typeof field.default !== 'function'
+  field.kind === 'bool' &&
+  !target &&
+  !field.nullable &&
+  typeof field.default !== 'function' &&
+  !field.databaseDefault
 
 export function entryOf({ field, target }: Control, value: unknown, timeZone: string): Entry {
   if (value === null || value === undefined) return []
@@ -98,4 +102,5 @@ export function parseEntry(
 
 /** Whether a new row gets a value that the form cannot show beforehand. */
 export const getsAutomaticValue = ({ field, links }: Control): boolean =>
-  !links && (Boolean(field.generated) || typeof field.default === 'function')
+  !links &&
+  (Boolean(field.generated ?? field.databaseDefault) || typeof field.default === 'function')

@@ -2,12 +2,18 @@ import { SkepError } from '../../base/errors.ts'
 import type { Jsonified } from '../../base/json.ts'
 import {
   type ModelShape,
+  timeOfDayPattern,
   uuidPattern,
   type ValueKind,
   type ValueShape,
 } from '../../base/model-shape.ts'
+import { describeSchema } from '../../base/schema-libraries.ts'
+import type { Schema } from '../../base/standard-schema.ts'
 import { didYouMean } from '../../base/suggest.ts'
-import { type ObjectType, object } from './collections.ts'
+import { failed } from '../core/issues.ts'
+import { definitionOf } from '../third-party/adapt.ts'
+import { readValue } from '../values/read.ts'
+import { array, type ObjectType, object } from './collections.ts'
 import * as numbers from './numbers.ts'
 import { bool, bytes, date, datetime, json } from './scalars.ts'
 import { oneOf, string } from './string.ts'
@@ -19,8 +25,28 @@ function integerType(kind: ValueKind, [min, max]: readonly [bigint, bigint]): Ty
   return numbers.integer(Math.max(Number(min), -safe), Math.min(Number(max), safe))
 }
 
+/** JSON that a schema then checks. In a form it may be one text, as for `t.json`. */
+function checkedJson(schema: Schema): Type {
+  const asJson = json()['~definition']
+  const checker = definitionOf(schema)
+  return new Type({
+    ...asJson,
+    structure: (direction) => describeSchema(schema, direction),
+    parse(input, place) {
+      const data = asJson.parse(input, place)
+      return data === undefined || data === failed ? data : readValue(checker, data, place)
+    },
+  })
+}
+
 function baseType(value: ValueShape): Type {
   const { kind, maxLength, precision, scale, choices = [], range, stored } = value
+  if (value.schema) return checkedJson(value.schema)
+  if (value.item) {
+    const item = baseType(value.item)
+    return array(value.item.nullable ? item.nullable() : item)
+  }
+  if (stored === 'time') return string().trim().pattern(timeOfDayPattern, 'Enter a time of day.')
   if (stored === 'uuid') return string().trim().pattern(uuidPattern, 'Enter a UUID.')
   if (kind === 'string') return maxLength === undefined ? string() : string().max(maxLength)
   if (kind === 'text') return string().textarea()

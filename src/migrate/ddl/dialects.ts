@@ -120,7 +120,9 @@ const postgres: DdlDialect = {
   columnType(column) {
     const { kind, precision, scale, local, stored } = column
     checkStoredForm('postgres', column)
-    if (stored === 'uuid') return 'uuid'
+    if (column.item) return postgres.columnType(column.item).replace(/( COLLATE "C")?$/, '[]$&')
+    if (stored === 'uuid' || stored === 'time') return stored
+    if (stored === 'char') return `char(${column.maxLength}) COLLATE "C"`
     if (epochUnit(column)) return 'bigint'
     if (textLength(column)) return `varchar(${textLength(column)}) COLLATE "C"`
     if (kind === 'decimal') return `numeric(${precision}, ${scale})`
@@ -174,6 +176,8 @@ const mysql: DdlDialect = {
     if (epochUnit(column)) return 'BIGINT'
     if (column.stored === 'microseconds') return 'DATETIME(6)'
     if (column.stored === 'timestamp') return 'TIMESTAMP(3)'
+    if (column.stored === 'time') return 'TIME(6)'
+    if (column.stored === 'char') return `CHAR(${column.maxLength})`
     if (textLength(column)) return `VARCHAR(${textLength(column)})`
     return column.kind === 'decimal'
       ? `DECIMAL(${column.precision}, ${column.scale})`

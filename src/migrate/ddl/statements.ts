@@ -4,6 +4,7 @@ import {
   type ForeignKeyDescription as ForeignKey,
   type IndexDescription as Index,
   isInteger,
+  postgresArray,
   type TableDescription as Table,
 } from '../../orm/internal.ts'
 import type { DdlDialect } from './dialects.ts'
@@ -28,9 +29,16 @@ export function literal(
 ): string {
   const { kind } = column
   if (typeof value !== 'string' || kind === 'decimal' || isInteger(column)) return `${value}`
+  if (column.item) return dialect.text(postgresArray(JSON.parse(value)))
   if (kind === 'bytes') return dialect.bytes(value)
   if (kind === 'text' || kind === 'json') return dialect.longText(value)
   return dialect.text(kind === 'datetime' ? dialect.time(value, column) : value)
+}
+
+/** A column's default as SQL, if it has one. */
+export function defaultSql(dialect: DdlDialect, column: Column): string | undefined {
+  if (column.default !== undefined) return literal(dialect, column, column.default)
+  return column.databaseDefault && `(${column.databaseDefault})`
 }
 
 function references(dialect: DdlDialect, key: ForeignKey): string {
@@ -42,9 +50,8 @@ function references(dialect: DdlDialect, key: ForeignKey): string {
 export function plainDefinition(dialect: DdlDialect, column: Column): string {
   const clauses = [dialect.quote(column.name), dialect.columnType(column)]
   if (!column.nullable) clauses.push('NOT NULL')
-  if (column.default !== undefined) {
-    clauses.push(`DEFAULT ${literal(dialect, column, column.default)}`)
-  }
+  const fallback = defaultSql(dialect, column)
+  if (fallback) clauses.push(`DEFAULT ${fallback}`)
   return clauses.join(' ')
 }
 

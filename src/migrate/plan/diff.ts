@@ -8,7 +8,7 @@ import {
   type ForeignKeyDescription as Key,
   type TableDescription as Table,
 } from '../../orm/internal.ts'
-import { convertible } from './conversions.ts'
+import { convertible, kindText } from './conversions.ts'
 import { isLinkTable, keyOn, named, Pairing } from './pairing.ts'
 import type { Constant, Fill, Snapshot } from './snapshot.ts'
 
@@ -37,6 +37,9 @@ export interface Changes {
   readonly kept: readonly TableChange[]
 }
 
+const storedForm = ({ stored, item }: Column): string | undefined =>
+  item ? `${kindText(item)} ${item.stored}[]` : stored
+
 /**
  * The new column that takes over an old one's values. Having its name is not enough: the values must
  * convert, and those of a foreign key must still point at the same rows.
@@ -45,7 +48,7 @@ function successorOf(pairing: Pairing, table: Table, from: Column): Column | und
   const newTable = pairing.table(table)
   const to = pairing.column(table, from)
   if (!newTable || !to || !convertible(from, to)) return undefined
-  if (from.stored !== to.stored) {
+  if (storedForm(from) !== storedForm(to)) {
     const fault = `${newTable.name}.${to.name} changes its stored form, which a migration cannot convert.`
     throw new SkepError(
       'MIGRATION_REFUSED',
@@ -183,6 +186,7 @@ export function keptKey(change: TableChange, key: Key): Key | undefined {
 /** Whether existing rows would have nothing in a column that is required. */
 export function lacksValue({ columns }: TableChange, { from, to, fill }: ColumnChange): boolean {
   if (to.nullable || fill !== undefined || (!from && to.autoIncrement)) return false
+  if (!from && to.databaseDefault) return false
   if (to.foldOf && columns.some((source) => source.to.name === to.foldOf)) return false
   return !from || from.nullable
 }

@@ -22,6 +22,8 @@ const blanks: Record<Family, Constant> = {
 
 function blankOf(column: Column): Constant {
   if (column.stored === 'uuid') return '00000000-0000-0000-0000-000000000000'
+  if (column.stored === 'time') return '00:00:00'
+  if (column.item) return '[]'
   if (epochUnit(column)) return 0
   if (column.stored === 'timestamp') return '1970-01-02T00:00:00.000Z'
   if (column.local) return '1970-01-01 00:00:00'

@@ -21,6 +21,8 @@ const signatureOf = (column: Column) =>
     column.choices,
     column.autoIncrement,
     column.default,
+    column.databaseDefault,
+    column.item && kindText(column.item),
   ])
 
 function columnLines(table: string, { from, to }: ColumnChange): string[] {

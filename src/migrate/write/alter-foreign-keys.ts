@@ -30,6 +30,7 @@ function isUntouched(
     ddl.columnType(from) === ddl.columnType(to) &&
     from.nullable === to.nullable &&
     from.default === to.default &&
+    from.databaseDefault === to.databaseDefault &&
     from.autoIncrement === to.autoIncrement
   )
 }

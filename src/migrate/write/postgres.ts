@@ -1,7 +1,7 @@
 import { utf8 } from '../../base/bytes.ts'
 import { type ColumnDescription as Column, postgresDialect } from '../../orm/internal.ts'
 import { ddlDialects } from '../ddl/dialects.ts'
-import { literal } from '../ddl/statements.ts'
+import { defaultSql } from '../ddl/statements.ts'
 import { familyOf } from '../plan/conversions.ts'
 import { alterTables } from './alter.ts'
 import type { AlteringWriter, Origin } from './alterations.ts'
@@ -59,20 +59,20 @@ function changeColumn(table: string, from: Column, to: Column, origin: Origin): 
   const name = quote(to.name)
   const alter = (clause: string) => `ALTER TABLE ${quote(table)} ALTER COLUMN ${name} ${clause}`
   const changesType = ddl.columnType(from) !== ddl.columnType(to)
-  const changesDefault = changesType || from.default !== to.default
+  const oldDefault = defaultSql(ddl, from)
+  const newDefault = defaultSql(ddl, to)
+  const changesDefault = changesType || oldDefault !== newDefault
   const lines: Line[] = []
   if (from.autoIncrement && !to.autoIncrement) {
     lines.push(...noted({ op: 'dropIdentity', ...origin.name }, alter('DROP IDENTITY')))
   }
-  if (changesDefault && from.default !== undefined) lines.push(alter('DROP DEFAULT'))
+  if (changesDefault && oldDefault) lines.push(alter('DROP DEFAULT'))
   if (changesType) {
     const value = converted(name, from, to)
     const clause = `TYPE ${ddl.columnType(to)}${value === name ? '' : ` USING ${value}`}`
     lines.push(...noted({ op: 'changeColumn', ...origin.name }, alter(clause)))
   }
-  if (changesDefault && to.default !== undefined) {
-    lines.push(alter(`SET DEFAULT ${literal(ddl, to, to.default)}`))
-  }
+  if (changesDefault && newDefault) lines.push(alter(`SET DEFAULT ${newDefault}`))
   if (from.nullable !== to.nullable) {
     lines.push(alter(to.nullable ? 'DROP NOT NULL' : 'SET NOT NULL'))
   }

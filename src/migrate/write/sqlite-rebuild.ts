@@ -116,7 +116,7 @@ function recreate(change: TableChange): Line[] {
 
 function newValue({ from, to, fill }: ColumnChange): string {
   const filling = fill === undefined ? 'NULL' : literal(ddl, to, fill)
-  if (!from) return filling
+  if (!from) return fill === undefined && to.databaseDefault ? `(${to.databaseDefault})` : filling
   const value = converted(quote(from.name), from, to)
   return fill === undefined ? value : `coalesce(${value}, ${filling})`
 }

@@ -25,7 +25,7 @@ const { quote } = ddl
 
 /** Whether ADD COLUMN gives existing rows the right value. It takes no default on a foreign key. */
 function canAddInPlace(change: TableChange, { to, fill }: ColumnChange): boolean {
-  if (to.foldOf || fill !== to.default) return false
+  if (to.foldOf || to.databaseDefault || fill !== to.default) return false
   return fill === undefined ? to.nullable : !keyOn(change.to, to.name)
 }
 

@@ -1,6 +1,7 @@
 // INSERT statements for any number of rows, within each database's limits.
 import {
   checkObject,
+  checkWritable,
   foldedValue,
   givenValue,
   insertedValue,
@@ -18,7 +19,7 @@ import type { Insert } from '../tree/writes.ts'
 
 /** A row that has been checked and completed from defaults. */
 export interface NewRow {
-  /** The same list for all rows that give a key, and another for all that get an automatic one. */
+  /** It lacks those that the database fills in. Rows that lack the same ones share one list. */
   readonly columns: readonly Column[]
   readonly cells: readonly SqlValue[]
   readonly hasKey: boolean
@@ -26,9 +27,16 @@ export interface NewRow {
   readonly given: Row
 }
 
-/** The value that a row stores in a column, or undefined for an automatic key. */
+/** The value that a row stores in a column, or undefined if the database fills it in. */
 export function cellOf({ columns, cells }: NewRow, column: Column): SqlValue | undefined {
   return cells[columns.indexOf(column)]
+}
+
+/** The columns of an insert: those of the fields, and then their case-folded copies. */
+function layoutOf(fields: readonly Column[]) {
+  const copied = fields.filter(({ folded }) => folded)
+  const columns = [...fields, ...copied.flatMap(({ folded }) => folded ?? [])]
+  return { fields, columns, copiedAt: copied.map((column) => fields.indexOf(column)) }
 }
 
 /** Checks rows and fills in their defaults. `except` is a foreign key that the caller supplies. */
@@ -38,37 +46,48 @@ export function prepareRows(
   rows: readonly unknown[],
   except?: Column,
 ): NewRow[] {
-  const automatic = model.columns.find(({ generated }) => generated === 'key')
-  const layoutOf = (fields: readonly Column[]) => {
-    const copied = fields.filter(({ folded }) => folded)
-    const columns = [...fields, ...copied.flatMap(({ folded }) => folded ?? [])]
-    return { fields, columns, copiedAt: copied.map((column) => fields.indexOf(column)) }
-  }
-  const withKey = layoutOf(model.columns.filter((column) => column !== except))
-  const withoutKey = layoutOf(withKey.fields.filter((column) => column !== automatic))
+  checkWritable(model)
+  const written = model.columns.filter((column) => column !== except)
+  const fillable = written.filter((column) => column.generated === 'key' || column.databaseDefault)
+  const layouts = new Map<string, ReturnType<typeof layoutOf>>()
   const now = new Date()
   return Array.from(rows, (given) => {
     checkObject(model, given)
     for (const name of Object.keys(given)) writtenColumn(model, name)
-    const hasKey = !automatic || givenValue(given, automatic.name) !== undefined
-    const { fields, columns, copiedAt } = hasKey ? withKey : withoutKey
-    const cells = fields.map((column) => insertedValue(column, given, now, zone))
-    for (const index of copiedAt) cells.push(foldedValue(cells[index] ?? null))
-    return { columns, cells, hasKey, given }
+    const omitted = fillable.filter(({ name }) => givenValue(given, name) === undefined)
+    const names = omitted.map(({ name }) => name).join()
+    const layout =
+      layouts.get(names) ?? layoutOf(written.filter((column) => !omitted.includes(column)))
+    layouts.set(names, layout)
+    const cells = layout.fields.map((column) => insertedValue(column, given, now, zone))
+    for (const index of layout.copiedAt) cells.push(foldedValue(cells[index] ?? null))
+    const hasKey = !omitted.some(({ generated }) => generated === 'key')
+    return { columns: layout.columns, cells, hasKey, given }
   })
 }
 
-/** The rows with a key, then those without, so that automatic keys land above the given ones. */
+/**
+ * Groups of rows that have the same columns. Those with a key come first, so that automatic keys
+ * land above the given ones.
+ */
 export function keyedFirst(rows: readonly NewRow[]): NewRow[][] {
-  const groups = [rows.filter(({ hasKey }) => hasKey), rows.filter(({ hasKey }) => !hasKey)]
-  return groups.filter((group) => group.length > 0)
+  const groups = new Map<readonly Column[], NewRow[]>()
+  for (const row of [
+    ...rows.filter(({ hasKey }) => hasKey),
+    ...rows.filter(({ hasKey }) => !hasKey),
+  ]) {
+    const group = groups.get(row.columns) ?? []
+    group.push(row)
+    groups.set(row.columns, group)
+  }
+  return [...groups.values()]
 }
 
 /** What an insert has beside its rows. It is resolved anew for each of its statements. */
 export type InsertClauses = (
   context: ResolveContext,
   insertedBefore: number,
-) => Partial<Pick<Insert, 'parent' | 'onConflict' | 'returnsKey'>>
+) => Partial<Pick<Insert, 'parent' | 'onConflict' | 'returned'>>
 
 export interface InsertOptions {
   readonly clauses?: InsertClauses
@@ -161,7 +180,7 @@ export function insertStatements(
       rows: portion.json ? context.add(`[${portion.json.join()}]`) : portion.rows.map(slotsOf),
       parent: undefined,
       onConflict: undefined,
-      returnsKey: false,
+      returned: [],
       ...clauses?.(context, insertedBefore),
     }
     return toStatement(dialect, compileInsert(dialect, insert), context.values)

@@ -1,5 +1,6 @@
 // The rows that an update or a delete touches.
 import { refuse } from '../errors.ts'
+import { checkWritable } from '../resolve/assignments.ts'
 import type { ResolveContext } from '../resolve/context.ts'
 import type { Query } from '../resolve/query.ts'
 import { resolveSelect } from '../resolve/select.ts'
@@ -16,6 +17,7 @@ export function resolveTarget(
   verb: 'update' | 'delete',
 ): Select {
   const { model } = query
+  checkWritable(model)
   if (query.groups || query.having.length) refuse(`${verb} works on rows, not on groups.`)
   const lock = verb === 'update' ? 'noKeyUpdate' : 'forUpdate'
   const rows = resolveSelect(context, { ...query, fields: undefined, lock }, keyShape(model), false)

@@ -7,7 +7,7 @@
 
 import { fromBase64, toBase64, toBase64Url, utf8 } from '../../base/bytes.ts'
 import { HttpError } from '../../base/errors.ts'
-import { uuidPattern } from '../../base/model-shape.ts'
+import { timeOfDayPattern, uuidPattern } from '../../base/model-shape.ts'
 import { parseDateTime } from '../../base/time.ts'
 import type { ResolveContext } from '../resolve/context.ts'
 import type { Position } from '../resolve/query.ts'
@@ -40,6 +40,7 @@ const numberText = /^(-?\d{1,1000}(\.\d{1,1000})?(e[-+]?\d{1,3})?|-?Infinity|NaN
 /** Whether a column of this type could have given the value. Others would fail the statement. */
 function isPlausible(type: Subject, item: string | number): boolean {
   if (type.stored === 'uuid') return uuidPattern.test(`${item}`)
+  if (type.stored === 'time') return item === '24:00:00' || timeOfDayPattern.test(`${item}`)
   if (epochUnit(type)) return numberText.test(`${item}`)
   if (type.kind === 'datetime' || type.kind === 'date') {
     const text = `${item}`

@@ -2,10 +2,17 @@ import { refuse } from '../errors.ts'
 import { checkObject, givenValue } from '../resolve/assignments.ts'
 import type { ResolveContext } from '../resolve/context.ts'
 import type { Query, Row } from '../resolve/query.ts'
+import { newContext } from '../resolve/select.ts'
 import { type Runner, resultAt, type Work } from '../run/work.ts'
 import { decode } from '../schema/decode.ts'
 import type { Column, Model, Relation } from '../schema/model.ts'
-import { plainStatement, type Result, type Statement } from '../sql/contract/statement.ts'
+import { compileReadBack } from '../sql/compile/writes.ts'
+import {
+  plainStatement,
+  type Result,
+  type Statement,
+  toStatement,
+} from '../sql/contract/statement.ts'
 import type { OnConflict } from '../tree/writes.ts'
 import { cellOf, insertStatements, keyedFirst, type NewRow, prepareRows } from './bulk.ts'
 import { linkRows } from './links.ts'
@@ -79,7 +86,28 @@ export function shownColumns({ model, hidden, fields }: Query): Column[] {
   return model.columns.filter((column) => !column.hidden || hidden || fields?.includes(column.name))
 }
 
-/** Inserts one row with its children and links. Only an automatic key has to be read back. */
+/** Refuses an insert that would have to know a key which the database computes. */
+function checkKeyIsKnown(model: Model, row: NewRow, purpose: string): void {
+  const key = model.primary.find(
+    (column) => column.databaseDefault && !row.columns.includes(column),
+  )
+  if (!key) return
+  const fault = `The database computes ${model.name}.${key.name}, so insert cannot ${purpose}.`
+  refuse(`${fault} Give the key, or give the field a default such as uuidv7.`)
+}
+
+function readBack(runner: Runner, model: Model, row: NewRow, columns: Column[]): Statement {
+  checkKeyIsKnown(model, row, `read the row back on ${runner.dialect.name}`)
+  const context = newContext(runner)
+  const key = model.primary.map((column) => {
+    const cell = cellOf(row, column)
+    return cell === undefined ? undefined : context.addChecked(column, cell)
+  })
+  const sql = compileReadBack(runner.dialect, model, columns, key)
+  return toStatement(runner.dialect, sql, context.values)
+}
+
+/** Inserts one row with its children and links. Only what the database fills in is read back. */
 export function insertRow(
   runner: Runner,
   query: Query,
@@ -98,16 +126,24 @@ export function insertRow(
     } else if (value !== undefined && value !== null) nested.push([relation, value])
   }
   const [row] = prepareRows(runner, model, [Object.fromEntries(own)]) as [NewRow]
-  const returnsKey = !row.hasKey && dialect.returning
-  const clauses = () => ({ returnsKey, onConflict })
+  const filled = model.columns.filter((column) => !row.columns.includes(column))
+  const clauses = () => ({ returned: dialect.returning ? filled : [], onConflict })
   const statements = insertStatements(runner, model, [row], { clauses })
-  if (nested.length) statements.push(...nestedStatements(runner, model, row, nested))
+  // Without RETURNING, an automatic key alone needs no read: the client reports it.
+  const needsRead = !dialect.returning && filled.some(({ databaseDefault }) => databaseDefault)
+  if (needsRead) statements.push(readBack(runner, model, row, filled))
+  const answerAt = statements.length - 1
+  if (nested.length) {
+    checkKeyIsKnown(model, row, 'add related rows with it')
+    statements.push(...nestedStatements(runner, model, row, nested))
+  }
   const finish = (results: readonly Result[]) => {
-    const { rows, insertId } = resultAt(results)
-    const automaticKey = returnsKey ? rows[0]?.[0] : insertId
+    const { rows, insertId } = resultAt(results, answerAt)
+    const filledCells = dialect.returning || needsRead ? rows[0] : [insertId]
     const entries = shownColumns(query).map((column) => {
       const cell = cellOf(row, column)
-      return [column.name, decode(column, cell === undefined ? automaticKey : cell, zone)]
+      const stored = cell === undefined ? filledCells?.[filled.indexOf(column)] : cell
+      return [column.name, decode(column, stored, zone)]
     })
     return Object.fromEntries(entries)
   }

@@ -10,7 +10,7 @@ import type { Column, Model } from '../schema/model.ts'
 import { invalid } from '../schema/values.ts'
 import type { Statement } from '../sql/contract/statement.ts'
 import type { Assignment } from '../tree/writes.ts'
-import { cellOf, insertStatements, keyedFirst, type NewRow, prepareRows } from './bulk.ts'
+import { cellOf, insertStatements, type NewRow, prepareRows } from './bulk.ts'
 import { fetchRows } from './read.ts'
 import { firstRow, rereading } from './results.ts'
 import { columnNamed, lookupKey, uniqueSetOf } from './unique-sets.ts'
@@ -79,7 +79,7 @@ function conflictKey({ conflict }: Upsert, row: NewRow): string | undefined {
 
 /** Equal for rows that can be in one statement. */
 function shapeKey(upsert: Upsert, row: NewRow): string {
-  return `${row.hasKey} ${upsert.takenFrom(row).map(({ name }) => name)}`
+  return `${row.columns.map(({ name }) => name)} ${upsert.takenFrom(row).map(({ name }) => name)}`
 }
 
 /** Whether one row's update can free or take a unique value that another row needs. */
@@ -98,7 +98,7 @@ function changesUniqueValues(upsert: Upsert, rows: readonly NewRow[]): boolean {
 function splitRows(upsert: Upsert, given: readonly NewRow[]): NewRow[][] {
   // A row with an automatic key must not take a key that a later row gives, and be overwritten.
   const isByKey = upsert.conflict.includes(upsert.model.keyColumn)
-  const rows = isByKey ? keyedFirst(given).flat() : given
+  const rows = isByKey ? [...given].sort((a, b) => Number(b.hasKey) - Number(a.hasKey)) : given
   const keepsOrder = changesUniqueValues(upsert, rows)
   const rounds: Map<string, NewRow[]>[] = []
   const lastRounds = new Map<string, number>()

@@ -23,6 +23,10 @@ export function writtenColumn(model: Model, name: string): Column {
   return refuse(`${model.name}.${name} is a relation. ${remedy}.`)
 }
 
+export function checkWritable({ name, readOnly }: Model): void {
+  if (readOnly) refuse(`${name} is read-only, so its rows cannot be written.`, 'MODEL_READ_ONLY')
+}
+
 export function checkObject(model: Model, row: unknown): asserts row is Row {
   if (typeof row !== 'object' || !row || Array.isArray(row)) {
     refuse(`The values for ${model.name} must be an object.`)

@@ -40,7 +40,8 @@ export class FieldOperand {
 function checkComparable({ type: left }: Expression, { type: right }: Expression): void {
   const both = (test: (type: ValueType) => boolean) => test(left) && test(right)
   const isAlike = left.kind === right.kind || both(isText) || both(isNumeric)
-  if (isAlike && left.stored === right.stored) return
+  const formOf = ({ stored }: ValueType) => (stored === 'char' ? undefined : stored)
+  if (isAlike && formOf(left) === formOf(right)) return
   const other = `${right.model.name}.${right.name}, a ${right.kind}${isAlike ? ' in another form' : ''}`
   refuse(`${left.model.name}.${left.name} cannot be compared with ${other}.`)
 }

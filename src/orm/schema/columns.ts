@@ -5,7 +5,7 @@ import { schemaFault, snakeCase } from './names.ts'
 import { timeForms } from './times.ts'
 import { storable } from './values.ts'
 
-export function emptyModel(name: string, table: string): Model {
+export function emptyModel(name: string, table: string, readOnly = false): Model {
   // Without a prototype, a path such as `constructor` finds nothing.
   const values = Object.create(null)
   const relations = Object.create(null)
@@ -14,6 +14,7 @@ export function emptyModel(name: string, table: string): Model {
     table,
     key: '',
     keyFields: [],
+    readOnly,
     values,
     relations,
     indexes: [],
@@ -26,17 +27,32 @@ export function emptyModel(name: string, table: string): Model {
 const isIntegerIn = (value: unknown, low: number, high: number) =>
   Number.isInteger(value) && Number(value) >= low && Number(value) <= high
 
+const isDecimalSize = (precision: number, scale: unknown) =>
+  isIntegerIn(precision, 1, 65) &&
+  isIntegerIn(scale, Math.max(0, precision - 38), Math.min(precision, 30))
+
+const isScalar = (spec?: FieldSpec) =>
+  spec !== undefined && !spec.link && spec.kind !== 'json' && spec.kind !== 'bytes'
+
 /** What is wrong with a field's options, as the end of a sentence about the field. */
 function faultOf(spec: FieldSpec): string | undefined {
   const { kind, choices = [], precision = 0, generated, link } = spec
   if (kind === 'string' && !isIntegerIn(spec.maxLength, 1, 16_000)) {
     return 'needs a length from 1 to 16,000, or f.text().'
   }
-  if (
-    kind === 'decimal' &&
-    !(isIntegerIn(precision, 1, 38) && isIntegerIn(spec.scale, 0, Math.min(precision, 18)))
-  ) {
-    return 'needs a precision from 1 to 38, and a scale within it of at most 18.'
+  if (spec.stored === 'char' && !isIntegerIn(spec.maxLength, 1, 255)) {
+    return 'needs a length from 1 to 255.'
+  }
+  if (kind === 'decimal' && !isDecimalSize(precision, spec.scale)) {
+    return 'needs a precision from 1 to 65, with at most 38 digits before the point and 30 after.'
+  }
+  if (spec.stored === 'array' && !isScalar(spec.item)) {
+    return 'needs a field for its items, such as f.int(), that is not JSON, bytes or a relation.'
+  }
+  if (spec.schema && !spec.schema['~standard']) return 'takes a Standard Schema, or nothing.'
+  if (spec.databaseDefault !== undefined) {
+    if (!spec.databaseDefault) return 'needs SQL for its databaseDefault.'
+    if (generated || spec.default !== undefined) return 'has a databaseDefault and another default.'
   }
   const wrongChoice = (choice: unknown) => typeof choice !== 'string' || choice.length > 255
   if (
@@ -76,9 +92,12 @@ export function makeColumn(model: Model, field: string, spec: FieldSpec, target?
   const subject = `${model.name}.${field}`
   const fault = faultOf(spec)
   if (fault) schemaFault(subject, fault)
+  if (model.readOnly && spec.link?.onDelete && spec.link.onDelete !== 'restrict') {
+    schemaFault(subject, 'is in a read-only model, so a delete cannot change or remove its rows.')
+  }
   const name = target ? `${field}Id` : field
   const { kind, maxLength, precision, scale, choices, range, local, stored } =
-    target ?? (spec as Column)
+    target ?? (spec as Omit<Column, 'item'>)
   const column: Column = {
     name,
     kind,
@@ -89,13 +108,17 @@ export function makeColumn(model: Model, field: string, spec: FieldSpec, target?
     range,
     local,
     stored,
+    item: spec.item && makeColumn(model, field, spec.item),
+    schema: spec.schema,
     column: spec.column ?? snakeCase(name),
     nullable: !!spec.nullable,
-    optional: !!(spec.nullable || spec.generated) || spec.default !== undefined,
+    optional:
+      !!(spec.nullable || spec.generated || spec.databaseDefault) || spec.default !== undefined,
     hidden: !!spec.hidden,
     unique: !!(spec.unique || spec.key) || spec.kind === 'oneToOne',
     generated: spec.generated,
     default: spec.default,
+    databaseDefault: spec.databaseDefault,
     relation: target && field,
     model,
     folded: undefined,

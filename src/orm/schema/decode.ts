@@ -3,8 +3,9 @@
 
 import { fromWallClock, parseDateTime } from '../../base/time.ts'
 import { refuse } from '../errors.ts'
+import { decimalText, exactDigits, hasLargeScale } from './decimals.ts'
 import { isBigInteger, isText, type ValueType } from './model.ts'
-import { epochUnit } from './times.ts'
+import { epochUnit, normalTimeOfDay } from './times.ts'
 
 /** Turns a cell that is not null into a field's value. */
 export type Decoder = (cell: unknown, zone: string) => unknown
@@ -35,10 +36,12 @@ function sinceEpoch(cell: unknown, unit: number): Date {
   return Number.isNaN(time.getTime()) ? unreadable('a time that is no number since 1970') : time
 }
 
-function decimal(cell: unknown, scale: number): string {
+function decimal(cell: unknown, type: ValueType): string {
+  const { scale = 0 } = type
   if (typeof cell === 'number') {
-    return Math.abs(cell) < 10 ** (15 - scale)
-      ? cell.toFixed(scale)
+    if (Math.abs(cell) < 10 ** (exactDigits - scale)) return cell.toFixed(scale)
+    return hasLargeScale(type) && Number.isFinite(cell)
+      ? decimal(decimalText(cell), type)
       : unreadable('a decimal past its 15 exact digits')
   }
   const [whole, fraction = ''] = String(cell).split('.')
@@ -50,8 +53,17 @@ export function toBytes(cell: unknown): Uint8Array {
   return new Uint8Array(cell as ArrayLike<number>)
 }
 
+function array(item: ValueType, cell: unknown, zone: string): unknown[] {
+  const items: unknown[] = JSON.parse(String(cell))
+  if (items.some(Array.isArray)) unreadable('an array of more than one dimension')
+  return items.map((each) => decode(item, each, zone))
+}
+
 /** The decoder for a type, or undefined where the cell is the value. */
 export function decoderFor(type: ValueType): Decoder | undefined {
+  if (type.stored === 'time') return (cell) => normalTimeOfDay(String(cell))
+  const { item } = type
+  if (item) return (cell, zone) => array(item, cell, zone)
   if (isText(type) || type.kind === 'date') return undefined
   if (isBigInteger(type)) return (cell) => BigInt(String(cell))
   switch (type.kind) {
@@ -60,7 +72,7 @@ export function decoderFor(type: ValueType): Decoder | undefined {
     case 'float':
       return (cell) => Number(cell)
     case 'decimal':
-      return (cell) => decimal(cell, type.scale ?? 0)
+      return (cell) => decimal(cell, type)
     case 'datetime': {
       const unit = epochUnit(type)
       return unit

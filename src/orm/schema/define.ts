@@ -30,6 +30,8 @@ export interface ModelOptions<Name extends string = string> {
   table?: string
   /** The fields of a key of several fields. No relation can point at such a model. */
   key?: readonly Name[]
+  /** For a view: writes are refused, and migrations leave it out. */
+  readOnly?: boolean
   indexes?: readonly IndexSpec<Name>[]
   /** Sets of fields that no two rows may share. */
   unique?: readonly IndexSpec<Name>[]
@@ -186,7 +188,8 @@ export function defineSchema(definition: Definition, options: SchemaOptions = {}
   const models: Record<string, Model> = Object.create(null)
   const specs: Specs = new Map()
   for (const [name, fields] of Object.entries(definition)) {
-    const model = emptyModel(name, tablePrefix + (perModel[name]?.table ?? snakeCase(name)))
+    const { table = snakeCase(name), readOnly } = perModel[name] ?? {}
+    const model = emptyModel(name, tablePrefix + table, readOnly)
     models[name] = model
     specs.set(model, readFields(model, fields))
   }

@@ -1,8 +1,10 @@
 import type { IntegerKind, TimeForm, ValueKind } from '../../base/model-shape.ts'
+import type { Schema } from '../../base/standard-schema.ts'
 import type { FieldInfo, OnDelete, RelationInfo } from './model.ts'
 
 /** What a field's builder has collected. */
-export interface FieldSpec extends Partial<Omit<FieldInfo, 'kind'>> {
+export interface FieldSpec extends Partial<Omit<FieldInfo, 'kind' | 'item'>> {
+  readonly item?: FieldSpec
   readonly kind: ValueKind | RelationInfo['kind']
   readonly key?: boolean
   readonly index?: boolean
@@ -72,6 +74,16 @@ export class Field<Value = unknown, Kind extends string = string, Flags extends 
    */
   default(value: Given<Value> | (() => Given<Value>)): Field<Value, Kind, Flags | 'optional'> {
     return this.#with({ default: value })
+  }
+
+  /**
+   * SQL with which the database computes the value for an insert that leaves it out.
+   *
+   * @example
+   * number: f.int().databaseDefault("nextval('invoice_numbers')")
+   */
+  databaseDefault(sql: string): Field<Value, Kind, Flags | 'optional'> {
+    return this.#with({ databaseDefault: sql })
   }
 
   /**
@@ -181,6 +193,8 @@ export const f = {
    * title: f.string(120)
    */
   string: (maxLength = 255) => plain<string, 'string'>('string', { maxLength }),
+  /** Text in an existing `char(n)` column. Spaces at its end are padding, and are not kept. */
+  char: (maxLength: number) => plain<string, 'string'>('string', { maxLength, stored: 'char' }),
   /** Text of any length. It cannot be indexed. */
   text: () => plain<string, 'text'>('text'),
   /** True or false. */
@@ -216,6 +230,8 @@ export const f = {
     plain<string, 'decimal'>('decimal', { precision, scale }),
   /** A calendar day as `YYYY-MM-DD`. */
   date: () => plain<string, 'date'>('date'),
+  /** A time of day as `HH:MM:SS`, with six more digits if it has a fraction of a second. */
+  time: (): Field<string, 'time'> => new Field({ kind: 'string', maxLength: 15, stored: 'time' }),
   /**
    * An instant, to the millisecond. The options are for existing columns: `stored` names the form
    * that one has, and `local` says that it holds the time of the `timeZone` option.
@@ -233,12 +249,24 @@ export const f = {
    */
   uuid: () => plain<string, 'string'>('string', { maxLength: 36, stored: 'uuid' }),
   /**
-   * Anything that JSON can hold. The type argument is not checked at run time.
+   * Anything that JSON can hold. A Standard Schema checks what is written. A type argument alone is
+   * not checked at run time.
    *
    * @example
-   * settings: f.json<{ theme: string }>()
+   * settings: f.json(t.object({ theme: t.string() }))
    */
-  json: <Value = unknown>() => plain<Value, 'json'>('json'),
+  json: <Value = unknown>(schema?: Schema<Value>) => plain<Value, 'json'>('json', { schema }),
+  /**
+   * An array of PostgreSQL's. Like JSON, it can only be tested for null.
+   *
+   * @example
+   * scores: f.array(f.int32())
+   */
+  array: <Value, Kind extends string, Flags extends string>(item: Field<Value, Kind, Flags>) =>
+    plain<('nullable' extends Flags ? Value | null : Value)[], 'json'>('json', {
+      stored: 'array',
+      item: item?.spec,
+    }),
   /** Binary data. It cannot be indexed. */
   bytes: () => plain<Uint8Array, 'bytes'>('bytes'),
   /**

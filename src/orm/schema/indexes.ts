@@ -35,6 +35,10 @@ export function checkIndexable(model: Model, columns: readonly Column[]): void {
 /** The column that stores a field's case-folded text. SQL cannot fold alike on every database. */
 function foldedColumn(column: Column): Column {
   if (!isText(column)) return column
+  if (column.databaseDefault) {
+    const subject = `${column.model.name}.${column.name}`
+    schemaFault(subject, 'has a databaseDefault, whose case skep could not fold.')
+  }
   const name = fitName(`${column.column}_folded`)
   column.folded ??= { ...column, column: name, default: undefined, isFolded: true }
   return column.folded

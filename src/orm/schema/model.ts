@@ -16,6 +16,9 @@ export interface FieldInfo extends ValueShape {
   readonly generated?: 'key' | 'create' | 'update'
   /** A value, or a function that gives one. */
   readonly default?: unknown
+  /** SQL with which the database computes a value that an insert leaves out. */
+  readonly databaseDefault?: string
+  readonly item?: FieldInfo
   /** For `datetime`: the column holds the time on the clocks of the `timeZone` option. */
   readonly local?: boolean
   /** For a foreign key: the name of its relation. */
@@ -62,6 +65,8 @@ export interface ModelInfo<Insert = Record<string, unknown>> extends ModelShape<
   readonly key: string
   /** The names of all the key's fields. */
   readonly keyFields: readonly string[]
+  /** Whether writes are refused and migrations leave it out, as for a view. */
+  readonly readOnly: boolean
   readonly values: Readonly<Record<string, FieldInfo>>
   readonly relations: Readonly<Record<string, RelationInfo>>
   readonly indexes: readonly IndexInfo[]
@@ -72,11 +77,12 @@ export interface ModelInfo<Insert = Record<string, unknown>> extends ModelShape<
 /** The part of a field that decides how its values are sent, read and sorted. */
 export type ValueType = Pick<
   FieldInfo,
-  'kind' | 'scale' | 'local' | 'stored' | 'maxLength' | 'choices'
->
+  'kind' | 'precision' | 'scale' | 'local' | 'stored' | 'maxLength' | 'choices'
+> & { readonly item?: ValueType }
 
 export interface Column extends FieldInfo {
   readonly model: Model
+  readonly item?: Column
   /** The column beside it that holds its case-folded text, for a unique index that ignores case. */
   folded?: Column
   /** Set on such a case-folded column. It has the same `name` as the field that it copies. */

@@ -19,8 +19,9 @@ function oncePerModel<Answer>(work: (model: Model) => Answer): (model: Model) =>
 
 export function referencesTo(model: Model): Reference[] {
   // A through model's foreign keys have reverse sides of their own, so they would count twice.
+  // A view has no rows of its own to hold a delete up.
   const reverseSides = Object.values(model.relations).filter(
-    ({ hops, through }) => !hops[0].forward && !through,
+    ({ hops, through }) => !hops[0].forward && !through && !hops[0].to.model.readOnly,
   )
   // A many-to-many relation has no rule. Its automatic links go with their rows.
   return reverseSides.map(({ hops, onDelete = 'cascade' }) => ({ column: hops[0].to, onDelete }))

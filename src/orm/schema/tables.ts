@@ -18,7 +18,11 @@ export interface ColumnDescription {
   readonly choices?: readonly string[]
   readonly local?: true
   readonly stored?: Column['stored']
+  /** For an array. */
+  readonly item?: ColumnDescription
   readonly autoIncrement?: true
+  /** A default as SQL. */
+  readonly databaseDefault?: string
   /**
    * A constant default. Big integers, decimals, times and JSON are text, and bytes are hexadecimal.
    */
@@ -67,6 +71,8 @@ function describeColumn(column: Column): ColumnDescription {
     choices,
     local: column.local || undefined,
     stored: column.stored,
+    item: column.item && { ...describeColumn(column.item), name: 'item' },
+    databaseDefault: column.databaseDefault,
     autoIncrement: column.generated === 'key' || undefined,
     default: constant instanceof Uint8Array ? toHex(constant) : (constant ?? undefined),
     foldOf: column.isFolded && column.model.values[column.name]?.column,
@@ -77,7 +83,9 @@ function describeColumn(column: Column): ColumnDescription {
 
 function describeTable(model: Model): TableDescription {
   const namesOf = (columns: readonly Column[]) => columns.map(({ column }) => column)
-  const keys = Object.values(model.relations).filter(({ hops }) => hops[0].forward)
+  const keys = Object.values(model.relations).filter(
+    ({ hops, to }) => hops[0].forward && !to.readOnly,
+  )
   return {
     name: model.table,
     columns: storedColumns(model).map(describeColumn),
@@ -100,7 +108,9 @@ function describeTable(model: Model): TableDescription {
   }
 }
 
-/** Every table of a schema, automatic link tables included. The result can be written as JSON. */
+/** The tables of a schema, with link tables and without views. It can be written as JSON. */
 export function describeTables(schema: { readonly models: object }): TableDescription[] {
-  return catalogOf(schema).tables.map(describeTable)
+  return catalogOf(schema)
+    .tables.filter(({ readOnly }) => !readOnly)
+    .map(describeTable)
 }

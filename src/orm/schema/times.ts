@@ -21,3 +21,10 @@ export function epochUnit({ stored }: ValueType): number | undefined {
 export function isFinerThanDate({ stored }: ValueType): boolean {
   return stored === 'microseconds' || stored === 'sqlite' || stored === 'timestamp'
 }
+
+/** A time of day with seconds, and with a fraction of six digits unless that is zero. */
+export function normalTimeOfDay(text: string): string {
+  const [clock = '', fraction = ''] = text.split('.')
+  const withSeconds = clock.length === 5 ? `${clock}:00` : clock
+  return Number(fraction) ? `${withSeconds}.${fraction.padEnd(6, '0')}` : withSeconds
+}

@@ -1,10 +1,10 @@
 // Checks values before they are sent, so that every database accepts and refuses the same ones.
 
-import { uuidPattern } from '../../base/model-shape.ts'
+import { timeOfDayPattern, uuidPattern } from '../../base/model-shape.ts'
 import { parseDate, toWallClock } from '../../base/time.ts'
-import { InvalidValueError, NotNullViolationError } from '../errors.ts'
+import { InvalidValueError, NotNullViolationError, refuse } from '../errors.ts'
 import { type Column, isBigInteger, isText, type ValueType } from './model.ts'
-import { epochUnit } from './times.ts'
+import { epochUnit, normalTimeOfDay } from './times.ts'
 
 /** A checked value: `bigint`, `Date` and JSON are text by now. */
 export type Plain = string | number | boolean | Uint8Array
@@ -31,9 +31,13 @@ function plainDecimal(subject: Subject, value: unknown): string {
       ? `${value}`
       : ''
   const [, sign, whole = '', fraction = ''] =
-    /^([+-]?)(?=\.?\d)(\d{0,38})(?:\.(\d{0,24}))?$/.exec(text) ?? []
+    /^([+-]?)(?=\.?\d)(\d{0,38})(?:\.(\d{0,30}))?$/.exec(text) ?? []
   if (sign === undefined) invalid(subject, "takes a decimal number as text, such as '12.50'")
-  const digits = fraction.replace(/0+$/, '').padEnd(subject.scale ?? 0, '0')
+  const { scale = 0 } = subject
+  const digits = fraction.replace(/0+$/, '').padEnd(scale, '0')
+  // MySQL would round the rest away before it compared.
+  const mostDigits = Math.max(scale, 24)
+  if (digits.length > mostDigits) invalid(subject, `takes ${mostDigits} digits after the point`)
   return `${sign === '-' && /[1-9]/.test(text) ? '-' : ''}${BigInt(whole)}${digits && '.'}${digits}`
 }
 
@@ -76,17 +80,25 @@ function plainBigInteger(subject: Subject, value: unknown): string {
   return fits ? `${value}` : invalid(subject, `takes a bigint from ${lowest} to 2^63 - 1`)
 }
 
+function plainText(subject: Subject, value: unknown): string {
+  if (typeof value !== 'string') invalid(subject, 'takes text')
+  if (subject.stored === 'uuid') {
+    return uuidPattern.test(value) ? value.toLowerCase() : invalid(subject, 'takes a UUID')
+  }
+  if (subject.stored === 'time') {
+    if (!timeOfDayPattern.test(value)) invalid(subject, 'takes a time of day as HH:MM:SS')
+    return normalTimeOfDay(value)
+  }
+  if (unstorable.test(value)) invalid(subject, 'cannot hold NUL or half of a surrogate pair')
+  if (subject.stored !== 'char') return value
+  let end = value.length
+  while (value[end - 1] === ' ') end--
+  return value.slice(0, end)
+}
+
 /** Checks that a value is of the subject's type, which is all that a lookup asks. */
 export function toPlain(subject: Subject, value: unknown, zone: string): Plain {
-  if (isText(subject)) {
-    if (typeof value !== 'string') invalid(subject, 'takes text')
-    if (subject.stored === 'uuid') {
-      return uuidPattern.test(value) ? value.toLowerCase() : invalid(subject, 'takes a UUID')
-    }
-    return unstorable.test(value)
-      ? invalid(subject, 'cannot hold NUL or half of a surrogate pair')
-      : value
-  }
+  if (isText(subject)) return plainText(subject, value)
   if (isBigInteger(subject)) return plainBigInteger(subject, value)
   switch (subject.kind) {
     case 'bool':
@@ -136,13 +148,37 @@ function whyItDoesNotFit(
   return wide && `holds ${precision - scale} digits before the point and ${scale} after it`
 }
 
+/** The value as a JSON field's Standard Schema gives it back. */
+function validated(column: Column, value: unknown): unknown {
+  if (!column.schema) return value
+  const result = column.schema['~standard'].validate(value)
+  if (result instanceof Promise) {
+    result.catch(() => {})
+    refuse(`The schema of ${column.model.name}.${column.name} must not be asynchronous.`)
+  }
+  if (!result.issues) return result.value
+  const { message = '', path = [] } = result.issues[0] ?? {}
+  const place = path.map((step) => String(typeof step === 'object' ? step.key : step)).join('.')
+  return invalid(
+    column,
+    `does not fit its schema${place && ` at ${place}`}: ${message.replace(/\.$/, '')}`,
+  )
+}
+
+/** An array travels as a JSON list of its checked items. */
+function plainArray(item: Column, value: unknown, zone: string): string {
+  if (!Array.isArray(value)) invalid(item, 'takes a list')
+  return JSON.stringify(Array.from(value, (each) => storable(item, each, zone)))
+}
+
 /** Checks that a column can hold a value. */
 export function storable(column: Column, value: unknown, zone = 'UTC'): Plain | null {
   if (value === null || value === undefined) {
     if (column.nullable) return null
     throw new NotNullViolationError({ model: column.model.name, fields: [column.name] })
   }
-  const plain = toPlain(column, value, zone)
+  if (column.item) return plainArray(column.item, value, zone)
+  const plain = toPlain(column, validated(column, value), zone)
   const fault = whyItDoesNotFit(column, plain)
   return fault ? invalid(column, fault) : plain
 }

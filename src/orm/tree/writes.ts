@@ -53,5 +53,6 @@ export interface Insert {
   /** A foreign key that is the same in all the rows. */
   readonly parent: { readonly column: Column; readonly key: Slot | NewKey } | undefined
   readonly onConflict: OnConflict | undefined
-  readonly returnsKey: boolean
+  /** The columns whose stored values the statement gives back. */
+  readonly returned: readonly Column[]
 }

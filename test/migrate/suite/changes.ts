@@ -50,6 +50,17 @@ export function changes(open) {
     expect(refusal.message).toContain('item.at changes its stored form')
   })
 
+  test('a default that the database computes fills existing rows, and can change', async () => {
+    const app = await start()
+    await (await app.reach(one({}))).Item.insert({})
+    const computing = (sql) => one({ seats: f.int().databaseDefault(sql) })
+    await app.reach(computing('6 * 7'))
+    const db = await app.reach(computing('1 + 1'))
+    await db.Item.insert({})
+    expect(await db.Item.valuesFlat('seats')).toEqual([42, 2])
+    await expectFresh(app, db)
+  })
+
   test('changing a parent keeps its children, grandchildren and links, both ways', async () => {
     const family = (name) =>
       defineSchema({

@@ -5,6 +5,7 @@ import { compositeKeys } from './composite-keys.ts'
 import { cursors } from './cursors.ts'
 import { lookups } from './lookups.ts'
 import { names } from './names.ts'
+import { otherColumns } from './other-columns.ts'
 import { querySets } from './query-sets.ts'
 import { races } from './races.ts'
 import { randomQueries } from './random-queries.ts'
@@ -41,6 +42,7 @@ export function conformance(open, { interactive }: { interactive: boolean }) {
   describe('cascades', () => cascades(open, interactive))
   describe('keys of several fields', () => compositeKeys(open))
   describe('stored forms', () => storedForms(open))
+  describe('other columns', () => otherColumns(open))
   describe('cursors', () => cursors(open))
   describe('names', () => names(open))
   describe('races', () => races(open, interactive))

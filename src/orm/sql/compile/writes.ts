@@ -83,8 +83,29 @@ export function compileInsert(dialect: Dialect, insert: Insert): string {
   if (onConflict?.action === 'lockAndFail' && dialect.lockAndFail) {
     clauses.push(dialect.lockAndFail(nameOf(model.keyColumn)))
   }
-  if (insert.returnsKey) clauses.push(`RETURNING ${nameOf(model.keyColumn)}`)
+  if (insert.returned.length) clauses.push(`RETURNING ${readList(dialect, insert.returned)}`)
   return withSettings(dialect, model, clauses.join(' '))
+}
+
+function readList(dialect: Dialect, columns: readonly Column[]): string {
+  const values = columns.map((column) => dialect.read(column, dialect.quote(column.column)))
+  return values.map((sql, index) => `${sql} AS c${index}`).join(', ')
+}
+
+/** Reads a row that was just inserted, where there is no RETURNING. An automatic key has no slot. */
+export function compileReadBack(
+  dialect: Dialect,
+  model: Model,
+  columns: readonly Column[],
+  key: readonly (Slot | undefined)[],
+): string {
+  const tests = model.primary.map((column, index) => {
+    const slot = key[index]
+    const wanted = slot === undefined ? 'LAST_INSERT_ID()' : value(dialect, column, slot)
+    return `${dialect.quote(column.column)} = ${wanted}`
+  })
+  const from = `FROM ${dialect.quote(model.table)} WHERE ${tests.join(' AND ')}`
+  return withSettings(dialect, model, `SELECT ${readList(dialect, columns)} ${from}`)
 }
 
 /** The condition for a write's rows, if it can stand directly in the write's WHERE clause. */

@@ -30,14 +30,15 @@ export function alarmIn(message: string): Violation | undefined {
   return kind ? { kind: kind as Alarm } : undefined
 }
 
-/** The stored forms of a time that only one database has. */
+/** The stored forms that only one database has. */
 const homesOfForms: Record<string, string> = {
   sqlite: 'sqlite',
   offset: 'sqlite',
   timestamp: 'mysql',
+  array: 'postgres',
 }
 
-/** Refuses a form of time that this database does not have. */
+/** Refuses a stored form that this database does not have. */
 export function checkStoredForm(
   dialect: string,
   { name, stored }: { name: string; stored?: string },
@@ -45,5 +46,6 @@ export function checkStoredForm(
   const home = stored && homesOfForms[stored]
   if (!home || home === dialect) return
   const fault = `"${name}" is stored as '${stored}', which exists on ${home} and not on ${dialect}.`
-  refuse(`${fault} Leave the stored option out.`, 'TYPE_UNSUPPORTED')
+  const remedy = stored === 'array' ? 'Use f.json().' : 'Leave the stored option out.'
+  refuse(`${fault} ${remedy}`, 'TYPE_UNSUPPORTED')
 }

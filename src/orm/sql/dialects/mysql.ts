@@ -36,13 +36,13 @@ export function withLiterals({ parts, values }: Statement): string {
   return parts.map((part, at) => (at ? ` ${literal(values[at - 1])}${part}` : part)).join('')
 }
 
-const asDecimal = (sql: string) => `CAST(${sql} AS DECIMAL(65, 24))`
+const asDecimal = (sql: string, scale = 0) => `CAST(${sql} AS DECIMAL(65, ${Math.max(scale, 24)}))`
 
 const bytewise = (sql: string) => `CAST(${sql} AS BINARY)`
 
 /** Text that meets a number would otherwise be compared as a double. */
 function parameter(type: ValueType, placeholder: string): string {
-  if (type.kind === 'decimal') return asDecimal(placeholder)
+  if (type.kind === 'decimal') return asDecimal(placeholder, type.scale)
   return isBigInteger(type) ? `CAST(${placeholder} AS SIGNED)` : placeholder
 }
 
@@ -157,7 +157,7 @@ export const mysqlDialect: Dialect = {
   sum: (_type, sql) => `sum(${sql})`,
   arithmetic(type, sql, operation, operand) {
     if (type.kind === 'decimal') {
-      return `round(${asDecimal(sql)} ${operation} ${operand}, ${type.scale})`
+      return `round(${asDecimal(sql, type.scale)} ${operation} ${operand}, ${type.scale})`
     }
     if (!isInteger(type)) return `${sql} ${operation} ${operand}`
     return `CAST(${sql} AS SIGNED) ${operation === '/' ? 'DIV' : operation} ${operand}`

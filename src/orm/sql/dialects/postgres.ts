@@ -1,5 +1,5 @@
 import { foldAlphabets } from '../../schema/case-folding.ts'
-import { isInteger, isText, type ValueType } from '../../schema/model.ts'
+import { isBigInteger, isInteger, isText, type ValueType } from '../../schema/model.ts'
 import { epochUnit } from '../../schema/times.ts'
 import type { Dialect, Sorting, Violation } from '../contract/dialect.ts'
 import { alarmIn, checkStoredForm, doubleQuoted, onConflict, singleQuoted } from './common.ts'
@@ -10,20 +10,35 @@ const castTypes: Record<string, string> = { float: 'float8', decimal: 'numeric',
 /** The widest type of its kind, so that a value past a column's range compares without failing. */
 function castType(type: ValueType): string {
   if (epochUnit(type)) return 'bigint'
-  if (type.stored === 'uuid') return 'uuid'
+  if (type.stored === 'uuid' || type.stored === 'time') return type.stored
+  if (type.stored === 'char') return 'bpchar'
   if (type.kind === 'datetime') return type.local ? 'timestamp' : 'timestamptz'
   if (isInteger(type)) return 'bigint'
   return isText(type) ? 'text' : (castTypes[type.kind] ?? type.kind)
 }
 
-/** An enum has no cast, so that it takes the column's type, which may be varchar or a native one. */
+/** With no cast a value takes the column's own type, which for these may be one of several. */
 function cast(type: ValueType, suffix = ''): string {
-  return type.kind === 'enum' ? '' : `::${castType(type)}${suffix}`
+  return type.kind === 'enum' || type.item ? '' : `::${castType(type)}${suffix}`
+}
+
+/** The text of an array. Each item is quoted, and gets its type from the column. */
+export function postgresArray(items: readonly unknown[]): string {
+  const quoted = (item: unknown) => `"${String(item).replace(/["\\]/g, '\\$&')}"`
+  return `{${items.map((item) => (item === null ? 'NULL' : quoted(item))).join(',')}}`
+}
+
+/** JSON numbers would lose digits of large integers and decimals, and keep a `char`'s padding. */
+function readArray(item: ValueType, sql: string): string {
+  const needsText = isBigInteger(item) || item.kind === 'decimal' || isText(item)
+  return `to_json(${sql}${needsText ? '::text[]' : ''})::text`
 }
 
 /** The plain text of a time would depend on the session's TimeZone and DateStyle. */
 function read(type: ValueType, sql: string): string {
-  const { kind, local } = type
+  const { kind, local, stored, item } = type
+  if (item) return readArray(item, sql)
+  if (stored === 'char' || stored === 'time') return `${sql}::text`
   if (kind === 'date') return `to_char(${sql}::timestamp, 'YYYY-MM-DD')`
   if (kind === 'json') return `${sql}::text`
   if (kind !== 'datetime' || epochUnit(type)) return sql
@@ -97,19 +112,16 @@ export const postgresDialect: Dialect = {
 
   encode(subject, value) {
     checkStoredForm('postgres', subject)
-    return value
+    return subject.item ? postgresArray(JSON.parse(`${value}`)) : value
   },
   parameter: (type, placeholder) => placeholder + cast(type),
   rawInteger: (placeholder) => placeholder,
   read,
-  asText: ({ kind, stored }, sql) => (kind === 'enum' || stored === 'uuid' ? `${sql}::text` : sql),
+  asText: ({ kind, stored }, sql) => (kind === 'enum' || stored ? `${sql}::text` : sql),
   packsRawLists: false,
   lists: {
     takes: ({ kind }) => kind !== 'bytes',
-    pack(items) {
-      const quoted = items.map((item) => `"${String(item).replace(/["\\]/g, '\\$&')}"`)
-      return [`{${quoted.join(',')}}`]
-    },
+    pack: (items) => [postgresArray(items)],
     contains: (sql, type, list) => `${sql} = ANY(${list}${cast(type, '[]')})`,
   },
   double: 'float8',

@@ -1,8 +1,9 @@
 // The limits are D1's. They apply to every SQLite, so what works on a local file works deployed.
 // The words TRUE and FALSE are avoided, because SQLite would take a column of that name for them.
 import { nonAsciiFolds } from '../../schema/case-folding.ts'
+import { exactDigits, hasLargeScale, significantDigits } from '../../schema/decimals.ts'
 import { isBigInteger, isInteger, type ValueType } from '../../schema/model.ts'
-import { invalid } from '../../schema/values.ts'
+import { invalid, type Subject } from '../../schema/values.ts'
 import type { Dialect, Lists, Sorting, Violation } from '../contract/dialect.ts'
 import { chunk } from '../contract/statement.ts'
 import { alarmIn, checkStoredForm, doubleQuoted, onConflict, replaceEach } from './common.ts'
@@ -24,7 +25,22 @@ function readStored(type: ValueType, sql: string): string {
   return isBigInteger(type) ? `CAST(${sql} AS TEXT)` : sql
 }
 
+/** A decimal travels in its smallest unit, or with a large scale as the double itself. */
+function encodeDecimal(subject: Subject, text: string): number {
+  if (hasLargeScale(subject)) {
+    if (significantDigits(text) <= exactDigits) return Number(text)
+  } else {
+    const whole = Number(`${text}e${subject.scale}`)
+    if (Math.abs(whole) < 10 ** exactDigits) return whole
+  }
+  return invalid(subject, `holds at most ${exactDigits} digits on SQLite`)
+}
+
+/** How many digits after the point are exact in a double of this size. */
+const exactPlaces = (size: string) => `(14 - CAST(substr(printf('%.14e', ${size}), 18) AS INTEGER))`
+
 function parameter(type: ValueType, sql: string): string {
+  if (hasLargeScale(type)) return sql
   return type.kind === 'decimal' ? `(${sql} / 1e${type.scale})` : storedParameter(type, sql)
 }
 
@@ -55,6 +71,12 @@ const arithmetic: Dialect['arithmetic'] = (type, sql, operation, operand, operan
     const result = `${sql} ${operation} CAST(${operand} AS INTEGER)`
     // A result past 64 bits becomes a REAL.
     return checked(`typeof(${result}) <> 'real'`, result)
+  }
+  if (hasLargeScale(type)) {
+    const result = `CAST(${sql} AS REAL) ${operation} ${operand}`
+    const isSum = operation === '+' || operation === '-'
+    const size = isSum ? `max(abs(${sql}), abs(${operand}), abs(${result}))` : `abs(${result})`
+    return `round(${result}, min(${type.scale}, ${exactPlaces(size)}))`
   }
   const left = inSmallestUnit(sql, type.scale)
   const right = inSmallestUnit(operand, operandScale)
@@ -110,7 +132,7 @@ const foldAll: Dialect['foldAll'] = (sql, from, to) => {
 
 const lists: Lists = {
   // SQLite does not always read the text of a double back to the same double.
-  takes: ({ kind }) => kind !== 'float' && kind !== 'bytes',
+  takes: (type) => type.kind !== 'float' && type.kind !== 'bytes' && !hasLargeScale(type),
   pack(items) {
     const texts = items.map((item) => JSON.stringify(item))
     return chunk(texts, maxPackedLength, (text) => text.length + 1).map((run) => `[${run}]`)
@@ -149,9 +171,7 @@ export const sqliteDialect: Dialect = {
     checkStoredForm('sqlite', subject)
     if (typeof value === 'boolean') return Number(value)
     if (subject.kind === 'datetime' && typeof value === 'string') return sqliteTime(value, subject)
-    if (subject.kind !== 'decimal') return value
-    const whole = Number(`${value}e${subject.scale}`)
-    return Math.abs(whole) < 1e15 ? whole : invalid(subject, 'holds at most 15 digits on SQLite')
+    return subject.kind === 'decimal' ? encodeDecimal(subject, `${value}`) : value
   },
   parameter,
   // D1 binds every number as a REAL. A CAST would also change how it compares with a text column.
@@ -161,7 +181,9 @@ export const sqliteDialect: Dialect = {
   packsRawLists: true,
   lists,
   double: 'REAL',
-  sum({ kind, scale }, sql) {
+  sum(type, sql) {
+    const { kind, scale } = type
+    if (hasLargeScale(type)) return `round(sum(${sql}), ${exactPlaces(`sum(abs(${sql}))`)})`
     if (kind !== 'decimal') return `sum(${sql})`
     return `(sum(CAST(${inSmallestUnit(sql, scale)} AS INTEGER)) / 1e${scale})`
   },
