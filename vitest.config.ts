@@ -9,7 +9,8 @@ Object.assign(process.env, offline)
 
 const { exports } = JSON.parse(readFileSync(new URL('package.json', import.meta.url), 'utf8'))
 
-// Tests import the public entries, which resolve to the source so that the inner loop needs no build.
+// Tests import the public entries, which resolve to the source so that the inner loop needs no
+// build.
 const alias = Object.entries<string>(exports).map(([entry, built]) => ({
   find: new RegExp(`^skep${entry.slice(1)}$`),
   replacement: fileURLToPath(

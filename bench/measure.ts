@@ -67,7 +67,9 @@ export function decoded(html: unknown): string {
   )
 }
 
-/** One call of the work. It is given a number that is new each time, so that no result can be kept. */
+/**
+ * One call of the work. It is given a number that is new each time, so that no result can be kept.
+ */
 type Call = (n: number) => unknown
 
 /** Microseconds for a call of each contender, once their outputs are seen to agree. */

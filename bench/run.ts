@@ -1,4 +1,5 @@
-// `npm run bench -- [--check] [suite…]`. Each suite has a process of its own, so that none warms or fills another's.
+// `npm run bench -- [--check] [suite…]`. Each suite has a process of its own, so that none warms or
+// fills another's.
 import { spawnSync } from 'node:child_process'
 import { readdirSync } from 'node:fs'
 import { cpus } from 'node:os'

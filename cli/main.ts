@@ -1,6 +1,6 @@
-// The `skep` command. This file finds the command that is named, parses its flags, and turns an error
-// into one line and an exit code. commands/ has a file for each command, project/ finds the user's app,
-// and database/ opens its database.
+// The `skep` command. This file finds the command that is named, parses its flags, and turns an
+// error into one line and an exit code. commands/ has a file for each command, project/ finds the
+// user's app, and database/ opens its database.
 import { createRequire } from 'node:module'
 import process from 'node:process'
 import { parseArgs } from 'node:util'

@@ -11,7 +11,10 @@ export const tables = [
   `INSERT INTO post VALUES ${Array.from({ length: 1000 }, (_, id) => `(${id}, '${titleOf(id).replaceAll("'", "''")}', ${id * 3}, ${id % 10})`)}`,
 ]
 
-/** A D1 binding that answers every query with `count` rows of a post and its author, which isolates the framework. */
+/**
+ * A D1 binding that answers every query with `count` rows of a post and its author, which isolates
+ * the framework.
+ */
 export function cannedD1(count: number) {
   const rows = Array.from({ length: count + 64 }, (_, id) => [
     id,
@@ -23,7 +26,8 @@ export function cannedD1(count: number) {
   ])
   const statement = (values: unknown[]) => ({
     bind: (...bound: unknown[]) => statement(bound),
-    // The first value chooses the rows, so that results vary and a contender that lost it would disagree.
+    // The first value chooses the rows, so that results vary and a contender that lost it would
+    // disagree.
     raw: async () => rows.slice(Number(values[0]) % 64, (Number(values[0]) % 64) + count),
   })
   return {

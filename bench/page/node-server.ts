@@ -1,4 +1,5 @@
-// Serves one contender's page on Node, with canned rows or a libSQL file, and tells its parent the port.
+// Serves one contender's page on Node, with canned rows or a libSQL file, and tells its parent the
+// port.
 import { serve as servePlain } from '@hono/node-server'
 import { createClient } from '@libsql/client'
 import { cannedD1 } from './data.ts'

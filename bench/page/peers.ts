@@ -22,7 +22,10 @@ const Query = z.object({
   page: z.coerce.number().int().min(1),
 })
 
-/** With `prepare`, Drizzle builds the query once, as its page on performance advises, and not in each request. */
+/**
+ * With `prepare`, Drizzle builds the query once, as its page on performance advises, and not in
+ * each request.
+ */
 export function page(db: BaseSQLiteDatabase<'async', unknown>, { prepare = false } = {}) {
   const query = (views: number | Placeholder, offset: number | Placeholder) =>
     db

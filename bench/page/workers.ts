@@ -49,7 +49,10 @@ export async function pageBundles(
   )
 }
 
-/** Serves a script on workerd, on a socket of its own that Miniflare's router does not stand in front of. */
+/**
+ * Serves a script on workerd, on a socket of its own that Miniflare's router does not stand in
+ * front of.
+ */
 export async function startWorker(script: string) {
   const options = {
     cf: false,

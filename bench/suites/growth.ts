@@ -1,4 +1,5 @@
-// Time and memory at a usual size and at ten times that. Work that is linear grows 10 times, and quadratic 100 times.
+// Time and memory at a usual size and at ten times that. Work that is linear grows 10 times, and
+// quadratic 100 times.
 import assert from 'node:assert/strict'
 import { execFileSync } from 'node:child_process'
 import { GCProfiler } from 'node:v8'

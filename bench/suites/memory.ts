@@ -1,4 +1,5 @@
-// 200,000 requests over a socket, each with a URL, a log field and a query shape that no earlier one had.
+// 200,000 requests over a socket, each with a URL, a log field and a query shape that no earlier
+// one had.
 import assert from 'node:assert/strict'
 import autocannon from 'autocannon'
 import { createApp } from 'skep'

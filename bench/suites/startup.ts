@@ -1,4 +1,5 @@
-// Miniflare has started an isolate by the time it is ready, so a Worker loader makes the new ones here.
+// Miniflare has started an isolate by the time it is ready, so a Worker loader makes the new ones
+// here.
 import assert from 'node:assert/strict'
 import { convertV4MiniflareOptions, Miniflare } from 'miniflare'
 import { alternate, report } from '../measure.ts'

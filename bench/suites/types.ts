@@ -3,7 +3,8 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { alternate, report } from '../measure.ts'
 
-// Each model points at the one before it, and has four queries: a filter, a join, an insert and an update.
+// Each model points at the one before it, and has four queries: a filter, a join, an insert and an
+// update.
 const each = (write: (model: number, parent: number) => string): string =>
   Array.from({ length: 50 }, (_, n) => write(n, Math.max(0, n - 1))).join('\n')
 

@@ -10,7 +10,9 @@ export interface Flag {
 
 export type Flags = Readonly<Record<string, Flag>>
 
-/** A flag's value: a list if it may be repeated, text if it takes a value, and true for a switch. */
+/**
+ * A flag's value: a list if it may be repeated, text if it takes a value, and true for a switch.
+ */
 type ValueOf<F extends Flag> = F extends { multiple: true }
   ? string[]
   : F extends { value: string }

@@ -1,11 +1,15 @@
 import type { ChildProcess } from 'node:child_process'
 import process from 'node:process'
 
-/** Makes a child stop when this process is told to, or when the npm script that runs this process is. */
+/**
+ * Makes a child stop when this process is told to, or when the npm script that runs this process
+ * is.
+ */
 export function passSignals(child: ChildProcess): void {
   process.on('SIGTERM', () => child.kill('SIGTERM'))
   process.on('SIGINT', () => {
-    // A terminal sends Ctrl-C to the child too. Passed on, it would count as a second one, which forces an exit.
+    // A terminal sends Ctrl-C to the child too. Passed on, it would count as a second one, which
+    // forces an exit.
     if (!process.stdin.isTTY) child.kill('SIGINT')
   })
   if (!process.env.npm_lifecycle_event) return

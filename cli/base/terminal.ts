@@ -14,13 +14,19 @@ export function tell(text: string): void {
   process.stderr.write(`${text}\n`)
 }
 
-/** Removes credentials from URLs. It is stricter than the log, since a typed password may hold any character. */
+/**
+ * Removes credentials from URLs. It is stricter than the log, since a typed password may hold any
+ * character.
+ */
 export const withoutSecrets = (text: string) =>
   text
     .replace(/(\w:\/\/)\S*@/g, '$1')
     .replace(/([?&](?:auth_?token|password)=)[^&\s"]*/gi, `$1${redacted}`)
 
-/** Runs long work, which reports its steps. Every 10 seconds the current step is shown again, with its time so far. */
+/**
+ * Runs long work, which reports its steps. Every 10 seconds the current step is shown again, with
+ * its time so far.
+ */
 export async function withProgress<Answer>(
   first: string,
   work: (progress: (message: string) => void) => Promise<Answer>,

@@ -1,4 +1,5 @@
-// The files of a new app: those of template/ that its runtime needs, and the few that are written for it.
+// The files of a new app: those of template/ that its runtime needs, and the few that are written
+// for it.
 import { randomBytes } from 'node:crypto'
 import { join } from 'node:path'
 import { filesAt } from '../../adapters/server/files.ts'
@@ -60,7 +61,8 @@ function manifest(name: string, runtime: Runtime, source: string): object {
     dependencies: { ...versions(['hono', ...runtime.dependencies]), skep: source },
     // `node` gives the scripts a Node that runs TypeScript, whatever the system has.
     devDependencies: versions(['@types/node', 'node', 'typescript', ...runtime.devDependencies]),
-    // skep is in no registry, so npm names it by its source. Its install script builds a copy from git.
+    // skep is in no registry, so npm names it by its source. Its install script builds a copy from
+    // git.
     allowScripts: Object.fromEntries(
       ['node', ...runtime.installScripts, source].map((one) => [one, true]),
     ),

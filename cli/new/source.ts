@@ -1,4 +1,5 @@
-// Where this copy of skep came from. It is in no registry, so a new app has to depend on the same place.
+// Where this copy of skep came from. It is in no registry, so a new app has to depend on the same
+// place.
 import { existsSync, readFileSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { basename, dirname, join, resolve } from 'node:path'

@@ -1,5 +1,6 @@
 import { Hono } from 'hono'
 import { admin } from 'skep/admin'
+import { t } from 'skep/bind'
 import { database, defineSchema, f } from 'skep/orm'
 import { freshDatabase, testClient } from 'skep/testing'
 import { expect, test } from 'vitest'
@@ -37,6 +38,44 @@ export function shapes(driver) {
     expect(await db.Keyed.all()).toEqual([{ code, data: 2 }])
     await (await client.get(url.replace('edit', 'delete'))).submit('Yes, delete')
     expect(await db.Keyed.count()).toBe(0)
+  })
+
+  test('checks times of day, schemas and arrays, and leaves a computed default alone', async () => {
+    const hasArrays = driver().dialect.name === 'postgres'
+    const { client, db } = await open(driver(), {
+      Show: {
+        id: f.id(),
+        at: f.time(),
+        seats: f.int().databaseDefault('6 * 7'),
+        look: f.json(t.object({ size: t.int() })),
+        sales: hasArrays ? f.array(f.int64()) : f.json(),
+      },
+    })
+    const add = async (fields) => (await client.get('/admin/Show/new')).submit('Save', fields)
+    const refused = await add({ 'v.at': 'noon', 'v.look': '{}', 'v.sales': '[]' })
+    expect(Object.keys(errorsOf(refused))).toEqual(['at', 'look'])
+    await add({ 'v.at': '12:00', 'v.look': '{"size": 1}', 'v.sales': '["7"]' })
+    const url = firstRowUrl(await client.get('/admin/Show'))
+    await (await client.get(url)).submit('Save', { 'v.at': '13:30' })
+    expect(await db.Show.all()).toEqual([
+      { id: 1, at: '13:30:00', seats: 42, look: { size: 1 }, sales: [hasArrays ? 7n : '7'] },
+    ])
+  })
+
+  test('a read-only model is listed, and cannot be changed', async () => {
+    const fields = { id: f.id(), name: f.string() }
+    const { client, db } = await open(
+      driver(),
+      { Bee: fields, Swarm: fields },
+      { models: { Swarm: { readOnly: true } } },
+    )
+    await db.sql`CREATE VIEW swarm AS SELECT id, name FROM bee`.execute()
+    await db.Bee.insert({ name: 'Maya' })
+    const paths = ['', '/edit?key=1', '/new', '/delete?key=1']
+    const pages = await Promise.all(paths.map((path) => client.get(`/admin/Swarm${path}`)))
+    await db.sql`DROP VIEW swarm`.execute()
+    expect(pages.map(({ status }) => status)).toEqual([200, 200, 403, 403])
+    expect(pages[0].text).toContain('Maya')
   })
 
   test('a row with a key of several fields is added, edited, exported and deleted', async () => {

@@ -5,8 +5,8 @@ import { startPlanetscaleBridge } from '../support/bridges/planetscale.ts'
 import { findMariadb, findPostgres, findSqld } from '../support/servers.ts'
 
 /**
- * For each driver, a function that gives its server or bridge, or undefined where a program is missing.
- * Each is started on first use and shared by the file's tests.
+ * For each driver, a function that gives its server or bridge, or undefined where a program is
+ * missing. Each is started on first use and shared by the file's tests.
  */
 export function useBackends({ idle }: { idle?: number } = {}) {
   const started = []

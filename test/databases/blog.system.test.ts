@@ -45,7 +45,9 @@ async function visit(url, name) {
   expect(twin.text).toContain('That name is taken')
 }
 
-/** Hyperdrive needs a password. The Worker's own user also tells its connections from the test's. */
+/**
+ * Hyperdrive needs a password. The Worker's own user also tells its connections from the test's.
+ */
 const hyperdrive = {
   postgres: {
     user: (db) => db.sql`CREATE USER worker SUPERUSER PASSWORD 'secret'`.execute(),

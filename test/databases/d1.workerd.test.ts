@@ -13,7 +13,10 @@ describe('with replicas', () => {
   const schema = defineSchema({ Mark: { id: f.id() } })
   let starts
   let sessions
-  /** The real binding, noting each session and where it starts. Local D1 has no replica that could lag. */
+  /**
+   * The real binding, noting each session and where it starts. Local D1 has no replica that could
+   * lag.
+   */
   const binding = {
     prepare: (sql) => env.DB.prepare(sql),
     batch: (statements) => env.DB.batch(statements),

@@ -2,7 +2,10 @@ import { defineSchema, f } from 'skep/orm'
 import { describe, expect, test } from 'vitest'
 import { failure, fresh, ids, range, useWorld } from '../orm/conformance/world.ts'
 
-/** The `onDelete` rules, which must come out the same whether the database or the driver applies them. */
+/**
+ * The `onDelete` rules, which must come out the same whether the database or the driver applies
+ * them.
+ */
 export function deleteRules(open) {
   describe('on delete', () => {
     const world = useWorld(open)

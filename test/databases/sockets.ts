@@ -4,7 +4,10 @@ import { failure, fresh, range } from '../orm/conformance/world.ts'
 
 const schema = defineSchema({ Tally: { id: f.id(), n: f.int().default(0) } })
 
-/** What the drivers with a socket share. `pool` gives a driver on a pool, and `single` a promise of one on a connection. */
+/**
+ * What the drivers with a socket share. `pool` gives a driver on a pool, and `single` a promise of
+ * one on a connection.
+ */
 export function socketBehaviour(pool, single) {
   let db
   beforeEach(async () => {

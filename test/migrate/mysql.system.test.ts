@@ -14,7 +14,8 @@ describe.runIf(start)('MySQL', () => {
   let pool
   beforeAll(async () => {
     server = await start()
-    // Without a strict mode the server cuts what does not fit, so only the migration's own checks can refuse it.
+    // Without a strict mode the server cuts what does not fit, so only the migration's own checks
+    // can refuse it.
     pool = mysqlPoolWith(server.url, "sql_mode = ''")
   })
   afterAll(() => pool.end().finally(server.stop))

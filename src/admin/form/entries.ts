@@ -1,6 +1,8 @@
 // What is in a control, as text. A field's control is named `v.name`, and its extras `blank.name`
 // and `file.name`.
+
 import { toBase64 } from '../../base/bytes.ts'
+import { toJsonValue } from '../../base/json.ts'
 import { replaceCharacters } from '../../base/long-text.ts'
 import { parseDateTime } from '../../base/time.ts'
 import { checkLimit } from '../../bind/core/limits.ts'
@@ -31,7 +33,7 @@ export function entryOf({ field, target }: Control, value: unknown, timeZone: st
   if (value === null || value === undefined) return []
   return [
     field.kind === 'json'
-      ? JSON.stringify(value, null, 2)
+      ? JSON.stringify(toJsonValue(value), null, 2)
       : toText(field, value, target ? undefined : timeZone),
   ]
 }

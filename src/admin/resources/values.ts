@@ -1,6 +1,7 @@
 // A field's value as text and back: for controls, URLs, cells and CSV.
 import { fromBase64, toBase64 } from '../../base/bytes.ts'
 import { HttpError } from '../../base/errors.ts'
+import { stringifyJson } from '../../base/json.ts'
 import { parseBigInteger, parseBoolean, parseInteger, parseNumber } from '../../base/scalars.ts'
 import { parseDate, parseDateTime, toWallClock } from '../../base/time.ts'
 import { defaultSettings } from '../../bind/core/settings.ts'
@@ -25,7 +26,7 @@ export const isNumber = ({ kind }: FieldInfo): boolean => numberKinds.includes(k
  * with a Z.
  */
 export function toText(field: FieldInfo, value: unknown, timeZone?: string): string {
-  if (field.kind === 'json') return JSON.stringify(value)
+  if (field.kind === 'json') return stringifyJson(value)
   if (value instanceof Uint8Array) return toBase64(value)
   if (!(value instanceof Date)) return `${value}`
   return timeZone
@@ -147,7 +148,8 @@ function parseKind({ kind }: FieldInfo, text: string, timeZone?: string): Parsed
  */
 export function fromText(field: FieldInfo, text: string, timeZone?: string): Parsed {
   const parsed = parseKind(field, text, timeZone)
-  const hasLimits = field.range || field.maxLength || field.choices || field.kind === 'decimal'
+  const { range, maxLength, choices, item, schema, kind } = field
+  const hasLimits = range || maxLength || choices || item || schema || kind === 'decimal'
   if (parsed.error || !hasLimits) return parsed
   const type = t.model<Row, 'value'>({ name: '', values: { value: field } }, ['value']).fields.value
   const result = type['~standard'].validate(

@@ -1,4 +1,5 @@
-// An app that migrates as it starts: `node migrating.ts FOLDER URL [SQL]`. It is killed at a statement that starts with SQL.
+// An app that migrates as it starts: `node migrating.ts FOLDER URL [SQL]`. It is killed at a
+// statement that starts with SQL.
 import { createClient } from '@libsql/client'
 import { createPool } from 'mysql2/promise'
 import pg from 'pg'
@@ -16,7 +17,10 @@ const driver = {
   mysql: () => mysql(createPool(url)),
 }[url.split(':')[0]]()
 
-/** Statement by statement, so that it dies after the one that matches has run and before that is known. */
+/**
+ * Statement by statement, so that it dies after the one that matches has run and before that is
+ * known.
+ */
 async function begin(client) {
   const transaction = await driver.begin(client)
   const execute = async (statement) => {

@@ -121,7 +121,8 @@ export function randomChanges(open, runs) {
           data = await contents(db, evolution.models)
           models = evolution.settle()
         }
-        // The way down may rightly refuse the newer values. Either way the tables are those of a known stage.
+        // The way down may rightly refuse the newer values. Either way the tables are those of a
+        // known stage.
         const refused = await app.rollback().then(
           () => false,
           (error) => error.code === 'MIGRATION_REFUSED' || Promise.reject(error),

@@ -1,10 +1,13 @@
-// Schemas as plain data, and random changes to them. Each model and field has an id that outlives its name.
+// Schemas as plain data, and random changes to them. Each model and field has an id that outlives
+// its name.
 import { defineSchema, f } from 'skep/orm'
 
 const same = (value) => value
 const words = ['École', "it's \\ 5%", 'ΣΊΣΥΦΟΣ ', 'a;\r\n-- b', 'Straße😀']
 
-/** Each type with a value for every row, all different, and the types that can hold those values. */
+/**
+ * Each type with a value for every row, all different, and the types that can hold those values.
+ */
 export const types = {
   short: {
     field: () => f.string(20),

@@ -80,7 +80,10 @@ function passes(value, operator, given) {
     : tests[operator.slice(1)](value.toLowerCase(), given.toLowerCase())
 }
 
-/** Lookups are [segments, operator, value]. Those that go on through one relation must all hold for one of its rows. */
+/**
+ * Lookups are [segments, operator, value]. Those that go on through one relation must all hold for
+ * one of its rows.
+ */
 function matches(data, model, row, lookups) {
   return [...new Set(lookups.map(([[name]]) => name))].every((name) => {
     const own = lookups.filter(([[first]]) => first === name)

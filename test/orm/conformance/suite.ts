@@ -19,8 +19,9 @@ import { useWorld } from './world.ts'
 import { writes } from './writes.ts'
 
 /**
- * The behaviour that every driver must have. `open` gives a driver, or a promise of one, on a database in which
- * the suite may drop and make tables. It uses only Web APIs, so it runs in Node and in workerd.
+ * The behaviour that every driver must have. `open` gives a driver, or a promise of one, on a
+ * database in which the suite may drop and make tables. It uses only Web APIs, so it runs in Node
+ * and in workerd.
  */
 export function conformance(open, { interactive }: { interactive: boolean }) {
   describe('queries', () => {
