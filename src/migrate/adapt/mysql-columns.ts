@@ -37,6 +37,17 @@ export function readEdit({
   }
 }
 
+const isFractionalType = (type: string): boolean => /^(decimal|double|float)\b/i.test(type)
+
+/** Only integer fields say whether they have a sign, so any other number keeps what it really has. */
+function withRealSign(column: ColumnDefinition, real: ColumnDefinition): ColumnDefinition {
+  const type = clauseOf(column, 'type')
+  const realType = clauseOf(real, 'type')
+  if (!type || !realType || !isFractionalType(type) || !isFractionalType(realType)) return column
+  const sign = / unsigned( zerofill)?$/i.exec(realType)?.[0]
+  return sign && !/unsigned/i.test(type) ? setClause(column, 'type', type + sign) : column
+}
+
 function edited(real: ColumnDefinition, edit: ColumnEdit): ColumnDefinition {
   const { next } = edit
   const changed = changedKinds(edit.was, next)
@@ -56,7 +67,7 @@ function edited(real: ColumnDefinition, edit: ColumnEdit): ColumnDefinition {
       column = setClause(column, kind)
     }
   }
-  return column
+  return withRealSign(column, real)
 }
 
 /** The real columns as the statements so far have left them. They are asked for by their old names. */

@@ -93,6 +93,17 @@ export function adoptedOnMysql(open, urlOf) {
     expect(after).toBe(before.replace(from, typeof to === 'string' ? to : to.exec(after)[0]))
   })
 
+  test("changing a decimal's digits keeps it unsigned", async () => {
+    const priced = (digits) => shop({ price: f.decimal(digits, 2).nullable() })
+    const app = await start(
+      ['ALTER TABLE item ADD price decimal(6,2) unsigned zerofill'],
+      priced(6),
+    )
+    const before = await shown(app)
+    await app.reach(priced(9))
+    expect(await shown(app)).toBe(before.replace('decimal(6,2)', 'decimal(9,2)'))
+  })
+
   test('the same holds in a session with other quotes and escapes', async () => {
     const app = await start()
     const before = await shown(app)
