@@ -90,7 +90,9 @@ export function countRows(runner: Runner, query: Query): Work<number> {
 }
 
 export function anyRow(runner: Runner, query: Query): Work<boolean> {
-  const counting = countRows(runner, { ...atMost(query, 1), unordered: true })
+  // An offset must skip each row once, so the select may not repeat rows.
+  const goal = query.offset ? 'first' : 'any'
+  const counting = countRows(runner, { ...atMost(query, 1), unordered: true, goal })
   return mapWork(counting, (count) => count > 0)
 }
 

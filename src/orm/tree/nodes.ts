@@ -173,8 +173,9 @@ export interface Cursor {
  * - `page`: the first few, while another statement counts them all.
  * - `first`: the first few.
  * - `step`: the next few, in one of many such reads.
+ * - `any`: one of them, to learn that there is one.
  */
-export type Goal = 'all' | 'page' | 'first' | 'step'
+export type Goal = 'all' | 'page' | 'first' | 'step' | 'any'
 
 export interface IndexHint {
   readonly kind: 'FORCE' | 'USE' | 'IGNORE'

@@ -231,6 +231,8 @@ export function randomQueries(world) {
         filtered.startFrom(sign < 0 ? 'self' : 'related').valuesFlat('id'),
       ])
       expect(found).toEqual([kept.slice(offset), dropped, kept.length, kept.slice(0, 3), kept])
+      expect(await filtered.exists()).toBe(kept.length > 0)
+      expect(await filtered.offset(kept.length).exists()).toBe(false)
     }
     await fc.assert(fc.asyncProperty(query, agrees), { seed: 20, numRuns: 400 })
     expect(partial).toBeGreaterThan(100)

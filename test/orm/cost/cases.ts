@@ -58,6 +58,18 @@ export const reads = ({ Book, Writer, Review }) => ({
     () => counted(Book.filter({ id: 5, reviews__writer: 7 }).exists()),
     `SELECT count(*) FROM book b WHERE b.id = 5 AND ${hasReview('r.writer_id + 0 = 7')} = 1`,
   ],
+  'whether any writer has a book in an empty range': [
+    () => counted(Writer.filter({ books__sales__gte: 30_000 }).exists()),
+    'SELECT count(*) FROM book WHERE sales >= 30000',
+  ],
+  'whether any writer has a book in a wide range': [
+    () => counted(Writer.filter({ books__sales__gte: 10 }).exists()),
+    'SELECT 1 FROM book WHERE sales >= 10 LIMIT 1',
+  ],
+  'whether any book is of a common genre': [
+    () => counted(Book.filter({ genres__name: 'genre 1' }).exists()),
+    'SELECT 1 FROM book_genres WHERE genre_id = 1 LIMIT 1',
+  ],
   "a writer's books with good reviews": [
     () => ids(Book.filter({ writer: 7, reviews__stars__gte: 5 })),
     `SELECT b.id FROM book b WHERE b.writer_id = 7 AND ${hasReview('r.stars >= 5')} = 1 ORDER BY b.id`,
@@ -182,7 +194,7 @@ export const reads = ({ Book, Writer, Review }) => ({
   ],
 })
 
-/** `[the order, how many rows to skip]`. The next 20 must cost about as much as any 20. */
+/** `[the order, how many rows to skip, a filter]`. The next 20 must cost about as much as any 20. */
 export const cursors = [
   [['-at'], 12_000],
   [['-shelf'], 12_000],
@@ -190,6 +202,10 @@ export const cursors = [
   [['shelf'], 990],
   [['shelf'], 12_000],
   [['state', 'sales'], 12_000],
+  [['sales'], 12_000, { sales__gte: 10 }],
+  [['-sales'], 12_000, { sales__lte: 19_000 }],
+  [['title'], 6000, { title__startswith: 'book 1' }],
+  [['-sales'], 6000, { state: 'sold' }],
 ]
 
 /** `[skep's write, which gives a count, SQL that finds the same rows]` */
@@ -205,6 +221,10 @@ export const writes = ({ Book, Review }) => ({
   'an update of a range': [
     () => Book.filter({ sales__gte: 19_980 }).update({ pages: 1 }),
     'SELECT count(pages) FROM book WHERE sales >= 19980',
+  ],
+  "a delete through a writer's name": [
+    () => Review.filter({ writer__name__in: ['writer 21', 'writer 22'] }).delete(),
+    "SELECT count(r.stars) FROM writer w JOIN review r ON r.writer_id = w.id WHERE w.name IN ('writer 21', 'writer 22')",
   ],
   'a delete through a book': [
     () => Review.filter({ book__writer: 9 }).delete(),

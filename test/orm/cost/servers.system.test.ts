@@ -51,6 +51,6 @@ describe.skipIf(!startMysql)('MySQL', () => {
       return Number((own ?? engine).Value)
     }
     const analyze = (table) => client.query(`ANALYZE TABLE ${table}`)
-    return { driver: mysql(client), measure: difference(total), analyze }
+    return { driver: mysql(client), measure: difference(total), analyze, sortsByJoinedFields: true }
   })
 })

@@ -5,7 +5,8 @@ import { openLibrary, schema, tables } from './library.ts'
 
 /**
  * Counts the rows that queries read. `open` gives a `driver`, `measure(work)`, which gives the rows
- * that the database read during the work, and optionally `analyze(table)`.
+ * that the database read during the work, and optionally `analyze(table)`. It sets
+ * `sortsByJoinedFields` if the database cannot take an order from a joined table's index.
  */
 export function costs(open) {
   let db
@@ -39,11 +40,12 @@ export function costs(open) {
     expect(ours.cost).toBeLessThanOrEqual(budget(theirs.cost))
   })
 
-  test.each(cursors)(
-    'a cursor by %j after %i rows starts where it left off',
-    async (order, skip) => {
+  test.each(cursors.map(([order, skip, filter = {}]) => [order, skip, filter]))(
+    'a cursor by %j after %i rows of %j starts where it left off',
+    async (order, skip, filter) => {
       const sorted = connect(schema, db.driver, { rowLimit: -1 })
         .Book.select('id')
+        .filter(filter)
         .orderBy(...order)
       const { next } = await sorted.pageAfter(null, skip)
       const { answer, cost } = await measured(() => sorted.pageAfter(next, 20))
@@ -52,6 +54,16 @@ export function costs(open) {
       expect(cost).toBeLessThanOrEqual(250)
     },
   )
+
+  test('an order by a joined field walks its index, under a cursor too', async ({ skip }) => {
+    skip(meter.sortsByJoinedFields === true)
+    const sorted = db.Book.filter({ state: 'sold' }).select('id').orderBy('writer__name')
+    const first = await measured(() => sorted.pageAfter(null, 20))
+    const { next } = await sorted.pageAfter(null, 1000)
+    const later = await measured(() => sorted.pageAfter(next, 20))
+    expect(later.answer.rows).toEqual(await sorted.limit(20, 1000).all())
+    expect(Math.max(first.cost, later.cost)).toBeLessThanOrEqual(200)
+  })
 
   test('a scan is counted, so the budgets can fail', async () => {
     const { cost } = await measured(() => db.Book.filter({ pages: 5 }).count())

@@ -42,6 +42,11 @@ function chain(terms: readonly string[], word: 'AND' | 'OR'): string {
   return chain(groups, word)
 }
 
+/** Only the outermost subquery has the WITH clause. */
+function withClause({ nesting }: Place, hoisted: readonly string[]): string {
+  return nesting || !hoisted.length ? '' : `WITH ${hoisted.join(', ')} `
+}
+
 export function compileRaw(dialect: Dialect, { pieces }: RawNode): string {
   const texts = pieces.map((piece) => {
     if (typeof piece === 'string') return piece
@@ -88,13 +93,32 @@ export class Compiler {
 
   /** The conditions for a select's WHERE clause. A search that drives it may go in FROM instead. */
   where(tests: readonly Planned[], from: FromClause): string[] {
-    const { searchTable } = this.dialect
+    const place = { source: from.first, root: from.first, nesting: 0, hoisted: [] }
+    const rest = this.#joinSearch(tests, from, place, this.dialect.searchTable)
+    return rest.length ? [this.condition(rest, from.first)] : []
+  }
+
+  /**
+   * Moves a leading search into FROM if it can, and gives the tests that are left. `distinctTable`
+   * makes a table without repeats, which a search needs unless it may repeat rows.
+   */
+  #joinSearch(
+    tests: readonly Planned[],
+    from: FromClause,
+    place: Place,
+    distinctTable?: Dialect['searchTable'],
+  ): readonly Planned[] {
     const [first, ...rest] = tests
-    const column = first?.node === 'search' && ownColumn(first.left)
-    if (!searchTable || !column) return first ? [this.condition(tests, from.first)] : []
-    const place = { source: from.first, root: from.first, nesting: 1, hoisted: [] }
-    from.startAt(searchTable(this.#keySelects(first.selects, place)), column)
-    return this.where(rest, from)
+    if (first?.node !== 'search' || place.nesting >= maxNesting) return tests
+    const column = ownColumn(first.left)
+    const hoisted = place.nesting ? place.hoisted : []
+    const plainTable = (bodies: readonly string[]) =>
+      `(${withClause(place, hoisted)}SELECT ${bodies.join(' UNION ALL SELECT ')})`
+    const table = first.mayRepeat ? plainTable : distinctTable
+    if (!table || !column) return tests
+    const inside = { ...place, nesting: place.nesting + 1, hoisted }
+    from.startAt(table(this.#keySelects(first.selects, inside)), column)
+    return rest
   }
 
   #value(source: Source, column: Column, via: readonly Hop[]): string {
@@ -189,6 +213,10 @@ export class Compiler {
         const key = test.select.model.primary.map((column) => place.source.column(column))
         return `(${key.join(', ')}) IN (${this.#subquery(this, test.select)})`
       }
+      case 'asRange': {
+        const value = this.dialect.parameter(test.left.type, mark(test.value))
+        return `${this.expression(test.left, place.source)} IN (${value}, NULL)`
+      }
       case 'raw':
         // The line break ends a comment that the SQL may finish with.
         return `(${compileRaw(this.dialect, test)}\n)`
@@ -223,7 +251,7 @@ export class Compiler {
     const inside = { source: from.first, root: place.root, nesting: place.nesting + 1, hoisted }
     const terms = [`${from.first.column(hop.to)} = ${own}`]
     if (tests.length) terms.push(this.#all(tests, inside))
-    const prefix = place.nesting || !hoisted.length ? '' : `WITH ${hoisted.join(', ')} `
+    const prefix = withClause(place, hoisted)
     return `(${prefix}SELECT 1 FROM ${from.sql} WHERE ${terms.join(' AND ')}${limit})`
   }
 
@@ -248,7 +276,8 @@ export class Compiler {
   #keySelects(selects: readonly KeySelect[], place: Place): string[] {
     return selects.map(({ column, tests }) => {
       const from = FromClause.inner(this.aliases, column.model)
-      const where = this.#all(tests, { ...place, source: from.first })
+      const inside = { ...place, source: from.first }
+      const where = this.#all(this.#joinSearch(tests, from, inside), inside)
       return `${from.first.column(column)} AS c0 FROM ${from.sql} WHERE ${where}`
     })
   }

@@ -71,6 +71,17 @@ export class FromClause {
     this.#parts[0] = `${table} ${alias} ${this.aliases.dialect.orderedJoin} ${this.#parts[0]} ON ${on}`
   }
 
+  /** Puts a table that the first one points at in front of it. */
+  joinInFront(hop: Hop): Source {
+    const { dialect } = this.aliases
+    const { model } = hop.to
+    const joined = new Source(this, this.aliases.add(model), false)
+    const table = `${dialect.quote(model.table)} ${joined.alias}`
+    const on = `${this.first.column(hop.from)} = ${joined.column(hop.to)}`
+    this.#parts[0] = `${table} ${dialect.orderedJoin} ${this.#parts[0]} ON ${on}`
+    return joined
+  }
+
   join(from: Source, hop: Hop, optional: boolean): Source {
     const { dialect } = this.aliases
     const { model } = hop.to
@@ -95,6 +106,11 @@ export class Source {
     this.alias = alias
     this.#clause = clause
     this.#optional = optional
+  }
+
+  /** Follows a required hop such that its table is read first. Call it before any other. */
+  followFirst(hop: Hop): void {
+    this.#joined.set(hop, this.#clause.joinInFront(hop))
   }
 
   follow(via: readonly Hop[]): Source {

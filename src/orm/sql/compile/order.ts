@@ -95,12 +95,16 @@ function laterThan([edge, ...rest]: readonly Edge[]): string {
 function indexBound(dialect: Dialect, edges: readonly Edge[]): string | undefined {
   const varying = edges.filter(({ nulls, value }) => nulls !== 'all' || value !== null)
   const [first] = varying
+  // A bound of several columns must be on one table. A joined table's column is a bound by itself.
+  const isOwn = first !== undefined && ownColumn(first.expression) !== undefined
+  const canBound = ({ expression }: Edge, index: number) =>
+    isOwn ? ownColumn(expression) !== undefined : index === 0 && expression.node === 'column'
   const end = varying.findIndex(
-    (edge) =>
+    (edge, index) =>
       edge.value === null ||
       nullsFollow(edge) ||
       edge.descending !== first?.descending ||
-      !ownColumn(edge.expression),
+      !canBound(edge, index),
   )
   const usable = end < 0 ? varying : varying.slice(0, end)
   const bounded = dialect.sorting.comparesRows ? usable : usable.slice(0, 1)

@@ -36,6 +36,7 @@ function compileClauses(compiler: Compiler, select: Select, inner: boolean): Cla
   const source = from.first
   const plan = planner.table(select)
 
+  if (plan.firstJoin) source.followFirst(plan.firstJoin)
   from.keepsOrder = plan.walks
   const where = compiler.where(plan.tests, from)
   const having = select.having.length
@@ -45,7 +46,12 @@ function compileClauses(compiler: Compiler, select: Select, inner: boolean): Cla
   const terms = sortTerms(compiler, select, source)
   const after = cursor && afterCursor(dialect, terms, cursor, groups !== undefined)
   const afterGoesIn = groups ? having : where
-  if (after) afterGoesIn.push(after)
+  // Of two bounds on one column SQLite starts at the first, and the cursor's is the closer one.
+  if (after) afterGoesIn.unshift(after)
+  const leading = plan.leading.map((expression): SortTerm => {
+    const sql = compiler.expression(expression, source)
+    return { expression, sql, descending: terms[0]?.descending === true, nulls: 'none' }
+  })
   const owner = select.owner && compiler.expression(select.owner, source)
 
   // A table that is joined only for its values is never the place to start.
@@ -70,7 +76,7 @@ function compileClauses(compiler: Compiler, select: Select, inner: boolean): Cla
     where,
     grouping: groupBy + clause('HAVING', having),
     terms,
-    order: orderBy(dialect, terms, plan.mustSort),
+    order: orderBy(dialect, [...leading, ...terms], plan.mustSort),
     isSortedByIndex: plan.sorted,
     owner,
   }

@@ -1,6 +1,6 @@
 // Compiles inserts, updates and deletes.
 import type { Column, Model } from '../../schema/model.ts'
-import { deleteReachesItself } from '../../schema/references.ts'
+import { deleteReachesItself, referencesTo } from '../../schema/references.ts'
 import { columnNode, type Select, type Slot } from '../../tree/nodes.ts'
 import type { ArithmeticNode, Assignment, Change, Insert } from '../../tree/writes.ts'
 import type { Dialect } from '../contract/dialect.ts'
@@ -119,7 +119,7 @@ function directCondition(dialect: Dialect, { rows, assignments }: Change): strin
   // A condition must not see the rows that the same statement has already changed.
   const seesOwnChanges =
     subqueryTables.includes(rows.model) ||
-    (!assignments && subqueryTables.length > 0) ||
+    (!assignments && subqueryTables.length > 0 && referencesTo(rows.model).length > 0) ||
     (!assignments && dialect.joinsToWrite && deleteReachesItself(rows.model))
   const needsJoin = from.hasJoins || (dialect.joinsToWrite && subqueryTables.length > 0)
   return seesOwnChanges || needsJoin ? undefined : condition

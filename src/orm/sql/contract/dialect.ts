@@ -27,6 +27,8 @@ export interface PlannerTraits {
   readonly plansSubqueries: boolean
   /** Whether subqueries can nest to any useful depth. If not, deep ones go in a WITH clause. */
   readonly nestsDeeply: boolean
+  /** Whether, given `a = 1 AND b < 5 ORDER BY b DESC`, it may read all of `a = 1` from the top. */
+  readonly ignoresBoundAfterEquality?: boolean
 }
 
 /** How values are sorted, and how a cursor carries them. */

@@ -139,7 +139,12 @@ export const mysqlDialect: Dialect = {
   maxValues: Number.POSITIVE_INFINITY,
   // Each fold is a nested call, and MariaDB's thread stack holds about 500.
   maxFolds: 400,
-  planner: { hasStatistics: true, plansSubqueries: false, nestsDeeply: true },
+  planner: {
+    hasStatistics: true,
+    plansSubqueries: false,
+    nestsDeeply: true,
+    ignoresBoundAfterEquality: true,
+  },
   sorting,
   explain: mysqlExplainer,
   quote: backQuoted,

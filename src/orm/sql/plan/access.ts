@@ -173,6 +173,15 @@ function relationAccesses(model: Model, tests: readonly Test[]) {
   ]
 }
 
+/** The required relation whose table has an index in this order, as for `orderBy('author__name')`. */
+export function sortingRelation([first]: readonly Order[]): Hop | undefined {
+  if (first?.expression.node !== 'column') return undefined
+  const { column, via } = shorten(first.expression)
+  const [hop, further] = via
+  if (!hop?.forward || hop.optional || further) return undefined
+  return column.model.indexes.some(({ columns }) => columns[0] === column) ? hop : undefined
+}
+
 /** The most selects that D1 takes in one UNION. */
 const maxUnionBranches = 5
 

@@ -4,10 +4,12 @@
 // 1. One access drives the query: the one guessed to give the fewest rows. If that is a relation,
 //    the related rows are searched first.
 // 2. A query that wants only its first rows walks an index in their order instead, unless the
-//    narrowest access is narrow enough for its goal.
+//    narrowest access is narrow enough for its goal. The index may be that of a joined table.
 // 3. Every other to-many test is probed from each row if few rows reach it, or if no index helps
 //    it. Otherwise its related rows are searched once.
 // 4. A database without statistics is kept from using any index but the one that was chosen.
+// 5. A query that asks only whether there is a row joins the related rows that drive it, and so
+//    stops at the first of them.
 //
 // PostgreSQL makes most of these choices better by itself, and is left to.
 import type { Column, Hop, Model } from '../../schema/model.ts'
@@ -19,8 +21,10 @@ import {
   type Goal,
   type KeyInNode,
   none,
+  type Order,
   type RawNode,
   type Select,
+  type Slot,
   type SomeNode,
   type Start,
   type Test,
@@ -35,8 +39,10 @@ import {
   narrowest,
   ownEnd,
   readsOwnRow,
+  sortingRelation,
 } from './access.ts'
 import { breadth } from './breadth.ts'
+import { equalitiesBeforeCursor } from './cursor-start.ts'
 
 /** Selects one column from the rows of a table that pass some tests. */
 export interface KeySelect {
@@ -58,7 +64,15 @@ export type Planned =
       readonly tests: readonly Planned[]
     }
   /** Runs the selects once, and tests a value of each row against what they give. */
-  | { readonly node: 'search'; readonly left: Expression; readonly selects: readonly KeySelect[] }
+  | {
+      readonly node: 'search'
+      readonly left: Expression
+      readonly selects: readonly KeySelect[]
+      /** Whether a row may be given once for each related row, so that a plain join will do. */
+      readonly mayRepeat?: boolean
+    }
+  /** An equality that the database must take for a range of an index. See `cursor-start.ts`. */
+  | { readonly node: 'asRange'; readonly left: Expression; readonly value: Slot }
 
 export interface TablePlan {
   readonly tests: readonly Planned[]
@@ -66,8 +80,12 @@ export interface TablePlan {
   readonly sorted: boolean
   /** Whether they are found by walking that index, so that no join may be read before it. */
   readonly walks: boolean
+  /** The relation whose table is read first, since an index of that table has the order. */
+  readonly firstJoin: Hop | undefined
   /** Whether the database must be kept from walking an index in their order. */
   readonly mustSort: boolean
+  /** Columns that have one value in all the rows, and must lead the order even so. */
+  readonly leading: readonly Expression[]
 }
 
 /** What is known of the rows on which a test is checked. */
@@ -86,6 +104,7 @@ const widestWorthSorting: Record<Goal, number> = {
   page: breadth.openRange,
   first: breadth.range,
   step: breadth.few,
+  any: breadth.broad,
 }
 
 /** Each probe inside another multiplies the rows that can be read. */
@@ -125,20 +144,34 @@ export class Planner {
     const tests = conjuncts(select.where)
     // The rows of groups are all read, whatever the order and the limit of the groups.
     const order = groups ? none : (select.order ?? none)
-    const goal = groups ? 'all' : (select.goal ?? 'all')
+    const goal = this.#goalOf(select)
+    const mayRepeat = goal === 'any'
     const accesses = accessesTo(model, tests, order)
     const inOrder = narrowest(accesses.filter(({ sorted }) => sorted))
-    const driver = chooseDriver(accesses, inOrder, goal, start)
+    const best = chooseDriver(accesses, inOrder, goal, start)
+    // PostgreSQL walks a joined table's index by itself, and MySQL would sort all the rows anyway.
+    const mayWalkJoin = !this.#traits.hasStatistics && !hint && start !== 'related'
+    const firstJoin = mayWalkJoin ? joinToWalk(order, best, goal) : undefined
+    const driver = firstJoin ? undefined : best
 
-    const stopsEarly = goal !== 'all' && driver === inOrder && driver !== undefined
+    const walksIndex = firstJoin !== undefined || (driver !== undefined && driver === inOrder)
+    const stopsEarly = goal === 'any' || (goal !== 'all' && walksIndex)
     const situation: Situation = { rows: rowsReaching(driver, stopsEarly), depth: 0, start }
     // Related rows reach their owners through a join that the select needs anyway.
     const keepsJoin = owner !== undefined && driver?.tests.some((test) => isTestOf(owner, test))
-    const search = driver && !keepsJoin ? this.#searchFor(model, driver, start) : undefined
+    const search =
+      driver && !keepsJoin ? this.#searchFor(model, driver, start, mayRepeat) : undefined
     const driving = new Set(driver?.tests)
     const rivals = hint ? none : accesses
-    const others = search ? tests.filter((test) => !driving.has(test)) : tests
-    const planned = this.#checks(others, driving, rivals, situation)
+    const needsRanges = this.#traits.ignoresBoundAfterEquality && !hint
+    const ranges = needsRanges ? equalitiesBeforeCursor(driver, order, select.cursor) : none
+    const isPlanned = (test: Test) =>
+      search ? driving.has(test) : ranges.some((range) => range.test === test)
+    const others = tests.filter((test) => !isPlanned(test))
+    const planned = [
+      ...ranges.map(({ left, value }) => ({ node: 'asRange', left, value }) as const),
+      ...this.#checks(others, driving, rivals, situation),
+    ]
 
     const sorted = driver ? driver.sorted : inOrder !== undefined
     const searchIsSorted = search && order[0] && isSameOwnColumn(search.left, order[0].expression)
@@ -147,7 +180,9 @@ export class Planner {
       tests: search ? [search, ...planned] : planned,
       sorted,
       walks: stopsEarly && order.length > 0,
+      firstJoin,
       mustSort: needsSort && !hint && !this.#traits.hasStatistics,
+      leading: ranges.map(({ left }) => left),
     }
   }
 
@@ -182,24 +217,33 @@ export class Planner {
     return conjuncts(tests).map((test) => this.#check(test, { rows: 'many', depth: 0 }))
   }
 
+  #goalOf({ goal = 'all', groups, lock }: Partial<Select>): Goal {
+    if (groups) return 'all'
+    // The join of rule 5 would lock the related rows too.
+    const canJoin = !lock && !this.#traits.plansSubqueries
+    return goal === 'any' && !canJoin ? 'first' : goal
+  }
+
   /** Rule 1: the search that finds the driver's rows, unless the database can do without one. */
-  #searchFor(model: Model, driver: Access, start: Start | undefined) {
+  #searchFor(model: Model, driver: Access, start: Start | undefined, mayRepeat: boolean) {
     if (driver.by === 'index') return undefined
     if (driver.by === 'union') {
       const selects = driver.branches.map((branch) => this.#keysOf(model, branch))
-      return { node: 'search', left: columnNode(model.keyColumn), selects } as const
+      return { node: 'search', left: columnNode(model.keyColumn), selects, mayRepeat } as const
     }
     const { hasStatistics, plansSubqueries } = this.#traits
     // Statistics come from indexes, so they say nothing of a test that has none.
     const isIndexedJoin = driver.relatedBreadth < breadth.all && !driver.tests.some(hasToMany)
     const isLeftToDatabase = plansSubqueries || (hasStatistics && isIndexedJoin)
-    return isLeftToDatabase && start !== 'related' ? undefined : this.#search(driver.some)
+    if (isLeftToDatabase && start !== 'related') return undefined
+    return this.#search(driver.some, mayRepeat)
   }
 
-  #search(some: SomeNode) {
+  #search(some: SomeNode, mayRepeat = false) {
     const column = lastHop(some).to
-    const { tests } = this.table({ model: column.model, where: some.tests })
-    return { node: 'search', left: ownEnd(some), selects: [{ column, tests }] } as const
+    const goal = mayRepeat ? 'any' : 'all'
+    const { tests } = this.table({ model: column.model, where: some.tests, goal })
+    return { node: 'search', left: ownEnd(some), selects: [{ column, tests }], mayRepeat } as const
   }
 
   /** Selects the keys of the rows that pass one branch of an `or`. */
@@ -294,7 +338,19 @@ function chooseDriver(
   if (forced) return forced
   const best = narrowest(start === 'self' ? accesses.filter((each) => !isRelated(each)) : accesses)
   if (goal === 'all' || !inOrder) return best && best.breadth < breadth.all ? best : undefined
-  return best && best.breadth <= widestWorthSorting[goal] ? best : inOrder
+  // MySQL reads a union whole, even where one row would do.
+  const widest = widestWorthSorting[goal === 'any' && best?.by === 'union' ? 'first' : goal]
+  return best && best.breadth <= widest ? best : inOrder
+}
+
+/** Rule 2, for an order by a field of a joined table. */
+function joinToWalk(
+  order: readonly Order[],
+  best: Access | undefined,
+  goal: Goal,
+): Hop | undefined {
+  if (goal === 'all' || (best && best.breadth <= widestWorthSorting[goal])) return undefined
+  return sortingRelation(order)
 }
 
 function rowsReaching(driver: Access | undefined, stopsEarly: boolean): Situation['rows'] {
