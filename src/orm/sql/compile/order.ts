@@ -66,23 +66,23 @@ export function orderBy(dialect: Dialect, terms: readonly SortTerm[], mustSort =
 }
 
 /** A sort term, and the last row's value for it. */
-interface Edge extends SortTerm {
+interface CursorTerm extends SortTerm {
   readonly value: string | null
 }
 
 /** Null is lowest, so going down it comes after every value. */
-const nullsFollow = ({ descending, nulls }: Edge) => descending && nulls !== 'none'
+const nullsFollow = ({ descending, nulls }: CursorTerm) => descending && nulls !== 'none'
 
 /** A row comes later if it does by the first term, or ties there and comes later by the rest. */
-function laterThan([edge, ...rest]: readonly Edge[]): string {
-  if (!edge) return '1 = 0'
-  const { sql, descending, value, nulls } = edge
+function laterThan([term, ...rest]: readonly CursorTerm[]): string {
+  if (!term) return '1 = 0'
+  const { sql, descending, value, nulls } = term
   const ways: string[] = []
   if (value === null) {
     if (!descending && nulls !== 'all') ways.push(`${sql} IS NOT NULL`)
   } else {
     ways.push(`${sql} ${descending ? '<' : '>'} ${value}`)
-    if (nullsFollow(edge)) ways.push(`${sql} IS NULL`)
+    if (nullsFollow(term)) ways.push(`${sql} IS NULL`)
   }
   if (rest.length) {
     const ties = value === null ? `${sql} IS NULL` : `${sql} = ${value}`
@@ -92,23 +92,23 @@ function laterThan([edge, ...rest]: readonly Edge[]): string {
 }
 
 /** A plain bound that says nothing new, but lets the database start in the middle of an index. */
-function indexBound(dialect: Dialect, edges: readonly Edge[]): string | undefined {
-  const varying = edges.filter(({ nulls, value }) => nulls !== 'all' || value !== null)
+function indexBound(dialect: Dialect, cursorTerms: readonly CursorTerm[]): string | undefined {
+  const varying = cursorTerms.filter(({ nulls, value }) => nulls !== 'all' || value !== null)
   const [first] = varying
   // A bound of several columns must be on one table. A joined table's column is a bound by itself.
   const isOwn = first !== undefined && ownColumn(first.expression) !== undefined
-  const canBound = ({ expression }: Edge, index: number) =>
+  const canBound = ({ expression }: CursorTerm, index: number) =>
     isOwn ? ownColumn(expression) !== undefined : index === 0 && expression.node === 'column'
   const end = varying.findIndex(
-    (edge, index) =>
-      edge.value === null ||
-      nullsFollow(edge) ||
-      edge.descending !== first?.descending ||
-      !canBound(edge, index),
+    (term, index) =>
+      term.value === null ||
+      nullsFollow(term) ||
+      term.descending !== first?.descending ||
+      !canBound(term, index),
   )
   const usable = end < 0 ? varying : varying.slice(0, end)
   const bounded = dialect.sorting.comparesRows ? usable : usable.slice(0, 1)
-  if (!first || !bounded.length || edges.length === 1) return undefined
+  if (!first || !bounded.length || cursorTerms.length === 1) return undefined
   const columns = bounded.map(({ sql }) => sql).join(', ')
   const values = bounded.map(({ value }) => value).join(', ')
   return `(${columns}) ${first.descending ? '<=' : '>='} (${values})`
@@ -123,7 +123,7 @@ export function afterCursor(
 ): string | undefined {
   if (!after.length) return undefined
   const { sorting } = dialect
-  const edges = terms.map((term, index): Edge => {
+  const cursorTerms = terms.map((term, index): CursorTerm => {
     const slot = after[index] ?? null
     if (slot === null) return { ...term, value: null }
     const { type } = term.expression
@@ -137,6 +137,6 @@ export function afterCursor(
       }),
     }
   })
-  const bound = indexBound(dialect, edges)
-  return bound ? `${bound} AND ${laterThan(edges)}` : laterThan(edges)
+  const bound = indexBound(dialect, cursorTerms)
+  return bound ? `${bound} AND ${laterThan(cursorTerms)}` : laterThan(cursorTerms)
 }

@@ -173,7 +173,9 @@ function relationAccesses(model: Model, tests: readonly Test[]) {
   ]
 }
 
-/** The required relation whose table has an index in this order, as for `orderBy('author__name')`. */
+/**
+ * The required relation whose table has an index in this order, as for `orderBy('author__name')`.
+ */
 export function sortingRelation([first]: readonly Order[]): Hop | undefined {
   if (first?.expression.node !== 'column') return undefined
   const { column, via } = shorten(first.expression)

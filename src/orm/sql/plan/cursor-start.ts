@@ -1,8 +1,9 @@
 // Helps MariaDB to start reading an index at a cursor.
 //
-// Given an index on (state, at) and `state = ? AND at < ? ORDER BY at DESC`, it reads all the rows of
-// that state from the newest on, so each page costs more than the last. It does start at the bound if
-// the equality is written `state IN (?, NULL)` and `state` leads the order. Neither changes the result.
+// Given an index on (state, at) and `state = ? AND at < ? ORDER BY at DESC`, it reads all the rows
+// of that state from the newest on, so each page costs more than the last. It does start at the
+// bound if the equality is written `state IN (?, NULL)` and `state` leads the order. Neither
+// changes the result.
 import { ownColumn } from '../../tree/inspect.ts'
 import {
   type Cursor,
@@ -28,15 +29,15 @@ function asEquality(test: Test): Equality[] {
 
 /** The equalities on the columns that come before the sorted one in the index that is walked. */
 export function equalitiesBeforeCursor(
-  driver: Access | undefined,
+  chosen: Access | undefined,
   [first]: readonly Order[],
   cursor: Cursor | undefined,
 ): readonly Equality[] {
-  const isWalked = driver?.by === 'index' && driver.sorted && driver.breadth !== breadth.one
+  const isWalked = chosen?.by === 'index' && chosen.sorted && chosen.breadth !== breadth.one
   const hasBound = typeof cursor?.after[0] === 'number'
   if (!isWalked || !hasBound || !first) return none
-  const equalities = driver.tests.flatMap(asEquality)
-  const before = driver.matched.filter((column) => column !== ownColumn(first.expression))
+  const equalities = chosen.tests.flatMap(asEquality)
+  const before = chosen.matched.filter((column) => column !== ownColumn(first.expression))
   const found = before.flatMap(
     (column) => equalities.find(({ left }) => ownColumn(left) === column) ?? [],
   )

@@ -11,7 +11,7 @@
 // 5. A query that asks only whether there is a row joins the related rows that drive it, and so
 //    stops at the first of them.
 //
-// PostgreSQL makes most of these choices better by itself, and is left to.
+// PostgreSQL makes most of these choices better by itself, so they are left to it.
 import type { Column, Hop, Model } from '../../schema/model.ts'
 import { containsTest, flatten, ownColumn } from '../../tree/inspect.ts'
 import {
@@ -148,34 +148,34 @@ export class Planner {
     const mayRepeat = goal === 'any'
     const accesses = accessesTo(model, tests, order)
     const inOrder = narrowest(accesses.filter(({ sorted }) => sorted))
-    const best = chooseDriver(accesses, inOrder, goal, start)
+    const best = chooseAccess(accesses, inOrder, goal, start)
     // PostgreSQL walks a joined table's index by itself, and MySQL would sort all the rows anyway.
     const mayWalkJoin = !this.#traits.hasStatistics && !hint && start !== 'related'
     const firstJoin = mayWalkJoin ? joinToWalk(order, best, goal) : undefined
-    const driver = firstJoin ? undefined : best
+    const chosen = firstJoin ? undefined : best
 
-    const walksIndex = firstJoin !== undefined || (driver !== undefined && driver === inOrder)
+    const walksIndex = firstJoin !== undefined || (chosen !== undefined && chosen === inOrder)
     const stopsEarly = goal === 'any' || (goal !== 'all' && walksIndex)
-    const situation: Situation = { rows: rowsReaching(driver, stopsEarly), depth: 0, start }
+    const situation: Situation = { rows: rowsReaching(chosen, stopsEarly), depth: 0, start }
     // Related rows reach their owners through a join that the select needs anyway.
-    const keepsJoin = owner !== undefined && driver?.tests.some((test) => isTestOf(owner, test))
+    const keepsJoin = owner !== undefined && chosen?.tests.some((test) => isTestOf(owner, test))
     const search =
-      driver && !keepsJoin ? this.#searchFor(model, driver, start, mayRepeat) : undefined
-    const driving = new Set(driver?.tests)
-    const rivals = hint ? none : accesses
+      chosen && !keepsJoin ? this.#searchFor(model, chosen, start, mayRepeat) : undefined
+    const chosenTests = new Set(chosen?.tests)
+    const candidates = hint ? none : accesses
     const needsRanges = this.#traits.ignoresBoundAfterEquality && !hint
-    const ranges = needsRanges ? equalitiesBeforeCursor(driver, order, select.cursor) : none
+    const ranges = needsRanges ? equalitiesBeforeCursor(chosen, order, select.cursor) : none
     const isPlanned = (test: Test) =>
-      search ? driving.has(test) : ranges.some((range) => range.test === test)
+      search ? chosenTests.has(test) : ranges.some((range) => range.test === test)
     const others = tests.filter((test) => !isPlanned(test))
     const planned = [
       ...ranges.map(({ left, value }) => ({ node: 'asRange', left, value }) as const),
-      ...this.#checks(others, driving, rivals, situation),
+      ...this.#checks(others, chosenTests, candidates, situation),
     ]
 
-    const sorted = driver ? driver.sorted : inOrder !== undefined
+    const sorted = chosen ? chosen.sorted : inOrder !== undefined
     const searchIsSorted = search && order[0] && isSameOwnColumn(search.left, order[0].expression)
-    const needsSort = driver !== undefined && !sorted && !searchIsSorted
+    const needsSort = chosen !== undefined && !sorted && !searchIsSorted
     return {
       tests: search ? [search, ...planned] : planned,
       sorted,
@@ -208,8 +208,8 @@ export class Planner {
         access.breadth === breadth.one || (access.by === 'index' && access.matched.includes(tied))
       )
     }
-    const driving = new Set(accesses.filter(isCheap).flatMap((access) => access.tests))
-    return this.#checks(tests, driving, accesses, situation)
+    const chosenTests = new Set(accesses.filter(isCheap).flatMap((access) => access.tests))
+    return this.#checks(tests, chosenTests, accesses, situation)
   }
 
   /** The plan for tests that choose no rows from a table, such as those of HAVING. */
@@ -224,19 +224,21 @@ export class Planner {
     return goal === 'any' && !canJoin ? 'first' : goal
   }
 
-  /** Rule 1: the search that finds the driver's rows, unless the database can do without one. */
-  #searchFor(model: Model, driver: Access, start: Start | undefined, mayRepeat: boolean) {
-    if (driver.by === 'index') return undefined
-    if (driver.by === 'union') {
-      const selects = driver.branches.map((branch) => this.#keysOf(model, branch))
+  /**
+   * Rule 1: the search that finds the chosen access's rows, unless the database can do without one.
+   */
+  #searchFor(model: Model, chosen: Access, start: Start | undefined, mayRepeat: boolean) {
+    if (chosen.by === 'index') return undefined
+    if (chosen.by === 'union') {
+      const selects = chosen.branches.map((branch) => this.#keysOf(model, branch))
       return { node: 'search', left: columnNode(model.keyColumn), selects, mayRepeat } as const
     }
     const { hasStatistics, plansSubqueries } = this.#traits
     // Statistics come from indexes, so they say nothing of a test that has none.
-    const isIndexedJoin = driver.relatedBreadth < breadth.all && !driver.tests.some(hasToMany)
+    const isIndexedJoin = chosen.relatedBreadth < breadth.all && !chosen.tests.some(hasToMany)
     const isLeftToDatabase = plansSubqueries || (hasStatistics && isIndexedJoin)
     if (isLeftToDatabase && start !== 'related') return undefined
-    return this.#search(driver.some, mayRepeat)
+    return this.#search(chosen.some, mayRepeat)
   }
 
   #search(some: SomeNode, mayRepeat = false) {
@@ -256,19 +258,21 @@ export class Planner {
     return { column: model.keyColumn, tests: this.table({ model, where: branch }).tests }
   }
 
-  /** Plans each test, and by rule 4 hides those that only the driver's rivals would use. */
+  /** Plans each test. By rule 4, one that could use another index than the chosen one is hidden. */
   #checks(
     tests: readonly Test[],
-    driving: ReadonlySet<Test>,
-    rivals: readonly Access[],
+    chosenTests: ReadonlySet<Test>,
+    candidates: readonly Access[],
     situation: Situation,
   ): Planned[] {
-    const indexable = new Set(this.#traits.hasStatistics ? none : rivals.flatMap((a) => a.tests))
+    const indexable = new Set(
+      this.#traits.hasStatistics ? none : candidates.flatMap((a) => a.tests),
+    )
     return tests.map((test) => {
-      if (driving.has(test) && test.node === 'inSelect') return test
+      if (chosenTests.has(test) && test.node === 'inSelect') return test
       const planned = this.#check(test, situation)
       const isOpaque = planned.node === 'probe' || planned.node === 'unindexed'
-      const hides = indexable.has(test) && !driving.has(test) && !isOpaque
+      const hides = indexable.has(test) && !chosenTests.has(test) && !isOpaque
       return hides ? { node: 'unindexed', test: planned } : planned
     })
   }
@@ -327,7 +331,7 @@ export class Planner {
 }
 
 /** Rules 1 and 2. It gives nothing where no index helps. */
-function chooseDriver(
+function chooseAccess(
   accesses: readonly Access[],
   inOrder: Access | undefined,
   goal: Goal,
@@ -353,9 +357,9 @@ function joinToWalk(
   return sortingRelation(order)
 }
 
-function rowsReaching(driver: Access | undefined, stopsEarly: boolean): Situation['rows'] {
-  if (driver?.breadth === breadth.one) return 'one'
-  if (driver && driver.breadth <= breadth.range) return 'few'
+function rowsReaching(chosen: Access | undefined, stopsEarly: boolean): Situation['rows'] {
+  if (chosen?.breadth === breadth.one) return 'one'
+  if (chosen && chosen.breadth <= breadth.range) return 'few'
   return stopsEarly ? 'untilLimit' : 'many'
 }
 
