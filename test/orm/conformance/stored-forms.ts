@@ -34,7 +34,7 @@ const forms = {
       ),
       '2024-06-01 10:00:07.250',
     ],
-    ['microseconds', 'datetime', micros(), '2024-06-01 10:00:07.250'],
+    ['microseconds', 'datetime', micros(), '2024-06-01 10:00:07.250000'],
     [
       'offset',
       'datetime',

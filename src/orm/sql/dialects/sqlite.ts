@@ -49,7 +49,9 @@ export function sqliteTime(iso: string, { stored }: Pick<ValueType, 'stored'>): 
   if (stored === 'offset') return iso.replace('Z', '+00:00')
   if (stored !== 'sqlite' && stored !== 'microseconds') return iso
   // The shortest spelling sorts before the others of the same time, so it also serves as a bound.
-  return iso.replace('T', ' ').replace(/(\.000)?Z$/, '')
+  const shortest = iso.replace('T', ' ').replace(/(\.000)?Z$/, '')
+  // Django writes no fraction or six digits, and compares them as text.
+  return stored === 'microseconds' && shortest.includes('.') ? `${shortest}000` : shortest
 }
 
 /** Times with different offsets do not sort as text, so they are turned to UTC. */
