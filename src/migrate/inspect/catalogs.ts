@@ -1,8 +1,9 @@
 // How each database is asked what it holds. Every select gives the same cells on all three.
+import { singleQuoted } from '../../orm/internal.ts'
 import type { DialectName } from '../files/layout.ts'
 
 export interface CatalogQueries {
-  /** Table, name, type, nullable, default as SQL, and `auto`, `computed` or nothing. */
+  /** Table, name, type, nullable, default as SQL, and `auto`, `always`, `computed` or nothing. */
   readonly columns: string
   /** Table, index, column (null for an expression), and `primary`, `unique`, `plain` or `special`. */
   readonly indexes: string
@@ -10,6 +11,10 @@ export interface CatalogQueries {
   readonly keys: string
   /** Kind and name of what a schema cannot express, such as views and triggers. */
   readonly others: string
+  /** Table and SQL of the checks, where one with `json_valid` is what marks a column as JSON. */
+  readonly checks?: string
+  /** For one view, the cells of `columns`, where those leave views out. */
+  readonly viewColumns?: (view: string) => string
   /** Whether a column's type leaves open how it holds a time. */
   readonly needsSamples?: true
 }
@@ -20,6 +25,9 @@ const sqliteTables =
 
 const sqlite: CatalogQueries = {
   needsSamples: true,
+  checks: `SELECT name AS c0, sql AS c1 FROM ${sqliteTables}`,
+  viewColumns: (view) =>
+    `SELECT ${singleQuoted(view)} AS c0, name AS c1, type AS c2, 1 AS c3, NULL AS c4, NULL AS c5 FROM pragma_table_info(${singleQuoted(view)})`,
   columns: `SELECT t.name AS c0, c.name AS c1, c.type AS c2, NOT (c."notnull" OR c.pk) AS c3, c.dflt_value AS c4,
     CASE WHEN c.hidden THEN 'computed' WHEN c.pk AND upper(c.type) = 'INTEGER'
       AND NOT EXISTS (SELECT 1 FROM pragma_index_list(t.name) WHERE origin = 'pk') THEN 'auto' END AS c5
@@ -41,12 +49,17 @@ const postgresRule = (code: string) =>
   `CASE ${code} WHEN 'c' THEN 'CASCADE' WHEN 'n' THEN 'SET NULL' WHEN 'd' THEN 'SET DEFAULT' ELSE 'NO ACTION' END`
 
 const postgres: CatalogQueries = {
+  // A domain, `y`, is given as the type that it is made from.
   columns: `SELECT t.relname::text, a.attname::text,
-    coalesce((SELECT 'enum(' || string_agg(quote_literal(enumlabel), ',' ORDER BY enumsortorder) || ')' FROM pg_enum WHERE enumtypid = a.atttypid), format_type(a.atttypid, a.atttypmod)),
-    NOT a.attnotnull, pg_get_expr(d.adbin, d.adrelid),
-    CASE WHEN a.attgenerated <> '' THEN 'computed' WHEN a.attidentity <> '' OR pg_get_expr(d.adbin, d.adrelid) LIKE 'nextval(%' THEN 'auto' END
+    coalesce((SELECT 'enum(' || string_agg('''' || replace(enumlabel, '''', '''''') || '''', ',' ORDER BY enumsortorder) || ')'
+      FROM pg_enum WHERE enumtypid = coalesce(y.typbasetype, a.atttypid)), format_type(y.typbasetype, y.typtypmod), format_type(a.atttypid, a.atttypmod)),
+    NOT (a.attnotnull OR coalesce(y.typnotnull, false)), coalesce(pg_get_expr(d.adbin, d.adrelid), y.typdefault),
+    CASE WHEN a.attgenerated <> '' THEN 'computed' WHEN a.attidentity = 'a' THEN 'always'
+      WHEN a.attidentity <> '' OR pg_get_expr(d.adbin, d.adrelid) LIKE 'nextval(%' THEN 'auto' END
     FROM pg_class t JOIN pg_attribute a ON a.attrelid = t.oid LEFT JOIN pg_attrdef d ON d.adrelid = t.oid AND d.adnum = a.attnum
-    WHERE ${postgresTables} AND a.attnum > 0 AND NOT a.attisdropped ORDER BY t.relname, a.attnum`,
+    LEFT JOIN pg_type y ON y.oid = a.atttypid AND y.typtype = 'd'
+    WHERE ${inSchema} AND t.relkind IN ('r', 'p', 'v', 'm') AND NOT t.relispartition AND a.attnum > 0 AND NOT a.attisdropped
+    ORDER BY t.relname, a.attnum`,
   indexes: `SELECT t.relname::text, n.relname::text, a.attname::text,
     CASE WHEN i.indisprimary THEN 'primary' WHEN i.indpred IS NOT NULL OR m.amname <> 'btree' THEN 'special' WHEN i.indisunique THEN 'unique' ELSE 'plain' END
     FROM pg_index i JOIN pg_class t ON t.oid = i.indrelid JOIN pg_class n ON n.oid = i.indexrelid JOIN pg_am m ON m.oid = n.relam
@@ -58,8 +71,12 @@ const postgres: CatalogQueries = {
     FROM pg_constraint c JOIN pg_class t ON t.oid = c.conrelid JOIN pg_class p ON p.oid = c.confrelid
     CROSS JOIN unnest(c.conkey, c.confkey) WITH ORDINALITY k(own, other, place)
     JOIN pg_attribute a ON a.attrelid = t.oid AND a.attnum = k.own JOIN pg_attribute b ON b.attrelid = p.oid AND b.attnum = k.other
-    WHERE ${postgresTables} AND c.contype = 'f' ORDER BY t.relname, c.conname, k.place`,
+    WHERE ${postgresTables} AND c.contype = 'f' AND c.conparentid = 0 ORDER BY t.relname, c.conname, k.place`,
   others: `SELECT 'view', t.relname::text FROM pg_class t WHERE ${inSchema} AND t.relkind IN ('v', 'm')
+    UNION ALL SELECT 'partition', t.relname::text FROM pg_class t WHERE ${inSchema} AND t.relkind IN ('r', 'p') AND t.relispartition
+    UNION ALL SELECT 'foreign table', t.relname::text FROM pg_class t WHERE ${inSchema} AND t.relkind = 'f'
+    UNION ALL SELECT 'schema', n.nspname::text FROM pg_namespace n JOIN pg_class t ON t.relnamespace = n.oid
+      WHERE t.relkind = 'r' AND n.nspname !~ '^pg_' AND n.nspname NOT IN ('information_schema', current_schema())
     UNION ALL SELECT 'trigger', g.tgname::text FROM pg_trigger g JOIN pg_class t ON t.oid = g.tgrelid WHERE ${inSchema} AND NOT g.tgisinternal
     UNION ALL SELECT 'check constraint on', t.relname::text FROM pg_constraint c JOIN pg_class t ON t.oid = c.conrelid WHERE ${inSchema} AND c.contype IN ('c', 'x')
     ORDER BY 1, 2`,
@@ -78,6 +95,9 @@ const mysql: CatalogQueries = {
     FROM information_schema.key_column_usage k JOIN information_schema.referential_constraints r ON r.constraint_name = k.constraint_name AND r.table_name = k.table_name
     WHERE k.table_schema = database() AND r.constraint_schema = database() AND k.referenced_table_name IS NOT NULL
     ORDER BY k.table_name, k.constraint_name, k.ordinal_position`,
+  checks: `SELECT t.table_name AS c0, CAST(c.check_clause AS CHAR) AS c1
+    FROM information_schema.table_constraints t JOIN information_schema.check_constraints c ON c.constraint_name = t.constraint_name
+    WHERE t.table_schema = database() AND c.constraint_schema = database() AND t.constraint_type = 'CHECK'`,
   others: `SELECT 'view' AS c0, table_name AS c1 FROM information_schema.views WHERE table_schema = database()
     UNION ALL SELECT 'trigger', trigger_name FROM information_schema.triggers WHERE trigger_schema = database()
     UNION ALL SELECT 'check constraint on', table_name FROM information_schema.table_constraints WHERE table_schema = database() AND constraint_type = 'CHECK'

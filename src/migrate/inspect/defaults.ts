@@ -10,7 +10,7 @@ const mysqlEscapes: Record<string, string> = { n: '\n', r: '\r', t: '\t' }
 /** The text of a constant, or undefined for any other SQL. Bytes are `\x` and hexadecimal, as on PostgreSQL. */
 function constantOf(dialect: DialectName, sql: string): string | undefined {
   const withoutParentheses = sql.replace(/^\((.*)\)$/s, '$1')
-  const bare = withoutParentheses.replace(/::[\w ]+(\([\d,]+\))?[\w ]*$/, '')
+  const bare = withoutParentheses.replace(/::(?:[\w .]|"[^"]*")+(\([\d,]+\))?[\w ]*$/, '')
   if (/^(-?[\d.]+(e[+-]?\d+)?|true|false)$/i.test(bare)) return bare
   const inner = /^'((?:[^']|''|\\')*)'$/s.exec(bare)?.[1]
   if (dialect !== 'mysql') return inner?.replaceAll("''", "'")
@@ -27,6 +27,7 @@ function isJsonValue(text: string): boolean {
 
 /** A constant as TypeScript, if it is a value of that kind. */
 function valueSource(kind: string, text: string): string | number | boolean | undefined {
+  if (kind === 'int64') return /^-?\d{1,18}$/.test(text) ? `${BigInt(text)}n` : undefined
   if (isIntegerKind(kind)) return parseInteger(text)
   switch (kind) {
     case 'bool':
@@ -36,9 +37,9 @@ function valueSource(kind: string, text: string): string | number | boolean | un
     case 'decimal':
       return parseNumber(text) === undefined ? undefined : quoted(text)
     case 'date':
-      return parseDate(text) && quoted(text)
+      return text < '0001' ? undefined : parseDate(text) && quoted(text)
     case 'datetime': {
-      const time = parseDateTime(text)
+      const time = text < '0001' ? undefined : parseDateTime(text)
       return time && `new Date(${quoted(time.toISOString())})`
     }
     case 'json':
@@ -47,26 +48,29 @@ function valueSource(kind: string, text: string): string | number | boolean | un
       return text.startsWith('\\x')
         ? `Uint8Array.of(${fromHex(text.slice(2)).join(', ')})`
         : undefined
+    case 'array':
+    case 'time':
+      return undefined
     default:
       return quoted(text)
   }
 }
 
 const currentTime =
-  /^\(?(unixepoch\(|current_timestamp|current_date|now\(|curdate\(|(date|datetime)\('now'\))/i
+  /^\(?((unixepoch|current_timestamp|current_date|now|curdate)(\(\d?\))?|(date|datetime)\('now'\))\)?$/i
 
-/** The call that gives a field this default, if there is one. */
-export function defaultCall(
-  dialect: DialectName,
-  { kind }: FieldKind,
-  sql: string,
-): string | undefined {
-  if (currentTime.test(sql)) {
-    return kind === 'date' || kind === 'datetime' ? '.setOnCreate()' : undefined
-  }
+/** The call that leaves a default to the database. */
+export const databaseDefaultCall = (sql: string): string => `.databaseDefault(${quoted(sql)})`
+
+/** The call that gives a field this default. What skep cannot compute is left to the database. */
+export function defaultCall(dialect: DialectName, field: FieldKind, sql: string): string {
+  const { kind, options = '', holds = () => true } = field
+  if (currentTime.test(sql) && (kind === 'date' || kind === 'datetime')) return '.setOnCreate()'
   if (kind === 'uuid' && /uuid\w*\(\)/i.test(sql)) return '.default(uuidv7)'
+  // Which instant a constant means depends on the zone, unless the column is in UTC.
+  if (kind === 'datetime' && /local|timestamp/.test(options)) return databaseDefaultCall(sql)
   const hex = /^X'([\da-f]*)'$/i.exec(sql)?.[1]
   const text = hex !== undefined && kind === 'bytes' ? `\\x${hex}` : constantOf(dialect, sql)
-  const source = text === undefined ? undefined : valueSource(kind, text)
-  return source === undefined ? undefined : `.default(${source})`
+  const source = text !== undefined && holds(text) ? valueSource(kind, text) : undefined
+  return source === undefined ? databaseDefaultCall(sql) : `.default(${source})`
 }

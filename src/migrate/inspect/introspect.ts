@@ -1,8 +1,9 @@
 // A database as it describes itself, before any of it is read as a schema.
 import { sessionOf } from '../../orm/internal.ts'
 import { type Migratable, query, type RowsOf, type Send, selectAll, send } from '../ddl/send.ts'
+import type { DialectName } from '../files/layout.ts'
 import { type CatalogQueries, catalogQueries } from './catalogs.ts'
-import { type SampledForm, sampleTimes } from './samples.ts'
+import { findOversized, type SampledForm, sampleTimes } from './samples.ts'
 
 export interface FoundColumn {
   readonly name: string
@@ -10,7 +11,12 @@ export interface FoundColumn {
   readonly nullable: boolean
   /** As SQL. */
   readonly default?: string
-  readonly role?: 'auto' | 'computed'
+  /** `auto` is counted up by the database. So is `always`, which also refuses a given value. */
+  readonly role?: 'auto' | 'always' | 'computed'
+  /** Whether a check holds its text to JSON. */
+  readonly isJson?: boolean
+  /** Whether it holds an integer that is not safe, or text of more than 255 characters. */
+  readonly isOversized?: boolean
   /** On SQLite, for a column that may hold times: the forms among its values. */
   readonly timeForms?: readonly SampledForm[]
 }
@@ -34,6 +40,7 @@ export interface FoundForeignKey {
 
 export interface FoundTable {
   readonly name: string
+  readonly isView: boolean
   readonly columns: readonly FoundColumn[]
   readonly primaryKey: readonly string[]
   readonly indexes: readonly FoundIndex[]
@@ -42,12 +49,16 @@ export interface FoundTable {
 
 export interface Found {
   readonly tables: readonly FoundTable[]
-  /** Views, triggers and the like, each as its kind and name. */
+  /** The views whose columns could be read. */
+  readonly views: readonly FoundTable[]
+  /** All views, triggers, checks and the like, each as its kind and name. */
   readonly others: readonly string[]
 }
 
+const columnFields = ['table', 'name', 'type', 'nullable', 'default', 'role'] as const
+
 const withFields = ({ columns, indexes, keys, others }: CatalogQueries) => ({
-  columns: query(['table', 'name', 'type', 'nullable', 'default', 'role'], columns),
+  columns: query(columnFields, columns),
   indexes: query(['table', 'name', 'column', 'kind'], indexes),
   keys: query(['table', 'name', 'column', 'parent', 'references', 'onDelete', 'onUpdate'], keys),
   others: query(['kind', 'name'], others),
@@ -72,7 +83,8 @@ function groupBy<Row>(rows: readonly Row[], keyOf: (row: Row) => string): Map<st
 }
 
 function toColumn(row: Rows['columns'][number]): FoundColumn {
-  const hasDefault = row.default !== '' && row.role === '' && !/^NULL(::|$)/i.test(row.default)
+  const hasDefault =
+    row.default !== '' && row.role !== 'computed' && !/^NULL(::|$)/i.test(row.default)
   return {
     name: row.name,
     type: row.type,
@@ -103,31 +115,92 @@ const byName = <Row extends { name: string }>(rows: readonly Row[] = []) => [
   ...groupBy(rows, ({ name }) => name).values(),
 ]
 
-async function withSamples(read: Send, table: FoundTable): Promise<FoundTable> {
-  const forms = await sampleTimes(read, table.name, table.columns)
-  const columns = table.columns.map((column) => ({ ...column, timeForms: forms.get(column.name) }))
+/** The table, with what its values tell about its columns. */
+async function withSamples(
+  read: Send,
+  dialect: DialectName,
+  table: FoundTable,
+): Promise<FoundTable> {
+  const { needsSamples } = catalogQueries[dialect]
+  const forms = needsSamples ? await sampleTimes(read, table.name, table.columns) : undefined
+  // An account may see a table without being allowed to read it. Its types then decide alone.
+  const oversized = await findOversized(read, dialect, table).catch((): string[] => [])
+  const columns = table.columns.map((column) => ({
+    ...column,
+    timeForms: forms?.get(column.name),
+    isOversized: oversized.includes(column.name),
+  }))
   return { ...table, columns }
 }
 
+async function readViewColumns(
+  read: Send,
+  { viewColumns }: CatalogQueries,
+  views: readonly string[],
+): Promise<Rows['columns']> {
+  if (!viewColumns) return []
+  const rows: Rows['columns'] = []
+  for (const view of views) {
+    // SQLite keeps a view whose table is gone, and fails on it. It is then noted as left out.
+    const found = await selectAll(read, { columns: query(columnFields, viewColumns(view)) }).catch(
+      () => ({ columns: [] }),
+    )
+    rows.push(...found.columns)
+  }
+  return rows
+}
+
+/** Django on SQLite, and MariaDB itself, mark a column as JSON with such a check. */
+const jsonCheck = /json_valid\(["`]?([^"`()]+)["`]?\)/gi
+
+/** Gives a function that tells whether a check holds a column to JSON. */
+async function readJsonChecks(read: Send, sql: string | undefined) {
+  if (!sql) return () => false
+  const checksQuery = query(['table', 'sql'], sql)
+  const { checks } = await selectAll(read, { checks: checksQuery })
+  const marked = checks.flatMap((check) =>
+    Array.from(check.sql.matchAll(jsonCheck), (match) => `${check.table}.${match[1]}`),
+  )
+  return (table: string, column: string) => marked.includes(`${table}.${column}`)
+}
+
+/** The ending of a table in which SQLite keeps the data of a full-text or R-tree table. */
+const shadowEnding = /_(data|idx|content|docsize|config|segments|segdir|stat|node|parent|rowid)$/
+
 export async function introspect(db: Migratable): Promise<Found> {
-  const catalog = catalogQueries[db.driver.dialect.name]
+  const dialect = db.driver.dialect.name
+  const catalog = catalogQueries[dialect]
   const read: Send = (texts) => send(sessionOf(db), texts, 'read')
   const rows = await selectAll(read, withFields(catalog))
+  const namesOf = (kind: string) =>
+    rows.others.filter((other) => other.kind === kind).map(({ name }) => name)
+  const views = namesOf('view')
+  const virtualTables = namesOf('virtual table')
+  const hasChecks = namesOf('check constraint on').length > 0
+  const isJson = await readJsonChecks(read, hasChecks ? catalog.checks : undefined)
+  const columnRows = byTable([...rows.columns, ...(await readViewColumns(read, catalog, views))])
   const indexRows = byTable(rows.indexes)
   const keyRows = byTable(rows.keys)
-  const others = [...new Set(rows.others.map(({ kind, name }) => `${kind} ${name}`))]
-  const tables = Array.from(byTable(rows.columns), ([name, columns]): FoundTable => {
+
+  const tables: FoundTable[] = []
+  for (const [name, columns] of columnRows) {
+    if (virtualTables.includes(name.replace(shadowEnding, ''))) continue
     const indexes = byName(indexRows.get(name)).map(toIndex)
-    return {
+    const table: FoundTable = {
       name,
-      columns: columns.map(toColumn),
+      isView: views.includes(name),
+      columns: columns.map((row) => ({ ...toColumn(row), isJson: isJson(name, row.name) })),
       primaryKey: indexes.find(({ kind }) => kind === 'primary')?.columns.map(String) ?? [],
       indexes: indexes.filter(({ kind }) => kind !== 'primary'),
       keys: byName(keyRows.get(name)).map(toForeignKey),
     }
-  })
-  // MySQL lists the columns of views too.
-  const real = tables.filter(({ name }) => !others.includes(`view ${name}`))
-  if (!catalog.needsSamples) return { tables: real, others }
-  return { tables: await Promise.all(real.map((table) => withSamples(read, table))), others }
+    // A view can take long to compute, so it is read only where its times need it.
+    const isSampled = !table.isView || catalog.needsSamples
+    tables.push(isSampled ? await withSamples(read, dialect, table) : table)
+  }
+  return {
+    tables: tables.filter(({ isView }) => !isView),
+    views: tables.filter(({ isView }) => isView),
+    others: [...new Set(rows.others.map(({ kind, name }) => `${kind} ${name}`))],
+  }
 }

@@ -32,7 +32,7 @@ export function addThroughRelation(
   const [ownerField, targetField] = ends.map((end) => columns.get(end.name)?.field)
   if (!owner || !target || !ownerField || !targetField) return
   const options = [`through: '${name}'`]
-  if (owner === target) {
+  if (owner === target || table.keys.length > 2) {
     options.push(`throughFields: [${quoted(ownerField)}, ${quoted(targetField)}]`)
   }
   addField(owner, target, pluralize(targetField), () => options)

@@ -48,9 +48,22 @@ export function targetOf(
 ): ModelDraft | undefined {
   if (key?.columns.length !== 1) return undefined
   const parent = models.find(({ table }) => table.name.toLowerCase() === key.table.toLowerCase())
+  if (parent?.table.isView) return undefined
   if (parent && parent.table.primaryKey.length > 1) return undefined
   if (key.references === undefined) return parent
   return parent?.table.primaryKey[0]?.toLowerCase() === key.references.toLowerCase()
     ? parent
     : undefined
+}
+
+/** Whether a model's key is a relation that, through the keys of other models, leads back to it. */
+export function keyLeadsToItself(models: readonly ModelDraft[], model: ModelDraft): boolean {
+  const reached = new Set([model])
+  for (const { table } of reached) {
+    const key = table.keys.find(({ columns }) => columns.every((name) => isPrimaryKey(table, name)))
+    const parent = targetOf(models, key)
+    if (parent === model) return true
+    if (parent) reached.add(parent)
+  }
+  return false
 }

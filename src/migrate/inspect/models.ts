@@ -3,20 +3,21 @@
 import { pluralize } from '../../base/labels.ts'
 import { snakeCase } from '../../orm/internal.ts'
 import type { DialectName } from '../files/layout.ts'
-import { defaultCall } from './defaults.ts'
+import { databaseDefaultCall, defaultCall } from './defaults.ts'
 import type { FoundColumn, FoundForeignKey, FoundTable } from './introspect.ts'
-import { type FieldKind, kindOf, quoted } from './kinds.ts'
+import { keyWidthOf, missingKeyReason, withKey } from './keys.ts'
+import { callOf, type FieldKind, kindOf, quoted } from './kinds.ts'
 import { addLinkRelation, addThroughRelation } from './many-to-many.ts'
 import {
   foreignKeyOn,
   isPrimaryKey,
   isUnique,
+  keyLeadsToItself,
   type MappedColumn,
   type ModelDraft,
-  maxIndexWidth,
   targetOf,
 } from './model-draft.ts'
-import { claimName, fieldName, modelName } from './names.ts'
+import { claimName, fieldName, modelName, sqlNameFault } from './names.ts'
 
 export interface Drafts {
   readonly dialect: DialectName
@@ -38,18 +39,6 @@ interface PendingRelation {
 
 const deleteRules: Record<string, string> = { CASCADE: 'cascade', 'SET NULL': 'setNull' }
 
-/** What a table's primary key takes of `maxIndexWidth`, if fields can be all of its columns. */
-function keyWidthOf(dialect: DialectName, table: FoundTable): number | undefined {
-  let width = 0
-  for (const name of table.primaryKey) {
-    const column = table.columns.find((each) => each.name === name)
-    const own = column && column.role !== 'computed' && kindOf(dialect, column, true)?.width
-    if (typeof own !== 'number') return undefined
-    width += own
-  }
-  return table.primaryKey.length > 0 && width <= maxIndexWidth ? width : undefined
-}
-
 function sharedNames(tables: readonly FoundTable[]): Set<string> {
   const all = tables
     .flatMap((table) => [table, ...table.indexes])
@@ -62,7 +51,7 @@ function startModels(dialect: DialectName, tables: readonly FoundTable[]): Model
   const names = new Set<string>()
   const sharedIndexNames = sharedNames(tables)
   const start = (table: FoundTable): ModelDraft[] => {
-    const keyWidth = keyWidthOf(dialect, table)
+    const keyWidth = keyWidthOf(dialect, table, table.primaryKey)
     if (keyWidth === undefined) return []
     const name = claimName(names, modelName(table.name))
     return [
@@ -99,11 +88,13 @@ function foldedField(
   return source && isIndexed && /char|text/i.test(type) ? columns.get(source.name) : undefined
 }
 
-function isIndexed(table: FoundTable, column: string): boolean {
+/** Whether a column needs a field that can be indexed. Long text keeps its length instead. */
+function isIndexed(table: FoundTable, { name, isOversized }: FoundColumn): boolean {
+  if (table.primaryKey.includes(name)) return true
   const hasColumn = (columns: readonly (string | undefined)[]) =>
-    columns.includes(column) || columns.includes(`${column}_folded`)
+    columns.includes(name) || columns.includes(`${name}_folded`)
   return (
-    table.primaryKey.includes(column) ||
+    !isOversized &&
     table.indexes.some(({ kind, columns }) => kind !== 'special' && hasColumn(columns))
   )
 }
@@ -114,9 +105,26 @@ function fieldKindOf(
   table: FoundTable,
   column: FoundColumn,
 ): FieldKind | string {
-  if (column.role === 'computed') return 'is left out, since the database computes it'
-  const kind = kindOf(dialect, column, isIndexed(table, column.name))
-  return kind ?? `is left out, since no field has the type ${column.type || '(none)'}`
+  const isCountedAlways = column.role === 'always' && !table.primaryKey.includes(column.name)
+  if (column.role === 'computed' || isCountedAlways) return 'the database computes it'
+  return (
+    sqlNameFault(column.name, table.columns) ??
+    kindOf(dialect, column, isIndexed(table, column)) ??
+    `no field has the type ${column.type || '(none)'}`
+  )
+}
+
+function leftOutNote(table: FoundTable, column: FoundColumn, reason: string): string {
+  const isFilled = column.nullable || column.default !== undefined || column.role !== undefined
+  if (isFilled) return `is left out, since ${reason}`
+  const effect = `inserts into ${table.name} will fail unless a trigger fills it`
+  return `is left out, since ${reason}. It is required and has no default, so ${effect}`
+}
+
+/** A relation is named after its column, or after its target if the column is just `id`. */
+function relationName(column: FoundColumn, target: ModelDraft): string {
+  const name = fieldName(column.name)
+  return name === 'id' ? fieldName(target.name) : name.replace(/(?<=.)Id$/, '')
 }
 
 function addField(
@@ -133,39 +141,41 @@ function addField(
   }
   const kind = fieldKindOf(dialect, table, column)
   if (typeof kind === 'string') {
-    note(kind)
+    note(leftOutNote(table, column, kind))
     return undefined
   }
 
   const isKey = isPrimaryKey(table, column.name)
   const key = foreignKeyOn(table, column.name)
   const parent = targetOf(models, key)
-  // A primary key cannot be a relation to its own model.
-  const target = isKey && parent === model ? undefined : parent
-  const isAutomaticKey = isKey && column.role === 'auto' && !target
+  const isCircular = isKey && keyLeadsToItself(models, model)
+  if (isCircular) note('is a key that leads back to itself, so it is no relation here')
+  const target = isCircular ? undefined : parent
+  const isCounted = column.role === 'auto' || column.role === 'always'
+  const isAutomaticKey = isKey && isCounted && !target && /^u?int(8|16|32)?$/.test(kind.kind)
   // A relation `author` also takes the name `authorId`, for its value.
   const field = target
-    ? claimName(model.takenNames, fieldName(column.name).replace(/(?<=.)Id$/, ''), ['', 'Id'])
+    ? claimName(model.takenNames, relationName(column, target), ['', 'Id'])
     : claimName(model.takenNames, fieldName(column.name))
-  const defaultSource = column.default && defaultCall(dialect, kind, column.default)
   if (kind.note && !target) note(kind.note)
-  if (column.default && !defaultSource) note(`has the default ${column.default}, which is left out`)
-  if (column.role === 'auto' && !isKey) {
-    note('is counted up by the database, which only a key of one field can be')
+  if (isCounted && !isAutomaticKey && !target && !column.default) {
+    note('is counted up by the database, but is no f.id(), so an insert must give it')
   }
 
   let modifiers = ''
   if (isKey && !isAutomaticKey) modifiers += '.primaryKey()'
   if (column.nullable && !table.primaryKey.includes(column.name)) modifiers += '.nullable()'
-  if (defaultSource) modifiers += defaultSource
+  if (column.default && !isAutomaticKey) {
+    // A relation takes only the values of its target's key, which the default need not be.
+    modifiers += target
+      ? databaseDefaultCall(column.default)
+      : defaultCall(dialect, kind, column.default)
+  }
   if (snakeCase(target ? `${field}Id` : field) !== column.name) {
     modifiers += `.column(${quoted(column.name)})`
   }
   model.columns.set(column.name, { field, width: target ? target.keyWidth : kind.width })
-  model.fields.set(
-    field,
-    (isAutomaticKey ? 'f.id()' : `f.${kind.kind}(${kind.options ?? ''})`) + modifiers,
-  )
+  model.fields.set(field, (isAutomaticKey ? 'f.id()' : callOf(kind)) + modifiers)
   return key && target ? { model, field, column, key, target, modifiers } : undefined
 }
 
@@ -198,9 +208,21 @@ function noteForeignKeys({ models, notes }: Drafts, table: FoundTable): void {
   }
 }
 
-export function draftModels(dialect: DialectName, tables: readonly FoundTable[]): Drafts {
+const subjectOf = ({ isView, name }: FoundTable) => `The ${isView ? 'view' : 'table'} ${name}`
+
+export function draftModels(dialect: DialectName, found: readonly FoundTable[]): Drafts {
+  const notes: string[] = []
+  const tables: FoundTable[] = []
+  for (const table of found) {
+    const fault = sqlNameFault(table.name, found)
+    if (fault) {
+      notes.push(`${subjectOf(table)} is left out, since ${fault}.`)
+    } else {
+      tables.push(withKey(dialect, table))
+    }
+  }
   const models = startModels(dialect, tables)
-  const drafts: Drafts = { dialect, models, notes: [] }
+  const drafts: Drafts = { dialect, models, notes }
   // All fields are named first. In a clash it is then the invented name of a reverse side that changes.
   const relations = models.flatMap((model) =>
     model.table.columns.flatMap((column) => addField(drafts, model, column) ?? []),
@@ -211,9 +233,7 @@ export function draftModels(dialect: DialectName, tables: readonly FoundTable[])
     if (models.some((model) => model.table === table)) {
       noteForeignKeys(drafts, table)
     } else if (!addLinkRelation(models, table)) {
-      drafts.notes.push(
-        `The table ${table.name} is left out, since it has no primary key that fields can be.`,
-      )
+      notes.push(`${subjectOf(table)} is left out, since ${missingKeyReason(table)}.`)
     }
   }
   return drafts

@@ -17,21 +17,23 @@ function indexedFields({ columns }: ModelDraft, index: FoundIndex): MappedColumn
   const fields = index.columns.flatMap((name) =>
     name === undefined ? [] : (columns.get(name) ?? []),
   )
-  if (index.kind === 'special' || fields.length < index.columns.length) return undefined
+  if (index.kind === 'special' || new Set(fields).size < index.columns.length) return undefined
   const width = fields.reduce((sum, field) => sum + (field.width ?? Number.POSITIVE_INFINITY), 0)
   return width <= maxIndexWidth ? fields : undefined
 }
 
+/** The name that a schema gives an index that it does not name. */
+const usualName = ({ table }: ModelDraft, { kind, columns }: FoundIndex) =>
+  fitName([table.name, ...columns, kind === 'unique' ? 'key' : 'idx'].join('_'))
+
 /** Whether an index has a name of its own that the schema can and must give. */
-function keepsName(
-  { table, columns, sharedIndexNames }: ModelDraft,
-  { name, kind, columns: indexed }: FoundIndex,
-): boolean {
-  const skepName = fitName([table.name, ...indexed, kind === 'unique' ? 'key' : 'idx'].join('_'))
+function keepsName(model: ModelDraft, index: FoundIndex): boolean {
+  const { columns, sharedIndexNames } = model
+  const { name } = index
   // SQLite reserves its own names. MySQL names an index after its column, which other tables have too.
   const isAutomatic = name.startsWith('sqlite_') || columns.has(name)
   if (sharedIndexNames.has(name.toLowerCase())) return false
-  return name !== skepName && !isAutomatic && fitName(name) === name
+  return name !== usualName(model, index) && !isAutomatic && fitName(name) === name
 }
 
 /** Puts an index of one field on that field, and tells whether it could. A relation has its own already. */
@@ -45,7 +47,8 @@ function placeOnField(model: ModelDraft, field: string, index: FoundIndex): bool
   return true
 }
 
-function placeIndexes(model: ModelDraft, notes: string[]): IndexOptions {
+/** `sqlNames` has, in lower case, the names that the schema's tables and indexes have so far. */
+function placeIndexes(model: ModelDraft, sqlNames: Set<string>, notes: string[]): IndexOptions {
   const options: IndexOptions = { indexes: [], unique: [], uniqueIgnoringCase: [] }
   for (const index of model.table.indexes) {
     const fields = indexedFields(model, index)
@@ -55,6 +58,14 @@ function placeIndexes(model: ModelDraft, notes: string[]): IndexOptions {
       )
       continue
     }
+    const sqlName = keepsName(model, index) ? index.name : usualName(model, index)
+    if (sqlNames.has(sqlName.toLowerCase())) {
+      notes.push(
+        `The index ${index.name} on ${model.table.name} is left out, since the name ${sqlName} is taken.`,
+      )
+      continue
+    }
+    sqlNames.add(sqlName.toLowerCase())
     const isFolded = fields.some((field) => field.isFolded)
     const [first, second] = fields
     if (first && !second && !isFolded && placeOnField(model, first.field, index)) continue
@@ -69,14 +80,15 @@ function placeIndexes(model: ModelDraft, notes: string[]): IndexOptions {
 }
 
 /** The model's line among the schema's options, if it needs one. */
-function optionLines(model: ModelDraft, notes: string[]): string[] {
+function optionLines(model: ModelDraft, sqlNames: Set<string>, notes: string[]): string[] {
   const { name, table } = model
   const options = snakeCase(name) === table.name ? [] : [`table: ${quoted(table.name)}`]
   if (table.primaryKey.length > 1) {
     const fields = table.primaryKey.flatMap((column) => model.columns.get(column)?.field ?? [])
     options.push(`key: [${fields.map(quoted).join(', ')}]`)
   }
-  for (const [option, indexes] of Object.entries(placeIndexes(model, notes))) {
+  if (table.isView) options.push('readOnly: true')
+  for (const [option, indexes] of Object.entries(placeIndexes(model, sqlNames, notes))) {
     if (indexes.length) options.push(`${option}: [${indexes.join(', ')}]`)
   }
   return options.length ? [`${name}: { ${options.join(', ')} },`] : []
@@ -112,11 +124,16 @@ export interface SchemaSource {
 }
 
 export function schemaSource(dialect: DialectName, found: Found): SchemaSource {
-  const tables = found.tables.filter(({ name }) => !internalTables.test(name))
+  const tables = [...found.tables, ...found.views].filter(({ name }) => !internalTables.test(name))
   const { models, notes } = draftModels(dialect, tables)
+  const sqlNames = new Set(tables.map(({ name }) => name.toLowerCase()))
   // This comes before the models' lines, since it adds `.index()` and `.unique()` to their fields.
-  const options = models.flatMap((model) => optionLines(model, notes))
-  notes.push(...found.others.map((other) => `The ${other} is left out.`))
+  const options = models.flatMap((model) => optionLines(model, sqlNames, notes))
+  const readViews = found.views.map(({ name }) => `view ${name}`)
+  for (const other of found.others.filter((each) => !readViews.includes(each))) {
+    const reason = other.startsWith('view ') ? 'it cannot be read' : 'no model can describe it'
+    notes.push(`The ${other} is left out, since ${reason}.`)
+  }
   const comments = notes.map((note) => `// - ${note.replace(/\s+/g, ' ')}`)
   const fields = models.flatMap((model) => [...model.fields.values()])
   const usesUuidDefault = fields.some((source) => source.includes('.default(uuidv7)'))

@@ -82,6 +82,9 @@ export async function appOn(driver, settings = {}) {
     /** The tables as the database describes them. The order of columns is no part of a schema. */
     async shape() {
       const sorted = (items) => items.map((item) => JSON.stringify(item)).sort()
+      // The size of values, and the name of a counter's sequence, are no part of one either.
+      const declared = ({ isOversized: _, ...column }) =>
+        column.role ? { ...column, default: undefined } : column
       const { tables } = await introspect(db)
       const own = tables.filter(({ name }) => !/_migrations$/.test(name))
       return Object.fromEntries(
@@ -89,7 +92,12 @@ export async function appOn(driver, settings = {}) {
           const named = keys.map((key) => (dialect === 'sqlite' ? { ...key, name: '' } : key))
           return [
             name,
-            { columns: sorted(columns), primaryKey, indexes: sorted(indexes), keys: sorted(named) },
+            {
+              columns: sorted(columns.map(declared)),
+              primaryKey,
+              indexes: sorted(indexes),
+              keys: sorted(named),
+            },
           ]
         }),
       )

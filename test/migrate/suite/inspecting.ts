@@ -12,7 +12,7 @@ const legacy = [
   'CREATE TABLE likes (who integer, what integer, PRIMARY KEY (who, what), FOREIGN KEY (who) REFERENCES authors (author_id), FOREIGN KEY (what) REFERENCES books (id))',
   'CREATE TABLE books_editors (id integer PRIMARY KEY, book_id integer NOT NULL, editor_id integer NOT NULL, FOREIGN KEY (book_id) REFERENCES books (id), FOREIGN KEY (editor_id) REFERENCES authors (author_id))',
   'CREATE TABLE readings (value integer)',
-  'CREATE VIEW cheap AS SELECT id FROM books',
+  'CREATE VIEW cheap AS SELECT price FROM books',
   'INSERT INTO authors (author_id) VALUES (1)',
   'INSERT INTO books (id, writer) VALUES (2, 1)',
   'INSERT INTO books_editors VALUES (3, 2, 1)',
@@ -30,7 +30,6 @@ export function inspecting(open, load?) {
       "likes: f.manyToMany('Books', { reverse: 'authors', table: 'likes', columns: ['who', 'what'] })",
     )
     for (const name of [
-      'books.opens',
       'books.double_id',
       'readings',
       'view cheap',
@@ -38,12 +37,12 @@ export function inspecting(open, load?) {
     ]) {
       expect(notes.filter((note) => note.includes(name) && source.includes(note))).toHaveLength(1)
     }
-    expect(notes).toHaveLength(5)
+    expect(notes).toHaveLength(4)
     if (!load) return
     const author = { authorId: 1, fullName: "it's", joined: null }
     const db = connect(await load(source), app.db.driver)
     expect(await db.Books.related('writer', 'editors').all()).toEqual([
-      { id: 2, writerId: 1, price: '1.50', writer: author, editors: [author] },
+      { id: 2, writerId: 1, opens: null, price: '1.50', writer: author, editors: [author] },
     ])
     await db.Authors.m2m(1, 'likes').add([2])
     expect(await app.rows('SELECT who, what FROM likes')).toEqual([[1, 2]])
@@ -57,6 +56,7 @@ export function inspecting(open, load?) {
         ['datetime', "'2024-06-01 10:00:00'", "f.datetime({ stored: 'sqlite' })"],
         ['datetime', "'2024-06-01T10:00:00.000+00:00'", "f.datetime({ stored: 'offset' })"],
         ['datetime', "'2024-06-01T10:00:00.000Z'", 'f.datetime()'],
+        ['datetime', "'2024-06-01 10:00:00.123456'", "f.datetime({ stored: 'microseconds' })"],
         ['datetime', '1717236000123', "f.datetime({ stored: 'milliseconds' })"],
         ['integer', '1717236000', "f.datetime({ stored: 'seconds' })"],
         ['integer', '17', 'f.int()'],
