@@ -3,6 +3,7 @@
 // An origin's `create` makes and fills a database, and gives:
 // - `read`, which reads all its rows as the original tool does;
 // - `child` and `parent`, two models between which a relation is then added;
+// - `edit`, which changes a field of the schema, so that SQLite has to rebuild a table;
 // - `check`, for what is particular to that database.
 import { connect } from 'skep/orm'
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
@@ -16,12 +17,13 @@ import { prisma } from './origins/prisma.ts'
 import { newProject } from './project.ts'
 
 /** Adds a column with an index to every model of a table, and two relations to one. */
-function withNewFields(source, models, { child, parent, views = [] }) {
+function withNewFields(source, models, { child, parent, edit, views = [] }) {
   const stars = 'stars: f.int().default(3).index(),'
   const relations = `
     sponsor: f.foreignKey('${parent}', { reverse: 'sponsored' }).nullable(),
     fans: f.manyToMany('${parent}', { reverse: 'favourites' }),`
-  let changed = source
+  let changed = edit(source)
+  expect(changed).not.toBe(source)
   for (const name of models.filter((model) => !views.includes(model))) {
     const opening = ` ${name}: {\n`
     expect(changed).toContain(opening)

@@ -32,7 +32,7 @@ export function withKey(dialect: DialectName, table: FoundTable): FoundTable {
   }
   const required = table.columns.filter(({ nullable }) => !nullable).map(({ name }) => name)
   for (const index of table.indexes) {
-    const names = index.columns.map(String)
+    const names = [...new Set(index.columns.map(String))]
     const isKey = index.kind === 'unique' && names.every((name) => required.includes(name))
     if (isKey && keyWidthOf(dialect, table, names) !== undefined) {
       return {

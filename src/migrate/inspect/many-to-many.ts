@@ -4,7 +4,7 @@ import { snakeCase } from '../../orm/internal.ts'
 import type { FoundTable } from './introspect.ts'
 import { quoted } from './kinds.ts'
 import { foreignKeyOn, isPrimaryKey, isUnique, type ModelDraft, targetOf } from './model-draft.ts'
-import { claimName, fieldName } from './names.ts'
+import { claimName, fieldName, sqlNameFault } from './names.ts'
 
 /** `optionsFor` gives the options beside `reverse`, once the field has its name. */
 function addField(
@@ -52,6 +52,7 @@ export function addLinkRelation(models: readonly ModelDraft[], table: FoundTable
     table.primaryKey.length === 2 ? table.primaryKey : table.columns.map(({ name }) => name)
   const [owner, target] = columns.map((name) => targetOf(models, foreignKeyOn(table, name)))
   if (table.columns.length !== 2 || !owner || !target) return false
+  if (columns.some((name) => sqlNameFault(name, table.columns))) return false
   const ends =
     owner === target ? [`from${owner.name}`, `to${owner.name}`] : [owner.name, target.name]
   const hasUsualColumns = ends.every((end, at) => columns[at] === `${snakeCase(end)}_id`)

@@ -56,14 +56,25 @@ export function targetOf(
     : undefined
 }
 
+/** The model that a model's key points at, if that key is a foreign key too. */
+function keyTargetOf(models: readonly ModelDraft[], { table }: ModelDraft): ModelDraft | undefined {
+  const key = table.keys.find(({ columns }) => columns.every((name) => isPrimaryKey(table, name)))
+  return targetOf(models, key)
+}
+
 /** Whether a model's key is a relation that, through the keys of other models, leads back to it. */
 export function keyLeadsToItself(models: readonly ModelDraft[], model: ModelDraft): boolean {
   const reached = new Set([model])
-  for (const { table } of reached) {
-    const key = table.keys.find(({ columns }) => columns.every((name) => isPrimaryKey(table, name)))
-    const parent = targetOf(models, key)
+  for (const each of reached) {
+    const parent = keyTargetOf(models, each)
     if (parent === model) return true
     if (parent) reached.add(parent)
   }
   return false
+}
+
+/** What a relation to this model takes in an index. A key that is a relation has its target's type. */
+export function relationWidth(models: readonly ModelDraft[], target: ModelDraft): number {
+  const parent = keyLeadsToItself(models, target) ? undefined : keyTargetOf(models, target)
+  return parent ? relationWidth(models, parent) : target.keyWidth
 }

@@ -15,6 +15,8 @@ import {
   keyLeadsToItself,
   type MappedColumn,
   type ModelDraft,
+  maxIndexWidth,
+  relationWidth,
   targetOf,
 } from './model-draft.ts'
 import { claimName, fieldName, modelName, sqlNameFault } from './names.ts'
@@ -70,7 +72,17 @@ function startModels(dialect: DialectName, tables: readonly FoundTable[]): Model
   const isLinkTable = (table: FoundTable) =>
     table.columns.length === 2 &&
     table.columns.every(({ name }) => targetOf(simple, foreignKeyOn(table, name)))
-  const composite = tables.filter((table) => table.primaryKey.length > 1 && !isLinkTable(table))
+  // A relation has the type of its target's key, which may be wider than its own column.
+  const hasRoomForRelations = (table: FoundTable) => {
+    const widths = table.primaryKey.map((name) => {
+      const target = targetOf(simple, foreignKeyOn(table, name))
+      return target ? relationWidth(simple, target) : (keyWidthOf(dialect, table, [name]) ?? 0)
+    })
+    return widths.reduce((sum, width) => sum + width) <= maxIndexWidth
+  }
+  const composite = tables.filter(
+    (table) => table.primaryKey.length > 1 && !isLinkTable(table) && hasRoomForRelations(table),
+  )
   return [...simple, ...composite.flatMap(start)]
 }
 
@@ -174,7 +186,10 @@ function addField(
   if (snakeCase(target ? `${field}Id` : field) !== column.name) {
     modifiers += `.column(${quoted(column.name)})`
   }
-  model.columns.set(column.name, { field, width: target ? target.keyWidth : kind.width })
+  model.columns.set(column.name, {
+    field,
+    width: target ? relationWidth(models, target) : kind.width,
+  })
   model.fields.set(field, (isAutomaticKey ? 'f.id()' : callOf(kind)) + modifiers)
   return key && target ? { model, field, column, key, target, modifiers } : undefined
 }

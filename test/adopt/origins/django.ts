@@ -18,6 +18,7 @@ async function create({ url }, project) {
     pointedAt: ['DjangoContentType'],
     // Its times have microseconds, which a Date would drop.
     unwritable: ['DjangoMigrations'],
+    edit: (source) => source.replace(/('StoreShop', \{ reverse: '\w+')/, "$1, onDelete: 'cascade'"),
     async check(db) {
       expect(await db.StoreProduct.related('shop').filter({ name: 'Honey' }).first()).toMatchObject(
         {

@@ -115,6 +115,7 @@ async function create({ dialect, url }, project) {
       ]),
     child: 'Posts',
     parent: 'Users',
+    edit: (source) => source.replace('.default(true)', '.default(false)'),
     async check(db) {
       expect(await db.Posts.related('user').filter({ editedAt }).first()).toMatchObject({
         body: 'Süß',

@@ -114,6 +114,7 @@ async function create({ dialect, run }) {
     pointedAt: ['Hen', 'Egg', 'Always'],
     unwritable: ['Place'],
     views: ['LanguageList'],
+    edit: (source) => source.replace(/(title: f\.string\(\d+\))/, '$1.nullable()'),
     async check(db, source) {
       expect(source).toMatch(/place\.spot is left out.*inserts into place will fail/)
       expect(source).toContain('The table log is left out')

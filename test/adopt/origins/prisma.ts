@@ -78,6 +78,7 @@ async function create({ dialect, run }) {
     ],
     child: 'Post',
     parent: 'User',
+    edit: (source) => source.replace('.default(false)', '.default(true)'),
     async check(db) {
       expect(await db.Post.related('author', 'tags').get(1)).toMatchObject({
         views: 9007199254740993n,
