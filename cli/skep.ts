@@ -7,5 +7,6 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   if (error.code !== 'EPIPE') throw error
 })
 process.exitCode = await main(process.argv.slice(2))
-// Exits once the output is written, since a module of the user's may have left a timer or a socket open.
+// Exits once the output is written, since a module of the user's may have left a timer or a socket
+// open.
 process.stdout.write('', () => process.stderr.write('', () => process.exit()))

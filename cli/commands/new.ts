@@ -18,7 +18,10 @@ function nameFor(folder: string): string {
   return name === 'skep' ? 'skep-app' : name
 }
 
-/** What keeps a file from being written at this path: something there, or a file in place of one of its folders. */
+/**
+ * What keeps a file from being written at this path: something there, or a file in place of one of
+ * its folders.
+ */
 function obstacle(path: string): string | undefined {
   try {
     return lstatSync(path, { throwIfNoEntry: false }) ? path : blockedFolder(dirname(path))

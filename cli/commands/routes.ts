@@ -13,7 +13,10 @@ interface ListedRoute {
   readonly name?: string
 }
 
-/** Hono has an entry for each handler of a route. They are merged here, and plain middleware is left out. */
+/**
+ * Hono has an entry for each handler of a route. They are merged here, and plain middleware is left
+ * out.
+ */
 function listRoutes(app: Routed): ListedRoute[] {
   const found = new Map<string, ListedRoute>()
   for (const route of app.routes) {

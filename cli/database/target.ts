@@ -10,5 +10,8 @@ export interface Target {
   close?(): unknown
 }
 
-/** What to do about an SQLite file that is not there: make it, use an empty database instead, or fail. */
+/**
+ * What to do about an SQLite file that is not there: make it, use an empty database instead, or
+ * fail.
+ */
 export type IfMissing = 'create' | 'empty' | 'refuse'

@@ -90,7 +90,10 @@ function driverFor({ hostname }: URL, dialect: DialectName): string {
   return dialect === 'sqlite' ? 'libsql' : dialect
 }
 
-/** The URL to open for an SQLite file. Opening creates a missing file, which a command that only reads must not do. */
+/**
+ * The URL to open for an SQLite file. Opening creates a missing file, which a command that only
+ * reads must not do.
+ */
 function fileUrl(url: string, ifMissing: IfMissing): string {
   const path = decodeURIComponent(url.replace(/^file:(\/\/(localhost)?)?|\?.*/gi, ''))
   if (path === ':memory:' || existsSync(path)) return url

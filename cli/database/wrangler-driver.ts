@@ -63,13 +63,14 @@ async function runAsFile(args: readonly string[], sql: string): Promise<Reply[]>
 
 /**
  * Cloudflare cuts a command into statements with a splitter that breaks many triggers. A file is
- * imported by SQLite's own rules instead. That blocks the database while it lasts, and gives no rows.
+ * imported by SQLite's own rules instead. That blocks the database while it lasts, and gives no
+ * rows.
  */
 const isTrigger = ({ sql }: Statement) => /^CREATE\b[^(]*?\bTRIGGER\b/i.test(sql)
 
 /**
- * `args` are those of Node up to the SQL. Statements must have their values written in, since a batch
- * goes as one text, which D1 runs as one transaction.
+ * `args` are those of Node up to the SQL. Statements must have their values written in, since a
+ * batch goes as one text, which D1 runs as one transaction.
  */
 export function wranglerDriver(args: readonly string[]): Driver {
   async function batch(_client: unknown, statements: readonly Statement[]): Promise<Result[]> {

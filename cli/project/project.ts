@@ -1,4 +1,5 @@
-// The app that a command works on. A setting comes from a flag, then conf/app.conf, then convention.
+// The app that a command works on. A setting comes from a flag, then conf/app.conf, then
+// convention.
 import { existsSync, mkdirSync, statSync, writeFileSync } from 'node:fs'
 import { dirname, relative, resolve } from 'node:path'
 import { node } from '../../adapters/node/host.ts'

@@ -53,7 +53,9 @@ export async function loadSchema(
 export const migrationsPath = (project: Project, given: Given<typeof migrationsFlag>) =>
   (given.migrations ?? project.setting('db::migrations') ?? 'migrations').replace(/[\\/]+$/, '')
 
-/** Fails if the schema has changes that no migration makes, or a dialect lacks a migration's files. */
+/**
+ * Fails if the schema has changes that no migration makes, or a dialect lacks a migration's files.
+ */
 export async function checkDrift(
   project: Project,
   given: Given<typeof schemaFlag & typeof migrationsFlag>,

@@ -1,5 +1,6 @@
-// Makes migrations. The last snapshot and the schema are compared (plan/), and the changes are written
-// as SQL for each dialect (write/). This gives the new files as text, and the caller saves them.
+// Makes migrations. The last snapshot and the schema are compared (plan/), and the changes are
+// written as SQL for each dialect (write/). This gives the new files as text, and the caller saves
+// them.
 import { SkepError } from '../base/errors.ts'
 import type { Files } from '../base/host.ts'
 import { describeTables } from '../orm/internal.ts'
@@ -131,7 +132,10 @@ export class MigrationFolder {
     return `${String(number).padStart(4, '0')}_${label ?? 'changes'}`
   }
 
-  /** Both ways of a migration in each dialect. Without `changes` they are left to be written by hand. */
+  /**
+   * Both ways of a migration in each dialect. Without `changes` they are left to be written by
+   * hand.
+   */
   #filesOf(name: string, changes: Changes | undefined, dialects = this.dialects): NewFile[] {
     const undoing = changes && reverse(changes)
     return dialects.flatMap((dialect): NewFile[] => [
@@ -155,7 +159,10 @@ export class MigrationFolder {
     return summarize(diff(this.#last, this.#next(schema)))
   }
 
-  /** The files that a dialect lacks: all of them when it is new, and those of a migration made on a branch without it. */
+  /**
+   * The files that a dialect lacks: all of them when it is new, and those of a migration made on a
+   * branch without it.
+   */
   missing(): Draft[] {
     return this.#names.flatMap((name) => {
       const lacking = this.dialects.filter((dialect) => !this.#scripts.get(dialect)?.includes(name))

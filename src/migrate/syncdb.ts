@@ -102,7 +102,8 @@ async function dropStatements(
 
 /**
  * Creates the tables, columns and indexes that the database lacks, and never changes or drops one.
- * It is for tests and prototypes. With `force` it first drops this schema's tables, with all their rows.
+ * It is for tests and prototypes. With `force` it first drops this schema's tables, with all their
+ * rows.
  *
  * @example
  * const db = connect(schema, libsql(createClient({ url: ':memory:' })))

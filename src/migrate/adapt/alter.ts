@@ -8,7 +8,10 @@ import { type Constraint, findForeignKey, findIndex } from './constraints.ts'
 import { deleteActionOf, withRulesOf } from './foreign-key-rules.ts'
 import { after, isSameName, parse, replaceNode } from './syntax.ts'
 
-/** The statement with the name after `keyword` changed to that of the real constraint. Without one it is left out. */
+/**
+ * The statement with the name after `keyword` changed to that of the real constraint. Without one
+ * it is left out.
+ */
 export function withRealName(
   sql: string,
   keyword: string,
@@ -47,7 +50,9 @@ export function replacedKey(
 const keepsDeleteRule = (sql: string, { replaces }: Note<'addForeignKey'>, dialect: DialectName) =>
   replaces !== undefined && deleteActionOf(sql, dialect) === deleteRules[replaces.onDelete]
 
-/** Whether a statement would only put back a key that the schema has and the real table never had. */
+/**
+ * Whether a statement would only put back a key that the schema has and the real table never had.
+ */
 export function restoresNothing(
   sql: string,
   note: Note<'addForeignKey'>,

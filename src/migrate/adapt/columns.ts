@@ -2,7 +2,10 @@
 import type { DialectName } from '../files/layout.ts'
 import { isSameSql, type Node, parse, textOf } from './syntax.ts'
 
-/** In the order in which clauses are written. `other` is all that no migration changes, such as COMMENT. */
+/**
+ * In the order in which clauses are written. `other` is all that no migration changes, such as
+ * COMMENT.
+ */
 const clauseKinds = [
   'type',
   'compression',
@@ -59,7 +62,9 @@ const mysqlStarts: Record<string, ClauseKind> = {
   WITHOUT: 'other',
 }
 
-/** The word after one of these goes on with the clause, as NULL does in DEFAULT NULL and SET NULL. */
+/**
+ * The word after one of these goes on with the clause, as NULL does in DEFAULT NULL and SET NULL.
+ */
 const wordsThatNeedMore = ['DEFAULT', 'NOT', 'SET', 'ALWAYS', 'COLLATE', 'REFERENCES', 'CONSTRAINT']
 
 /** The kind of the clause that starts at a node, if one does. */

@@ -115,8 +115,8 @@ export function describeChange({
 }
 
 /**
- * Refuses a migration that would break a constraint, a trigger or a view. `followsRenames` tells the
- * programs whose SQL the database itself updates.
+ * Refuses a migration that would break a constraint, a trigger or a view. `followsRenames` tells
+ * the programs whose SQL the database itself updates.
  */
 export function checkConflicts(
   migration: Migration,

@@ -61,7 +61,9 @@ function mentioned(nodes: readonly Node[], columns: readonly string[]): string[]
   })
 }
 
-/** The columns of an index's list, if each item is a column with at most a collation and an order. */
+/**
+ * The columns of an index's list, if each item is a column with at most a collation and an order.
+ */
 function plainColumns(list: Node | undefined): string[] | undefined {
   const items = splitAt(list?.children ?? [], ',')
   const isPlain = items.every((item) => item.every((node) => node.name || node.word === '.'))
@@ -189,7 +191,9 @@ export function constraintsOf(table: TableDefinition, dialect: DialectName): Con
 export const describeConstraint = ({ kind, name, sql, table }: Constraint): string =>
   `the ${kind} ${name ?? sql.replace(/\s+/g, ' ')} of ${table}`
 
-/** The real index that a schema's index stands for: the one of its name, or else one on its columns. */
+/**
+ * The real index that a schema's index stands for: the one of its name, or else one on its columns.
+ */
 export function findIndex(
   all: readonly Constraint[],
   table: string,

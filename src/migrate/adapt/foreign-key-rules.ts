@@ -18,7 +18,10 @@ function deleteRuleNodes(rules: readonly Node[]): Node[] {
   return rules.slice(start, rules[end]?.children ? end + 1 : end)
 }
 
-/** The ON DELETE action of a foreign key. RESTRICT counts as NO ACTION, which a schema cannot tell from it. */
+/**
+ * The ON DELETE action of a foreign key. RESTRICT counts as NO ACTION, which a schema cannot tell
+ * from it.
+ */
 export function deleteActionOf(sql: string, dialect: DialectName): string {
   const words = deleteRuleNodes(ruleNodes(sql, dialect))
     .slice(2, 4)

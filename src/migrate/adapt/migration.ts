@@ -92,7 +92,10 @@ export class Migration {
     )
   }
 
-  /** Whether SQL that was added at the top of the file drops something, or its table, before the changes start. */
+  /**
+   * Whether SQL that was added at the top of the file drops something, or its table, before the
+   * changes start.
+   */
   dropsByHand({ name, table }: { name?: string; table?: string }): boolean {
     return hasName(this.#droppedByHand, name) || hasName(this.#droppedByHand, table)
   }

@@ -39,7 +39,9 @@ export function readEdit({
 
 const isFractionalType = (type: string): boolean => /^(decimal|double|float)\b/i.test(type)
 
-/** Only integer fields say whether they have a sign, so any other number keeps what it really has. */
+/**
+ * Only integer fields say whether they have a sign, so any other number keeps what it really has.
+ */
 function withRealSign(column: ColumnDefinition, real: ColumnDefinition): ColumnDefinition {
   const type = clauseOf(column, 'type')
   const realType = clauseOf(real, 'type')
@@ -70,7 +72,9 @@ function edited(real: ColumnDefinition, edit: ColumnEdit): ColumnDefinition {
   return withRealSign(column, real)
 }
 
-/** The real columns as the statements so far have left them. They are asked for by their old names. */
+/**
+ * The real columns as the statements so far have left them. They are asked for by their old names.
+ */
 export class MysqlColumns {
   readonly #migration: Migration
   readonly #catalog: MysqlCatalog
@@ -101,7 +105,10 @@ export class MysqlColumns {
     return this.original(name) ? this.#catalog.collationOf(name) : this.#catalog.ownCollation
   }
 
-  /** A new text column compares and stores text as in skep's own tables, whatever its table's default is. */
+  /**
+   * A new text column compares and stores text as in skep's own tables, whatever its table's
+   * default is.
+   */
   asNew(table: string, definition: ColumnDefinition): ColumnDefinition {
     const { ownCollation } = this.#catalog
     const isText = isTextType(clauseOf(definition, 'type')) && !clauseOf(definition, 'collation')
@@ -109,7 +116,10 @@ export class MysqlColumns {
     return setClause(definition, 'collation', `COLLATE ${ownCollation}`)
   }
 
-  /** Records an edit, and gives the column's new definition. An edit always starts from the original. */
+  /**
+   * Records an edit, and gives the column's new definition. An edit always starts from the
+   * original.
+   */
   edit(note: Note<'renameColumn' | 'changeColumn'>, edit: ColumnEdit): ColumnDefinition {
     const real = this.original(note)
     const definition = real ? edited(real, edit) : edit.next

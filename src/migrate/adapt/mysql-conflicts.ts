@@ -1,5 +1,5 @@
-// MySQL cannot undo the statements before one that fails. So what other databases are left to refuse
-// for themselves is looked for here, before the first statement.
+// MySQL cannot undo the statements before one that fails. So what other databases are left to
+// refuse for themselves is looked for here, before the first statement.
 import type { ColumnName } from '../files/notes.ts'
 import { restoresNothing } from './alter.ts'
 import { type ColumnDefinition, type ColumnEdit, changedKinds, clauseOf } from './columns.ts'
@@ -126,7 +126,9 @@ function hasExpression({ sql }: Constraint): boolean {
 const usersOf = (scope: Scope, { table, column }: ColumnName) =>
   constraintsOn(scope, table).filter(({ uses }) => hasName(uses, column))
 
-/** MariaDB renames a column within expressions. Oracle's MySQL refuses to rename one that they use. */
+/**
+ * MariaDB renames a column within expressions. Oracle's MySQL refuses to rename one that they use.
+ */
 function obstacleToRename(scope: Scope, name: ColumnName): string | undefined {
   if (scope.catalog.isMariadb) return undefined
   const isOtherColumn = ({ owner }: Constraint) =>

@@ -14,7 +14,10 @@ import { type Redefinition, readEdit } from './mysql-columns.ts'
 import { firstGroup, hasName, isSameName, parse } from './syntax.ts'
 import { findColumn, findTable } from './tables.ts'
 
-/** The file's checks trust the length in the schema, and a real column of another type may hold more. */
+/**
+ * The file's checks trust the length in the schema, and a real column of another type may hold
+ * more.
+ */
 function lengthChecks(catalog: MysqlCatalog, change: Redefinition): string[] {
   const { table, column } = change.note
   const edit = readEdit(change)
@@ -28,7 +31,9 @@ function lengthChecks(catalog: MysqlCatalog, change: Redefinition): string[] {
   return [refuseIf(mysqlDialect, select, message)]
 }
 
-/** A select that finds a row if a constraint would not hold once the nulls of a column are `value`. */
+/**
+ * A select that finds a row if a constraint would not hold once the nulls of a column are `value`.
+ */
 function violationOf(constraint: Constraint, column: string, value: string): string | undefined {
   const columns = [...new Set(constraint.uses)]
   const values = columns.map((name) =>
@@ -72,7 +77,10 @@ function fillChecks(
   return checks
 }
 
-/** The file takes a key that the schema had to be enforced, and the real table may never have had it. */
+/**
+ * The file takes a key that the schema had to be enforced, and the real table may never have had
+ * it.
+ */
 function orphanChecks(
   { constraints }: Catalog,
   sql: string,

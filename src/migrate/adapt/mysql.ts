@@ -65,7 +65,8 @@ function redefine(state: State, change: Redefinition): string {
   if (!edit) return defineNewColumn(state, statement.sql, note.table)
   const sql = edit.head + columnSql(state.columns.edit(note, edit))
   if (note.op !== 'renameColumn' || state.catalog.isMariadb) return sql
-  // Oracle's MySQL renames a column that a CHECK uses only if that is replaced in the same statement.
+  // Oracle's MySQL renames a column that a CHECK uses only if that is replaced in the same
+  // statement.
   const replaced = checksOn(state.survivors, note.table, note.column).flatMap(
     ({ name, sql: check }) => {
       const rule = check.slice(parse(check, 'mysql')[2]?.start)
@@ -84,7 +85,9 @@ const dropWords: Partial<Record<Constraint['kind'], string>> = {
   check: 'CONSTRAINT',
 }
 
-/** The server would refuse to drop a column before what uses it, or would cut it out of an index. */
+/**
+ * The server would refuse to drop a column before what uses it, or would cut it out of an index.
+ */
 function dropColumn(state: State, sql: string, { table, column }: Note<'dropColumn'>): string {
   const users = state.catalog.constraints.filter(
     (found) =>
@@ -143,8 +146,8 @@ function matchParent({ columns }: State, note: Note<'addForeignKey'>): string[] 
 }
 
 /**
- * MySQL names the index that it makes for a foreign key after the column, and gives it the key's name
- * when the key is added again. One that is added by name is left alone.
+ * MySQL names the index that it makes for a foreign key after the column, and gives it the key's
+ * name when the key is added again. One that is added by name is left alone.
  */
 function keepIndexName(
   { survivors, columns, renamed }: State,

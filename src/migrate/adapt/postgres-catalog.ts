@@ -53,8 +53,8 @@ const catalogQueries = (tables: string) => ({
       FROM pg_trigger g JOIN pg_class t ON t.oid = g.tgrelid JOIN pg_proc p ON p.oid = g.tgfoid
       WHERE NOT g.tgisinternal AND pg_table_is_visible(t.oid)`,
   ),
-  // Views, policies, generated columns and so on, which keep a column from being dropped or changed.
-  // `isOfTable` marks one that belongs to the same table, and so is dropped with it.
+  // Views, policies, generated columns and so on, which keep a column from being dropped or
+  // changed. `isOfTable` marks one that belongs to the same table, and so is dropped with it.
   dependents: query(
     ['table', 'column', 'description', 'name', 'isOfTable'],
     `SELECT t.relname::text, a.attname::text,

@@ -12,7 +12,9 @@ const { quote, text } = ddlDialects.postgres
 
 const storages: Record<string, string> = { p: 'PLAIN', e: 'EXTERNAL', m: 'MAIN', x: 'EXTENDED' }
 const compressions: Record<string, string> = { p: 'pglz', l: 'lz4' }
-/** How to enable a trigger again, by how it was enabled. Others do not fire in an ordinary session. */
+/**
+ * How to enable a trigger again, by how it was enabled. Others do not fire in an ordinary session.
+ */
 const enablings: Record<string, string> = { O: 'ENABLE', A: 'ENABLE ALWAYS' }
 
 const findColumn = ({ columns }: PostgresCatalog, { table, column }: ColumnName) =>

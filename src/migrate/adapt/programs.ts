@@ -9,7 +9,9 @@ export interface Program {
   readonly sql: string
   /** The table that a trigger is on, or that a virtual table indexes. */
   readonly table?: string
-  /** Columns of that table which it names outside of SQL expressions, as in a trigger's arguments. */
+  /**
+   * Columns of that table which it names outside of SQL expressions, as in a trigger's arguments.
+   */
   readonly columns?: readonly string[]
   readonly firesOnUpdate?: boolean
 }

@@ -60,7 +60,9 @@ const allValues = (table: TableDefinition) =>
 const copyRows = (table: TableDefinition) =>
   `CREATE TABLE ${copyOf(table.name)} AS SELECT ${allValues(table).selected.join(', ')} FROM ${quote(table.name)}`
 
-/** OR ABORT overrides a table's own ON CONFLICT IGNORE or REPLACE, which would lose rows quietly. */
+/**
+ * OR ABORT overrides a table's own ON CONFLICT IGNORE or REPLACE, which would lose rows quietly.
+ */
 function restoreRows(table: TableDefinition): string[] {
   const { inserted, restored } = allValues(table)
   const copy = copyOf(table.name)
@@ -110,7 +112,10 @@ function linked(catalog: SqliteCatalog, { name }: TableDefinition): LinkedTable 
   }
 }
 
-/** Cuts a table's cascades to itself where a link can be null, since D1 follows a chain only so deep. */
+/**
+ * Cuts a table's cascades to itself where a link can be null, since D1 follows a chain only so
+ * deep.
+ */
 function cutOwnCascades(catalog: SqliteCatalog, { name }: TableDefinition): string[] {
   const keys = keysTo(catalog, name)
   const isPointedAt = (column: string) =>
@@ -121,7 +126,10 @@ function cutOwnCascades(catalog: SqliteCatalog, { name }: TableDefinition): stri
     .map((column) => `UPDATE OR IGNORE ${quote(name)} SET ${quote(column)} = NULL`)
 }
 
-/** The catalog is read before the migration starts, so these fail if it no longer holds for the tables. */
+/**
+ * The catalog is read before the migration starts, so these fail if it no longer holds for the
+ * tables.
+ */
 function freshnessChecks(
   catalog: SqliteCatalog,
   tables: readonly TableDefinition[],
@@ -169,7 +177,8 @@ export interface RebuildSteps {
 
 /**
  * Rebuilds what the file does not know that it has to: the edited tables, and all that a drop would
- * reach by the real foreign keys. No trigger exists meanwhile, so none fires for rows that only move.
+ * reach by the real foreign keys. No trigger exists meanwhile, so none fires for rows that only
+ * move.
  */
 export function rebuildSteps(
   catalog: SqliteCatalog,

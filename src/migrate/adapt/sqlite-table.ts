@@ -1,5 +1,5 @@
-// The CREATE TABLE of a rebuild. It is the real table's own, with only the changes that lead from the
-// old schema's table (`was`) to the one in the migration's file (`next`).
+// The CREATE TABLE of a rebuild. It is the real table's own, with only the changes that lead from
+// the old schema's table (`was`) to the one in the migration's file (`next`).
 import {
   addClause,
   applyEdit,

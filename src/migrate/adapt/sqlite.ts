@@ -29,7 +29,10 @@ interface Plan {
   readonly rebuilds: readonly TableRebuild[]
 }
 
-/** The statements that make a table's real indexes again, except those that the file drops or renames. */
+/**
+ * The statements that make a table's real indexes again, except those that the file drops or
+ * renames.
+ */
 function keptIndexes({ catalog, dropped, renamedIndexes }: Plan, table: string): string[] {
   return catalog.constraints
     .filter((found) => found.kind === 'index' && found.table === table)
@@ -94,7 +97,10 @@ function replacementOf(plan: Plan, { statement: { sql }, note }: NotedStatement)
   return [sql]
 }
 
-/** Whether dropping it takes a rebuild. DROP COLUMN takes along a column's own clauses, except UNIQUE. */
+/**
+ * Whether dropping it takes a rebuild. DROP COLUMN takes along a column's own clauses, except
+ * UNIQUE.
+ */
 const isEmbedded = ({ source, owner, unique }: Constraint) =>
   source !== undefined && (unique || owner === undefined)
 

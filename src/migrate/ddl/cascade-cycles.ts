@@ -9,7 +9,9 @@ export interface DeleteRule {
   readonly onDelete: string
 }
 
-/** The keys of a cycle of cascades, if there is one. SET NULL deletes no row, so it ends a chain. */
+/**
+ * The keys of a cycle of cascades, if there is one. SET NULL deletes no row, so it ends a chain.
+ */
 function findCycle(keys: readonly DeleteRule[]): DeleteRule[] | undefined {
   const cascades = keys.filter((key) => key.onDelete === 'CASCADE')
   const cleared = new Set<string>()

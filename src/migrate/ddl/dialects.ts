@@ -33,7 +33,9 @@ export interface DdlDialect {
   readonly commitsDdl: boolean
   /** Statements that make other migrations wait until this transaction ends. */
   readonly transactionLock: readonly string[]
-  /** Whether Wrangler can apply this dialect's files, and so may have a history table of its own. */
+  /**
+   * Whether Wrangler can apply this dialect's files, and so may have a history table of its own.
+   */
   readonly runsInWrangler: boolean
   /** Whether a foreign key is part of its column, and may name a table that is yet to be made. */
   readonly inlineForeignKeys: boolean
@@ -44,7 +46,10 @@ export interface DdlDialect {
     tables: readonly TableDescription[],
     keys: readonly { readonly table: string; readonly name: string }[],
   ): string[]
-  /** Selects of `table, name` for the columns and the indexes that exist. `tables` is a list of literals. */
+  /**
+   * Selects of `table, name` for the columns and the indexes that exist. `tables` is a list of
+   * literals.
+   */
   columnsIn(tables: string): string
   indexesIn(tables: string): string
   /** The same for foreign keys that point at them, where those have to be dropped first. */
@@ -76,7 +81,8 @@ const sqlite: DdlDialect = {
     checkStoredForm('sqlite', column)
     return sqliteTypes[column.kind] ?? (isInteger(column) || epochUnit(column) ? 'INTEGER' : 'TEXT')
   },
-  // AUTOINCREMENT keeps the key of a deleted row from being given out again, as on the other databases.
+  // AUTOINCREMENT keeps the key of a deleted row from being given out again, as on the other
+  // databases.
   automaticKey: 'INTEGER NOT NULL PRIMARY KEY AUTOINCREMENT',
   text: sqliteText,
   longText: sqliteText,
@@ -185,15 +191,16 @@ const mysql: DdlDialect = {
   },
   automaticKey: 'BIGINT NOT NULL AUTO_INCREMENT PRIMARY KEY',
   text: mysqlText,
-  // MySQL takes such a default only as an expression, and MariaDB loses the escapes of a literal inside one.
+  // MySQL takes such a default only as an expression, and MariaDB loses the escapes of a literal
+  // inside one.
   longText: (value) =>
     /^[\w ,.:{}[\]"-]*$/.test(value)
       ? `('${value}')`
       : `(CONVERT(unhex('${toHex(utf8(value))}') USING utf8mb4))`,
   time: mysqlTime,
   bytes: (hex) => `(unhex('${hex}'))`,
-  // The collation that compares code points and keeps trailing spaces has one name in MySQL and another in MariaDB.
-  // Each server runs the comment that is meant for it.
+  // The collation that compares code points and keeps trailing spaces has one name in MySQL and
+  // another in MariaDB. Each server runs the comment that is meant for it.
   tableOptions:
     ' ENGINE=InnoDB DEFAULT CHARSET=utf8mb4 /*!80017 COLLATE=utf8mb4_0900_bin */ /*M! COLLATE=utf8mb4_nopad_bin */',
   commitsDdl: true,

@@ -11,7 +11,10 @@ export const copyOf = (table: string): string => doubleQuoted(`skep_old_${table}
 
 export const deferForeignKeys = 'PRAGMA defer_foreign_keys = on'
 
-/** Saves the AUTOINCREMENT counters of these tables, which dropping them forgets, in the table `store`. */
+/**
+ * Saves the AUTOINCREMENT counters of these tables, which dropping them forgets, in the table
+ * `store`.
+ */
 export const saveCounters = (tables: readonly string[], store = 'skep_counters'): string[] => [
   // A database has no sqlite_sequence until a table with AUTOINCREMENT is made, so this is one.
   `CREATE TABLE ${store} (id INTEGER PRIMARY KEY AUTOINCREMENT, name TEXT, seq INTEGER)`,
@@ -23,7 +26,10 @@ export const restoreCounters = (store = 'skep_counters'): string[] => [
   `DROP TABLE ${store}`,
 ]
 
-/** Fails if a row `t` of sqlite_master meets the condition, and ends the message with its kind and name. */
+/**
+ * Fails if a row `t` of sqlite_master meets the condition, and ends the message with its kind and
+ * name.
+ */
 export function refuseObject(condition: string, message: string): string {
   const path = `'${checkMessage(message)} ' || t.type || ' ' || t.name || '.'`
   return `SELECT json_extract('1', ${path}) FROM sqlite_master t WHERE ${condition}`

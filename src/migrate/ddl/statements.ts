@@ -100,7 +100,9 @@ export function createBareTable(
   return `${head} (\n  ${tableLines(dialect, table).join(',\n  ')}\n)${dialect.tableOptions}`
 }
 
-/** A table and its indexes. Foreign keys that are not inline are added once all tables are there. */
+/**
+ * A table and its indexes. Foreign keys that are not inline are added once all tables are there.
+ */
 export function createTable(dialect: DdlDialect, table: Table, options?: CreateOptions): string[] {
   const indexes = dialect.inlineIndexes ? [] : table.indexes
   return [

@@ -4,7 +4,8 @@
 //
 //   ALTER TABLE "post" DROP COLUMN "draft"; -- skep: {"op":"dropColumn","table":"post","column":"draft"}
 //
-// Tables and columns have the names that they had before the migration, unless a field says otherwise.
+// Tables and columns have the names that they had before the migration, unless a field says
+// otherwise.
 import { SkepError } from '../../base/errors.ts'
 import type { ForeignKeyDescription, IndexDescription } from '../../orm/internal.ts'
 
@@ -22,19 +23,27 @@ interface NoteFields {
   renameTable: { table: string }
   addColumn: ColumnName
   dropColumn: ColumnName
-  /** `was` is the column's definition by the old schema, if it had one and the statement gives a whole new one. */
+  /**
+   * `was` is the column's definition by the old schema, if it had one and the statement gives a
+   * whole new one.
+   */
   renameColumn: ColumnName & { was?: string }
   changeColumn: ColumnName & { was?: string }
   /** An UPDATE that fills a column. With `value`, which is SQL, it sets only the nulls to that. */
   fillColumn: ColumnName & { value?: string }
   createIndex: { table: string; name: string }
   dropIndex: { table: string; index: IndexDescription }
-  /** On SQLite, which cannot rename an index, both a DROP INDEX and a CREATE INDEX have this note. */
+  /**
+   * On SQLite, which cannot rename an index, both a DROP INDEX and a CREATE INDEX have this note.
+   */
   renameIndex: { table: string; index: IndexDescription }
   dropPrimaryKey: { table: string }
   dropIdentity: ColumnName
   dropForeignKey: { table: string; key: ForeignKeyDescription }
-  /** `replaces` is the key that was dropped from the same column. `definition` is the column's new one. */
+  /**
+   * `replaces` is the key that was dropped from the same column. `definition` is the column's new
+   * one.
+   */
   addForeignKey: ColumnName & {
     parent: ColumnName
     replaces?: ForeignKeyDescription

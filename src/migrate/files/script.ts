@@ -12,7 +12,10 @@ export interface Script {
   readonly losses: readonly string[]
 }
 
-/** A checksum that ignores what editors change on saving: space at the ends of lines and of the file. */
+/**
+ * A checksum that ignores what editors change on saving: space at the ends of lines and of the
+ * file.
+ */
 export async function checksumOf(text: string): Promise<string> {
   const lines = text.split('\n').map((line) => line.trimEnd())
   return toHex(await sha256(lines.join('\n').trim()))

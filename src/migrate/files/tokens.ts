@@ -1,4 +1,5 @@
-// Cuts SQL into words, quoted texts and signs. It knows each dialect's quotes and comments, and no grammar.
+// Cuts SQL into words, quoted texts and signs. It knows each dialect's quotes and comments, and no
+// grammar.
 import type { DialectName } from './layout.ts'
 
 export interface Token {

@@ -5,7 +5,9 @@ import type { DialectName } from '../files/layout.ts'
 export interface CatalogQueries {
   /** Table, name, type, nullable, default as SQL, and `auto`, `always`, `computed` or nothing. */
   readonly columns: string
-  /** Table, index, column (null for an expression), and `primary`, `unique`, `plain` or `special`. */
+  /**
+   * Table, index, column (null for an expression), and `primary`, `unique`, `plain` or `special`.
+   */
   readonly indexes: string
   /** Table, constraint, column, parent, the parent's column, and the delete and update rules. */
   readonly keys: string

@@ -7,7 +7,10 @@ import { type FieldKind, isIntegerKind, quoted } from './kinds.ts'
 
 const mysqlEscapes: Record<string, string> = { n: '\n', r: '\r', t: '\t' }
 
-/** The text of a constant, or undefined for any other SQL. Bytes are `\x` and hexadecimal, as on PostgreSQL. */
+/**
+ * The text of a constant, or undefined for any other SQL. Bytes are `\x` and hexadecimal, as on
+ * PostgreSQL.
+ */
 function constantOf(dialect: DialectName, sql: string): string | undefined {
   const withoutParentheses = sql.replace(/^\((.*)\)$/s, '$1')
   const bare = withoutParentheses.replace(/::(?:[\w .]|"[^"]*")+(\([\d,]+\))?[\w ]*$/, '')

@@ -21,7 +21,9 @@ function addField(
   owner.fields.set(field, `f.manyToMany('${target.name}', { ${options.join(', ')} })`)
 }
 
-/** A model that has only its key and two required foreign keys is the `through` model of a relation. */
+/**
+ * A model that has only its key and two required foreign keys is the `through` model of a relation.
+ */
 export function addThroughRelation(
   models: readonly ModelDraft[],
   { name, table, columns }: ModelDraft,
@@ -38,7 +40,10 @@ export function addThroughRelation(
   addField(owner, target, pluralize(targetField), () => options)
 }
 
-/** The word for a link table's field: `post_tags` gives `tags`, and `tag_post` gives the model `Tags`. */
+/**
+ * The word for a link table's field: `post_tags` gives `tags`, and `tag_post` gives the model
+ * `Tags`.
+ */
 function wordFor(links: FoundTable, owner: ModelDraft, target: ModelDraft): string {
   const prefix = `${owner.table.name}_`
   if (links.name.startsWith(prefix)) return links.name.slice(prefix.length)

@@ -24,7 +24,9 @@ export interface ModelDraft {
   readonly columns: Map<string, MappedColumn>
   /** The names of its fields and of both sides of its relations. */
   readonly takenNames: Set<string>
-  /** Names that several indexes or tables have, in lower case. MySQL allows it, a schema does not. */
+  /**
+   * Names that several indexes or tables have, in lower case. MySQL allows it, a schema does not.
+   */
   readonly sharedIndexNames: ReadonlySet<string>
 }
 
@@ -73,7 +75,9 @@ export function keyLeadsToItself(models: readonly ModelDraft[], model: ModelDraf
   return false
 }
 
-/** What a relation to this model takes in an index. A key that is a relation has its target's type. */
+/**
+ * What a relation to this model takes in an index. A key that is a relation has its target's type.
+ */
 export function relationWidth(models: readonly ModelDraft[], target: ModelDraft): number {
   const parent = keyLeadsToItself(models, target) ? undefined : keyTargetOf(models, target)
   return parent ? relationWidth(models, parent) : target.keyWidth

@@ -1,5 +1,5 @@
-// Turns the tables that `introspect` found into models. Whatever a schema cannot express is left out,
-// with a note that says so.
+// Turns the tables that `introspect` found into models. Whatever a schema cannot express is left
+// out, with a note that says so.
 import { pluralize } from '../../base/labels.ts'
 import { snakeCase } from '../../orm/internal.ts'
 import type { DialectName } from '../files/layout.ts'
@@ -238,7 +238,8 @@ export function draftModels(dialect: DialectName, found: readonly FoundTable[]):
   }
   const models = startModels(dialect, tables)
   const drafts: Drafts = { dialect, models, notes }
-  // All fields are named first. In a clash it is then the invented name of a reverse side that changes.
+  // All fields are named first. In a clash it is then the invented name of a reverse side that
+  // changes.
   const relations = models.flatMap((model) =>
     model.table.columns.flatMap((column) => addField(drafts, model, column) ?? []),
   )

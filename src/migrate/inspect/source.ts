@@ -30,13 +30,17 @@ const usualName = ({ table }: ModelDraft, { kind, columns }: FoundIndex) =>
 function keepsName(model: ModelDraft, index: FoundIndex): boolean {
   const { columns, sharedIndexNames } = model
   const { name } = index
-  // SQLite reserves its own names. MySQL names an index after its column, which other tables have too.
+  // SQLite reserves its own names. MySQL names an index after its column, which other tables have
+  // too.
   const isAutomatic = name.startsWith('sqlite_') || columns.has(name)
   if (sharedIndexNames.has(name.toLowerCase())) return false
   return name !== usualName(model, index) && !isAutomatic && fitName(name) === name
 }
 
-/** Puts an index of one field on that field, and tells whether it could. A relation has its own already. */
+/**
+ * Puts an index of one field on that field, and tells whether it could. A relation has its own
+ * already.
+ */
 function placeOnField(model: ModelDraft, field: string, index: FoundIndex): boolean {
   const source = model.fields.get(field)
   if (source?.startsWith('f.oneToOne')) return true

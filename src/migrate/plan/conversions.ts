@@ -1,4 +1,5 @@
-// Which kinds of column can become which. A conversion keeps every value exactly, or its check stops the migration.
+// Which kinds of column can become which. A conversion keeps every value exactly, or its check
+// stops the migration.
 import type { IntegerKind } from '../../base/model-shape.ts'
 import { type ColumnDescription as Column, f, isInteger, isText } from '../../orm/internal.ts'
 
@@ -10,7 +11,10 @@ export function familyOf(column: Column): Family {
   return isInteger(column) || column.kind === 'decimal' ? 'exact' : (column.kind as Family)
 }
 
-/** Each pair converts both ways. Databases spell floats and times differently, so those never become text. */
+/**
+ * Each pair converts both ways. Databases spell floats and times differently, so those never become
+ * text.
+ */
 const convertiblePairs: readonly (readonly Family[])[] = [
   ['exact', 'float'],
   ['exact', 'bool'],
@@ -33,7 +37,10 @@ export interface Bounds {
   readonly high: bigint
 }
 
-/** The bounds of an integer, a decimal or a boolean, on a database whose decimals have at most `digits`. */
+/**
+ * The bounds of an integer, a decimal or a boolean, on a database whose decimals have at most
+ * `digits`.
+ */
 export function boundsOf(
   { kind, precision = 0, scale = 0, autoIncrement }: Column,
   digits: number,

@@ -41,8 +41,8 @@ const storedForm = ({ stored, item }: Column): string | undefined =>
   item ? `${kindText(item)} ${item.stored}[]` : stored
 
 /**
- * The new column that takes over an old one's values. Having its name is not enough: the values must
- * convert, and those of a foreign key must still point at the same rows.
+ * The new column that takes over an old one's values. Having its name is not enough: the values
+ * must convert, and those of a foreign key must still point at the same rows.
  */
 function successorOf(pairing: Pairing, table: Table, from: Column): Column | undefined {
   const newTable = pairing.table(table)

@@ -16,7 +16,10 @@ const parsers: Record<string, (text: string) => unknown> = {
   bytes: fromBase64,
 }
 
-/** Text that is not of the column's kind is left as it is, for the column to refuse in its own words. */
+/**
+ * Text that is not of the column's kind is left as it is, for the column to refuse in its own
+ * words.
+ */
 function parseValue(column: Column, text: string): unknown {
   if (isBigInteger(column)) return parseBigInteger(text) ?? text
   const parse = isInteger(column) ? parseNumber : parsers[column.kind]

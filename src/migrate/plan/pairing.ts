@@ -1,4 +1,5 @@
-// Which old table or column is which new one. Only names and stated renames decide, never a likeness.
+// Which old table or column is which new one. Only names and stated renames decide, never a
+// likeness.
 import {
   type ColumnDescription as Column,
   type ForeignKeyDescription as ForeignKey,

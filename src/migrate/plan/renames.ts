@@ -98,7 +98,10 @@ function fieldRename(pairing: Pairing, flag: RenameFlag, field: string): Rename 
   return { table: owner.name, column: from, to }
 }
 
-/** The renames that flags state, and those that `ask` confirms among all else that went while something came. */
+/**
+ * The renames that flags state, and those that `ask` confirms among all else that went while
+ * something came.
+ */
 export async function settleRenames(
   before: readonly Table[],
   after: readonly Table[],

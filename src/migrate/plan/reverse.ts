@@ -40,7 +40,10 @@ function isKey(table: Table, column: string): boolean {
   )
 }
 
-/** A required column that comes back has lost its values, so rows get a blank one unless it is a key. */
+/**
+ * A required column that comes back has lost its values, so rows get a blank one unless it is a
+ * key.
+ */
 function blankFills({ kept }: Changes): Fill[] {
   return kept.flatMap((change) =>
     change.columns

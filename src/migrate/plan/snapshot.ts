@@ -14,7 +14,9 @@ export interface Rename {
   readonly to: string
 }
 
-/** What existing rows get in a column that is new or becomes required. The names are the new ones. */
+/**
+ * What existing rows get in a column that is new or becomes required. The names are the new ones.
+ */
 export interface Fill {
   readonly table: string
   readonly column: string
@@ -22,7 +24,10 @@ export interface Fill {
 }
 
 export interface Snapshot {
-  /** The migration of the snapshot before this one. It shows up two that were made on separate branches. */
+  /**
+   * The migration of the snapshot before this one. It shows up two that were made on separate
+   * branches.
+   */
   readonly follows: string | null
   /** Whether the MySQL files have foreign keys. */
   readonly foreignKeys: boolean

@@ -3,8 +3,8 @@ import { didYouMean } from '../../base/suggest.ts'
 import { snakeCase } from '../../orm/internal.ts'
 
 /**
- * The table or column that a flag names, by its SQL name or by that of its model, field or relation.
- * If it is none of `items`, the error starts with `problem`.
+ * The table or column that a flag names, by its SQL name or by that of its model, field or
+ * relation. If it is none of `items`, the error starts with `problem`.
  */
 export function findTyped<Item extends { name: string }>(
   typed: string,

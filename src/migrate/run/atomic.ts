@@ -1,5 +1,6 @@
 // The engine for SQLite and PostgreSQL. A migration and its row in the history are one transaction.
-// No lock outlives that, so it can be sent as a single batch, and a killed runner leaves nothing behind.
+// No lock outlives that, so it can be sent as a single batch, and a killed runner leaves nothing
+// behind.
 import type { Driver, Session } from '../../orm/internal.ts'
 import { adapt, adaptedStatements } from '../adapt/adapt.ts'
 import { ddlDialects } from '../ddl/dialects.ts'
@@ -31,7 +32,10 @@ export function atomicEngine(
 ): Engine {
   const lock = ddlDialects[session.dialect.name].transactionLock
 
-  /** Another process may hold an SQLite file for longer than the driver waits. Nothing has been done then. */
+  /**
+   * Another process may hold an SQLite file for longer than the driver waits. Nothing has been done
+   * then.
+   */
   async function retryWhileBusy<Answer>(work: () => Promise<Answer>): Promise<Answer> {
     for (;;) {
       const start = Date.now()

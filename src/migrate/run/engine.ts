@@ -19,8 +19,13 @@ export interface Step {
 export interface Engine {
   readonly read: Send
   readonly write: Send
-  /** Whether it keeps other runners out. If not, a step can fail because another runner was faster. */
+  /**
+   * Whether it keeps other runners out. If not, a step can fail because another runner was faster.
+   */
   readonly isExclusive: boolean
-  /** Applies and records a step, and gives the statements that ran. It fails if the history is no longer `applied`. */
+  /**
+   * Applies and records a step, and gives the statements that ran. It fails if the history is no
+   * longer `applied`.
+   */
   apply(step: Step, applied: Applied): Promise<FileStatement[]>
 }

@@ -3,7 +3,10 @@ import { messageOf, SkepError } from '../../base/errors.ts'
 import { checkMark } from '../ddl/checks.ts'
 import type { FileStatement } from '../files/statements.ts'
 
-/** The database's own words. The ORM's would speak of models, which may not be the tables of that time. */
+/**
+ * The database's own words. The ORM's would speak of models, which may not be the tables of that
+ * time.
+ */
 export function reasonOf(error: unknown): string {
   const source = error instanceof SkepError && error.cause instanceof Error ? error.cause : error
   return messageOf(source).replace(/\s+/g, ' ').replace(/\.?$/, '.')
@@ -14,7 +17,10 @@ const checkPattern = new RegExp(`${checkMark}([^']*)'`)
 /** The message of the check in a statement, or in an error that quotes one. */
 const checkMessageIn = (text: string) => checkPattern.exec(text)?.[1]
 
-/** A batch does not tell which of its statements failed, but a check's error has the check's message. */
+/**
+ * A batch does not tell which of its statements failed, but a check's error has the check's
+ * message.
+ */
 function failedCheck(
   statements: readonly FileStatement[],
   reason: string,

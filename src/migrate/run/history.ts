@@ -1,5 +1,6 @@
-// The table that records which migrations are applied. On D1, Wrangler keeps a table of its own, and
-// skep keeps the two in step. Every statement here has its values written in, so Wrangler can carry it.
+// The table that records which migrations are applied. On D1, Wrangler keeps a table of its own,
+// and skep keeps the two in step. Every statement here has its values written in, so Wrangler can
+// carry it.
 import type { Dialect, Driver, TableDescription } from '../../orm/internal.ts'
 import { type DdlDialect, ddlDialects } from '../ddl/dialects.ts'
 import { query, type Send, selectAll } from '../ddl/send.ts'
@@ -155,7 +156,10 @@ export class History {
     return inserts.map((insert) => `${insert} ON CONFLICT DO NOTHING`)
   }
 
-  /** A name is unique in Wrangler's table, so if both apply a migration at once, only one can commit. */
+  /**
+   * A name is unique in Wrangler's table, so if both apply a migration at once, only one can
+   * commit.
+   */
   #addForWrangler(name: string): string {
     return `INSERT INTO ${this.#wranglerTable} (name) VALUES (${this.#ddl.text(`${name}.sql`)})`
   }

@@ -14,7 +14,10 @@ export class LockWait {
     this.#onFirstWait = onFirstWait
   }
 
-  /** Pauses before another try, or throws if the time is up. `spentMs` is how long the last try took. */
+  /**
+   * Pauses before another try, or throws if the time is up. `spentMs` is how long the last try
+   * took.
+   */
   async beforeRetry(spentMs = 0): Promise<void> {
     if (this.#waitedMs + spentMs >= this.#timeoutMs) {
       const message = `Something else has held the database for ${this.#timeoutMs / 1000} s, perhaps another migration. Try again when it is done.`

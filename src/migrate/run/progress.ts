@@ -53,7 +53,10 @@ export function storedReplacements({ replacements }: Adaptation): Progress['repl
   return changed.map(([{ sql }, texts]) => [sql, texts])
 }
 
-/** The adaptation with which a migration started. It cannot be made again from tables that are half changed. */
+/**
+ * The adaptation with which a migration started. It cannot be made again from tables that are half
+ * changed.
+ */
 export function restoredAdaptation({ statements }: Script, progress: Progress): Adaptation {
   const stored = new Map(progress.replacements)
   const replacements = new Map(

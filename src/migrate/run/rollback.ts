@@ -8,7 +8,10 @@ import { checkHistory, statusOf } from './status.ts'
 
 /** Options of `rollback`. */
 export interface RollbackOptions extends RunOptions {
-  /** The last migration to keep, by name or number, or `'0'` to keep none. Without it only the latest is undone. */
+  /**
+   * The last migration to keep, by name or number, or `'0'` to keep none. Without it only the
+   * latest is undone.
+   */
   readonly to?: string
   /** Allows a way down that drops tables or columns. */
   readonly allowDataLoss?: boolean

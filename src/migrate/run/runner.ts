@@ -1,6 +1,6 @@
 // Runs migrations against one database. `migrate` and `rollback` choose the steps from the history.
-// An engine then adapts each step to the real tables, applies it and records it: atomic.ts where DDL
-// can be rolled back, and stepwise.ts where it cannot.
+// An engine then adapts each step to the real tables, applies it and records it: atomic.ts where
+// DDL can be rolled back, and stepwise.ts where it cannot.
 import { SkepError } from '../../base/errors.ts'
 import type { Files } from '../../base/host.ts'
 import { maintenanceSessionOf, type Session, sessionOf } from '../../orm/internal.ts'
@@ -134,7 +134,10 @@ export class Runner {
     }
   }
 
-  /** Runs the steps that `choose` picks. It is asked again whenever another runner has changed the history. */
+  /**
+   * Runs the steps that `choose` picks. It is asked again whenever another runner has changed the
+   * history.
+   */
   async run(choose: ChooseSteps): Promise<MigrationReport> {
     const applied = await this.load()
     const { setup } = applied
@@ -164,7 +167,10 @@ export class Runner {
     return this.#history.reconcile(applied, (name) => this.#checksumOf(name))
   }
 
-  /** Only the first step can be adapted, since the tables that the others will meet are not there yet. */
+  /**
+   * Only the first step can be adapted, since the tables that the others will meet are not there
+   * yet.
+   */
   async #preview([first, ...later]: readonly Step[], applied: Applied): Promise<StepReport[]> {
     if (!first) return []
     const preview = this.#commitsDdl ? previewStepwise : previewAtomic

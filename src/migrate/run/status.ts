@@ -9,8 +9,8 @@ import { type FolderOptions, Runner } from './runner.ts'
 export interface MigrationStatus {
   readonly name: string
   /**
-   * `late` is pending though a later one is applied, `changed` was edited after it was applied, `missing` is applied
-   * but has no file, and `partial` stopped half way on MySQL.
+   * `late` is pending though a later one is applied, `changed` was edited after it was applied,
+   * `missing` is applied but has no file, and `partial` stopped half way on MySQL.
    */
   readonly state: 'applied' | 'pending' | 'late' | 'changed' | 'missing' | 'partial'
   readonly appliedAt?: Date

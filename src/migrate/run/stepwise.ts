@@ -1,6 +1,6 @@
 // The engine for MySQL, where each DDL statement commits. Progress is written to the history in the
-// transaction of the statements that it counts, so it is true whenever the runner stops. Only for DDL
-// that was in flight must the tables themselves be asked.
+// transaction of the statements that it counts, so it is true whenever the runner stops. Only for
+// DDL that was in flight must the tables themselves be asked.
 import { SkepError } from '../../base/errors.ts'
 import { type Driver, inTurn, limited, plainStatement, type Session } from '../../orm/internal.ts'
 import { adapt, adaptedStatements, asWritten } from '../adapt/adapt.ts'
@@ -135,7 +135,10 @@ async function apply(
   }
 }
 
-/** Holds one connection and a lock for the length of `use`. The server releases the lock if the connection ends. */
+/**
+ * Holds one connection and a lock for the length of `use`. The server releases the lock if the
+ * connection ends.
+ */
 export function withStepwiseEngine<Answer>(
   session: Session,
   history: History,

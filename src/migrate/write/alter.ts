@@ -24,7 +24,10 @@ function originOf(change: TableChange, { from, to }: ColumnChange): Origin {
   return { name: { table: change.from.name, column: (from ?? to).name }, column: from }
 }
 
-/** A statement that fails if its name is taken. Where that cannot be undone, a note lets the runner look first. */
+/**
+ * A statement that fails if its name is taken. Where that cannot be undone, a note lets the runner
+ * look first.
+ */
 const creating = (writer: AlteringWriter, note: Note, ...statements: string[]): Line[] =>
   writer.ddl.commitsDdl ? noted(note, ...statements) : statements
 

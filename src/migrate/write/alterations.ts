@@ -9,7 +9,9 @@ export interface Origin {
   readonly column?: Column
 }
 
-/** What PostgreSQL and MySQL, which alter tables in place, spell differently. Names are unquoted. */
+/**
+ * What PostgreSQL and MySQL, which alter tables in place, spell differently. Names are unquoted.
+ */
 export interface AlteringWriter extends SqlWriter {
   hasForeignKeys(snapshot: Snapshot): boolean
   dropForeignKey(table: string, name: string): string
@@ -18,7 +20,10 @@ export interface AlteringWriter extends SqlWriter {
   dropPrimaryKey(table: string): string
   renameTable(from: string, to: string): string[]
   renameColumn(table: string, from: Column, to: string): string
-  /** From one definition of a column to another of the same name. It is empty if they are spelled alike. */
+  /**
+   * From one definition of a column to another of the same name. It is empty if they are spelled
+   * alike.
+   */
   changeColumn(table: string, from: Column, to: Column, origin: Origin): Line[]
   /** A column's whole definition, where changing any of it takes all of it. */
   redefinition?(column: Column): string

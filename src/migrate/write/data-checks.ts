@@ -1,5 +1,5 @@
-// Statements that stop a migration before it changes anything, if the rows do not fit the new schema.
-// SQLite would store them regardless, MySQL may cut them, and PostgreSQL would round them.
+// Statements that stop a migration before it changes anything, if the rows do not fit the new
+// schema. SQLite would store them regardless, MySQL may cut them, and PostgreSQL would round them.
 import type { ColumnDescription as Column } from '../../orm/internal.ts'
 import { refuseIf } from '../ddl/checks.ts'
 import { boundsOf, familyOf, kindText } from '../plan/conversions.ts'
@@ -44,7 +44,10 @@ function textMisfits({ casts, ddl }: SqlWriter, from: Column, to: Column, value:
   return isShorter ? [`${casts.length(text)} > ${maxLength}`] : []
 }
 
-/** Conditions that hold for a value which the new column cannot take. Each may assume that those before it do not. */
+/**
+ * Conditions that hold for a value which the new column cannot take. Each may assume that those
+ * before it do not.
+ */
 function misfits(writer: SqlWriter, from: Column, to: Column, value: string): string[] {
   const { casts } = writer
   const oldFamily = familyOf(from)

@@ -1,4 +1,5 @@
-// Uses only SQL that MySQL 8, Vitess and MariaDB all take. That is why a column is renamed with CHANGE.
+// Uses only SQL that MySQL 8, Vitess and MariaDB all take. That is why a column is renamed with
+// CHANGE.
 import {
   type ColumnDescription as Column,
   chunk,
@@ -28,7 +29,8 @@ const isAscii = (text: string) => `length(${text}) = char_length(${text})`
 
 /**
  * LOWER follows tables that differ between servers, so beyond ASCII each letter is replaced. That
- * takes several rounds, since an expression can nest only so deep. Each round wraps the SQL of a text.
+ * takes several rounds, since an expression can nest only so deep. Each round wraps the SQL of a
+ * text.
  */
 function foldRounds(): ((text: string) => string)[] {
   // A to Z come first, since a later fold can leave a text that is all ASCII.

@@ -43,7 +43,10 @@ const casts: Casts = {
   notMidnight: (value, from) => `${wallClock(value, from)}::time <> '00:00'`,
 }
 
-/** An old value for the new column. It is not cast to the exact type, since a cast would cut a long text and an assignment fails. */
+/**
+ * An old value for the new column. It is not cast to the exact type, since a cast would cut a long
+ * text and an assignment fails.
+ */
 function converted(value: string, from: Column, to: Column): string {
   const oldFamily = familyOf(from)
   const newFamily = familyOf(to)

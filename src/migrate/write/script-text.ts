@@ -1,4 +1,5 @@
-// The text of a migration's file: a header that sums it up, the checks on the rows, and the changes.
+// The text of a migration's file: a header that sums it up, the checks on the rows, and the
+// changes.
 
 import { type DialectName, type Direction, format } from '../files/layout.ts'
 import { noteText } from '../files/notes.ts'

@@ -32,7 +32,9 @@ export const casts: Casts = {
   notMidnight: (value, from) => `substr(${value}, 11) <> ${midnight(from)}`,
 }
 
-/** An old value as the new column stores it. Between numbers, the column's affinity does the rest. */
+/**
+ * An old value as the new column stores it. Between numbers, the column's affinity does the rest.
+ */
 export function converted(value: string, from: Column, to: Column): string {
   const oldFamily = familyOf(from)
   const newFamily = familyOf(to)

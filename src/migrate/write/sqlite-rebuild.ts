@@ -1,6 +1,6 @@
-// SQLite changes a column by making its table anew: copy the rows, drop it, create it, put them back.
-// D1 cannot turn foreign keys off, so dropping a table deletes or unlinks the rows that point at it.
-// The tables of those rows are therefore rebuilt with it.
+// SQLite changes a column by making its table anew: copy the rows, drop it, create it, put them
+// back. D1 cannot turn foreign keys off, so dropping a table deletes or unlinks the rows that point
+// at it. The tables of those rows are therefore rebuilt with it.
 import type { TableDescription as Table } from '../../orm/internal.ts'
 import { childrenFirst, dropInOrder } from '../ddl/drop-order.ts'
 import { copyOf, deferForeignKeys, restoreCounters, saveCounters } from '../ddl/sqlite-rebuild.ts'
@@ -144,7 +144,10 @@ function restoreRows(writer: SqlWriter, change: TableChange): Line[] {
 
 const isCounted = (table: Table) => table.columns.some(({ autoIncrement }) => autoIncrement)
 
-/** A real table may have AUTOINCREMENT where the schema has a plain key, so only its removal ends a counter. */
+/**
+ * A real table may have AUTOINCREMENT where the schema has a plain key, so only its removal ends a
+ * counter.
+ */
 const keepsCounter = (change: TableChange) =>
   isCounted(change.from) ? isCounted(change.to) : keepsPrimaryKey(change)
 

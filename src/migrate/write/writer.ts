@@ -44,7 +44,10 @@ export interface SqlWriter {
   readonly ddl: DdlDialect
   readonly check: Dialect['check']
   readonly casts: Casts
-  /** Statements that fill a folded copy from its field, for every letter that the ORM folds. It takes quoted names. */
+  /**
+   * Statements that fill a folded copy from its field, for every letter that the ORM folds. It
+   * takes quoted names.
+   */
   fold(table: string, copy: string, field: string): string[]
   /** The whole migration, except the checks on the rows that come before it. */
   render(changes: Changes): Line[]
@@ -70,7 +73,10 @@ export function foldingBy({ foldAll }: Dialect): SqlWriter['fold'] {
   }
 }
 
-/** The renames that lead to a new name. One that differs only in case counts as taken, so that takes two. */
+/**
+ * The renames that lead to a new name. One that differs only in case counts as taken, so that takes
+ * two.
+ */
 export function renameSteps(from: string, to: string): [string, string][] {
   if (from === to) return []
   if (from.toLowerCase() !== to.toLowerCase()) return [[from, to]]

@@ -49,7 +49,9 @@ export interface TableDescription {
   readonly name: string
   readonly columns: readonly ColumnDescription[]
   readonly primaryKey: readonly string[]
-  /** Set where a model lists its key's fields. That tells its table from an automatic link table. */
+  /**
+   * Set where a model lists its key's fields. That tells its table from an automatic link table.
+   */
   readonly listsKey?: true
   readonly indexes: readonly IndexDescription[]
   readonly foreignKeys: readonly ForeignKeyDescription[]

@@ -11,7 +11,9 @@ const ofGenre = (id) =>
 const reviewedBy = (id) => `b.id IN (SELECT r.book_id FROM review r WHERE r.writer_id = ${id})`
 const hasReview = (test) => `(SELECT 1 FROM review r WHERE r.book_id = b.id AND ${test} LIMIT 1)`
 
-/** `[skep's query, which gives numbers, the SQL that gives the same, and any more SQL for its cost]` */
+/**
+ * `[skep's query, which gives numbers, the SQL that gives the same, and any more SQL for its cost]`
+ */
 export const reads = ({ Book, Writer, Review }) => ({
   'a rare genre, newest first': [
     () => ids(newest(Book.filter({ genres__name: 'genre 9' }))),
@@ -194,7 +196,9 @@ export const reads = ({ Book, Writer, Review }) => ({
   ],
 })
 
-/** `[the order, how many rows to skip, a filter]`. The next 20 must cost about as much as any 20. */
+/**
+ * `[the order, how many rows to skip, a filter]`. The next 20 must cost about as much as any 20.
+ */
 export const cursors = [
   [['-at'], 12_000],
   [['-shelf'], 12_000],

@@ -31,11 +31,15 @@ export const schema = defineSchema(
 export const books = 20_000
 export const tables = ['writer', 'book', 'review', 'genre', 'book_genres']
 
-/** Spreads the numbers from 1 over 0 to `size - 1`, in an order that has nothing to do with theirs. */
+/**
+ * Spreads the numbers from 1 over 0 to `size - 1`, in an order that has nothing to do with theirs.
+ */
 const scatter = (number, size) => (number * 6151) % size
 const rows = (length, make) => range(length, (at) => ({ id: at + 1, ...make(at + 1) }))
 
-/** A writer has 20 books and 30 reviews, and a genre about 40 books. Genre 1 has every second book. */
+/**
+ * A writer has 20 books and 30 reviews, and a genre about 40 books. Genre 1 has every second book.
+ */
 export async function openLibrary(driver) {
   const db = await fresh(driver, schema, { timeout: 120 })
   await db.Writer.insertMany(

@@ -14,6 +14,7 @@ const errorFields = [
   'table',
   'column',
   'constraint',
+  'routine',
 ]
 
 async function run(client, { query, params }) {

@@ -92,7 +92,9 @@ function readList(dialect: Dialect, columns: readonly Column[]): string {
   return values.map((sql, index) => `${sql} AS c${index}`).join(', ')
 }
 
-/** Reads a row that was just inserted, where there is no RETURNING. An automatic key has no slot. */
+/**
+ * Reads a row that was just inserted, where there is no RETURNING. An automatic key has no slot.
+ */
 export function compileReadBack(
   dialect: Dialect,
   model: Model,

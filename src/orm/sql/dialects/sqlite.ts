@@ -118,8 +118,8 @@ function foldByList(sql: string, list: string): string {
 }
 
 /**
- * `_s` is the text so far, and `_r` has the letters that remain. Each turn folds the first. The loop
- * tests `length`, which stops at a NUL, since no turn could remove one.
+ * `_s` is the text so far, and `_r` has the letters that remain. Each turn folds the first. The
+ * loop tests `length`, which stops at a NUL, since no turn could remove one.
  */
 const foldAll: Dialect['foldAll'] = (sql, from, to) => {
   const letter = 'substr(_r, 1, 1)'
