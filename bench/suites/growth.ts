@@ -66,9 +66,10 @@ const cases: Record<string, Case> = {
     return async () => Number(await (await app.request('/', { method: 'POST', body })).text())
   },
   async template(size) {
-    const source = '{{if .on}}<a href="/{{.id}}">{{.id}}</a>{{end}}\n'.repeat(size)
+    // Two values to a line, which keeps the largest within a file's limit of tokens.
+    const source = '{{if .on}}<a href="/{{.id}}">{{.id}}</a>{{end}}\n'.repeat(size / 2)
     return () =>
-      createViews({ main: source }).render('main', { on: true, id: 1 }).split('</a>').length - 1
+      createViews({ main: source }).render('main', { on: true, id: 7 }).split('7').length - 1
   },
   async config(size) {
     const text = `[keys]\n${times(size, (n) => `key${n} = \${NAME||value ${n}}`).join('\n')}`

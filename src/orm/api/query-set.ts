@@ -42,8 +42,13 @@ export class Queries extends QueryHolder {
     this.#runner = runner
   }
 
+  /** The commonest refinements call this directly, since V8 is slow at a second spread. */
+  #on(query: Query): Queries {
+    return new Queries(this.#runner, query)
+  }
+
   #with(changes: Partial<Query>): Queries {
-    return new Queries(this.#runner, { ...this['~query'], ...changes })
+    return this.#on({ ...this['~query'], ...changes })
   }
 
   /** Runs an operation on this set's query, or in a batch plans it. */
@@ -76,7 +81,8 @@ export class Queries extends QueryHolder {
     return new Condition('and', this['~query'].where)
   }
   filter(condition: unknown) {
-    return this.#with({ where: [...this['~query'].where, snapshot(condition)] })
+    const query = this['~query']
+    return this.#on({ ...query, where: [...query.where, snapshot(condition)] })
   }
   exclude(condition: unknown) {
     return this.filter(new Condition('not', [condition]))
@@ -85,10 +91,10 @@ export class Queries extends QueryHolder {
     return this.#with({ allRows: true })
   }
   orderBy(...order: unknown[]) {
-    return this.#with({ order })
+    return this.#on({ ...this['~query'], order })
   }
-  limit(limit: number, offset?: number) {
-    return this.#with(offset === undefined ? { limit } : { limit, offset })
+  limit(limit: number, offset = this['~query'].offset) {
+    return this.#on({ ...this['~query'], limit, offset })
   }
   offset(offset: number) {
     return this.#with({ offset })
@@ -136,7 +142,9 @@ export class Queries extends QueryHolder {
     if (given.length < 2 && typeof first === 'number') {
       return this.#with({ related: [...related, everyToOne(first)] })
     }
-    if (typeof refine !== 'function') return this.#with({ related: [...related, ...given] })
+    if (typeof refine !== 'function') {
+      return this.#on({ ...this['~query'], related: [...related, ...given] })
+    }
     const relation = relationNamed(model, `${first}`)
     const refined = refine(new Queries(this.#runner, queryOf(relation.to)))
     const query = refined?.['~query']

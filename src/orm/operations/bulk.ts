@@ -47,7 +47,7 @@ export function prepareRows(
   except?: Column,
 ): NewRow[] {
   checkWritable(model)
-  const written = model.columns.filter((column) => column !== except)
+  const written = except ? model.columns.filter((column) => column !== except) : model.columns
   const fillable = written.filter((column) => column.generated === 'key' || column.databaseDefault)
   const layouts = new Map<string, ReturnType<typeof layoutOf>>()
   const now = new Date()
