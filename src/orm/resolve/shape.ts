@@ -67,8 +67,12 @@ function ownFields({ fields, groups, hidden }: Query): Shape['fields'] {
 function widthOf({ model, fields, annotations, related }: Query): number {
   const values = (fields ?? model.columns).length
   const annotated = annotations ? Object.keys(annotations).length : 0
-  const foreignKeys = related.length ? model.columns.filter(({ relation }) => relation).length : 0
-  return values + annotated + 1 + foreignKeys
+  let width = values + annotated + 1
+  if (!related.length) return width
+  for (const column of model.columns) {
+    if (column.relation) width++
+  }
+  return width
 }
 
 function checkRelated({ relation, query }: Related): void {

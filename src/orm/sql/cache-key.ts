@@ -77,7 +77,7 @@ function testKey(test: Test): string {
 function shapeKey({ fields, outputs, joins, loads }: Shape): string {
   let key: string = fields
   for (const { name, expression } of outputs) key += ` ${textKey(name)}${expressionKey(expression)}`
-  for (const { name, hop, shape } of joins) key += ` &${name}>${hop.id}(${shapeKey(shape)})`
+  for (const { hop, shape } of joins) key += ` &${hop.id}(${shapeKey(shape)})`
   for (const { index, column } of loads) key += ` |${index}>${column.name}`
   return key
 }
@@ -88,7 +88,8 @@ function orderKey({ expression, descending }: Order): string {
 
 export function cacheKey(select: Select): string {
   const { model, shape, owner, where, groups, having, order, slice, cursor, lock, hint } = select
-  let key = `${model.name} ${select.goal} ${shapeKey(shape)}`
+  let key = `${model.name} ${shapeKey(shape)}`
+  if (select.goal !== 'first') key += `;a${select.goal}`
   if (where.length) key += `;w${listKey(where, testKey)}`
   if (order.length) key += `;o${listKey(order, orderKey)}`
   if (slice) {
