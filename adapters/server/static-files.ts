@@ -1,12 +1,13 @@
-import { createReadStream } from 'node:fs'
+import { open } from 'node:fs'
 import { stat } from 'node:fs/promises'
 import { extname } from 'node:path'
-import { Readable } from 'node:stream'
+import { promisify } from 'node:util'
 import type { Context } from 'hono'
 import { getMimeType } from 'hono/utils/mime'
 import mime from 'mime'
 import { answerForFile } from '../../src/base/ranges.ts'
 import { configOf } from '../../src/config/context.ts'
+import { streamOf } from '../storage/file-stream.ts'
 import { listPublicFiles, resolvePublicFile } from './public-folder.ts'
 
 /**
@@ -35,7 +36,9 @@ async function fileResponse(c: Context, folder: string, path: string): Promise<R
 
   headers['content-type'] = contentTypeOf(path)
   if (c.req.method === 'HEAD') return c.body(null, status, headers)
-  const body = Readable.toWeb(createReadStream(target, range)) as ReadableStream
+  // On Deno, cancelling a stream from `createReadStream` at times reset the next connection.
+  const descriptor = await promisify(open)(target, 'r')
+  const body = streamOf(descriptor, range?.start ?? 0, range ? range.end + 1 : stats.size)
   return c.body(body, status, headers)
 }
 

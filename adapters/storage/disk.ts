@@ -1,12 +1,11 @@
 import { randomUUID } from 'node:crypto'
-import { close, fstat, open, read, type Stats } from 'node:fs'
+import { close, fstat, open, type Stats } from 'node:fs'
 import { mkdir, rename, rm, unlink, writeFile } from 'node:fs/promises'
 import { dirname, join, resolve } from 'node:path'
 import { promisify } from 'node:util'
 import type { Bytes } from '../../src/base/bytes.ts'
 import { checkStorageKey, type Storage } from '../../src/base/storage.ts'
-
-const chunkSize = 65_536
+import { chunkSize, streamOf } from './file-stream.ts'
 
 const absenceCodes = new Set<unknown>(['ENOENT', 'ENOTDIR', 'EISDIR'])
 
@@ -27,42 +26,6 @@ async function* promptingCollection(chunks: AsyncIterable<Bytes>): AsyncGenerato
     new Array(Math.floor(Math.min(chunk.length, chunkSize) / 16)).fill(0)
     yield chunk
   }
-}
-
-/**
- * Streams the bytes from `start` up to `stop`, and then closes the file. It takes a descriptor and
- * not a FileHandle, because Node ends the process when it collects one of those that is still open.
- */
-function streamOf(descriptor: number, start: number, stop: number): ReadableStream<Bytes> {
-  let position = start
-  let reading = Promise.resolve()
-  let closing: Promise<void> | undefined
-
-  function closeOnce(): Promise<void> {
-    closing ??= promisify(close)(descriptor)
-    return closing
-  }
-
-  async function pull(controller: ReadableStreamDefaultController<Bytes>): Promise<void> {
-    const chunk = new Uint8Array(Math.min(chunkSize, stop - position))
-    const { bytesRead } = await promisify(read)(descriptor, chunk, 0, chunk.length, position)
-    position += bytesRead
-    const ended = bytesRead === 0 || position === stop
-    if (ended) await closeOnce()
-    if (bytesRead > 0) controller.enqueue(chunk.subarray(0, bytesRead))
-    if (ended) controller.close()
-  }
-
-  return new ReadableStream({
-    pull(controller) {
-      reading = pull(controller).catch(async (error) => {
-        await closeOnce()
-        controller.error(error)
-      })
-      return reading
-    },
-    cancel: () => reading.then(closeOnce),
-  })
 }
 
 /**
