@@ -36,7 +36,7 @@ async function fileResponse(c: Context, folder: string, path: string): Promise<R
 
   headers['content-type'] = contentTypeOf(path)
   if (c.req.method === 'HEAD') return c.body(null, status, headers)
-  // On Deno, cancelling a stream from `createReadStream` at times reset the next connection.
+  // Not `createReadStream`: on Deno, cancelling its stream can reset a later connection.
   const descriptor = await promisify(open)(target, 'r')
   const body = streamOf(descriptor, range?.start ?? 0, range ? range.end + 1 : stats.size)
   return c.body(body, status, headers)

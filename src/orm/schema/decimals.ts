@@ -3,12 +3,15 @@ import type { ValueType } from './model.ts'
 
 export const exactDigits = 15
 
+/** This scale still leaves nine exact digits before the point. */
+const largestOrdinaryScale = 6
+
 /**
  * Whether so many digits are declared after the point that ordinary values would not fit. Only a
  * value's own digits then count: 1234.5 has five, even in a `decimal(65, 30)`.
  */
 export function hasLargeScale({ kind, precision = 0, scale = 0 }: ValueType): boolean {
-  return kind === 'decimal' && precision > exactDigits && scale > 6
+  return kind === 'decimal' && precision > exactDigits && scale > largestOrdinaryScale
 }
 
 /** How many digits a decimal has from its first to its last that is not zero. */

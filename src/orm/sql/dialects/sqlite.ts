@@ -36,7 +36,10 @@ function encodeDecimal(subject: Subject, text: string): number {
   return invalid(subject, `holds at most ${exactDigits} digits on SQLite`)
 }
 
-/** How many digits after the point are exact in a double of this size. */
+/**
+ * How many digits after the point are exact in a double of this size. Printed with 15 digits, as
+ * `1.23450000000000e+03`, it has its exponent from the 18th character on.
+ */
 const exactPlaces = (size: string) => `(14 - CAST(substr(printf('%.14e', ${size}), 18) AS INTEGER))`
 
 function parameter(type: ValueType, sql: string): string {
