@@ -14,10 +14,12 @@ import {
 } from './files/layout.ts'
 import { type Changes, diff } from './plan/diff.ts'
 import { parseFill } from './plan/fills.ts'
+import { nextTables, readOnlyTables } from './plan/read-only.ts'
 import { type AskRename, settleRenames } from './plan/renames.ts'
 import { reverse } from './plan/reverse.ts'
 import {
   noTables,
+  type Rename,
   readSnapshots,
   type Snapshot,
   snapshotPath,
@@ -115,9 +117,10 @@ export class MigrationFolder {
     return [...this.#snapshots.values()].at(-1) ?? noTables
   }
 
-  #next(schema: AnySchema): Snapshot {
+  #next(schema: AnySchema, renames: readonly Rename[] = []): Snapshot {
     const follows = [...this.#snapshots.keys()].at(-1) ?? null
-    return { ...noTables, follows, foreignKeys: this.#foreignKeys, tables: describeTables(schema) }
+    const tables = nextTables(this.#last.tables, schema, renames)
+    return { ...noTables, follows, foreignKeys: this.#foreignKeys, renames, tables }
   }
 
   #nameFor(words: string): string {
@@ -192,11 +195,8 @@ export class MigrationFolder {
   async draft(schema: AnySchema, options: MakeOptions = {}): Promise<Draft | undefined> {
     const { renames = [], fills = [], askRename = refuseToGuess } = options
     const before = this.#last
-    let after = this.#next(schema)
-    after = {
-      ...after,
-      renames: await settleRenames(before.tables, after.tables, renames, askRename),
-    }
+    const tables = [...describeTables(schema), ...readOnlyTables(before.tables, schema)]
+    let after = this.#next(schema, await settleRenames(before.tables, tables, renames, askRename))
     // Which columns can be filled depends on the renames.
     const unfilledChanges = diff(before, after)
     after = { ...after, fills: fills.map((text) => parseFill(schema, unfilledChanges, text)) }

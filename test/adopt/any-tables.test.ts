@@ -22,6 +22,8 @@ const name = fc.constantFrom(
     'a_folded',
     'a_b_idx',
     'a_a_id_idx',
+    'a_a_idx',
+    'a_b_key',
   ],
   ...[
     '',
@@ -127,5 +129,5 @@ test("inspectdb's schema loads and reads, whatever the names, types, defaults an
     for (const model of Object.keys(db.schema.models)) expect(await db[model].all()).toEqual([])
     client.close()
   })
-  await fc.assert(property, { seed: 1, numRuns: 200 })
+  await fc.assert(property, { seed: 1, numRuns: Number(process.env.MIGRATION_RUNS ?? 200) })
 })

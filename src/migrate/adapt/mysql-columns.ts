@@ -50,6 +50,13 @@ function withRealSign(column: ColumnDefinition, real: ColumnDefinition): ColumnD
   return sign && !/unsigned/i.test(type) ? setClause(column, 'type', type + sign) : column
 }
 
+/** A CHAR that the schema has as a string stays a CHAR, up to the greatest length of one. */
+function withRealPadding(column: ColumnDefinition, real: ColumnDefinition): ColumnDefinition {
+  const length = Number(/^VARCHAR\((\d+)\)$/.exec(`${clauseOf(column, 'type')}`)?.[1])
+  const isChar = /^char\(/i.test(`${clauseOf(real, 'type')}`)
+  return isChar && length <= 255 ? setClause(column, 'type', `CHAR(${length})`) : column
+}
+
 function edited(real: ColumnDefinition, edit: ColumnEdit): ColumnDefinition {
   const { next } = edit
   const changed = changedKinds(edit.was, next)
@@ -69,6 +76,7 @@ function edited(real: ColumnDefinition, edit: ColumnEdit): ColumnDefinition {
       column = setClause(column, kind)
     }
   }
+  if (/^VARCHAR/.test(`${clauseOf(edit.was, 'type')}`)) column = withRealPadding(column, real)
   return withRealSign(column, real)
 }
 

@@ -1,7 +1,7 @@
 // Adapts a migration to real SQLite tables.
 import { doubleQuoted as quote } from '../../orm/internal.ts'
 import type { FileStatement } from '../files/statements.ts'
-import { checkConflicts, renamedIndexes, survivorsOf } from './conflicts.ts'
+import { checkConflicts, describeChange, renamedIndexes, survivorsOf } from './conflicts.ts'
 import { type Constraint, findIndex } from './constraints.ts'
 import type { Adapter, Migration, NotedStatement } from './migration.ts'
 import { readSqliteCatalog, type SqliteCatalog } from './sqlite-catalog.ts'
@@ -18,6 +18,7 @@ import {
   replaceNode,
 } from './syntax.ts'
 import { type TableDefinition, tableSql } from './tables.ts'
+import { findUserThroughViews } from './views.ts'
 
 /** What is known once the catalog has been read. */
 interface Plan {
@@ -139,10 +140,24 @@ function makePlan(migration: Migration, found: SqliteCatalog): Plan {
   }
 }
 
+function checkViewColumns(migration: Migration, { programs }: SqliteCatalog): void {
+  for (const change of migration.find('renameColumn', 'dropColumn')) {
+    const user = findUserThroughViews(programs, change.note.table, change.note.column)
+    if (user) {
+      migration.refuseOver(
+        change.statement,
+        describeChange(change),
+        `the ${user.kind} ${user.name}`,
+      )
+    }
+  }
+}
+
 export const adaptToSqlite: Adapter = async (migration, read) => {
   const found = await readSqliteCatalog(migration, read)
   checkConflicts(migration, found, ({ kind }) => kind !== 'virtual table')
   const plan = makePlan(migration, found)
+  checkViewColumns(migration, plan.catalog)
   const replacements = new Map<FileStatement, string[]>(
     migration.noted.map((noted) => [noted.statement, replacementOf(plan, noted)]),
   )

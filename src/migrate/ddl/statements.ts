@@ -101,11 +101,23 @@ export function createBareTable(
 }
 
 /**
+ * A default such as `nextval('ticket_seq'::regclass)` is how `inspectdb` writes a serial column of
+ * PostgreSQL's that is no automatic key. A new database needs that sequence first.
+ */
+function createSequences({ columns }: Table): string[] {
+  return columns.flatMap(({ databaseDefault = '' }) => {
+    const name = /^nextval\('((?:[^']|'')+)'::regclass\)$/.exec(databaseDefault)?.[1]
+    return name ? `CREATE SEQUENCE IF NOT EXISTS ${name.replaceAll("''", "'")}` : []
+  })
+}
+
+/**
  * A table and its indexes. Foreign keys that are not inline are added once all tables are there.
  */
 export function createTable(dialect: DdlDialect, table: Table, options?: CreateOptions): string[] {
   const indexes = dialect.inlineIndexes ? [] : table.indexes
   return [
+    ...createSequences(table),
     createBareTable(dialect, table, options),
     ...indexes.map((index) => createIndex(dialect, table, index, options)),
   ]

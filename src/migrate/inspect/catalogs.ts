@@ -3,7 +3,10 @@ import { singleQuoted } from '../../orm/internal.ts'
 import type { DialectName } from '../files/layout.ts'
 
 export interface CatalogQueries {
-  /** Table, name, type, nullable, default as SQL, and `auto`, `always`, `computed` or nothing. */
+  /**
+   * Table, name, type, nullable, default as SQL, and `auto`, `always`, `computed` or nothing. The
+   * last is `escaped` for a default that is an expression as Oracle's MySQL shows it.
+   */
   readonly columns: string
   /**
    * Table, index, column (null for an expression), and `primary`, `unique`, `plain` or `special`.
@@ -17,7 +20,7 @@ export interface CatalogQueries {
   readonly checks?: string
   /** For one view, the cells of `columns`, where those leave views out. */
   readonly viewColumns?: (view: string) => string
-  /** Whether a column's type leaves open how it holds a time. */
+  /** Whether a column's type leaves open what it holds. */
   readonly needsSamples?: true
 }
 
@@ -50,12 +53,19 @@ const postgresTables = `${inSchema} AND t.relkind IN ('r', 'p') AND NOT t.relisp
 const postgresRule = (code: string) =>
   `CASE ${code} WHEN 'c' THEN 'CASCADE' WHEN 'n' THEN 'SET NULL' WHEN 'd' THEN 'SET DEFAULT' ELSE 'NO ACTION' END`
 
+const postgresEnum = (type: string) =>
+  `(SELECT 'enum(' || string_agg('''' || replace(enumlabel, '''', '''''') || '''', ',' ORDER BY enumsortorder) || ')' FROM pg_enum WHERE enumtypid = ${type})`
+
+/** An identity column has no default, but counts up as if it had this one. */
+const identityDefault = `CASE WHEN a.attidentity <> '' THEN
+  'nextval(' || quote_literal(pg_get_serial_sequence(t.oid::regclass::text, a.attname)::regclass::text) || '::regclass)' END`
+
 const postgres: CatalogQueries = {
   // A domain, `y`, is given as the type that it is made from.
   columns: `SELECT t.relname::text, a.attname::text,
-    coalesce((SELECT 'enum(' || string_agg('''' || replace(enumlabel, '''', '''''') || '''', ',' ORDER BY enumsortorder) || ')'
-      FROM pg_enum WHERE enumtypid = coalesce(y.typbasetype, a.atttypid)), format_type(y.typbasetype, y.typtypmod), format_type(a.atttypid, a.atttypmod)),
-    NOT (a.attnotnull OR coalesce(y.typnotnull, false)), coalesce(pg_get_expr(d.adbin, d.adrelid), y.typdefault),
+    coalesce(${postgresEnum('coalesce(y.typbasetype, a.atttypid)')},
+      ${postgresEnum('(SELECT typelem FROM pg_type WHERE oid = a.atttypid)')} || '[]', format_type(y.typbasetype, y.typtypmod), format_type(a.atttypid, a.atttypmod)),
+    NOT (a.attnotnull OR coalesce(y.typnotnull, false)), coalesce(pg_get_expr(d.adbin, d.adrelid), y.typdefault, ${identityDefault}),
     CASE WHEN a.attgenerated <> '' THEN 'computed' WHEN a.attidentity = 'a' THEN 'always'
       WHEN a.attidentity <> '' OR pg_get_expr(d.adbin, d.adrelid) LIKE 'nextval(%' THEN 'auto' END
     FROM pg_class t JOIN pg_attribute a ON a.attrelid = t.oid LEFT JOIN pg_attrdef d ON d.adrelid = t.oid AND d.adnum = a.attnum
@@ -80,15 +90,20 @@ const postgres: CatalogQueries = {
     UNION ALL SELECT 'schema', n.nspname::text FROM pg_namespace n JOIN pg_class t ON t.relnamespace = n.oid
       WHERE t.relkind = 'r' AND n.nspname !~ '^pg_' AND n.nspname NOT IN ('information_schema', current_schema())
     UNION ALL SELECT 'trigger', g.tgname::text FROM pg_trigger g JOIN pg_class t ON t.oid = g.tgrelid WHERE ${inSchema} AND NOT g.tgisinternal
+    UNION ALL SELECT 'rule', r.rulename::text || ' on ' || t.relname::text FROM pg_rewrite r JOIN pg_class t ON t.oid = r.ev_class WHERE ${postgresTables}
+    UNION ALL SELECT 'row security on', t.relname::text FROM pg_class t WHERE ${postgresTables} AND t.relrowsecurity
     UNION ALL SELECT 'check constraint on', t.relname::text FROM pg_constraint c JOIN pg_class t ON t.oid = c.conrelid WHERE ${inSchema} AND c.contype IN ('c', 'x')
     ORDER BY 1, 2`,
 }
 
 const mysql: CatalogQueries = {
-  // MariaDB gives a default as SQL. MySQL gives a constant bare, and marks an expression.
+  // MariaDB gives a default as SQL. MySQL gives a constant bare, bytes and bits as literals,
+  // and marks an expression.
   columns: `SELECT table_name AS c0, column_name AS c1, CAST(column_type AS CHAR) AS c2, is_nullable = 'YES' AS c3,
-    CAST(IF(version() LIKE '%MariaDB%' OR extra LIKE '%DEFAULT_GENERATED%' OR column_default IS NULL, column_default, quote(column_default)) AS CHAR) AS c4,
-    CASE WHEN extra LIKE '%auto_increment%' THEN 'auto' WHEN extra LIKE '% GENERATED%' THEN 'computed' END AS c5
+    CAST(IF(version() LIKE '%MariaDB%' OR extra LIKE '%DEFAULT_GENERATED%' OR column_default IS NULL OR data_type IN ('bit', 'binary', 'varbinary') AND column_default <> '',
+      column_default, quote(column_default)) AS CHAR) AS c4,
+    CASE WHEN extra LIKE '%auto_increment%' THEN 'auto' WHEN extra LIKE '% GENERATED%' THEN 'computed'
+      WHEN extra LIKE '%DEFAULT_GENERATED%' THEN 'escaped' END AS c5
     FROM information_schema.columns WHERE table_schema = database() ORDER BY table_name, ordinal_position`,
   indexes: `SELECT table_name AS c0, index_name AS c1, column_name AS c2,
     CASE WHEN index_name = 'PRIMARY' THEN 'primary' WHEN sub_part IS NOT NULL OR index_type <> 'BTREE' THEN 'special' WHEN non_unique = 0 THEN 'unique' ELSE 'plain' END AS c3

@@ -5,7 +5,7 @@ import { parseDate, parseDateTime } from '../../base/time.ts'
 import type { DialectName } from '../files/layout.ts'
 import { type FieldKind, isIntegerKind, quoted } from './kinds.ts'
 
-const mysqlEscapes: Record<string, string> = { n: '\n', r: '\r', t: '\t' }
+const mysqlEscapes: Record<string, string> = { 0: '\0', Z: '\x1a', n: '\n', r: '\r', t: '\t' }
 
 /**
  * The text of a constant, or undefined for any other SQL. Bytes are `\x` and hexadecimal, as on
@@ -15,8 +15,13 @@ function constantOf(dialect: DialectName, sql: string): string | undefined {
   const withoutParentheses = sql.replace(/^\((.*)\)$/s, '$1')
   const bare = withoutParentheses.replace(/::(?:[\w .]|"[^"]*")+(\([\d,]+\))?[\w ]*$/, '')
   if (/^(-?[\d.]+(e[+-]?\d+)?|true|false)$/i.test(bare)) return bare
-  const inner = /^'((?:[^']|''|\\')*)'$/s.exec(bare)?.[1]
-  if (dialect !== 'mysql') return inner?.replaceAll("''", "'")
+  if (dialect === 'sqlite' && /^"([^"]|"")*"$/.test(sql)) {
+    return sql.slice(1, -1).replaceAll('""', '"')
+  }
+  if (dialect !== 'mysql') return /^'((?:[^']|'')*)'$/s.exec(bare)?.[1]?.replaceAll("''", "'")
+  if (/^b'[01]'$/.test(bare)) return bare.charAt(2)
+  // The name of a character set may come first.
+  const inner = /^(?:_\w+)?'((?:[^'\\]|''|\\.)*)'$/s.exec(bare)?.[1]
   return inner?.replace(/''|\\(.)/gs, (_, letter = "'") => mysqlEscapes[letter] ?? letter)
 }
 
@@ -72,7 +77,9 @@ export function defaultCall(dialect: DialectName, field: FieldKind, sql: string)
   if (kind === 'uuid' && /uuid\w*\(\)/i.test(sql)) return '.default(uuidv7)'
   // Which instant a constant means depends on the zone, unless the column is in UTC.
   if (kind === 'datetime' && /local|timestamp/.test(options)) return databaseDefaultCall(sql)
-  const hex = /^X'([\da-f]*)'$/i.exec(sql)?.[1]
+  // An empty array's SQL names its type, which a new database may not have.
+  if (kind === 'array' && /^('\{\}'|ARRAY\[\])::[^:]+$/.test(sql)) return '.default([])'
+  const hex = /^(?:X'|0x)([\da-f]*)'?$/i.exec(sql)?.[1]
   const text = hex !== undefined && kind === 'bytes' ? `\\x${hex}` : constantOf(dialect, sql)
   const source = text !== undefined && holds(text) ? valueSource(kind, text) : undefined
   return source === undefined ? databaseDefaultCall(sql) : `.default(${source})`

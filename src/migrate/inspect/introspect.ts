@@ -3,7 +3,10 @@ import { sessionOf } from '../../orm/internal.ts'
 import { type Migratable, query, type RowsOf, type Send, selectAll, send } from '../ddl/send.ts'
 import type { DialectName } from '../files/layout.ts'
 import { type CatalogQueries, catalogQueries } from './catalogs.ts'
-import { findOversized, type SampledForm, sampleTimes } from './samples.ts'
+import { mysqlExpressionSql } from './mysql-defaults.ts'
+import { takeSamples } from './samples.ts'
+import { type SampledForm, timeFormsSample } from './time-forms.ts'
+import { type Trait, traitsSample } from './traits.ts'
 
 export interface FoundColumn {
   readonly name: string
@@ -15,8 +18,9 @@ export interface FoundColumn {
   readonly role?: 'auto' | 'always' | 'computed'
   /** Whether a check holds its text to JSON. */
   readonly isJson?: boolean
-  /** Whether it holds an integer that is not safe, or text of more than 255 characters. */
-  readonly isOversized?: boolean
+  readonly isInView?: boolean
+  /** What its first values show. */
+  readonly traits?: readonly Trait[]
   /** On SQLite, for a column that may hold times: the forms among its values. */
   readonly timeForms?: readonly SampledForm[]
 }
@@ -82,16 +86,20 @@ function groupBy<Row>(rows: readonly Row[], keyOf: (row: Row) => string): Map<st
   return groups
 }
 
+const roles = ['auto', 'always', 'computed'] as const
+
 function toColumn(row: Rows['columns'][number]): FoundColumn {
   const hasDefault =
     row.default !== '' && row.role !== 'computed' && !/^NULL(::|$)/i.test(row.default)
+  const isEscaped = row.role === 'escaped'
+  const sql = isEscaped ? mysqlExpressionSql(row.default) : row.default
   return {
     name: row.name,
     type: row.type,
     // Clients give a boolean as 1, t or true.
     nullable: ['1', 't', 'true'].includes(row.nullable),
-    default: hasDefault ? row.default : undefined,
-    role: (row.role || undefined) as FoundColumn['role'],
+    default: hasDefault ? sql : undefined,
+    role: roles.find((role) => role === row.role),
   }
 }
 
@@ -115,22 +123,33 @@ const byName = <Row extends { name: string }>(rows: readonly Row[] = []) => [
   ...groupBy(rows, ({ name }) => name).values(),
 ]
 
-/** The table, with what its values tell about its columns. */
+/** The tables, with what their values tell about their columns. */
 async function withSamples(
   read: Send,
   dialect: DialectName,
-  table: FoundTable,
-): Promise<FoundTable> {
+  tables: readonly FoundTable[],
+): Promise<FoundTable[]> {
   const { needsSamples } = catalogQueries[dialect]
-  const forms = needsSamples ? await sampleTimes(read, table.name, table.columns) : undefined
-  // An account may see a table without being allowed to read it. Its types then decide alone.
-  const oversized = await findOversized(read, dialect, table).catch((): string[] => [])
-  const columns = table.columns.map((column) => ({
-    ...column,
-    timeForms: forms?.get(column.name),
-    isOversized: oversized.includes(column.name),
+  // A view can take long to compute, so it is read only where its types tell too little.
+  const sampled = tables.filter(({ isView }) => !isView || needsSamples)
+  const traits = await takeSamples(
+    read,
+    sampled.flatMap((table) => traitsSample(dialect, table) ?? []),
+  )
+  const times = needsSamples
+    ? sampled.flatMap(({ name, columns }) =>
+        columns.flatMap((column) => timeFormsSample(name, column) ?? []),
+      )
+    : []
+  const timeForms = await takeSamples(read, times)
+  return tables.map((table) => ({
+    ...table,
+    columns: table.columns.map((column) => ({
+      ...column,
+      traits: traits.get(column),
+      timeForms: timeForms.get(column),
+    })),
   }))
-  return { ...table, columns }
 }
 
 async function readViewColumns(
@@ -182,22 +201,25 @@ export async function introspect(db: Migratable): Promise<Found> {
   const indexRows = byTable(rows.indexes)
   const keyRows = byTable(rows.keys)
 
-  const tables: FoundTable[] = []
+  const described: FoundTable[] = []
   for (const [name, columns] of columnRows) {
     if (virtualTables.includes(name.replace(shadowEnding, ''))) continue
     const indexes = byName(indexRows.get(name)).map(toIndex)
-    const table: FoundTable = {
+    const isView = views.includes(name)
+    described.push({
       name,
-      isView: views.includes(name),
-      columns: columns.map((row) => ({ ...toColumn(row), isJson: isJson(name, row.name) })),
+      isView,
+      columns: columns.map((row) => ({
+        ...toColumn(row),
+        isJson: isJson(name, row.name),
+        isInView: isView,
+      })),
       primaryKey: indexes.find(({ kind }) => kind === 'primary')?.columns.map(String) ?? [],
       indexes: indexes.filter(({ kind }) => kind !== 'primary'),
       keys: byName(keyRows.get(name)).map(toForeignKey),
-    }
-    // A view can take long to compute, so it is read only where its times need it.
-    const isSampled = !table.isView || catalog.needsSamples
-    tables.push(isSampled ? await withSamples(read, dialect, table) : table)
+    })
   }
+  const tables = await withSamples(read, dialect, described)
   return {
     tables: tables.filter(({ isView }) => !isView),
     views: tables.filter(({ isView }) => isView),

@@ -1,9 +1,9 @@
 // Which columns are the key of a table's model.
 import type { DialectName } from '../files/layout.ts'
 import type { FoundTable } from './introspect.ts'
-import { kindOf } from './kinds.ts'
 import { maxIndexWidth } from './model-draft.ts'
 import { sqlNameFault } from './names.ts'
+import { kindOf } from './sampled-kinds.ts'
 
 /** What these columns take of `maxIndexWidth`, if fields for them can be a key. */
 export function keyWidthOf(

@@ -22,7 +22,7 @@ export const quoted = (text: string) =>
 export const isIntegerKind = (kind: string): boolean => /^u?int\d*$/.test(kind)
 
 /** What a number or a time takes in an index. */
-const fixedWidth = 5
+export const fixedWidth = 5
 
 /** The first pattern that matches a type gives its kind. */
 const plainKinds: [RegExp, string][] = [
@@ -43,13 +43,18 @@ const plainKinds: [RegExp, string][] = [
 const sqliteInteger = /(?<!po)int(?!erval)|serial/
 const sqliteText = /char|text|clob|^string$/
 
-const textType = /^((var)?char|character( varying)?|(tiny|medium|long|ci)?text)(\(\d+\))?$/
+const singlePrecision: Partial<Record<DialectName, RegExp>> = {
+  postgres: /^real$/,
+  mysql: /^float\b/,
+}
+
+const textType = /^((var|bp)?char|character( varying)?|(tiny|medium|long|ci)?text)(\(\d+\))?$/
 
 function stringKind(length: number, kind = 'string'): FieldKind {
   return { kind, options: `${length}`, width: length, holds: (text) => [...text].length <= length }
 }
 
-function textKind(length: number, indexed: boolean): FieldKind {
+export function textKind(length: number, indexed: boolean): FieldKind {
   if (length >= 1 && length <= 16_000) return stringKind(length)
   if (!indexed) return { kind: 'text' }
   const note = 'is text of any length, held to 255 here so that it can be indexed'
@@ -126,12 +131,24 @@ function enumKind(dialect: DialectName, type: string): FieldKind | undefined {
   return { kind: 'enum', options, width: 255, holds: (text) => choices.includes(text) }
 }
 
-const arrayItemKinds = ['string', 'text', 'uuid', 'int', 'int16', 'int32', 'float', 'bool']
+const arrayItemKinds = [
+  'string',
+  'text',
+  'uuid',
+  'enum',
+  'int',
+  'int16',
+  'int32',
+  'float',
+  'decimal',
+  'bool',
+  'date',
+]
 
 function arrayKind(dialect: DialectName, column: FoundColumn): FieldKind | undefined {
-  const item = kindOf(dialect, { ...column, type: column.type.slice(0, -2) }, false)
+  const item = declaredKind(dialect, { ...column, type: column.type.slice(0, -2) }, false)
   const isSupported = dialect === 'postgres' && item && arrayItemKinds.includes(item.kind)
-  return isSupported && !item.note ? { kind: 'array', options: callOf(item) } : undefined
+  return isSupported ? { kind: 'array', options: callOf(item) } : undefined
 }
 
 function plainKind(dialect: DialectName, column: FoundColumn): string | undefined {
@@ -139,19 +156,20 @@ function plainKind(dialect: DialectName, column: FoundColumn): string | undefine
   // SQLite has no boolean type, so only a default can tell.
   const hasBooleanDefault = column.default !== undefined && /^(true|false)$/i.test(column.default)
   if (type === 'integer' && hasBooleanDefault) return 'bool'
+  if (dialect === 'mysql' && type === 'bit(1)') return 'bool'
   const plain = plainKinds.find(([pattern]) => pattern.test(type))?.[1]
   // Every integer of SQLite has 64 bits, whatever it is called.
   const isSqliteInteger =
     dialect === 'sqlite' && (plain ? isIntegerKind(plain) : sqliteInteger.test(type))
-  if (isSqliteInteger || plain === 'int') return column.isOversized ? 'int64' : 'int'
+  if (isSqliteInteger || plain === 'int') return column.traits?.includes('unsafe') ? 'int64' : 'int'
   return plain
 }
 
 /** The call on `f`, as source. */
 export const callOf = ({ kind, options = '' }: FieldKind): string => `f.${kind}(${options})`
 
-/** The kind of field for a column, if there is one. An `indexed` one needs a kind with a length. */
-export function kindOf(
+/** The kind of field for a column's type, if there is one. An `indexed` one needs a length. */
+export function declaredKind(
   dialect: DialectName,
   column: FoundColumn,
   indexed: boolean,
@@ -161,11 +179,16 @@ export function kindOf(
   if (type.startsWith('enum(')) return enumKind(dialect, column.type)
   if (type.startsWith('set(')) {
     const note = 'is a SET, so it is read and written as text, with commas between its members'
-    return { ...textKind(type.length, indexed), note }
+    // A SET sorts by its members' positions, which a cursor cannot follow. Long text sorts as text.
+    return { ...textKind(indexed ? type.length : 0, indexed), note }
   }
   const time = timeKindOf(dialect, column)
   if (time) return time
   const plain = plainKind(dialect, column)
+  if (singlePrecision[dialect]?.test(type)) {
+    const note = 'has single precision, so filter it by a range: a value such as 0.1 equals no row'
+    return { kind: 'float', width: fixedWidth, note }
+  }
   if (plain) return { kind: plain, width: fixedWidth }
   if (column.isJson || /^jsonb?$/.test(type)) return { kind: 'json' }
   if (type === 'uuid') return { kind: 'uuid', width: 36, holds: (text) => uuidPattern.test(text) }
@@ -174,6 +197,9 @@ export function kindOf(
   const sizes = /\( *(\d+)(?: *, *(\d+))? *\)/.exec(type)
   const size = Number(sizes?.[1] ?? 0)
   if (/^(decimal|numeric|number)\b/.test(type)) return exactKind(size, Number(sizes?.[2] ?? 0))
+  if (type === 'bpchar' && !column.traits?.includes('long')) {
+    return { ...stringKind(255, 'char'), note: 'is a char of any length, held to 255 here' }
+  }
   const isPadded = dialect !== 'sqlite' && /^char(acter)?\(/.test(type)
   if (isPadded && size >= 1 && size <= 255) return stringKind(size, 'char')
   if ((dialect === 'sqlite' ? sqliteText : textType).test(type)) return textKind(size, indexed)

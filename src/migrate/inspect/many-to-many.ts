@@ -1,6 +1,7 @@
 // Tables that link two others, as many-to-many fields.
 import { pluralize } from '../../base/labels.ts'
 import { snakeCase } from '../../orm/internal.ts'
+import { type SqlNames, usualIndexName } from './index-names.ts'
 import type { FoundTable } from './introspect.ts'
 import { quoted } from './kinds.ts'
 import { foreignKeyOn, isPrimaryKey, isUnique, type ModelDraft, targetOf } from './model-draft.ts'
@@ -51,13 +52,24 @@ function wordFor(links: FoundTable, owner: ModelDraft, target: ModelDraft): stri
   return links.name.includes(target.table.name.slice(0, -1)) ? target.name : links.name
 }
 
+const linkColumns = ({ primaryKey, columns }: FoundTable) =>
+  primaryKey.length === 2 ? primaryKey : columns.map(({ name }) => name)
+
+/** The name of the index that a schema gives the second column of a link table. */
+export const linkIndexName = (table: FoundTable): string =>
+  usualIndexName(table.name, linkColumns(table).slice(1))
+
 /** Makes a table of just two foreign keys a relation, and tells whether it was one. */
-export function addLinkRelation(models: readonly ModelDraft[], table: FoundTable): boolean {
-  const columns =
-    table.primaryKey.length === 2 ? table.primaryKey : table.columns.map(({ name }) => name)
+export function addLinkRelation(
+  models: readonly ModelDraft[],
+  table: FoundTable,
+  sqlNames: SqlNames,
+): boolean {
+  const columns = linkColumns(table)
   const [owner, target] = columns.map((name) => targetOf(models, foreignKeyOn(table, name)))
   if (table.columns.length !== 2 || !owner || !target) return false
   if (columns.some((name) => sqlNameFault(name, table.columns))) return false
+  if (!sqlNames.claim(linkIndexName(table))) return false
   const ends =
     owner === target ? [`from${owner.name}`, `to${owner.name}`] : [owner.name, target.name]
   const hasUsualColumns = ends.every((end, at) => columns[at] === `${snakeCase(end)}_id`)

@@ -4,10 +4,11 @@ import { pluralize } from '../../base/labels.ts'
 import { snakeCase } from '../../orm/internal.ts'
 import type { DialectName } from '../files/layout.ts'
 import { databaseDefaultCall, defaultCall } from './defaults.ts'
+import { SqlNames, usualIndexName } from './index-names.ts'
 import type { FoundColumn, FoundForeignKey, FoundTable } from './introspect.ts'
 import { keyWidthOf, missingKeyReason, withKey } from './keys.ts'
-import { callOf, type FieldKind, kindOf, quoted } from './kinds.ts'
-import { addLinkRelation, addThroughRelation } from './many-to-many.ts'
+import { callOf, type FieldKind, quoted } from './kinds.ts'
+import { addLinkRelation, addThroughRelation, linkIndexName } from './many-to-many.ts'
 import {
   foreignKeyOn,
   isPrimaryKey,
@@ -20,10 +21,12 @@ import {
   targetOf,
 } from './model-draft.ts'
 import { claimName, fieldName, modelName, sqlNameFault } from './names.ts'
+import { kindOf } from './sampled-kinds.ts'
 
 export interface Drafts {
   readonly dialect: DialectName
   readonly models: readonly ModelDraft[]
+  readonly sqlNames: SqlNames
   /** A sentence for each thing that is not as the database has it. */
   readonly notes: string[]
 }
@@ -49,7 +52,11 @@ function sharedNames(tables: readonly FoundTable[]): Set<string> {
 }
 
 /** A model for each table with a primary key that fields can be, except for plain link tables. */
-function startModels(dialect: DialectName, tables: readonly FoundTable[]): ModelDraft[] {
+function startModels(
+  dialect: DialectName,
+  tables: readonly FoundTable[],
+  sqlNames: SqlNames,
+): ModelDraft[] {
   const names = new Set<string>()
   const sharedIndexNames = sharedNames(tables)
   const start = (table: FoundTable): ModelDraft[] => {
@@ -71,7 +78,8 @@ function startModels(dialect: DialectName, tables: readonly FoundTable[]): Model
   const simple = tables.filter(({ primaryKey }) => primaryKey.length === 1).flatMap(start)
   const isLinkTable = (table: FoundTable) =>
     table.columns.length === 2 &&
-    table.columns.every(({ name }) => targetOf(simple, foreignKeyOn(table, name)))
+    table.columns.every(({ name }) => targetOf(simple, foreignKeyOn(table, name))) &&
+    sqlNames.isFree(linkIndexName(table))
   // A relation has the type of its target's key, which may be wider than its own column.
   const hasRoomForRelations = (table: FoundTable) => {
     const widths = table.primaryKey.map((name) => {
@@ -100,13 +108,14 @@ function foldedField(
   return source && isIndexed && /char|text/i.test(type) ? columns.get(source.name) : undefined
 }
 
-/** Whether a column needs a field that can be indexed. Long text keeps its length instead. */
-function isIndexed(table: FoundTable, { name, isOversized }: FoundColumn): boolean {
+/** Whether a column needs a field that can be indexed. Long text and a SET stay text. */
+function isIndexed(table: FoundTable, { name, type, traits }: FoundColumn): boolean {
   if (table.primaryKey.includes(name)) return true
   const hasColumn = (columns: readonly (string | undefined)[]) =>
     columns.includes(name) || columns.includes(`${name}_folded`)
   return (
-    !isOversized &&
+    !traits?.includes('long') &&
+    !type.startsWith('set(') &&
     table.indexes.some(({ kind, columns }) => kind !== 'special' && hasColumn(columns))
   )
 }
@@ -174,6 +183,10 @@ function addField(
     note('is counted up by the database, but is no f.id(), so an insert must give it')
   }
 
+  if (column.role === 'always') {
+    note('is always counted up by the database, so an insert must leave it out')
+  }
+
   let modifiers = ''
   if (isKey && !isAutomaticKey) modifiers += '.primaryKey()'
   if (column.nullable && !table.primaryKey.includes(column.name)) modifiers += '.nullable()'
@@ -194,9 +207,13 @@ function addField(
   return key && target ? { model, field, column, key, target, modifiers } : undefined
 }
 
-function finishRelation(models: readonly ModelDraft[], relation: PendingRelation): void {
+function finishRelation({ models, sqlNames }: Drafts, relation: PendingRelation): void {
   const { model, field, column, key, target, modifiers } = relation
-  const isOneToOne = isUnique(model.table, column.name)
+  // The index of a one-to-one relation cannot be given another name.
+  const isOneToOne =
+    isPrimaryKey(model.table, column.name) ||
+    (isUnique(model.table, column.name) &&
+      sqlNames.claim(usualIndexName(model.table.name, [column.name], true)))
   const keysToTarget = model.table.keys.filter((other) => targetOf(models, other) === target)
   const singular = fieldName(keysToTarget.length > 1 ? `${field} ${model.name}` : model.name)
   const options = [
@@ -225,6 +242,12 @@ function noteForeignKeys({ models, notes }: Drafts, table: FoundTable): void {
 
 const subjectOf = ({ isView, name }: FoundTable) => `The ${isView ? 'view' : 'table'} ${name}`
 
+function noteFailedSample(notes: string[], table: FoundTable): void {
+  if (table.columns.some(({ traits }) => traits?.includes('unread'))) {
+    notes.push(`${subjectOf(table)} could not be read, so its fields go by their types alone.`)
+  }
+}
+
 export function draftModels(dialect: DialectName, found: readonly FoundTable[]): Drafts {
   const notes: string[] = []
   const tables: FoundTable[] = []
@@ -236,19 +259,21 @@ export function draftModels(dialect: DialectName, found: readonly FoundTable[]):
       tables.push(withKey(dialect, table))
     }
   }
-  const models = startModels(dialect, tables)
-  const drafts: Drafts = { dialect, models, notes }
+  const sqlNames = new SqlNames(tables)
+  const models = startModels(dialect, tables, sqlNames)
+  const drafts: Drafts = { dialect, models, sqlNames, notes }
   // All fields are named first. In a clash it is then the invented name of a reverse side that
   // changes.
   const relations = models.flatMap((model) =>
     model.table.columns.flatMap((column) => addField(drafts, model, column) ?? []),
   )
-  for (const relation of relations) finishRelation(models, relation)
+  for (const relation of relations) finishRelation(drafts, relation)
   for (const model of models) addThroughRelation(models, model)
   for (const table of tables) {
     if (models.some((model) => model.table === table)) {
       noteForeignKeys(drafts, table)
-    } else if (!addLinkRelation(models, table)) {
+      noteFailedSample(notes, table)
+    } else if (!addLinkRelation(models, table, sqlNames)) {
       notes.push(`${subjectOf(table)} is left out, since ${missingKeyReason(table)}.`)
     }
   }

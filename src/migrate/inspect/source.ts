@@ -1,9 +1,10 @@
 // Models as the text of a schema file.
 import { fitName, snakeCase } from '../../orm/internal.ts'
 import type { DialectName } from '../files/layout.ts'
+import { type SqlNames, usualIndexName } from './index-names.ts'
 import type { Found, FoundIndex } from './introspect.ts'
 import { quoted } from './kinds.ts'
-import { type MappedColumn, type ModelDraft, maxIndexWidth } from './model-draft.ts'
+import { isPrimaryKey, type MappedColumn, type ModelDraft, maxIndexWidth } from './model-draft.ts'
 import { draftModels } from './models.ts'
 
 /** The tables of skep itself, of Wrangler and of libSQL. */
@@ -22,9 +23,8 @@ function indexedFields({ columns }: ModelDraft, index: FoundIndex): MappedColumn
   return width <= maxIndexWidth ? fields : undefined
 }
 
-/** The name that a schema gives an index that it does not name. */
 const usualName = ({ table }: ModelDraft, { kind, columns }: FoundIndex) =>
-  fitName([table.name, ...columns, kind === 'unique' ? 'key' : 'idx'].join('_'))
+  usualIndexName(table.name, columns, kind === 'unique')
 
 /** Whether an index has a name of its own that the schema can and must give. */
 function keepsName(model: ModelDraft, index: FoundIndex): boolean {
@@ -37,22 +37,19 @@ function keepsName(model: ModelDraft, index: FoundIndex): boolean {
   return name !== usualName(model, index) && !isAutomatic && fitName(name) === name
 }
 
-/**
- * Puts an index of one field on that field, and tells whether it could. A relation has its own
- * already.
- */
-function placeOnField(model: ModelDraft, field: string, index: FoundIndex): boolean {
-  const source = model.fields.get(field)
-  if (source?.startsWith('f.oneToOne')) return true
-  if (keepsName(model, index)) return false
-  if (!source?.startsWith('f.foreignKey')) {
-    model.fields.set(field, `${source}.${index.kind === 'unique' ? 'unique' : 'index'}()`)
+/** Puts an index of one field on that field. A foreign key has a plain one already. */
+function placeOnField({ fields }: ModelDraft, field: string, { kind }: FoundIndex): void {
+  const source = fields.get(field)
+  if (kind === 'unique') {
+    fields.set(field, `${source}.unique()`)
+  } else if (!source?.startsWith('f.foreignKey')) {
+    fields.set(field, `${source}.index()`)
   }
-  return true
 }
 
-/** `sqlNames` has, in lower case, the names that the schema's tables and indexes have so far. */
-function placeIndexes(model: ModelDraft, sqlNames: Set<string>, notes: string[]): IndexOptions {
+const namedIndex = (name: string, fields: string) => `{ name: ${quoted(name)}, fields: ${fields} }`
+
+function placeIndexes(model: ModelDraft, sqlNames: SqlNames, notes: string[]): IndexOptions {
   const options: IndexOptions = { indexes: [], unique: [], uniqueIgnoringCase: [] }
   for (const index of model.table.indexes) {
     const fields = indexedFields(model, index)
@@ -62,29 +59,44 @@ function placeIndexes(model: ModelDraft, sqlNames: Set<string>, notes: string[])
       )
       continue
     }
-    const sqlName = keepsName(model, index) ? index.name : usualName(model, index)
-    if (sqlNames.has(sqlName.toLowerCase())) {
-      notes.push(
-        `The index ${index.name} on ${model.table.name} is left out, since the name ${sqlName} is taken.`,
-      )
+    const isFolded = fields.some((field) => field.isFolded)
+    const onlyField = fields.length === 1 && !isFolded ? fields[0]?.field : undefined
+    if (onlyField && model.fields.get(onlyField)?.startsWith('f.oneToOne')) {
       continue
     }
-    sqlNames.add(sqlName.toLowerCase())
-    const isFolded = fields.some((field) => field.isFolded)
-    const [first, second] = fields
-    if (first && !second && !isFolded && placeOnField(model, first.field, index)) continue
+    const usual = usualName(model, index)
+    const name = sqlNames.claimLike(keepsName(model, index) ? index.name : usual)
+    const isKey = isPrimaryKey(model.table, `${index.columns[0]}`)
+    if (onlyField && name === usual && !isKey) {
+      placeOnField(model, onlyField, index)
+      continue
+    }
     const list = `[${fields.map(({ field }) => quoted(field)).join(', ')}]`
     const uniqueOption = isFolded ? 'uniqueIgnoringCase' : 'unique'
     const option = index.kind === 'unique' ? uniqueOption : 'indexes'
-    options[option].push(
-      keepsName(model, index) ? `{ name: ${quoted(index.name)}, fields: ${list} }` : list,
-    )
+    options[option].push(name === usual ? list : namedIndex(name, list))
   }
+  options.indexes.push(...renamedRelationIndexes(model, sqlNames))
   return options
 }
 
+/** A schema indexes each foreign key. This names those indexes whose usual name is taken. */
+function renamedRelationIndexes(model: ModelDraft, sqlNames: SqlNames): string[] {
+  const { table, columns, fields } = model
+  const placed = table.indexes.filter((index) => indexedFields(model, index))
+  const leading = [table.primaryKey[0], ...placed.map((index) => index.columns[0])]
+  return [...columns].flatMap(([column, { field }]) => {
+    if (leading.includes(column) || !fields.get(field)?.startsWith('f.foreignKey')) {
+      return []
+    }
+    const usual = usualIndexName(table.name, [column])
+    const name = sqlNames.claimLike(usual)
+    return name === usual ? [] : namedIndex(name, `[${quoted(field)}]`)
+  })
+}
+
 /** The model's line among the schema's options, if it needs one. */
-function optionLines(model: ModelDraft, sqlNames: Set<string>, notes: string[]): string[] {
+function optionLines(model: ModelDraft, sqlNames: SqlNames, notes: string[]): string[] {
   const { name, table } = model
   const options = snakeCase(name) === table.name ? [] : [`table: ${quoted(table.name)}`]
   if (table.primaryKey.length > 1) {
@@ -129,8 +141,7 @@ export interface SchemaSource {
 
 export function schemaSource(dialect: DialectName, found: Found): SchemaSource {
   const tables = [...found.tables, ...found.views].filter(({ name }) => !internalTables.test(name))
-  const { models, notes } = draftModels(dialect, tables)
-  const sqlNames = new Set(tables.map(({ name }) => name.toLowerCase()))
+  const { models, sqlNames, notes } = draftModels(dialect, tables)
   // This comes before the models' lines, since it adds `.index()` and `.unique()` to their fields.
   const options = models.flatMap((model) => optionLines(model, sqlNames, notes))
   const readViews = found.views.map(({ name }) => `view ${name}`)

@@ -1,6 +1,7 @@
 // Turns the cells that a client gives into field values. Clients differ in what they send as
 // text, so the field's type decides, and not the cell's.
 
+import { utf8 } from '../../base/bytes.ts'
 import { fromWallClock, parseDateTime } from '../../base/time.ts'
 import { refuse } from '../errors.ts'
 import { decimalText, exactDigits, hasLargeScale } from './decimals.ts'
@@ -21,13 +22,21 @@ function integer(cell: unknown): number {
     : unreadable('a value that is no safe integer. Use f.int64() or f.float()')
 }
 
+/** A `BIT(1)` of MySQL's comes as one byte. */
+function boolean(cell: unknown): boolean {
+  const value = Number(cell instanceof Uint8Array ? cell[0] : cell)
+  return Number.isNaN(value) ? unreadable('text for a boolean. Use f.text()') : value !== 0
+}
+
 function instant(cell: unknown, zone: string, local?: boolean): Date {
   const text = String(cell)
   // The form of `toISOString`, which skep writes, needs no parser of ours.
   if (text.length === 24 && text[23] === 'Z') return new Date(text)
   const time =
     parseDateTime(text) ??
-    unreadable("a time that is not in ISO 8601 form. Give the field's stored option")
+    unreadable(
+      "a time that is zero or not in ISO 8601 form. Mend it, or give the field's stored option",
+    )
   return local ? fromWallClock(time, zone) : time
 }
 
@@ -50,7 +59,8 @@ function decimal(cell: unknown, type: ValueType): string {
 
 /** Bytes as any client gives them: a list of numbers, a buffer or a view. */
 export function toBytes(cell: unknown): Uint8Array {
-  return new Uint8Array(cell as ArrayLike<number>)
+  // SQLite lets a BLOB column hold text or a number.
+  return typeof cell === 'object' ? new Uint8Array(cell as ArrayLike<number>) : utf8(`${cell}`)
 }
 
 function array(item: ValueType, cell: unknown, zone: string): unknown[] {
@@ -68,7 +78,7 @@ export function decoderFor(type: ValueType): Decoder | undefined {
   if (isBigInteger(type)) return (cell) => BigInt(String(cell))
   switch (type.kind) {
     case 'bool':
-      return (cell) => Number(cell) !== 0
+      return boolean
     case 'float':
       return (cell) => Number(cell)
     case 'decimal':

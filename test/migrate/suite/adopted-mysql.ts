@@ -48,6 +48,15 @@ export function adoptedOnMysql(open, urlOf) {
     return app
   }
 
+  test.each(['char', 'string'])('a longer f.%s keeps a CHAR column a CHAR', async (kind) => {
+    const app = await start(
+      ['ALTER TABLE item ADD code char(2)'],
+      shop({ code: f[kind](2).nullable() }),
+    )
+    await app.reach(shop({ code: f[kind](3).nullable() }))
+    expect(await shown(app)).toContain('`code` char(3)')
+  })
+
   test.each([
     ['a length', { name: f.string(20).nullable() }, [], /varchar\(9\)/, 'varchar(20)'],
     [

@@ -18,6 +18,30 @@ export function adoptedOnSqlite(open) {
     return app
   }
 
+  test.each([
+    ['n', 'CREATE TRIGGER user INSTEAD OF INSERT ON shown BEGIN SELECT new.n; END'],
+    ['*', 'CREATE TRIGGER user INSTEAD OF UPDATE OF n ON shown BEGIN SELECT 1; END'],
+    ['id, item.n', 'CREATE VIEW user AS SELECT n + 1 AS m FROM shown'],
+  ])(
+    'a column that a view passes on as %s keeps its name for the users of that view',
+    async (items, user) => {
+      const app = await start([
+        'CREATE TABLE item (id INTEGER PRIMARY KEY, n INT NOT NULL DEFAULT 1)',
+        `CREATE VIEW shown AS SELECT ${items} FROM item`,
+        user,
+      ])
+      const renamed = item({ m: f.int().default(1) })
+      const options = { renames: ['item.n=m'] }
+      await app.refuses(renamed, ' user, which', options)
+      await app.refuses(item({}), 'Dropping item.n')
+      await app.run('DROP VIEW shown', 'CREATE VIEW shown AS SELECT n AS n FROM item')
+      if (user.includes('TRIGGER')) await app.run(user)
+      const db = await app.reach(renamed, options)
+      await db.Item.insert({ m: 7 })
+      expect(await app.rows('SELECT n FROM shown')).toEqual([[7]])
+    },
+  )
+
   test('a rebuild changes one clause of the real table, and nothing else in the database', async () => {
     const app = await start([
       'CREATE TABLE kind (a TEXT, b TEXT, PRIMARY KEY (a, b)) WITHOUT ROWID',

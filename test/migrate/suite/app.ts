@@ -82,8 +82,8 @@ export async function appOn(driver, settings = {}) {
     /** The tables as the database describes them. The order of columns is no part of a schema. */
     async shape() {
       const sorted = (items) => items.map((item) => JSON.stringify(item)).sort()
-      // The size of values, and the name of a counter's sequence, are no part of one either.
-      const declared = ({ isOversized: _, ...column }) =>
+      // What values show, and the name of a counter's sequence, are no part of one either.
+      const declared = ({ traits: _, ...column }) =>
         column.role ? { ...column, default: undefined } : column
       const { tables } = await introspect(db)
       const own = tables.filter(({ name }) => !/_migrations$/.test(name))

@@ -2,7 +2,9 @@ import { describe } from 'vitest'
 import { adopted } from './adopted.ts'
 import { changes } from './changes.ts'
 import { inspecting } from './inspecting.ts'
+import { inspectingColumns } from './inspecting-columns.ts'
 import { randomChanges } from './random-changes.ts'
+import { readOnly } from './read-only.ts'
 import { running } from './running.ts'
 
 /** What migrations do on every database. `open` gives a driver for the same one each time. */
@@ -11,5 +13,7 @@ export function migrations(open, { runs, load }) {
   describe('adopted tables', () => adopted(open))
   describe('running', () => running(open))
   describe('inspecting', () => inspecting(open, load))
+  describe('inspecting columns', () => inspectingColumns(open, load))
+  describe('read-only models', () => readOnly(open))
   randomChanges(open, runs)
 }
