@@ -15,6 +15,7 @@ export interface MysqlCatalog extends Catalog {
   readonly isMariadb: boolean
   /** False where the session's mode makes a backslash an ordinary character. */
   readonly hasBackslashEscapes: boolean
+  readonly refusesZeroDates: boolean
   /** The collation that skep gives to text. */
   readonly ownCollation: string
   /** The collation that a real column has, or would get if it became text. */
@@ -75,6 +76,9 @@ export async function readMysqlCatalog(migration: Migration, read: Send): Promis
     programs: programs.filter((program) => !migration.dropsByHand(program)),
     isMariadb,
     hasBackslashEscapes: !rows.server.some(({ mode }) => mode.includes('NO_BACKSLASH_ESCAPES')),
+    refusesZeroDates: rows.server.some(
+      ({ mode }) => mode.includes('NO_ZERO_DATE') && mode.includes('STRICT_'),
+    ),
     ownCollation: isMariadb ? 'utf8mb4_nopad_bin' : 'utf8mb4_0900_bin',
     tableCollation,
     collationOf({ table, column }) {

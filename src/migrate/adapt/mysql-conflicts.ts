@@ -15,6 +15,7 @@ import {
 import type { Migration } from './migration.ts'
 import type { MysqlCatalog } from './mysql-catalog.ts'
 import { isTextType, type Redefinition, readEdit } from './mysql-columns.ts'
+import { checkZeroDefaults } from './mysql-zero-dates.ts'
 import { firstGroup, hasName, isSameList, isSameName, parse, splitAt } from './syntax.ts'
 import { findColumn, findTable } from './tables.ts'
 
@@ -194,6 +195,7 @@ export function checkMysqlConflicts(migration: Migration, catalog: MysqlCatalog)
   checkKeysKeepIndexes(scope)
   checkDropOrder(scope)
   checkEngines(scope)
+  checkZeroDefaults(migration, catalog)
   for (const change of migration.find('renameColumn', 'changeColumn')) {
     checkRedefinition(scope, change)
   }

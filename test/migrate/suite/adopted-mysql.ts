@@ -48,6 +48,21 @@ export function adoptedOnMysql(open, urlOf) {
     return app
   }
 
+  test('a table whose zero default the server would stop at is refused before the start', async () => {
+    const app = await start(["ALTER TABLE item ADD sold datetime DEFAULT '0000-00-00 00:00:00'"])
+    const pool = mysqlPoolWith(urlOf(), "sql_mode = 'STRICT_TRANS_TABLES,NO_ZERO_DATE'")
+    onTestFinished(() => pool.end())
+    const strict = connect(shop(), mysql(pool))
+    await app.make(shop({ stars: f.int().nullable() }))
+    expect(await failure(migrate(strict, app.files))).toMatchObject({
+      code: 'MIGRATION_REFUSED',
+      message: expect.stringContaining('item has one on sold'),
+    })
+    await app.run('ALTER TABLE item ALTER sold SET DEFAULT NULL')
+    await migrate(strict, app.files)
+    expect(await shown(app)).toContain('`stars`')
+  })
+
   test.each(['char', 'string'])('a longer f.%s keeps a CHAR column a CHAR', async (kind) => {
     const app = await start(
       ['ALTER TABLE item ADD code char(2)'],

@@ -42,7 +42,7 @@ const defaults = {
     ['mood[] DEFAULT ARRAY[]::mood[]', []],
   ],
   mysql: [
-    ["varchar(20) CHARSET utf8mb4 DEFAULT (concat('it''s', '\\\\', 'é名'))", "it's\\é名"],
+    ["varchar(20) DEFAULT (concat('it''s', '\\\\', 'é名'))", "it's\\é名"],
     ["text DEFAULT ('é')", 'é'],
     ["varbinary(4) DEFAULT 'ab'", Uint8Array.of(97, 98)],
     ["bit(1) DEFAULT b'1'", true],
@@ -99,7 +99,8 @@ export function inspectingColumns(open, load?) {
     async () => {
       const app = await start()
       const cases = defaults[app.dialect]
-      await app.run(`CREATE TABLE thing (id integer PRIMARY KEY, ${columnsOf(cases)})`)
+      const options = app.dialect === 'mysql' ? 'CHARSET utf8mb4' : ''
+      await app.run(`CREATE TABLE thing (id integer PRIMARY KEY, ${columnsOf(cases)}) ${options}`)
       const db = await connectTo(app, (await inspect(app)).source)
       const values = cases.map(([, value]) => value)
       expect(Object.values(await db.Thing.insert({ id: 1 }))).toEqual([1, ...values])
