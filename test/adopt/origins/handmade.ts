@@ -88,7 +88,7 @@ const statements = {
     `CREATE TABLE film (film_id smallint unsigned AUTO_INCREMENT PRIMARY KEY, title varchar(255) NOT NULL,
       about text, language_id smallint unsigned NOT NULL, year YEAR, rate decimal(4,2) DEFAULT 4.99,
       rating enum('G', 'PG-13', 'it''s', 'a\\\\b') DEFAULT 'G', features set('Trailers', 'Text'), flags bit(3),
-      starts time, token varchar(40) NOT NULL DEFAULT (md5('a')), digest binary(2), stock mediumint,
+      starts time, token varchar(40) NOT NULL DEFAULT (hex('abcd')), digest binary(2), stock mediumint,
       ${longName} int, FULLTEXT (about), KEY (title), ${filmLanguage})`,
     'CREATE TABLE place (id int PRIMARY KEY, spot geometry NOT NULL)',
     `CREATE TABLE payment (id int AUTO_INCREMENT, paid datetime NOT NULL, PRIMARY KEY (id, paid))
