@@ -27,14 +27,14 @@ export interface Culprit {
   fields?: readonly string[]
 }
 
-/** A write or a value that was refused. It is the base of the four errors that name fields. */
+/** A write or a value that was refused. It is the base of the errors that name fields. */
 export class FieldError extends HttpError {
   readonly model: string | undefined
   /** The fields by their names in a row. It is empty where the database does not tell. */
   readonly fields: readonly string[]
 
   constructor(
-    status: 409 | 422,
+    status: 403 | 409 | 422,
     code: string,
     fault: string,
     { model, fields = [] }: Culprit,
@@ -82,6 +82,16 @@ export class ForeignKeyViolationError extends FieldError {
       culprit,
       cause,
     )
+  }
+}
+
+/** A write would put a row outside the scope of its `db`. Left uncaught, it answers 403. */
+export class ScopeViolationError extends FieldError {
+  override name = 'ScopeViolationError'
+
+  constructor(culprit: Culprit, cause?: unknown) {
+    const fault = 'would put the row outside the scope. An update can say leaveScope() to mean that'
+    super(403, 'SCOPE_VIOLATION', fault, culprit, cause)
   }
 }
 

@@ -1,6 +1,7 @@
 export { and, not, or } from './api/combine.ts'
 export { connect } from './api/connect.ts'
-export { database } from './api/middleware.ts'
+export { database, scopeDatabase } from './api/middleware.ts'
+export { subquery } from './api/subquery.ts'
 export type { Batch, Database, RawQuery } from './api/types/database.ts'
 export type { QuerySet } from './api/types/query-set.ts'
 export type { Insert, Row } from './api/types/rows.ts'
@@ -12,30 +13,30 @@ export {
   InvalidValueError,
   NoRowError,
   NotNullViolationError,
+  ScopeViolationError,
   SeveralRowsError,
   UniqueViolationError,
 } from './errors.ts'
 export type { CursorPage } from './operations/cursor.ts'
 export type { Explanation } from './operations/explain.ts'
+export { fieldOf } from './operations/field-of.ts'
 export type { Page } from './operations/pages.ts'
-export type { Aggregate, Arithmetic, Condition, Marked, Sql } from './resolve/expressions.ts'
 export {
-  add,
+  type Aggregate,
   avg,
   count,
   countDistinct,
-  divide,
-  dynamic,
   exists,
-  ignoreCase,
   max,
   min,
-  multiply,
-  ref,
-  sql,
-  subtract,
   sum,
-} from './resolve/expressions.ts'
+} from './resolve/aggregates.ts'
+export { add, divide, multiply, subtract } from './resolve/arithmetic.ts'
+export { coalesce, when } from './resolve/choices.ts'
+export type { Arithmetic, Computed, Condition, Marked, Sql } from './resolve/expressions.ts'
+export { dynamic, ignoreCase, ref, sql } from './resolve/expressions.ts'
+export { outer } from './resolve/subqueries.ts'
+export { denseRank, over, rank, rowNumber } from './resolve/windows.ts'
 export type { Plan } from './run/batch-planner.ts'
 export type { Driver, DriverTransaction } from './run/driver.ts'
 export type { DatabaseOptions } from './run/session.ts'

@@ -3,22 +3,35 @@ import { didYouMean } from '../../base/suggest.ts'
 import { zoneOffset } from '../../base/time.ts'
 import { refuse } from '../errors.ts'
 import { rawQuery } from '../operations/raw-query.ts'
-import { Sql } from '../resolve/expressions.ts'
+import { Sql, snapshot } from '../resolve/expressions.ts'
 import { queryOf } from '../resolve/query.ts'
+import { narrowed, type Scope, schemaScope } from '../resolve/scope.ts'
 import { BatchPlanner } from '../run/batch-planner.ts'
 import { Connection } from '../run/connection.ts'
 import type { Driver } from '../run/driver.ts'
 import { type DatabaseOptions, type Session, verbatim } from '../run/session.ts'
+import { type Runner, withScope } from '../run/work.ts'
 import { type Catalog, catalogOf, type Schema } from '../schema/define.ts'
+import type { Model } from '../schema/model.ts'
 import { Queries } from './query-set.ts'
 import type { Database } from './types/database.ts'
+
+function modelNamed({ models }: Catalog, name: string): Model {
+  const model = models[name] ?? Object.values(models).find(({ table }) => table === name)
+  if (model) return model
+  const nearest = didYouMean(`${name}`, Object.keys(models))
+  return refuse(`There is no model "${name}".${nearest}`, 'MODEL_UNKNOWN')
+}
 
 /** The members of `Database` that are not models. */
 class Handle {
   readonly '~session': Session
+  /** The session with this handle's scope. */
+  readonly '~runner': Runner
 
-  constructor(session: Session) {
+  constructor(session: Session, scope: Scope | undefined) {
     this['~session'] = session
+    this['~runner'] = withScope(session, scope)
   }
 
   get schema() {
@@ -29,14 +42,33 @@ class Handle {
     return this['~session'].driver
   }
 
+  /** A handle with the same scope on another session. */
+  #on(session: Session): Handle {
+    return handleFor(session, this['~runner'].scope)
+  }
+
   model(name: string) {
-    const { models } = this.schema
-    const model = models[name] ?? Object.values(models).find(({ table }) => table === name)
-    if (!model) {
-      const nearest = didYouMean(name, Object.keys(models))
-      refuse(`There is no model "${name}".${nearest}`, 'MODEL_UNKNOWN')
+    return new Queries(this['~runner'], queryOf(modelNamed(this.schema, name)))
+  }
+
+  scoped(scopes: object) {
+    if (typeof scopes !== 'object' || !scopes) {
+      refuse('scoped takes an object of conditions by model.')
     }
-    return new Queries(this['~session'], queryOf(model))
+    const added = Object.entries(scopes).map(([name, condition]): [Model, unknown[]] => {
+      if (condition === undefined) refuse(`The scope of ${name} is undefined.`, 'VALUE_UNDEFINED')
+      return [modelNamed(this.schema, name), [snapshot(condition)]]
+    })
+    const { scope = schemaScope } = this['~runner']
+    return handleFor(this['~session'], narrowed(scope, new Map(added)))
+  }
+
+  unscoped(...names: string[]) {
+    const { scope = schemaScope } = this['~runner']
+    const models = names.length
+      ? names.map((name) => modelNamed(this.schema, name))
+      : this.schema.tables
+    return handleFor(this['~session'], { ...scope, lifted: new Set([...scope.lifted, ...models]) })
   }
 
   sql(strings: TemplateStringsArray, ...values: unknown[]) {
@@ -46,15 +78,15 @@ class Handle {
   batch(plan: (planning: Handle) => unknown) {
     const session = this['~session']
     const planner = new BatchPlanner(session.catalog, session.driver, session.options)
-    return session.submit(() => planner.gather(plan(handleFor(planner))))
+    return session.submit(() => planner.gather(plan(this.#on(planner))))
   }
 
   transaction(body: (inside: Handle) => unknown) {
-    return this['~session'].transaction(async (session) => body(handleFor(session)))
+    return this['~session'].transaction(async (session) => body(this.#on(session)))
   }
 
   using(name: string) {
-    return handleFor(this['~session'].using(name))
+    return this.#on(this['~session'].using(name))
   }
 
   withClient(use: (client: unknown) => unknown) {
@@ -66,7 +98,7 @@ class Handle {
 // same with any number of models.
 const classes = /* @__PURE__ */ new WeakMap<Catalog, typeof Handle>()
 
-export function handleFor(session: Session): Handle {
+export function handleFor(session: Session, scope = session.scope): Handle {
   let WithModels = classes.get(session.catalog)
   if (!WithModels) {
     WithModels = class extends Handle {}
@@ -74,13 +106,13 @@ export function handleFor(session: Session): Handle {
       const query = queryOf(model)
       Object.defineProperty(WithModels.prototype, model.name, {
         get(this: Handle) {
-          return new Queries(this['~session'], query)
+          return new Queries(this['~runner'], query)
         },
       })
     }
     classes.set(session.catalog, WithModels)
   }
-  return new WithModels(session)
+  return new WithModels(session, scope)
 }
 
 /** The session behind a `db`, for the parts that send statements of their own. */

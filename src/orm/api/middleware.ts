@@ -1,12 +1,13 @@
-import type { MiddlewareHandler } from 'hono'
+import type { Context, Env, MiddlewareHandler } from 'hono'
 import { keepAlive } from '../../base/background.ts'
 import { configOf } from '../../config/context.ts'
 import { logOf } from '../../log/context.ts'
+import { refuse } from '../errors.ts'
 import { Connection } from '../run/connection.ts'
 import type { Driver } from '../run/driver.ts'
 import type { DatabaseOptions } from '../run/session.ts'
 import { catalogOf, type Schema } from '../schema/define.ts'
-import { checkOptions, handleFor } from './connect.ts'
+import { checkOptions, handleFor, sessionOf } from './connect.ts'
 import type { Database } from './types/database.ts'
 
 /**
@@ -48,6 +49,32 @@ export function database(
     } finally {
       const closed = connection.release()
       if (closed) keepAlive(c, closed)
+    }
+  }
+}
+
+/**
+ * Makes `c.var.db` a scoped one for the routes after it. The middleware before it gets its own back.
+ *
+ * @example
+ * app.use('/desk/*', scopeDatabase((c) => c.var.db.scoped({ Ticket: { orgId: c.var.user.orgId } })))
+ */
+export function scopeDatabase<E extends Env, Scoped extends { readonly driver: Driver }>(
+  scope: (c: Context<E>) => Scoped | Promise<Scoped>,
+): MiddlewareHandler<E & { Variables: { db: Scoped } }>
+export function scopeDatabase(scope: (c: Context) => unknown): MiddlewareHandler {
+  return async (c, next) => {
+    const before = c.get('db')
+    if (!before) refuse('scopeDatabase needs the database middleware before it.', 'OPTION_INVALID')
+    const scoped = await scope(c)
+    if (!sessionOf(Object(scoped))) {
+      refuse('The function of scopeDatabase must return a db.', 'OPTION_INVALID')
+    }
+    c.set('db', scoped)
+    try {
+      await next()
+    } finally {
+      c.set('db', before)
     }
   }
 }

@@ -11,13 +11,15 @@ import {
 import { iterate, pageAfter } from '../operations/cursor.ts'
 import { explainSelect } from '../operations/explain.ts'
 import { getOrCreate } from '../operations/get-or-create.ts'
-import { insertMany, insertRow, listOf } from '../operations/insert.ts'
+import { insertMany, insertRow } from '../operations/insert.ts'
 import { linkManager } from '../operations/link-manager.ts'
+import { loadInto } from '../operations/load.ts'
 import { pageOfRows } from '../operations/pages.ts'
 import { resolveRead } from '../operations/read.ts'
 import * as read from '../operations/results.ts'
 import { type UpsertOptions, upsertMany, upsertRow } from '../operations/upsert.ts'
-import { type Aggregate, Condition, snapshot } from '../resolve/expressions.ts'
+import { listOf } from '../resolve/assignments.ts'
+import { Condition, snapshot } from '../resolve/expressions.ts'
 import { relationNamed } from '../resolve/paths.ts'
 import { type Query, QueryHolder, queryOf, type Row } from '../resolve/query.ts'
 import { EveryToOne } from '../resolve/related.ts'
@@ -38,7 +40,7 @@ export class Queries extends QueryHolder {
   readonly #runner: Runner
 
   constructor(runner: Runner, query: Query) {
-    super(query)
+    super(query, runner.scope)
     this.#runner = runner
   }
 
@@ -90,6 +92,9 @@ export class Queries extends QueryHolder {
   allRows() {
     return this.#with({ allRows: true })
   }
+  leaveScope() {
+    return this.#with({ leavesScope: true })
+  }
   orderBy(...order: unknown[]) {
     return this.#on({ ...this['~query'], order })
   }
@@ -108,12 +113,15 @@ export class Queries extends QueryHolder {
   withHidden() {
     return this.#with({ hidden: true })
   }
-  annotate(annotations: Record<string, Aggregate>) {
-    return this.#with({ annotations: { ...this['~query'].annotations, ...annotations } })
+  annotate(values: Row) {
+    const before = this['~query']
+    const added = Object.entries(values).map(([name, value]) => [name, { value, before }])
+    return this.#with({ annotations: { ...before.annotations, ...Object.fromEntries(added) } })
   }
   groupBy(...groups: unknown[]) {
-    if (this['~query'].annotations || !groups.length) {
-      refuse('groupBy takes at least one field, and goes before annotate.')
+    const { annotations = {} } = this['~query']
+    if (!groups.length || Object.values(annotations).some(({ before }) => before.groups)) {
+      refuse('groupBy takes at least one field, and goes before the annotate for its groups.')
     }
     return this.#with({ groups, fields: undefined })
   }
@@ -168,7 +176,7 @@ export class Queries extends QueryHolder {
     return this.#submit(read.oneRow)
   }
   get(key: unknown) {
-    return this.#submit((runner, query) => read.oneRow(runner, read.byKey(query, key)))
+    return this.#submit(read.rowByKey, key)
   }
   count() {
     return this.#submit(read.countRows)
@@ -201,10 +209,8 @@ export class Queries extends QueryHolder {
     return this.#submit(pageAfter, cursor, size)
   }
   load(rows: Row | Row[]) {
-    if (Array.isArray(rows)) return this.#submit(read.loadInto, rows)
-    return this.#submit((runner, query) =>
-      mapWork(read.loadInto(runner, query, [rows]), ([row]) => row),
-    )
+    if (Array.isArray(rows)) return this.#submit(loadInto, rows)
+    return this.#submit((runner, query) => mapWork(loadInto(runner, query, [rows]), ([row]) => row))
   }
   [Symbol.asyncIterator]() {
     return iterate(this.#runner, this['~query'])

@@ -1,87 +1,17 @@
 // INSERT statements for any number of rows, within each database's limits.
-import {
-  checkObject,
-  checkWritable,
-  foldedValue,
-  givenValue,
-  insertedValue,
-  writtenColumn,
-} from '../resolve/assignments.ts'
+import { noRowOf, resolveComputed } from '../resolve/computed-values.ts'
 import type { ResolveContext } from '../resolve/context.ts'
-import type { Row } from '../resolve/query.ts'
+import { checkComparable, resolveList } from '../resolve/lookups.ts'
 import { newContext } from '../resolve/select.ts'
 import type { Runner } from '../run/work.ts'
 import type { Column, Model } from '../schema/model.ts'
 import type { SqlValue } from '../schema/values.ts'
-import { compileInsert } from '../sql/compile/writes.ts'
+import { compileInsert } from '../sql/compile/inserts.ts'
 import { chunk, mark, type Statement, toStatement } from '../sql/contract/statement.ts'
-import type { Insert } from '../tree/writes.ts'
-
-/** A row that has been checked and completed from defaults. */
-export interface NewRow {
-  /** It lacks those that the database fills in. Rows that lack the same ones share one list. */
-  readonly columns: readonly Column[]
-  readonly cells: readonly SqlValue[]
-  readonly hasKey: boolean
-  /** The row as it was given. */
-  readonly given: Row
-}
-
-/** The value that a row stores in a column, or undefined if the database fills it in. */
-export function cellOf({ columns, cells }: NewRow, column: Column): SqlValue | undefined {
-  return cells[columns.indexOf(column)]
-}
-
-/** The columns of an insert: those of the fields, and then their case-folded copies. */
-function layoutOf(fields: readonly Column[]) {
-  const copied = fields.filter(({ folded }) => folded)
-  const columns = [...fields, ...copied.flatMap(({ folded }) => folded ?? [])]
-  return { fields, columns, copiedAt: copied.map((column) => fields.indexOf(column)) }
-}
-
-/** Checks rows and fills in their defaults. `except` is a foreign key that the caller supplies. */
-export function prepareRows(
-  { zone }: Runner,
-  model: Model,
-  rows: readonly unknown[],
-  except?: Column,
-): NewRow[] {
-  checkWritable(model)
-  const written = except ? model.columns.filter((column) => column !== except) : model.columns
-  const fillable = written.filter((column) => column.generated === 'key' || column.databaseDefault)
-  const layouts = new Map<string, ReturnType<typeof layoutOf>>()
-  const now = new Date()
-  return Array.from(rows, (given) => {
-    checkObject(model, given)
-    for (const name of Object.keys(given)) writtenColumn(model, name)
-    const omitted = fillable.filter(({ name }) => givenValue(given, name) === undefined)
-    const names = omitted.map(({ name }) => name).join()
-    const layout =
-      layouts.get(names) ?? layoutOf(written.filter((column) => !omitted.includes(column)))
-    layouts.set(names, layout)
-    const cells = layout.fields.map((column) => insertedValue(column, given, now, zone))
-    for (const index of layout.copiedAt) cells.push(foldedValue(cells[index] ?? null))
-    const hasKey = !omitted.some(({ generated }) => generated === 'key')
-    return { columns: layout.columns, cells, hasKey, given }
-  })
-}
-
-/**
- * Groups of rows that have the same columns. Those with a key come first, so that automatic keys
- * land above the given ones.
- */
-export function keyedFirst(rows: readonly NewRow[]): NewRow[][] {
-  const groups = new Map<readonly Column[], NewRow[]>()
-  for (const row of [
-    ...rows.filter(({ hasKey }) => hasKey),
-    ...rows.filter(({ hasKey }) => !hasKey),
-  ]) {
-    const group = groups.get(row.columns) ?? []
-    group.push(row)
-    groups.set(row.columns, group)
-  }
-  return [...groups.values()]
-}
+import { none, type Select } from '../tree/nodes.ts'
+import type { ComputedNode, Insert } from '../tree/writes.ts'
+import { checkCountable, guardOfNewKeys, guardsOfRows } from './insert-guards.ts'
+import { cellOf, EachKeyOf, type NewRow } from './new-rows.ts'
 
 /** What an insert has beside its rows. It is resolved anew for each of its statements. */
 export type InsertClauses = (
@@ -92,7 +22,9 @@ export type InsertClauses = (
 export interface InsertOptions {
   readonly clauses?: InsertClauses
   /** The columns of the unique set on which these rows may meet those of another writer. */
-  readonly lockedBy?: readonly Column[]
+  readonly lockedBy?: readonly Column[] | undefined
+  /** With this, each statement is followed by a check of the scope. It finds rows by these columns. */
+  readonly checkedBy?: readonly Column[] | undefined
 }
 
 /** In UTF-16 units. It keeps within D1's 2 MB for a value, and MySQL's 4 MB for a packet. */
@@ -159,18 +91,35 @@ function sortedBy(columns: readonly Column[], rows: readonly NewRow[]): NewRow[]
   return keyed.map(({ row }) => row)
 }
 
-/** The statements for rows that all have the same columns. */
+/** The values that are expressions, and the query set that one of them may come from. */
+function resolveComputedCells(context: ResolveContext, model: Model, row: NewRow) {
+  let from: Select | undefined
+  const computed = [...row.computed].map(
+    ([column, given]): { column: Column; value: ComputedNode } => {
+      if (!(given instanceof EachKeyOf)) {
+        return { column, value: resolveComputed(context, noRowOf(model), column, given) }
+      }
+      from = resolveList(context, given.set)
+      for (const { expression } of from.shape.outputs) checkComparable(column, expression.type)
+      const value = { node: 'cell', type: column, nullable: false, index: 0 } as const
+      return { column, value: { node: 'computed', value, choices: none } }
+    },
+  )
+  return { computed, from }
+}
+
+/** The statements for rows that all have the same layout. */
 export function insertStatements(
   runner: Runner,
   model: Model,
   rows: readonly NewRow[],
-  { clauses, lockedBy }: InsertOptions = {},
+  { clauses, lockedBy, checkedBy }: InsertOptions = {},
 ): Statement[] {
   const { dialect } = runner
   const [first] = rows
   if (!first) return []
   const { columns, hasKey } = first
-  const build = (portion: Portion, insertedBefore: number) => {
+  const build = (portion: Portion, insertedBefore: number, wrap = (sql: string) => sql) => {
     const context = newContext(runner)
     const slotsOf = ({ cells }: NewRow) =>
       columns.map((column, index) => context.addChecked(column, cells[index] ?? null))
@@ -179,24 +128,32 @@ export function insertStatements(
       columns,
       rows: portion.json ? context.add(`[${portion.json.join()}]`) : portion.rows.map(slotsOf),
       parent: undefined,
+      ...resolveComputedCells(context, model, first),
       onConflict: undefined,
       returned: [],
       ...clauses?.(context, insertedBefore),
     }
-    return toStatement(dialect, compileInsert(dialect, insert), context.values)
+    return toStatement(dialect, wrap(compileInsert(dialect, insert)), context.values)
   }
   // Two writers of the same rows deadlock unless they lock them in the same order. But automatic
   // keys should follow the order given, so rows that get one are sorted only when it is needed.
   const lockOrder = dialect.locksRows && rows.length > 1 ? lockedBy : undefined
   const ordered = lockOrder && hasKey ? sortedBy(lockOrder, rows) : rows
   let inserted = 0
-  const statements = portionsOf(runner, columns, ordered).map((portion): Statement => {
+  const hasNewKeys = !hasKey && checkedBy?.some(({ generated }) => generated === 'key')
+  const statements = portionsOf(runner, columns, ordered).flatMap((portion): Statement[] => {
     const before = inserted
     inserted += portion.rows.length
+    if (hasNewKeys) {
+      checkCountable(first)
+      const { remembering, guard } = guardOfNewKeys(runner, model, portion.rows.length)
+      return [build(portion, before, remembering), guard]
+    }
     const statement = build(portion, before)
-    if (!lockOrder || hasKey) return statement
+    const guards = checkedBy ? guardsOfRows(runner, model, portion.rows, checkedBy) : none
+    if (!lockOrder || hasKey) return [statement, ...guards]
     const inLockOrder = () => build({ rows: sortedBy(lockOrder, portion.rows) }, before)
-    return { ...statement, '~variants': { inLockOrder } }
+    return [{ ...statement, '~variants': { inLockOrder } }, ...guards]
   })
   return [...reserveKeys(runner, model, rows), ...statements]
 }

@@ -2,10 +2,15 @@
 import { refuse } from '../errors.ts'
 import { checkWritable } from '../resolve/assignments.ts'
 import type { ResolveContext } from '../resolve/context.ts'
+import { Arithmetic, isExpression } from '../resolve/expressions.ts'
 import type { Query } from '../resolve/query.ts'
+import { checkFixed, scopeValues } from '../resolve/scope-values.ts'
 import { resolveSelect } from '../resolve/select.ts'
 import { keyShape } from '../resolve/shape.ts'
-import { compileLockedCount } from '../sql/compile/writes.ts'
+import type { Runner } from '../run/work.ts'
+import type { Column, Model } from '../schema/model.ts'
+import { storable } from '../schema/values.ts'
+import { compileLockedCount } from '../sql/compile/changes.ts'
 import type { Alarm, Dialect } from '../sql/contract/dialect.ts'
 import { constantValue } from '../tree/inspect.ts'
 import type { Select } from '../tree/nodes.ts'
@@ -21,11 +26,32 @@ export function resolveTarget(
   if (query.groups || query.having.length) refuse(`${verb} works on rows, not on groups.`)
   const lock = verb === 'update' ? 'noKeyUpdate' : 'forUpdate'
   const rows = resolveSelect(context, { ...query, fields: undefined, lock }, keyShape(model), false)
-  if (!query.allRows && constantValue({ node: 'and', tests: rows.where })) {
+  // The scope's tests come after the query's own, and are no condition.
+  const asked = rows.where.slice(0, query.where.length)
+  if (!query.allRows && constantValue({ node: 'and', tests: asked })) {
     const remedy = `To touch every row, say allRows().${verb}().`
     refuse(`${verb} on ${model.name} has no condition. ${remedy}`, 'CONDITION_MISSING')
   }
   return rows
+}
+
+/** Refuses changes that plainly leave the scope. It gives whether the database must check too. */
+export function checkChangesInScope(
+  runner: Runner,
+  model: Model,
+  changed: ReadonlyMap<Column, unknown>,
+): boolean {
+  const scope = scopeValues(runner, model)
+  let needsCheck = scope.asksMore
+  for (const [column, value] of changed) {
+    if (!scope.fixed.has(column)) continue
+    if (value instanceof Arithmetic || isExpression(value)) {
+      needsCheck = true
+    } else {
+      checkFixed(scope, column, storable(column, value, runner.zone), runner.zone)
+    }
+  }
+  return needsCheck
 }
 
 /** The number of rows that a write must touch, and the alarm that is raised otherwise. */

@@ -9,7 +9,15 @@ import {
 } from '../resolve/assignments.ts'
 import type { Query, Row } from '../resolve/query.ts'
 import { newContext } from '../resolve/select.ts'
-import { firstCell, joinWork, mapWork, type Runner, resultAt, type Work } from '../run/work.ts'
+import {
+  afterStatements,
+  firstCell,
+  joinWork,
+  mapWork,
+  type Runner,
+  resultAt,
+  type Work,
+} from '../run/work.ts'
 import { keyLookups } from '../schema/keys.ts'
 import type { Column } from '../schema/model.ts'
 import { cascadesInCycle, cascadingReferences, deleteReachesItself } from '../schema/references.ts'
@@ -19,11 +27,19 @@ import {
   compileLockedCount,
   compileLockedKeys,
   selectsOneRow,
-} from '../sql/compile/writes.ts'
+} from '../sql/compile/changes.ts'
 import { type Statement, toStatement, type Variants } from '../sql/contract/statement.ts'
-import type { Change } from '../tree/writes.ts'
-import { countCheck, type Expectation, guardSql, resolveTarget } from './change-target.ts'
+import { flatShape, type Select } from '../tree/nodes.ts'
+import type { Assignment, Change } from '../tree/writes.ts'
+import {
+  checkChangesInScope,
+  countCheck,
+  type Expectation,
+  guardSql,
+  resolveTarget,
+} from './change-target.ts'
 import { deleteInSteps } from './deep-delete.ts'
+import { updateGuards } from './guards.ts'
 import { byKey, oneRow, rereading } from './results.ts'
 import { warningOnScans } from './scan-warning.ts'
 
@@ -87,6 +103,21 @@ function writeStatements(
   return [{ ...write, removes: { model, keys } }, ...rest]
 }
 
+/**
+ * Has the select of the rows work out the computed values. They then all see the rows as they were,
+ * on MySQL too, where an assignment would see those before it.
+ */
+function computingInSelect(rows: Select, given: readonly Assignment[]): Change {
+  const outputs = [...rows.shape.outputs]
+  const assignments = given.map(({ column, value }): Assignment => {
+    if (typeof value !== 'object' || value.node !== 'computed') return { column, value }
+    const { type, nullable } = value.value
+    const index = outputs.push({ name: column.name, expression: value.value }) - 1
+    return { column, value: { ...value, value: { node: 'cell', type, nullable, index } } }
+  })
+  return { rows: { ...rows, shape: flatShape(outputs) }, assignments }
+}
+
 /** An update, or with no `changed` values a delete. Its answer is the number of rows that match. */
 function changeRows(
   runner: Runner,
@@ -98,11 +129,16 @@ function changeRows(
   const { model } = query
   const context = newContext(runner)
   const { values } = context
-  const assignments = changed && resolveAssignments(context, changed)
+  const assignments = changed && resolveAssignments(context, query, changed)
   const rows = resolveTarget(context, query, changed ? 'update' : 'delete')
-  const change = { rows, assignments }
+  const change = assignments ? computingInSelect(rows, assignments) : { rows, assignments }
+  let guards: Statement[] = []
+  if (runner.scope && changed && assignments) {
+    const checksScope = !query.leavesScope && checkChangesInScope(runner, model, changed)
+    guards = updateGuards(runner, context, rows, assignments, checksScope)
+  }
   const work = (statements: Statement[], finish: Work<number>['finish']) =>
-    warningOnScans(runner, rows, values, { statements, model, finish })
+    warningOnScans(runner, rows, values, afterStatements(guards, { statements, model, finish }))
 
   if (expected && assignments?.length === 0) {
     // With nothing to set, it only checks the rows, and locks them as `forUpdate` would.
@@ -164,8 +200,9 @@ export function updateRow(
   // In a batch, a read that finds nothing would not undo the other writes, so it needs the guard.
   if (!changed.size && !runner.planning) return oneRow(runner, byKey(query, key))
   const write = changeRows(runner, byKey(query, key), changed, exactlyOneRow)
-  const read = oneRow(runner, rereading(query, key))
-  return mapWork(joinWork([write, read]), ([, row]) => row)
+  const changedRow = { ...rereading(query, key), skipsScope: query.leavesScope }
+  const work = mapWork(joinWork([write, oneRow(runner, changedRow)]), ([, row]) => row)
+  return { ...work, locate: () => ({ runner, query: changedRow }) }
 }
 
 export function deleteRow(runner: Runner, query: Query, key: unknown): Work<void> {

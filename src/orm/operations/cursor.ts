@@ -7,6 +7,7 @@ import { isBigInteger, isInteger } from '../schema/model.ts'
 import type { SqlValue } from '../schema/values.ts'
 import { ownColumn } from '../tree/inspect.ts'
 import { type Expression, none, type Order } from '../tree/nodes.ts'
+import { containsExpression } from '../tree/rewrite.ts'
 import { readCursor, writeCursor } from './cursor-format.ts'
 import { checkPaging } from './pages.ts'
 import { type Fetched, fetchRows, resolveRead } from './read.ts'
@@ -27,7 +28,7 @@ function sendable({ node, type }: Expression, cell: unknown): SqlValue {
   if (typeof cell === 'number') return Number.isFinite(cell) ? cell : `${cell}`
   // Some clients give integers as bigints or as text. A column's type converts text back to a
   // number, but a count has no such type.
-  const isWhole = typeof cell === 'bigint' || (node === 'aggregate' && isInteger(type))
+  const isWhole = typeof cell === 'bigint' || (node !== 'column' && isInteger(type))
   const fitsNumber = isWhole && !isBigInteger(type) && Number.isSafeInteger(Number(cell))
   return fitsNumber ? Number(cell) : `${cell}`
 }
@@ -93,6 +94,12 @@ function rowsAfter(
   })
 }
 
+function refuseHidden({ type }: Expression): false {
+  if (!('hidden' in type && type.hidden)) return false
+  const field = `${type.model.name}.${type.name}`
+  return refuse(`A cursor would show ${field}, which is hidden. Use page or another order.`)
+}
+
 export function pageAfter(
   runner: Runner,
   query: Query,
@@ -103,10 +110,7 @@ export function pageAfter(
   const { context, select } = resolveRead(runner, { ...query, related: none })
   const { order } = select
   for (const { expression } of order) {
-    const { type } = expression
-    if (!('hidden' in type && type.hidden)) continue
-    const field = `${type.model.name}.${type.name}`
-    refuse(`A cursor would show ${field}, which is hidden. Use page or another order.`)
+    containsExpression(expression, refuseHidden)
   }
   const position = cursor ? readCursor(context, order, cursor) : start
   const reading = rowsAfter(runner, { ...query, goal: 'first' }, order, position, size)

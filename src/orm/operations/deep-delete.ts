@@ -3,10 +3,10 @@
 import { Sql } from '../resolve/expressions.ts'
 import { type Query, queryOf, type Row } from '../resolve/query.ts'
 import { newContext } from '../resolve/select.ts'
-import type { Runner } from '../run/work.ts'
+import { type Runner, withScope } from '../run/work.ts'
 import type { Column, Model } from '../schema/model.ts'
 import { cascadingReferences } from '../schema/references.ts'
-import { compileChange, descendantsCondition } from '../sql/compile/writes.ts'
+import { compileChange, descendantsCondition } from '../sql/compile/changes.ts'
 import { type Result, type Statement, type Steps, toStatement } from '../sql/contract/statement.ts'
 import { none } from '../tree/nodes.ts'
 import { guardSql, resolveTarget } from './change-target.ts'
@@ -47,13 +47,13 @@ class Cascade {
   }
 
   /** Reads the rows of the delete itself. */
-  async roots(query: Query): Promise<Node[]> {
+  async roots(scoped: Runner, query: Query): Promise<Node[]> {
     const { model } = query
-    const rows = await this.#fetch(query, [model.key])
+    const rows = await this.#fetch(query, [model.key], scoped)
     const roots = rows.map((row) => this.#node(model, row[model.key]))
-    this.#guard(query, roots.length)
+    this.#guard(query, roots.length, scoped)
     const unsliced = { ...query, limit: undefined, offset: 0 }
-    this.#guard(withKeys(unsliced, keysOf(roots)), roots.length)
+    this.#guard(withKeys(unsliced, keysOf(roots)), roots.length, scoped)
     return roots
   }
 
@@ -101,10 +101,10 @@ class Cascade {
     return children
   }
 
-  async #fetch(query: Query, fields: readonly string[]): Promise<Row[]> {
+  async #fetch(query: Query, fields: readonly string[], runner = this.#runner): Promise<Row[]> {
     const keys: Query = { ...query, fields, onlyFields: true, related: none, distinct: false }
-    const { context, select } = resolveRead(this.#runner, { ...keys, lock: 'forUpdate' })
-    const { statements, finish } = selectWork(this.#runner, context, select)
+    const { context, select } = resolveRead(runner, { ...keys, lock: 'forUpdate' })
+    const { statements, finish } = selectWork(runner, context, select)
     const fetched = await finish(await Promise.all(statements.map(this.#read)))
     return fetched.rows
   }
@@ -116,9 +116,9 @@ class Cascade {
     return node
   }
 
-  #guard(query: Query, count: number): void {
-    const { dialect } = this.#runner
-    const context = newContext(this.#runner)
+  #guard(query: Query, count: number, runner = this.#runner): void {
+    const { dialect } = runner
+    const context = newContext(runner)
     const rows = resolveTarget(context, query, 'delete')
     const sql = guardSql(dialect, rows, { count, alarm: 'skep_guard' })
     this.guards.push(toStatement(dialect, sql, context.values))
@@ -175,13 +175,15 @@ function cutCycles(runner: Runner, nodes: readonly Node[]): Statement[] {
 
 /** `locked` tells whether the reads are in a transaction, so that their rows cannot change. */
 export async function deleteInSteps(
-  runner: Runner,
+  scoped: Runner,
   query: Query,
   read: (statement: Statement) => Promise<Result>,
   locked: boolean,
 ): Promise<Steps> {
+  // Only the delete's own rows are chosen within the scope. The database's cascade knows of none.
+  const runner = withScope(scoped, undefined)
   const cascade = new Cascade(runner, read)
-  const roots = await cascade.roots(query)
+  const roots = await cascade.roots(scoped, query)
   await cascade.descend(roots)
   const nodes = [...cascade.nodes.values()].flatMap((byKey) => [...byKey.values()])
   const levels = leavesFirst(nodes)

@@ -1,11 +1,13 @@
 import { UniqueViolationError } from '../errors.ts'
 import { checkObject, writtenColumn } from '../resolve/assignments.ts'
 import type { Query, Row } from '../resolve/query.ts'
+import { scopeValues } from '../resolve/scope-values.ts'
 import type { Runner } from '../run/work.ts'
 import { uniqueSets } from '../schema/indexes.ts'
 import { invalid } from '../schema/values.ts'
 import { none } from '../tree/nodes.ts'
 import { insertRow, shownColumns } from './insert.ts'
+import { withScopeValues } from './new-rows.ts'
 import { firstRow, rereading } from './results.ts'
 import { lookupKey, uniqueSetOf } from './unique-sets.ts'
 
@@ -33,7 +35,10 @@ export async function getOrCreate(
   defaults: Row = {},
 ): Promise<{ row: Row; created: boolean }> {
   checkObject(query.model, match)
-  const matching = matchingRow(query, match)
+  // With a unique set of a tenant and a name, the name is enough inside the tenant's scope.
+  const scope = scopeValues(runner, query.model)
+  const fixed = new Map([...scope.fixed].filter(([, value]) => value !== null))
+  const matching = matchingRow(query, withScopeValues(match, { ...scope, fixed }))
   const found = await runner.run(firstRow(runner, matching))
   if (found) return { row: found, created: false }
 

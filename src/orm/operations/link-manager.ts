@@ -1,7 +1,7 @@
 import { refuse } from '../errors.ts'
-import { Condition } from '../resolve/expressions.ts'
+import { Condition, isExpression } from '../resolve/expressions.ts'
 import { relationNamed } from '../resolve/paths.ts'
-import { type Query, queryOf, type Row } from '../resolve/query.ts'
+import { type Query, QueryHolder, queryOf, type Row } from '../resolve/query.ts'
 import { joinWork, mapWork, type Runner, type Work } from '../run/work.ts'
 import { uniqueSets } from '../schema/indexes.ts'
 import { keyFrom } from '../schema/keys.ts'
@@ -34,11 +34,21 @@ export function linkManager(runner: Runner, model: Model, owner: unknown, name: 
   const far = farColumn(relation)
   const ownLinks = { [near.name]: keyFrom(model.keyColumn, owner) }
 
+  // A link exists only if the rows at both of its ends do.
+  const bothEnds = { [`${near.relation}__isnull`]: false, [`${far.relation}__isnull`]: false }
+  const existing = runner.scope ? [ownLinks, bothEnds] : [ownLinks]
+
   const links = (...conditions: unknown[]): Query => {
-    return { ...queryOf(near.model), unordered: true, where: [ownLinks, ...conditions] }
+    return { ...queryOf(near.model), unordered: true, where: [...existing, ...conditions] }
   }
   const leadingTo = (items: readonly unknown[]) => {
-    return { [`${far.name}__in`]: farKeys(relation, items) }
+    const keys = farKeys(relation, items)
+    const isSet = (key: unknown) => key instanceof QueryHolder
+    const plain = keys.filter((key) => !isSet(key) && !isExpression(key))
+    return new Condition('or', [
+      ...[plain, ...keys.filter(isSet)].map((list) => ({ [`${far.name}__in`]: list })),
+      ...keys.filter(isExpression).map((key) => ({ [far.name]: key })),
+    ])
   }
   const add = (items: readonly unknown[], values?: Row) => {
     const rows = linkRows(relation, items, { ...values, ...ownLinks })
@@ -60,7 +70,9 @@ export function linkManager(runner: Runner, model: Model, owner: unknown, name: 
   const submitChange = (given: unknown, make: (items: unknown[]) => Work<unknown>) =>
     runner.submit(() => {
       const items = [given].flat()
-      return items.length > 1 ? locking(make(items)) : make(items)
+      return items.length > 1 || items[0] instanceof QueryHolder
+        ? locking(make(items))
+        : make(items)
     })
 
   return {

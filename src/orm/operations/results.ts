@@ -1,17 +1,16 @@
 // The ways to read a query set, each as work.
-import { NoRowError, refuse, SeveralRowsError } from '../errors.ts'
-import { fieldsOf, pathText, resolveAggregate } from '../resolve/conditions.ts'
-import { atMost, isGrouped, isSliced, type Query, queryOf, type Row } from '../resolve/query.ts'
-import { relatedOf } from '../resolve/related.ts'
+import { NoRowError, SeveralRowsError } from '../errors.ts'
+import { resolveAggregates } from '../resolve/aggregate-select.ts'
+import { pathText } from '../resolve/conditions.ts'
+import { atMost, isSliced, type Query, type Row } from '../resolve/query.ts'
 import { newContext, resolveSelect } from '../resolve/select.ts'
-import { keyShape, pathOutputs } from '../resolve/shape.ts'
-import { firstCell, joinWork, mapWork, type Runner, type Work } from '../run/work.ts'
+import { pathOutputs } from '../resolve/shape.ts'
+import { firstCell, mapWork, type Runner, type Work } from '../run/work.ts'
 import { keyLookups } from '../schema/keys.ts'
 import { cachedSelect } from '../sql/cache.ts'
 import { fill } from '../sql/contract/statement.ts'
 import { flatShape, none } from '../tree/nodes.ts'
-import type { Owner } from './mapper.ts'
-import { fetchRows, loadByKeys, selectWork } from './read.ts'
+import { fetchRows, selectWork } from './read.ts'
 import { warningOnScans } from './scan-warning.ts'
 
 /** The query that `all` runs. With no limit of its own it reads one row past the row limit. */
@@ -51,6 +50,12 @@ export function oneRow(runner: Runner, query: Query): Work<Row> {
 /** The query narrowed to the row with this key. */
 export function byKey(query: Query, key: unknown): Query {
   return { ...query, where: [...query.where, keyLookups(query.model, key)] }
+}
+
+export function rowByKey(runner: Runner, whole: Query, key: unknown): Work<Row> {
+  const query = byKey(whole, key)
+  const work = oneRow(runner, query)
+  return runner.planning ? { ...work, locate: () => ({ runner, query, mayBeMissing: true }) } : work
 }
 
 /** The query for a row that a write has just named, whatever the set's own conditions say. */
@@ -97,35 +102,7 @@ export function anyRow(runner: Runner, query: Query): Work<boolean> {
 }
 
 export function aggregateRows(runner: Runner, query: Query, aggregates: Row): Work<Row> {
-  const { model } = query
-  if (isGrouped(query)) refuse('aggregate works on rows. For groups use annotate.')
   const context = newContext(runner)
-  const oneGroup = { ...fieldsOf(model), groups: none }
-  const outputs = Object.entries(aggregates).map(([name, aggregate]) => {
-    return { name, expression: resolveAggregate(context, oneGroup, name, aggregate) }
-  })
-  if (!outputs.length) refuse('aggregate needs at least one aggregate, such as { total: count() }.')
-  const unlocked = { ...query, lock: undefined }
-  const whole = isSliced(query) ? queryOf(model) : unlocked
-  let select = resolveSelect(context, whole, flatShape(outputs), false)
-  if (isSliced(query)) {
-    // A limit would apply to the one row of the answer, so the slice is chosen by a subquery.
-    const slice = resolveSelect(context, { ...query, fields: undefined }, keyShape(model), false)
-    select = { ...select, where: [{ node: 'keyIn', select: slice }] }
-  }
-  return mapWork(selectWork(runner, context, select), (fetched) => only(fetched.rows, model.name))
-}
-
-/** Copies of the given rows, with the query's related rows added. */
-export function loadInto(runner: Runner, query: Query, given: readonly Row[]): Work<Row[]> {
-  const rows = given.map((row) => ({ ...row }))
-  const works = relatedOf(query).map((related) => {
-    const { name } = related.relation.hops[0].from
-    const owners = rows.map((row): Owner => [row, row[name]])
-    if (owners.some(([, key]) => key === undefined)) {
-      refuse(`To load "${related.relation.name}", each row needs its "${name}".`)
-    }
-    return loadByKeys(runner, related, owners)
-  })
-  return mapWork(joinWork(works), () => rows)
+  const work = selectWork(runner, context, resolveAggregates(context, query, aggregates))
+  return mapWork(work, ({ rows }) => only(rows, query.model.name))
 }

@@ -1,16 +1,21 @@
 import { NoRowError, refuse } from '../errors.ts'
 import { changedValues, givenValue, resolveAssignments } from '../resolve/assignments.ts'
+import { noRowOf } from '../resolve/computed-values.ts'
 import type { ResolveContext } from '../resolve/context.ts'
-import { Arithmetic } from '../resolve/expressions.ts'
+import { Arithmetic, isExpression } from '../resolve/expressions.ts'
 import { type Query, queryOf, type Row } from '../resolve/query.ts'
+import { newContext } from '../resolve/select.ts'
 import { joinWork, mapWork, type Runner, type Work } from '../run/work.ts'
-import { decode } from '../schema/decode.ts'
 import { uniqueSets } from '../schema/indexes.ts'
 import type { Column, Model } from '../schema/model.ts'
 import { invalid } from '../schema/values.ts'
 import type { Statement } from '../sql/contract/statement.ts'
 import type { Assignment } from '../tree/writes.ts'
-import { cellOf, insertStatements, type NewRow, prepareRows } from './bulk.ts'
+import { insertStatements } from './bulk.ts'
+import { checkChangesInScope } from './change-target.ts'
+import { foreignKeyGuards, scopedHopOf } from './guards.ts'
+import { guardsOfForeignKeys } from './insert-guards.ts'
+import { cellOf, type NewRow, prepareRows, valueIn } from './new-rows.ts'
 import { fetchRows } from './read.ts'
 import { firstRow, rereading } from './results.ts'
 import { columnNamed, lookupKey, uniqueSetOf } from './unique-sets.ts'
@@ -57,7 +62,7 @@ function resolveUpsert({ zone }: Runner, model: Model, options: UpsertOptions): 
 
 function assignmentsFor(context: ResolveContext, upsert: Upsert, row: NewRow): Assignment[] {
   const { model, conflict, changed } = upsert
-  if (changed) return resolveAssignments(context, changed)
+  if (changed) return resolveAssignments(context, noRowOf(model), changed)
   const taken = upsert.takenFrom(row)
   const timestamps = taken.length
     ? model.columns.filter(({ generated }) => generated === 'update')
@@ -72,14 +77,17 @@ function assignmentsFor(context: ResolveContext, upsert: Upsert, row: NewRow): A
 function conflictKey({ conflict }: Upsert, row: NewRow): string | undefined {
   const cells = conflict.map((column) => {
     const cell = cellOf(row, column)
-    return cell === null ? invalid(column, 'is null, which never conflicts') : cell
+    if (cell === null) invalid(column, 'is null, which never conflicts')
+    // Any two expressions may turn out to be equal.
+    return row.computed.has(column) ? null : cell
   })
   return cells.includes(undefined) ? undefined : JSON.stringify(cells)
 }
 
 /** Equal for rows that can be in one statement. */
-function shapeKey(upsert: Upsert, row: NewRow): string {
-  return `${row.columns.map(({ name }) => name)} ${upsert.takenFrom(row).map(({ name }) => name)}`
+function shapeKey(upsert: Upsert, row: NewRow, layouts: Map<object, number>): string {
+  if (!layouts.has(row.columns)) layouts.set(row.columns, layouts.size)
+  return `${layouts.get(row.columns)} ${upsert.takenFrom(row).map(({ name }) => name)}`
 }
 
 /** Whether one row's update can free or take a unique value that another row needs. */
@@ -102,9 +110,10 @@ function splitRows(upsert: Upsert, given: readonly NewRow[]): NewRow[][] {
   const keepsOrder = changesUniqueValues(upsert, rows)
   const rounds: Map<string, NewRow[]>[] = []
   const lastRounds = new Map<string, number>()
+  const layouts = new Map<object, number>()
   for (const row of rows) {
     const key = conflictKey(upsert, row)
-    const shape = shapeKey(upsert, row)
+    const shape = shapeKey(upsert, row, layouts)
     const earlier = key === undefined ? undefined : lastRounds.get(key)
     let index = earlier === undefined ? 0 : earlier + 1
     if (keepsOrder) {
@@ -139,7 +148,8 @@ function lockExisting(
   const [column, second] = conflict
   const helps = atomic && dialect.locksRows && !dialect.locksGaps && rows.length > 1
   if (!helps || !column || second || column.isFolded) return []
-  const values = rows.map((row) => decode(column, cellOf(row, column) ?? null, zone))
+  const known = rows.filter((row) => cellOf(row, column) !== undefined)
+  const values = known.map((row) => valueIn(row, column, zone))
   const where = [{ [`${column.name}__in`]: values }]
   return fetchRows(runner, {
     ...queryOf(model),
@@ -149,19 +159,48 @@ function lockExisting(
   }).statements
 }
 
+/** The guards for the foreign keys of the rows, and for those that the update sets. */
+function guardsBefore(runner: Runner, { model, changed }: Upsert, rows: readonly NewRow[]) {
+  const guards = guardsOfForeignKeys(runner, model, rows)
+  for (const [column, value] of changed ?? []) {
+    const hop = scopedHopOf(newContext(runner), column)
+    if (!hop) continue
+    if (value instanceof Arithmetic) {
+      invalid(column, 'points at a model with a scope, so it takes no arithmetic')
+    }
+    guards.push(...foreignKeyGuards(runner, hop, [value]))
+  }
+  return guards
+}
+
+/** The columns by which a check of the scope finds the rows afterwards. */
+function checkedColumns({ model, conflict, changed }: Upsert): readonly Column[] {
+  const moved = conflict.find(({ name }) =>
+    [...(changed?.keys() ?? [])].some((column) => column.name === name),
+  )
+  if (!moved) return conflict
+  return refuse(`upsert could not check the scope of ${model.name} after changing "${moved.name}".`)
+}
+
 function upsertWork(runner: Runner, upsert: Upsert, rows: readonly NewRow[], lock: boolean) {
   const { model, conflict } = upsert
   const lockedBy = changesUniqueValues(upsert, rows) ? undefined : conflict
+  const changesNeedCheck = upsert.changed && checkChangesInScope(runner, model, upsert.changed)
   const statements = splitRows(upsert, rows).flatMap((group) => {
     const [first] = group as [NewRow]
     const clauses = (context: ResolveContext) => {
       const assignments = assignmentsFor(context, upsert, first)
-      return { onConflict: { action: 'update', columns: conflict, assignments, lock } as const }
+      const scope = context.scopeOf(model)
+      return {
+        onConflict: { action: 'update', columns: conflict, assignments, lock, scope } as const,
+      }
     }
-    return insertStatements(runner, model, group, { clauses, lockedBy })
+    const checkedBy = first.needsScopeCheck || changesNeedCheck ? checkedColumns(upsert) : undefined
+    return insertStatements(runner, model, group, { clauses, lockedBy, checkedBy })
   })
+  const guards = rows.length ? guardsBefore(runner, upsert, rows) : []
   const locks = lockedBy ? [] : lockExisting(runner, upsert, rows)
-  return { statements: [...locks, ...statements], model, finish: () => undefined }
+  return { statements: [...guards, ...locks, ...statements], model, finish: () => undefined }
 }
 
 export function upsertMany(
@@ -179,14 +218,14 @@ function lookupsAfter({ zone }: Runner, { conflict, changed }: Upsert, row: NewR
   const inserted: Row = {}
   const updated: Row = {}
   for (const column of conflict) {
-    const cell = cellOf(row, column) ?? null
-    if (cell === null) invalid(column, 'is needed to find the row. Give it, or name a conflict')
-    inserted[lookupKey(column)] = decode(column, cell, zone)
+    const value = valueIn(row, column, zone) ?? null
+    if (value === null) invalid(column, 'is needed to find the row. Give it, or name a conflict')
+    inserted[lookupKey(column)] = value
   }
   for (const [field, value] of changed ?? []) {
     const column = conflict.find(({ name }) => name === field.name)
     if (!column) continue
-    if (value === null || value instanceof Arithmetic) {
+    if (value === null || value instanceof Arithmetic || isExpression(value)) {
       refuse(
         `upsert could not find its row after "${field.name}" became null or was computed. Use upsertMany, which reads nothing.`,
       )
@@ -208,12 +247,13 @@ export function upsertRow(
   const write = upsertWork(runner, upsert, [row], true)
   // On MySQL a transaction's snapshot may lack a row that it did not alter, unless the read locks.
   const lock = runner.atomic ? 'noKeyUpdate' : undefined
-  const reads = lookupsAfter(runner, upsert, row).map((lookups) =>
-    firstRow(runner, { ...rereading(query, lookups), lock }),
-  )
-  return mapWork(joinWork([write, joinWork(reads)]), ([, candidates]) => {
+  const queries = lookupsAfter(runner, upsert, row).map((lookups) => rereading(query, lookups))
+  const reads = queries.map((each) => firstRow(runner, { ...each, lock }))
+  const work = mapWork(joinWork([write, joinWork(reads)]), ([, candidates]) => {
     const found = candidates.find((candidate) => candidate !== undefined)
     if (!found) throw new NoRowError(model.name)
     return found
   })
+  const [only, second] = queries
+  return only && !second ? { ...work, locate: () => ({ runner, query: only }) } : work
 }

@@ -6,8 +6,9 @@ import { findColumn } from '../schema/indexes.ts'
 import { type Column, isNumeric, type Model } from '../schema/model.ts'
 import { invalid, type SqlValue, storable, toPlain } from '../schema/values.ts'
 import type { ArithmeticNode, Assignment } from '../tree/writes.ts'
+import { resolveComputed } from './computed-values.ts'
 import type { ResolveContext } from './context.ts'
-import { Arithmetic } from './expressions.ts'
+import { Arithmetic, isExpression, type Namespace } from './expressions.ts'
 import { unknownField } from './paths.ts'
 import type { Row } from './query.ts'
 
@@ -104,12 +105,17 @@ export function changedValues(model: Model, changes: unknown, zone: string): Map
 
 export function resolveAssignments(
   context: ResolveContext,
+  namespace: Namespace,
   values: ReadonlyMap<Column, unknown>,
 ): Assignment[] {
   const assignments: Assignment[] = []
   for (const [column, value] of values) {
     if (value instanceof Arithmetic) {
       assignments.push({ column, value: resolveArithmetic(context, column, value) })
+      continue
+    }
+    if (isExpression(value)) {
+      assignments.push({ column, value: resolveComputed(context, namespace, column, value) })
       continue
     }
     const plain = storable(column, value, context.zone)
@@ -120,4 +126,8 @@ export function resolveAssignments(
     }
   }
   return assignments
+}
+
+export function listOf(rows: unknown, what: string): readonly unknown[] {
+  return Array.isArray(rows) ? rows : refuse(`${what} takes a list.`)
 }

@@ -1,34 +1,28 @@
-// Resolves conditions, paths and aggregates against a model. They are in one file because each
-// can hold the others: an aggregate has a condition, and a condition can name an aggregate.
+// Resolves conditions, and the values that they compare. They are in one file because each can
+// hold the other: a condition can name an annotation, and an annotation can have a condition.
 import { refuse } from '../errors.ts'
 import { hasCompositeKey, keyFrom } from '../schema/keys.ts'
-import { isBigInteger, isInteger, isNumeric } from '../schema/model.ts'
-import type { Subject } from '../schema/values.ts'
-import {
-  type AggregateFunction,
-  type AggregateNode,
-  type Expression,
-  none,
-  type SomeNode,
-  type Test,
-} from '../tree/nodes.ts'
+import { columnNode, type Expression, none, type SomeNode, type Test } from '../tree/nodes.ts'
 import type { ResolveContext } from './context.ts'
-import { Aggregate, Condition, Marked, Sql } from './expressions.ts'
-import { FieldOperand, lookupTest } from './lookups.ts'
-import { operators, type Path, pathFault, resolvePath, type Step } from './paths.ts'
-import type { Query, Row } from './query.ts'
+import { datePartOf, datePartRanges } from './date-parts.ts'
+import {
+  Computed,
+  Condition,
+  isExpression,
+  Marked,
+  type Namespace,
+  type Place,
+  Sql,
+} from './expressions.ts'
+import { followPath } from './joins.ts'
+import { jsonValueAt, valueTest } from './json-paths.ts'
+import { FieldOperand, nullTest } from './lookups.ts'
+import { operators, type Path, pathFault, type Step } from './paths.ts'
+import type { Row } from './query.ts'
 import { resolveRaw } from './raw.ts'
 
-/** What a name can refer to: a model's fields, and annotations, which may span groups. */
-export type Namespace = Pick<Query, 'model' | 'annotations' | 'groups'>
-
-/** The namespace with a model's fields and no annotations. */
-export function fieldsOf(model: Query['model']): Namespace {
-  return { model, annotations: undefined, groups: undefined }
-}
-
 /** A path that ends at a relation stands for the related row's key, if that is one value. */
-function checkEndsInValue({ relation }: Path, untrusted: boolean): void {
+export function checkEndsInValue({ relation }: Path, untrusted: boolean): void {
   if (!relation || !hasCompositeKey(relation.to)) return
   const { name, to } = relation
   const remedy = `Name one of its fields, such as "${name}__${to.key}".`
@@ -38,65 +32,27 @@ function checkEndsInValue({ relation }: Path, untrusted: boolean): void {
   )
 }
 
-function aggregateType(name: string, called: AggregateFunction, input: Subject): Subject {
-  const typed = (kind: Subject['kind']) => ({ kind, name, model: input.model })
-  if (called === 'exists') return typed('bool')
-  if (called === 'count' || called === 'countDistinct') return typed('int')
-  const hasOrder = !['bool', 'json', 'bytes'].includes(input.kind)
-  const fits = called === 'min' || called === 'max' ? hasOrder : isNumeric(input)
-  if (!fits) {
-    const subject = `${input.model.name}.${input.name}`
-    refuse(`${called} cannot be taken of ${subject}, which is of the kind ${input.kind}.`)
+/** A `ref`, an aggregate or any other expression. */
+export function resolveExpression(place: Place, given: unknown): Expression {
+  if (given instanceof Computed) return given['~resolve'](place)
+  if (!(given instanceof Marked) || given['~mark'] !== 'ref') {
+    refuse(`"${place.name}" needs an aggregate or an expression, such as count() or ref('price').`)
   }
-  if (called === 'avg') return typed('float')
-  // The sum of small integers can pass their own range.
-  return called === 'sum' && isInteger(input) && !isBigInteger(input) ? typed('int') : input
+  return resolveValue(place.context, place.namespace, `${given['~path']}`, false)
 }
 
-export function resolveAggregate(
+export function annotationNamed(
   context: ResolveContext,
-  { model, groups }: Namespace,
-  name: string,
-  given: unknown,
-): AggregateNode {
-  if (!(given instanceof Aggregate)) {
-    refuse(`"${name}" needs an aggregate, such as count() or sum('price').`)
-  }
-  const { function: called, path = model.key, where } = given as Aggregate
-  const resolved = resolvePath(model, path)
-  const { hops, steps, end, operator } = resolved
-  if (called !== 'count' && called !== 'exists') checkEndsInValue(resolved, false)
-  if (operator) pathFault(false, `${called} takes a path without a lookup, not "${path}".`)
-  if (!groups && !hops.length) {
-    refuse(`"${name}" is not over a relation, so it needs groupBy() or aggregate().`)
-  }
-  if (groups && steps.length && called === 'countDistinct') {
-    refuse(
-      `"${name}" cannot count different values across both a group and a to-many relation. Start from the other model.`,
-    )
-  }
-  const { column } = end
-  return {
-    node: 'aggregate',
-    function: called,
-    grouped: groups !== undefined,
-    type: aggregateType(name, called, column),
-    nullable: called === 'avg' || called === 'min' || called === 'max',
-    via: hops,
-    column,
-    where:
-      where === undefined ? undefined : resolveCondition(context, fieldsOf(column.model), where),
-  }
-}
-
-function annotationNamed(
-  context: ResolveContext,
-  namespace: Namespace,
+  { annotations }: Namespace,
   name: string,
 ): Expression | undefined {
-  const { annotations } = namespace
-  if (!annotations || !Object.hasOwn(annotations, name)) return undefined
-  return resolveAggregate(context, namespace, name, annotations[name])
+  const annotation = annotations && Object.hasOwn(annotations, name) && annotations[name]
+  if (!annotation) return undefined
+  return context.once(annotation, () => {
+    const place = { context, namespace: annotation.before, name }
+    const expression = resolveExpression(place, annotation.value)
+    return { ...expression, label: expression.label ?? name }
+  })
 }
 
 /** The text of a path, and whether it came from outside. */
@@ -115,6 +71,16 @@ export function pathText(given: unknown): [text: string, untrusted: boolean] {
   return [items.map(String).join(), true]
 }
 
+/** The field at the end of a path, or the part of it that the path names. */
+function valueAtEnd(context: ResolveContext, path: Path, untrusted: boolean): Expression {
+  const { end, datePart, jsonKeys, relations } = path
+  const part = jsonKeys
+    ? jsonValueAt(context, end, jsonKeys, untrusted)
+    : datePart && datePartOf(context, end, datePart)
+  if (!part) return end
+  return { ...part, label: [...relations.map(({ name }) => name), part.type.name].join('__') }
+}
+
 /** A path with one value for each row: an annotation, or a field through to-one relations. */
 export function resolveValue(
   context: ResolveContext,
@@ -124,15 +90,14 @@ export function resolveValue(
 ): Expression {
   const annotation = annotationNamed(context, namespace, text)
   if (annotation) return annotation
-  const { model } = namespace
-  const path = resolvePath(model, text, untrusted)
-  const { steps, end, operator } = path
+  const path = followPath(context, namespace, text, untrusted)
   checkEndsInValue(path, untrusted)
-  if (operator) pathFault(untrusted, `"${text}" ends in a lookup, where a field is needed.`)
-  if (steps.length) {
-    pathFault(untrusted, `"${text}" has many values for one ${model.name}. Use an aggregate.`)
+  if (path.operator) pathFault(untrusted, `"${text}" ends in a lookup, where a field is needed.`)
+  if (path.steps.length) {
+    const { name } = namespace.model
+    pathFault(untrusted, `"${text}" has many values for one ${name}. Use an aggregate.`)
   }
-  return end
+  return valueAtEnd(context, path, untrusted)
 }
 
 /**
@@ -152,20 +117,24 @@ function testsAt(root: Test[], steps: readonly Step[]): Test[] {
   return tests
 }
 
-/** The value of a lookup, with each `ref` resolved and each related row replaced by its key. */
+/** The value of a lookup, with each expression resolved and each related row replaced by its key. */
 function resolveOperand(
   context: ResolveContext,
   namespace: Namespace,
+  left: Expression,
   value: unknown,
   path?: Path,
 ): unknown {
   if (typeof value !== 'object' || value === null) return value
-  if (value instanceof Marked) {
-    return new FieldOperand(resolveValue(context, namespace, `${value['~path']}`, false))
+  if (isExpression(value)) {
+    const { type } = left
+    const isPart = path?.datePart || type.kind === 'json'
+    const place = { context, namespace, name: type.name, expected: isPart ? undefined : type }
+    return new FieldOperand(resolveExpression(place, value))
   }
   const isPair = Array.isArray(value) && value.length === 2
-  if (isPair && value.some((item) => item instanceof Marked)) {
-    return value.map((item) => resolveOperand(context, namespace, item, path))
+  if (isPair && value.some(isExpression)) {
+    return value.map((item) => resolveOperand(context, namespace, left, item, path))
   }
   if (!path?.relation) return value
   const { column } = path.end
@@ -181,14 +150,45 @@ function annotationLookup(
   untrusted: boolean,
 ): Test | undefined {
   if (!namespace.annotations) return undefined
-  const [name = key, operator = 'exact', excess] = key.split('__')
-  const left = annotationNamed(context, namespace, name)
-  if (!left) return undefined
-  if (excess !== undefined || !operators.includes(operator)) {
-    pathFault(untrusted, `"${key}" is not a lookup.`)
+  const given = operators.find((operator) => key.endsWith(`__${operator}`))
+  const operator = given ?? 'exact'
+  const left = annotationNamed(context, namespace, given ? key.slice(0, -given.length - 2) : key)
+  if (!left) {
+    const [first = key] = key.split('__')
+    if (Object.hasOwn(namespace.annotations, first)) {
+      pathFault(untrusted, `"${key}" is not a lookup.`)
+    }
+    return undefined
   }
-  const operand = resolveOperand(context, namespace, value)
-  return lookupTest(context, left, operator, operand, untrusted)
+  const operand = resolveOperand(context, namespace, left, value)
+  return valueTest(context, left, operator, operand, untrusted)
+}
+
+/** The test for a lookup on the field at the end of a path. */
+function pathLookup(
+  context: ResolveContext,
+  namespace: Namespace,
+  path: Path,
+  value: unknown,
+  untrusted: boolean,
+): Test {
+  const { end, datePart, operator = 'exact' } = path
+  const operand = resolveOperand(context, namespace, end, value, path)
+  // After `groupBy`, a part may have one value in a group where its field has many.
+  const ranges =
+    datePart && !namespace.groups && datePartRanges(context, end, datePart, operator, operand)
+  if (ranges) return ranges
+  const left = valueAtEnd(context, path, untrusted)
+  const last = end.via.at(-1)
+  const isKeyInScope = left === end && last?.scope && last.forward && last.to === end.column
+  const failsOnNull = () => operator !== 'isnull' && ![operand].flat().includes(null)
+  if (!isKeyInScope || namespace.groups || !failsOnNull()) {
+    return valueTest(context, left, operator, operand, untrusted)
+  }
+  // The foreign key is tested, so that its indexes serve. The join only adds the scope.
+  const foreignKey = columnNode(last.from, end.via.slice(0, -1))
+  const test = valueTest(context, foreignKey, operator, operand, untrusted)
+  return { node: 'and', tests: [test, nullTest(end, false)] }
 }
 
 function resolveLookups(
@@ -209,7 +209,7 @@ function resolveLookups(
       tests.push(onAnnotation)
       continue
     }
-    const path = resolvePath(namespace.model, key, untrusted)
+    const path = followPath(context, namespace, key, untrusted)
     const { steps, operator = 'exact' } = path
     const toMany = path.relation?.many ? steps.at(-1) : undefined
     const asksForNull =
@@ -221,8 +221,7 @@ function resolveLookups(
       continue
     }
     if (operator !== 'isnull' && !asksForNull) checkEndsInValue(path, untrusted)
-    const operand = resolveOperand(context, namespace, value, path)
-    testsAt(tests, steps).push(lookupTest(context, path.end, operator, operand, untrusted))
+    testsAt(tests, steps).push(pathLookup(context, namespace, path, value, untrusted))
   }
   return { node: 'and', tests }
 }
@@ -231,10 +230,10 @@ function resolveLookups(
 function isLookupObject(value: unknown): value is Row {
   if (typeof value !== 'object' || value === null || Symbol.iterator in value) return false
   const isPromise = 'then' in value && typeof value.then === 'function'
-  return !isPromise && !(value instanceof Marked)
+  return !isPromise && !(value instanceof Marked) && !(value instanceof Computed)
 }
 
-function resolveCondition(
+export function resolveCondition(
   context: ResolveContext,
   namespace: Namespace,
   condition: unknown,

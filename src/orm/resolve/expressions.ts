@@ -1,6 +1,8 @@
 // The values that users build queries from. They know no model until a query set takes them.
-import type { AggregateFunction } from '../tree/nodes.ts'
-import type { Operation } from '../tree/writes.ts'
+import type { Subject } from '../schema/values.ts'
+import type { Expression, Join, Operation } from '../tree/nodes.ts'
+import type { ResolveContext } from './context.ts'
+import type { Query } from './query.ts'
 
 declare const scope: unique symbol
 
@@ -73,10 +75,11 @@ export class Marked<Mark extends string = string, Path = unknown> {
 }
 
 /**
- * Another field of the same row, as the value of a lookup.
+ * A field or an annotation of the same row, in a lookup, an expression or an update.
  *
  * @example
  * db.Post.filter({ updatedAt__gt: ref('createdAt') }) // the posts that were edited
+ * db.Post.filter({ id }).update({ title: ref('draftTitle') })
  */
 export function ref<const Path extends string>(path: Path): Marked<'ref', Path> {
   return new Marked('ref', path)
@@ -110,62 +113,45 @@ export function dynamic(given: unknown): unknown {
     : new Marked('dynamic', given)
 }
 
-/** A value worked out from many rows, for `annotate` and `aggregate`. */
-export class Aggregate<Function = AggregateFunction, Path = string | undefined, Where = unknown> {
-  readonly function: Function
-  readonly path: Path
-  readonly where: Where
+/** What a name can refer to: a model's fields, and annotations, which may span groups. */
+export interface Namespace extends Query {
+  /** Inside an aggregate: the joins to the rows that it spans. A path can follow them. */
+  readonly spans?: readonly Join[]
+  /** Set where no field can be read: the reason, as the end of a sentence about a path. */
+  readonly whyNoFields?: string
+}
 
-  constructor(name: Function, path: Path, where: Where) {
-    this.function = name
-    this.path = path
-    this.where = snapshot(where) as Where
+/** Where an expression is used. */
+export interface Place {
+  readonly context: ResolveContext
+  readonly namespace: Namespace
+  /** The name of the annotation or the field, for errors. */
+  readonly name: string
+  /** The type that it is compared with or written to. Plain values in it take that type. */
+  readonly expected?: Subject | undefined
+}
+
+/**
+ * A value that the database works out, such as `multiply(ref('price'), 2)`. It brings the code that
+ * resolves it, so an app ships only that of the functions which it uses. `Form` describes it for
+ * the type checker.
+ */
+export class Computed<Form = unknown> {
+  declare readonly '~form': Form
+  readonly '~resolve': (place: Place) => Expression
+  /** The values, paths and expressions inside it that are about the same row. */
+  readonly '~operands': readonly unknown[]
+
+  constructor(resolve: Computed['~resolve'], operands: readonly unknown[] = []) {
+    this['~resolve'] = resolve
+    this['~operands'] = operands
   }
 }
 
-function aggregator<Function extends AggregateFunction>(name: Function) {
-  return <const Path extends string, const Where = undefined>(path: Path, where?: Where) =>
-    new Aggregate(name, path, where) as Aggregate<Function, Path, NoInfer<Where>>
+/** Whether a value is a `ref` or an expression, and not a plain one. */
+export function isExpression(value: unknown): value is Computed | Marked<'ref'> {
+  return value instanceof Computed || (value instanceof Marked && value['~mark'] === 'ref')
 }
-
-/**
- * Counts rows, related rows, or values that are not null. `where` is a condition on the model at
- * which the path ends.
- *
- * @example
- * db.Post.annotate({ liked: count('comments', { score__gt: 0 }) })
- */
-export function count(): Aggregate<'count', undefined, undefined>
-export function count<const Path extends string, const Where = undefined>(
-  path: Path,
-  where?: Where,
-): Aggregate<'count', Path, NoInfer<Where>>
-export function count(path?: string, where?: unknown): Aggregate {
-  return new Aggregate('count', path, where)
-}
-
-/** Counts different values. */
-export const countDistinct = /* @__PURE__ */ aggregator('countDistinct')
-/**
- * Adds values up, exactly for integers and decimals. With none it is zero.
- *
- * @example
- * await db.Post.aggregate({ views: sum('views') }) // { views: 11 }
- */
-export const sum = /* @__PURE__ */ aggregator('sum')
-/** The mean as a number, or null with no values. */
-export const avg = /* @__PURE__ */ aggregator('avg')
-/** The lowest value, or null with none. */
-export const min = /* @__PURE__ */ aggregator('min')
-/** The highest value, or null with none. */
-export const max = /* @__PURE__ */ aggregator('max')
-/**
- * Whether there is such a related row.
- *
- * @example
- * db.Post.annotate({ liked: exists('fans', { id: user.id }) })
- */
-export const exists = /* @__PURE__ */ aggregator('exists')
 
 /** A change that the database works out from a field's present value. */
 export class Arithmetic<Operand = unknown> {
@@ -177,22 +163,3 @@ export class Arithmetic<Operand = unknown> {
     this.operand = operand
   }
 }
-
-type Numeric = number | bigint | string
-
-/**
- * Adds to a field in an update. The database does the sum, so parallel updates are all kept.
- *
- * @example
- * await db.Post.filter({ id }).update({ views: add(1) })
- */
-export const add = <Operand extends Numeric>(operand: Operand) => new Arithmetic('+', operand)
-/** Subtracts from a field in an update. */
-export const subtract = <Operand extends Numeric>(operand: Operand) => new Arithmetic('-', operand)
-/** Multiplies a field in an update. A decimal is rounded to its scale, halves away from zero. */
-export const multiply = <Operand extends Numeric>(operand: Operand) => new Arithmetic('*', operand)
-/**
- * Divides a field in an update. An integer is cut toward zero, and a decimal rounded as by
- * `multiply`.
- */
-export const divide = <Operand extends Numeric>(operand: Operand) => new Arithmetic('/', operand)

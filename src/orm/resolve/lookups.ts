@@ -3,11 +3,12 @@
 import { refuse } from '../errors.ts'
 import { isNumeric, isText, type ValueType } from '../schema/model.ts'
 import { isFinerThanDate } from '../schema/times.ts'
-import { invalid } from '../schema/values.ts'
-import type { Comparison, Expression, Slot, Test, TextMatch } from '../tree/nodes.ts'
+import { invalid, type Subject } from '../schema/values.ts'
+import type { Comparison, Expression, Select, Slot, Test, TextMatch } from '../tree/nodes.ts'
 import type { ResolveContext } from './context.ts'
 import { pathFault } from './paths.ts'
 import { QueryHolder } from './query.ts'
+import { nestedScope } from './scope.ts'
 import { matchIgnoringCase, matchText } from './text-lookups.ts'
 
 const comparisons: Record<string, Comparison> = {
@@ -28,7 +29,7 @@ const textLookups: Record<string, { match: TextMatch; ignoresCase: boolean }> = 
   iendswith: { match: 'endswith', ignoresCase: true },
 }
 
-/** The value of a lookup that is another field, given as `ref(path)`. */
+/** The value of a lookup that is a `ref` or an expression. */
 export class FieldOperand {
   readonly expression: Expression
 
@@ -37,7 +38,7 @@ export class FieldOperand {
   }
 }
 
-function checkComparable({ type: left }: Expression, { type: right }: Expression): void {
+export function checkComparable(left: Subject, right: Subject): void {
   const both = (test: (type: ValueType) => boolean) => test(left) && test(right)
   const isAlike = left.kind === right.kind || both(isText) || both(isNumeric)
   const formOf = ({ stored }: ValueType) => (stored === 'char' ? undefined : stored)
@@ -48,7 +49,7 @@ function checkComparable({ type: left }: Expression, { type: right }: Expression
 
 function rightSide(context: ResolveContext, left: Expression, value: unknown): Slot | Expression {
   if (!(value instanceof FieldOperand)) return context.add(context.encode(left.type, value))
-  checkComparable(left, value.expression)
+  checkComparable(left.type, value.expression.type)
   return value.expression
 }
 
@@ -106,6 +107,12 @@ export function inList(context: ResolveContext, left: Expression, list: readonly
   return hasNull ? { node: 'or', tests: [test, nullTest(left, true)] } : test
 }
 
+/** A query set that stands for a list. It keeps to its own scope and to that of the statement. */
+export function resolveList(context: ResolveContext, set: QueryHolder): Select {
+  const scope = nestedScope(context.scope, set['~scope'])
+  return context.nested(scope, () => context.resolvers.subquery(context, set['~query']))
+}
+
 function inTest(context: ResolveContext, left: Expression, value: unknown): Test {
   if (Array.isArray(value) && isFinerThanDate(left.type)) {
     const tests = value.map((item) =>
@@ -117,8 +124,8 @@ function inTest(context: ResolveContext, left: Expression, value: unknown): Test
   if (!(value instanceof QueryHolder)) {
     return invalid(left.type, 'takes a list or a query set for in')
   }
-  const select = context.subquery(context, value['~query'])
-  for (const { expression } of select.shape.outputs) checkComparable(left, expression)
+  const select = resolveList(context, value)
+  for (const { expression } of select.shape.outputs) checkComparable(left.type, expression.type)
   return { node: 'inSelect', left, select }
 }
 

@@ -3,8 +3,8 @@ import { HttpError } from '../../base/errors.ts'
 import { didYouMean } from '../../base/suggest.ts'
 import { refuse } from '../errors.ts'
 import { BoundedCache } from '../schema/bounded-cache.ts'
-import type { Column, Hop, Model, Relation } from '../schema/model.ts'
-import { type ColumnNode, columnNode, none } from '../tree/nodes.ts'
+import type { Column, Model, Relation } from '../schema/model.ts'
+import { type ColumnNode, columnNode, type DatePart, type Join, none } from '../tree/nodes.ts'
 
 export const operators = [
   'exact',
@@ -24,21 +24,31 @@ export const operators = [
   'isnull',
 ]
 
+const dateParts: readonly DatePart[] = ['year', 'month', 'day', 'weekday', 'date', 'hour']
+
 /** A part of a path that ends with a to-many hop. */
 export interface Step {
   /** The path from its start to the end of this step. */
   readonly path: string
-  readonly via: readonly Hop[]
+  readonly via: readonly Join[]
 }
 
-export interface Path {
-  readonly hops: readonly Hop[]
+/** The names of a path, looked up: relations, then perhaps a field, a part of it and an operator. */
+interface Segments {
+  readonly relations: readonly Relation[]
+  readonly column: Column | undefined
+  readonly operator: string | undefined
+  readonly datePart?: DatePart
+  readonly jsonKeys?: readonly string[]
+}
+
+export interface Path extends Segments {
+  readonly hops: readonly Join[]
   readonly steps: readonly Step[]
   /** The field, as seen from the last step. A path that ends at a relation stands for its key. */
   readonly end: ColumnNode
   /** The relation at which the path ends, if it does. */
   readonly relation: Relation | undefined
-  readonly operator: string | undefined
 }
 
 /** Refuses a path. If it came from outside it is the client's fault, and answers 400. */
@@ -67,17 +77,24 @@ export function relationNamed(model: Model, name: string): Relation {
 /** Each relation costs a join or a subquery, so a path from outside may cross only a few. */
 const maxUntrustedRelations = 5
 
-/** The names of a path, looked up: relations, then perhaps a field, then perhaps an operator. */
-interface Segments {
-  readonly relations: readonly Relation[]
-  readonly column: Column | undefined
-  readonly operator: string | undefined
+function datePartsOf({ kind }: Column): readonly DatePart[] {
+  if (kind === 'datetime') return dateParts
+  return kind === 'date' ? dateParts.filter((part) => part !== 'hour') : none
 }
 
-function checkOperator({ model, name }: Column, operator: string, untrusted: boolean): void {
-  if (operators.includes(operator)) return
-  const fault = `${model.name}.${name} has no lookup "${operator.slice(0, 80)}".`
-  pathFault(untrusted, fault + didYouMean(operator, operators))
+/** Looks up the names that follow a field. */
+function afterField(column: Column, names: readonly string[], untrusted: boolean) {
+  const last = names.at(-1)
+  const operator = operators.find((known) => known === last)
+  const inside = operator ? names.slice(0, -1) : names
+  if (!inside.length) return { operator }
+  if (column.kind === 'json' && !column.item) return { operator, jsonKeys: inside }
+  const parts = datePartsOf(column)
+  const datePart = parts.find((part) => part === inside[0])
+  if (datePart && inside.length === 1) return { operator, datePart }
+  const lookup = names.slice(datePart ? 1 : 0).join('__')
+  const fault = `${column.model.name}.${column.name} has no lookup "${lookup.slice(0, 80)}".`
+  return pathFault(untrusted, fault + didYouMean(lookup, [...operators, ...parts]))
 }
 
 function lookUpSegments(root: Model, text: string, untrusted: boolean): Segments {
@@ -90,9 +107,7 @@ function lookUpSegments(root: Model, text: string, untrusted: boolean): Segments
     const relation = model.relations[name]
     if (untrusted && (column ?? relation)?.hidden) unknownField(model, name, true)
     if (column) {
-      const operator = isLast ? undefined : names.slice(index + 1).join('__')
-      if (operator !== undefined) checkOperator(column, operator, untrusted)
-      return { relations, column, operator }
+      return { relations, column, ...afterField(column, names.slice(index + 1), untrusted) }
     }
     if (!relation) {
       const allowed = relations.length ? operators : none
@@ -110,28 +125,38 @@ function lookUpSegments(root: Model, text: string, untrusted: boolean): Segments
   return { relations, column: undefined, operator: undefined }
 }
 
-function parsePath(root: Model, text: string, untrusted: boolean): Path {
-  const { relations, column, operator } = lookUpSegments(root, text, untrusted)
+/**
+ * Makes the joins of a path. While it follows `spanned`, the joins of the aggregate that it is in,
+ * a to-many relation gives one row and so is no step.
+ */
+export function joinPath(
+  root: Model,
+  segments: Segments,
+  hopsOf: (relation: Relation) => readonly Join[],
+  spanned: readonly Join[] = none,
+): Path {
+  const { relations, column } = segments
+  const hops: Join[] = []
   const steps: Step[] = []
   const names: string[] = []
-  let via: Hop[] = []
+  let via: Join[] = []
   for (const relation of relations) {
     names.push(relation.name)
-    for (const hop of relation.hops) {
+    for (const hop of hopsOf(relation)) {
       via.push(hop)
-      if (!hop.many) continue
+      hops.push(hop)
+      if (!hop.many || hops.every((each, index) => each === spanned[index])) continue
       steps.push({ path: names.join('__'), via })
       via = []
     }
   }
   const last = relations.at(-1)
-  return {
-    hops: relations.flatMap(({ hops }) => hops),
-    steps,
-    end: columnNode(column ?? (last?.to ?? root).keyColumn, via),
-    relation: column ? undefined : last,
-    operator,
-  }
+  const end = columnNode(column ?? (last?.to ?? root).keyColumn, via)
+  return { ...segments, hops, steps, end, relation: column ? undefined : last }
+}
+
+function parsePath(root: Model, text: string, untrusted: boolean): Path {
+  return joinPath(root, lookUpSegments(root, text, untrusted), ({ hops }) => hops)
 }
 
 const parsedPaths = /* @__PURE__ */ new WeakMap<Model, BoundedCache<Path>>()

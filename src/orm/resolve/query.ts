@@ -1,7 +1,7 @@
 import type { Hop, Model, Relation } from '../schema/model.ts'
 import type { SqlValue } from '../schema/values.ts'
 import { type Goal, type IndexHint, type Lock, none, type Start } from '../tree/nodes.ts'
-import type { Aggregate } from './expressions.ts'
+import type { Scope } from './scope.ts'
 
 export type Row = Record<string, unknown>
 
@@ -29,6 +29,12 @@ export interface Position {
   readonly firstIsNull?: boolean
 }
 
+export interface Annotation {
+  readonly value: unknown
+  /** The query as it was before. It has the names, the groups and the rows that the value sees. */
+  readonly before: Query
+}
+
 /** What a query set has been told, as it was told. Nothing in it is checked until it runs. */
 export interface Query {
   readonly model: Model
@@ -43,7 +49,7 @@ export interface Query {
   /** Whether any rows will do for the limit. */
   readonly unordered: boolean
   readonly hidden: boolean
-  readonly annotations: Readonly<Record<string, Aggregate>> | undefined
+  readonly annotations: Readonly<Record<string, Annotation>> | undefined
   /** Each is a path, a `Related` or an `EveryToOne`. */
   readonly related: readonly unknown[]
   readonly distinct: boolean
@@ -56,6 +62,10 @@ export interface Query {
   /** Set by a read that knows more than its limit tells. */
   readonly goal: Goal | undefined
   readonly allRows: boolean
+  /** Whether a write may put its rows outside the scope. */
+  readonly leavesScope: boolean
+  /** Set to read a row that such a write has just changed. Its related rows keep their scopes. */
+  readonly skipsScope?: boolean
   readonly owners: Owners | undefined
   readonly position: Position | undefined
 }
@@ -82,6 +92,7 @@ export function queryOf(model: Model): Query {
     start: undefined,
     goal: undefined,
     allRows: false,
+    leavesScope: false,
     owners: undefined,
     position: undefined,
   }
@@ -97,6 +108,19 @@ export function isGrouped({ groups, distinct, fields }: Query): boolean {
   return groups !== undefined || (distinct && fields !== undefined)
 }
 
+/** The annotations of rows, or with `ofGroups` those that were made after `groupBy`. */
+export function annotationsOf({ annotations }: Query, ofGroups: boolean): Query['annotations'] {
+  if (!annotations) return undefined
+  const entries = Object.entries(annotations)
+  return Object.fromEntries(entries.filter(([, { before }]) => !!before.groups === ofGroups))
+}
+
+/** The query for the rows that are grouped. Its filters cannot name a group's annotations. */
+export function ungrouped(query: Query): Query {
+  if (!query.groups) return query
+  return { ...query, groups: undefined, having: none, annotations: annotationsOf(query, false) }
+}
+
 /** The query with its limit lowered to `most`. */
 export function atMost(query: Query, most: number): Query {
   const { limit = -1 } = query
@@ -106,8 +130,11 @@ export function atMost(query: Query, most: number): Query {
 /** The base class of query sets. It lets this stage recognise one as the value of `in`. */
 export class QueryHolder {
   readonly '~query': Query
+  /** The scope of the `db` that it came from. */
+  readonly '~scope': Scope | undefined
 
-  constructor(query: Query) {
+  constructor(query: Query, scope: Scope | undefined) {
     this['~query'] = query
+    this['~scope'] = scope
   }
 }

@@ -2,8 +2,6 @@
 // Every name is looked up and every value is checked here, before anything is sent.
 import { didYouMean } from '../../base/suggest.ts'
 import { refuse } from '../errors.ts'
-import type { Backend } from '../tree/backend.ts'
-import { childrenOf } from '../tree/inspect.ts'
 import {
   type ColumnNode,
   type Cursor,
@@ -19,36 +17,45 @@ import {
   type Slice,
   type Test,
 } from '../tree/nodes.ts'
-import { fieldsOf, resolveConditions } from './conditions.ts'
-import { ResolveContext } from './context.ts'
+import { mapOperands } from '../tree/rewrite.ts'
+import { resolveConditions } from './conditions.ts'
+import { ResolveContext, type Resolvers, type Target } from './context.ts'
+import { checkGroupable, perGroup, testPerGroup } from './groups.ts'
+import { joinOf } from './joins.ts'
 import { inList, nullTest } from './lookups.ts'
-import { checkGrouped, resolveOrder } from './order.ts'
-import { isGrouped, isSliced, type Owners, type Position, type Query } from './query.ts'
+import { resolveOrder, resolveTerm } from './order.ts'
+import { groupShape, havingBeforeWindows, rowsOf } from './over-groups.ts'
+import { isGrouped, isSliced, type Owners, type Position, type Query, ungrouped } from './query.ts'
+import { resolveScope } from './scope-tests.ts'
 import { pathOutputs } from './shape.ts'
 
+const resolvers: Resolvers = { subquery: resolveSubquery, scope: resolveScope }
+
 /** The context for resolving one statement. */
-export function newContext(database: { dialect: Backend; zone: string }): ResolveContext {
-  return new ResolveContext(database.dialect, database.zone, resolveSubquery)
+export function newContext(target: Target): ResolveContext {
+  return new ResolveContext(target, resolvers)
 }
 
 /** The column that holds the key of each loaded row's owner. */
-function ownerColumn({ relation: { hops, toLinks } }: Owners): ColumnNode {
-  return columnNode(hops[0].to, toLinks && [toLinks])
+function ownerColumn(context: ResolveContext, { relation: { hops, toLinks } }: Owners): ColumnNode {
+  return columnNode(hops[0].to, toLinks && [joinOf(context, toLinks)])
 }
 
 function ownersTest(context: ResolveContext, owners: Owners): Test {
   const { relation, keys } = owners
-  const left = ownerColumn(owners)
+  const left = ownerColumn(context, owners)
   if (!('query' in keys)) return inList(context, left, keys)
-  const shape = flatShape([{ name: '', expression: columnNode(relation.hops[0].from, keys.via) }])
+  const via = keys.via.map((hop) => joinOf(context, hop))
+  const shape = flatShape([{ name: '', expression: columnNode(relation.hops[0].from, via) }])
   return { node: 'inSelect', left, select: resolveSelect(context, keys.query, shape, false) }
 }
 
+/** The query's own conditions come first, one test for each. */
 function resolveWhere(context: ResolveContext, query: Query): readonly Test[] {
-  // Rows are filtered before they are grouped, so a filter cannot name a group's annotations.
-  const namespace = query.groups ? fieldsOf(query.model) : query
-  const tests = resolveConditions(context, namespace, query.where)
-  return query.owners ? [...tests, ownersTest(context, query.owners)] : tests
+  const asked = resolveConditions(context, ungrouped(query), query.where)
+  const tests = query.owners ? [...asked, ownersTest(context, query.owners)] : asked
+  const scope = query.skipsScope ? none : context.scopeOf(query.model)
+  return scope.length ? [...tests, ...scope] : tests
 }
 
 function resolveGroups(
@@ -60,36 +67,49 @@ function resolveGroups(
   if (query.groups && query.distinct) {
     refuse('Groups are distinct already, so leave distinct() out.')
   }
-  const outputs = query.groups ? pathOutputs(context, query, query.groups) : shape.outputs
+  const outputs = query.groups
+    ? pathOutputs(context, ungrouped(query), query.groups)
+    : shape.outputs
   const groups = outputs.map(({ expression }) => expression)
-  for (const { node, type } of groups) {
-    if (node !== 'column' || type.kind === 'json') {
-      refuse(`"${type.name}" is JSON or an annotation, so it cannot be grouped or distinct.`)
-    }
-  }
-  for (const { expression } of shape.outputs) checkGrouped(groups, expression)
+  groups.forEach(checkGroupable)
   return groups
-}
-
-function checkHaving(groups: readonly Expression[], test: Test): void {
-  if (test.node === 'some') {
-    refuse(`having cannot follow the relation "${test.path}". Use filter for that.`)
-  }
-  for (const child of childrenOf(test)) checkHaving(groups, child)
-  if ('left' in test) checkGrouped(groups, 'of' in test.left ? test.left.of : test.left)
 }
 
 function resolveHaving(
   context: ResolveContext,
   query: Query,
-  groups: readonly Expression[] | undefined,
+  groups: readonly Expression[],
 ): readonly Test[] {
   const having = resolveConditions(context, query, query.having)
   if (having.length && !query.groups) {
     refuse('having needs groupBy(). To test an annotation of a row, use filter.')
   }
-  for (const test of having) checkHaving(groups ?? none, test)
-  return having
+  return having.map((test) => testPerGroup(groups, test))
+}
+
+/**
+ * A window's value is found by a join with a select of its own, so that later filters do not change
+ * it. Where there are none, the select itself has the right rows, and can work it out in one pass.
+ */
+function withWindowsInline(
+  { where, position, owners, lock }: Query,
+  expression: Expression,
+): Expression {
+  if (position || owners || lock) return expression
+  const inline = (inner: Expression): Expression => {
+    if (inner.node !== 'byKey') return mapOperands(inner, inline)
+    const window = inner.filters === where.length && inner.select.shape.outputs.at(-1)
+    return window ? window.expression : inner
+  }
+  return inline(expression)
+}
+
+function mapOutputs(shape: Shape, change: (expression: Expression) => Expression): Shape {
+  const outputs = shape.outputs.map(({ name, expression }) => ({
+    name,
+    expression: change(expression),
+  }))
+  return { ...shape, outputs }
 }
 
 function resolveSlice(context: ResolveContext, query: Query): Slice | undefined {
@@ -141,6 +161,44 @@ function withNullTest(
   return [...where, nullTest(first.expression, firstIsNull)]
 }
 
+/**
+ * SQL works windows out after HAVING. So a later `having`, and the bound of a cursor, go in a select
+ * around the one that makes the groups.
+ */
+function aroundWindows(
+  context: ResolveContext,
+  query: Query,
+  shape: Shape,
+  before: number,
+): Select {
+  const { having, position } = query
+  const groups = {
+    ...query,
+    having: having.slice(0, before),
+    limit: undefined,
+    offset: 0,
+    position: undefined,
+  }
+  const from = resolveSelect(context, groups, groupShape(context, groups), false)
+  const rows = rowsOf(from)
+  const names = shape.outputs.map(({ name }) => name)
+  const asked = query.order.flatMap((term) => resolveTerm(context, rows, term))
+  const descending = asked.at(-1)?.descending ?? false
+  const ties = pathOutputs(context, rows, query.groups ?? none)
+  return {
+    ...from,
+    from,
+    shape: flatShape(pathOutputs(context, rows, names)),
+    where: resolveConditions(context, rows, having.slice(before)),
+    groups: undefined,
+    having: none,
+    order: [...asked, ...ties.map(({ expression }) => ({ expression, descending }))],
+    slice: resolveSlice(context, query),
+    cursor: position && resolveCursor(context, position),
+    hint: undefined,
+  }
+}
+
 /** One that is not `outermost` keeps its order only if that decides which rows it has. */
 export function resolveSelect(
   context: ResolveContext,
@@ -149,9 +207,13 @@ export function resolveSelect(
   outermost: boolean,
 ): Select {
   const { model, owners, position, lock, start } = query
+  const before = query.groups && havingBeforeWindows(context, query)
+  if (before !== undefined && (outermost || before < query.having.length)) {
+    return aroundWindows(context, query, shape, before)
+  }
   const where = resolveWhere(context, query)
   const groups = resolveGroups(context, query, shape)
-  const having = resolveHaving(context, query, groups)
+  const having = resolveHaving(context, query, groups ?? none)
   const slice = resolveSlice(context, query)
   const needsOrder = outermost || (slice && !query.unordered)
   const order = needsOrder ? resolveOrder(context, query, groups) : none
@@ -161,10 +223,10 @@ export function resolveSelect(
   if (start !== undefined && start !== 'self' && start !== 'related') {
     refuse("startFrom takes 'self' or 'related'.")
   }
-  return {
+  const select: Select = {
     model,
     shape,
-    owner: owners && ownerColumn(owners),
+    owner: owners && ownerColumn(context, owners),
     where: position ? withNullTest(where, order, position) : where,
     groups,
     having,
@@ -175,6 +237,17 @@ export function resolveSelect(
     goal: goalOf(query),
     start,
     hint: resolveHint(query),
+  }
+  if (groups) return { ...select, shape: mapOutputs(shape, (each) => perGroup(groups, each)) }
+  if (!query.annotations) return select
+  const inline = (expression: Expression) => withWindowsInline(query, expression)
+  return {
+    ...select,
+    shape: mapOutputs(shape, inline),
+    order: order.map(({ expression, descending }) => ({
+      expression: inline(expression),
+      descending,
+    })),
   }
 }
 

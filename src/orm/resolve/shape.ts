@@ -3,9 +3,11 @@
 import { refuse } from '../errors.ts'
 import type { Hop, Model } from '../schema/model.ts'
 import { columnNode, flatShape, none, type Output, type Shape } from '../tree/nodes.ts'
-import { type Namespace, pathText, resolveAggregate, resolveValue } from './conditions.ts'
+import { pathText, resolveValue } from './conditions.ts'
 import type { ResolveContext } from './context.ts'
-import { isGrouped, isSliced, type Query, type Related } from './query.ts'
+import type { Namespace } from './expressions.ts'
+import { joinOf } from './joins.ts'
+import { annotationsOf, isGrouped, isSliced, type Query, type Related } from './query.ts'
 import { relatedOf } from './related.ts'
 
 /** A relation that a statement of its own loads, for the rows at the end of `via`. */
@@ -47,14 +49,14 @@ function checkAnnotationName({ model, groups }: Query, name: string): void {
 
 /** The selected or grouped paths, and then the annotations. */
 function resolveOutputs(context: ResolveContext, query: Query): readonly Output[] {
-  const { annotations } = query
+  const annotations = annotationsOf(query, query.groups !== undefined)
   const paths = query.fields ?? query.groups
   const chosen = paths ? pathOutputs(context, query, paths) : none
   if (!annotations || query.onlyFields) return chosen
-  const annotated = Object.entries(annotations).map(([name, aggregate]) => {
-    checkAnnotationName(query, name)
-    return { name, expression: resolveAggregate(context, query, name, aggregate) }
-  })
+  for (const [name, { before }] of Object.entries(query.annotations ?? {})) {
+    checkAnnotationName(before, name)
+  }
+  const annotated = pathOutputs(context, query, Object.keys(annotations))
   return [...chosen.filter(({ name }) => !Object.hasOwn(annotations, name)), ...annotated]
 }
 
@@ -99,16 +101,16 @@ export function resolveShape(
   for (const related of relatedOf(query)) {
     checkRelated(related)
     const { name, hops, many } = related.relation
-    const hop = hops[0]
     const width = widthOf(related.query)
     if (many || width > budget.columns || budget.joins === 0) {
-      loads.push({ index: budget.loads.length, column: hop.from })
+      loads.push({ index: budget.loads.length, column: hops[0].from })
       budget.loads.push({ ...related, via })
       continue
     }
     budget.columns -= width
     budget.joins--
-    joins.push({ name, hop, shape: resolveShape(context, related.query, budget, [...via, hop]) })
+    const shape = resolveShape(context, related.query, budget, [...via, hops[0]])
+    joins.push({ name, hop: joinOf(context, hops[0]), shape })
   }
   return { fields, outputs, joins, loads }
 }

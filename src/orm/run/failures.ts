@@ -17,6 +17,7 @@ import type { Dialect, Violation } from '../sql/contract/dialect.ts'
 import type { Statement } from '../sql/contract/statement.ts'
 import { databaseError } from './client-errors.ts'
 import { redactedCopy } from './redaction.ts'
+import type { Work } from './work.ts'
 
 /** The model and the fields that a violation is about, as far as the database tells. */
 function culpritOf(
@@ -47,13 +48,18 @@ export function translate(
   dialect: Dialect,
   catalog: Catalog,
   secret?: readonly Statement[],
-  written?: Model,
+  work?: Pick<Work<unknown>, 'statements' | 'model'>,
 ): unknown {
   if (original instanceof SkepError) return original
   const violation =
     typeof Object(original).message === 'string' ? dialect.violation(original as Error) : undefined
   const error = redactedCopy(original, secret)
   if (!violation) return databaseError(original, error)
+  for (const statement of work?.statements ?? []) {
+    const alarm = statement['~alarms']?.[violation.kind]
+    if (alarm) return alarm(error)
+  }
+  const written = work?.model
   const culprit = culpritOf(catalog, violation, written)
   switch (violation.kind) {
     case 'unique':

@@ -1,3 +1,4 @@
+import { type Scope, schemaScope } from '../resolve/scope.ts'
 import type { Catalog } from '../schema/define.ts'
 import type { Dialect } from '../sql/contract/dialect.ts'
 import type { Result, Statement } from '../sql/contract/statement.ts'
@@ -43,6 +44,7 @@ export abstract class Session implements Runner {
   readonly options: DatabaseOptions
   readonly dialect: Dialect
   readonly zone: string
+  readonly scope: Scope | undefined
   readonly rowLimit: number
   readonly planning: boolean = false
   readonly eagerDepth: number = 0
@@ -55,6 +57,7 @@ export abstract class Session implements Runner {
     this.options = options
     this.dialect = driver.dialect
     this.zone = options.timeZone ?? 'UTC'
+    this.scope = catalog.hasScopes ? schemaScope : undefined
     this.rowLimit = options.rowLimit ?? 1000
   }
 
@@ -82,7 +85,7 @@ export abstract class Session implements Runner {
 
   protected failure(error: unknown, work?: Pick<Work<unknown>, 'statements' | 'model'>): unknown {
     const secret = verbatim in this.options ? undefined : (work?.statements ?? [])
-    return translate(error, this.dialect, this.catalog, secret, work?.model)
+    return translate(error, this.dialect, this.catalog, secret, work)
   }
 
   /** Sends statements and logs each, with the time that they took together. */

@@ -1,3 +1,5 @@
+import type { Query } from '../resolve/query.ts'
+import type { Scope } from '../resolve/scope.ts'
 import type { Model } from '../schema/model.ts'
 import type { Dialect } from '../sql/contract/dialect.ts'
 import type { Result, Statement } from '../sql/contract/statement.ts'
@@ -8,13 +10,27 @@ export interface Work<Answer> {
   readonly statements: readonly Statement[]
   /** The model written to, for errors in which the database names no table. */
   readonly model?: Model
+  /** For work that gives one row: how a statement that comes right after it finds that row. */
+  readonly locate?: () => RowLocation
   finish(results: readonly Result[]): Answer | Promise<Answer>
+}
+
+export interface RowLocation {
+  readonly runner: Runner
+  readonly query: Query
+  /** Statements that the query needs before it. */
+  readonly setUp?: readonly Statement[]
+  /** Set if the work does not fail its batch when there is no such row. */
+  readonly mayBeMissing?: true
 }
 
 /** Where a query set sends its work: to the database at once, or into a batch. */
 export interface Runner {
   readonly dialect: Dialect
   readonly zone: string
+  readonly scope: Scope | undefined
+  /** The planner of the batch that work goes into. */
+  readonly batch?: object | undefined
   readonly rowLimit: number
   readonly driver: Pick<Driver, 'countsOnlyAltered' | 'foreignKeys'>
   /** How many levels of related rows go in the same round trip as their owners. */
@@ -31,6 +47,31 @@ export interface Runner {
   run<Answer>(work: Work<Answer>): Promise<Answer>
   /** The same, but a failure leaves a surrounding transaction usable. */
   attempt<Answer>(work: Work<Answer>): Promise<Answer>
+}
+
+/** The same runner with another scope, or with none at all. */
+export function withScope(runner: Runner, scope: Scope | undefined): Runner {
+  if (scope === runner.scope) return runner
+  const { dialect, zone, batch, rowLimit, driver, eagerDepth, planning, atomic, warnsOnScans } =
+    runner
+  return {
+    ...{ dialect, zone, batch, rowLimit, driver, eagerDepth, planning, atomic, warnsOnScans },
+    scope,
+    warn: (message, fields) => runner.warn(message, fields),
+    submit: (make) => runner.submit(make),
+    run: (work) => runner.run(work),
+    attempt: (work) => runner.attempt(work),
+  }
+}
+
+/** The work, with statements before it whose results do not matter. */
+export function afterStatements<Answer>(
+  before: readonly Statement[],
+  work: Work<Answer>,
+): Work<Answer> {
+  if (!before.length) return work
+  const finish = (results: readonly Result[]) => work.finish(results.slice(before.length))
+  return { ...work, statements: [...before, ...work.statements], finish }
 }
 
 /** Work whose answer is made from that of other work. */

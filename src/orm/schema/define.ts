@@ -32,6 +32,10 @@ export interface ModelOptions<Name extends string = string> {
   key?: readonly Name[]
   /** For a view: writes are refused, and migrations leave it out. */
   readOnly?: boolean
+  /** Lookups that a row must pass to exist for a `db`, until `unscoped` lifts them. */
+  defaultScope?: Readonly<Record<string, unknown>>
+  /** Refuses any use of the model by a `db` that `scoped` has given no scope for it. */
+  requireScope?: boolean
   indexes?: readonly IndexSpec<Name>[]
   /** Sets of fields that no two rows may share. */
   unique?: readonly IndexSpec<Name>[]
@@ -62,6 +66,8 @@ export interface Catalog {
   readonly models: Readonly<Record<string, Model>>
   /** The models and the automatic link tables. */
   readonly tables: readonly Model[]
+  /** Whether any model has a default scope or requires one. */
+  readonly hasScopes: boolean
 }
 
 export const catalogOf = (schema: { readonly models: object }) => schema as Catalog
@@ -188,8 +194,10 @@ export function defineSchema(definition: Definition, options: SchemaOptions = {}
   const models: Record<string, Model> = Object.create(null)
   const specs: Specs = new Map()
   for (const [name, fields] of Object.entries(definition)) {
-    const { table = snakeCase(name), readOnly } = perModel[name] ?? {}
+    const { table = snakeCase(name), readOnly, defaultScope, requireScope } = perModel[name] ?? {}
     const model = emptyModel(name, tablePrefix + table, readOnly)
+    if (defaultScope) model.defaultScope = defaultScope
+    if (requireScope) model.requireScope = true
     models[name] = model
     specs.set(model, readFields(model, fields))
   }
@@ -208,5 +216,6 @@ export function defineSchema(definition: Definition, options: SchemaOptions = {}
   if ([...tables].some(({ columns }) => columns.some(({ stored }) => stored === 'timestamp'))) {
     for (const model of tables) model.needsUtcSession = true
   }
-  return { models, tables: [...tables] } satisfies Catalog
+  const hasScopes = [...tables].some((model) => model.defaultScope || model.requireScope)
+  return { models, tables: [...tables], hasScopes } satisfies Catalog
 }

@@ -121,6 +121,9 @@ export interface Model extends ModelInfo {
   isLinkTable?: true
   /** Set on all models of a schema that has a MySQL TIMESTAMP, which follows the session's zone. */
   needsUtcSession?: true
+  /** The lookups of the `defaultScope` option. */
+  defaultScope?: object
+  requireScope?: boolean
   readonly values: Record<string, Column>
   readonly relations: Record<string, Relation>
   readonly indexes: Index[]

@@ -1,6 +1,7 @@
 import type { Fold } from '../schema/case-folding.ts'
 import type { ValueType } from '../schema/model.ts'
 import type { Plain, SqlValue, Subject } from '../schema/values.ts'
+import type { ZoneOffsets } from '../schema/zone-offsets.ts'
 
 /** Sends a list as one value, or a few. A database without this gets a value for each item. */
 export interface ListPacking {
@@ -26,4 +27,8 @@ export interface Backend {
   encode(subject: Subject, value: Plain): SqlValue
   /** The values that tell the database to apply these folds. */
   foldValues(folds: readonly Fold[]): string[]
+  /** The values that tell the database a zone's offsets. There is at least one change. */
+  zoneValues(zone: ZoneOffsets): SqlValue[]
+  /** The values for one key of a JSON path. There are two if it can also be an array's index. */
+  jsonStep(key: string, canBeIndex: boolean): string[]
 }

@@ -1,6 +1,6 @@
 // Questions about a tree that several stages ask.
-import type { Column, Hop } from '../schema/model.ts'
-import type { Expression, Test } from './nodes.ts'
+import type { Column } from '../schema/model.ts'
+import type { Expression, Join, Test } from './nodes.ts'
 
 /** The terms of a conjunction or a disjunction, without needless nesting. */
 export function flatten(tests: readonly Test[], node: 'and' | 'or'): Test[] {
@@ -25,14 +25,17 @@ export function containsTest(test: Test, check: (test: Test) => boolean): boolea
 /** A column and the joins that lead to it. */
 export interface Location {
   readonly column: Column
-  readonly via: readonly Hop[]
+  readonly via: readonly Join[]
 }
 
-/** The same value with fewer joins: a foreign key already holds the related row's key. */
+/**
+ * The same value with fewer joins: a foreign key already holds the related row's key. It cannot
+ * tell whether that row is inside a scope.
+ */
 export function shorten(location: Location): Location {
   const { column, via } = location
   const last = via.at(-1)
-  if (!last?.forward || last.to !== column) return location
+  if (!last?.forward || last.to !== column || last.scope) return location
   return shorten({ column: last.from, via: via.slice(0, -1) })
 }
 
@@ -43,9 +46,16 @@ export function ownColumn(expression: Expression): Column | undefined {
   return via.length ? undefined : column
 }
 
-/** Whether both expressions read the same column of the same row. */
-export function sameColumn(a: Expression, b: Expression): boolean {
-  if (a.node !== 'column' || b.node !== 'column') return a === b
+/** Whether an expression has one value for all the rows that its select reads. */
+export function isConstant({ node }: Expression): boolean {
+  return node === 'value' || node === 'kept' || node === 'outer'
+}
+
+/** Whether both expressions read the same column of the same row, or have the same label. */
+export function sameValue(a: Expression, b: Expression): boolean {
+  if (a.node !== 'column' || b.node !== 'column') {
+    return a === b || (a.label !== undefined && a.label === b.label)
+  }
   const left = shorten(a)
   const right = shorten(b)
   return (

@@ -8,15 +8,27 @@ export type Slot = number
 
 export type AggregateFunction = 'count' | 'countDistinct' | 'sum' | 'avg' | 'min' | 'max' | 'exists'
 
+export type Operation = '+' | '-' | '*' | '/'
+
+export type DatePart = 'year' | 'month' | 'day' | 'hour' | 'weekday' | 'date'
+
+/** A hop as a statement takes it. */
+export interface Join extends Hop {
+  /** The tests that a row at its far end must pass to exist for the statement. */
+  readonly scope?: readonly Test[]
+}
+
 interface Typed {
   readonly type: Subject
   readonly nullable: boolean
+  /** The path or annotation that a computed value was named by. It has no effect on the SQL. */
+  readonly label?: string
 }
 
 export interface ColumnNode extends Typed {
   readonly node: 'column'
   /** The joins that lead to the column's table. */
-  readonly via: readonly Hop[]
+  readonly via: readonly Join[]
   readonly column: Column
 }
 
@@ -25,9 +37,11 @@ export interface AggregateNode extends Typed {
   readonly function: AggregateFunction
   /** Whether it spans the rows of a group, and not just one row's related rows. */
   readonly grouped: boolean
-  readonly via: readonly Hop[]
-  readonly column: Column
-  /** A test on the model that holds `column`. */
+  /** The joins that lead to the rows that it spans. */
+  readonly via: readonly Join[]
+  /** What it takes from each of them. Its paths start where `via` does. */
+  readonly value: Expression
+  /** A test on the model at the end of `via`. */
   readonly where: Test | undefined
 }
 
@@ -39,11 +53,117 @@ export interface FoldNode extends Typed {
   readonly slots: readonly Slot[]
 }
 
-export type Expression = ColumnNode | AggregateNode | FoldNode
+/** A value that the program gave. */
+export interface ValueNode extends Typed {
+  readonly node: 'value'
+  readonly slot: Slot
+}
+
+/** A value that an earlier statement of the batch has kept under a number. */
+export interface KeptNode extends Typed {
+  readonly node: 'kept'
+  readonly number: number
+}
+
+/** A value of the select that stands in for the table, by its position there. */
+export interface CellNode extends Typed {
+  readonly node: 'cell'
+  readonly index: number
+}
+
+/**
+ * - `double` makes a float of a number.
+ * - `text` makes plain text that compares by code point, as a text field does.
+ * - `perGroup` gives a value that is the same in all the rows of a group.
+ */
+export interface CallNode extends Typed {
+  readonly node: 'call'
+  readonly function: Operation | 'coalesce' | 'double' | 'text' | 'perGroup'
+  readonly operands: readonly Expression[]
+}
+
+/** The first operand where the test passes, and else the second or null. */
+export interface WhenNode extends Typed {
+  readonly node: 'when'
+  readonly test: Test
+  readonly operands: readonly Expression[]
+}
+
+export interface DatePartNode extends Typed {
+  readonly node: 'datePart'
+  readonly part: DatePart
+  readonly of: Expression
+  /** The zone's offsets, as `Backend.zoneValues` gives them. Empty if nothing is to be added. */
+  readonly slots: readonly Slot[]
+}
+
+/** What is wanted of a JSON value. One of another type gives null. */
+export type JsonReading = 'json' | 'number' | 'bool' | 'text'
+
+export interface JsonNode extends Typed {
+  readonly node: 'json'
+  readonly of: Expression
+  /** For each key of the path, the values that `Backend.jsonStep` gives. */
+  readonly steps: readonly (readonly Slot[])[]
+  readonly as: JsonReading
+}
+
+export type Ranking = 'rank' | 'dense_rank' | 'row_number'
+
+export interface WindowNode extends Typed {
+  readonly node: 'window'
+  readonly function: Ranking | AggregateFunction
+  /** The value of an aggregate. A ranking has none. */
+  readonly operands: readonly Expression[]
+  readonly partition: readonly Expression[]
+  readonly order: readonly Order[]
+}
+
+/** A row's value in a select of the same model, which gives the key and then the value. */
+export interface ByKeyNode extends Typed {
+  readonly node: 'byKey'
+  readonly select: Select
+  /** How many of the query's filters that select has. */
+  readonly filters: number
+}
+
+/** The one value of a select that gives at most one row. */
+export interface SubqueryNode extends Typed {
+  readonly node: 'subquery'
+  readonly select: Select
+  readonly readsOuterRow: boolean
+}
+
+/** Inside a subquery: a value of the row that the subquery is run for. */
+export interface OuterNode extends Typed {
+  readonly node: 'outer'
+  readonly value: Expression
+}
+
+export type Expression =
+  | ColumnNode
+  | AggregateNode
+  | FoldNode
+  | ValueNode
+  | KeptNode
+  | CellNode
+  | CallNode
+  | WhenNode
+  | DatePartNode
+  | JsonNode
+  | WindowNode
+  | ByKeyNode
+  | SubqueryNode
+  | OuterNode
 
 export type Comparison = '=' | '>' | '>=' | '<' | '<='
 
-export interface CompareNode {
+interface MayBeScope {
+  /** Set on a scope's test, which is likely to leave more rows than a filter of its kind. */
+  readonly isScope?: true
+}
+
+export interface CompareNode extends MayBeScope {
   readonly node: 'compare'
   readonly left: Expression
   readonly comparison: Comparison
@@ -72,7 +192,7 @@ export interface PrefixNode {
   readonly pattern: Slot
 }
 
-export interface InNode {
+export interface InNode extends MayBeScope {
   readonly node: 'in'
   readonly left: Expression
   readonly slots: readonly Slot[]
@@ -105,7 +225,7 @@ export interface SomeNode {
   readonly node: 'some'
   /** The path to the relation, such as `author__posts`. */
   readonly path: string
-  readonly via: readonly Hop[]
+  readonly via: readonly Join[]
   readonly tests: Test[]
 }
 
@@ -140,7 +260,7 @@ export interface Shape {
   readonly fields: 'none' | 'visible' | 'all'
   /** Chosen paths and annotations. */
   readonly outputs: readonly Output[]
-  readonly joins: readonly { readonly name: string; readonly hop: Hop; readonly shape: Shape }[]
+  readonly joins: readonly { readonly name: string; readonly hop: Join; readonly shape: Shape }[]
   /**
    * Relations that other statements load: their number, and the column that rows are matched by.
    */
@@ -185,11 +305,16 @@ export interface IndexHint {
 /** The user's choice of where a to-many filter starts: at the set's rows, or the related ones. */
 export type Start = 'self' | 'related'
 
-/** As in PostgreSQL: the weaker `noKeyUpdate` still lets others add rows that point at the row. */
-export type Lock = 'forUpdate' | 'noKeyUpdate'
+/**
+ * As in PostgreSQL, the weaker `noKeyUpdate` still lets others add rows that point at the row.
+ * `latest` only makes sure that the read is not of an older snapshot.
+ */
+export type Lock = 'forUpdate' | 'noKeyUpdate' | 'latest'
 
 export interface Select {
   readonly model: Model
+  /** A select whose rows stand in for the model's table. */
+  readonly from?: Select
   readonly shape: Shape
   /** For related rows: the key of the row that each belongs to. A slice is then for each owner. */
   readonly owner: ColumnNode | undefined
@@ -209,7 +334,7 @@ export interface Select {
 /** An empty list to share, so that building a query allocates less. */
 export const none: readonly never[] = []
 
-export function columnNode(column: Column, via: readonly Hop[] = none): ColumnNode {
+export function columnNode(column: Column, via: readonly Join[] = none): ColumnNode {
   const nullable = column.nullable || via.some((hop) => hop.optional)
   return { node: 'column', type: column, nullable, via, column }
 }

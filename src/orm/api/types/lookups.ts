@@ -1,42 +1,33 @@
 // Checks a lookup object key by key, with a mapped type over the keys that were written.
-import type { Aggregate, Marked, Scoped } from '../../resolve/expressions.ts'
+import type { Computed, Marked, Scoped } from '../../resolve/expressions.ts'
 import type { EdgeAt, Invalid, Relations, ValueAt, Values } from '../../schema/graph.ts'
+import type { Family, Fitting } from './evaluate.ts'
 import type {
   End,
   IsLoose,
   Operator,
-  PathFault,
+  PartsOf,
   Resolve,
   Scope,
   TextOperator,
-  ValueOf,
-  Walk,
+  Typed,
 } from './paths.ts'
 
-type TextKind = 'string' | 'text' | 'enum'
+type TextKind = 'string' | 'text' | 'enum' | 'plainText'
 
 /** A query set whose rows stand for this value in an `in` lookup. */
 export interface Selects<Value> {
   readonly '~selects': Value
 }
 
-/** Numbers of any kind compare with each other. */
-type Family<Value> = Value extends number | bigint
-  ? number | bigint
-  : Value extends string
-    ? string
-    : Value
+export type AnyExpression = Marked<'ref'> | Computed
 
-type CheckedRef<S extends Scope, E extends End, Path extends string> = [
-  PathFault<S, Path>,
-] extends [never]
-  ? NonNullable<ValueOf<S, Path>> extends Family<E['value']>
-    ? Marked<'ref', Path>
-    : Invalid<`'${Path}' is a field of another type`>
-  : PathFault<S, Path>
-
-type Operand<S extends Scope, E extends End, Given, Value = E['value'] | E['row']> =
-  Given extends Marked<'ref', infer Path extends string> ? CheckedRef<S, E, Path> : Value
+type Operand<
+  S extends Scope,
+  E extends End,
+  Given,
+  Value = E['value'] | E['row'],
+> = Given extends AnyExpression ? Fitting<S, Given, E> : Value
 
 type OrNull<E extends End> = 'nullable' extends E['crossed']
   ? null
@@ -44,24 +35,45 @@ type OrNull<E extends End> = 'nullable' extends E['crossed']
     ? null
     : never
 
+/** The values that a JSON path of this type can be compared with. */
+type Scalars<Value> = unknown extends Value
+  ? string | number | boolean
+  : Extract<Value, string | number | boolean>
+
+type JsonOperand<S extends Scope, Op, Value, Key extends string, Given> = [Value] extends [never]
+  ? null | Invalid<`'${Key}' is a list or an object, which can only be tested for null`>
+  : Given extends AnyExpression
+    ? Fitting<S, Given, Typed<Value, 'float'>>
+    : Op extends 'exact' | undefined
+      ? Value | null
+      : Op extends 'in'
+        ? readonly (Value | null)[]
+        : Op extends 'between'
+          ? readonly [Value, Value]
+          : Op extends TextOperator
+            ? Family<Extract<Value, string>>
+            : Value
+
 type Expected<S extends Scope, E, Key extends string, Given> = E extends End
   ? E['operator'] extends 'isnull'
     ? boolean
-    : E['kind'] extends 'json'
-      ? E['operator'] extends 'exact' | undefined
-        ? null | Invalid<`'${Key}' is JSON, which can only be tested for null`>
-        : Invalid<`'${Key}' is JSON, which can only be tested for null`>
-      : E['operator'] extends 'exact' | undefined
-        ? Operand<S, E, Given> | OrNull<E>
-        : E['operator'] extends 'in'
-          ? readonly (E['value'] | E['row'] | OrNull<E>)[] | Selects<Family<E['value']> | null>
-          : E['operator'] extends 'between'
-            ? readonly [E['value'] | Marked<'ref'>, E['value'] | Marked<'ref'>]
-            : E['operator'] extends TextOperator
-              ? E['kind'] extends TextKind
-                ? Operand<S, E, Given, string>
-                : Invalid<`'${Key}' needs a text field`>
-              : Operand<S, E, Given>
+    : E['kind'] extends 'jsonPath'
+      ? JsonOperand<S, E['operator'], Scalars<E['value']>, Key, Given>
+      : E['kind'] extends 'json'
+        ? E['operator'] extends 'exact' | undefined
+          ? null | Invalid<`'${Key}' is JSON, which can only be tested for null`>
+          : Invalid<`'${Key}' is JSON, which can only be tested for null`>
+        : E['operator'] extends 'exact' | undefined
+          ? Operand<S, E, Given> | OrNull<E>
+          : E['operator'] extends 'in'
+            ? readonly (E['value'] | E['row'] | OrNull<E>)[] | Selects<Family<E['value']> | null>
+            : E['operator'] extends 'between'
+              ? readonly [E['value'] | AnyExpression, E['value'] | AnyExpression]
+              : E['operator'] extends TextOperator
+                ? E['kind'] extends TextKind
+                  ? Operand<S, E, Given, string>
+                  : Invalid<`'${Key}' needs a text field`>
+                : Operand<S, E, Given>
   : E
 
 type CheckedParts<S extends Scope, Parts> = Parts extends readonly (infer Each)[]
@@ -99,7 +111,7 @@ type NextKeys<G, M, Typed, Done extends string = ''> = Typed extends `${infer Na
         | NextKeys<G, EdgeAt<G, M, Name>['to'], Rest, `${Done}${Name}__`>
         | `${Done}${Name}__${'in' | 'isnull'}`
     : Name extends keyof Values<G, M>
-      ? `${Done}${Name}__${OperatorsOf<ValueAt<G, M, Name>['kind']>}`
+      ? `${Done}${Name}__${OperatorsOf<ValueAt<G, M, Name>['kind']> | PartsOf<ValueAt<G, M, Name>>}`
       : never
   : `${Done}${(keyof Values<G, M> | keyof Relations<G, M>) & string}`
 
@@ -125,47 +137,3 @@ export type Hinted<S, Where> = Scoped<S> &
   ([Where] extends [never]
     ? unknown
     : Where & NoInfer<[S] extends [never] ? unknown : Hints<S, Where>>)
-
-type AggregateFault<S extends Scope, Function, Path extends string, Where> =
-  Walk<S['graph'], S['model'], Path> extends infer E
-    ? E extends End
-      ? E['operator'] extends string
-        ? Invalid<`'${Path}' ends in a lookup, where a field is needed`>
-        : [Function, E['kind']] extends [
-              'sum' | 'avg',
-              Exclude<E['kind'], 'int' | 'float' | 'decimal'>,
-            ]
-          ? Invalid<`'${Path}' is not a number`>
-          : [Function, E['kind']] extends ['min' | 'max', 'bool' | 'json' | 'bytes']
-            ? Invalid<`'${Path}' has no lowest or highest value`>
-            : {
-                readonly where: Where extends object
-                  ? CheckedWhere<Scope<S['graph'], E['model'], object>, Where>
-                  : undefined
-              }
-      : E
-    : never
-
-export type CheckedAggregates<S extends Scope, Given> = {
-  readonly [Name in keyof Given]: IsLoose<S> extends true
-    ? Aggregate
-    : Given[Name] extends Aggregate<infer Function, infer Path extends string, infer Where>
-      ? AggregateFault<S, Function, Path, Where>
-      : Aggregate
-}
-
-type Aggregated<S extends Scope, Function, Path> = Function extends 'count' | 'countDistinct'
-  ? number
-  : Function extends 'exists'
-    ? boolean
-    : Function extends 'avg'
-      ? number | null
-      : Function extends 'sum'
-        ? Exclude<ValueOf<S, Path>, null>
-        : ValueOf<S, Path> | null
-
-export type AggregateValues<S extends Scope, Given> = {
-  -readonly [Name in keyof Given]: Given[Name] extends Aggregate<infer Function, infer Path>
-    ? Aggregated<S, Function, Path>
-    : never
-} & {}

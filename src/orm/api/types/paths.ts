@@ -14,7 +14,13 @@ export type TextOperator = `${'i' | ''}${'contains' | 'startswith' | 'endswith'}
 export type Operator =
   TextOperator | 'exact' | 'in' | 'gt' | 'gte' | 'lt' | 'lte' | 'between' | 'isnull'
 
-/** What names refer to: a model of a graph, and annotations by their value types. */
+/** The type of an expression or an annotation. `Value` includes null if it can be null. */
+export interface Typed<Value = unknown, Kind = unknown> {
+  value: Value
+  kind: Kind
+}
+
+/** What names refer to: a model of a graph, and annotations, each as a `Typed`. */
 export interface Scope<G = unknown, M = unknown, Extra = unknown> {
   graph: G
   model: M
@@ -59,6 +65,61 @@ type AtRelation<G, M, Crossed, Op> = AtValue<
   { readonly [K in KeyName<G, M>]: ValueAt<G, M, K>['value'] }
 >
 
+export type DatePartOf<Kind> = Kind extends 'datetime' | 'date'
+  ? 'year' | 'month' | 'day' | 'weekday' | 'date' | (Kind extends 'datetime' ? 'hour' : never)
+  : never
+
+type AtDatePart<Part, Crossed, M, Op> = Part extends 'date'
+  ? End<string, 'date', Crossed, M, Op, never>
+  : End<number, 'int', Crossed, M, Op, never>
+
+/** What each member of a JSON type has at a key. It is undefined where the key may be missing. */
+type Member<Value, Key> = Value extends readonly (infer Item)[]
+  ? Key extends `${number}`
+    ? Item | undefined
+    : undefined
+  : Value extends object
+    ? Key extends keyof Value
+      ? Value[Key] | (string extends keyof Value ? undefined : never)
+      : Key extends `${infer Index extends keyof Value & number}`
+        ? Value[Index] | undefined
+        : undefined
+    : undefined
+
+type AtJson<Value, Crossed, M, Op> = End<
+  unknown extends Value ? unknown : NonNullable<Value>,
+  'jsonPath',
+  Crossed | ([Value] extends [NonNullable<Value>] ? never : 'nullable'),
+  M,
+  Op,
+  never
+>
+
+type JsonStep<Value, Key extends string, Rest, Crossed, M> = (
+  unknown extends Value
+    ? unknown
+    : Member<Value, Key>
+) extends infer Found
+  ? [Found] extends [undefined]
+    ? Invalid<`The JSON has no key '${Key}'`>
+    : Rest extends Operator | undefined
+      ? AtJson<Found, Crossed, M, Rest>
+      : WalkJson<Found, Rest & string, Crossed, M>
+  : never
+
+type WalkJson<Value, Path extends string, Crossed, M> = Path extends `${infer Key}__${infer Rest}`
+  ? JsonStep<Value, Key, Rest, Crossed, M>
+  : JsonStep<Value, Path, undefined, Crossed, M>
+
+/** A path that goes on inside a field: to a key of its JSON, or to a part of its date. */
+type Inside<V extends ValueNode, M, Name extends string, Rest, Crossed> = V['kind'] extends 'json'
+  ? WalkJson<V['value'], Rest & string, Crossed, M>
+  : Rest extends DatePartOf<V['kind']>
+    ? AtDatePart<Rest, Crossed, M, undefined>
+    : Rest extends `${infer Part extends DatePartOf<V['kind']>}__${infer Op extends Operator}`
+      ? AtDatePart<Part, Crossed, M, Op>
+      : Invalid<`${M & string}.${Name} has no lookup '${Rest & string}'`>
+
 type Step<
   G,
   M,
@@ -68,7 +129,13 @@ type Step<
 > = Name extends keyof Values<G, M>
   ? Rest extends Operator | undefined
     ? AtValue<ValueAt<G, M, Name>, Crossed, M, Rest>
-    : Invalid<`${M & string}.${Name} has no lookup '${Rest}'`>
+    : Inside<
+        ValueAt<G, M, Name>,
+        M,
+        Name,
+        Rest,
+        Crossed | Extract<ValueAt<G, M, Name>['flags'], 'nullable'>
+      >
   : Name extends keyof Relations<G, M>
     ? Beyond<G, EdgeAt<G, M, Name>['to'], Rest, Crossed | Crossing<EdgeAt<G, M, Name>>>
     : Invalid<`${M & string} has no field '${Name}'`>
@@ -88,14 +155,17 @@ export type Walk<
   ? Step<G, M, Name, Rest, Crossed>
   : Step<G, M, Path, undefined, Crossed>
 
-type AtAnnotation<Value, Op> = End<
-  NonNullable<Value>,
-  NonNullable<Value> extends string ? 'string' : 'other',
-  null extends Value ? 'nullable' : never,
-  never,
-  Op,
-  never
->
+type AtAnnotation<T, Op> =
+  T extends Typed<infer Value, infer Kind>
+    ? End<
+        unknown extends Value ? unknown : NonNullable<Value>,
+        Kind,
+        null extends Value ? 'nullable' : never,
+        never,
+        Op,
+        never
+      >
+    : never
 
 /** The end of a path that may also start at an annotation. */
 export type Resolve<S extends Scope, Path extends string> = Path extends keyof S['extra']
@@ -117,6 +187,13 @@ export type ValueOf<S extends Scope, Path> =
         : never
       : unknown
 
+/** The names that lead inside a field: the parts of a date, or the keys of typed JSON. */
+export type PartsOf<V extends ValueNode> = V['kind'] extends 'json'
+  ? V['value'] extends readonly unknown[]
+    ? never
+    : keyof V['value'] & string
+  : DatePartOf<V['kind']>
+
 /** What can follow the complete segments of a path, for an editor to offer. */
 export type Continuations<
   G,
@@ -126,7 +203,9 @@ export type Continuations<
 > = Typed extends `${infer Name}__${infer Rest}`
   ? Name extends keyof Relations<G, M>
     ? Continuations<G, EdgeAt<G, M, Name>['to'], Rest, `${Done}${Name}__`>
-    : never
+    : Name extends keyof Values<G, M>
+      ? `${Done}${Name}__${PartsOf<ValueAt<G, M, Name>>}`
+      : never
   : `${Done}${(keyof Values<G, M> | keyof Relations<G, M>) & string}`
 
 /** Why a path does not give one value for each row, or never if it does. */
@@ -159,7 +238,7 @@ export type CheckedPath<S extends Scope, Path> =
 
 type Unsigned<Term> = Term extends `-${infer Path}` ? Path : Term
 
-type OrderFault<S extends Scope, Term> = Term extends string
+export type OrderFault<S extends Scope, Term> = Term extends string
   ? PathFault<S, Unsigned<Term> & string>
   : never
 

@@ -3,9 +3,10 @@ import type { Explanation } from '../../operations/explain.ts'
 import type { Page } from '../../operations/pages.ts'
 import type { Condition, Marked } from '../../resolve/expressions.ts'
 import type { AnyGraph, EdgeAt, Flat, Relations, Values } from '../../schema/graph.ts'
-import type { Flagged, KeyOf, Picked, Reference, RowOf } from '../../schema/row-types.ts'
+import type { Flagged, KeyOf, Picked, RowOf } from '../../schema/row-types.ts'
 import type { SqlValue } from '../../schema/values.ts'
-import type { AggregateValues, CheckedAggregates, CheckedWhere, Hinted } from './lookups.ts'
+import type { CheckedExpressions, ExpressionTypes, ExpressionValues } from './expressions.ts'
+import type { CheckedWhere, Hinted } from './lookups.ts'
 import type {
   AnyPath,
   CheckedOrders,
@@ -15,38 +16,62 @@ import type {
   Scope,
   ValueOf,
 } from './paths.ts'
-import type { Holding, RelatedBy } from './rows.ts'
+import type { Holding, Key, RelatedBy } from './rows.ts'
 import type { Mode, Outcome, Writes } from './writes.ts'
 
-/** What a query set's type remembers: the parts of its rows, and its value in an `in` lookup. */
-type Parts<Fields = unknown, Extra = unknown, Related = unknown, Selected = unknown> = {
+/**
+ * What a query set's type remembers: the parts of its rows, its value in an `in` lookup, the types
+ * of the annotations that it can name, and the fields that its scope fills in.
+ */
+type Parts<
+  Fields = unknown,
+  Extra = unknown,
+  Related = unknown,
+  Selected = unknown,
+  Names = unknown,
+  Filled = unknown,
+> = {
   fields: Fields
   extra: Extra
   related: Related
   selected: Selected
+  names: Names
+  filled: Filled
 }
 
-export type Whole<G, M> = Parts<RowOf<G, M>, object, unknown, KeyOf<G, M>>
+/** `Filled` has those fields as keys, by model, so a scoped set fits where a plain one is wanted. */
+export type Whole<G, M, Filled = unknown> = Parts<
+  RowOf<G, M>,
+  object,
+  unknown,
+  KeyOf<G, M>,
+  object,
+  Filled
+>
 
 type OwnValues<P extends Parts> = P['fields'] & P['extra']
 type Item<P extends Parts> = Flat<P['fields'] & P['extra'] & P['related']>
-type In<G, M, P extends Parts> = Scope<G, M, P['extra']>
+type In<G, M, P extends Parts> = Scope<G, M, P['names']>
 type Adding<P extends Parts, Related> = Parts<
   P['fields'],
   P['extra'],
   P['related'] & Related,
-  P['selected']
+  P['selected'],
+  P['names'],
+  P['filled']
 >
 type Named<S extends Scope, Path> = Flat<
   { [Name in Extract<Path, string>]: ValueOf<S, Name> } & (Marked<'dynamic'> extends Path
     ? Record<string, unknown>
     : unknown)
 >
-type Choosing<G, M, P extends Parts, Paths extends readonly unknown[], Related> = Parts<
+type Choosing<G, M, P extends Parts, Paths extends readonly unknown[], Extra, Related> = Parts<
   Named<In<G, M, P>, Paths[number]>,
-  P['extra'],
+  Extra,
   Related,
-  Paths extends readonly [infer Only] ? ValueOf<In<G, M, P>, Only> : unknown
+  Paths extends readonly [infer Only] ? ValueOf<In<G, M, P>, Only> : unknown,
+  P['names'],
+  P['filled']
 >
 
 /**
@@ -64,11 +89,14 @@ export interface QuerySet<
     M,
     Item<P>,
     Flat<RowOf<G, M> & Pick<P['fields'], keyof P['fields'] & keyof Values<G, M>>>,
-    When
+    When,
+    P['names'],
+    P['filled']
   > {
-  /** These two only carry types. They are never set. */
+  /** These three only carry types. They are never set. */
   readonly '~selects': P['selected']
   readonly '~row': Item<P>
+  readonly '~names': In<G, M, P>
 
   /** All of its filters and exclusions, as one condition. */
   readonly condition: Condition
@@ -97,6 +125,13 @@ export interface QuerySet<
    * await db.Post.allRows().update({ views: 0 })
    */
   allRows(): this
+  /**
+   * Says that an update is meant to move its rows out of the scope, as a soft delete does.
+   *
+   * @example
+   * await db.Ticket.leaveScope().updateOne(id, { deletedAt: new Date() })
+   */
+  leaveScope(): this
   /**
    * Sets the order. `-` before a path sorts it downward. Null is lowest, and the key settles ties.
    *
@@ -167,7 +202,7 @@ export interface QuerySet<
    */
   select<const Paths extends readonly AnyPath[]>(
     ...paths: CheckedPaths<In<G, M, P>, Paths>
-  ): QuerySet<G, M, Choosing<G, M, P, Paths, P['related']>, When>
+  ): QuerySet<G, M, Choosing<G, M, P, Paths, P['extra'], P['related']>, When>
   /**
    * Reads the model's hidden fields too.
    *
@@ -181,39 +216,43 @@ export interface QuerySet<
       P['fields'] & Picked<G, M, Flagged<G, M, 'hidden'>>,
       P['extra'],
       P['related'],
-      P['selected']
+      P['selected'],
+      P['names'],
+      P['filled']
     >,
     When
   >
   /**
-   * Adds aggregates to each row, or after `groupBy` to each group. Later filters and orders can
+   * Adds aggregates or expressions to each row, or after `groupBy` to each group. Later calls can
    * name them.
    *
    * @example
    * db.Post.annotate({ replies: count('comments') }).orderBy('-replies')
    */
-  annotate<const A extends CheckedAggregates<Scope<G, M, object>, A>>(
+  annotate<const A extends CheckedExpressions<In<G, M, P>, A>>(
     aggregates: A,
   ): QuerySet<
     G,
     M,
     Parts<
       P['fields'],
-      P['extra'] & AggregateValues<Scope<G, M, object>, A>,
+      P['extra'] & ExpressionValues<In<G, M, P>, A>,
       P['related'],
-      P['selected']
+      P['selected'],
+      P['names'] & ExpressionTypes<In<G, M, P>, A>,
+      P['filled']
     >,
     When
   >
   /**
-   * Gives one row for each different combination of these fields.
+   * Gives one row for each different combination of these fields, parts of dates or annotations.
    *
    * @example
    * await db.Post.groupBy('authorId').annotate({ n: count() }).all() // [{ authorId: 1, n: 2 }]
    */
   groupBy<const Paths extends readonly AnyPath[]>(
     ...paths: CheckedPaths<In<G, M, P>, Paths>
-  ): QuerySet<G, M, Choosing<G, M, P, Paths, unknown>, When>
+  ): QuerySet<G, M, Choosing<G, M, P, Paths, object, unknown>, When>
   /**
    * Keeps the groups that match.
    *
@@ -277,7 +316,7 @@ export interface QuerySet<
    * @example
    * const post = await db.Post.filter({ author: user }).get(id) // 404 for another's post
    */
-  get(key: Reference<G, M>): Outcome<When, Item<P>>
+  get(key: Key<G, M>): Outcome<When, Item<P>>
   /**
    * How many rows or groups there are, within the set's own limit and offset.
    *
@@ -349,14 +388,14 @@ export interface QuerySet<
     value: CheckedPath<In<G, M, P>, Value>,
   ): Outcome<When, Record<string, ValueOf<In<G, M, P>, Value>>>
   /**
-   * Aggregates over all the rows.
+   * Aggregates over all the rows, or after `groupBy` over the groups.
    *
    * @example
    * await db.Post.aggregate({ posts: count(), views: sum('views') }) // { posts: 3, views: 11 }
    */
-  aggregate<const A extends CheckedAggregates<Scope<G, M, object>, A>>(
+  aggregate<const A extends CheckedExpressions<In<G, M, P>, A>>(
     aggregates: A,
-  ): Outcome<When, AggregateValues<Scope<G, M, object>, A>>
+  ): Outcome<When, ExpressionValues<In<G, M, P>, A>>
   /**
    * A page, counted from 1, with the total. The default size is 20.
    *

@@ -1,5 +1,8 @@
 // The types of rows with their relations loaded, and of nested inserts and updates.
-import type { Arithmetic } from '../../resolve/expressions.ts'
+import type { ValueForm } from '../../operations/field-of.ts'
+import type { ArithmeticForm } from '../../resolve/arithmetic.ts'
+import type { CoalesceForm, WhenForm } from '../../resolve/choices.ts'
+import type { Arithmetic, Computed } from '../../resolve/expressions.ts'
 import type {
   Edge,
   EdgeAt,
@@ -11,24 +14,64 @@ import type {
   ValueNode,
   Values,
 } from '../../schema/graph.ts'
-import type { Held, InsertValues, Reference, RowOf } from '../../schema/row-types.ts'
+import type { Held, InsertValues, KeyOf, Reference, RowOf } from '../../schema/row-types.ts'
+import type { Family } from './evaluate.ts'
 
-type Nested<G, E extends Edge> = E['kind'] extends 'manyToMany'
-  ? readonly Reference<G, E['to']>[]
+/** A value from `fieldOf` or `subquery`. */
+type Supplied<Value> = Computed<ValueForm<Value>>
+
+/** A row, its key, or a key that the database supplies. */
+export type Key<G, M> = Reference<G, M> | Supplied<KeyOf<G, M> | null>
+
+/** A query set of whole rows, which stands for their keys. */
+export interface RowsOf<G, M> {
+  readonly '~names': { model: M }
+  readonly '~selects': KeyOf<G, M>
+}
+
+type OrComputed<Row> = {
+  [Name in keyof Row]:
+    | Row[Name]
+    | Supplied<Family<Row[Name]> | null>
+    | Computed<ArithmeticForm | WhenForm | CoalesceForm>
+}
+
+/** The values of a new row. Those in `Filled` come from the scope if they are left out. */
+export type NewValues<G, M, Filled = never, Except = never> = string extends M
+  ? Record<string, unknown>
+  : [Filled] extends [never]
+    ? OrComputed<InsertValues<G, M, Except>>
+    : OrComputed<
+        InsertValues<G, M, Except | Filled> &
+          Partial<Pick<InsertValues<G, M>, Filled & keyof InsertValues<G, M>>>
+      >
+
+/** The fields that the scope fills in for a model. `Filled` has them as keys, by model. */
+export type FilledIn<Filled, M> = M extends keyof Filled ? keyof Filled[M] : never
+
+type Child<G, E extends Edge, Filled> = NewValues<
+  G,
+  E['to'],
+  FilledIn<Filled, E['to']>,
+  `${E['back']}Id`
+>
+
+type Nested<G, E extends Edge, Filled> = E['kind'] extends 'manyToMany'
+  ? readonly Key<G, E['to']>[] | RowsOf<G, E['to']>
   : E['many'] extends true
-    ? readonly InsertValues<G, E['to'], `${E['back']}Id`>[]
-    : InsertValues<G, E['to'], `${E['back']}Id`>
+    ? readonly Child<G, E, Filled>[]
+    : Child<G, E, Filled>
 
 /** An insert with children and links. */
-export type InsertOf<G, M> = string extends M
+export type InsertOf<G, M, Filled = unknown> = string extends M
   ? Record<string, unknown>
-  : InsertValues<G, M> & {
+  : NewValues<G, M, FilledIn<Filled, M>> & {
       [Name in keyof Relations<G, M> as EdgeAt<G, M, Name>['holds'] extends true ? never : Name]?:
-        | Nested<G, EdgeAt<G, M, Name>>
+        | Nested<G, EdgeAt<G, M, Name>, Filled>
         | undefined
     }
 
-type Change<V extends ValueNode> = V['kind'] extends 'int' | 'float' | 'decimal'
+export type Change<V extends ValueNode> = V['kind'] extends 'int' | 'float' | 'decimal'
   ? Held<V> | Arithmetic<V['value'] | number> | undefined
   : Held<V> | undefined
 

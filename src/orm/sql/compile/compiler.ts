@@ -1,20 +1,22 @@
-// Compiles expressions and conditions: a tree in, SQL with marks for its values out. There is one
-// compiler for all databases, and it asks the dialect for all that differs between them.
-import type { Column, Hop, ValueType } from '../../schema/model.ts'
+// Compiles conditions: a tree in, SQL with marks for its values out. There is one compiler for all
+// databases, and it asks the dialect for all that differs between them.
+import type { Hop } from '../../schema/model.ts'
 import { ownColumn } from '../../tree/inspect.ts'
 import type {
-  AggregateNode,
   Expression,
   MatchNode,
   RawNode,
   Select,
   Slot,
+  Test,
   ValueTest,
 } from '../../tree/nodes.ts'
 import type { Dialect } from '../contract/dialect.ts'
 import { chunk, mark } from '../contract/statement.ts'
 import { lastHop } from '../plan/access.ts'
 import { type KeySelect, type Planned, Planner } from '../plan/planner.ts'
+import type { Compiling } from './compiling.ts'
+import { asText, compileExpression } from './expressions.ts'
 import { Aliases, FromClause, type Source } from './from-clause.ts'
 
 /** Where in a statement a test stands. */
@@ -60,35 +62,41 @@ export function compileRaw(dialect: Dialect, { pieces }: RawNode): string {
 }
 
 /** The state of compiling one statement. */
-export class Compiler {
+export class Compiler implements Compiling {
   readonly dialect: Dialect
   readonly aliases: Aliases
   readonly planner: Planner
-  /** What the statement sorts by, at any depth. */
   readonly sorted: Expression[] = []
-  /** Compiles a select for IN. It is passed in to avoid an import cycle. */
-  readonly #subquery: (compiler: Compiler, select: Select) => string
+  readonly outerRows: Source[] = []
+  hasWindow = false
+  /** It is passed in to avoid an import cycle. */
+  readonly #select: (compiler: Compiler, select: Select) => string
 
-  constructor(dialect: Dialect, subquery: (compiler: Compiler, select: Select) => string) {
+  constructor(dialect: Dialect, compileSelect: (compiler: Compiler, select: Select) => string) {
     this.dialect = dialect
-    this.aliases = new Aliases(dialect)
+    this.aliases = new Aliases(dialect, (scope, { alias }) => this.standalone(scope, alias))
     this.planner = new Planner(dialect.planner)
-    this.#subquery = subquery
+    this.#select = compileSelect
+  }
+
+  select(select: Select): string {
+    return this.#select(this, select)
   }
 
   expression(node: Expression, source: Source): string {
-    if (node.node === 'column') return this.#value(source, node.column, node.via)
-    if (node.node === 'aggregate') return this.#aggregate(node, source)
-    const text = this.#asText(node.type, this.expression(node.of, source))
-    const placeholders = node.slots.map(mark)
-    if (node.node === 'fold') return this.dialect.fold(text, placeholders)
-    const [from, to] = placeholders as [string, string]
-    return this.dialect.foldAll(text, from, to)
+    return compileExpression(this, node, source)
   }
 
-  /** The condition that all the tests pass on a row of `source`. */
   condition(tests: readonly Planned[], source: Source): string {
     return this.#all(tests, { source, root: source, nesting: 0, hoisted: [] })
+  }
+
+  /** A condition on the table with this alias, for a place where no join can be added. */
+  standalone(tests: readonly Test[], alias: string): string {
+    const from = FromClause.around(this.aliases, alias)
+    const condition = this.condition(this.planner.perRow(tests), from.first)
+    if (!from.hasJoins) return condition
+    return `(SELECT 1 FROM ${from.sql} WHERE ${condition} LIMIT 1) IS NOT NULL`
   }
 
   /** The conditions for a select's WHERE clause. A search that drives it may go in FROM instead. */
@@ -121,72 +129,11 @@ export class Compiler {
     return rest
   }
 
-  #value(source: Source, column: Column, via: readonly Hop[]): string {
-    const sql = source.column(column, via)
-    return this.dialect.comparable?.(column, sql) ?? sql
-  }
-
-  #asText(type: ValueType, sql: string): string {
-    return this.dialect.asText?.(type, sql) ?? sql
-  }
-
-  #aggregate(node: AggregateNode, source: Source): string {
-    const over = (name: AggregateNode['function']) => this.#applyAggregate(name, node, source)
-    switch (node.function) {
-      case 'exists':
-        if (node.grouped) return `(${over('count')} > 0)`
-        return `(${this.#relatedRows(node, source, () => '1', true)} IS NOT NULL)`
-      case 'avg':
-        return `(CAST(${over('sum')} AS ${this.dialect.double}) / nullif(${over('count')}, 0))`
-      case 'sum':
-        return `coalesce(${over('sum')}, 0)`
-      default:
-        return over(node.function)
-    }
-  }
-
-  #applyAggregate(name: AggregateNode['function'], node: AggregateNode, source: Source): string {
-    const { grouped, via, column, where } = node
-    const apply = (sql: string) => {
-      if (name === 'countDistinct') return `count(DISTINCT ${sql})`
-      if (name === 'sum') return this.dialect.sum(column, sql)
-      // PostgreSQL has no lowest or highest of its own UUID type.
-      return `${name}(${column.stored === 'uuid' ? this.#asText(column, sql) : sql})`
-    }
-    if (grouped && !via.some((hop) => hop.many)) {
-      const value = this.#value(source, column, via)
-      if (!where) return apply(value)
-      const passes = this.condition(this.planner.filters([where]), source.follow(via))
-      return apply(`CASE WHEN ${passes} THEN ${value} END`)
-    }
-    const forEachRow = this.#relatedRows(node, source, apply, false)
-    if (!grouped) return forEachRow
-    return name === 'count' ? `coalesce(sum(${forEachRow}), 0)` : apply(forEachRow)
-  }
-
-  /**
-   * Each aggregate has a subquery of its own, so two relations never multiply each other's rows.
-   */
-  #relatedRows(
-    { via, column, where }: AggregateNode,
-    source: Source,
-    select: (value: string) => string,
-    anyOne: boolean,
-  ): string {
-    // The subquery starts at the first to-many hop. The outer select joins the hops before that.
-    const firstToMany = via.findIndex((hop) => hop.many)
-    const start = Math.max(firstToMany, 0)
-    const [hop, ...rest] = via.slice(start) as [Hop, ...Hop[]]
-    const from = FromClause.inner(this.aliases, hop.to.model)
-    const value = this.#value(from.first, column, rest)
-    const terms = [`${from.first.column(hop.to)} = ${source.column(hop.from, via.slice(0, start))}`]
-    if (where) {
-      const tests = this.planner.correlated(lastHop({ via }).to, [where])
-      terms.push(this.condition(tests, from.first.follow(rest)))
-    }
-    if (anyOne) terms.push(`${value} IS NOT NULL`)
-    const limit = anyOne ? ' LIMIT 1' : ''
-    return `(SELECT ${select(value)} FROM ${from.sql} WHERE ${terms.join(' AND ')}${limit})`
+  /** A select for IN. MySQL takes a limit there only inside a derived table. */
+  #list(select: Select): string {
+    const sql = this.select(select)
+    const needsTable = select.slice && !select.owner
+    return needsTable ? `SELECT * FROM (${sql}) ${this.aliases.next()}` : sql
   }
 
   #all(tests: readonly Planned[], place: Place): string {
@@ -211,7 +158,7 @@ export class Compiler {
         return this.#search(test.left, test.selects, place)
       case 'keyIn': {
         const key = test.select.model.primary.map((column) => place.source.column(column))
-        return `(${key.join(', ')}) IN (${this.#subquery(this, test.select)})`
+        return `(${key.join(', ')}) IN (${this.#list(test.select)})`
       }
       case 'asRange': {
         const value = this.dialect.parameter(test.left.type, mark(test.value))
@@ -300,8 +247,8 @@ export class Compiler {
         const term =
           typeof right === 'number'
             ? dialect.parameter({ kind: 'text' }, mark(right))
-            : this.#asText(right.type, operand(right))
-        return this.#match(this.#asText(type, left), test.match, term)
+            : asText(dialect, right.type, operand(right))
+        return this.#match(asText(dialect, type, left), test.match, term)
       }
       case 'prefix':
         return dialect.hasPrefix(left, {
@@ -310,7 +257,7 @@ export class Compiler {
           pattern: operand(test.pattern),
         })
       case 'inSelect':
-        return `${left} IN (${this.#subquery(this, test.select)})`
+        return `${left} IN (${this.#list(test.select)})`
       case 'in': {
         const { lists } = dialect
         if (test.packed && lists) {

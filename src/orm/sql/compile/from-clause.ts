@@ -1,7 +1,7 @@
 // The one place where a table enters a statement.
-import type { Column, Hop, Model } from '../../schema/model.ts'
+import type { Column, Model } from '../../schema/model.ts'
 import { shorten } from '../../tree/inspect.ts'
-import { none } from '../../tree/nodes.ts'
+import { type Join, none, type Test } from '../../tree/nodes.ts'
 import type { Dialect } from '../contract/dialect.ts'
 
 /** The tables of one statement, by the names that they go by in it. */
@@ -10,10 +10,13 @@ export class Aliases {
   readonly models = new Map<string, Model>()
   /** Every table, once for each time that the statement reads it. */
   readonly reads: Model[] = []
+  /** Compiles the scope of a joined table, without adding joins. */
+  readonly compileScope: (scope: readonly Test[], source: Source) => string
   #count = 0
 
-  constructor(dialect: Dialect) {
+  constructor(dialect: Dialect, compileScope: Aliases['compileScope']) {
     this.dialect = dialect
+    this.compileScope = compileScope
   }
 
   /** A name that no table of the statement has. */
@@ -37,9 +40,10 @@ export class FromClause {
   keepsOrder = false
   readonly #parts: string[]
 
-  private constructor(aliases: Aliases, alias: string, sql: string) {
+  private constructor(aliases: Aliases, alias: string, sql: string, cells?: readonly Column[]) {
     this.aliases = aliases
-    this.first = new Source(this, alias, false)
+    // Cells that stand for a row may hold a foreign key that leads nowhere.
+    this.first = new Source(this, alias, cells !== undefined, cells)
     this.#parts = [sql]
   }
 
@@ -50,9 +54,20 @@ export class FromClause {
   }
 
   /** The clause of a subquery. */
-  static inner(aliases: Aliases, model: Model): FromClause {
+  static inner(aliases: Aliases, model: Model, hint = ''): FromClause {
     const alias = aliases.add(model)
-    return new FromClause(aliases, alias, `${aliases.dialect.quote(model.table)} ${alias}`)
+    return new FromClause(aliases, alias, `${aliases.dialect.quote(model.table)} ${alias}${hint}`)
+  }
+
+  /** A clause that reads the rows of a select. Its cells stand for `columns`, in order. */
+  static derived(aliases: Aliases, select: string, columns: readonly Column[] = none): FromClause {
+    const alias = aliases.next()
+    return new FromClause(aliases, alias, `(${select}) ${alias}`, columns)
+  }
+
+  /** The clause of a subquery that has one row, and joins tables to a row of the outer statement. */
+  static around(aliases: Aliases, alias: string): FromClause {
+    return new FromClause(aliases, alias, `(SELECT 1 AS c0) ${aliases.next()}`)
   }
 
   get hasJoins(): boolean {
@@ -72,7 +87,7 @@ export class FromClause {
   }
 
   /** Puts a table that the first one points at in front of it. */
-  joinInFront(hop: Hop): Source {
+  joinInFront(hop: Join): Source {
     const { dialect } = this.aliases
     const { model } = hop.to
     const joined = new Source(this, this.aliases.add(model), false)
@@ -82,15 +97,24 @@ export class FromClause {
     return joined
   }
 
-  join(from: Source, hop: Hop, optional: boolean): Source {
+  join(from: Source, hop: Join, optional: boolean): Source {
     const { dialect } = this.aliases
     const { model } = hop.to
     const joined = new Source(this, this.aliases.add(model), optional)
     const inner = this.keepsOrder ? dialect.orderedJoin : 'JOIN'
     const table = `${dialect.quote(model.table)} ${joined.alias}`
     const on = `${joined.column(hop.to)} = ${from.column(hop.from)}`
-    this.#parts.push(`${optional ? 'LEFT JOIN' : inner} ${table} ON ${on}`)
+    const scope = hop.scope ? ` AND ${this.aliases.compileScope(hop.scope, joined)}` : ''
+    this.#parts.push(`${optional ? 'LEFT JOIN' : inner} ${table} ON ${on}${scope}`)
     return joined
+  }
+
+  /** Joins a select whose first cells must equal `key`, and gives its alias. */
+  joinSelect(select: string, key: readonly string[], optional: boolean): string {
+    const alias = this.aliases.next()
+    const on = key.map((column, index) => `${alias}.c${index} = ${column}`).join(' AND ')
+    this.#parts.push(`${optional ? 'LEFT JOIN' : 'JOIN'} (${select}) ${alias} ON ${on}`)
+    return alias
   }
 }
 
@@ -100,20 +124,23 @@ export class Source {
   readonly #clause: FromClause
   /** Whether it was reached through an outer join, so that its row may be missing. */
   readonly #optional: boolean
-  readonly #joined = new Map<Hop, Source>()
+  readonly #cells: readonly Column[] | undefined
+  readonly #joined = new Map<Join, Source>()
+  readonly #selects = new Map<object, string>()
 
-  constructor(clause: FromClause, alias: string, optional: boolean) {
+  constructor(clause: FromClause, alias: string, optional: boolean, cells?: readonly Column[]) {
     this.alias = alias
     this.#clause = clause
     this.#optional = optional
+    this.#cells = cells
   }
 
   /** Follows a required hop such that its table is read first. Call it before any other. */
-  followFirst(hop: Hop): void {
+  followFirst(hop: Join): void {
     this.#joined.set(hop, this.#clause.joinInFront(hop))
   }
 
-  follow(via: readonly Hop[]): Source {
+  follow(via: readonly Join[]): Source {
     const [hop, ...rest] = via
     if (!hop) return this
     const next =
@@ -122,9 +149,29 @@ export class Source {
     return next.follow(rest)
   }
 
-  column(column: Column, via: readonly Hop[] = none): string {
+  /** Runs `compile` while the hop leads to a table of a subquery, and not to a join. */
+  leadingTo<Compiled>(hop: Join, target: Source, compile: () => Compiled): Compiled {
+    const joined = this.#joined.get(hop)
+    this.#joined.set(hop, target)
+    const compiled = compile()
+    this.#joined.delete(hop)
+    if (joined) this.#joined.set(hop, joined)
+    return compiled
+  }
+
+  /** Joins a select by this table's key, once for each `identity`, and gives its alias. */
+  joinByKey(identity: object, { primary }: Model, compile: () => string): string {
+    const key = primary.map((column) => this.column(column))
+    const alias =
+      this.#selects.get(identity) ?? this.#clause.joinSelect(compile(), key, this.#optional)
+    this.#selects.set(identity, alias)
+    return alias
+  }
+
+  column(column: Column, via: readonly Join[] = none): string {
     const nearest = shorten({ column, via })
-    const name = this.#clause.aliases.dialect.quote(nearest.column.column)
-    return `${this.follow(nearest.via).alias}.${name}`
+    if (nearest.via.length) return this.follow(nearest.via).column(nearest.column)
+    if (this.#cells) return `${this.alias}.c${this.#cells.indexOf(nearest.column)}`
+    return `${this.alias}.${this.#clause.aliases.dialect.quote(nearest.column.column)}`
   }
 }

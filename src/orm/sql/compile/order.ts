@@ -1,10 +1,10 @@
 // ORDER BY, and the condition that lets a cursor go on from the last row that it saw.
-import { ownColumn, sameColumn } from '../../tree/inspect.ts'
-import type { Cursor, Expression, Select, Test } from '../../tree/nodes.ts'
+import { ownColumn, sameValue } from '../../tree/inspect.ts'
+import type { Cursor, Expression, Order, Select, Test } from '../../tree/nodes.ts'
 import type { Dialect } from '../contract/dialect.ts'
 import { mark } from '../contract/statement.ts'
 import { conjuncts } from '../plan/planner.ts'
-import type { Compiler } from './compiler.ts'
+import type { Compiling } from './compiling.ts'
 import type { Source } from './from-clause.ts'
 
 /** One term of an order, compiled. */
@@ -18,7 +18,7 @@ export interface SortTerm {
 
 function nullsOf(expression: Expression, tests: readonly Test[]): SortTerm['nulls'] {
   if (!expression.nullable) return 'none'
-  const isAbout = (test: Test) => 'left' in test && sameColumn(test.left, expression)
+  const isAbout = (test: Test) => 'left' in test && sameValue(test.left, expression)
   for (const test of tests) {
     // Every test of a value but `null` fails on a null.
     if (isAbout(test)) return test.node === 'null' ? 'all' : 'none'
@@ -35,20 +35,31 @@ function nullsAfter(cursor: Cursor | undefined, descending: boolean): 'none' | '
   return last === null ? undefined : 'none'
 }
 
-function isAggregate(expression: Expression): boolean {
-  return 'of' in expression ? isAggregate(expression.of) : expression.node === 'aggregate'
+/** Whether it is a column that the rows are grouped by, and not worked out for each group. */
+function isGroupedColumn(expression: Expression): boolean {
+  return 'of' in expression ? isGroupedColumn(expression.of) : expression.node === 'column'
 }
 
-export function sortTerms(compiler: Compiler, select: Select, source: Source): SortTerm[] {
+export function sortTerm(
+  compiler: Compiling,
+  { expression, descending }: Order,
+  source: Source,
+  select?: Select,
+): SortTerm {
+  compiler.sorted.push(expression)
+  const value = compiler.expression(expression, source)
+  const grouped = select?.groups !== undefined && isGroupedColumn(expression)
+  const use = { grouped, cursor: select?.cursor !== undefined }
+  const sql = compiler.dialect.sorting.key(expression.type, value, use)
+  return { expression, sql, descending, nulls: expression.nullable ? 'some' : 'none' }
+}
+
+export function sortTerms(compiler: Compiling, select: Select, source: Source): SortTerm[] {
   const tests = conjuncts(select.where)
-  return select.order.map(({ expression, descending }, index) => {
-    compiler.sorted.push(expression)
-    const value = compiler.expression(expression, source)
-    const grouped = select.groups !== undefined && !isAggregate(expression)
-    const use = { grouped, cursor: select.cursor !== undefined }
-    const sql = compiler.dialect.sorting.key(expression.type, value, use)
-    const byCursor = index === 0 ? nullsAfter(select.cursor, descending) : undefined
-    return { expression, sql, descending, nulls: byCursor ?? nullsOf(expression, tests) }
+  return select.order.map((order, index) => {
+    const byCursor = index === 0 ? nullsAfter(select.cursor, order.descending) : undefined
+    const nulls = byCursor ?? nullsOf(order.expression, tests)
+    return { ...sortTerm(compiler, order, source, select), nulls }
   })
 }
 
@@ -132,7 +143,7 @@ export function afterCursor(
     return {
       ...term,
       value: sorting.key(type, fieldValue, {
-        grouped: grouped && !isAggregate(term.expression),
+        grouped: grouped && isGroupedColumn(term.expression),
         cursor: true,
       }),
     }

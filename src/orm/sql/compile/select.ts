@@ -28,11 +28,19 @@ function hintOf(dialect: Dialect, { hint }: Select): string {
   return hint ? dialect.indexHint(hint.kind, hint.names.map(dialect.quote)) : ''
 }
 
+function fromClauseOf(compiler: Compiler, select: Select): FromClause {
+  const { aliases, dialect, outerRows } = compiler
+  if (select.from) return FromClause.derived(aliases, compiler.select(select.from))
+  // Under its own name, the table of a subquery could hide that of the outer row.
+  const make = outerRows.length ? FromClause.inner : FromClause.root
+  return make(aliases, select.model, hintOf(dialect, select))
+}
+
 /** A select that is `inner` feeds other SQL, so its values are not converted for reading. */
 function compileClauses(compiler: Compiler, select: Select, inner: boolean): Clauses {
   const { dialect, planner } = compiler
   const { model, groups, cursor } = select
-  const from = FromClause.root(compiler.aliases, model, hintOf(dialect, select))
+  const from = fromClauseOf(compiler, select)
   const source = from.first
   const plan = planner.table(select)
 
@@ -64,8 +72,9 @@ function compileClauses(compiler: Compiler, select: Select, inner: boolean): Cla
   }
   const layout = layOut(compiler, model, select.shape, source, (sql, type) => {
     const cell = read(sql, type)
-    if (!cells.includes(cell)) cells.push(cell)
-    return cells.indexOf(cell)
+    // Other SQL names the cells of an inner select by their positions, so none is left out.
+    if (inner || !cells.includes(cell)) cells.push(cell)
+    return cells.lastIndexOf(cell)
   })
 
   const groupBy = grouped?.length ? ` GROUP BY ${grouped.join(', ')}` : ''
@@ -77,7 +86,7 @@ function compileClauses(compiler: Compiler, select: Select, inner: boolean): Cla
     grouping: groupBy + clause('HAVING', having),
     terms,
     order: orderBy(dialect, [...leading, ...terms], plan.mustSort),
-    isSortedByIndex: plan.sorted,
+    isSortedByIndex: plan.sorted && !compiler.hasWindow,
     owner,
   }
 }
@@ -159,19 +168,12 @@ function assemble(dialect: Dialect, select: Select, clauses: Clauses): string {
 }
 
 /** A select that feeds other SQL. Its first value is named `c0`. */
-export function innerSelect(compiler: Compiler, select: Select): string {
+function innerSelect(compiler: Compiler, select: Select): string {
   return assemble(compiler.dialect, select, compileClauses(compiler, select, true))
 }
 
-/** A select for IN. MySQL takes a limit there only inside a derived table. */
-function subquery(compiler: Compiler, select: Select): string {
-  const sql = innerSelect(compiler, select)
-  const needsTable = select.slice && !select.owner
-  return needsTable ? `SELECT * FROM (${sql}) ${compiler.aliases.next()}` : sql
-}
-
 export function newCompiler(dialect: Dialect): Compiler {
-  return new Compiler(dialect, subquery)
+  return new Compiler(dialect, innerSelect)
 }
 
 /** What a select is to give: its rows, or the number of them. */
@@ -204,4 +206,9 @@ export function compileSelect(
   const sortedTypes = compiler.sorted.map(({ type }) => type)
   const sql = dialect.withSettings?.(bareSql, select.model, sortedTypes) ?? bareSql
   return { sql, bareSql, layout: clauses.layout, models: compiler.aliases.models }
+}
+
+/** Adds the settings for the server to a statement that sorts nothing. */
+export function withSettings(dialect: Dialect, model: Model, sql: string): string {
+  return dialect.withSettings?.(sql, model, []) ?? sql
 }

@@ -3,12 +3,17 @@
 import type { Model, ValueType } from '../../schema/model.ts'
 import type { SqlValue } from '../../schema/values.ts'
 import type { Backend, ListPacking } from '../../tree/backend.ts'
-import type { IndexHint, Lock } from '../../tree/nodes.ts'
-import type { Operation } from '../../tree/writes.ts'
+import type { DatePart, IndexHint, JsonReading, Lock, Operation } from '../../tree/nodes.ts'
 import type { Result, ValuePassing } from './statement.ts'
 
 /** The words that `Dialect.check` puts into its error, so that we know the error again. */
-export type Alarm = 'skep_guard' | 'skep_no_row' | 'skep_range' | 'skep_unique'
+export type Alarm =
+  | 'skep_guard'
+  | 'skep_no_row'
+  | 'skep_range'
+  | 'skep_unique'
+  /** A guard's check, with its label. */
+  | `skep_failed_${string}`
 
 /** What a client's error says about a broken rule. */
 export interface Violation {
@@ -82,11 +87,39 @@ export interface LastKey {
   recall(insertedSince: number): string
 }
 
+export interface NewKeys {
+  /** The insert in a form that remembers the keys, if that is needed. */
+  remembering?(insert: string): string
+  /** A condition for those rows, in the statement after the insert. */
+  readonly condition: string
+}
+
+/** How a statement of a batch keeps a value, under a number, for the later ones. */
+export interface Keeping {
+  /** Statements for before the first value is kept, and for the end of the batch. */
+  readonly setUp?: string
+  readonly cleanUp?: string
+  /** The statement that keeps the value of a select of one row. */
+  keep(number: number, select: string): string
+  recall(number: number, type: ValueType): string
+}
+
+/** How parts of a time are worked out. All but `seconds` take seconds since 1970. */
+export interface Dates {
+  /** A date or a time as whole seconds since 1970, rounded down. */
+  seconds(type: ValueType, sql: string): string
+  /** Adds the offset that a zone had at that time. The placeholders are for `zoneValues`. */
+  inZone(seconds: string, placeholders: readonly string[]): string
+  part(part: DatePart, seconds: string): string
+}
+
 /** A driver brings its dialect, so the other two are never bundled. */
 export interface Dialect extends Backend, ValuePassing {
   readonly name: 'sqlite' | 'postgres' | 'mysql'
   readonly planner: PlannerTraits
   readonly sorting: Sorting
+  readonly dates: Dates
+  readonly keeping: Keeping
   readonly explain: Explainer
   readonly lists?: Lists
   quote(name: string): string
@@ -103,9 +136,16 @@ export interface Dialect extends Backend, ValuePassing {
   comparable?(type: ValueType, sql: string): string
   /** A text field's value as plain text, if the database has another type for it. */
   asText?(type: ValueType, sql: string): string
-  /** The type of a double. */
+  /** The types of a double and of a 64-bit integer, for CAST. */
   readonly double: string
-  sum(type: ValueType, sql: string): string
+  readonly integer: string
+  /** `over` is the clause of a window, or empty. */
+  sum(type: ValueType, sql: string, over: string): string
+  /** The value that all the rows of a group have, where `min` cannot give it. */
+  perGroup?(type: ValueType, sql: string): string | undefined
+  /** The value at a path in JSON. Each step has the placeholders for `jsonStep`. */
+  json(sql: string, steps: readonly (readonly string[])[], as: JsonReading): string
+  /** The result is of `type`, and so is `sql`. The operand of a sum has its scale too. */
   arithmetic(
     type: ValueType,
     sql: string,
@@ -113,11 +153,17 @@ export interface Dialect extends Backend, ValuePassing {
     operand: string,
     operandScale: number,
   ): string
+  /** A condition that a result of `arithmetic` has lost no digits, where it may have. */
+  isExact?(type: ValueType, sql: string): string | undefined
 
   // Text
 
   /** The function that finds text in text. */
   readonly position: string
+  /** The function that counts the characters of text. */
+  readonly length: string
+  /** Text that compares by code point, as that of a column which skep made does. */
+  byCodePoint(sql: string): string
   /** Text that compares byte for byte. */
   bytewise(sql: string): string
   /** An exact test for a prefix that can use an index. `PrefixNode` explains the values. */
@@ -167,12 +213,16 @@ export interface Dialect extends Backend, ValuePassing {
   check(condition: string, alarm: Alarm): string
   /** Makes a write fail unless `test` passes for its count of rows. Else they are counted first. */
   guard?(write: string, test: (count: string) => string): string[]
-  /** The clause that turns an insert into an update. With `lock`, it locks a row that it leaves. */
+  /**
+   * The clause that turns an insert into an update. With `lock`, it locks a row that it leaves. It
+   * fails as a clash does if the existing row does not pass `required`, which is never null.
+   */
   onConflict(
     table: string,
     columns: readonly string[],
     assignments: readonly string[],
     lock: boolean,
+    required: string | undefined,
   ): string
   /** The clause that makes a clashing insert lock the existing row for update before it fails. */
   lockAndFail?(column: string): string
@@ -181,6 +231,8 @@ export interface Dialect extends Backend, ValuePassing {
   incoming(column: string): string
   /** The names are not quoted. */
   lastKey(table: string, column: string): LastKey
+  /** Finds the `count` rows that an insert has given automatic keys. The names are quoted. */
+  newKeys(table: string, column: string, count: number): NewKeys
   /** A statement that keeps automatic keys above one given by hand. The names are not quoted. */
   reserveKey?(table: string, column: string, key: string): string
 

@@ -21,6 +21,8 @@ export interface Statement {
   readonly countsRowsRead?: boolean
   /** For skep's own use: other forms of the statement. Drivers can ignore it. */
   readonly '~variants'?: Variants
+  /** For skep's own use: makes the error for each alarm that a guard can raise. */
+  readonly '~alarms'?: Readonly<Record<string, (cause: unknown) => Error>>
 }
 
 /** Slower ways to do what a statement does, for when the plain one fails or is likely to. */

@@ -10,10 +10,42 @@ export function singleQuoted(text: string): string {
   return `'${text.replaceAll("'", "''")}'`
 }
 
-export function onConflict(columns: readonly string[], assignments: readonly string[]): string {
-  const action = assignments.length ? `UPDATE SET ${assignments.join(', ')}` : 'NOTHING'
-  return `ON CONFLICT (${columns.join(', ')}) DO ${action}`
+/** With `required`, the clause fails unless that condition is true. */
+export function onConflict(
+  table: string,
+  columns: readonly string[],
+  assignments: readonly string[],
+  required?: string,
+): string {
+  const start = `ON CONFLICT (${columns.join(', ')}) DO`
+  const where = required ? ` WHERE ${required}` : ''
+  if (assignments.length) return `${start} UPDATE SET ${assignments.join(', ')}${where}`
+  if (!required) return `${start} NOTHING`
+  // An update whose condition is false changes nothing, but still locks the row.
+  return `${start} UPDATE SET ${columns[0]} = ${table}.${columns[0]} WHERE NOT (${required})`
 }
+
+/** A key of a JSON path as `."key"`, and as `[0]` too if it can be an index. */
+export function jsonStep(key: string, canBeIndex: boolean): string[] {
+  return canBeIndex ? [`."${key}"`, `[${key}]`] : [`."${key}"`]
+}
+
+/** The path for those steps. One that can be an index is taken as one if it meets an array. */
+export function jsonPath(
+  steps: readonly (readonly string[])[],
+  concat: (a: string, b: string) => string,
+  isArrayAt: (path: string) => string,
+): string {
+  let path = "'$'"
+  for (const [key, index] of steps) {
+    const step = index ? `CASE WHEN ${isArrayAt(path)} THEN ${index} ELSE ${key} END` : `${key}`
+    path = concat(path, step)
+  }
+  return path
+}
+
+/** From the start of the year 1 to that of 1970. Adding it makes a division round down. */
+export const secondsBefore1970 = 62_135_596_800
 
 /** Wraps text in one `replace` for each pair of placeholders. */
 export function replaceEach(sql: string, placeholders: readonly string[]): string {
@@ -26,7 +58,7 @@ export function replaceEach(sql: string, placeholders: readonly string[]): strin
 
 /** The alarm that an error's message quotes. */
 export function alarmIn(message: string): Violation | undefined {
-  const kind = /['"«»„“] ?(skep_(?:guard|no_row|range|unique))/.exec(message)?.[1]
+  const kind = /['"«»„“] ?(skep_(?:guard|no_row|range|unique|failed_\w+))/.exec(message)?.[1]
   return kind ? { kind: kind as Alarm } : undefined
 }
 

@@ -5,8 +5,9 @@ import { isBigInteger, isInteger, type ValueType } from '../../schema/model.ts'
 import type { SqlValue } from '../../schema/values.ts'
 import type { Dialect, Sorting, Violation } from '../contract/dialect.ts'
 import type { Statement } from '../contract/statement.ts'
-import { alarmIn, checkStoredForm, replaceEach, singleQuoted } from './common.ts'
+import { alarmIn, checkStoredForm, jsonStep, replaceEach, singleQuoted } from './common.ts'
 import { mysqlExplainer } from './explain.ts'
+import { byCodePoint, dates, json } from './mysql-values.ts'
 
 export function backQuoted(name: string): string {
   return `\`${name.replaceAll('`', '``')}\``
@@ -146,6 +147,11 @@ export const mysqlDialect: Dialect = {
     ignoresBoundAfterEquality: true,
   },
   sorting,
+  dates,
+  keeping: {
+    keep: (number, select) => `SET @skep_v${number} = (${select})`,
+    recall: (number) => `@skep_v${number}`,
+  },
   explain: mysqlExplainer,
   quote: backQuoted,
   placeholder: () => '?',
@@ -159,7 +165,11 @@ export const mysqlDialect: Dialect = {
   read: (_type, sql) => sql,
   packsRawLists: false,
   double: 'DOUBLE',
-  sum: (_type, sql) => `sum(${sql})`,
+  integer: 'SIGNED',
+  sum: (_type, sql, over) => `sum(${sql})${over}`,
+  zoneValues: ({ changes, offsets }) => [...changes, ...offsets],
+  json,
+  jsonStep,
   arithmetic(type, sql, operation, operand) {
     if (type.kind === 'decimal') {
       return `round(${asDecimal(sql, type.scale)} ${operation} ${operand}, ${type.scale})`
@@ -169,6 +179,8 @@ export const mysqlDialect: Dialect = {
   },
 
   position: 'instr',
+  length: 'char_length',
+  byCodePoint,
   bytewise,
   hasPrefix(column, { prefix, end, pattern }) {
     // Each of these can miss rows of an index: LIKE where an emoji follows the prefix on MariaDB,
@@ -191,7 +203,7 @@ export const mysqlDialect: Dialect = {
   // MariaDB ignores the limit when it orders joins, and would start at the smaller table.
   orderedJoin: 'STRAIGHT_JOIN',
   indexHint: (kind, names) => ` ${kind} INDEX (${names.join(', ')})`,
-  lock: () => ' FOR UPDATE',
+  lock: (_table, strength) => (strength === 'latest' ? ' LOCK IN SHARE MODE' : ' FOR UPDATE'),
 
   locksRows: true,
   locksGaps: true,
@@ -205,10 +217,11 @@ export const mysqlDialect: Dialect = {
   defaultRow: '() VALUES ()',
   check,
   // Any unique index can set this off, so the first assignment checks that it was the one meant.
-  onConflict(table, columns, assignments) {
-    const isSame = columns.map((column) => `${table}.${column} <=> VALUES(${column})`).join(' AND ')
+  onConflict(table, columns, assignments, _lock, required) {
+    const isSame = columns.map((column) => `${table}.${column} <=> VALUES(${column})`)
+    const isMeant = (required ? [...isSame, required] : isSame).join(' AND ')
     const first = `${table}.${columns[0]}`
-    const checked = `${first} = IF(${check(isSame, 'skep_unique')}, ${first}, NULL)`
+    const checked = `${first} = IF(${check(isMeant, 'skep_unique')}, ${first}, NULL)`
     return `ON DUPLICATE KEY UPDATE ${[checked, ...assignments].join(', ')}`
   },
   // A plain insert that clashes keeps a shared lock, and two holders of one deadlock when they
@@ -219,6 +232,10 @@ export const mysqlDialect: Dialect = {
   },
   incoming: (column) => `VALUES(${column})`,
   lastKey: () => ({ keep: 'SET @skep_key = LAST_INSERT_ID()', recall: () => '@skep_key' }),
+  // An insert of a known number of rows takes its keys in one run.
+  newKeys: (table, column, count) => ({
+    condition: `${table}.${column} BETWEEN LAST_INSERT_ID() AND LAST_INSERT_ID() + ${count - 1} * @@auto_increment_increment`,
+  }),
   withSettings,
   violation,
 }

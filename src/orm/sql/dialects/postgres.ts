@@ -1,9 +1,10 @@
 import { foldAlphabets } from '../../schema/case-folding.ts'
 import { isBigInteger, isInteger, isText, type ValueType } from '../../schema/model.ts'
 import { epochUnit } from '../../schema/times.ts'
-import type { Dialect, Sorting, Violation } from '../contract/dialect.ts'
+import type { Dialect, Keeping, Sorting, Violation } from '../contract/dialect.ts'
 import { alarmIn, checkStoredForm, doubleQuoted, onConflict, singleQuoted } from './common.ts'
 import { postgresExplainer } from './explain.ts'
+import { dates, json } from './postgres-values.ts'
 
 const castTypes: Record<string, string> = { float: 'float8', decimal: 'numeric', bytes: 'bytea' }
 
@@ -82,6 +83,18 @@ function sequenceOf(table: string, column: string): string {
   return `pg_get_serial_sequence(${singleQuoted(doubleQuoted(table))}, ${singleQuoted(column)})`
 }
 
+const check: Dialect['check'] = (condition, alarm) =>
+  `(CASE WHEN NOT (${condition}) THEN '${alarm}' ELSE 't' END)::boolean`
+
+/** A setting lasts to the end of the transaction. It cannot be null, but an array's item can. */
+const keeping: Keeping = {
+  keep: (number, select) => `SELECT set_config('skep.v${number}', ARRAY(${select})::text, true)`,
+  // As a subquery it is worked out once, and so can be searched for in an index.
+  recall: (number, type) => `(SELECT (current_setting('skep.v${number}')::${castType(type)}[])[1])`,
+}
+
+const locks = { forUpdate: 'UPDATE', noKeyUpdate: 'NO KEY UPDATE' }
+
 const sorting: Sorting = {
   nullsLowest: { ascending: ' NULLS FIRST', descending: ' NULLS LAST' },
   comparesRows: true,
@@ -106,6 +119,8 @@ export const postgresDialect: Dialect = {
   maxFolds: Number.POSITIVE_INFINITY,
   planner: { hasStatistics: true, plansSubqueries: true, nestsDeeply: true },
   sorting,
+  dates,
+  keeping,
   explain: postgresExplainer,
   quote: doubleQuoted,
   placeholder: (position) => `$${position}`,
@@ -125,13 +140,23 @@ export const postgresDialect: Dialect = {
     contains: (sql, type, list) => `${sql} = ANY(${list}${cast(type, '[]')})`,
   },
   double: 'float8',
-  sum: (_type, sql) => `sum(${sql})`,
+  integer: 'bigint',
+  sum: (_type, sql, over) => `sum(${sql})${over}`,
+  perGroup({ kind, stored }, sql) {
+    if (kind === 'bool') return `bool_or(${sql})`
+    return stored === 'uuid' || kind === 'bytes' ? `(array_agg(${sql}))[1]` : undefined
+  },
+  zoneValues: ({ changes, offsets }) => [`{${changes}}`, `{${offsets}}`],
+  json,
+  jsonStep: (key, canBeIndex) => (canBeIndex ? [key, key] : [key]),
   arithmetic({ kind, scale }, sql, operation, operand) {
     if (kind !== 'decimal') return `${sql} ${operation} ${operand}`
     return `round(${sql}::numeric(80, 40) ${operation} ${operand}, ${scale})`
   },
 
   position: 'strpos',
+  length: 'length',
+  byCodePoint: (sql) => `((${sql})::text COLLATE "C")`,
   bytewise: (sql) => sql,
   // The cast makes it respect case on a citext column, and costs nothing on a varchar.
   hasPrefix: (column, { pattern }) => `${column}::text LIKE ${pattern} ESCAPE '!'`,
@@ -147,8 +172,8 @@ export const postgresDialect: Dialect = {
   inSearch: (sql, selects) => `${sql} = ANY(ARRAY(SELECT ${selects.join(' UNION SELECT ')}))`,
   orderedJoin: 'JOIN',
   indexHint: () => '',
-  lock: (table, strength) =>
-    ` FOR ${strength === 'noKeyUpdate' ? 'NO KEY ' : ''}UPDATE OF ${table}`,
+  // Each statement has a new snapshot.
+  lock: (table, strength) => (strength === 'latest' ? '' : ` FOR ${locks[strength]} OF ${table}`),
 
   locksRows: true,
   cascadesRowByRow: false,
@@ -156,21 +181,26 @@ export const postgresDialect: Dialect = {
   recursive: true,
   returning: true,
   defaultRow: 'DEFAULT VALUES',
-  check: (condition, alarm) =>
-    `(CASE WHEN NOT (${condition}) THEN '${alarm}' ELSE 't' END)::boolean`,
+  check,
   guard: (write, test) => [
     `WITH skep_write AS (${write} RETURNING 1) SELECT ${test('count(*)')} FROM skep_write`,
   ],
-  onConflict(table, columns, assignments, lock) {
-    if (assignments.length || !lock) return onConflict(columns, assignments)
-    // DO NOTHING takes no lock. An update whose condition fails takes one, and changes nothing.
-    return `${onConflict(columns, [`${columns[0]} = ${table}.${columns[0]}`])} WHERE false`
+  onConflict(table, columns, assignments, lock, required) {
+    // DO NOTHING takes no lock, so a lock needs a condition, if only one that is always true.
+    const always = lock && !assignments.length ? 'true' : undefined
+    const condition = required ? check(required, 'skep_unique') : always
+    return onConflict(table, columns, assignments, condition)
   },
   incomingAlias: 'excluded',
   incoming: (column) => `excluded.${column}`,
   lastKey: (table, column) => ({
     keep: `SELECT set_config('skep.key', currval(${sequenceOf(table, column)})::text, true)`,
     recall: () => "current_setting('skep.key')::bigint",
+  }),
+  newKeys: (table, column) => ({
+    remembering: (insert) =>
+      `WITH skep_write AS (${insert} RETURNING ${column}) SELECT set_config('skep.keys', array_agg(${column})::text, true) FROM skep_write`,
+    condition: `${table}.${column} IN (SELECT unnest(current_setting('skep.keys')::bigint[]))`,
   }),
   reserveKey(table, column, key) {
     const isAhead = `${key} > coalesce(pg_sequence_last_value(_s::regclass), 0)`

@@ -4,11 +4,19 @@ import { nonAsciiFolds } from '../../schema/case-folding.ts'
 import { exactDigits, hasLargeScale, significantDigits } from '../../schema/decimals.ts'
 import { isBigInteger, isInteger, type ValueType } from '../../schema/model.ts'
 import { invalid, type Subject } from '../../schema/values.ts'
-import type { Dialect, Lists, Sorting, Violation } from '../contract/dialect.ts'
+import type { Dialect, Keeping, Lists, Sorting, Violation } from '../contract/dialect.ts'
 import { chunk } from '../contract/statement.ts'
-import { alarmIn, checkStoredForm, doubleQuoted, onConflict, replaceEach } from './common.ts'
+import {
+  alarmIn,
+  checkStoredForm,
+  doubleQuoted,
+  jsonStep,
+  onConflict,
+  replaceEach,
+} from './common.ts'
 import { sqliteExplainer } from './explain.ts'
 import { packValues } from './sqlite-packing.ts'
+import { dates, json, zoneValues } from './sqlite-values.ts'
 
 /** In UTF-16 units. A value holds 2,000,000 bytes, and a unit takes at most three. */
 const maxPackedLength = 600_000
@@ -68,15 +76,7 @@ const check: Dialect['check'] = (condition, alarm) =>
   `json_extract('1', CASE WHEN NOT (${condition}) THEN '${alarm}' ELSE '$' END)`
 
 const arithmetic: Dialect['arithmetic'] = (type, sql, operation, operand, operandScale) => {
-  const checked = (isExact: string, result: string) =>
-    `CASE WHEN ${check(isExact, 'skep_range')} THEN ${result} END`
-  if (type.kind === 'float') return `${sql} ${operation} ${operand}`
-  if (isInteger(type)) {
-    // D1 binds every number as a REAL, which would make 7 / 2 into 3.5.
-    const result = `${sql} ${operation} CAST(${operand} AS INTEGER)`
-    // A result past 64 bits becomes a REAL.
-    return checked(`typeof(${result}) <> 'real'`, result)
-  }
+  if (type.kind !== 'decimal') return `${sql} ${operation} ${operand}`
   if (hasLargeScale(type)) {
     const result = `CAST(${sql} AS REAL) ${operation} ${operand}`
     const isSum = operation === '+' || operation === '-'
@@ -91,8 +91,22 @@ const arithmetic: Dialect['arithmetic'] = (type, sql, operation, operand, operan
     '*': `${left} * ${right} / 1e${operandScale}`,
     '/': `${left} * 1e${operandScale} / ${right}`,
   }
-  const result = results[operation]
-  return checked(`abs(${result}) < 1e15`, `round(${result}) / 1e${type.scale}`)
+  return `round(${results[operation]}) / 1e${type.scale}`
+}
+
+const isExact: Dialect['isExact'] = (type, sql) => {
+  // A result past 64 bits becomes a REAL.
+  if (isInteger(type)) return `typeof(${sql}) <> 'real'`
+  if (type.kind !== 'decimal' || hasLargeScale(type)) return undefined
+  return `abs(${sql}) < 1e${exactDigits - (type.scale ?? 0)}`
+}
+
+/** SQLite has no variables, and D1 has no temporary tables. The table is empty between batches. */
+const keeping: Keeping = {
+  setUp: 'CREATE TABLE IF NOT EXISTS skep_batch_values (id INTEGER PRIMARY KEY, value)',
+  cleanUp: 'DELETE FROM skep_batch_values',
+  keep: (number, select) => `INSERT INTO skep_batch_values VALUES (${number}, (${select}))`,
+  recall: (number) => `(SELECT value FROM skep_batch_values WHERE id = ${number})`,
 }
 
 function violation({ message }: Error): Violation | undefined {
@@ -167,6 +181,8 @@ export const sqliteDialect: Dialect = {
   maxFolds: Number.POSITIVE_INFINITY,
   planner: { hasStatistics: false, plansSubqueries: false, nestsDeeply: false },
   sorting,
+  dates,
+  keeping,
   explain: sqliteExplainer,
   quote: doubleQuoted,
   placeholder: () => '?',
@@ -186,15 +202,23 @@ export const sqliteDialect: Dialect = {
   packsRawLists: true,
   lists,
   double: 'REAL',
-  sum(type, sql) {
+  integer: 'INTEGER',
+  sum(type, sql, over) {
     const { kind, scale } = type
-    if (hasLargeScale(type)) return `round(sum(${sql}), ${exactPlaces(`sum(abs(${sql}))`)})`
-    if (kind !== 'decimal') return `sum(${sql})`
-    return `(sum(CAST(${inSmallestUnit(sql, scale)} AS INTEGER)) / 1e${scale})`
+    const sumOf = (term: string) => `sum(${term})${over}`
+    if (hasLargeScale(type)) return `round(${sumOf(sql)}, ${exactPlaces(sumOf(`abs(${sql})`))})`
+    if (kind !== 'decimal') return sumOf(sql)
+    return `(${sumOf(`CAST(${inSmallestUnit(sql, scale)} AS INTEGER)`)} / 1e${scale})`
   },
   arithmetic,
+  isExact,
+  zoneValues,
+  json,
+  jsonStep,
 
   position: 'instr',
+  length: 'length',
+  byCodePoint: (sql) => sql,
   bytewise: (sql) => sql,
   hasPrefix: (column, { prefix, end }) =>
     `(${column} >= ${prefix} COLLATE BINARY AND ${column} < ${end} COLLATE BINARY)`,
@@ -230,13 +254,17 @@ export const sqliteDialect: Dialect = {
   defaultRow: 'DEFAULT VALUES',
   check,
   guard: (write, test) => [write, `SELECT ${test('changes()')}`],
-  onConflict: (_table, columns, assignments) => onConflict(columns, assignments),
+  onConflict: (table, columns, assignments, _lock, required) =>
+    onConflict(table, columns, assignments, required && check(required, 'skep_unique')),
   incomingAlias: 'excluded',
   incoming: (column) => `excluded.${column}`,
   // There is one writer at a time, and each automatic key is one above the highest so far.
   lastKey: (table, column) => ({
     recall: (insertedSince) =>
       `(SELECT max(${doubleQuoted(column)}) - ${insertedSince} FROM ${doubleQuoted(table)})`,
+  }),
+  newKeys: (table, column, count) => ({
+    condition: `${table}.${column} > (SELECT max(${column}) - ${count} FROM ${table})`,
   }),
   violation,
 }

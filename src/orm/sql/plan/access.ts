@@ -1,11 +1,12 @@
 // Lists the ways to find the rows of one table that pass some tests: by one of its indexes, or by
 // first finding related rows. planner.ts chooses among them.
 import { hasCompositeKey } from '../../schema/keys.ts'
-import type { Column, Hop, Model } from '../../schema/model.ts'
+import type { Column, Model } from '../../schema/model.ts'
 import { containsTest, flatten, ownColumn, shorten } from '../../tree/inspect.ts'
 import {
   columnNode,
   type Expression,
+  type Join,
   none,
   type Order,
   type SomeNode,
@@ -31,9 +32,12 @@ export type Access = AccessBase &
     | { readonly by: 'union'; readonly branches: readonly (readonly Test[])[] }
   )
 
-/** Whether a test compares something with a field of the statement's own row, by `ref`. */
+/** Whether a test compares something with a value that may depend on the statement's own row. */
 export function readsOwnRow(test: Test): boolean {
-  return containsTest(test, (each) => 'right' in each && typeof each.right !== 'number')
+  return containsTest(
+    test,
+    (each) => 'right' in each && typeof each.right !== 'number' && each.right.node !== 'kept',
+  )
 }
 
 /** Whether a test means the same in a subquery that cannot see the outer row. */
@@ -101,19 +105,19 @@ function indexAccess(
 }
 
 /** The same expression, seen from the far end of its first join. */
-function pastFirstHop(expression: Expression): { hop: Hop; rest: Expression } | undefined {
-  if (expression.node === 'aggregate') return undefined
-  if (expression.node !== 'column') {
+function pastFirstHop(expression: Expression): { hop: Join; rest: Expression } | undefined {
+  if ('of' in expression) {
     const inner = pastFirstHop(expression.of)
     return inner && { hop: inner.hop, rest: { ...expression, of: inner.rest } }
   }
+  if (expression.node !== 'column') return undefined
   const { column, via } = shorten(expression)
   const [hop, ...rest] = via
   return hop && { hop, rest: columnNode(column, rest) }
 }
 
 /** A test that fails without a joined row, as a test on that row. */
-function onJoinedRow(test: Test): { hop: Hop; test: Test } | undefined {
+function onJoinedRow(test: Test): { hop: Join; test: Test } | undefined {
   if (test.node === 'some') {
     const [hop, ...via] = test.via
     return hop && via.length ? { hop, test: { ...test, via } } : undefined
@@ -123,10 +127,16 @@ function onJoinedRow(test: Test): { hop: Hop; test: Test } | undefined {
   return split && { hop: split.hop, test: { ...test, left: split.rest } as Test }
 }
 
-export function lastHop({ via }: Pick<SomeNode, 'via'>): Hop {
+export function lastHop({ via }: Pick<SomeNode, 'via'>): Join {
   const hop = via.at(-1)
   if (!hop) throw new TypeError('A test on related rows has no hop.')
   return hop
+}
+
+/** All that a related row must pass: the tests that were asked for, and those of its scope. */
+export function testsOnRelated(some: SomeNode): readonly Test[] {
+  const { scope } = lastHop(some)
+  return scope ? [...some.tests, ...scope] : some.tests
 }
 
 /** The column that a search for related rows gives values for. */
@@ -136,7 +146,7 @@ export function ownEnd(some: Pick<SomeNode, 'via'>): Expression {
 
 function relationAccess(model: Model, some: SomeNode, tests: readonly Test[]) {
   const hop = lastHop(some)
-  const relatedBreadth = breadthOf(hop.to.model, some.tests)
+  const relatedBreadth = breadthOf(hop.to.model, testsOnRelated(some))
   let guess = relatedBreadth
   // Many rows can point at one related row.
   if (some.via.some(({ forward }) => forward)) guess = Math.max(guess, breadth.few)
@@ -152,7 +162,7 @@ function relationAccess(model: Model, some: SomeNode, tests: readonly Test[]) {
 /** One access for each to-many test, and one for all the tests behind each to-one relation. */
 function relationAccesses(model: Model, tests: readonly Test[]) {
   const toMany: SomeNode[] = []
-  const toOne = new Map<Hop, { some: SomeNode; tests: Test[] }>()
+  const toOne = new Map<Join, { some: SomeNode; tests: Test[] }>()
   for (const test of tests.filter(standsAlone)) {
     if (test.node === 'some' && ownColumn(ownEnd(test))) {
       toMany.push(test)
@@ -176,7 +186,7 @@ function relationAccesses(model: Model, tests: readonly Test[]) {
 /**
  * The required relation whose table has an index in this order, as for `orderBy('author__name')`.
  */
-export function sortingRelation([first]: readonly Order[]): Hop | undefined {
+export function sortingRelation([first]: readonly Order[]): Join | undefined {
   if (first?.expression.node !== 'column') return undefined
   const { column, via } = shorten(first.expression)
   const [hop, further] = via

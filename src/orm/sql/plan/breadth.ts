@@ -1,13 +1,15 @@
 // Guesses how many rows a test leaves, from the schema and the kind of lookup. Values play no part,
 // so one shape of query always gets the same SQL.
 import type { Column } from '../../schema/model.ts'
-import { ownColumn } from '../../tree/inspect.ts'
+import { isConstant, ownColumn } from '../../tree/inspect.ts'
 import type { Test } from '../../tree/nodes.ts'
 
 /** From the fewest rows to the most. */
 export const breadth = {
   /** Equality on the key, or on a whole unique set. */
   one: 0,
+  /** Equality of an indexed field with a value of the outer row, in a subquery. */
+  tied: 0.5,
   /** Equality or a list on an indexed field: the posts of an author. */
   few: 1,
   /** A prefix or a range with two ends, on an indexed field. */
@@ -37,11 +39,17 @@ function hasFewValues({ kind }: Pick<Column, 'kind'>): boolean {
 export function constraintOf(test: Test): Constraint | undefined {
   const column = 'left' in test ? ownColumn(test.left) : undefined
   if (!column) return undefined
-  const equality = hasFewValues(column) ? breadth.broad : breadth.few
+  // A tenant has more rows than one of its users, so a filter's equality wins over a scope's.
+  const ordinary = 'isScope' in test ? breadth.range : breadth.few
+  const equality = hasFewValues(column) ? breadth.broad : ordinary
   switch (test.node) {
     case 'compare': {
-      if (typeof test.right !== 'number') return undefined
-      if (test.comparison === '=') return { column, test, kind: 'equal', breadth: equality }
+      const other = typeof test.right === 'number' ? undefined : test.right
+      if (other && !isConstant(other)) return undefined
+      if (test.comparison === '=') {
+        const isTied = other?.node === 'outer' && !hasFewValues(column)
+        return { column, test, kind: 'equal', breadth: isTied ? breadth.tied : equality }
+      }
       const kind = test.comparison === '>' || test.comparison === '>=' ? 'above' : 'below'
       return { column, test, kind, breadth: breadth.openRange }
     }

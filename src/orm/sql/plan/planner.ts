@@ -40,6 +40,7 @@ import {
   ownEnd,
   readsOwnRow,
   sortingRelation,
+  testsOnRelated,
 } from './access.ts'
 import { breadth } from './breadth.ts'
 import { equalitiesBeforeCursor } from './cursor-start.ts'
@@ -217,6 +218,11 @@ export class Planner {
     return conjuncts(tests).map((test) => this.#check(test, { rows: 'many', depth: 0 }))
   }
 
+  /** The plan for tests that are part of a value, and so are checked on one row at a time. */
+  perRow(tests: readonly Test[]): Planned[] {
+    return conjuncts(tests).map((test) => this.#check(test, { rows: 'one', depth: 0 }))
+  }
+
   #goalOf({ goal = 'all', groups, lock }: Partial<Select>): Goal {
     if (groups) return 'all'
     // The join of rule 5 would lock the related rows too.
@@ -244,7 +250,7 @@ export class Planner {
   #search(some: SomeNode, mayRepeat = false) {
     const column = lastHop(some).to
     const goal = mayRepeat ? 'any' : 'all'
-    const { tests } = this.table({ model: column.model, where: some.tests, goal })
+    const { tests } = this.table({ model: column.model, where: testsOnRelated(some), goal })
     return { node: 'search', left: ownEnd(some), selects: [{ column, tests }], mayRepeat } as const
   }
 
@@ -309,7 +315,7 @@ export class Planner {
       negated: situation.negated,
       depth: situation.depth + 1,
     }
-    const tests = this.correlated(lastHop(some).to, some.tests, inside)
+    const tests = this.correlated(lastHop(some).to, testsOnRelated(some), inside)
     return { node: isLeftToDatabase ? 'exists' : 'probe', via: some.via, tests }
   }
 
@@ -320,7 +326,7 @@ export class Planner {
     if (start) return start === 'self'
     if (depth >= maxProbeDepth) return false
     if (!some.tests.length || rows === 'one') return true
-    const related = breadthOf(lastHop(some).to.model, some.tests)
+    const related = breadthOf(lastHop(some).to.model, testsOnRelated(some))
     if (related === breadth.one) return false
     if (sharesRelatedRows(some)) return rows === 'few' && related > breadth.range
     if (rows === 'few') return true
