@@ -1,16 +1,12 @@
-import {
-  applyPatch,
-  isLive,
-  parseRecord,
-  serializeRecord,
-  summarize,
-} from '../../src/session/record.ts'
+import { applyPatch, parseRecord, serializeRecord, summarize } from '../../src/session/record.ts'
 import type {
   SessionPatch,
   SessionQuery,
   SessionRecord,
   SessionSummary,
 } from '../../src/session/store.ts'
+import { isLive } from '../../src/stores/expiry.ts'
+import { answerCall } from '../stores/durable.ts'
 
 interface SqlStorage {
   exec(query: string, ...values: unknown[]): { toArray(): Record<string, unknown>[] }
@@ -100,10 +96,7 @@ export class SessionObject {
     this.#shard = new Shard(state.storage.sql)
   }
 
-  // Over fetch and not RPC, which would need `cloudflare:workers` and so keep this file from
-  // loading elsewhere.
-  async fetch(request: Request): Promise<Response> {
-    const [operation, ...args] = (await request.json()) as [keyof Shard, ...unknown[]]
-    return Response.json({ result: Reflect.apply(this.#shard[operation], this.#shard, args) })
+  fetch(request: Request): Promise<Response> {
+    return answerCall(this.#shard, request)
   }
 }

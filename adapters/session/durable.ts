@@ -1,19 +1,11 @@
 import { firstPage } from '../../src/session/record.ts'
 import type { SessionStore } from '../../src/session/store.ts'
+import { callObject, type DurableNamespace } from '../stores/durable.ts'
 import type { Shard } from './durable-object.ts'
 
 export { SessionObject } from './durable-object.ts'
 
-/** The part of a Durable Object binding that the store uses. */
-export interface DurableNamespace<Id> {
-  idFromName(name: string): Id
-  get(id: Id): {
-    fetch(
-      url: string,
-      init: { method: string; body: string },
-    ): Promise<{ json(): Promise<unknown> }>
-  }
-}
+export type { DurableNamespace }
 
 // A session lives in the object named for the first digit of its handle. Each takes about 1,000
 // requests a second.
@@ -30,19 +22,12 @@ export function durableStore<Id>(
   { prefix = 'session:' }: { prefix?: string } = {},
 ): SessionStore {
   /** Calls the shard of a handle. Its first digit is enough. */
-  async function callShard<Name extends keyof Shard>(
+  function callShard<Name extends keyof Shard>(
     handle: string,
     operation: Name,
     ...args: Parameters<Shard[Name]>
   ): Promise<ReturnType<Shard[Name]>> {
-    // A stub can stay broken after an error, so each call gets a new one.
-    const stub = namespace.get(namespace.idFromName(prefix + handle.charAt(0)))
-    const response = await stub.fetch('https://session.invalid/', {
-      method: 'POST',
-      body: JSON.stringify([operation, ...args]),
-    })
-    const reply = (await response.json()) as { result: ReturnType<Shard[Name]> }
-    return reply.result
+    return callObject(namespace, prefix + handle.charAt(0), [operation, ...args])
   }
 
   async function total(operation: 'count' | 'sweep'): Promise<number> {

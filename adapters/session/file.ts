@@ -2,8 +2,9 @@ import { readdir } from 'node:fs/promises'
 import { join, resolve } from 'node:path'
 import { messageOf, SkepError } from '../../src/base/errors.ts'
 import { isHandle } from '../../src/session/ids.ts'
-import { applyPatch, isLive, matches, summarize } from '../../src/session/record.ts'
+import { applyPatch, matches, summarize } from '../../src/session/record.ts'
 import type { SessionPatch, SessionStore, SessionSummary } from '../../src/session/store.ts'
+import { isLive } from '../../src/stores/expiry.ts'
 import {
   compareAndSwap,
   createSession,

@@ -1,14 +1,8 @@
-import { messageOf } from '../../src/base/errors.ts'
-import { sleep } from '../../src/base/timers.ts'
 import { isHandle } from '../../src/session/ids.ts'
-import {
-  applyPatch,
-  isLive,
-  parseRecord,
-  serializeRecord,
-  summarize,
-} from '../../src/session/record.ts'
+import { applyPatch, parseRecord, serializeRecord, summarize } from '../../src/session/record.ts'
 import type { SessionRecord, SessionStore } from '../../src/session/store.ts'
+import { isLive } from '../../src/stores/expiry.ts'
+import { expirationTtlFor, retryIfRateLimited } from '../stores/kv.ts'
 import { pageFromBatches } from './batch-paging.ts'
 
 /** The part of a Workers KV binding that the store uses. */
@@ -27,24 +21,6 @@ export interface KvNamespace {
   }>
 }
 
-// KV's range for an expiry, in seconds.
-const minTtl = 60
-const maxTtl = 2 ** 31 - 1
-const maxAttempts = 5
-
-/** KV takes one write a second for each key, and refuses the rest with 429. */
-async function retryIfRateLimited<Result>(write: () => Promise<Result>): Promise<Result> {
-  for (let attempt = 1; ; attempt++) {
-    try {
-      return await write()
-    } catch (error) {
-      const isRateLimited = /\b429\b/.test(messageOf(error))
-      if (!isRateLimited || attempt === maxAttempts) throw error
-      await sleep(1000 + Math.random() * 250)
-    }
-  }
-}
-
 /**
  * Keeps sessions in Workers KV. Reads are fast everywhere, but can be a minute old: a logout takes
  * that long to reach other places, and of two parallel requests the last one wins.
@@ -61,14 +37,11 @@ export function kvStore(
     return text === null ? undefined : parseRecord(text)
   }
 
-  // KV cannot expire a key in under a minute. The true expiry is in the record, and is checked on
-  // each read.
   function put(handle: string, record: SessionRecord): Promise<void> {
     const { userId, createdAt, expiresAt } = record
     // A listing gives each key's metadata, so it needs no read for each session.
     const metadata = { userId, createdAt, expiresAt }
-    const seconds = Math.ceil((expiresAt - Date.now()) / 1000)
-    const expirationTtl = Math.min(maxTtl, Math.max(minTtl, seconds))
+    const expirationTtl = expirationTtlFor(expiresAt)
     return namespace.put(prefix + handle, serializeRecord(record), { expirationTtl, metadata })
   }
 

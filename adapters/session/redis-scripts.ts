@@ -1,8 +1,7 @@
-// The Lua scripts of the Redis and Upstash stores. A script runs atomically, in one round trip.
+// The Lua scripts of the Redis and Upstash stores.
 //
 // Upstash is not quite Redis, so the scripts keep to three rules:
-// - Every reply starts with "=". Upstash's client parses a reply that looks like JSON, and turns an
-//   aborted call into null, which must not pass for a missing session.
+// - Every reply starts with "=", as ../stores/scripts.ts explains.
 // - No JSON that a script decodes holds a null, which Upstash's cjson is reported to drop. A save
 //   sends its changes as plain arguments.
 // - An empty object may come back from cjson as `[]`, so whoever reads a record accepts that.

@@ -9,11 +9,9 @@ import type {
   SessionStore,
   SessionSummary,
 } from '../../src/session/store.ts'
+import type { RunScript } from '../stores/scripts.ts'
 import { pageFromBatches } from './batch-paging.ts'
 import { scripts } from './redis-scripts.ts'
-
-/** Runs a Lua script. */
-type Evaluate = (script: string, keys: string[], args: string[]) => Promise<unknown>
 
 /** What the Redis and Upstash stores take. */
 export interface RedisStoreOptions {
@@ -54,23 +52,13 @@ function patchArguments(patch: SessionPatch, userId: string | undefined): (strin
 
 export function scriptedStore(
   name: string,
-  evaluate: Evaluate,
+  run: RunScript,
   { prefix = 'session:' }: RedisStoreOptions,
 ): SessionStore {
   const sessionKey = (handle: string): string => prefix + handle
   const userKey = (userId: string): string => `${prefix}user:${userId}`
   const keysToWrite = (handle: string, userId: string | undefined): string[] =>
     userId ? [sessionKey(handle), userKey(userId)] : [sessionKey(handle)]
-
-  async function run(
-    script: string,
-    keys: string[],
-    args: readonly (string | number)[] = [],
-  ): Promise<string> {
-    const reply = await evaluate(script, keys, args.map(String))
-    if (typeof reply === 'string' && reply.startsWith('=')) return reply.slice(1)
-    throw new Error('the call was aborted, or its reply was not understood')
-  }
 
   async function findHandles(
     cursor: string,

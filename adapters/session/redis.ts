@@ -1,47 +1,9 @@
-import { survivingSource } from '../../src/base/emitters.ts'
-import { messageOf, SkepError } from '../../src/base/errors.ts'
+import { SkepError } from '../../src/base/errors.ts'
 import type { SessionStore } from '../../src/session/store.ts'
-import { storeOnClient } from './per-request.ts'
+import { type RedisClient, storeOnRedis } from '../stores/redis.ts'
 import { type RedisStoreOptions, scriptedStore } from './redis-store.ts'
 
-export type { RedisStoreOptions }
-
-/** A client from `ioredis`, or one from `redis`. */
-export type RedisClient =
-  | { call(command: string, args: string[]): Promise<unknown>; disconnect(): void }
-  | {
-      sendCommand(args: string[]): Promise<unknown>
-      isOpen: boolean
-      connect(): Promise<unknown>
-      destroy(): void
-    }
-
-async function evaluate(
-  client: RedisClient,
-  script: string,
-  keys: string[],
-  args: string[],
-): Promise<unknown> {
-  const evalArgs = [script, String(keys.length), ...keys, ...args]
-  if (!('call' in client)) {
-    if (!client.isOpen) await client.connect()
-    return client.sendCommand(['EVAL', ...evalArgs])
-  }
-  try {
-    return await client.call('EVAL', evalArgs)
-  } catch (error) {
-    // ioredis attaches the command to its errors, which would put the session in the log.
-    throw new Error(messageOf(error))
-  }
-}
-
-function close(client: RedisClient): void {
-  if ('call' in client) {
-    client.disconnect()
-  } else if (client.isOpen) {
-    client.destroy()
-  }
-}
+export type { RedisClient, RedisStoreOptions }
 
 /**
  * Keeps sessions in Redis, over TCP. Takes a client, or a function that makes one for each request.
@@ -53,9 +15,7 @@ export function redisStore(
   client: RedisClient | (() => RedisClient | Promise<RedisClient>),
   options: RedisStoreOptions = {},
 ): SessionStore {
-  const makeStore = (getClient: () => RedisClient | Promise<RedisClient>): SessionStore =>
-    scriptedStore('redis', async (...call) => evaluate(await getClient(), ...call), options)
-  return storeOnClient(survivingSource(client), makeStore, close)
+  return storeOnRedis(client, (run) => scriptedStore('redis', run, options))
 }
 
 /**

@@ -7,8 +7,6 @@ export interface SessionSql {
   data: string
   /** `data` with a JSON merge patch applied, which is what makes a save atomic. */
   merged: string
-  /** Removes up to 10,000 expired rows. */
-  sweep(now: number): [text: string, values: number[]]
 }
 
 const sharedColumns =
@@ -22,18 +20,11 @@ export function sessionSql(dialect: Dialect, table: string): SessionSql {
     `CREATE INDEX IF NOT EXISTS ${table}_user ON ${quoted} (user_id, handle)`,
     `CREATE INDEX IF NOT EXISTS ${table}_expiry ON ${quoted} (expires_at)`,
   ]
-  // The expiry is tested twice for PostgreSQL, which repeats only the outer test on a row that was
-  // renewed while the delete waited for it.
-  const sweep: SessionSql['sweep'] = (now) => [
-    `DELETE FROM ${quoted} WHERE expires_at <= ? AND handle IN (SELECT handle FROM ${quoted} WHERE expires_at <= ? LIMIT 10000)`,
-    [now, now],
-  ]
   const byDialect: Record<Dialect['name'], SessionSql> = {
     sqlite: {
       create: createWith('handle text PRIMARY KEY, user_id text, data text NOT NULL'),
       data: 'data',
       merged: 'json_patch(data, ?)',
-      sweep,
     },
     postgres: {
       create: createWith(
@@ -41,7 +32,6 @@ export function sessionSql(dialect: Dialect, table: string): SessionSql {
       ),
       data: 'CAST(data AS text)',
       merged: 'jsonb_strip_nulls(data || CAST(? AS jsonb))',
-      sweep,
     },
     mysql: {
       create: [
@@ -50,7 +40,6 @@ INDEX ${table}_user (user_id, handle), INDEX ${table}_expiry (expires_at)) CHARA
       ],
       data: 'data',
       merged: 'JSON_MERGE_PATCH(data, ?)',
-      sweep: (now) => [`DELETE FROM ${quoted} WHERE expires_at <= ? LIMIT 10000`, [now]],
     },
   }
   return byDialect[dialect.name]

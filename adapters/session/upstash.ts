@@ -1,28 +1,8 @@
-import { messageOf } from '../../src/base/errors.ts'
 import type { SessionStore } from '../../src/session/store.ts'
-import { storeOnClient } from './per-request.ts'
+import { storeOnUpstash, type UpstashClient } from '../stores/upstash.ts'
 import { type RedisStoreOptions, scriptedStore } from './redis-store.ts'
 
-export type { RedisStoreOptions }
-
-/** The part of `@upstash/redis` that the store uses. */
-export interface UpstashClient {
-  eval(script: string, keys: string[], args: string[]): Promise<unknown>
-}
-
-async function evaluate(
-  client: UpstashClient,
-  script: string,
-  keys: string[],
-  args: string[],
-): Promise<unknown> {
-  try {
-    return await client.eval(script, keys, args)
-  } catch (error) {
-    // The client's message goes on to quote the whole command, and so the session.
-    throw new Error(messageOf(error).replace(/,? command was:.*/s, ''))
-  }
-}
+export type { RedisStoreOptions, UpstashClient }
 
 /**
  * Keeps sessions in Upstash Redis, over HTTP, with one call for each read or save. Takes a client,
@@ -36,7 +16,5 @@ export function upstashStore(
   client: UpstashClient | (() => UpstashClient),
   options: RedisStoreOptions = {},
 ): SessionStore {
-  return storeOnClient(client, (getClient) =>
-    scriptedStore('upstash', async (...call) => evaluate(await getClient(), ...call), options),
-  )
+  return storeOnUpstash(client, (run) => scriptedStore('upstash', run, options))
 }

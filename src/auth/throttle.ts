@@ -7,9 +7,9 @@
 
 import { sha256, toHex } from '../base/bytes.ts'
 import { HttpError } from '../base/errors.ts'
+import { networkOf } from '../base/networks.ts'
 import { sleep } from '../base/timers.ts'
 import { type Database, f, or, type QuerySet } from '../orm/index.ts'
-import { networkOf } from './networks.ts'
 import { normalizeUsername } from './usernames.ts'
 
 /** How many failed logins are allowed within `window` seconds. */

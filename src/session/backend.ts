@@ -3,7 +3,7 @@
 
 import { HttpError, messageOf, SkepError } from '../base/errors.ts'
 import type { Host } from '../base/host.ts'
-import { withTimeout } from '../base/timers.ts'
+import { answerWithin } from '../stores/time-limit.ts'
 import { handleOf, isId } from './ids.ts'
 import { checkedSeconds, Lifetime, type LifetimeOptions } from './lifetime.ts'
 import { applyPatch } from './record.ts'
@@ -72,9 +72,7 @@ function serverBackend(
     try {
       const answer = use(currentStore())
       if (options?.timeLimit === false) return await answer
-      return await withTimeout(answer, timeoutSeconds * 1000, () => {
-        throw new Error(`no answer in ${timeoutSeconds} s`)
-      })
+      return await answerWithin(timeoutSeconds, answer)
     } catch (cause) {
       throw storeFailed(name, cause)
     }

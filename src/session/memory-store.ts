@@ -1,4 +1,6 @@
-import { applyPatch, isLive, pageOf, summarize } from './record.ts'
+import { BoundedMap } from '../stores/bounded-map.ts'
+import { isLive } from '../stores/expiry.ts'
+import { applyPatch, pageOf, summarize } from './record.ts'
 import type { SessionRecord, SessionStore } from './store.ts'
 
 /**
@@ -31,60 +33,32 @@ export function memoryStore({
   maxSessions = 10_000,
   maxBytes = 32 * 2 ** 20,
 }: MemoryStoreOptions = {}): SessionStore {
-  // A Map keeps the order of insertion, so its first key is the one used longest ago.
-  const entries = new Map<string, { record: SessionRecord; bytes: number }>()
-  let totalBytes = 0
+  const records = new BoundedMap<SessionRecord>(maxSessions, maxBytes)
 
-  function remove(handle: string): SessionRecord | undefined {
-    const entry = entries.get(handle)
-    entries.delete(handle)
-    totalBytes -= entry?.bytes ?? 0
-    return entry?.record
-  }
-
-  function put(handle: string, record: SessionRecord, bytes = bytesOf(record)): void {
+  function put(handle: string, record: SessionRecord): void {
+    const bytes = bytesOf(record)
     if (bytes > maxBytes) {
       throw new Error(`the session takes ${bytes} bytes, and maxBytes is ${maxBytes}`)
     }
-    remove(handle)
-    const hasRoom = (): boolean => entries.size < maxSessions && totalBytes + bytes <= maxBytes
-    if (!hasRoom()) {
-      for (const oldest of entries.keys()) {
-        remove(oldest)
-        if (hasRoom()) break
-      }
-    }
-    entries.set(handle, { record, bytes })
-    totalBytes += bytes
+    records.set(handle, record, bytes)
   }
 
   return {
     name: 'memory',
     guarantees: { atomic: true, shared: false },
-    async read(handle) {
-      const entry = entries.get(handle)
-      // Putting it back marks it as the one used last.
-      if (entry) put(handle, entry.record, entry.bytes)
-      return entry?.record
-    },
+    read: async (handle) => records.get(handle),
     create: async (handle, record) => put(handle, record),
     async patch(handle, patch) {
-      const record = entries.get(handle)?.record
+      const record = records.peek(handle)
       if (!record || !isLive(record)) return false
       put(handle, applyPatch(record, patch))
       return true
     },
-    delete: async (handle) => remove(handle),
+    delete: async (handle) => records.delete(handle),
     async list(query) {
-      const all = Array.from(entries, ([handle, { record }]) => summarize(handle, record))
+      const all = records.entries().map(([handle, record]) => summarize(handle, record))
       return pageOf(all, query)
     },
-    async sweep() {
-      const before = entries.size
-      for (const [handle, { record }] of entries) {
-        if (!isLive(record)) remove(handle)
-      }
-      return before - entries.size
-    },
+    sweep: async () => records.sweep(),
   }
 }

@@ -7,20 +7,20 @@
 //    its expiry changed, the response gets the cookie.
 
 import type { Context, MiddlewareHandler } from 'hono'
-import { keepAlive } from '../base/background.ts'
 import { HttpError } from '../base/errors.ts'
 import { hostOf } from '../base/host.ts'
 import { discardResponse, editHeaders } from '../base/response.ts'
 import { upkeepMark } from '../base/upkeep.ts'
 import { watchResponse } from '../base/watch-response.ts'
 import { logOf } from '../log/context.ts'
+import { inBackground } from '../stores/background.ts'
+import { Sweeper } from '../stores/sweeper.ts'
 import { type Backend, backendFactory, type ManagerOptions, type SavedSession } from './backend.ts'
 import { checkedSeconds } from './lifetime.ts'
 import { SessionManager } from './manager.ts'
 import { RequestStore } from './request-store.ts'
 import { Session, type SessionData } from './session.ts'
 import { SessionState } from './state.ts'
-import { Sweeper } from './sweeper.ts'
 import { Transport, type TransportOptions } from './transport.ts'
 
 /** What {@link sessions} takes. */
@@ -69,13 +69,6 @@ function logStoreFailure(c: Context, error: unknown): void {
   if (!hostOf(c) && error instanceof HttpError) {
     logOf(c).error('The session store failed', { error })
   }
-}
-
-/** Lets work outlive the response, and logs its failure as a warning. */
-function inBackground(c: Context, work: Promise<unknown> | undefined, failure: string): void {
-  if (!work) return
-  const logged = work.catch((error) => logOf(c).warn(failure, { error }))
-  keepAlive(c, logged)
 }
 
 /**

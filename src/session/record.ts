@@ -2,6 +2,7 @@
 // the cookie's.
 
 import { SkepError } from '../base/errors.ts'
+import { isLive } from '../stores/expiry.ts'
 import type {
   SessionPage,
   SessionPatch,
@@ -12,11 +13,6 @@ import type {
 
 /** The version of the stored record. */
 export const recordVersion = 1
-
-/** Whether a session has not expired. */
-export function isLive(record: { readonly expiresAt: number }): boolean {
-  return record.expiresAt > Date.now()
-}
 
 /** Whether a session has no user and no values. */
 export function isEmpty(record: SessionRecord): boolean {

@@ -1,9 +1,10 @@
-import type { SessionStore, StoreScope } from './store.ts'
+import type { Scope } from '../stores/scope.ts'
+import type { SessionStore } from './store.ts'
 
 /** One request's use of a store that opens a client for each request. */
 export class RequestStore {
   readonly #shared: SessionStore
-  #scope: StoreScope | undefined
+  #scope: Scope<SessionStore> | undefined
   #closed = false
 
   constructor(shared: SessionStore) {

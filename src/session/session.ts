@@ -1,7 +1,9 @@
 import { randomBytes, toBase64Url } from '../base/bytes.ts'
 import { SkepError } from '../base/errors.ts'
+import { decodeValue, encodeValue } from '../stores/values.ts'
 import type { SessionState } from './state.ts'
-import { decodeValue, encodeValue } from './values.ts'
+
+const holder = { name: 'session', code: 'SESSION_VALUE' }
 
 /** The default type of a session's data: any key, with a value that you check. */
 export type SessionData = Record<string, unknown>
@@ -119,7 +121,7 @@ export class Session<Data extends object = SessionData> {
    * session.set('cart', [...cart, productId])
    */
   set<Key extends keyof Data & string>(key: Key, value: Exclude<Data[Key], undefined>): void {
-    this.#write(nameOfKey(key), encodeValue(value, key), `"${key}"`)
+    this.#write(nameOfKey(key), encodeValue(value, key, holder), `"${key}"`)
   }
 
   /**
@@ -154,7 +156,7 @@ export class Session<Data extends object = SessionData> {
     const positions = this.#namesWith(flashPrefix).map(flashPosition)
     const position = Math.max(-1, ...positions) + 1
     const name = `${flashPrefix}${position}:${toBase64Url(randomBytes(6))}`
-    this.#write(name, encodeValue([kind, message], 'flash'), 'this flash message')
+    this.#write(name, encodeValue([kind, message], 'flash', holder), 'this flash message')
   }
 
   /**

@@ -1,4 +1,5 @@
 import type { Host } from '../base/host.ts'
+import type { Scope } from '../stores/scope.ts'
 
 /** A session as a store holds it. Times are milliseconds since 1970. */
 export interface SessionRecord {
@@ -81,13 +82,7 @@ export interface SessionStore {
    * For a store with a client per request: this store for one request, and how to close that
    * client.
    */
-  forRequest?(): StoreScope
-}
-
-/** A store on a client of its own, and how to close that client. */
-export interface StoreScope {
-  store: SessionStore
-  close(): Promise<unknown>
+  forRequest?(): Scope<SessionStore>
 }
 
 /** What a sealed token holds. */

@@ -46,13 +46,13 @@ test.each([
     `import { env } from 'cloudflare:workers'; import { cloudflare, worker } from 'skep/cloudflare'; import { d1 } from 'skep/orm/d1'
     import { page } from './bench/page/skep.ts'; export default worker(page(cloudflare(), d1(env.DB)))`,
     124,
-    ['app', 'base', 'bind', 'config', 'log', 'orm', 'session', 'view'],
+    ['app', 'base', 'bind', 'config', 'log', 'orm', 'session', 'stores', 'view'],
   ],
   [
     'sessions alone',
     "export { cookieStore, sessions } from 'skep/session'",
     11,
-    ['base', 'log', 'session'],
+    ['base', 'log', 'session', 'stores'],
   ],
 ])(
   '%s keeps to its budget, and ships only the parts that it uses',

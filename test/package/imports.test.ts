@@ -6,8 +6,10 @@ import { expect, test } from 'vitest'
 const levels = [
   ['src/base'],
   ['src/config', 'src/log'],
+  ['src/stores'],
   ['src/app', 'src/bind', 'src/view', 'src/session', 'src/orm'],
   ['src/admin', 'src/auth', 'src/openapi', 'src/migrate'],
+  ['src/cache', 'src/limit'],
   ['src/testing'],
   ['adapters'],
   ['cli'],

@@ -1,4 +1,4 @@
-// A session value is stored as JSON. What JSON lacks is written as `{"$":[kind, content]}`, such as
+// A value in a session or a cache is stored as JSON. What JSON lacks is written as `{"$":[kind, content]}`, such as
 // `{"$":["bigint","7"]}`. So is a plain object that has a key `$`, which could be mistaken for
 // that.
 
@@ -11,10 +11,23 @@ const maxDepth = 64
 
 const tagged = (kind: Kind, content: unknown): unknown => ({ $: [kind, content] })
 
-function refuse(path: string, what: string): never {
+/** Where a value is being stored, for errors. */
+export interface ValueHolder {
+  readonly name: string
+  readonly code: string
+}
+
+/** A place inside the value that is being packed. */
+interface Place {
+  readonly holder: ValueHolder
+  readonly path: string
+  readonly ancestors: readonly object[]
+}
+
+function refuse({ holder, path }: Place, what: string): never {
   throw new SkepError(
-    'SESSION_VALUE',
-    `The session value "${path}" is ${what}. A session can hold text, numbers, bigints, booleans, null, dates, Uint8Arrays, and arrays, objects, Maps and Sets of those.`,
+    holder.code,
+    `The ${holder.name} value "${path}" is ${what}. A ${holder.name} can hold text, numbers, bigints, booleans, null, dates, Uint8Arrays, and arrays, objects, Maps and Sets of those.`,
   )
 }
 
@@ -23,11 +36,12 @@ function packNumber(value: number): unknown {
   return Number.isFinite(value) ? value : tagged('number', String(value))
 }
 
-function packContainer(value: object, path: string, ancestors: readonly object[]): unknown {
-  if (ancestors.includes(value)) refuse(path, 'inside itself')
-  if (ancestors.length >= maxDepth) refuse(path, `nested more than ${maxDepth} deep`)
+function packContainer(value: object, place: Place): unknown {
+  const { holder, path, ancestors } = place
+  if (ancestors.includes(value)) refuse(place, 'inside itself')
+  if (ancestors.length >= maxDepth) refuse(place, `nested more than ${maxDepth} deep`)
   const packItem = (item: unknown, key: string | number): unknown =>
-    pack(item, `${path}.${key}`, [...ancestors, value])
+    pack(item, { holder, path: `${path}.${key}`, ancestors: [...ancestors, value] })
 
   if (Array.isArray(value)) return Array.from(value, packItem)
   if (value instanceof Set) return tagged('set', Array.from(value, packItem))
@@ -35,26 +49,26 @@ function packContainer(value: object, path: string, ancestors: readonly object[]
 
   const prototype = Object.getPrototypeOf(value)
   const isPlain = prototype === null || prototype === Object.prototype
-  if (!isPlain) refuse(path, `a ${value.constructor?.name}`)
+  if (!isPlain) refuse(place, `a ${value.constructor?.name}`)
   const entries = Object.entries(value)
     .filter(([, item]) => item !== undefined)
     .map(([key, item]) => [key, packItem(item, key)])
   return '$' in value ? tagged('object', entries) : Object.fromEntries(entries)
 }
 
-/** A value as data that JSON keeps whole. `path` names it in errors. */
-function pack(value: unknown, path: string, ancestors: readonly object[]): unknown {
+/** A value as data that JSON keeps whole. */
+function pack(value: unknown, place: Place): unknown {
   if (typeof value === 'string' || typeof value === 'boolean' || value === null) return value
   if (typeof value === 'number') return packNumber(value)
   if (typeof value === 'bigint') return tagged('bigint', String(value))
-  if (value === undefined) refuse(path, 'undefined')
-  if (typeof value !== 'object') refuse(path, `a ${typeof value}`)
+  if (value === undefined) refuse(place, 'undefined')
+  if (typeof value !== 'object') refuse(place, `a ${typeof value}`)
   if (value instanceof Uint8Array) return tagged('bytes', toBase64(value))
   if (value instanceof Date) {
-    if (Number.isNaN(value.getTime())) refuse(path, 'an invalid date')
+    if (Number.isNaN(value.getTime())) refuse(place, 'an invalid date')
     return tagged('date', value.toJSON())
   }
-  return packContainer(value, path, ancestors)
+  return packContainer(value, place)
 }
 
 /**
@@ -82,8 +96,8 @@ function unpack(_key: string, value: { $?: [Kind, never] } | null): unknown {
 }
 
 /** A value as text. One that would not come back the same is refused, under the name `key`. */
-export function encodeValue(value: unknown, key: string): string {
-  return JSON.stringify(pack(value, key, []))
+export function encodeValue(value: unknown, key: string, holder: ValueHolder): string {
+  return JSON.stringify(pack(value, { holder, path: key, ancestors: [] }))
 }
 
 export function decodeValue(text: string): unknown {

@@ -1,8 +1,8 @@
 import type { Upkeep } from '../base/upkeep.ts'
 
 /**
- * Removes expired sessions at an interval. A server's timer calls `run`. Workers has no timers
- * between requests, so requests that use a session call `runIfDue`.
+ * Removes expired records at an interval. A server's timer calls `run`. Workers has no timers
+ * between requests, so requests that use the store call `runIfDue`.
  */
 export class Sweeper implements Upkeep {
   readonly everyMs: number
