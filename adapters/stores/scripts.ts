@@ -21,3 +21,6 @@ export function scriptRunner(
     throw new Error('the call was aborted, or its reply was not understood')
   }
 }
+
+export const deleteKeys = `redis.call('DEL', unpack(KEYS))
+return '='`

@@ -1,15 +1,26 @@
 import { type Expiring, isLive } from './expiry.ts'
 
+/** A record, and its place in the order of use. */
+interface Item<Value> {
+  readonly key: string
+  readonly value: Value
+  readonly bytes: number
+  older?: Item<Value> | undefined
+  newer?: Item<Value> | undefined
+}
+
 /**
  * The records of a memory store. Past either bound, the record that was used longest ago is
  * dropped.
  */
 export class BoundedMap<Value extends Expiring> {
-  // A Map keeps the order of insertion, so its first key is the one used longest ago.
-  readonly #entries = new Map<string, { value: Value; bytes: number }>()
+  readonly #items = new Map<string, Item<Value>>()
   readonly #maxCount: number
   readonly #maxBytes: number
   #totalBytes = 0
+  // The Map's own order would do, but finding its first key gets slower with each that is deleted.
+  #oldest: Item<Value> | undefined
+  #newest: Item<Value> | undefined
 
   constructor(maxCount: number, maxBytes = Number.POSITIVE_INFINITY) {
     this.#maxCount = maxCount
@@ -18,50 +29,68 @@ export class BoundedMap<Value extends Expiring> {
 
   /** Gives a record without marking it as used. */
   peek(key: string): Value | undefined {
-    return this.#entries.get(key)?.value
+    return this.#items.get(key)?.value
   }
 
   get(key: string): Value | undefined {
-    const entry = this.#entries.get(key)
-    // Putting it back marks it as the one used last.
-    if (entry) this.set(key, entry.value, entry.bytes)
-    return entry?.value
+    const item = this.#items.get(key)
+    if (!item) return undefined
+    this.#unlink(item)
+    this.#append(item)
+    return item.value
   }
 
   set(key: string, value: Value, bytes = 0): void {
-    this.delete(key)
-    if (!this.#hasRoom(bytes)) {
-      for (const oldest of this.#entries.keys()) {
-        this.delete(oldest)
-        if (this.#hasRoom(bytes)) break
-      }
+    const before = this.#items.get(key)
+    if (before) this.#unlink(before)
+    const item = { key, value, bytes }
+    this.#items.set(key, item)
+    this.#append(item)
+    while (this.#oldest && this.#oldest !== item && this.#isOverfull()) {
+      this.delete(this.#oldest.key)
     }
-    this.#entries.set(key, { value, bytes })
-    this.#totalBytes += bytes
   }
 
   /** Removes a record and gives it. */
   delete(key: string): Value | undefined {
-    const entry = this.#entries.get(key)
-    this.#entries.delete(key)
-    this.#totalBytes -= entry?.bytes ?? 0
-    return entry?.value
+    const item = this.#items.get(key)
+    if (item) this.#unlink(item)
+    this.#items.delete(key)
+    return item?.value
   }
 
   entries(): [key: string, value: Value][] {
-    return Array.from(this.#entries, ([key, { value }]) => [key, value])
+    return Array.from(this.#items, ([key, { value }]) => [key, value])
   }
 
   /** Removes the expired records, and tells how many. */
   sweep(): number {
-    const before = this.#entries.size
-    for (const [key, { value }] of this.#entries) {
+    const before = this.#items.size
+    for (const [key, { value }] of this.#items) {
       if (!isLive(value)) this.delete(key)
     }
-    return before - this.#entries.size
+    return before - this.#items.size
   }
 
-  #hasRoom(bytes: number): boolean {
-    return this.#entries.size < this.#maxCount && this.#totalBytes + bytes <= this.#maxBytes
+  #isOverfull(): boolean {
+    return this.#items.size > this.#maxCount || this.#totalBytes > this.#maxBytes
+  }
+
+  #append(item: Item<Value>): void {
+    item.older = this.#newest
+    item.newer = undefined
+    if (this.#newest) this.#newest.newer = item
+    this.#newest = item
+    this.#oldest ??= item
+    this.#totalBytes += item.bytes
+  }
+
+  #unlink(item: Item<Value>): void {
+    const { older, newer } = item
+    if (older) older.newer = newer
+    if (newer) newer.older = older
+    if (this.#oldest === item) this.#oldest = newer
+    if (this.#newest === item) this.#newest = older
+    this.#totalBytes -= item.bytes
   }
 }

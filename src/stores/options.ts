@@ -28,7 +28,7 @@ export class OptionChecker {
   milliseconds(name: string, duration: Duration, { least = 1 } = {}): number {
     let ms: number | undefined
     if (typeof duration === 'number') ms = Math.round(duration * 1000)
-    if (typeof duration === 'string') ms = asDuration.parse(duration)
+    if (typeof duration === 'string' && duration.trim() !== '') ms = asDuration.parse(duration)
     if (ms !== undefined && ms >= least && ms <= longestMs) return ms
     const expected = `a number of seconds or a duration such as "5m", from ${least} ms to 366 days`
     return this.refuse(name, expected, duration)
@@ -37,5 +37,18 @@ export class OptionChecker {
   count(name: string, count: number, most = Number.MAX_SAFE_INTEGER): number {
     if (Number.isInteger(count) && count >= 1 && count <= most) return count
     return this.refuse(name, `a whole number from 1 to ${most}`, count)
+  }
+
+  text(name: string, text: string): string {
+    return typeof text === 'string' ? text : this.refuse(name, 'text', text)
+  }
+
+  /** Checks options, by name, that are functions if they are given. */
+  callbacks(options: Record<string, unknown>): void {
+    for (const [name, value] of Object.entries(options)) {
+      if (value !== undefined && typeof value !== 'function') {
+        this.refuse(name, 'a function', value)
+      }
+    }
   }
 }

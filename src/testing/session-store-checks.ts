@@ -4,17 +4,9 @@ import { type SessionManager, sessionManager } from '../session/manager.ts'
 import type { Session } from '../session/session.ts'
 import type { SessionStore } from '../session/store.ts'
 import { assertSame } from './assert.ts'
+import { type StoreCheck, storeChecks } from './store-checks.ts'
 
 type Store = ManagerOptions['store']
-
-/**
- * One check. It rejects if the store fails it, and gives false if it is about a promise that the
- * store does not make.
- */
-export interface StoreCheck {
-  name: string
-  run(): Promise<boolean>
-}
 
 interface Fixture {
   store: Store
@@ -277,18 +269,10 @@ export function sessionStoreChecks(open: (name: string) => Store | Promise<Store
     group: Record<string, (fixture: Fixture & { store: Kind }) => Promise<void>>,
     applies: (store: Store) => boolean,
   ): StoreCheck[] {
-    return Object.entries(group).map(([name, check]) => ({
-      name,
-      async run() {
-        const namespace = `check_${crypto.randomUUID().slice(0, 8)}`
-        const store = await open(namespace)
-        if (!applies(store)) return false
-        const other = sessionManager({
-          store: store.guarantees.shared ? await open(namespace) : store,
-        })
-        await check({ store: store as Kind, sessions: sessionManager({ store }), other })
-        return true
-      },
+    return storeChecks(open, group, applies, (store, second) => ({
+      store: store as Kind,
+      sessions: sessionManager({ store }),
+      other: sessionManager({ store: second }),
     }))
   }
 

@@ -1,0 +1,17 @@
+import type { CounterStore } from '../../src/limit/store.ts'
+import { storeOnUpstash, type UpstashClient } from '../stores/upstash.ts'
+import { scriptedCounters } from './scripted-store.ts'
+
+/**
+ * Keeps counters in Upstash Redis, over HTTP. Takes a client or, on Workers, a function that makes
+ * one for each use. Keys start with `limit:` unless a `prefix` is given.
+ *
+ * @example
+ * upstashCounters(() => new Redis({ url, token, retry: false }))
+ */
+export function upstashCounters(
+  client: UpstashClient | (() => UpstashClient),
+  { prefix }: { prefix?: string } = {},
+): CounterStore {
+  return storeOnUpstash(client, (run) => scriptedCounters('upstash', run, prefix))
+}

@@ -1,0 +1,5 @@
+export { type Cache, type CacheOptions, createCache } from './cache.ts'
+export { type MemoryCacheOptions, memoryCache } from './memory-store.ts'
+export type { EntryOptions } from './options.ts'
+export { cachePages, type PageCacheOptions } from './pages.ts'
+export type { CacheRecord, CacheStore } from './store.ts'

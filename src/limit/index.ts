@@ -1,0 +1,5 @@
+export type { LimitResult } from './limit.ts'
+export { createLimiter, type Limiter, type LimiterOptions } from './limiter.ts'
+export { memoryCounters } from './memory-store.ts'
+export { type RateLimitOptions, rateLimit } from './middleware.ts'
+export type { CounterStore } from './store.ts'
