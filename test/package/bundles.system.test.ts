@@ -54,6 +54,18 @@ test.each([
     11,
     ['base', 'log', 'session', 'stores'],
   ],
+  [
+    'the cache alone',
+    "export { createCache, memoryCache } from 'skep/cache'",
+    8,
+    ['base', 'cache', 'config', 'log', 'stores'],
+  ],
+  [
+    'rate limits alone',
+    "export { memoryCounters, rateLimit } from 'skep/limit'",
+    7,
+    ['base', 'config', 'limit', 'log', 'stores'],
+  ],
 ])(
   '%s keeps to its budget, and ships only the parts that it uses',
   async (_, entry, budget, expected) => {
