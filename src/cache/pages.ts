@@ -2,7 +2,7 @@
 // the page that is found there may be another variant. It then names those headers, and the request
 // looks again under a key that has their values.
 
-import type { Context, Env, MiddlewareHandler, Next } from 'hono'
+import type { Context, MiddlewareHandler, Next } from 'hono'
 import { keepAlive } from '../base/background.ts'
 import { SkepError } from '../base/errors.ts'
 import { editHeaders } from '../base/response.ts'
@@ -21,12 +21,10 @@ import { keysOfTags } from './tags.ts'
 import { decode, encode } from './values.ts'
 
 /** What {@link cachePages} takes. */
-export interface PageCacheOptions<E extends Env = Env>
-  extends Omit<EntryOptions, 'tags'>,
-    WaitOptions {
+export interface PageCacheOptions extends Omit<EntryOptions, 'tags'>, WaitOptions {
   store: CacheStore
   /** Any cache on the same store can invalidate them. A function is called before the handler. */
-  tags?: readonly string[] | ((c: Context<E>) => readonly string[])
+  tags?: readonly string[] | ((c: Context) => readonly string[])
   /** Request headers that the pages depend on, besides those in a response's own `Vary`. */
   vary?: readonly string[]
   /**
@@ -99,9 +97,7 @@ async function storableText(
  * @example
  * app.use('/posts/*', cachePages({ store: sqlCache(driver), ttl: '5m', tags: ['posts'] }))
  */
-export function cachePages<E extends Env = Env>(
-  options: PageCacheOptions<E>,
-): MiddlewareHandler<E> {
+export function cachePages(options: PageCacheOptions): MiddlewareHandler {
   const { tags, ignoreCookies = false } = options
   const backend = new Backend(options.store, options)
   const lifetime = lifetimeOf(options)
@@ -127,7 +123,7 @@ export function cachePages<E extends Env = Env>(
     }
   }
 
-  async function answer(c: Context<E>, next: Next, use: StoreUse): Promise<Response | undefined> {
+  async function answer(c: Context, next: Next, use: StoreUse): Promise<Response | undefined> {
     const tagKeys = await keysOfTags(checkedTags(typeof tags === 'function' ? tags(c) : tags))
     const found = await use.attempt((store) =>
       findPage(c, vary, async (key) => {

@@ -1,4 +1,4 @@
-import type { Context, Env, MiddlewareHandler } from 'hono'
+import type { Context, MiddlewareHandler } from 'hono'
 import { matchedRoutes } from 'hono/route'
 import { HttpError, SkepError } from '../base/errors.ts'
 import { hostOf } from '../base/host.ts'
@@ -13,13 +13,13 @@ import { check, type LimitOptions } from './options.ts'
 type OptionalKey = LimitKey | null | undefined
 
 /** What {@link rateLimit} takes. */
-export interface RateLimitOptions<E extends Env = Env> extends LimitOptions {
+export interface RateLimitOptions extends LimitOptions {
   /** Whose request this is. Without it, or when it gives none, that is the client's address. */
-  key?: (c: Context<E>) => OptionalKey | Promise<OptionalKey>
+  key?: (c: Context) => OptionalKey | Promise<OptionalKey>
   /** The client's IP address, on plain Hono. A skep app knows it, as `c.var.clientAddress`. */
-  address?: (c: Context<E>) => string | undefined
+  address?: (c: Context) => string | undefined
   /** How much of `max` a request uses up. The default is 1. */
-  cost?: (c: Context<E>) => number | Promise<number>
+  cost?: (c: Context) => number | Promise<number>
   /**
    * Limits with one name, `max` and `per` count together. The default is the method and path that
    * the middleware is mounted on.
@@ -62,13 +62,13 @@ function logOutage(c: Context, error: unknown): never {
  * @example
  * app.use('/api/*', rateLimit({ max: 100, per: '1m', store: sqlCounters(driver) }))
  */
-export function rateLimit<E extends Env = Env>(options: RateLimitOptions<E>): MiddlewareHandler<E> {
+export function rateLimit(options: RateLimitOptions): MiddlewareHandler {
   const { key, address, cost, name } = options
   const limit = new Limit(options)
   if (name !== undefined) check.text('name', name)
   check.callbacks({ key, address, cost })
 
-  async function identify(c: Context<E>): Promise<CounterId> {
+  async function identify(c: Context): Promise<CounterId> {
     const limitName = name ?? mountedOn(c)
     const given = await key?.(c)
     if (given !== undefined && given !== null) return counterId(limitName, given)
@@ -77,7 +77,7 @@ export function rateLimit<E extends Env = Env>(options: RateLimitOptions<E>): Mi
     return [limitName, 'address', client ? networkOf(client) : 'unknown']
   }
 
-  const middleware: MiddlewareHandler<E> = async (c, next) => {
+  const middleware: MiddlewareHandler = async (c, next) => {
     const id = await identify(c)
     const amount = cost ? await cost(c) : 1
     const result = await limit.take(id, amount, logOf(c)).catch((error) => logOutage(c, error))
