@@ -83,6 +83,13 @@ const everyStore: CheckGroup<Fixture> = {
     assertSame(await cache.get('key'), undefined, 'After its last tag was invalidated')
   },
 
+  async 'does not bring a value back when its tag is used again'({ cache, other }) {
+    await cache.set('old', 1, tagged)
+    await other.invalidate('posts')
+    await other.set('new', 2, tagged)
+    assertSame(await cache.get('old'), undefined, 'The value that was invalidated')
+  },
+
   async 'computes again after an invalidation during a compute'({ cache, other }) {
     await cache.getOrSet('key', tagged, () => other.invalidate('posts').then(() => 'old'))
     assertSame(await cache.getOrSet('key', tagged, () => 'new'), 'new', 'The next read')
