@@ -1,14 +1,14 @@
 // Lets a plan use a field of an earlier plan's row. A batch is sent whole, so the value never
 // passes through the program: a statement after the earlier plan keeps it in the database.
 import { NoRowError, refuse } from '../errors.ts'
+import { resolveValue } from '../resolve/conditions.ts'
 import { Computed } from '../resolve/expressions.ts'
 import { newContext, resolveSelect } from '../resolve/select.ts'
-import { pathOutputs } from '../resolve/shape.ts'
 import { type BatchPlanner, Plan } from '../run/batch-planner.ts'
 import type { RowLocation } from '../run/work.ts'
 import { compileKeep } from '../sql/compile/guards.ts'
 import { plainStatement, type Statement, toStatement } from '../sql/contract/statement.ts'
-import { type Expression, flatShape, type KeptNode } from '../tree/nodes.ts'
+import { flatShape, type KeptNode } from '../tree/nodes.ts'
 import { guardStatement, labelOf, selectToCount } from './guards.ts'
 
 /** Fails the batch if there is no row, before any plan goes on with a null. */
@@ -26,8 +26,9 @@ function rowGuard({ runner, query }: RowLocation): Statement {
 function keep({ runner, query }: RowLocation, name: string, number: number): [Statement, KeptNode] {
   const { dialect } = runner
   const context = newContext(runner)
-  const shape = flatShape(pathOutputs(context, query, [name]))
-  const { type, nullable } = shape.outputs[0]?.expression as Expression
+  const expression = resolveValue(context, query, name, false)
+  const { type, nullable } = expression
+  const shape = flatShape([{ name, expression }])
   if (type.kind === 'json' || type.stored === 'timestamp') {
     refuse(
       `fieldOf cannot pass on ${type.model.name}.${name}: it takes no JSON, array or TIMESTAMP.`,

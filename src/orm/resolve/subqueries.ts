@@ -1,6 +1,6 @@
 // One value from another query set.
 import { refuse } from '../errors.ts'
-import { type Expression, flatShape } from '../tree/nodes.ts'
+import { type Expression, flatShape, type Output } from '../tree/nodes.ts'
 import { resolveAggregates } from './aggregate-select.ts'
 import { Aggregate } from './aggregates.ts'
 import { resolveValue } from './conditions.ts'
@@ -26,7 +26,8 @@ export function resolveScalar(place: Place, set: unknown, value: unknown): Expre
     return resolveSelect(context, atMost(query, 1), shape, false)
   }
   const select = context.nested(nestedScope(scope, set['~scope']), resolve, onOuterRow)
-  const { type, nullable } = select.shape.outputs[0]?.expression as Expression
+  const [output] = select.shape.outputs as readonly [Output]
+  const { type, nullable } = output.expression
   // With no row there is no value, but an aggregate always has a row.
   const isNullable = nullable || !(value instanceof Aggregate)
   return { node: 'subquery', type, nullable: isNullable, select, readsOuterRow }
