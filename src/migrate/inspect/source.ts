@@ -8,7 +8,8 @@ import { isPrimaryKey, type MappedColumn, type ModelDraft, maxIndexWidth } from 
 import { draftModels } from './models.ts'
 
 /** The tables of skep itself, of Wrangler and of libSQL. */
-const internalTables = /^(skep_(migrations|session|cache|limit|batch_values)|d1_migrations|libsql_\w+)$/
+const internalTables =
+  /^(skep_(migrations|session|cache|limit|batch_values)|d1_migrations|libsql_\w+)$/
 
 /** The source of each index that is an option of its model. */
 type IndexOptions = Record<'indexes' | 'unique' | 'uniqueIgnoringCase', string[]>

@@ -131,6 +131,8 @@ export function fetchRows(runner: Runner, query: Query, depth = 0): Work<Fetched
   return mapWork(joinWork([main, eagerWork]), async ([fetched, loaded]) => {
     const steps = loads.map((load, index) => {
       const waiting = owners[index] ?? none
+      // The keys of a row keep one order, whichever relation arrives first.
+      for (const [row] of waiting) row[load.relation.name] = null
       const found = loaded[eager.indexOf(load)]
       if (found) return attach(load, waiting, found, runner.zone)
       return runner.run(loadByKeys(runner, load, waiting))

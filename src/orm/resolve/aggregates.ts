@@ -26,6 +26,7 @@ import {
 } from './expressions.ts'
 import { followPath } from './joins.ts'
 import { readAs } from './json-paths.ts'
+import { plainValue } from './operands.ts'
 import { pathFault } from './paths.ts'
 import { queryOf, ungrouped } from './query.ts'
 
@@ -104,6 +105,7 @@ function resolveInput(place: Place, { function: called, path }: Aggregate) {
       value: resolveExpression({ ...place, namespace: { ...namespace, spans: via } }, path),
     }
   }
+  if (path === undefined && namespace.whyNoFields) return { via: none, value: plainValue(place, 1) }
   const text = `${path ?? namespace.model.key}`
   if (isAnnotation(namespace, text)) {
     return { via: none, value: resolveValue(context, namespace, text, false) }

@@ -4,7 +4,7 @@ import type { Subject } from '../schema/values.ts'
 import type { Expression } from '../tree/nodes.ts'
 import { resolveCondition, resolveExpression } from './conditions.ts'
 import { Computed, isExpression, type Marked, type Place, snapshot } from './expressions.ts'
-import { readAs, readingFor } from './json-paths.ts'
+import { toGoWith } from './json-paths.ts'
 import { call, commonType, plainValue, widened } from './operands.ts'
 
 /** The values as expressions of one type. Plain values and JSON paths take it from the others. */
@@ -15,10 +15,7 @@ function resolveChoices(place: Place, given: readonly unknown[]) {
   const beside = resolved.find((each) => each && each.node !== 'json')?.type ?? place.expected
   const typed = resolved.map((each, index) => each ?? plainValue(place, given[index], beside))
   const known = typed.find(({ node }) => node !== 'json')
-  const reading = known && readingFor(known.type)
-  const choices = typed.map((each) =>
-    each.node === 'json' && reading ? readAs(each, reading) : each,
-  )
+  const choices = known ? typed.map((each) => toGoWith(known.type, each)) : typed
   const type = commonType(place, choices.map((each) => each.type) as [Subject, ...Subject[]])
   return { type, operands: choices.map((each) => widened(each, type)) }
 }

@@ -6,7 +6,7 @@ import type { ComputedNode } from '../tree/writes.ts'
 import { resolveExpression } from './conditions.ts'
 import type { ResolveContext } from './context.ts'
 import type { Namespace } from './expressions.ts'
-import { readAs, readingFor } from './json-paths.ts'
+import { toGoWith } from './json-paths.ts'
 import { checkComparable } from './lookups.ts'
 import { queryOf } from './query.ts'
 
@@ -48,7 +48,7 @@ export function resolveComputed(
   given: unknown,
 ): ComputedNode {
   let value = resolveExpression({ context, namespace, name: column.name, expected: column }, given)
-  if (value.node === 'json') value = readAs(value, readingFor(column) ?? 'json')
+  value = toGoWith(column, value)
   checkComparable(column, value.type)
   const fault = whyItCannotTake(column, value)
   if (fault) invalid(column, fault)

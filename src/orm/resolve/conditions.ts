@@ -15,7 +15,7 @@ import {
   Sql,
 } from './expressions.ts'
 import { followPath } from './joins.ts'
-import { jsonValueAt, valueTest } from './json-paths.ts'
+import { jsonValueAt, toGoWith, valueTest } from './json-paths.ts'
 import { FieldOperand, nullTest } from './lookups.ts'
 import { operators, type Path, pathFault, type Step } from './paths.ts'
 import type { Row } from './query.ts'
@@ -130,7 +130,7 @@ function resolveOperand(
     const { type } = left
     const isPart = path?.datePart || type.kind === 'json'
     const place = { context, namespace, name: type.name, expected: isPart ? undefined : type }
-    return new FieldOperand(resolveExpression(place, value))
+    return new FieldOperand(toGoWith(type, resolveExpression(place, value)))
   }
   const isPair = Array.isArray(value) && value.length === 2
   if (isPair && value.some(isExpression)) {

@@ -46,11 +46,15 @@ export function readAs(node: JsonNode, as: JsonReading): JsonNode {
   return { ...node, as, type: { ...node.type, kind: kinds[as] } }
 }
 
-/** How JSON is read to go with a value of this type. */
-export function readingFor(type: ValueType): JsonReading | undefined {
+function readingFor(type: ValueType): JsonReading | undefined {
   if (isNumeric(type)) return 'number'
   if (isText(type)) return 'text'
   return type.kind === 'bool' ? 'bool' : undefined
+}
+
+/** A JSON path, read as a value of this type. Any other expression stays as it is. */
+export function toGoWith(type: ValueType, expression: Expression): Expression {
+  return expression.node === 'json' ? readAs(expression, readingFor(type) ?? 'json') : expression
 }
 
 const readingsByType: Record<string, JsonReading> = {

@@ -8,7 +8,7 @@ const words = ['', 'a', 'A', 'ab', 'a ', 'é', 'É', 'e', 'Éa', '%', '_', 'bÉ'
 const word = fc.constantFrom(...words)
 const small = fc.integer({ min: 0, max: 9 })
 
-async function makeRows() {
+export async function makeRows() {
   const [texts, numbers] = [
     await fc.sample(word, { seed: 2, numRuns: 99 }),
     await fc.sample(small, { seed: 3, numRuns: 400 }),
@@ -42,7 +42,7 @@ const fieldsOf = {
   Post: ['id', 'title', 'colour', 'views'],
   Comment: ['score'],
 }
-const relationsOf = {
+export const relationsOf = {
   Profile: ['user'],
   User: ['profile', 'boss', 'reports', 'posts'],
   Tag: ['posts'],
@@ -114,7 +114,7 @@ function holds(data, model, row, { verb, parts, lookups }) {
 }
 
 const keyOf = ([path, operator]) => [...path, operator].join('__')
-const toCondition = ({ verb, parts, lookups }) =>
+export const toCondition = ({ verb, parts, lookups }) =>
   lookups
     ? Object.fromEntries(lookups.map((lookup) => [keyOf(lookup), lookup[2]]))
     : { and, or, not }[verb](...parts.map(toCondition))
@@ -156,7 +156,7 @@ function lookupOn(model, depth) {
   })
 }
 
-function conditionOn(model, depth) {
+export function conditionOn(model, depth) {
   const lookups = fc.record({
     lookups: fc.uniqueArray(lookupOn(model, 4), { minLength: 1, maxLength: 2, selector: keyOf }),
   })
@@ -169,7 +169,7 @@ function conditionOn(model, depth) {
   return fc.oneof(lookups, joined, fc.record({ verb: fc.constant('not'), parts: fc.tuple(inner) }))
 }
 
-const sortPaths = {
+export const sortPaths = {
   Profile: ['age', 'user__name'],
   User: ['name', 'boss__profile__age'],
   Tag: ['name'],
@@ -187,7 +187,7 @@ function valueAt(data, model, row, [name, ...rest]) {
   )
 }
 
-const compare = (a, b) => (a === b ? 0 : Number(b === null || (a !== null && a > b)) * 2 - 1)
+export const compare = (a, b) => (a === b ? 0 : Number(b === null || (a !== null && a > b)) * 2 - 1)
 
 export function randomQueries(world) {
   test('agrees with an evaluation in memory', async () => {

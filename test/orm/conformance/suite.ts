@@ -3,14 +3,22 @@ import { batches, noTransactions, transactions } from './atomicity.ts'
 import { cascades } from './cascades.ts'
 import { compositeKeys } from './composite-keys.ts'
 import { cursors } from './cursors.ts'
+import { dateParts } from './date-parts.ts'
+import { dependentWrites } from './dependent-writes.ts'
+import { useDesk } from './desk.ts'
+import { expressions } from './expressions.ts'
+import { jsonPaths } from './json-paths.ts'
 import { lookups } from './lookups.ts'
 import { names } from './names.ts'
 import { otherColumns } from './other-columns.ts'
 import { querySets } from './query-sets.ts'
 import { races } from './races.ts'
+import { randomExpressions } from './random-expressions.ts'
 import { randomQueries } from './random-queries.ts'
+import { randomScopes } from './random-scopes.ts'
 import { related } from './related.ts'
 import { results } from './results.ts'
+import { scopes } from './scopes.ts'
 import { storedForms } from './stored-forms.ts'
 import { tables } from './tables.ts'
 import { upserts } from './upserts.ts'
@@ -31,6 +39,7 @@ export function conformance(open, { interactive }: { interactive: boolean }) {
       results,
       related,
       querySets,
+      expressions,
       writes,
       batches,
       transactions: interactive ? transactions : noTransactions,
@@ -38,6 +47,15 @@ export function conformance(open, { interactive }: { interactive: boolean }) {
     }
     for (const [name, part] of Object.entries(parts)) describe(name, () => part(world))
   })
+  describe('the desk', () => {
+    const desk = useDesk(open)
+    describe('scopes', () => scopes(desk, interactive))
+    describe('dependent writes', () => dependentWrites(desk, interactive))
+  })
+  describe('random scopes', () => randomScopes(open))
+  describe('random expressions', () => randomExpressions(open))
+  describe('date parts', () => dateParts(open))
+  describe('JSON paths', () => jsonPaths(open))
   describe('values', () => values(open))
   describe('upserts', () => upserts(open))
   describe('cascades', () => cascades(open, interactive))

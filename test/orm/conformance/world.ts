@@ -2,47 +2,48 @@ import { syncdb } from 'skep/migrate'
 import { connect, defineSchema, f } from 'skep/orm'
 import { beforeAll, beforeEach } from 'vitest'
 
-export const schema = defineSchema(
-  {
-    Profile: { id: f.id(), age: f.int32(), balance: f.decimal(10, 2).default('0') },
-    User: {
-      id: f.id(),
-      name: f.string(100).unique(),
-      email: f.string(100).nullable(),
-      password: f.string().hidden().default('secret'),
-      profile: f.oneToOne('Profile', { reverse: 'user', onDelete: 'setNull' }).nullable(),
-      boss: f.foreignKey('User', { reverse: 'reports', onDelete: 'setNull' }).nullable(),
-      following: f.manyToMany('User', { reverse: 'followers' }),
-    },
-    Post: {
-      id: f.id(),
-      title: f.string(400),
-      colour: f.string(10).nullable(),
-      views: f.int().default(0),
-      createdAt: f.datetime().setOnCreate(),
-      updatedAt: f.datetime().setOnUpdate(),
-      author: f.foreignKey('User', { reverse: 'posts' }),
-      tags: f.manyToMany('Tag', { reverse: 'posts' }),
-      fans: f.manyToMany('User', { reverse: 'favourites', through: 'Favourite' }),
-    },
-    Comment: {
-      id: f.id(),
-      score: f.int8(),
-      post: f.foreignKey('Post', { reverse: 'comments', onDelete: 'cascade' }),
-    },
-    Tag: { id: f.id(), name: f.string(50).unique(), hits: f.int64().default(0n) },
-    Favourite: {
-      id: f.id(),
-      note: f.string(20).default(''),
-      post: f.foreignKey('Post', { reverse: 'likes', onDelete: 'cascade' }),
-      user: f.foreignKey('User', { reverse: 'likes', onDelete: 'cascade' }),
-    },
+export const models = {
+  Profile: { id: f.id(), age: f.int32(), balance: f.decimal(10, 2).default('0') },
+  User: {
+    id: f.id(),
+    name: f.string(100).unique(),
+    email: f.string(100).nullable(),
+    password: f.string().hidden().default('secret'),
+    profile: f.oneToOne('Profile', { reverse: 'user', onDelete: 'setNull' }).nullable(),
+    boss: f.foreignKey('User', { reverse: 'reports', onDelete: 'setNull' }).nullable(),
+    following: f.manyToMany('User', { reverse: 'followers' }),
   },
-  {
-    tablePrefix: 'w_',
-    models: { User: { uniqueIgnoringCase: ['email'] }, Favourite: { unique: [['post', 'user']] } },
+  Post: {
+    id: f.id(),
+    title: f.string(400),
+    colour: f.string(10).nullable(),
+    views: f.int().default(0),
+    createdAt: f.datetime().setOnCreate(),
+    updatedAt: f.datetime().setOnUpdate(),
+    author: f.foreignKey('User', { reverse: 'posts' }),
+    tags: f.manyToMany('Tag', { reverse: 'posts' }),
+    fans: f.manyToMany('User', { reverse: 'favourites', through: 'Favourite' }),
   },
-)
+  Comment: {
+    id: f.id(),
+    score: f.int8(),
+    post: f.foreignKey('Post', { reverse: 'comments', onDelete: 'cascade' }),
+  },
+  Tag: { id: f.id(), name: f.string(50).unique(), hits: f.int64().default(0n) },
+  Favourite: {
+    id: f.id(),
+    note: f.string(20).default(''),
+    post: f.foreignKey('Post', { reverse: 'likes', onDelete: 'cascade' }),
+    user: f.foreignKey('User', { reverse: 'likes', onDelete: 'cascade' }),
+  },
+}
+
+export const modelOptions = {
+  User: { uniqueIgnoringCase: ['email'] },
+  Favourite: { unique: [['post', 'user']] },
+}
+
+export const schema = defineSchema(models, { tablePrefix: 'w_', models: modelOptions })
 
 /** A driver that also records each of its round trips, as the list of statements in it. */
 export function recording(driver) {

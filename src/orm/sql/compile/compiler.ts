@@ -93,10 +93,7 @@ export class Compiler implements Compiling {
 
   /** A condition on the table with this alias, for a place where no join can be added. */
   standalone(tests: readonly Test[], alias: string): string {
-    const from = FromClause.around(this.aliases, alias)
-    const condition = this.condition(this.planner.perRow(tests), from.first)
-    if (!from.hasJoins) return condition
-    return `(SELECT 1 FROM ${from.sql} WHERE ${condition} LIMIT 1) IS NOT NULL`
+    return this.condition(this.planner.perRow(tests), FromClause.closed(this.aliases, alias).first)
   }
 
   /** The conditions for a select's WHERE clause. A search that drives it may go in FROM instead. */

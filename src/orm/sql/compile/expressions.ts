@@ -11,15 +11,17 @@ export function asText(dialect: Dialect, type: ValueType, sql: string): string {
   return dialect.asText?.(type, sql) ?? sql
 }
 
+const operations = /* @__PURE__ */ new Set(['+', '-', '*', '/'])
+
 function arithmetic(compiler: Compiling, node: CallNode, source: Source): string {
   const { dialect } = compiler
   const { type, operands } = node
   const operation = node.function as Operation
   const [left, right] = operands.map((operand) => {
     const sql = compiler.expression(operand, source)
-    // A narrow column would overflow early, and a sum or a bound value may not be an integer in SQL.
-    const isResult =
-      operand.node === 'call' && operand.function !== 'coalesce' && operand.function !== 'perGroup'
+    // A narrow column would overflow early, and a sum of integers may be a decimal in SQL. A cast of
+    // another result would hide that it has overflowed.
+    const isResult = operand.node === 'call' && operations.has(operand.function)
     return isInteger(type) && !isResult ? `CAST(${sql} AS ${dialect.integer})` : sql
   }) as [string, string]
   const isSum = operation === '+' || operation === '-'
@@ -75,8 +77,11 @@ export function compileExpression(compiler: Compiling, node: Expression, source:
       const sql = source.column(node.column, node.via)
       return dialect.comparable?.(node.column, sql) ?? sql
     }
-    case 'value':
-      return dialect.parameter(node.type, mark(node.slot))
+    case 'value': {
+      const sql = dialect.parameter(node.type, mark(node.slot))
+      // D1 binds every number as a REAL.
+      return node.type.kind === 'int' ? `CAST(${sql} AS ${dialect.integer})` : sql
+    }
     case 'kept':
       return dialect.keeping.recall(node.number, node.type)
     case 'cell':

@@ -38,6 +38,7 @@ export class FromClause {
   readonly first: Source
   /** Whether the tables that are joined from now on must be read after the earlier ones. */
   keepsOrder = false
+  isClosed = false
   readonly #parts: string[]
 
   private constructor(aliases: Aliases, alias: string, sql: string, cells?: readonly Column[]) {
@@ -65,9 +66,11 @@ export class FromClause {
     return new FromClause(aliases, alias, `(${select}) ${alias}`, columns)
   }
 
-  /** The clause of a subquery that has one row, and joins tables to a row of the outer statement. */
-  static around(aliases: Aliases, alias: string): FromClause {
-    return new FromClause(aliases, alias, `(SELECT 1 AS c0) ${aliases.next()}`)
+  /** For a table of a place where no join can be added. Each path from it is a subquery instead. */
+  static closed(aliases: Aliases, alias: string): FromClause {
+    const from = new FromClause(aliases, alias, '')
+    from.isClosed = true
+    return from
   }
 
   get hasJoins(): boolean {
@@ -170,7 +173,13 @@ export class Source {
 
   column(column: Column, via: readonly Join[] = none): string {
     const nearest = shorten({ column, via })
-    if (nearest.via.length) return this.follow(nearest.via).column(nearest.column)
+    const [hop, ...rest] = nearest.via
+    if (hop && this.#clause.isClosed) {
+      const from = FromClause.inner(this.#clause.aliases, hop.to.model)
+      const value = from.first.column(nearest.column, rest)
+      return `(SELECT ${value} FROM ${from.sql} WHERE ${from.first.column(hop.to)} = ${this.column(hop.from)})`
+    }
+    if (hop) return this.follow(nearest.via).column(nearest.column)
     if (this.#cells) return `${this.alias}.c${this.#cells.indexOf(nearest.column)}`
     return `${this.alias}.${this.#clause.aliases.dialect.quote(nearest.column.column)}`
   }

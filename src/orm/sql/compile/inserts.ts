@@ -40,7 +40,7 @@ function conflictClause(compiler: Compiler, model: Model, alias: string, onConfl
   const nameOf = ({ column }: Column) => dialect.quote(column)
   if (onConflict.action === 'lockAndFail') return dialect.lockAndFail?.(nameOf(model.keyColumn))
   const { columns, assignments, lock, scope } = onConflict
-  const terms = setTerms(compiler, alias, assignments, FromClause.around(aliases, alias).first)
+  const terms = setTerms(compiler, alias, assignments, FromClause.closed(aliases, alias).first)
   const isInside = scope.length
     ? `CASE WHEN ${compiler.standalone(scope, alias)} THEN 1 ELSE 0 END = 1`
     : undefined
