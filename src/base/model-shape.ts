@@ -43,9 +43,9 @@ export interface ValueShape {
   readonly scale?: number
   /**
    * For `string`: that it is a UUID, padded text or a time of day. For `json`: that it is an array.
-   * For `datetime`: the form that the column has.
+   * For `float`: that it has single precision. For `datetime`: the form that the column has.
    */
-  readonly stored?: 'uuid' | 'char' | 'time' | 'array' | TimeForm
+  readonly stored?: 'uuid' | 'char' | 'time' | 'array' | 'single' | TimeForm
   /** For an array: the type of its items. */
   readonly item?: ValueShape
   /** For `json`: what checks its values. */

@@ -1,18 +1,26 @@
 // The cache of compiled SQL must never give one query the SQL of another.
 import * as fc from 'fast-check'
 import {
+  add,
+  coalesce,
   connect,
   count,
+  divide,
   exists,
   ignoreCase,
   mysqlDialect,
   not,
   or,
+  outer,
+  over,
   postgresDialect,
+  rank,
   ref,
   sql,
   sqliteDialect,
+  subquery,
   sum,
+  when,
 } from 'skep/orm'
 import { expect, test } from 'vitest'
 import { schema } from './conformance/world.ts'
@@ -61,6 +69,12 @@ const parts = (db) => ({
     sql`views > ${1.5}`,
     sql`views > ${1n}`,
     sql`views < ${1}`,
+    { createdAt__month: 1 },
+    { createdAt__day: 1 },
+    { updatedAt__day: 1 },
+    { createdAt__year: 2000 },
+    { views: add(ref('id'), 1) },
+    { views: add(1, ref('id')) },
   ].map((condition) => (rows) => rows.filter(condition)),
   order: [
     [],
@@ -91,6 +105,27 @@ const parts = (db) => ({
     (rows) => rows.groupBy('colour', 'views').select('colour'),
     (rows) => rows.groupBy('colour').having({ colour: 'a' }),
     (rows) => rows.groupBy('colour'),
+    ...[
+      divide(ref('views'), 2),
+      divide(ref('views'), 2.5),
+      divide(ref('views'), '2.5'),
+      divide(ref('views'), '2.55'),
+      add(ref('views'), 2),
+      coalesce(ref('views'), 2),
+      when({ id: 1 }, 2),
+      when({ views: 1 }, 2),
+      sum(add(ref('comments__score'), 1)),
+      sum(add(ref('comments__id'), 1)),
+      rank({ orderBy: ['views'] }),
+      rank({ orderBy: ['-views'] }),
+      rank({ orderBy: ['views'], partitionBy: ['colour'] }),
+      over(sum('views')),
+      subquery(db.Comment.filter({ post: outer('id') }), 'score'),
+      subquery(db.Comment.filter({ post: outer('views') }), 'score'),
+    ].flatMap((v) => [
+      (rows) => rows.annotate({ v }),
+      (rows) => rows.annotate({ v }).filter({ id: 1 }),
+    ]),
   ],
   options: [
     (rows) => rows,
@@ -116,6 +151,16 @@ const parts = (db) => ({
   ],
 })
 
+const scopes = [
+  {},
+  { Post: { views: 1 } },
+  { Post: { author: 1 } },
+  { User: { name: 'a' } },
+  { User: { boss__name: 'a' } },
+  { Comment: { score: 1 } },
+  { Tag: { name: 'a' } },
+]
+
 /** The statements that a query sends, and its answer for one row of ones. */
 async function outcome(dialect, choices) {
   const sent = []
@@ -130,14 +175,16 @@ async function outcome(dialect, choices) {
       (rows, forms, at) => forms[choices[at] % forms.length](rows),
       planner.Post,
     )
-  const answer = await db.batch((b) => [build(b)]).catch((error) => error.message)
+  const scoped = db.scoped(scopes[choices.at(-1)])
+  const answer = await scoped.batch((b) => [build(b)]).catch((error) => error.message)
   return { sent, answer }
 }
 
 const dialects = [sqliteDialect, postgresDialect, mysqlDialect]
 
 test.each(dialects)('cached SQL equals freshly compiled SQL on $name', async (dialect) => {
-  const sizes = Object.values(parts(connect(schema, { dialect }))).map(({ length }) => length)
+  const lists = [...Object.values(parts(connect(schema, { dialect }))), scopes]
+  const sizes = lists.map(({ length }) => length)
   let compiled = 0
   const agrees = async (base) => {
     // All the queries that differ from the base in one part share a cache.
@@ -153,7 +200,7 @@ test.each(dialects)('cached SQL equals freshly compiled SQL on $name', async (di
     }
   }
   const base = fc.tuple(...sizes.map((size) => fc.nat(size - 1)))
-  const examples = [[[0, 0, 0, 0, 0]], [[1, 0, 0, 0, 0]]]
+  const examples = [[[0, 0, 0, 0, 0, 0]], [[1, 0, 0, 0, 0, 0]], [[1, 0, 4, 0, 0, 3]]]
   await fc.assert(fc.asyncProperty(base, agrees), { seed: 5, numRuns: 14, examples })
   expect(compiled).toBeGreaterThan(500)
 })

@@ -5,7 +5,7 @@ import { createClient } from '@libsql/client'
 import { Hono } from 'hono'
 import { stream } from 'hono/streaming'
 import { parseConfig } from 'skep/config'
-import { connect, database, defineSchema, dynamic, f } from 'skep/orm'
+import { connect, database, defineSchema, dynamic, f, scopeDatabase } from 'skep/orm'
 import { libsql } from 'skep/orm/libsql'
 import { afterAll, afterEach, beforeAll, expect, test, vi } from 'vitest'
 import { failure, fresh, recording } from './conformance/world.ts'
@@ -187,3 +187,30 @@ test.each([[['text', 'id']], [null], [undefined]])(
     ).toBe(400)
   },
 )
+
+test('scopeDatabase scopes the routes after it, for each of many requests at once', async () => {
+  const outerCounts = []
+  const app = new Hono()
+    .use(database(schema, libsql(open())))
+    .use(async (c, next) => {
+      await next()
+      outerCounts.push(await c.var.db.Note.filter({ text: 'main' }).count())
+    })
+    .use(
+      '/as/:text/*',
+      scopeDatabase(schema, async (c) => ({ Note: { text: c.req.param('text') } })),
+    )
+    .get('/as/:text/notes', async (c) => c.json(await c.var.db.Note.valuesFlat('text')))
+    .post('/as/:text/notes', async (c) => c.json(await c.var.db.Note.insert({ text: 'else' })))
+  const read = async (text) => (await app.request(`/as/${text}/notes`)).json()
+  expect(await Promise.all(['main', 'none', 'main'].map(read))).toEqual([['main'], [], ['main']])
+  expect((await app.request('/as/main/notes', { method: 'POST' })).status).toBe(403)
+  expect(outerCounts).toEqual([1, 1, 1, 1])
+})
+
+test('scopeDatabase refuses to run without the database middleware', async () => {
+  const app = new Hono()
+    .use(scopeDatabase(schema, () => ({})))
+    .onError(({ message }, c) => c.text(message))
+  expect(await (await app.request('/')).text()).toContain('needs the database middleware')
+})

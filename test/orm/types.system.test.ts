@@ -14,12 +14,14 @@ test('compiles right queries to exact types, and names the fault of each wrong o
   const errors = stdout
     .split(/^(?=\S)/m)
     .map((text) => ({ place: /^\S+\(\d+/.exec(text)?.[0], text }))
-  const expected = readFileSync(new URL('wrong.ts', fixtures), 'utf8')
-    .split('\n')
-    .flatMap((line, at) => {
-      const message = /\S +\/\/ (.+)$/.exec(line)?.[1]
-      return message ? { place: `wrong.ts(${at + 1}`, text: expect.stringContaining(message) } : []
-    })
+  const expected = ['computed.ts', 'wrong.ts'].flatMap((file) =>
+    readFileSync(new URL(file, fixtures), 'utf8')
+      .split('\n')
+      .flatMap((line, at) => {
+        const message = /\S +\/\/ (.+)$/.exec(line)?.[1]
+        return message ? { place: `${file}(${at + 1}`, text: expect.stringContaining(message) } : []
+      }),
+  )
   expect(expected.length).toBeGreaterThan(40)
   expect(errors).toEqual(expected)
 })

@@ -128,6 +128,7 @@ const postgres: DdlDialect = {
     checkStoredForm('postgres', column)
     if (column.item) return postgres.columnType(column.item).replace(/( COLLATE "C")?$/, '[]$&')
     if (stored === 'uuid' || stored === 'time') return stored
+    if (stored === 'single') return 'real'
     if (stored === 'char') return `char(${column.maxLength}) COLLATE "C"`
     if (epochUnit(column)) return 'bigint'
     if (textLength(column)) return `varchar(${textLength(column)}) COLLATE "C"`
@@ -183,6 +184,7 @@ const mysql: DdlDialect = {
     if (column.stored === 'microseconds') return 'DATETIME(6)'
     if (column.stored === 'timestamp') return 'TIMESTAMP(3)'
     if (column.stored === 'time') return 'TIME(6)'
+    if (column.stored === 'single') return 'FLOAT'
     if (column.stored === 'char') return `CHAR(${column.maxLength})`
     if (textLength(column)) return `VARCHAR(${textLength(column)})`
     return column.kind === 'decimal'

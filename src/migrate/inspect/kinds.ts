@@ -186,8 +186,7 @@ export function declaredKind(
   if (time) return time
   const plain = plainKind(dialect, column)
   if (singlePrecision[dialect]?.test(type)) {
-    const note = 'has single precision, so filter it by a range: a value such as 0.1 equals no row'
-    return { kind: 'float', width: fixedWidth, note }
+    return { kind: 'float', options: "{ stored: 'single' }", width: fixedWidth }
   }
   if (plain) return { kind: plain, width: fixedWidth }
   if (column.isJson || /^jsonb?$/.test(type)) return { kind: 'json' }

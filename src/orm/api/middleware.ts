@@ -1,4 +1,4 @@
-import type { Context, Env, MiddlewareHandler } from 'hono'
+import type { Context, MiddlewareHandler } from 'hono'
 import { keepAlive } from '../../base/background.ts'
 import { configOf } from '../../config/context.ts'
 import { logOf } from '../../log/context.ts'
@@ -7,8 +7,8 @@ import { Connection } from '../run/connection.ts'
 import type { Driver } from '../run/driver.ts'
 import type { DatabaseOptions } from '../run/session.ts'
 import { catalogOf, type Schema } from '../schema/define.ts'
-import { checkOptions, handleFor, sessionOf } from './connect.ts'
-import type { Database } from './types/database.ts'
+import { checkOptions, handleFor } from './connect.ts'
+import type { CheckedScopes, Database, FilledByScopes } from './types/database.ts'
 
 /**
  * Gives each request its own `c.var.db`. A client that is made on demand is opened by the request's
@@ -54,23 +54,29 @@ export function database(
 }
 
 /**
- * Makes `c.var.db` a scoped one for the routes after it. The middleware before it gets its own back.
+ * Makes `c.var.db` a scoped one for the routes after it. The function gives what `db.scoped` takes.
+ * The middleware before it gets its own `db` back.
  *
  * @example
- * app.use('/desk/*', scopeDatabase((c) => c.var.db.scoped({ Ticket: { orgId: c.var.user.orgId } })))
+ * app.use('/desk/*', scopeDatabase(schema, (c) => ({ Ticket: { orgId: c.var.user.orgId } })))
  */
-export function scopeDatabase<E extends Env, Scoped extends { readonly driver: Driver }>(
-  scope: (c: Context<E>) => Scoped | Promise<Scoped>,
-): MiddlewareHandler<E & { Variables: { db: Scoped } }>
-export function scopeDatabase(scope: (c: Context) => unknown): MiddlewareHandler {
+export function scopeDatabase<G, const Given extends CheckedScopes<G, Given>>(
+  schema: Schema<G>,
+  scopes: (c: Context) => Given | Promise<Given>,
+): MiddlewareHandler<{ Variables: { db: Database<Schema<G>, unknown, FilledByScopes<G, Given>> } }>
+export function scopeDatabase(
+  schema: { models: object },
+  scopes: (c: Context) => object | Promise<object>,
+): MiddlewareHandler {
   return async (c, next) => {
-    const before = c.get('db')
-    if (!before) refuse('scopeDatabase needs the database middleware before it.', 'OPTION_INVALID')
-    const scoped = await scope(c)
-    if (!sessionOf(Object(scoped))) {
-      refuse('The function of scopeDatabase must return a db.', 'OPTION_INVALID')
+    const before: Database | undefined = c.get('db')
+    if (before?.schema !== schema) {
+      refuse(
+        'scopeDatabase needs the database middleware of the same schema before it.',
+        'OPTION_INVALID',
+      )
     }
-    c.set('db', scoped)
+    c.set('db', before.scoped(await scopes(c)))
     try {
       await next()
     } finally {

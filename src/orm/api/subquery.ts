@@ -10,27 +10,26 @@ interface HasNames<S> {
   readonly '~names': S
 }
 
+type CheckedValue<S extends Scope, Value> = Value extends Aggregate
+  ? Value & CheckedExpression<S, Value>
+  : CheckedPath<S, Value>
+
+type ValueFrom<S extends Scope, Value> = Value extends Aggregate
+  ? ExpressionValue<S, Value>
+  : ValueOf<S, Value> | null
+
 /**
- * One value from another query set: a path of its first row, or null if it has none. In its
- * filters, `outer` names a value of the row that it is for.
+ * One value from another query set: a path of its first row, or an aggregate over all its rows. In
+ * its filters, `outer` names a value of the row that it is for.
  *
  * @example
- * db.Post.annotate({ latest: subquery(db.Comment.filter({ post: outer('id') }).orderBy('-id'), 'text') })
- */
-export function subquery<S extends Scope, const Path extends AnyPath>(
-  set: HasNames<S>,
-  path: CheckedPath<S, Path>,
-): Computed<NoInfer<ValueForm<ValueOf<S, Path> | null>>>
-/**
- * An aggregate over all the rows of another query set.
- *
- * @example
+ * const comments = db.Comment.filter({ post: outer('id') })
+ * db.Post.annotate({ latest: subquery(comments.orderBy('-id'), 'text') }) // null with no comment
  * db.Post.filter({ views__gt: subquery(db.Post, avg('views')) })
  */
-export function subquery<S extends Scope, const Of extends Aggregate>(
+export function subquery<S extends Scope, const Value extends AnyPath | Aggregate>(
   set: HasNames<S>,
-  aggregate: Of & NoInfer<CheckedExpression<S, Of>>,
-): Computed<NoInfer<ValueForm<ExpressionValue<S, Of>>>>
-export function subquery(set: unknown, value: unknown): Computed {
+  value: CheckedValue<S, Value>,
+): Computed<NoInfer<ValueForm<ValueFrom<S, Value>>>> {
   return new Computed((place) => resolveScalar(place, set, value))
 }

@@ -41,7 +41,8 @@ export class FieldOperand {
 export function checkComparable(left: Subject, right: Subject): void {
   const both = (test: (type: ValueType) => boolean) => test(left) && test(right)
   const isAlike = left.kind === right.kind || both(isText) || both(isNumeric)
-  const formOf = ({ stored }: ValueType) => (stored === 'char' ? undefined : stored)
+  const formOf = ({ stored }: ValueType) =>
+    stored === 'char' || stored === 'single' ? undefined : stored
   if (isAlike && formOf(left) === formOf(right)) return
   const other = `${right.model.name}.${right.name}, a ${right.kind}${isAlike ? ' in another form' : ''}`
   refuse(`${left.model.name}.${left.name} cannot be compared with ${other}.`)

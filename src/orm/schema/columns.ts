@@ -61,6 +61,9 @@ function faultOf(spec: FieldSpec): string | undefined {
   ) {
     return 'needs a list of texts to choose from, each of at most 255 characters.'
   }
+  if (kind === 'float' && spec.stored && spec.stored !== 'single') {
+    return "needs 'single' as its stored form, or none."
+  }
   if (kind === 'datetime' && spec.stored) {
     if (!timeForms.some((form) => form === spec.stored)) {
       return `needs one of these as its stored form: ${timeForms.join(', ')}.`

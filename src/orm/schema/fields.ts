@@ -217,8 +217,9 @@ export const f = {
   uint32: () => integer('uint32', 32, false),
   /** A bigint from 0 to 2^63 - 1, which is where SQLite and PostgreSQL stop. */
   uint64: () => integer<bigint>('uint64', 63, false),
-  /** A finite double-precision number. */
-  float: () => plain<number, 'float'>('float'),
+  /** A finite double-precision number. `single` is for an existing `real` or MySQL `FLOAT` column. */
+  float: (options?: { stored?: 'single' }) =>
+    plain<number, 'float'>('float', { stored: options?.stored }),
   /**
    * An exact number as text, such as `'0.90'`, with `precision` digits of which `scale` follow the
    * point.

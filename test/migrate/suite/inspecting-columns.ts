@@ -127,12 +127,12 @@ export function inspectingColumns(open, load?) {
           'CREATE RULE skip AS ON DELETE TO thing DO INSTEAD NOTHING',
           'ALTER TABLE thing ENABLE ROW LEVEL SECURITY',
         ],
-        notes: ['thing.a has single precision', 'row security on thing', 'rule skip on thing'],
+        notes: ['row security on thing', 'rule skip on thing'],
       },
       mysql: {
         column: 'a float, b datetime',
         more: ["INSERT IGNORE INTO thing VALUES (1, 1, '0000-00-00')"],
-        notes: ['thing.a has single precision', 'thing.b holds zero dates'],
+        notes: ['thing.b holds zero dates'],
       },
     }[app.dialect]
     await app.run(`CREATE TABLE thing (id integer PRIMARY KEY, ${column})`, ...more)

@@ -75,7 +75,7 @@ async function pagesOf(rows, size) {
   return all
 }
 
-const pagedIds = async (rows, size) => (await pagesOf(rows, size)).map(({ id }) => id)
+export const pagedIds = async (rows, size) => (await pagesOf(rows, size)).map(({ id }) => id)
 
 export function cursors(open) {
   let driver

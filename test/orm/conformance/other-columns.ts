@@ -3,18 +3,8 @@ import { t } from 'skep/bind'
 import { syncdb } from 'skep/migrate'
 import { add, connect, defineSchema, f, max, multiply, sum } from 'skep/orm'
 import { beforeAll, expect, test } from 'vitest'
+import { pagedIds } from './cursors.ts'
 import { fresh, ids, range } from './world.ts'
-
-async function pagedIds(rows) {
-  const seen = []
-  let cursor = null
-  do {
-    const page = await rows.pageAfter(cursor, 1)
-    seen.push(...page.rows.map(({ id }) => id))
-    cursor = page.next
-  } while (cursor)
-  return seen
-}
 
 export function otherColumns(open) {
   let driver
@@ -31,7 +21,36 @@ export function otherColumns(open) {
     expect(await ids(db.Coded.filter({ code__endswith: 'b' }))).toEqual([1, 2])
     expect(await ids(db.Coded.filter({ code__startswith: 'a ' }))).toEqual([2])
     expect(await ids(db.Coded.filter({ code__iexact: 'A' }))).toEqual([3])
-    expect(await pagedIds(db.Coded.orderBy('code'))).toEqual([3, 2, 1])
+    expect(await pagedIds(db.Coded.orderBy('code'), 1)).toEqual([3, 2, 1])
+  })
+
+  test('a float of single precision is found by the value that it reads as', async () => {
+    const Weight = { id: f.id(), grams: f.float({ stored: 'single' }) }
+    const db = await fresh(driver, defineSchema({ Weight }))
+    await db.Weight.insertMany([4.1, 0.1, 4.1].map((grams) => ({ grams })))
+    expect(await db.Weight.valuesFlat('grams')).toEqual([4.1, 0.1, 4.1])
+    expect(await ids(db.Weight.filter({ grams: 4.1 }))).toEqual([1, 3])
+    expect(await ids(db.Weight.filter({ grams__in: [0.1, 2] }))).toEqual([2])
+    expect(await ids(db.Weight.filter({ grams__lte: 0.1 }))).toEqual([2])
+    expect(await pagedIds(db.Weight.orderBy('grams'), 1)).toEqual([2, 1, 3])
+  })
+
+  test('a sequence that its column does not own gives keys to children too', async ({ skip }) => {
+    skip(driver.dialect.name !== 'postgres')
+    const Twig = { id: f.id(), parent: f.foreignKey('Twig', { reverse: 'twigs' }).nullable() }
+    const db = await fresh(driver, defineSchema({ Twig }))
+    await db.batch((b) => [
+      b.sql`DROP SEQUENCE IF EXISTS "Loose"`.execute(),
+      b.sql`CREATE SEQUENCE "Loose"`.execute(),
+      b.sql`ALTER TABLE twig ALTER id DROP IDENTITY, ALTER id SET DEFAULT nextval('"Loose"')`.execute(),
+    ])
+    await db.Twig.insert({ id: 5 })
+    await db.Twig.insert({ twigs: [{}] })
+    expect(await db.Twig.valuesList('id', 'parentId')).toEqual([
+      [5, null],
+      [6, null],
+      [7, 6],
+    ])
   })
 
   test('a time of day has one spelling, and sorts by the clock', async () => {
@@ -43,7 +62,7 @@ export function otherColumns(open) {
     expect(await ids(db.Alarm.filter({ at: '07:00' }))).toEqual([2, 4])
     expect(await ids(db.Alarm.filter({ at__in: ['23:59:59.50', '00:10'] }))).toEqual([1, 3])
     expect(await ids(db.Alarm.filter({ at__gt: '23:59:59' }))).toEqual([1])
-    expect(await pagedIds(db.Alarm.orderBy('at'))).toEqual([3, 2, 4, 1])
+    expect(await pagedIds(db.Alarm.orderBy('at'), 1)).toEqual([3, 2, 4, 1])
     expect(await db.Alarm.aggregate({ last: max('at') })).toEqual({ last: times[0] })
     await expect(db.Alarm.insert({ at: '25:00' })).rejects.toThrow('takes a time of day')
   })
@@ -178,7 +197,7 @@ export function otherColumns(open) {
     expect(await db.Rate.valuesFlat('value')).toEqual(values.map(padded))
     const many = [...range(150).map((number) => `${number}.01`), values[0], values[2]]
     expect(await ids(db.Rate.filter({ value__in: many }))).toEqual([1, 3])
-    expect(await pagedIds(db.Rate.orderBy('value'))).toEqual([2, 3, 1, 4])
+    expect(await pagedIds(db.Rate.orderBy('value'), 1)).toEqual([2, 3, 1, 4])
     const { total } = await db.Rate.filter({ id__lte: 2 }).aggregate({ total: sum('value') })
     expect(total).toBe(padded('0.1'))
     expect((await db.Rate.updateOne(1, { value: add('-1000000') })).value).toBe(padded('0.1'))

@@ -1,7 +1,12 @@
 import { connect, or } from 'skep/orm'
 import { beforeAll, expect, test } from 'vitest'
-import { cursors, reads, writes } from './cases.ts'
+import * as plain from './cases.ts'
+import { computedReads, computedWrites } from './computed-cases.ts'
 import { openLibrary, schema, tables } from './library.ts'
+
+const { cursors } = plain
+const reads = (db) => ({ ...plain.reads(db), ...computedReads(db) })
+const writes = (db) => ({ ...plain.writes(db), ...computedWrites(db) })
 
 /**
  * Counts the rows that queries read. `open` gives a `driver`, `measure(work)`, which gives the rows

@@ -22,7 +22,7 @@ export interface RawQuery<Item = Record<string, unknown>, When = 'now'> {
   execute(): Outcome<When, number>
 }
 
-type CheckedScopes<G, Given> = {
+export type CheckedScopes<G, Given> = {
   readonly [M in keyof Given]: M extends keyof G
     ? CheckedWhere<Scope<G, M, object>, Given[M]>
     : string extends keyof G
@@ -38,7 +38,7 @@ type FilledBy<G, M, Key> = Key extends keyof Values<G, M>
     : never
 
 /** For each model, the fields that an insert can leave to the scope. */
-type FilledByScopes<G, Given> = {
+export type FilledByScopes<G, Given> = {
   [M in keyof Given]: { [Key in keyof Given[M] as FilledBy<G, M, Key>]: true }
 }
 

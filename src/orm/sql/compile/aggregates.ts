@@ -67,7 +67,8 @@ export function compileAggregate(compiler: Compiling, node: AggregateNode, sourc
   if (node.function === 'exists' && !grouped) {
     return `(${overRelatedRows(compiler, node, source, () => '1', true)} IS NOT NULL)`
   }
-  return combine(dialect, node.function, (name) => {
+  const tablesBefore = compiler.aliases.reads.length
+  const combined = combine(dialect, node.function, (name) => {
     const apply = (sql: string) => call(dialect, name, value.type, sql)
     if (grouped && !via.some((hop) => hop.many)) {
       const sql = compiler.expression(value, source)
@@ -79,6 +80,9 @@ export function compileAggregate(compiler: Compiling, node: AggregateNode, sourc
     if (!grouped) return forEachRow
     return name === 'count' ? `coalesce(sum(${forEachRow}), 0)` : apply(forEachRow)
   })
+  // Nested subqueries read at least two tables.
+  compiler.nestsInAggregate ||= grouped && compiler.aliases.reads.length > tablesBefore + 1
+  return combined
 }
 
 export function compileWindow(compiler: Compiling, node: WindowNode, source: Source): string {

@@ -69,6 +69,7 @@ export class Compiler implements Compiling {
   readonly sorted: Expression[] = []
   readonly outerRows: Source[] = []
   hasWindow = false
+  nestsInAggregate = false
   /** It is passed in to avoid an import cycle. */
   readonly #select: (compiler: Compiler, select: Select) => string
 

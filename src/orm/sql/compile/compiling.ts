@@ -14,6 +14,8 @@ export interface Compiling {
   readonly outerRows: Source[]
   /** Whether a window has been compiled. It would see other rows if its select were split. */
   hasWindow: boolean
+  /** See `SelectTraits`. */
+  nestsInAggregate: boolean
   expression(node: Expression, source: Source): string
   /** The condition that all the tests pass on a row of `source`. */
   condition(tests: readonly Planned[], source: Source): string

@@ -203,12 +203,13 @@ export function compileSelect(
   const isCount = purpose === 'count'
   const clauses = compileClauses(compiler, select, isCount)
   const bareSql = (isCount ? countSql : assemble)(dialect, select, clauses)
-  const sortedTypes = compiler.sorted.map(({ type }) => type)
-  const sql = dialect.withSettings?.(bareSql, select.model, sortedTypes) ?? bareSql
+  const sorted = compiler.sorted.map(({ type }) => type)
+  const traits = { sorted, nestsInAggregate: compiler.nestsInAggregate }
+  const sql = dialect.withSettings?.(bareSql, select.model, traits) ?? bareSql
   return { sql, bareSql, layout: clauses.layout, models: compiler.aliases.models }
 }
 
 /** Adds the settings for the server to a statement that sorts nothing. */
 export function withSettings(dialect: Dialect, model: Model, sql: string): string {
-  return dialect.withSettings?.(sql, model, []) ?? sql
+  return dialect.withSettings?.(sql, model) ?? sql
 }

@@ -113,6 +113,12 @@ export interface Dates {
   part(part: DatePart, seconds: string): string
 }
 
+export interface SelectTraits {
+  readonly sorted: readonly ValueType[]
+  /** Whether an aggregate over a group has a subquery inside a subquery. */
+  readonly nestsInAggregate: boolean
+}
+
 /** A driver brings its dialect, so the other two are never bundled. */
 export interface Dialect extends Backend, ValuePassing {
   readonly name: 'sqlite' | 'postgres' | 'mysql'
@@ -236,8 +242,8 @@ export interface Dialect extends Backend, ValuePassing {
   /** A statement that keeps automatic keys above one given by hand. The names are not quoted. */
   reserveKey?(table: string, column: string, key: string): string
 
-  /** Adds the settings that a whole statement on `model` needs, given what it sorts by. */
-  withSettings?(sql: string, model: Model, sorted: readonly ValueType[]): string
+  /** Adds the settings that a whole statement on `model` needs, given what it does. */
+  withSettings?(sql: string, model: Model, traits?: SelectTraits): string
 
   violation(error: Error): Violation | undefined
 }

@@ -44,6 +44,7 @@ const bytewise = (sql: string) => `CAST(${sql} AS BINARY)`
 /** Text that meets a number would otherwise be compared as a double. */
 function parameter(type: ValueType, placeholder: string): string {
   if (type.kind === 'decimal') return asDecimal(placeholder, type.scale)
+  if (type.stored === 'single') return `CAST(${placeholder} AS FLOAT)`
   return isBigInteger(type) ? `CAST(${placeholder} AS SIGNED)` : placeholder
 }
 
@@ -119,17 +120,22 @@ const sorting: Sorting = {
   storedParameter: (type, sql) => (isBigInteger(type) ? asDecimal(sql) : parameter(type, sql)),
 }
 
-const withSettings: Dialect['withSettings'] = (sql, model, sorted) => {
+/** In this mode MariaDB wrongly refuses nested subqueries in an aggregate. skep checks groups itself. */
+const withoutFullGroupBy = "sql_mode=REPLACE(@@sql_mode, 'ONLY_FULL_GROUP_BY', '')"
+
+const withSettings: Dialect['withSettings'] = (sql, model, traits) => {
   const settings: string[] = []
-  if (sorted.some((type) => greatestLength(type) > defaultSortedLength)) {
+  if (traits?.sorted.some((type) => greatestLength(type) > defaultSortedLength)) {
     settings.push('max_sort_length=8192')
   }
   if (model.needsUtcSession) settings.push("time_zone='+00:00'")
-  if (!settings.length) return sql
+  const ofMariadb = traits?.nestsInAggregate ? [...settings, withoutFullGroupBy] : settings
+  if (!ofMariadb.length) return sql
   const verb = sql.slice(0, sql.indexOf(' '))
   const hints = settings.map((setting) => `SET_VAR(${setting})`).join(' ')
   // MariaDB runs the first comment, and MySQL the second. Both last for this statement only.
-  return `/*M! SET STATEMENT ${settings.join(', ')} FOR */ ${verb} /*+ ${hints} */${sql.slice(verb.length)}`
+  const start = `/*M! SET STATEMENT ${ofMariadb.join(', ')} FOR */ ${verb}`
+  return `${start}${hints && ` /*+ ${hints} */`}${sql.slice(verb.length)}`
 }
 
 /** MySQL 8, Vitess and MariaDB. */

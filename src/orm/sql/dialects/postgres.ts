@@ -13,6 +13,7 @@ function castType(type: ValueType): string {
   if (epochUnit(type)) return 'bigint'
   if (type.stored === 'uuid' || type.stored === 'time') return type.stored
   if (type.stored === 'char') return 'bpchar'
+  if (type.stored === 'single') return 'float4'
   if (type.kind === 'datetime') return type.local ? 'timestamp' : 'timestamptz'
   if (isInteger(type)) return 'bigint'
   return isText(type) ? 'text' : (castTypes[type.kind] ?? type.kind)
@@ -79,8 +80,17 @@ const lowerAscii = (sql: string) => `lower(${sql} COLLATE "C")`
 
 const fold: Dialect['fold'] = (sql, [from, to]) => `translate(${lowerAscii(sql)}, ${from}, ${to})`
 
+/** The sequence that a column owns, or else the one that its default takes values from. */
 function sequenceOf(table: string, column: string): string {
-  return `pg_get_serial_sequence(${singleQuoted(doubleQuoted(table))}, ${singleQuoted(column)})`
+  const tableName = singleQuoted(doubleQuoted(table))
+  const ofDefault = [
+    'SELECT _d.refobjid::regclass::text FROM pg_attribute _c',
+    'JOIN pg_attrdef _a ON _a.adrelid = _c.attrelid AND _a.adnum = _c.attnum',
+    "JOIN pg_depend _d ON _d.classid = 'pg_attrdef'::regclass AND _d.objid = _a.oid",
+    "JOIN pg_class _q ON _q.oid = _d.refobjid AND _q.relkind = 'S'",
+    `WHERE _c.attrelid = ${tableName}::regclass AND _c.attname = ${singleQuoted(column)} LIMIT 1`,
+  ]
+  return `coalesce(pg_get_serial_sequence(${tableName}, ${singleQuoted(column)}), (${ofDefault.join(' ')}))`
 }
 
 const check: Dialect['check'] = (condition, alarm) =>
