@@ -1,2 +1,3 @@
+export type { WorkerHandlers } from '../../src/app/servable.ts'
 export { cloudflare } from './host.ts'
-export { type WorkerHandlers, worker } from './worker.ts'
+export { worker } from './worker.ts'

@@ -1,4 +1,5 @@
 export type { HostOptions } from '../server/host.ts'
 export type { ServeOptions, Server } from '../server/lifecycle.ts'
+export { serveTasks } from '../server/serve-tasks.ts'
 export { deno } from './host.ts'
 export { serve } from './serve.ts'

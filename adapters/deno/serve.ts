@@ -1,4 +1,4 @@
-import type { Servable } from '../../src/app/jobs.ts'
+import type { Servable } from '../../src/app/servable.ts'
 import { runServer, type ServeOptions, type Server } from '../server/lifecycle.ts'
 
 declare const Deno: {
@@ -15,7 +15,7 @@ declare const Deno: {
 }
 
 /**
- * Serves an app on Deno and runs its jobs.
+ * Serves an app on Deno and runs its jobs and tasks.
  *
  * @example
  * await serve(createApp(deno()).get('/', (c) => c.text('Hello')))

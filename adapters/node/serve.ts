@@ -2,7 +2,7 @@ import { once } from 'node:events'
 import type { Server as HttpServer, ServerResponse } from 'node:http'
 import type { AddressInfo, Socket } from 'node:net'
 import { createAdaptorServer, type WebSocketServerLike } from '@hono/node-server'
-import type { Servable } from '../../src/app/jobs.ts'
+import type { Servable } from '../../src/app/servable.ts'
 import {
   type ListenOptions,
   runServer,
@@ -60,7 +60,7 @@ function reportingStreamErrors({ fetch, onStreamError }: ListenOptions): ListenO
 }
 
 /**
- * Serves an app on Node and runs its jobs.
+ * Serves an app on Node and runs its jobs and tasks.
  *
  * @example
  * await serve(createApp(node()).get('/', (c) => c.text('Hello')))

@@ -1,5 +1,6 @@
 import type { ExecutionContext } from 'hono'
-import { jobsOf, runJob, type Servable } from '../../src/app/jobs.ts'
+import { type Job, jobsOf, sendJob } from '../../src/app/jobs.ts'
+import type { Servable } from '../../src/app/servable.ts'
 import type { Logger } from '../../src/log/logger.ts'
 
 const minute = 60_000
@@ -13,13 +14,14 @@ export function startJobTimer(app: Servable, context: ExecutionContext, log: Log
   const running = new Set<string>()
   let timer: ReturnType<typeof setTimeout> | undefined
 
-  function start(name: string): void {
+  function start(job: Job, due: number): void {
+    const { name } = job
     if (running.has(name)) {
       log.warn('A job was skipped because its last run has not finished', { job: name })
       return
     }
     running.add(name)
-    const run = runJob(app, name, {}, context).catch((error) =>
+    const run = sendJob(app, job, {}, context, due).catch((error) =>
       log.error('A job failed', { job: name, error }),
     )
     context.waitUntil(run.finally(() => running.delete(name)))
@@ -31,7 +33,7 @@ export function startJobTimer(app: Servable, context: ExecutionContext, log: Log
     const due = (currentMinute + 1) * minute
     timer = setTimeout(() => {
       for (const job of jobs) {
-        if (job.isDue(new Date(due))) start(job.name)
+        if (job.isDue(new Date(due))) start(job, due)
       }
       waitAfter(due)
     }, due - Date.now())

@@ -1,18 +1,14 @@
-// What serving is on both Node and Deno: choosing the port, giving requests an execution context as
-// Workers does, running the timers, and shutting down in order. Each runtime supplies only
-// `listen`.
+// What serving is on both Node and Deno: choosing the port, and starting the timers and the task
+// worker. Each runtime supplies only `listen`.
 
-import process from 'node:process'
-import type { ExecutionContext } from 'hono'
-import type { Servable } from '../../src/app/jobs.ts'
-import { settingsOf } from '../../src/app/settings.ts'
+import type { Servable } from '../../src/app/servable.ts'
+import { taskHostOf } from '../../src/app/task-host.ts'
 import { codeOf, messageOf, SkepError } from '../../src/base/errors.ts'
 import { parseInteger } from '../../src/base/scalars.ts'
-import { withTimeout } from '../../src/base/timers.ts'
 import type { Config } from '../../src/config/config.ts'
-import { parseConfig } from '../../src/config/load.ts'
-import { createLogger, type Logger } from '../../src/log/logger.ts'
 import { startJobTimer } from './job-timer.ts'
+import { runtimeOf } from './runtime.ts'
+import { closer } from './shutdown.ts'
 import { startUpkeepTimers } from './upkeep-timer.ts'
 
 /** Where to listen. */
@@ -25,13 +21,15 @@ export interface ServeOptions {
   hostname?: string
   /** Whether SIGTERM and SIGINT close the server and end the process. The default is true. */
   signals?: boolean
+  /** Whether this process also runs the app's tasks. The default is true. */
+  tasks?: boolean
 }
 
 /** A running server. */
 export interface Server {
   readonly url: string
   /**
-   * Stops taking requests. Waits for open ones and for background work, up to `shutdowntimeout`.
+   * Stops taking requests. Waits for open ones, running tasks and background work, up to `shutdowntimeout`.
    */
   close(): Promise<void>
 }
@@ -57,8 +55,6 @@ export interface ListenOptions {
 }
 
 type Listen = (options: ListenOptions) => Promise<Listener>
-
-const signals = ['SIGTERM', 'SIGINT'] as const
 
 function parsePort(text: string): number | undefined {
   const port = parseInteger(text)
@@ -88,39 +84,17 @@ function listenError(cause: unknown, address: string): SkepError {
   })
 }
 
-/** An execution context like that of Workers, and a way to wait for the work it was given. */
-function backgroundWork(log: Logger): { context: ExecutionContext; settled(): Promise<void> } {
-  const pending = new Set<Promise<unknown>>()
-  const waitUntil = (work: Promise<unknown>): void => {
-    const watched: Promise<unknown> = Promise.resolve(work)
-      .catch((error) => log.error('Background work failed', { error }))
-      .finally(() => pending.delete(watched))
-    pending.add(watched)
-  }
-  return {
-    context: { waitUntil, passThroughOnException: () => {}, props: {} },
-    async settled() {
-      while (pending.size > 0) await Promise.all(pending)
-    },
-  }
-}
-
-/** Serves an app and its jobs through a runtime's `listen`, until it is closed or signalled. */
+/** Serves an app, its jobs and its tasks through a runtime's `listen`, until it is closed or signalled. */
 export async function runServer(
   app: Servable,
   options: ServeOptions,
   listen: Listen,
 ): Promise<Server> {
-  const {
-    host,
-    config = parseConfig('', { env: process.env }),
-    log = createLogger(),
-  } = settingsOf(app) ?? {}
-  const port = options.port ?? choosePort((host?.env ?? process.env).PORT, config)
+  const runtime = runtimeOf(app)
+  const { env, config, log, context } = runtime
+  const port = options.port ?? choosePort(env.PORT, config)
   const hostname = options.hostname ?? (config.string('httpaddr', '') || '127.0.0.1')
-  const shutdownTimeoutMs = config.duration('shutdowntimeout', 25_000)
   const address = hostname.includes(':') ? `[${hostname}]` : hostname
-  const { context, settled } = backgroundWork(log)
 
   // A handler goes on after its client has left, so open sockets alone do not tell when all are
   // done.
@@ -137,46 +111,21 @@ export async function runServer(
   const stopJobs = startJobTimer(app, context, log)
   const stopUpkeep = startUpkeepTimers(app, context)
 
-  /** Tells whether everything finished in time. */
-  async function shutDown(): Promise<boolean> {
-    for (const signal of signals) process.off(signal, onSignal)
-    stopJobs()
-    stopUpkeep()
-    const finished = listener
-      .drain()
-      .then(settled)
-      .then(() => true)
-    if (await withTimeout(finished, shutdownTimeoutMs, () => false)) return true
-    log.warn('Some requests or background work did not finish within shutdowntimeout', {
-      ms: shutdownTimeoutMs,
-    })
-    listener.closeAll()
-    return false
-  }
-  let closing: Promise<boolean> | undefined
-  const close = (): Promise<boolean> => {
-    closing ??= shutDown()
-    return closing
-  }
-  async function onSignal(): Promise<void> {
-    log.info('Shutting down')
-    const finishedInTime = await close()
-    process.exit(finishedInTime ? 0 : 1)
-  }
-
-  if (options.signals ?? true) {
-    for (const signal of signals) process.on(signal, onSignal)
-  }
+  const close = closer(runtime, {
+    signals: options.signals,
+    tasks: options.tasks === false ? undefined : taskHostOf(app)?.start(app, context),
+    drain() {
+      stopJobs()
+      stopUpkeep()
+      return listener.drain()
+    },
+    abandon: () => listener.closeAll(),
+  })
   const url = `http://${address}:${listener.port}`
   log.info('Listening', {
     url,
     app: config.string('appname', '') || undefined,
     mode: config.runMode,
   })
-  return {
-    url,
-    async close() {
-      await close()
-    },
-  }
+  return { url, close }
 }

@@ -5,6 +5,8 @@ import type { Context, Env, ExecutionContext, Hono, MiddlewareHandler, Schema } 
 import { SkepError } from '../base/errors.ts'
 import { createMark, type Routed } from '../base/marks.ts'
 import { parseCron } from './cron.ts'
+import type { Servable } from './servable.ts'
+import { type TaskHost, taskHostOf } from './task-host.ts'
 
 /** A periodic job, as the hosts see it. */
 export interface Job {
@@ -14,18 +16,31 @@ export interface Job {
   isDue(time: Date): boolean
 }
 
-/** Any Hono app, as a host serves it. */
-export interface Servable extends Routed {
-  fetch(request: Request, env?: object, context?: ExecutionContext): Response | Promise<Response>
+/** How a job is run. */
+export interface ScheduleOptions {
+  /**
+   * Whether only one of the app's instances runs it each time that it is due. They agree through
+   * the database, so call `tasks` from `skep/tasks` first.
+   */
+  once?: boolean
 }
 
 /**
  * The request that carries a job through the app. No client can send one, since `job` is not a
  * header.
  */
-type JobRequest = Request & { job?: { done: boolean } }
+type JobRequest = Request & { job?: { done: boolean; time?: number } }
 
 const jobMark = /* @__PURE__ */ createMark<Omit<Job, 'path'>>('job')
+
+function requireTaskHost(app: Routed, name: string): TaskHost {
+  const host = taskHostOf(app)
+  if (host) return host
+  throw new SkepError(
+    'TASK_SETUP',
+    `The job "${name}" runs once, which needs the tables of skep/tasks. Call tasks(app, []) before it.`,
+  )
+}
 
 /**
  * Declares a periodic job. It runs from a cron trigger on Workers and from a timer elsewhere, in
@@ -39,6 +54,7 @@ export function schedule<E extends Env, S extends Schema, Base extends string>(
   name: string,
   cron: string,
   run: (c: Context<NoInfer<E>>) => unknown,
+  { once }: ScheduleOptions = {},
 ): void {
   if (!/^[\w-]+$/.test(name) || jobsOf(app).some((job) => job.name === name)) {
     throw new SkepError(
@@ -46,10 +62,13 @@ export function schedule<E extends Env, S extends Schema, Base extends string>(
       `"${name}" cannot name a job. Use letters, digits, - and _, and each name once.`,
     )
   }
+  const taskHost = once ? requireTaskHost(app, name) : undefined
   const handler: MiddlewareHandler<E> = async (c, next) => {
     const { job }: JobRequest = c.req.raw
     if (!job) return next()
-    await run(c)
+    const { time } = job
+    const mustClaim = taskHost !== undefined && time !== undefined
+    if (!mustClaim || (await taskHost.claimJobTime(c, name, time))) await run(c)
     job.done = true
     return c.body(null, 204)
   }
@@ -75,11 +94,22 @@ export async function runJob(
   env?: object,
   context?: ExecutionContext,
 ): Promise<void> {
-  const path = jobsOf(app).find((job) => job.name === name)?.path
-  if (!path) {
+  const job = jobsOf(app).find((job) => job.name === name)
+  if (!job) {
     throw new SkepError('JOB_UNKNOWN', `No job is named "${name}". Declare it with schedule().`)
   }
-  const job = { done: false }
+  await sendJob(app, job, env, context)
+}
+
+/** `time` is when it fell due. Without one, a job that runs `once` runs whatever others have done. */
+export async function sendJob(
+  app: Servable,
+  { name, path }: Job,
+  env?: object,
+  context?: ExecutionContext,
+  time?: number,
+): Promise<void> {
+  const job = { done: false, time }
   // NOTIFY is a method that Workers lets us make and that no ordinary route takes.
   const request: JobRequest = new Request(`http://localhost${path}`, { method: 'NOTIFY' })
   request.job = job

@@ -1,7 +1,7 @@
 // The test client acts as a browser without scripts: it keeps cookies (cookie-jar.ts), follows
 // redirects, and fills in the forms that it finds in a page (forms.ts).
 
-import type { Servable } from '../app/jobs.ts'
+import type { Servable } from '../app/servable.ts'
 import { SkepError } from '../base/errors.ts'
 import { stringifyJson } from '../base/json.ts'
 import { CookieJar } from './cookie-jar.ts'

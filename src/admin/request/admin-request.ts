@@ -97,8 +97,9 @@ export class AdminRequest {
   }
 
   /** Every action also needs `view`, and on a model that is not listed there is no other. */
-  async can({ name, listed, model }: Resource, action: Action): Promise<boolean> {
+  async can({ name, listed, editable, model }: Resource, action: Action): Promise<boolean> {
     if (model.readOnly && ['create', 'edit', 'delete'].includes(action)) return false
+    if (!editable && ['create', 'edit'].includes(action)) return false
     if (action !== 'view' && !(listed && (await this.#ask(name, 'view')))) return false
     return this.#ask(name, action)
   }

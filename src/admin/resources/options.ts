@@ -43,6 +43,8 @@ export interface ModelOptions<E extends Env, G, M> {
   readonly label?: FieldName<G, M>
   /** The name of several rows, where adding an s is wrong. */
   readonly plural?: string
+  /** With false, rows can be viewed, deleted and acted on, but not added or edited. */
+  readonly editable?: boolean
   /**
    * What can be done to chosen rows. Text that one returns is shown to the user, and a `Response`
    * is sent.

@@ -27,6 +27,7 @@ export interface UntypedModelOptions {
   readonly order?: string
   readonly label?: string
   readonly plural?: string
+  readonly editable?: boolean
   readonly actions?: Readonly<Record<string, CustomAction>>
 }
 
@@ -38,6 +39,7 @@ export interface Resource {
   readonly name: string
   readonly model: ModelInfo
   readonly listed: boolean
+  readonly editable: boolean
   readonly singular: string
   readonly plural: string
   /** The key's field, or the first of several. A relation only ever points at a key of one. */
@@ -51,7 +53,16 @@ export interface Resource {
   readonly actions: ReadonlyMap<string, CustomAction>
 }
 
-const optionNames = ['columns', 'search', 'filters', 'order', 'label', 'plural', 'actions']
+const optionNames = [
+  'columns',
+  'search',
+  'filters',
+  'order',
+  'label',
+  'plural',
+  'editable',
+  'actions',
+]
 
 export const isJsonOrBytes = ({ kind }: FieldInfo): boolean => kind === 'json' || kind === 'bytes'
 
@@ -161,6 +172,7 @@ function resourceOf(
     name: model.name,
     model,
     listed: Boolean(listed),
+    editable: given.editable ?? true,
     singular,
     plural: given.plural ?? pluralize(singular),
     key,

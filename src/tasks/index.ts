@@ -1,0 +1,6 @@
+export { taskAdmin } from './admin.ts'
+export type { TaskOptions, TaskRun } from './definition.ts'
+export type { EnqueueOptions } from './enqueue.ts'
+export { taskModels } from './table/models.ts'
+export { type Task, task, taskFor } from './task.ts'
+export { runTasks, type TasksOptions, tasks } from './tasks.ts'

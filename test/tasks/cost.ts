@@ -1,0 +1,56 @@
+import { Hono } from 'hono'
+import { database } from 'skep/orm'
+import { runTasks, task, tasks } from 'skep/tasks'
+import { freshDatabase } from 'skep/testing'
+import { expect } from 'vitest'
+import { claim } from '../../src/tasks/table/claim.ts'
+import { schema } from './suite/world.ts'
+
+const named = (name, options = {}) => task(name, options, () => {})
+
+/** Copies a task's row until there are `total`, as enqueueing each would take too long. */
+async function grow(db, name, total) {
+  const { id, ...row } = await db.SkepTask.filter({ name, status: 'waiting' }).withHidden().first()
+  const missing = total - (await db.SkepTask.filter({ name, status: 'waiting' }).count())
+  await db.SkepTask.insertMany(Array(missing).fill(row))
+}
+
+/** `measure` gives the rows that the database read during some work. */
+export async function checkRowsRead({ driver, measure, analyze, backlog }) {
+  const db = await freshDatabase(schema, driver)
+  const [bulk, limited, later] = [
+    named('bulk'),
+    named('limited', { concurrency: 2 }),
+    named('later'),
+  ]
+  const unused = Array.from({ length: 20 }, (_, n) => named(`unused${n}`))
+  const app = new Hono().use(database(schema, driver))
+  tasks(app, [later, ...unused])
+  await bulk.enqueue(db)
+  await limited.enqueue(db)
+  await later.enqueue(db, undefined, { delay: '1d' })
+
+  async function rowsRead(waiting) {
+    await grow(db, 'bulk', waiting)
+    await grow(db, 'limited', waiting / 10)
+    await grow(db, 'later', waiting / 10)
+    await analyze?.('skep_task')
+    const claiming = (each, count) => async () => {
+      const { claimed } = await claim(db, each['~definition'], 10)
+      expect(claimed).toHaveLength(count)
+    }
+    const read = {
+      idle: await measure(() => runTasks(app)),
+      claim: await measure(claiming(bulk, 10)),
+      limitedClaim: await measure(claiming(limited, 2)),
+    }
+    await db.SkepTask.filter({ status: 'running' }).delete()
+    return read
+  }
+  const few = await rowsRead(100)
+  const many = await rowsRead(backlog)
+  console.log(driver.name, { few, many })
+  expect(many.idle).toBeLessThanOrEqual(5)
+  expect(many.claim).toBeLessThanOrEqual(Math.min(few.claim + 5, 120))
+  expect(many.limitedClaim).toBeLessThanOrEqual(Math.min(few.limitedClaim + 5, 40))
+}
