@@ -17,7 +17,7 @@ async function start(env) {
   }
   async function cron(cron, time = Date.now()) {
     const query = new URLSearchParams({ cron, time })
-    const response = await fetch(`${server.url}/cdn-cgi/handler/scheduled?${query}`)
+    const response = await fetch(`${server.url}/cdn-cgi/local/scheduled?${query}`)
     expect(await response.text()).toBe('ok')
   }
   const statuses = async () => (await fetch(server.url)).json()

@@ -4,19 +4,21 @@ import { runTasks, task, tasks } from 'skep/tasks'
 import { freshDatabase } from 'skep/testing'
 import { expect } from 'vitest'
 import { claim } from '../../src/tasks/table/claim.ts'
+import { dueAt } from '../../src/tasks/table/positions.ts'
 import { schema } from './suite/world.ts'
 
 const named = (name, options = {}) => task(name, options, () => {})
 
-/** Copies a task's row until there are `total`, as enqueueing each would take too long. */
+/** Adds tasks that are all due at one moment until there are `total`, faster than `enqueue` can. */
 async function grow(db, name, total) {
-  const { id, ...row } = await db.SkepTask.filter({ name, status: 'waiting' }).withHidden().first()
-  const missing = total - (await db.SkepTask.filter({ name, status: 'waiting' }).count())
-  await db.SkepTask.insertMany(Array(missing).fill(row))
+  const waiting = db.SkepTask.filter({ name, status: 'waiting' })
+  const { id, ...row } = await waiting.withHidden().first()
+  const length = total - (await waiting.count())
+  await db.SkepTask.insertMany(Array.from({ length }, () => ({ ...row, ...dueAt(name, row.runAt) })))
 }
 
 /** `measure` gives the rows that the database read during some work. */
-export async function checkRowsRead({ driver, measure, analyze, backlog }) {
+export async function checkRowsRead({ driver, measure, backlog }) {
   const db = await freshDatabase(schema, driver)
   const [bulk, limited, later] = [
     named('bulk'),
@@ -34,7 +36,6 @@ export async function checkRowsRead({ driver, measure, analyze, backlog }) {
     await grow(db, 'bulk', waiting)
     await grow(db, 'limited', waiting / 10)
     await grow(db, 'later', waiting / 10)
-    await analyze?.('skep_task')
     const claiming = (each, count) => async () => {
       const { claimed } = await claim(db, each['~definition'], 10)
       expect(claimed).toHaveLength(count)

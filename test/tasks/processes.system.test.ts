@@ -44,7 +44,7 @@ describe.each(['node', 'deno'])('on %s', (runtime) => {
   test('a worker runs as its own process, and hands back what outlasts its shutdown', async () => {
     const { url, server, enqueue, states } = await start({ ROLE: 'web' })
     await enqueue(60_000)
-    const env = { DATABASE_URL: url, ROLE: 'worker', SKEP_SHUTDOWNTIMEOUT: '50ms' }
+    const env = { DATABASE_URL: url, ROLE: 'worker', APP_SHUTDOWNTIMEOUT: '50ms' }
     const worker = stoppedAfterTest(launch(runtime, entry, env))
     await worker.printed('Waiting')
     expect(await worker.stop('SIGTERM')).toBe(1)

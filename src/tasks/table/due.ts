@@ -2,7 +2,7 @@
 // transaction that has enqueued a task and not yet committed.
 
 import type { TaskDatabase } from './models.ts'
-import { dueBy, positionOf, startOf } from './positions.ts'
+import { endOfDue, startOf } from './positions.ts'
 
 /**
  * Those of the names that have a task due. It steps through the index, and reads one row for each
@@ -21,14 +21,14 @@ export async function dueNames(db: TaskDatabase, names: readonly string[]): Prom
       if (!found) break
       next = found
     }
-    if (next <= positionOf(name, now)) due.push(name)
+    if (next < endOfDue(name, now)) due.push(name)
   }
   return due
 }
 
 /** The ids of the rows of a name that have been due longest. */
 export function dueIds(db: TaskDatabase, name: string, limit: number): Promise<number[]> {
-  return db.SkepTask.filter(dueBy(name, new Date()))
+  return db.SkepTask.filter({ position__gt: startOf(name), position__lt: endOfDue(name, new Date()) })
     .orderBy('position')
     .limit(limit)
     .valuesFlat('id')
