@@ -6,10 +6,9 @@ import { Hono } from 'hono'
 import pg from 'pg'
 import { PgBoss } from 'pg-boss'
 import { t } from 'skep/bind'
-import { serveTasks } from 'skep/node'
 import { database, defineSchema } from 'skep/orm'
 import { postgres } from 'skep/orm/postgres'
-import { task, taskModels, tasks } from 'skep/tasks'
+import { runTasks, task, taskModels, tasks } from 'skep/tasks'
 import { freshDatabase } from 'skep/testing'
 import { claim } from '../../dist/src/tasks/table/claim.js'
 import { findPostgres } from '../../test/support/servers.ts'
@@ -25,7 +24,9 @@ const driver = postgres(pool)
 const schema = defineSchema({ ...taskModels })
 
 let seen = new Set<number>()
-const note = task('note', { input: t.object({ n: t.int() }) }, ({ n }) => seen.add(n))
+const noteKeptFor = (keep: number | string) =>
+  task('note', { input: t.object({ n: t.int() }), keep }, ({ n }) => seen.add(n))
+const note = noteKeptFor('1d')
 
 const inputs = (count: number) => Array.from({ length: count }, (_, n) => ({ n }))
 
@@ -52,16 +53,14 @@ interface Settings {
   batch: number
 }
 
-async function skep({ workers, batch }: Settings): Promise<number> {
+async function skep({ workers, batch }: Settings, handled = note): Promise<number> {
   await withWaiting(total)
   const app = new Hono().use(database(schema, driver))
-  tasks(app, [note], { concurrency: batch })
-  const running: { close(): Promise<void> }[] = []
-  const rate = await timeDrain(() => {
-    for (let n = 0; n < workers; n++) running.push(serveTasks(app, { signals: false }))
-  }, "SELECT 1 FROM skep_task WHERE status <> 'done'")
-  await Promise.all(running.map((worker) => worker.close()))
-  return rate
+  tasks(app, [handled], { concurrency: batch })
+  return timeDrain(
+    () => Promise.all(Array.from({ length: workers }, () => runTasks(app))),
+    "SELECT 1 FROM skep_task WHERE status <> 'done'",
+  )
 }
 
 async function pgBoss({ workers, batch }: Settings): Promise<number> {
@@ -90,9 +89,7 @@ async function pgBoss({ workers, batch }: Settings): Promise<number> {
   return rate
 }
 
-const candidates = [250, 1000, 5000].flatMap((batch) =>
-  [1, 2, 4].map((workers) => ({ workers, batch })),
-)
+const candidates = [500, 2500].flatMap((batch) => [1, 2, 4].map((workers) => ({ workers, batch })))
 
 async function atItsBest(name: string, measure: (settings: Settings) => Promise<number>) {
   const tried: { settings: Settings; rate: number }[] = []
@@ -126,6 +123,10 @@ async function claimTime(waiting: number): Promise<number> {
 try {
   const contenders = {
     skep: await atItsBest('skep', skep),
+    // Not like for like: pg-boss keeps its finished jobs, as skep does by default.
+    'skep, keep: 0': await atItsBest('skep with keep: 0', (settings) =>
+      skep(settings, noteKeptFor(0)),
+    ),
     'pg-boss': await atItsBest('pg-boss', pgBoss),
   }
   report('Tasks a second', await alternate(5, contenders), { peers: ['pg-boss'], atLeast: 1 })

@@ -15,7 +15,10 @@ const counted = (count: number): string => (count === 1 ? '1 task' : `${count} t
 const pageSize = 1000
 
 /** Changes rows a page at a time, and gives how many were changed. */
-async function changeByPage(rows: Tasks, change: (page: Tasks) => Promise<number>): Promise<number> {
+async function changeByPage(
+  rows: Tasks,
+  change: (page: Tasks) => Promise<number>,
+): Promise<number> {
   let count = 0
   let after: number | undefined = 0
   while (after !== undefined) {

@@ -1,6 +1,6 @@
 // `enqueue` is given only a `db`, but it stores the request's id, and the request's end wakes a
 // worker. A request's `db`, its batches and its transactions all share one object of options, so
-// that object is the key by which `enqueue` finds the request.
+// the request is noted on that object.
 
 import type { Context, MiddlewareHandler } from 'hono'
 import { logOf } from '../log/context.ts'
@@ -17,10 +17,11 @@ interface Origin {
   enqueued(name: string, runAt: Date): void
 }
 
-const origins = /* @__PURE__ */ new WeakMap<object, Origin | undefined>()
+// A property, since a WeakMap would slow the collection of every request's garbage.
+const originKey = /* @__PURE__ */ Symbol.for('skep.tasks.origin')
 
 export function originOf(db: Pick<Database, 'driver'>): Origin | undefined {
-  return origins.get(sessionOf(db).options)
+  return Reflect.get(sessionOf(db).options, originKey)
 }
 
 /** Middleware may have set any value as the id, and that must not fail the write. */
@@ -43,16 +44,16 @@ export function trackEnqueues(names: Iterable<string>, wake: Wake): MiddlewareHa
 
   return async (c, next) => {
     const db: Database | undefined = c.get('db')
-    const key = db && sessionOf(db)?.options
-    if (!key) return next()
-    if (origins.has(key)) {
+    const options = db && sessionOf(db)?.options
+    if (!options) return next()
+    if (originKey in options) {
       // A `db` from `connect` serves many requests, so it tells nothing of which one this is.
-      origins.set(key, undefined)
+      Reflect.set(options, originKey, undefined)
       return next()
     }
     const dueTimes: number[] = []
     let ended = false
-    origins.set(key, {
+    const origin: Origin = {
       requestId: () => storableRequestId(c),
       enqueued(name, runAt) {
         warnIfUnlisted(c, name)
@@ -62,7 +63,8 @@ export function trackEnqueues(names: Iterable<string>, wake: Wake): MiddlewareHa
           dueTimes.push(runAt.getTime())
         }
       },
-    })
+    }
+    Reflect.set(options, originKey, origin)
     try {
       await next()
     } finally {

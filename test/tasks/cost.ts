@@ -7,6 +7,10 @@ import { claim } from '../../src/tasks/table/claim.ts'
 import { dueAt } from '../../src/tasks/table/positions.ts'
 import { schema } from './suite/world.ts'
 
+/** With VITE_TASK_BACKLOG set, that many wait, and the counts are printed. Vite takes it into workerd. */
+const asked = import.meta.env.VITE_TASK_BACKLOG
+const backlog = Number(asked ?? 10_000)
+
 const named = (name, options = {}) => task(name, options, () => {})
 
 /** Adds tasks that are all due at one moment until there are `total`, faster than `enqueue` can. */
@@ -14,11 +18,13 @@ async function grow(db, name, total) {
   const waiting = db.SkepTask.filter({ name, status: 'waiting' })
   const { id, ...row } = await waiting.withHidden().first()
   const length = total - (await waiting.count())
-  await db.SkepTask.insertMany(Array.from({ length }, () => ({ ...row, ...dueAt(name, row.runAt) })))
+  await db.SkepTask.insertMany(
+    Array.from({ length }, () => ({ ...row, ...dueAt(name, row.runAt) })),
+  )
 }
 
 /** `measure` gives the rows that the database read during some work. */
-export async function checkRowsRead({ driver, measure, backlog }) {
+export async function checkRowsRead({ driver, measure }) {
   const db = await freshDatabase(schema, driver)
   const [bulk, limited, later] = [
     named('bulk'),
@@ -50,7 +56,7 @@ export async function checkRowsRead({ driver, measure, backlog }) {
   }
   const few = await rowsRead(100)
   const many = await rowsRead(backlog)
-  console.log(driver.name, { few, many })
+  if (asked) console.log(driver.name, { few, many })
   expect(many.idle).toBeLessThanOrEqual(5)
   expect(many.claim).toBeLessThanOrEqual(Math.min(few.claim + 5, 120))
   expect(many.limitedClaim).toBeLessThanOrEqual(Math.min(few.limitedClaim + 5, 40))

@@ -10,5 +10,5 @@ taskSuite(test, () => d1(env.DB))
 test('an idle poll and a claim read few rows, however many wait', () => {
   const driver = countQueries(d1(env.DB))
   const measure = async (work) => (await driver.count(work)).rowsRead
-  return checkRowsRead({ driver, measure, backlog: 100_000 })
+  return checkRowsRead({ driver, measure })
 })

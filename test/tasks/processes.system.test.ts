@@ -26,7 +26,9 @@ describe.each(['node', 'deno'])('on %s', (runtime) => {
   async function start(env) {
     const url = `file:${scratchFile('app.db')}`
     const db = await freshDatabase(schema, drivers.libsql(url))
-    const server = stoppedAfterTest(await startServer(runtime, entry, { DATABASE_URL: url, ...env }))
+    const server = stoppedAfterTest(
+      await startServer(runtime, entry, { DATABASE_URL: url, ...env }),
+    )
     const enqueue = (ms) => fetch(`${server.url}/wait/${ms}`, { method: 'POST' })
     const states = () => db.SkepTask.orderBy('id').valuesList('status', 'attempts')
     return { url, server, enqueue, states }

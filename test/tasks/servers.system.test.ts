@@ -40,19 +40,17 @@ test('the suite passes on Deno', async () => {
 })
 
 describe('an idle poll and a claim read few rows, however many wait', () => {
-  const backlog = 100_000
-
   test.skipIf(!backends.postgres)('on PostgreSQL, with no statistics', async () => {
     const client = await new pg.Client((await backends.postgres()).url).connect()
     cleanups.push(() => client.end())
     const measure = difference(() => postgresRowsRead(client))
-    await checkRowsRead({ driver: postgres(client), measure, backlog })
+    await checkRowsRead({ driver: postgres(client), measure })
   })
 
   test.skipIf(!backends.mysql)('on MySQL', async () => {
     const client = await createConnection((await backends.mysql()).url)
     cleanups.push(() => client.end())
     const measure = difference(() => mysqlRowsRead(client))
-    await checkRowsRead({ driver: mysql(client), measure, backlog })
+    await checkRowsRead({ driver: mysql(client), measure })
   })
 })

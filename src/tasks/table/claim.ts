@@ -31,8 +31,11 @@ export interface Claim {
   readonly more: boolean
 }
 
-/** How many times more rows a worker looks at after another has taken all that it had chosen. */
-const contendedWidth = 8
+/**
+ * How many times more rows than it wants a worker looks at, try by try, while others take all that
+ * it had chosen. The last leaves some over for each of many workers.
+ */
+const widths = [1, 1, 8]
 
 function newLease(definition: Definition): Lease {
   const endsAt = Date.now() + definition.timeoutMs + definition.marginMs
@@ -65,20 +68,17 @@ async function readClaimed(db: TaskDatabase, lease: Lease, ids: number[]): Promi
   return rows.map((row) => ({ lease, ...row }))
 }
 
-async function claimAny(
-  db: TaskDatabase,
-  definition: Definition,
-  most: number,
-  width = 1,
-): Promise<Claim> {
-  const ids = await dueIds(db, definition.name, most * width)
-  if (ids.length === 0) return { claimed: [], more: false }
-  const lease = newLease(definition)
-  // Every write of several rows locks them in the order of their ids, so that none deadlock.
-  const won = await stillDue(db, ids).orderBy('id').limit(most).update(claimedFields(lease, null))
-  const more = ids.length >= most
-  if (won > 0) return { claimed: await readClaimed(db, lease, ids), more }
-  if (more && width === 1) return claimAny(db, definition, most, contendedWidth)
+async function claimAny(db: TaskDatabase, definition: Definition, most: number): Promise<Claim> {
+  for (const width of widths) {
+    const ids = await dueIds(db, definition.name, most * width)
+    if (ids.length === 0) break
+    const lease = newLease(definition)
+    const due = stillDue(db, ids)
+    const chosen = ids.length > most ? due.orderBy('id').limit(most) : due
+    if ((await chosen.update(claimedFields(lease, null))) > 0) {
+      return { claimed: await readClaimed(db, lease, ids), more: ids.length >= most }
+    }
+  }
   return { claimed: [], more: false }
 }
 

@@ -28,7 +28,10 @@ export async function dueNames(db: TaskDatabase, names: readonly string[]): Prom
 
 /** The ids of the rows of a name that have been due longest. */
 export function dueIds(db: TaskDatabase, name: string, limit: number): Promise<number[]> {
-  return db.SkepTask.filter({ position__gt: startOf(name), position__lt: endOfDue(name, new Date()) })
+  return db.SkepTask.filter({
+    position__gt: startOf(name),
+    position__lt: endOfDue(name, new Date()),
+  })
     .orderBy('position')
     .limit(limit)
     .valuesFlat('id')

@@ -38,7 +38,7 @@ function errorText(error: unknown): string {
 
 export function markDone(db: TaskDatabase, lease: Lease, ids: number[]): Promise<number> {
   const { keepMs } = lease.definition
-  const rows = held(db, lease, ids).orderBy('id').limit(ids.length)
+  const rows = held(db, lease, ids)
   if (keepMs === 0) return rows.delete()
   return rows.update({ ...released, ...finishedFor(keepMs), status: 'done' })
 }

@@ -1,5 +1,5 @@
 // Workers find rows by name and time. Models that are spread into a schema cannot bring an index of
-// two fields, so both are in one indexed text: `welcome 2026-01-31T09:30:00.000Z 019c136a-c3c0-7000`.
+// two fields, so both are in one indexed text: `welcome 2026-01-31T09:30:00.000Z 019c1363-49c0-7000`.
 // The due tasks of one name are then a range of that index, and no other's backlog is in the way.
 //
 // The last part rises with each write. Without it, PostgreSQL would read all the tasks that are due

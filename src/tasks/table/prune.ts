@@ -9,9 +9,9 @@ export async function pruneBatch(db: TaskDatabase): Promise<boolean> {
   const ids = await dueIds(db, finished, batchSize)
   if (ids.length === 0) return false
   // One that was retried since the read stays.
-  const deleted = await db.SkepTask.filter({ id__in: ids, status__in: ['done', 'cancelled'] })
-    .orderBy('id')
-    .limit(batchSize)
-    .delete()
+  const deleted = await db.SkepTask.filter({
+    id__in: ids,
+    status__in: ['done', 'cancelled'],
+  }).delete()
   return deleted === batchSize
 }

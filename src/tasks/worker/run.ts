@@ -6,7 +6,7 @@
 
 import type { Context } from 'hono'
 import { SkepError } from '../../base/errors.ts'
-import { createLogger, type Logger } from '../../log/logger.ts'
+import type { Logger } from '../../log/logger.ts'
 import { readInput } from '../input.ts'
 import type { ClaimedTask } from '../table/claim.ts'
 import { formatVersion } from '../table/models.ts'
@@ -39,6 +39,7 @@ function checkVersion({ version }: ClaimedTask): void {
 export class Run {
   readonly outcome: Promise<Outcome>
   readonly #task: ClaimedTask
+  readonly #workerLog: Logger
   readonly #controller = new AbortController()
   #settle: (outcome: Outcome) => void = () => {}
   #timer: ReturnType<typeof setTimeout> | undefined
@@ -46,8 +47,9 @@ export class Run {
   #aborted: Outcome | undefined
   #ended = false
 
-  constructor(target: Target, task: ClaimedTask) {
+  constructor(target: Target, task: ClaimedTask, workerLog: Logger) {
     this.#task = task
+    this.#workerLog = workerLog
     this.outcome = new Promise((resolve) => {
       this.#settle = resolve
     })
@@ -77,7 +79,7 @@ export class Run {
     const { definition } = task.lease
     const { signal } = this.#controller
     const appLog: Logger | undefined = c.get('log')
-    const log = (appLog ?? createLogger()).child(logFields(task))
+    const log = (appLog ?? this.#workerLog).child(logFields(task))
     c.set('log', log)
     // A plain Hono app has no access log, so it gets no line for each task either.
     if (appLog) log.info('Task started')

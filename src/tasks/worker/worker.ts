@@ -147,7 +147,12 @@ export class Worker {
   #room(): number {
     if (this.#stopped) return 0
     const { setup, maxTasks = Number.POSITIVE_INFINITY } = this.#options
-    return Math.min(setup.concurrency - this.#active, maxTasks - this.#started)
+    return Math.min(
+      setup.concurrency - this.#runs.size,
+      // It claims while earlier outcomes are being written, but does not run far ahead of them.
+      2 * setup.concurrency - this.#active,
+      maxTasks - this.#started,
+    )
   }
 
   async #scan(): Promise<void> {
@@ -187,10 +192,11 @@ export class Worker {
   }
 
   async #run(task: ClaimedTask): Promise<Outcome> {
-    const run = new Run(this.#options.target, task)
+    const run = new Run(this.#options.target, task, this.#options.log)
     this.#runs.add(run)
     const outcome = await run.outcome
     this.#runs.delete(run)
+    if (this.#due.size > 0) this.#noteChange()
     return outcome
   }
 }
