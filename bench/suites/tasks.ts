@@ -1,5 +1,6 @@
 // Tasks on a throwaway PostgreSQL, with its commits flushed to disk. Handlers do nothing, so this
 // is the cost of the queue itself. Each side is tried at several settings, and runs at its best.
+// Both keep their finished rows. pg-boss calls its handler once for a batch, and skep for each task.
 import assert from 'node:assert/strict'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { Hono } from 'hono'
@@ -24,9 +25,7 @@ const driver = postgres(pool)
 const schema = defineSchema({ ...taskModels })
 
 let seen = new Set<number>()
-const noteKeptFor = (keep: number | string) =>
-  task('note', { input: t.object({ n: t.int() }), keep }, ({ n }) => seen.add(n))
-const note = noteKeptFor('1d')
+const note = task('note', { input: t.object({ n: t.int() }) }, ({ n }) => seen.add(n))
 
 const inputs = (count: number) => Array.from({ length: count }, (_, n) => ({ n }))
 
@@ -53,10 +52,10 @@ interface Settings {
   batch: number
 }
 
-async function skep({ workers, batch }: Settings, handled = note): Promise<number> {
+async function skep({ workers, batch }: Settings): Promise<number> {
   await withWaiting(total)
   const app = new Hono().use(database(schema, driver))
-  tasks(app, [handled], { concurrency: batch })
+  tasks(app, [note], { concurrency: batch })
   return timeDrain(
     () => Promise.all(Array.from({ length: workers }, () => runTasks(app))),
     "SELECT 1 FROM skep_task WHERE status <> 'done'",
@@ -89,7 +88,7 @@ async function pgBoss({ workers, batch }: Settings): Promise<number> {
   return rate
 }
 
-const candidates = [500, 2500].flatMap((batch) => [1, 2, 4].map((workers) => ({ workers, batch })))
+const candidates = [500, 2000, 5000].flatMap((batch) => [1, 2, 4].map((workers) => ({ workers, batch })))
 
 async function atItsBest(name: string, measure: (settings: Settings) => Promise<number>) {
   const tried: { settings: Settings; rate: number }[] = []
@@ -123,10 +122,6 @@ async function claimTime(waiting: number): Promise<number> {
 try {
   const contenders = {
     skep: await atItsBest('skep', skep),
-    // Not like for like: pg-boss keeps its finished jobs, as skep does by default.
-    'skep, keep: 0': await atItsBest('skep with keep: 0', (settings) =>
-      skep(settings, noteKeptFor(0)),
-    ),
     'pg-boss': await atItsBest('pg-boss', pgBoss),
   }
   report('Tasks a second', await alternate(5, contenders), { peers: ['pg-boss'], atLeast: 1 })
