@@ -29,7 +29,8 @@ export interface ServeOptions {
 export interface Server {
   readonly url: string
   /**
-   * Stops taking requests. Waits for open ones, running tasks and background work, up to `shutdowntimeout`.
+   * Stops taking requests. Waits for open ones, running tasks and background work, up to
+   * `shutdowntimeout`.
    */
   close(): Promise<void>
 }
@@ -84,7 +85,10 @@ function listenError(cause: unknown, address: string): SkepError {
   })
 }
 
-/** Serves an app, its jobs and its tasks through a runtime's `listen`, until it is closed or signalled. */
+/**
+ * Serves an app, its jobs and its tasks through a runtime's `listen`, until it is closed or
+ * signalled.
+ */
 export async function runServer(
   app: Servable,
   options: ServeOptions,

@@ -1,6 +1,7 @@
 // Tasks on a throwaway PostgreSQL, with its commits flushed to disk. Handlers do nothing, so this
 // is the cost of the queue itself. Each side is tried at several settings, and runs at its best.
-// Both keep their finished rows. pg-boss calls its handler once for a batch, and skep for each task.
+// Both keep their finished rows. pg-boss calls its handler once for a batch, and skep for each
+// task.
 import assert from 'node:assert/strict'
 import { setTimeout as sleep } from 'node:timers/promises'
 import { Hono } from 'hono'
@@ -88,7 +89,9 @@ async function pgBoss({ workers, batch }: Settings): Promise<number> {
   return rate
 }
 
-const candidates = [500, 2000, 5000].flatMap((batch) => [1, 2, 4].map((workers) => ({ workers, batch })))
+const candidates = [500, 2000, 5000].flatMap((batch) =>
+  [1, 2, 4].map((workers) => ({ workers, batch })),
+)
 
 async function atItsBest(name: string, measure: (settings: Settings) => Promise<number>) {
   const tried: { settings: Settings; rate: number }[] = []

@@ -101,7 +101,9 @@ export async function runJob(
   await sendJob(app, job, env, context)
 }
 
-/** `time` is when it fell due. Without one, a job that runs `once` runs whatever others have done. */
+/**
+ * `time` is when it fell due. Without one, a job that runs `once` runs whatever others have done.
+ */
 export async function sendJob(
   app: Servable,
   { name, path }: Job,

@@ -10,14 +10,18 @@ import {
 } from './definition.ts'
 import { type EnqueueOptions, enqueue } from './enqueue.ts'
 
-/** `Wire`, in which each value may also be given as it is in `Value`: a Date in place of its text. */
+/**
+ * `Wire`, in which each value may also be given as it is in `Value`: a Date in place of its text.
+ */
 type EitherForm<Wire, Value> = Wire extends object
   ? {
       [Key in keyof Wire]: EitherForm<Wire[Key], NonNullable<Value>[Key & keyof NonNullable<Value>]>
     }
   : Wire | Value
 
-/** What `enqueue` takes for a schema. A `t` type accepts what it gives, as well as its JSON form. */
+/**
+ * What `enqueue` takes for a schema. A `t` type accepts what it gives, as well as its JSON form.
+ */
 type Given<S extends Schema> = S extends { '~definition': unknown }
   ? EitherForm<InferInput<S>, Infer<S>>
   : InferInput<S>

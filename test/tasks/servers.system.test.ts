@@ -3,6 +3,7 @@ import pg from 'pg'
 import { mysql } from 'skep/orm/mysql'
 import { postgres } from 'skep/orm/postgres'
 import { afterAll, describe, expect, test } from 'vitest'
+import { finishedFor } from '../../src/tasks/table/positions.ts'
 import { drivers } from '../databases/apps/drivers.ts'
 import { urlOf, useBackends } from '../databases/backends.ts'
 import { difference, mysqlRowsRead, postgresRowsRead } from '../support/rows-read.ts'
@@ -40,11 +41,23 @@ test('the suite passes on Deno', async () => {
 })
 
 describe('an idle poll and a claim read few rows, however many wait', () => {
-  test.skipIf(!backends.postgres)('on PostgreSQL, with no statistics', async () => {
+  /** Statistics are often from before a burst, when the table held only finished tasks. */
+  async function analyzeFinished(db) {
+    const now = new Date()
+    const row = { name: 'old', status: 'done', attempts: 1, runAt: now, createdAt: now, version: 1 }
+    const finished = Array.from({ length: 2000 }, (_, n) => ({ ...row, ...finishedFor(1e8 + n) }))
+    await db.SkepTask.insertMany(finished)
+    await db.sql`ANALYZE skep_task`.execute()
+  }
+
+  test.skipIf(!backends.postgres).each([
+    ['no', undefined],
+    ['stale', analyzeFinished],
+  ])('on PostgreSQL, with %s statistics', async (_, prepare) => {
     const client = await new pg.Client((await backends.postgres()).url).connect()
     cleanups.push(() => client.end())
     const measure = difference(() => postgresRowsRead(client))
-    await checkRowsRead({ driver: postgres(client), measure })
+    await checkRowsRead({ driver: postgres(client), measure, prepare })
   })
 
   test.skipIf(!backends.mysql)('on MySQL', async () => {

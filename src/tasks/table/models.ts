@@ -32,7 +32,7 @@ export const taskModels = {
     finishedAt: f.datetime().nullable(),
     version: f.int16().hidden(),
     /** How workers find the row: see positions.ts. It is null for a task that has failed. */
-    position: f.string(144).nullable().index().hidden(),
+    position: f.string(125).nullable().index().hidden(),
     /** The token of the claim that holds it. */
     claim: f.string(36).nullable().hidden(),
     /** Which of its task's `concurrency` places it holds, such as `report 0`. */
