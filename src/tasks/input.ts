@@ -3,7 +3,7 @@
 
 import { utf8 } from '../base/bytes.ts'
 import { messageOf, SkepError } from '../base/errors.ts'
-import { decodeValue, encodeValue } from '../session/values.ts'
+import { decodeValue, encodeValue } from '../stores/values.ts'
 import type { Definition } from './definition.ts'
 
 /** A worker holds the inputs of all its running tasks at once. */
@@ -31,9 +31,9 @@ function validate(definition: Definition, given: unknown): unknown {
 
 function encode(definition: Definition, given: unknown): string {
   try {
-    return encodeValue(given, 'input')
+    return encodeValue(given, 'input', { name: 'task', code: 'TASK_INPUT' })
   } catch (cause) {
-    return refuse(definition, `is stored as a session's value is. ${messageOf(cause)}`, cause)
+    return refuse(definition, `cannot be stored. ${messageOf(cause)}`, cause)
   }
 }
 

@@ -1,9 +1,9 @@
 import { SkepError } from '../base/errors.ts'
 import { didYouMean } from '../base/suggest.ts'
 import { asDuration } from '../config/readers.ts'
+import type { Duration } from '../stores/options.ts'
 
-/** Seconds, or text such as `'90s'`, `'5m'` or `'1h30m'`. */
-export type Duration = number | string
+export type { Duration }
 
 const dayMs = 86_400_000
 

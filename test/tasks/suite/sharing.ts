@@ -101,6 +101,8 @@ export const sharing = {
       c.set('tenant', tenant)
       databases.add(c.var.db)
       await sleep(5)
+      // The request's db could see no task.
+      assert.equal(await c.var.db.SkepTask.exists(), true)
       seen.push([inherited, c.var.tenant, c.var.mail])
     })
     function middleware(c, next) {
@@ -109,7 +111,11 @@ export const sharing = {
       return next()
     }
     const app = instance([bill], { middleware, concurrency: 2 })
-    app.post('/', async (c) => c.json(await bill.enqueue(c.var.db, c.var.tenant)))
+    app.post('/', async (c) => {
+      const { db, tenant } = c.var
+      c.set('db', db.scoped({ SkepTask: { name: 'none' } }))
+      return c.json(await bill.enqueue(db.scoped({ SkepTask: { name: 'bill' } }), tenant))
+    })
     for (const tenant of ['1', '2', '3']) {
       await app.request('/', { method: 'POST', headers: { 'x-tenant': tenant } })
     }
