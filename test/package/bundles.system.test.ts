@@ -45,7 +45,7 @@ test.each([
     'the page',
     `import { env } from 'cloudflare:workers'; import { cloudflare, worker } from 'skep/cloudflare'; import { d1 } from 'skep/orm/d1'
     import { page } from './bench/page/skep.ts'; export default worker(page(cloudflare(), d1(env.DB)))`,
-    124,
+    136,
     ['app', 'base', 'bind', 'config', 'log', 'orm', 'session', 'stores', 'view'],
   ],
   [

@@ -1,4 +1,5 @@
 // Updates and deletes.
+
 import { refuse } from '../errors.ts'
 import {
   changedValues,
@@ -41,6 +42,7 @@ import {
 import { deleteInSteps } from './deep-delete.ts'
 import { updateGuards } from './guards.ts'
 import { byKey, oneRow, rereading } from './results.ts'
+import type { RowWork } from './row-work.ts'
 import { warningOnScans } from './scan-warning.ts'
 
 /** Options of a query set's `update` and `delete`. */
@@ -185,7 +187,7 @@ export function updateRow(
   rowOrKey: unknown,
   given: unknown,
   fields?: readonly string[],
-): Work<Row> {
+): RowWork {
   const { model } = query
   checkObject(model, given)
   const key = keyLookups(model, rowOrKey)

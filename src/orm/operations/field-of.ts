@@ -5,11 +5,11 @@ import { resolveValue } from '../resolve/conditions.ts'
 import { Computed } from '../resolve/expressions.ts'
 import { newContext, resolveSelect } from '../resolve/select.ts'
 import { type BatchPlanner, Plan } from '../run/batch-planner.ts'
-import type { RowLocation } from '../run/work.ts'
 import { compileKeep } from '../sql/compile/guards.ts'
 import { plainStatement, type Statement, toStatement } from '../sql/contract/statement.ts'
 import { flatShape, type KeptNode } from '../tree/nodes.ts'
 import { guardStatement, labelOf, selectToCount } from './guards.ts'
+import type { RowLocation, RowWork } from './row-work.ts'
 
 /** Fails the batch if there is no row, before any plan goes on with a null. */
 function rowGuard({ runner, query }: RowLocation): Statement {
@@ -60,7 +60,7 @@ export function fieldOf<Answer extends object, Name extends keyof Answer & strin
   name: Name,
 ): Computed<ValueForm<Answer[Name]>>
 export function fieldOf(plan: Plan, name: string): Computed {
-  const work = plan instanceof Plan ? plan['~work'] : undefined
+  const work = plan instanceof Plan ? (plan['~work'] as RowWork) : undefined
   if (!work?.locate) {
     refuse('fieldOf takes a plan that insert, upsert, updateOne or get gave in db.batch.')
   }

@@ -4,6 +4,7 @@ import { Condition, Sql } from '../resolve/expressions.ts'
 import type { Row } from '../resolve/query.ts'
 import { newContext } from '../resolve/select.ts'
 import type { Runner } from '../run/work.ts'
+import { automaticKey } from '../schema/keys.ts'
 import type { Column, Model } from '../schema/model.ts'
 import { chunk, type Statement } from '../sql/contract/statement.ts'
 import { foreignKeyGuards, insideGuard, scopedHopOf } from './guards.ts'
@@ -86,10 +87,7 @@ export function guardsOfRows(
 /** The same for rows with automatic keys. The insert may have to take another form for it. */
 export function guardOfNewKeys(runner: Runner, model: Model, count: number) {
   const { quote, newKeys } = runner.dialect
-  const { condition, remembering } = newKeys(
-    quote(model.table),
-    quote(model.keyColumn.column),
-    count,
-  )
-  return { remembering, guard: insideGuard(runner, model, new Sql([condition], []), count) }
+  const key = automaticKey(model)
+  const { condition, remembering } = newKeys(quote(model.table), quote(key.column), count)
+  return { remembering, guard: insideGuard(runner, model, new Sql([condition], [], key), count) }
 }

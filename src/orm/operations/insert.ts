@@ -4,6 +4,7 @@ import { Sql } from '../resolve/expressions.ts'
 import { type Query, QueryHolder, queryOf, type Row } from '../resolve/query.ts'
 import { joinWork, mapWork, type Runner, resultAt, type Work } from '../run/work.ts'
 import { decode } from '../schema/decode.ts'
+import { automaticKey } from '../schema/keys.ts'
 import type { Column, Model } from '../schema/model.ts'
 import { plainStatement, type Result, type Statement } from '../sql/contract/statement.ts'
 import { none } from '../tree/nodes.ts'
@@ -20,6 +21,7 @@ import {
 } from './nested-rows.ts'
 import { cellOf, keyedFirst, type NewRow, prepareRows } from './new-rows.ts'
 import { firstRow } from './results.ts'
+import type { RowWork } from './row-work.ts'
 
 export function insertMany(runner: Runner, model: Model, given: unknown): Work<number> {
   const rows = prepareRows(runner, model, listOf(given, 'insertMany'))
@@ -47,11 +49,6 @@ function checkKeyIsKnown(model: Model, row: NewRow, purpose: string): void {
   refuse(`${fault} Give the key, or give the field a default such as uuidv7.`)
 }
 
-/** The column of a model's automatic key, which may be one of several in its whole key. */
-function automaticKey({ columns, keyColumn }: Model): Column {
-  return columns.find(({ generated }) => generated === 'key') ?? keyColumn
-}
-
 /** The statement that lets later ones find an automatic key, if they need one. */
 function keepKey({ dialect }: Runner, model: Model, row: NewRow): Statement[] {
   const { keep } = dialect.lastKey(model.table, automaticKey(model).column)
@@ -62,10 +59,10 @@ function keepKey({ dialect }: Runner, model: Model, row: NewRow): Statement[] {
 function queryFor(runner: Runner, model: Model, row: NewRow, children: readonly Children[]): Query {
   const { dialect, zone } = runner
   if (row.hasKey) return { ...queryOf(model), where: [lookupsFor(row, model.primary, zone)] }
-  const { column } = automaticKey(model)
-  const key = dialect.lastKey(model.table, column).recall(countInTable(model, children))
-  const condition = `${dialect.quote(model.table)}.${dialect.quote(column)} = ${key}`
-  return { ...queryOf(model), where: [new Sql([condition], [])] }
+  const key = automaticKey(model)
+  const value = dialect.lastKey(model.table, key.column).recall(countInTable(model, children))
+  const condition = `${dialect.quote(model.table)}.${dialect.quote(key.column)} = ${value}`
+  return { ...queryOf(model), where: [new Sql([condition], [], key)] }
 }
 
 /** They come last, since a row may be inside the scope only by its children, or by its parent. */
@@ -86,7 +83,7 @@ export function insertRow(
   query: Query,
   given: unknown,
   onConflict?: OnConflict,
-): Work<Row> {
+): RowWork {
   const { dialect, zone } = runner
   const { model } = query
   checkObject(model, given)
@@ -130,7 +127,7 @@ export function insertRow(
     checkKeyIsKnown(model, row, 'find the row again')
     return { runner, query: found(), setUp: isFoundAgain ? none : keepKey(runner, model, row) }
   }
-  const work: Work<Row> = { statements, model, locate, finish }
+  const work: RowWork = { statements, model, locate, finish }
   if (!needsRead) return work
   const fields = shownColumns(query).filter((column) => filled.includes(column))
   const read = firstRow(runner, { ...found(), fields: fields.map(({ name }) => name) })

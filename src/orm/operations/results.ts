@@ -1,4 +1,5 @@
 // The ways to read a query set, each as work.
+
 import { NoRowError, SeveralRowsError } from '../errors.ts'
 import { resolveAggregates } from '../resolve/aggregate-select.ts'
 import { pathText } from '../resolve/conditions.ts'
@@ -11,6 +12,7 @@ import { cachedSelect } from '../sql/cache.ts'
 import { fill } from '../sql/contract/statement.ts'
 import { flatShape, none } from '../tree/nodes.ts'
 import { fetchRows, selectWork } from './read.ts'
+import type { RowWork } from './row-work.ts'
 import { warningOnScans } from './scan-warning.ts'
 
 /** The query that `all` runs. With no limit of its own it reads one row past the row limit. */
@@ -52,7 +54,7 @@ export function byKey(query: Query, key: unknown): Query {
   return { ...query, where: [...query.where, keyLookups(query.model, key)] }
 }
 
-export function rowByKey(runner: Runner, whole: Query, key: unknown): Work<Row> {
+export function rowByKey(runner: Runner, whole: Query, key: unknown): RowWork {
   const query = byKey(whole, key)
   const work = oneRow(runner, query)
   return runner.planning ? { ...work, locate: () => ({ runner, query, mayBeMissing: true }) } : work

@@ -18,6 +18,7 @@ import { guardsOfForeignKeys } from './insert-guards.ts'
 import { cellOf, type NewRow, prepareRows, valueIn } from './new-rows.ts'
 import { fetchRows } from './read.ts'
 import { firstRow, rereading } from './results.ts'
+import type { RowWork } from './row-work.ts'
 import { columnNamed, lookupKey, uniqueSetOf } from './unique-sets.ts'
 
 export interface UpsertOptions {
@@ -240,7 +241,7 @@ export function upsertRow(
   query: Query,
   given: unknown,
   options: UpsertOptions = {},
-): Work<Row> {
+): RowWork {
   const { model } = query
   const upsert = resolveUpsert(runner, model, options)
   const [row] = prepareRows(runner, model, [given]) as [NewRow]

@@ -1,9 +1,9 @@
 import type { Model } from '../schema/model.ts'
+import type { Scope } from '../schema/scope.ts'
 import { type SqlValue, type Subject, toPlain } from '../schema/values.ts'
 import type { Backend } from '../tree/backend.ts'
 import { type Expression, none, type Select, type Slot, type Test } from '../tree/nodes.ts'
 import type { Query } from './query.ts'
-import type { Scope } from './scope.ts'
 
 /** What a statement is resolved for. */
 export interface Target {

@@ -1,4 +1,5 @@
 // The values that users build queries from. They know no model until a query set takes them.
+import type { Column } from '../schema/model.ts'
 import type { Subject } from '../schema/values.ts'
 import type { Expression, Join, Operation } from '../tree/nodes.ts'
 import type { ResolveContext } from './context.ts'
@@ -45,8 +46,11 @@ export function snapshot(condition: unknown): unknown {
 export class Sql {
   readonly '~strings': readonly string[]
   readonly '~values': readonly unknown[]
+  /** For skep's own conditions: the key by which this one finds its rows. */
+  readonly '~key': Column | undefined
 
-  constructor(strings: readonly string[], values: readonly unknown[]) {
+  constructor(strings: readonly string[], values: readonly unknown[], key?: Column) {
+    this['~key'] = key
     this['~strings'] = strings
     this['~values'] = values
   }

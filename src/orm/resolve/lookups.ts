@@ -2,13 +2,13 @@
 
 import { refuse } from '../errors.ts'
 import { isNumeric, isText, type ValueType } from '../schema/model.ts'
+import { nestedScope } from '../schema/scope.ts'
 import { isFinerThanDate } from '../schema/times.ts'
 import { invalid, type Subject } from '../schema/values.ts'
 import type { Comparison, Expression, Select, Slot, Test, TextMatch } from '../tree/nodes.ts'
 import type { ResolveContext } from './context.ts'
 import { pathFault } from './paths.ts'
 import { QueryHolder } from './query.ts'
-import { nestedScope } from './scope.ts'
 import { matchIgnoringCase, matchText } from './text-lookups.ts'
 
 const comparisons: Record<string, Comparison> = {

@@ -1,7 +1,7 @@
 import type { Hop, Model, Relation } from '../schema/model.ts'
+import type { Scope } from '../schema/scope.ts'
 import type { SqlValue } from '../schema/values.ts'
 import { type Goal, type IndexHint, type Lock, none, type Start } from '../tree/nodes.ts'
-import type { Scope } from './scope.ts'
 
 export type Row = Record<string, unknown>
 

@@ -70,5 +70,5 @@ export function resolveRaw(context: ResolveContext, sql: Sql): RawNode {
     const before = Array.isArray(value) ? listPieces(context, value) : valuePieces(context, value)
     return [...before, text]
   })
-  return { node: 'raw', pieces }
+  return { node: 'raw', pieces, key: sql['~key'] }
 }

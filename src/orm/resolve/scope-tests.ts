@@ -1,12 +1,12 @@
 // Turns a scope's conditions for one model into tests.
 import { refuse } from '../errors.ts'
 import type { Model } from '../schema/model.ts'
+import { conditionsOn, type Scope } from '../schema/scope.ts'
 import { containsTest, flatten } from '../tree/inspect.ts'
 import type { Test } from '../tree/nodes.ts'
 import { resolveConditions } from './conditions.ts'
 import type { ResolveContext } from './context.ts'
 import { queryOf } from './query.ts'
-import { conditionsOn, type Scope } from './scope.ts'
 
 /** These speak of the statement's own row, which in a join or a subquery is another table's. */
 function isTiedToStatement(test: Test): boolean {

@@ -2,6 +2,7 @@
 import { ScopeViolationError } from '../errors.ts'
 import { keyFrom } from '../schema/keys.ts'
 import type { Column, Model } from '../schema/model.ts'
+import { conditionsOn } from '../schema/scope.ts'
 import { type SqlValue, toPlain } from '../schema/values.ts'
 import { ownColumn } from '../tree/inspect.ts'
 import type { Expression, Test } from '../tree/nodes.ts'
@@ -9,7 +10,6 @@ import { mapOperands, mapTest } from '../tree/rewrite.ts'
 import type { Target } from './context.ts'
 import { Condition } from './expressions.ts'
 import { resolvePath } from './paths.ts'
-import { conditionsOn } from './scope.ts'
 import { newContext } from './select.ts'
 
 export interface ScopeValues {

@@ -1,12 +1,12 @@
 // One value from another query set.
 import { refuse } from '../errors.ts'
+import { nestedScope } from '../schema/scope.ts'
 import { type Expression, flatShape, type Output } from '../tree/nodes.ts'
 import { resolveAggregates } from './aggregate-select.ts'
 import { Aggregate } from './aggregates.ts'
 import { resolveValue } from './conditions.ts'
 import { Computed, type Place } from './expressions.ts'
 import { atMost, QueryHolder } from './query.ts'
-import { nestedScope } from './scope.ts'
 import { resolveSelect } from './select.ts'
 import { pathOutputs } from './shape.ts'
 

@@ -1,5 +1,5 @@
-import { type Scope, schemaScope } from '../resolve/scope.ts'
 import type { Catalog } from '../schema/define.ts'
+import { type Scope, schemaScope } from '../schema/scope.ts'
 import type { Dialect } from '../sql/contract/dialect.ts'
 import type { Result, Statement } from '../sql/contract/statement.ts'
 import type { Driver } from './driver.ts'

@@ -1,6 +1,5 @@
-import type { Query } from '../resolve/query.ts'
-import type { Scope } from '../resolve/scope.ts'
 import type { Model } from '../schema/model.ts'
+import type { Scope } from '../schema/scope.ts'
 import type { Dialect } from '../sql/contract/dialect.ts'
 import type { Result, Statement } from '../sql/contract/statement.ts'
 import type { Driver } from './driver.ts'
@@ -10,18 +9,7 @@ export interface Work<Answer> {
   readonly statements: readonly Statement[]
   /** The model written to, for errors in which the database names no table. */
   readonly model?: Model
-  /** For work that gives one row: how a statement that comes right after it finds that row. */
-  readonly locate?: () => RowLocation
   finish(results: readonly Result[]): Answer | Promise<Answer>
-}
-
-export interface RowLocation {
-  readonly runner: Runner
-  readonly query: Query
-  /** Statements that the query needs before it. */
-  readonly setUp?: readonly Statement[]
-  /** Set if the work does not fail its batch when there is no such row. */
-  readonly mayBeMissing?: true
 }
 
 /** Where a query set sends its work: to the database at once, or into a batch. */

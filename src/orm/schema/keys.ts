@@ -61,3 +61,8 @@ export function keyLookups(model: Model, value: unknown): Record<string, unknown
   }
   return Object.fromEntries(parts)
 }
+
+/** The column of a model's automatic key, which may be one of several in its whole key. */
+export function automaticKey({ columns, keyColumn }: Model): Column {
+  return columns.find(({ generated }) => generated === 'key') ?? keyColumn
+}

@@ -111,7 +111,7 @@ function testKey(test: Test): string {
     case 'some':
       return `some(${listKey(test.via, hopKey)} ${listKey(test.tests, testKey)})`
     case 'raw':
-      return `raw(${listKey(test.pieces, pieceKey)})`
+      return `raw(${test.key?.name} ${listKey(test.pieces, pieceKey)})`
   }
 }
 

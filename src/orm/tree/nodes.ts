@@ -239,6 +239,8 @@ export interface RawValue {
 export interface RawNode {
   readonly node: 'raw'
   readonly pieces: readonly (string | RawValue)[]
+  /** Set if it is known to find its rows by this key. */
+  readonly key: Column | undefined
 }
 
 export type Test =

@@ -1,11 +1,28 @@
 // Random expressions and windows, compared with their documented meaning in exact arithmetic.
 import * as fc from 'fast-check'
-import * as orm from 'skep/orm'
+import {
+  add,
+  coalesce,
+  count,
+  defineSchema,
+  denseRank,
+  divide,
+  f,
+  max,
+  multiply,
+  over,
+  rank,
+  ref,
+  rowNumber,
+  subtract,
+  sum,
+  when,
+} from 'skep/orm'
 import { beforeAll, expect, test } from 'vitest'
 import { compare } from './random-queries.ts'
 import { fresh, range } from './world.ts'
 
-const { f, ref } = orm
+const functions = { add, subtract, multiply, divide, coalesce, rank, denseRank, rowNumber }
 
 /** A number is { units, scale }, as a whole number of its smallest unit. An integer has no scale. */
 const exact = (value) => {
@@ -66,8 +83,8 @@ function build([kind, a, b, limit]) {
   if (kind === 'ref') return ref(a)
   if (kind === 'plain') return a
   return kind === 'when'
-    ? orm.when({ small__gt: limit }, build(a), build(b))
-    : orm[kind](build(a), build(b))
+    ? when({ small__gt: limit }, build(a), build(b))
+    : functions[kind](build(a), build(b))
 }
 
 function treeOf(depth) {
@@ -90,7 +107,7 @@ function treeOf(depth) {
 
 const unitsOf = (number) => number?.units ?? null
 const total = (numbers, scale) => ({
-  units: numbers.reduce((sum, each) => sum + (each?.units ?? 0n), 0n),
+  units: numbers.reduce((all, each) => all + (each?.units ?? 0n), 0n),
   scale,
 })
 
@@ -104,7 +121,7 @@ export function randomExpressions(open) {
       rate: f.decimal(3, 1),
       team: f.int().nullable(),
     }
-    Sum = (await fresh(await open(), orm.defineSchema({ Sum: fields }))).Sum
+    Sum = (await fresh(await open(), defineSchema({ Sum: fields }))).Sum
     await Sum.insertMany(rows)
   })
 
@@ -122,8 +139,8 @@ export function randomExpressions(open) {
       const found = await Promise.all([
         set.orderBy('v').valuesList('id', 'v'),
         set.filter({ v: pivot }).count(),
-        set.groupBy('v').annotate({ n: orm.count() }).valuesList('v', 'n'),
-        set.aggregate({ all: orm.sum('v'), most: orm.max(build(tree)) }),
+        set.groupBy('v').annotate({ n: count() }).valuesList('v', 'n'),
+        set.aggregate({ all: sum('v'), most: max(build(tree)) }),
         set
           .orderBy('v')
           .pageAfter(next, 20)
@@ -180,7 +197,7 @@ export function randomExpressions(open) {
         )
       }
       const given = { partitionBy, orderBy: [sign < 0 ? `-${by}` : by] }
-      const window = kind === 'over' ? orm.over(orm.sum('price'), given) : orm[kind](given)
+      const window = kind === 'over' ? over(sum('price'), given) : functions[kind](given)
       const annotated = Sum.filter({ id__gt: after }).annotate({ v: window })
       const set = until ? annotated.filter({ id__lte: until }) : annotated
       const expected = seen

@@ -122,7 +122,7 @@ const reads = {
       .annotate({ place: rank({ orderBy: [pick(sortPaths[model], at)] }) })
       .filter({ place__lte: 3 })
       .valuesList('id', 'place'),
-  chosen: (set, { model, other }) => set.annotate({ v: when(other, 1, 0) }).valuesList('id', 'v'),
+  chosen: (set, { other }) => set.annotate({ v: when(other, 1, 0) }).valuesList('id', 'v'),
   listed: (set, { model, db, other }) =>
     set.filter({ id__in: db[model].filter(other) }).valuesFlat('id'),
   scalar: (set, { model, db }) =>

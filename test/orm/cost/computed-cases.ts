@@ -109,6 +109,24 @@ export const computedWrites = (db) => ({
     () => large(db).Review.filter({ book: 12 }).update({ bookId: 12 }),
     'SELECT count(stars) FROM review WHERE book_id = 12',
   ],
+  'an insert with children in a large scope': [
+    async () => {
+      const book = { title: '', state: 'sold', sales: 0, at: new Date(0), pages: 1, writerId: 999 }
+      return (
+        await large(db).Book.insert({
+          ...book,
+          reviews: [{ stars: 1, writerId: 999 }],
+          genres: [2],
+        })
+      ).pages
+    },
+    'SELECT count(pages) FROM book WHERE id = 1',
+  ],
+  'an upsert in a large scope': [
+    async () =>
+      (await large(db).Review.upsert({ id: 8, bookId: 1, writerId: 999, stars: 1 })).stars,
+    'SELECT count(pages) FROM book WHERE id = 1',
+  ],
   'an insert with automatic keys in a large scope': [
     () =>
       large(db).Review.insertMany([1, 2, 3].map((bookId) => ({ bookId, writerId: 999, stars: 1 }))),

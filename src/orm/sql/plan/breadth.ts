@@ -37,6 +37,9 @@ function hasFewValues({ kind }: Pick<Column, 'kind'>): boolean {
 
 /** A subquery's list is taken to be short here. The caller widens it by what the subquery reads. */
 export function constraintOf(test: Test): Constraint | undefined {
+  if (test.node === 'raw' && test.key) {
+    return { column: test.key, test, kind: 'list', breadth: breadth.few }
+  }
   const column = 'left' in test ? ownColumn(test.left) : undefined
   if (!column) return undefined
   // A tenant has more rows than one of its users, so a filter's equality wins over a scope's.

@@ -1,6 +1,6 @@
-// Which rows exist for a `db`, as it was told. scope-tests.ts turns that into tests.
+// Which rows exist for a `db`, as it was told. resolve/scope-tests.ts turns that into tests.
 import { refuse } from '../errors.ts'
-import type { Model } from '../schema/model.ts'
+import type { Model } from './model.ts'
 
 export interface Scope {
   /** What `scoped` was given for each model. */
