@@ -8,7 +8,7 @@ import {
   resolveAssignments,
   writtenColumn,
 } from '../resolve/assignments.ts'
-import type { Query, Row } from '../resolve/query.ts'
+import type { Query } from '../resolve/query.ts'
 import { newContext } from '../resolve/select.ts'
 import {
   afterStatements,

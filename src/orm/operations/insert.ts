@@ -1,7 +1,7 @@
 import { refuse } from '../errors.ts'
 import { checkObject, listOf } from '../resolve/assignments.ts'
 import { Sql } from '../resolve/expressions.ts'
-import { type Query, QueryHolder, queryOf, type Row } from '../resolve/query.ts'
+import { type Query, QueryHolder, queryOf } from '../resolve/query.ts'
 import { joinWork, mapWork, type Runner, resultAt, type Work } from '../run/work.ts'
 import { decode } from '../schema/decode.ts'
 import { automaticKey } from '../schema/keys.ts'

@@ -41,7 +41,7 @@ export function resolveExpression(place: Place, given: unknown): Expression {
   return resolveValue(place.context, place.namespace, `${given['~path']}`, false)
 }
 
-export function annotationNamed(
+function annotationNamed(
   context: ResolveContext,
   { annotations }: Namespace,
   name: string,

@@ -26,7 +26,7 @@ function acrossHop(hop: Hop, test: Test): Test {
   return mapTest(test, moved, (some) => ({ ...some, via: [hop, ...some.via] }))
 }
 
-export function joinsOf(context: ResolveContext, relation: Relation): readonly Join[] {
+function joinsOf(context: ResolveContext, relation: Relation): readonly Join[] {
   if (!context.scope) return relation.hops
   const [first, outOfLinks] = relation.hops
   if (!outOfLinks) return [joinOf(context, first)]
