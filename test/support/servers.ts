@@ -4,7 +4,7 @@ import { execFile, execFileSync, spawn } from 'node:child_process'
 import { generateKeyPairSync, randomUUID, sign } from 'node:crypto'
 import { once } from 'node:events'
 import { chownSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs'
-import { tmpdir } from 'node:os'
+import { tmpdir, userInfo } from 'node:os'
 import { dirname, join } from 'node:path'
 import { promisify } from 'node:util'
 import { createConnection, createPool } from 'mysql2/promise'
@@ -218,6 +218,40 @@ export function findMariadb() {
     const server = await supervise(program, args, home, /ready for connections/, url)
     if (charset) await runOnMysql(url, `ALTER DATABASE test ${charset}`)
     // MariaDB takes SIGQUIT as a wish for a slow, clean shutdown.
+    return { ...server, stop: () => server.kill().then(server.stop) }
+  }
+}
+
+/**
+ * A throwaway server of Oracle's MySQL, from the program that ORACLE_MYSQLD names. Debian has no
+ * build of it, so its tests are optional even under CI=true.
+ */
+export function findOracleMysql() {
+  const program = process.env.ORACLE_MYSQLD
+  if (!program) {
+    process.stderr.write(
+      "SKIPPED: ORACLE_MYSQLD is not set, so the tests on Oracle's MySQL cannot run.\n",
+    )
+    return undefined
+  }
+  return async ({ charset = '' } = {}) => {
+    const port = await freePort()
+    // It runs as the current user, who can read the folder that it was installed in.
+    const home = { cwd: mkdtempSync(join(tmpdir(), 'skep-mysql-')) }
+    const data = [
+      '--no-defaults',
+      `--user=${userInfo().username}`,
+      `--datadir=${home.cwd}/data`,
+      `--tmpdir=${home.cwd}`,
+      '--innodb-flush-log-at-trx-commit=2',
+      '--skip-log-bin',
+    ]
+    await run(program, [...data, '--initialize-insecure'], home)
+    const address = [`--port=${port}`, '--bind-address=127.0.0.1', `--socket=${home.cwd}/socket`]
+    const url = `mysql://root@127.0.0.1:${port}/`
+    const args = [...data, ...address, '--mysqlx=OFF']
+    const server = await supervise(program, args, home, /ready for connections/, `${url}test`)
+    await runOnMysql(url, `CREATE DATABASE test ${charset}`)
     return { ...server, stop: () => server.kill().then(server.stop) }
   }
 }

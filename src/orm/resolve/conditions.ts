@@ -51,7 +51,7 @@ function annotationNamed(
   return context.once(annotation, () => {
     const place = { context, namespace: annotation.before, name }
     const expression = resolveExpression(place, annotation.value)
-    return { ...expression, label: expression.label ?? name }
+    return { ...expression, label: expression.label ?? annotation }
   })
 }
 

@@ -21,8 +21,8 @@ export interface Join extends Hop {
 interface Typed {
   readonly type: Subject
   readonly nullable: boolean
-  /** The path or annotation that a computed value was named by. It has no effect on the SQL. */
-  readonly label?: string
+  /** The path or the annotation that a computed value came from. It has no effect on the SQL. */
+  readonly label?: string | object
 }
 
 export interface ColumnNode extends Typed {
