@@ -77,16 +77,23 @@ export class Run {
   #callHandler(c: Context): unknown {
     const task = this.#task
     const { definition } = task.lease
-    const { signal } = this.#controller
+    const controller = this.#controller
     const appLog: Logger | undefined = c.get('log')
     const log = (appLog ?? this.#workerLog).child(logFields(task))
     c.set('log', log)
     // A plain Hono app has no access log, so it gets no line for each task either.
     if (appLog) log.info('Task started')
-    signal.throwIfAborted()
+    if (this.#aborted) throw controller.signal.reason
     checkVersion(task)
     const input = readInput(definition, task.input)
-    return definition.handler(input, c, { id: task.id, attempt: task.attempts, signal })
+    return definition.handler(input, c, {
+      id: task.id,
+      attempt: task.attempts,
+      // Node makes the signal when it is first read, which costs more than most of a run's set-up.
+      get signal() {
+        return controller.signal
+      },
+    })
   }
 
   #timeOut(): void {
