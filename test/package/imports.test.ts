@@ -10,6 +10,7 @@ const levels = [
   ['src/app', 'src/bind', 'src/view', 'src/session', 'src/orm'],
   ['src/admin', 'src/auth', 'src/openapi', 'src/migrate', 'src/tasks'],
   ['src/cache', 'src/limit'],
+  ['src/mail', 'src/health', 'src/trace'],
   ['src/testing'],
   ['adapters'],
   ['cli'],

@@ -91,6 +91,7 @@ describe.each([4, 5])('installed beside Hono %i, on the system Node', (major) =>
       expect.stringMatching(/^\.\/bind\/protobuf .*npm install @bufbuild\/protobuf$/),
       expect.stringMatching(/^\.\/bind\/xml .*npm install @rgrove\/parse-xml$/),
       expect.stringMatching(/^\.\/bind\/yaml .*npm install yaml$/),
+      expect.stringMatching(/^\.\/mail\/smtp .*npm install nodemailer$/),
     ])
     const map = 'node_modules/skep/dist/src/app/create-app.js.map'
     expect(

@@ -1,0 +1,7 @@
+export { isMailAddress } from './addresses.ts'
+export type { MailResult } from './deliver.ts'
+export { createMailer, type Mailer, type MailerOptions } from './mailer.ts'
+export type { Mail, MailMessage } from './message.ts'
+export { type MailOptions, mail } from './middleware.ts'
+export { outbox } from './outbox.ts'
+export type { MailTransport } from './transport.ts'
