@@ -44,7 +44,7 @@ test.each([
 ])('a stranger learns only that something fails, and the log says what: %s', async (_, check) => {
   const { ask, logs } = served({ good: () => {}, bad: check })
   expect(await ask()).toEqual(failing)
-  expect(logs).toMatchObject([{ message: 'A health check failed', fields: { check: 'bad' } }])
+  expect(logs).toMatchObject([{ message: 'A health check failed', check: 'bad' }])
 })
 
 test('a check that hangs fails at the time limit, and its signal aborts', async () => {
