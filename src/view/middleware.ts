@@ -2,6 +2,7 @@ import type { Context, MiddlewareHandler } from 'hono'
 import type { ContentfulStatusCode } from 'hono/utils/http-status'
 import type { Files } from '../base/host.ts'
 import { createMark } from '../base/marks.ts'
+import { traceHooksOf } from '../base/trace-hooks.ts'
 import { configOf } from '../config/context.ts'
 import { engineFor, type Folder, type FolderOptions, isSameFolder, readFolder } from './folder.ts'
 import { isTextName } from './library.ts'
@@ -57,13 +58,15 @@ function viewFor(c: Context, load: (c: Context) => Engine, options: FolderOption
 
   function render(name: string, data?: unknown, { layout, sections }: LayoutOptions = {}): string {
     const config = configOf(c)
-    return load(c).render(name, data, {
-      layout,
-      sections,
-      config,
-      timeZone: config?.timeZone,
-      urlFor: c.get('urlFor'),
-    })
+    const run = (): string =>
+      load(c).render(name, data, {
+        layout,
+        sections,
+        config,
+        timeZone: config?.timeZone,
+        urlFor: c.get('urlFor'),
+      })
+    return traceHooksOf(c)?.render(name, run) ?? run()
   }
 
   async function view(name: string, data: object = {}, page: PageOptions = {}): Promise<Response> {

@@ -1,5 +1,6 @@
 import type { Context, MiddlewareHandler } from 'hono'
 import { keepAlive } from '../../base/background.ts'
+import { traceHooksOf } from '../../base/trace-hooks.ts'
 import { configOf } from '../../config/context.ts'
 import { logOf } from '../../log/context.ts'
 import { refuse } from '../errors.ts'
@@ -40,6 +41,7 @@ export function database(
       log: options.log ?? logOf(c),
       logValues: options.logValues ?? config?.dev,
       warnOnScans: options.warnOnScans ?? config?.dev,
+      '~trace': traceHooksOf(c),
     }
     const connection = new Connection(catalogOf(schema), driver, settings, true, c)
     c.set('db', handleFor(connection))

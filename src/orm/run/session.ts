@@ -1,3 +1,4 @@
+import type { TraceHooks } from '../../base/trace-hooks.ts'
 import type { Catalog } from '../schema/define.ts'
 import { type Scope, schemaScope } from '../schema/scope.ts'
 import type { Dialect } from '../sql/contract/dialect.ts'
@@ -29,6 +30,8 @@ export interface DatabaseOptions {
   readonly logValues?: boolean
   /** Whether to warn of a query that scans a large table. It also defaults to dev mode. */
   readonly warnOnScans?: boolean
+  /** For skep's own use: the request's tracing. */
+  readonly '~trace'?: TraceHooks
 }
 
 /** A private option, under which errors keep the values that the database quoted. */
@@ -88,12 +91,13 @@ export abstract class Session implements Runner {
     return translate(error, this.dialect, this.catalog, secret, work)
   }
 
-  /** Sends statements and logs each, with the time that they took together. */
+  /** Sends statements in one span, and logs each, with the time that they took together. */
   protected logged(
     statements: readonly Statement[],
-    send: (statements: readonly Statement[]) => Promise<Result[]>,
+    execute: (statements: readonly Statement[]) => Promise<Result[]>,
   ): Promise<Result[]> {
-    const { log, logValues } = this.options
+    const { log, logValues, '~trace': trace } = this.options
+    const send = trace?.queries(this.dialect.name, execute) ?? execute
     if (!log?.enabled('debug')) return send(statements)
     const start = performance.now()
     const report = (results?: Result[]) => {

@@ -1,0 +1,2 @@
+export { tracing } from './middleware.ts'
+export type { Tracer } from './tracer.ts'
