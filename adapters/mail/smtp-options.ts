@@ -14,7 +14,7 @@ export interface SmtpOptions {
   tls?: 'implicit' | 'starttls' | 'none'
   user?: string
   password?: string
-  /** A certificate in PEM form to trust in place of the usual ones, for a private server. */
+  /** A certificate in PEM form to trust in place of the usual ones. Workers cannot take one. */
   ca?: string
 }
 
@@ -25,6 +25,8 @@ export interface Server extends Required<Pick<SmtpOptions, 'host' | 'port' | 'tl
 }
 
 const optionNames = ['host', 'port', 'tls', 'user', 'password', 'ca']
+
+export const isWorkers = (): boolean => globalThis.navigator?.userAgent === 'Cloudflare-Workers'
 
 /** It quotes no value, since a wrong one is often a URL with the password in it. */
 function refuse(fault: string): never {
@@ -53,6 +55,9 @@ export function serverOf(options: SmtpOptions): Server {
     checkOption.refuse('tls', '"implicit", "starttls" or "none"', tls)
   }
   if (ca !== undefined) checkOption.text('ca', ca)
+  if (ca !== undefined && isWorkers()) {
+    refuse('Workers trusts only public certificates. Leave out ca.')
+  }
   const login = loginOf(options)
   if (login && tls === 'none' && !isLoopback(host)) {
     refuse('a password needs TLS, except on this machine. Leave out tls: "none".')

@@ -6,7 +6,7 @@ import { type Mail, recipientsOf } from '../../src/mail/message.ts'
 import type { Delivery, MailTransport, NotAccepted } from '../../src/mail/transport.ts'
 import { messageIdOf, mimeOf } from './mime.ts'
 import { Connection } from './nodemailer.ts'
-import { type Server, type SmtpOptions, serverOf } from './smtp-options.ts'
+import { isWorkers, type Server, type SmtpOptions, serverOf } from './smtp-options.ts'
 
 export type { SmtpOptions } from './smtp-options.ts'
 
@@ -23,10 +23,12 @@ function statusOf(error: unknown, stage: Stage): NotAccepted['status'] {
 
 /** The socket is opened here, so that the runtime looks up the host and nodemailer does not. */
 function open({ host, port, tls: mode, ca }: Server) {
-  const trust = { ...(ca && { ca }), ...(!net.isIP(host) && { servername: host }) }
+  // Workers checks the certificate against the socket's own host, and supports no other name.
+  const servername = !net.isIP(host) && !isWorkers() && host
+  const trust = { ...(ca && { ca }), ...(servername && { servername }) }
   const secure = mode === 'implicit'
   const socket = secure ? tls.connect({ host, port, ...trust }) : net.connect({ host, port })
-  return new Connection({
+  const connection = new Connection({
     connection: socket,
     host,
     port,
@@ -37,6 +39,8 @@ function open({ host, port, tls: mode, ca }: Server) {
     tls: trust,
     socketCloseTimeout: 0,
   })
+  connection.servername = servername
+  return connection
 }
 
 function converse(server: Server, mail: Mail, id: string, signal: AbortSignal): Promise<Delivery> {

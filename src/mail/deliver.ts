@@ -20,7 +20,7 @@ export type MailResult =
   | {
       /** The provider may have taken it, so sending it again may make a copy. */
       readonly status: 'unknown'
-      readonly error: Error
+      readonly error: SkepError
     }
 
 export interface Attempt {

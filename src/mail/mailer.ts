@@ -2,6 +2,7 @@
 // a transport within a time limit (`deliver.ts`). `middleware.ts` gives each request a mailer, and
 // in dev mode swaps the transport for `inbox/`. `task/` stores the result, and sends it later.
 
+import { SkepError } from '../base/errors.ts'
 import { createLogger, type Logger } from '../log/logger.ts'
 import type { Duration } from '../stores/options.ts'
 import { mailboxOf } from './addresses.ts'
@@ -65,6 +66,14 @@ export function settingsOf({ from, views, timeout = 15 }: SendingOptions): Setti
 export function checkedTransport(transport: MailTransport): MailTransport {
   if (typeof transport?.send === 'function' && typeof transport.name === 'string') return transport
   return checkOption.refuse('transport', 'a mail transport, such as smtp({ host })', transport)
+}
+
+export function setupOf(mailer: Mailer | undefined): Setup {
+  if (typeof mailer?.['~setup'] === 'function') return mailer['~setup']()
+  throw new SkepError(
+    'MAIL_SETUP',
+    'There is no mailer. Add app.use(mail(options)) before tasks(), and give enqueueMail c.var.mail first.',
+  )
 }
 
 /** The message as the transport will get it. */

@@ -7,7 +7,7 @@ import { decodeValue, encodeValue } from '../stores/values.ts'
 import type { Definition } from './definition.ts'
 
 /** A worker holds the inputs of all its running tasks at once. */
-const maxBytes = 256_000
+export const maxInputBytes = 256_000
 
 function refuse({ name }: Definition, why: string, cause?: unknown): never {
   throw new SkepError('TASK_INPUT', `The input of the task "${name}" ${why}`, { cause })
@@ -42,8 +42,8 @@ export function writeInput(definition: Definition, given: unknown): string | nul
   validate(definition, given)
   if (given === undefined) return null
   const text = encode(definition, given)
-  if (utf8(text).length > maxBytes) {
-    refuse(definition, `is over ${maxBytes} bytes. Store the data, and give the task its id.`)
+  if (utf8(text).length > maxInputBytes) {
+    refuse(definition, `is over ${maxInputBytes} bytes. Store the data, and give the task its id.`)
   }
   return text
 }

@@ -8,12 +8,12 @@ import PostalMime from 'postal-mime'
 import { SMTPServer } from 'smtp-server'
 import { onTestFinished } from 'vitest'
 
-/** A self-signed certificate for an IP address, written to `folder`. */
-export function makeCertificate(folder, name, address = '127.0.0.1') {
+/** A self-signed certificate for these hosts, written to `folder`. */
+export function makeCertificate(folder, name, hosts = 'IP:127.0.0.1,DNS:localhost') {
   const keyPath = join(folder, `${name}.key`)
   const path = join(folder, `${name}.pem`)
   const request = 'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2'.split(' ')
-  const subject = ['-subj', `/CN=${name}`, '-addext', `subjectAltName=IP:${address}`]
+  const subject = ['-subj', `/CN=${name}`, '-addext', `subjectAltName=${hosts}`]
   const leaf = ['-addext', 'basicConstraints=critical,CA:FALSE']
   execFileSync('openssl', [...request, ...subject, ...leaf, '-keyout', keyPath, '-out', path], {
     stdio: 'ignore',

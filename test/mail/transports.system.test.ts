@@ -1,4 +1,4 @@
-import { mkdtempSync, rmSync } from 'node:fs'
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { build } from 'esbuild'
@@ -10,9 +10,12 @@ const folder = mkdtempSync(join(tmpdir(), 'skep-mail-'))
 afterAll(() => rmSync(folder, { recursive: true }))
 const trusted = makeCertificate(folder, 'trusted')
 const stranger = makeCertificate(folder, 'stranger')
+const misnamed = makeCertificate(folder, 'misnamed', 'DNS:other.example')
+const roots = trusted.cert + misnamed.cert
+writeFileSync(join(folder, 'roots.pem'), roots)
 
 // Miniflare reads this as it loads, and has workerd trust the certificate.
-vi.stubEnv('NODE_EXTRA_CA_CERTS', join(folder, 'trusted.pem'))
+vi.stubEnv('NODE_EXTRA_CA_CERTS', join(folder, 'roots.pem'))
 const { convertV4MiniflareOptions, Miniflare } = await import('miniflare')
 const { startServer } = await import('../support/runtimes.ts')
 vi.unstubAllEnvs()
@@ -77,7 +80,7 @@ describe.each(['node', 'deno', 'workerd'])('on %s', (runtime) => {
 
   describe('SMTP', () => {
     // Workers takes no certificate from a script, so there the runtime trusts it.
-    const ca = runtime === 'workerd' ? undefined : trusted.cert
+    const ca = runtime === 'workerd' ? undefined : roots
     const login = { user: 'app', password: 'pässword' }
     const send = ({ port }, options, order) =>
       post({ smtp: { host: '127.0.0.1', port, ca, ...options }, ...order })
@@ -152,10 +155,35 @@ describe.each(['node', 'deno', 'workerd'])('on %s', (runtime) => {
       ],
       ['is not trusted at STARTTLS', stranger, 'starttls'],
       ['is not trusted with implicit TLS', { ...stranger, secure: true }, 'implicit'],
+      ['has another name at STARTTLS', misnamed, 'starttls'],
+      ['has another name with implicit TLS', { ...misnamed, secure: true }, 'implicit'],
     ])('a server that %s gets no password and no message', async (_, options, tls) => {
       const server = await startSmtp(options)
-      expect(await send(server, { tls, ...login })).toMatchObject({ status: 'MAIL_UNAVAILABLE' })
+      for (const host of ['127.0.0.1', 'localhost']) {
+        const result = await send(server, { host, tls, ...login })
+        expect(result).toMatchObject({ status: 'MAIL_UNAVAILABLE' })
+      }
       expect([server.logins, server.received]).toEqual([[], []])
+    })
+
+    test.each(['implicit', 'starttls'])('a host is found by name, with TLS %s', async (tls) => {
+      const server = await startSmtp({ ...trusted, secure: tls === 'implicit' })
+      expect(await send(server, { tls, host: 'localhost' })).toMatchObject({ status: 'sent' })
+      expect(server.received).toMatchObject([{ secure: true }])
+    })
+
+    test('the longest fields and a large file read back', async () => {
+      const server = await startSmtp(trusted)
+      const to = { name: 'Ж'.repeat(200), address: 'ann@example.com' }
+      const file = { filename: '🐝'.repeat(127), content: 'ab\n'.repeat(300_000) }
+      const headers = { [`X-${'a'.repeat(70)}`]: 'b'.repeat(900) }
+      const message = { to, subject: 's'.repeat(900), text: 'Hi', headers, attachments: [file] }
+      expect(await send(server, {}, { message })).toMatchObject({ status: 'sent' })
+      const [{ message: read, raw }] = server.received
+      expect(read).toMatchObject({ to: [to], subject: message.subject })
+      expect(read.attachments[0].filename).toBe(file.filename)
+      expect(new TextDecoder().decode(read.attachments[0].content) === file.content).toBe(true)
+      expect(raw.split('\r\n').filter((line) => line.length > 998)).toEqual([])
     })
 
     test('a wrong password is not quoted, and a closed port is an outage', async () => {
@@ -253,6 +281,13 @@ describe.each(['node', 'deno', 'workerd'])('on %s', (runtime) => {
   })
 
   if (runtime !== 'workerd') return
+
+  test('a certificate to trust is refused, since Workers would ignore it', async () => {
+    const result = await post({
+      smtp: { host: '127.0.0.1', port: (await startSmtp(trusted)).port, ca: roots },
+    })
+    expect(result).toEqual({ status: 'MAIL_OPTION', error: expect.stringContaining('Workers') })
+  })
 
   describe("Cloudflare's local binding", () => {
     test('takes the whole message', async () => {

@@ -63,15 +63,26 @@ export function markFailed(
   { lease, id }: ClaimedTask,
   error: unknown,
   attempts: number,
+  input?: string,
 ): Promise<number> {
   return held(db, lease, [id]).update({
     ...released,
+    ...(input !== undefined && { input }),
     status: 'failed',
     attempts,
     error: errorText(error),
     finishedAt: new Date(),
     position: null,
   })
+}
+
+/** Lets a running task leave a note for its later attempts. */
+export function replaceInput(
+  db: TaskDatabase,
+  { lease, id }: ClaimedTask,
+  input: string,
+): Promise<number> {
+  return held(db, lease, [id]).update({ input })
 }
 
 /** Makes a task due at once, as if this claim had not been made. */

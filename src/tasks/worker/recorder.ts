@@ -7,6 +7,7 @@ import { checkedDuration } from '../options.ts'
 import type { ClaimedTask, Lease } from '../table/claim.ts'
 import type { TaskDatabase } from '../table/models.ts'
 import { handBack, markDone, markFailed, markForRetry } from '../table/outcomes.ts'
+import { FinalFailure } from './final-failure.ts'
 import { logFields, type Outcome } from './run.ts'
 
 /** Tasks that are done, and wait to be marked so. */
@@ -67,10 +68,11 @@ export class Recorder {
   async #recordFailure(task: ClaimedTask, error: unknown): Promise<void> {
     const { lease, id } = task
     const { attempts } = lease.definition
-    const retryAt = task.attempts < attempts ? this.#retryTime(task) : undefined
+    const final = error instanceof FinalFailure ? error : undefined
+    const retryAt = task.attempts < attempts && !final ? this.#retryTime(task) : undefined
     const writing = retryAt
       ? markForRetry(this.#db, task, error, retryAt)
-      : markFailed(this.#db, task, error, attempts)
+      : markFailed(this.#db, task, error, Math.min(task.attempts, attempts), final?.input)
     if ((await this.#write(writing, lease, [id])) === 0) return
     this.counts.failed++
     if (retryAt) {

@@ -4,11 +4,18 @@
 import type { Context, ExecutionContext, MiddlewareHandler } from 'hono'
 import type { Servable } from '../../app/servable.ts'
 import { SkepError } from '../../base/errors.ts'
+import type { ClaimedTask } from '../table/claim.ts'
 
 export const routePath = '/.tasks/:task'
 
+/** The run that a request carries, for tracing and for skep's own tasks. */
+interface CarriedRun {
+  readonly task: ClaimedTask
+  readonly signal: AbortSignal
+}
+
 /** No client can send one, since `task` is not a header. */
-type TaskRequest = Request & { task?: (c: Context) => Promise<void> }
+type TaskRequest = Request & { task?: (c: Context) => Promise<void>; run?: CarriedRun }
 
 /** An app, and what its requests are sent with. */
 export interface Target {
@@ -22,6 +29,11 @@ export interface Target {
 export function isTaskRequest(c: Context): boolean {
   const request: TaskRequest = c.req.raw
   return request.task !== undefined
+}
+
+export function taskRunOf(c: Context): CarriedRun | undefined {
+  const request: TaskRequest = c.req.raw
+  return request.run
 }
 
 export function hiddenRoute(): MiddlewareHandler {
@@ -46,10 +58,12 @@ export async function throughApp<Result>(
   { app, path, env, context }: Target,
   name: string,
   work: (c: Context) => Result | Promise<Result>,
+  run?: CarriedRun,
 ): Promise<Result> {
   let outcome: { result: Result } | { error: unknown } | undefined
   const url = `http://localhost${path.replace(/:task$/, name)}`
   const request: TaskRequest = new Request(url, { method: 'NOTIFY' })
+  request.run = run
   request.task = async (c) => {
     try {
       outcome = { result: await work(c) }

@@ -62,7 +62,8 @@ export class Run {
       return
     }
     this.#timer = setTimeout(() => this.#timeOut(), limitMs)
-    throughApp(target, definition.name, (c) => this.#callHandler(c)).then(
+    const run = { task, signal: this.#controller.signal }
+    throughApp(target, definition.name, (c) => this.#callHandler(c), run).then(
       () => this.#handlerEnded({ kind: 'done' }),
       (error) => this.#handlerEnded({ kind: 'failed', error }),
     )

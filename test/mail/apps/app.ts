@@ -13,7 +13,7 @@ function transportOf(order, env) {
   return order.resend ? resend(order.resend) : cloudflareEmail(env[order.binding])
 }
 
-export const app = new Hono().post('/', async (c) => {
+export default new Hono().post('/', async (c) => {
   const order = JSON.parse(await c.req.text(), (_, value) =>
     value?.bytes ? new Uint8Array(value.bytes) : value,
   )
@@ -26,5 +26,3 @@ export const app = new Hono().post('/', async (c) => {
     return c.json({ status: error.code, error: error.message })
   }
 })
-
-export default app

@@ -1,4 +1,4 @@
-import { app } from './app.ts'
+import app from './app.ts'
 
 const { serve } = await import('Deno' in globalThis ? 'skep/deno' : 'skep/node')
 await serve(app)
