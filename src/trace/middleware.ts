@@ -6,6 +6,8 @@ import { SkepError } from '../base/errors.ts'
 import type { TraceHooks } from '../base/trace-hooks.ts'
 import { logOf } from '../log/context.ts'
 import type { Logger } from '../log/logger.ts'
+import { isTaskRequest } from '../tasks/worker/route.ts'
+import { backgroundOutcome, backgroundSpan } from './background.ts'
 import { querySpan } from './queries.ts'
 import { requestOutcome, requestSpan } from './requests.ts'
 import { Spans } from './spans.ts'
@@ -43,6 +45,10 @@ export function tracing(tracer: Tracer): MiddlewareHandler {
       log.warn('Queries have no spans. Add tracing() before database()')
     }
     c.set('traceHooks', hooksOn(spans, log))
+    const background = backgroundSpan(c)
+    if (background) return spans.wait(log, background, next, () => backgroundOutcome(c))
+    // A worker also passes through the app with no task, only to get the database.
+    if (isTaskRequest(c)) return next()
     return spans.wait(log, requestSpan(c), next, () => requestOutcome(c))
   }
 }

@@ -9,7 +9,7 @@ export async function bundle(contents) {
     bundle: true,
     write: false,
     format: 'esm',
-    external: ['cloudflare:*'],
+    external: ['cloudflare:*', 'node:*'],
   })
   return outputFiles[0].text
 }

@@ -111,7 +111,7 @@ test.each([
   ['GET', '/api/typed/1', 'GET /api/typed/:id', 200],
   ['GET', '/api/locked', 'GET /api/locked', 401],
   ['GET', '/elsewhere', 'GET /*', 200],
-  ['PUT', '/nothing', 'PUT', 404],
+  ['PUT', '/nothing', 'PUT', 405],
 ])('%s %s is named for its route', async (method, path, name, status) => {
   const { app } = await started()
   const inner = new Hono()

@@ -1,9 +1,13 @@
 import { database, defineSchema, f } from 'skep/orm'
+import { taskModels } from 'skep/tasks'
 import { tracing } from 'skep/trace'
 import { views } from 'skep/view'
 import { memoryHost } from '../support/apps.ts'
 
-export const schema = defineSchema({ Member: { id: f.id(), name: f.string(50).unique() } })
+export const schema = defineSchema({
+  Member: { id: f.id(), name: f.string(50).unique() },
+  ...taskModels,
+})
 
 const host = memoryHost({ 'views/member.tpl': '{{.name}}', 'views/broken.tpl': '{{index . 9}}' })
 

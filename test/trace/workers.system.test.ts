@@ -24,7 +24,14 @@ test("Workers' own tracing gets the spans, nested and with their attributes", as
   const common = { modules: true, compatibilityDate: '2026-12-01' }
   const script = await bundle("export { default } from './test/trace/worker.ts'")
   const workers = [
-    { ...common, name: 'app', script, d1Databases: ['DB'], streamingTails: ['tail'] },
+    {
+      ...common,
+      name: 'app',
+      script,
+      d1Databases: ['DB'],
+      email: { send_email: [{ name: 'EMAIL' }] },
+      streamingTails: ['tail'],
+    },
     { ...common, name: 'tail', script: tail },
   ]
   const miniflare = new Miniflare(
@@ -35,6 +42,7 @@ test("Workers' own tracing gets the spans, nested and with their attributes", as
   await fetch(`${origin}/tables`, { method: 'POST' })
   expect(await (await fetch(`${origin}/members/ann`, { method: 'POST' })).text()).toBe('ann')
   await fetch(`${origin}/broken`)
+  await fetch(`${origin}/mail`, { method: 'POST' })
 
   const collector = await miniflare.getWorker('tail')
   const parent = 'POST /members/:name'
@@ -47,6 +55,11 @@ test("Workers' own tracing gets the spans, nested and with their attributes", as
       'INSERT member': { parent, attributes: { 'db.collection.name': 'member' } },
       'render member.tpl': { parent },
       'GET /broken': { status: 'error' },
+      'task skep.mail': { attributes: { 'skep.task.attempt': 1 } },
     })
+    expect(spans.filter(({ status }) => status === 'error').map(({ name }) => name)).toEqual([
+      'GET /broken',
+      'render broken.tpl',
+    ])
   }, 5000)
 })
