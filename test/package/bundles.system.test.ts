@@ -66,6 +66,19 @@ test.each([
     7,
     ['base', 'config', 'limit', 'log', 'stores'],
   ],
+  [
+    'mail without its task',
+    "export { mail } from 'skep/mail'",
+    11,
+    ['base', 'config', 'log', 'mail', 'stores', 'view'],
+  ],
+  [
+    'the health route',
+    "export { health } from 'skep/health'",
+    5,
+    ['base', 'config', 'health', 'log', 'stores'],
+  ],
+  ['tracing', "export { tracing } from 'skep/trace'", 5, ['base', 'log', 'tasks', 'trace']],
 ])(
   '%s keeps to its budget, and ships only the parts that it uses',
   async (_, entry, budget, expected) => {

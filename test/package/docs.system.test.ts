@@ -40,7 +40,7 @@ test('every TypeScript block in the README and docs/ type-checks against the bui
   for (const { file, code } of blocks) write(file, code)
   write(
     'bindings.d.ts',
-    'declare namespace Cloudflare { interface Env { DB: D1Database; KV: KVNamespace; BUCKET: R2Bucket; SESSIONS: DurableObjectNamespace; COUNTERS: DurableObjectNamespace; HYPERDRIVE: Hyperdrive } }',
+    'declare namespace Cloudflare { interface Env { DB: D1Database; KV: KVNamespace; BUCKET: R2Bucket; SESSIONS: DurableObjectNamespace; COUNTERS: DurableObjectNamespace; HYPERDRIVE: Hyperdrive; EMAIL: SendEmail } }',
   )
 
   const onWorkers = ({ code }) =>
