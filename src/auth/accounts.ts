@@ -3,6 +3,7 @@ import { SkepError } from '../base/errors.ts'
 import { parseBigInteger, parseInteger } from '../base/scalars.ts'
 import { didYouMean } from '../base/suggest.ts'
 import { type Database, FieldError, type ModelInfo, type QuerySet } from '../orm/index.ts'
+import { isScopedFor } from '../orm/internal.ts'
 import { parseHash } from './passwords.ts'
 import { spellingsOf } from './usernames.ts'
 
@@ -91,6 +92,11 @@ export class Accounts {
     const key = Reflect.get(user, this.#model.key)
     if (key === undefined) refuse(`This ${this.#model.name} has no "${this.#model.key}".`)
     return String(key)
+  }
+
+  /** Whether the `db` sees only some tenant's accounts, so that a missing one may still exist. */
+  isScopedIn(db: Database): boolean {
+    return isScopedFor(db, this.#model.name)
   }
 
   byId(db: Database, id: string): Promise<Account | undefined> {

@@ -234,6 +234,8 @@ export class Auth<User extends object = Record<string, unknown>> {
     const { userId } = session
     if (userId === undefined) return undefined
     const account = await this.#settings.accounts.byId(this.#db, userId)
+    // On another tenant's page she is a visitor, and a link to it must not log her out.
+    if (!account && this.#settings.accounts.isScopedIn(this.#db)) return undefined
     const isActive = account !== undefined && this.#settings.isActive(account.user as User)
     if (isActive && session.get(stampKey) === (await stampOf(account.hash))) {
       return account.user as User

@@ -90,7 +90,7 @@ export class ScopeViolationError extends FieldError {
   override name = 'ScopeViolationError'
 
   constructor(culprit: Culprit, cause?: unknown) {
-    const fault = 'would put the row outside the scope. An update can say leaveScope() to mean that'
+    const fault = 'would put the row outside the scope. An update can allow that with leaveScope'
     super(403, 'SCOPE_VIOLATION', fault, culprit, cause)
   }
 }

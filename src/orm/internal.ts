@@ -1,5 +1,5 @@
 // What the other parts of skep may use of the ORM. None of it is a promise to users.
-export { connect, maintenanceSessionOf, sessionOf } from './api/connect.ts'
+export { connect, isScopedFor, maintenanceSessionOf, sessionOf } from './api/connect.ts'
 export { ForeignKeyViolationError, refuse } from './errors.ts'
 export { ignoreError } from './run/client-errors.ts'
 export { Connection } from './run/connection.ts'

@@ -3,7 +3,7 @@ import { createClient } from '@libsql/client'
 import { createApp } from 'skep'
 import { auth, authModels, hashPassword, normalizeUsername, verifyPassword } from 'skep/auth'
 import { node } from 'skep/node'
-import { database, defineSchema, f } from 'skep/orm'
+import { database, defineSchema, f, scopeDatabase } from 'skep/orm'
 import { libsql } from 'skep/orm/libsql'
 import { cookieStore, memoryStore, sessionManager, sessions } from 'skep/session'
 import { countQueries, freshDatabase, testClient } from 'skep/testing'
@@ -66,6 +66,11 @@ async function setUp({ store = memoryStore(), transport, ...options } = {}) {
       .get('/me', async (c) =>
         c.json((await Promise.all([c.var.auth.user(), c.var.auth.user()]))[0] ?? null),
       )
+      .use(
+        '/as/:email',
+        scopeDatabase(schema, (c) => ({ User: { email: c.req.param('email') } })),
+      )
+      .get('/as/:email', async (c) => c.json((await c.var.auth.user())?.email ?? null))
       .get('/open', (c) => c.text('open'))
       .all('/page', async (c) => c.json(await c.var.auth.guardPage((user) => user.admin)))
       .get('/api', async (c) => c.json(await c.var.auth.guardApi((user) => user.admin)))
@@ -194,6 +199,13 @@ describe('logging in', () => {
       undefined,
       422,
     ])
+  })
+
+  test('a user outside the scope of a page is a visitor there, and stays logged in', async () => {
+    const ann = (await setUp()).visitor()
+    await ann.logIn()
+    const seenAs = async (email) => (await ann.get(`/as/${email}`)).json()
+    expect([await seenAs('bob'), await seenAs('ann'), await ann.me()]).toEqual([null, 'ann', 'ann'])
   })
 
   test("a banned user's sessions all end once one is used, or when they are revoked", async () => {

@@ -3,6 +3,7 @@ import {
   FieldError,
   ForeignKeyViolationError,
   InvalidValueError,
+  ScopeViolationError,
   UniqueViolationError,
 } from '../../orm/index.ts'
 import { lowerFirst } from '../resources/labels.ts'
@@ -86,6 +87,8 @@ export class Draft {
       message = `Another ${lowerFirst(resource.singular)} already has ${what}.`
     } else if (error instanceof ForeignKeyViolationError) {
       message = 'A row that was chosen no longer exists.'
+    } else if (error instanceof ScopeViolationError) {
+      message = 'This would move the row out of those that can be managed here.'
     } else if (
       error instanceof InvalidValueError &&
       named.length === 1 &&

@@ -69,6 +69,15 @@ function drawSelect({ field }: Control, choices: Option[], [text]: Entry): objec
   return { widget: 'select', options, clearable: field.nullable || text === undefined }
 }
 
+/** A foreign key may point outside the scope. With nothing chosen, a save would clear it. */
+function missingOptions(entry: Entry): object[] {
+  return entry.map((text) => ({
+    value: toToken(text),
+    label: `Not available (${text})`,
+    chosen: true,
+  }))
+}
+
 /** The tick that tells empty text from no value, where a blank control could mean either. */
 function drawBlankTick(control: Control, [text]: Entry, failed: boolean): object | undefined {
   if (!canBeEmpty(control) || isOptionalText(control)) return undefined
@@ -136,6 +145,7 @@ export async function drawControl(
   return {
     ...common,
     ...picker,
+    options: picker.lost && !links ? [...missingOptions(entry), ...picker.options] : picker.options,
     widget: 'picker',
     type: links ? 'checkbox' : 'radio',
     error: picker.lost ? 'A row that was chosen no longer exists.' : error,

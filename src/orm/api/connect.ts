@@ -52,8 +52,9 @@ class Handle {
   }
 
   scoped(scopes: object) {
-    if (typeof scopes !== 'object' || !scopes) {
-      refuse('scoped takes an object of conditions by model.')
+    // A promise or a Map has no entries, and would scope nothing.
+    if (!scopes || (Object.getPrototypeOf(scopes) ?? Object.prototype) !== Object.prototype) {
+      refuse('scoped takes a plain object, with a condition for each model.')
     }
     const added = Object.entries(scopes).map(([name, condition]): [Model, unknown[]] => {
       if (condition === undefined) refuse(`The scope of ${name} is undefined.`, 'VALUE_UNDEFINED')
@@ -117,6 +118,12 @@ export function handleFor(session: Session, scope = session.scope): Handle {
 
 /** The session behind a `db`, for the parts that send statements of their own. */
 export const sessionOf = (db: { readonly driver: Driver }) => (db as Handle)['~session']
+
+/** Whether `scoped` has given this `db` a scope for the model. */
+export function isScopedFor(db: { readonly driver: Driver }, name: string): boolean {
+  const handle = db as Handle
+  return handle['~runner'].scope?.conditions.has(modelNamed(handle.schema, name)) === true
+}
 
 const day = 86_400
 

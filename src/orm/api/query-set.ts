@@ -17,6 +17,7 @@ import { loadInto } from '../operations/load.ts'
 import { pageOfRows } from '../operations/pages.ts'
 import { resolveRead } from '../operations/read.ts'
 import * as read from '../operations/results.ts'
+import { columnNamed } from '../operations/unique-sets.ts'
 import { type UpsertOptions, upsertMany, upsertRow } from '../operations/upsert.ts'
 import { listOf } from '../resolve/assignments.ts'
 import { Condition, snapshot } from '../resolve/expressions.ts'
@@ -92,8 +93,12 @@ export class Queries extends QueryHolder {
   allRows() {
     return this.#with({ allRows: true })
   }
-  leaveScope() {
-    return this.#with({ leavesScope: true })
+  leaveScope(...fields: string[]) {
+    if (!fields.length) {
+      refuse("leaveScope takes the fields that may move a row out, such as 'deletedAt'.")
+    }
+    const { model } = this['~query']
+    return this.#with({ leavesScopeBy: fields.map((name) => columnNamed(model, name)) })
   }
   orderBy(...order: unknown[]) {
     return this.#on({ ...this['~query'], order })
@@ -156,7 +161,7 @@ export class Queries extends QueryHolder {
     const relation = relationNamed(model, `${first}`)
     const refined = refine(new Queries(this.#runner, queryOf(relation.to)))
     const query = refined?.['~query']
-    if (query?.model !== relation.to) {
+    if (query?.model !== relation.to || refined['~scope'] !== this['~scope']) {
       refuse(
         `The function for "${relation.name}" must return the query set that it was given, refined.`,
       )

@@ -1,4 +1,5 @@
 // INSERT statements for any number of rows, within each database's limits.
+import { refuse } from '../errors.ts'
 import { noRowOf, resolveComputed } from '../resolve/computed-values.ts'
 import type { ResolveContext } from '../resolve/context.ts'
 import { checkComparable, resolveList } from '../resolve/lookups.ts'
@@ -8,6 +9,7 @@ import type { Column, Model } from '../schema/model.ts'
 import type { SqlValue } from '../schema/values.ts'
 import { compileInsert } from '../sql/compile/inserts.ts'
 import { chunk, mark, type Statement, toStatement } from '../sql/contract/statement.ts'
+import { partsOf } from '../tree/inspect.ts'
 import { none, type Select } from '../tree/nodes.ts'
 import type { ComputedNode, Insert } from '../tree/writes.ts'
 import { checkCountable, guardOfNewKeys, guardsOfRows } from './insert-guards.ts'
@@ -100,12 +102,31 @@ function resolveComputedCells(context: ResolveContext, model: Model, row: NewRow
         return { column, value: resolveComputed(context, noRowOf(model), column, given) }
       }
       from = resolveList(context, given.set)
+      if (given.set['~scope'] !== context.scope) {
+        // The set may have lifted a default scope that this write still has.
+        from = { ...from, where: [...from.where, ...context.scopeOf(from.model)] }
+      }
       for (const { expression } of from.shape.outputs) checkComparable(column, expression.type)
       const value = { node: 'cell', type: column, nullable: false, index: 0 } as const
       return { column, value: { node: 'computed', value, choices: none } }
     },
   )
   return { computed, from }
+}
+
+/** On MySQL a later row would see the earlier ones, and an upsert cannot read its table at all. */
+function checkReadsOwnTable({ model, rows, computed, onConflict }: Insert): void {
+  const isOneRow = typeof rows !== 'number' && rows.length === 1
+  const assignments = onConflict?.action === 'update' ? onConflict.assignments : none
+  const values = [...(isOneRow ? none : computed), ...assignments].filter(
+    ({ value }) => typeof value === 'object',
+  )
+  if (!partsOf(values).some((part) => 'shape' in part && 'model' in part && part.model === model)) {
+    return
+  }
+  refuse(
+    `A subquery on ${model.name} cannot be shared by its new rows, or be in an upsert's update.`,
+  )
 }
 
 /** The statements for rows that all have the same layout. */
@@ -133,6 +154,7 @@ export function insertStatements(
       returned: [],
       ...clauses?.(context, insertedBefore),
     }
+    checkReadsOwnTable(insert)
     return toStatement(dialect, wrap(compileInsert(dialect, insert)), context.values)
   }
   // Two writers of the same rows deadlock unless they lock them in the same order. But automatic

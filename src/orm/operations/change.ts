@@ -40,10 +40,10 @@ import {
   resolveTarget,
 } from './change-target.ts'
 import { deleteInSteps } from './deep-delete.ts'
-import { updateGuards } from './guards.ts'
 import { byKey, oneRow, rereading } from './results.ts'
 import type { RowWork } from './row-work.ts'
 import { warningOnScans } from './scan-warning.ts'
+import { updateGuards } from './update-guards.ts'
 
 /** Options of a query set's `update` and `delete`. */
 export interface WriteOptions {
@@ -136,8 +136,11 @@ function changeRows(
   const change = assignments ? computingInSelect(rows, assignments) : { rows, assignments }
   let guards: Statement[] = []
   if (runner.scope && changed && assignments) {
-    const checksScope = !query.leavesScope && checkChangesInScope(runner, model, changed)
-    guards = updateGuards(runner, context, rows, assignments, checksScope)
+    const staying = new Map(
+      [...changed].filter(([column]) => !query.leavesScopeBy.includes(column)),
+    )
+    const checked = checkChangesInScope(runner, model, staying) ? [...staying.keys()] : []
+    guards = updateGuards(runner, context, rows, assignments, checked)
   }
   const work = (statements: Statement[], finish: Work<number>['finish']) =>
     warningOnScans(runner, rows, values, afterStatements(guards, { statements, model, finish }))
@@ -202,7 +205,7 @@ export function updateRow(
   // In a batch, a read that finds nothing would not undo the other writes, so it needs the guard.
   if (!changed.size && !runner.planning) return oneRow(runner, byKey(query, key))
   const write = changeRows(runner, byKey(query, key), changed, exactlyOneRow)
-  const changedRow = { ...rereading(query, key), skipsScope: query.leavesScope }
+  const changedRow = { ...rereading(query, key), skipsScope: query.leavesScopeBy.length > 0 }
   const work = mapWork(joinWork([write, oneRow(runner, changedRow)]), ([, row]) => row)
   return { ...work, locate: () => ({ runner, query: changedRow }) }
 }

@@ -46,7 +46,8 @@ export interface ValueForm<Value = unknown> {
 }
 
 /**
- * In a batch: a field of the row that an earlier `insert`, `upsert`, `updateOne` or `get` gives.
+ * In a batch: a field of the row that an earlier `insert`, `upsert`, `updateOne` or
+ * `forUpdate().get` gives.
  * It can be a value to write, a key, or the value of a lookup.
  *
  * @example
@@ -69,11 +70,14 @@ export function fieldOf(plan: Plan, name: string): Computed {
   if (known) return known
 
   const location = work.locate()
+  if (location.isRead && !location.query.lock) {
+    refuse('fieldOf reads the row again, so its get needs forUpdate() to keep the row as it is.')
+  }
   const batch = location.runner.batch as BatchPlanner
   const [statement, node] = keep(location, name, batch.keptValues)
   const added: Statement[] = []
   if (!fields.size) added.push(...(location.setUp ?? []))
-  if (!fields.size && location.mayBeMissing) added.push(rowGuard(location))
+  if (!fields.size && location.isRead) added.push(rowGuard(location))
   const { setUp, cleanUp } = location.runner.dialect.keeping
   if (setUp && !batch.keptValues) batch.setUp.push(plainStatement(setUp))
   if (cleanUp && !batch.keptValues) batch.cleanUp.push(plainStatement(cleanUp))

@@ -3,8 +3,6 @@ import { ForeignKeyViolationError, ScopeViolationError } from '../errors.ts'
 import { noRowOf, resolveComputed } from '../resolve/computed-values.ts'
 import type { ResolveContext } from '../resolve/context.ts'
 import { isExpression } from '../resolve/expressions.ts'
-import { joinOf } from '../resolve/joins.ts'
-import { nullTest } from '../resolve/lookups.ts'
 import { type Query, queryOf } from '../resolve/query.ts'
 import { columnsRead } from '../resolve/scope-values.ts'
 import { newContext, resolveSelect } from '../resolve/select.ts'
@@ -12,15 +10,8 @@ import type { Runner } from '../run/work.ts'
 import type { Column, Hop, Model } from '../schema/model.ts'
 import { alarmOf, compileGuard } from '../sql/compile/guards.ts'
 import { type Statement, toStatement } from '../sql/contract/statement.ts'
-import {
-  columnNode,
-  type Expression,
-  flatShape,
-  none,
-  type Select,
-  type Test,
-} from '../tree/nodes.ts'
-import type { Assignment, GuardCheck } from '../tree/writes.ts'
+import { flatShape, none, type Select, type Test } from '../tree/nodes.ts'
+import type { GuardCheck } from '../tree/writes.ts'
 import { identityOf } from './read.ts'
 
 /** A check's label, and the error that stands for its failure. */
@@ -36,13 +27,13 @@ export function labelOf(kind: string, { table }: Model, column = ''): string {
   return `${kind}_${table}_${column}`.replace(/\W/g, '_')
 }
 
-function missingRow({ model, name, column }: Column): Failure {
+export function missingRow({ model, name, column }: Column): Failure {
   const error = (cause: unknown) =>
     new ForeignKeyViolationError({ model: model.name, fields: [name] }, cause)
   return { label: labelOf('key', model, column), error }
 }
 
-function outsideScope(model: Model, scope: readonly Test[]): Failure {
+export function outsideScope(model: Model, scope: readonly Test[]): Failure {
   const fields = columnsRead(scope).map(({ name }) => name)
   const error = (cause: unknown) => new ScopeViolationError({ model: model.name, fields }, cause)
   return { label: labelOf('scope', model), error }
@@ -114,53 +105,4 @@ export function foreignKeyGuards(
     guards.push(guard(`${key.name}__in`, keys, keys.length))
   }
   return guards
-}
-
-/** What a column will hold after an update. */
-function newValue(column: Column, assignments: readonly Assignment[]): Expression {
-  const present = columnNode(column)
-  const value = assignments.find((assignment) => assignment.column === column)?.value
-  if (value === undefined || value === 'incoming') return present
-  if (typeof value === 'number') return { node: 'value', type: column, nullable: true, slot: value }
-  if (value.node === 'computed') return value.value
-  const { operation, slot, scale } = value
-  const operand = { node: 'value', type: { ...column, scale }, nullable: false, slot } as const
-  return {
-    node: 'call',
-    function: operation,
-    type: column,
-    nullable: true,
-    operands: [present, operand],
-  }
-}
-
-/**
- * Locks an update's rows, and checks each as it will be afterwards. Its foreign keys must point
- * inside, and with `checksScope` it must stay inside itself.
- */
-export function updateGuards(
-  runner: Runner,
-  context: ResolveContext,
-  rows: Select,
-  assignments: readonly Assignment[],
-  checksScope: boolean,
-): Statement[] {
-  const checks: (Failure & { eachPasses: Test })[] = []
-  for (const { column, value } of assignments) {
-    const isNull = typeof value === 'number' && context.values[value] === null
-    const hop = isNull || column.isFolded ? undefined : scopedHopOf(context, column)
-    if (!hop) continue
-    const target = columnNode(hop.to, [joinOf(context, hop)])
-    const tests = [nullTest(columnNode(column), true), nullTest(target, false)]
-    checks.push({ ...missingRow(column), eachPasses: { node: 'or', tests } })
-  }
-  const scope = context.scopeOf(rows.model)
-  const read = columnsRead(scope)
-  if (checksScope && assignments.some(({ column }) => read.includes(column))) {
-    checks.push({ ...outsideScope(rows.model, scope), eachPasses: { node: 'and', tests: scope } })
-  }
-  if (!checks.length) return []
-  const columns = columnsRead(checks.map(({ eachPasses }) => eachPasses))
-  const outputs = columns.map((column) => ({ name: '', expression: newValue(column, assignments) }))
-  return [guardStatement(runner, context, { ...rows, shape: flatShape(outputs) }, checks, columns)]
 }

@@ -11,25 +11,28 @@ import { foreignKeyGuards, insideGuard, scopedHopOf } from './guards.ts'
 import { cellOf, EachKeyOf, type NewRow, valueIn } from './new-rows.ts'
 import { lookupKey } from './unique-sets.ts'
 
-/** The guards that go before an insert. */
+/** The guards that go before an insert. An upsert that may not store the keys given says so. */
 export function guardsOfForeignKeys(
   runner: Runner,
   model: Model,
   rows: readonly NewRow[],
+  storesKeys = true,
 ): Statement[] {
   if (!runner.scope) return []
   const context = newContext(runner)
   return model.columns.flatMap((column) => {
     const hasValue = (row: NewRow) => {
       const value = cellOf(row, column) ?? row.computed.get(column)
-      // A query set has only rows that are inside.
+      // A query set is narrowed to the rows inside when it is resolved.
       return value !== undefined && !(value instanceof EachKeyOf)
     }
     const pointing = column.relation ? rows.filter(hasValue) : []
     const hop = pointing.length ? scopedHopOf(context, column) : undefined
     if (!hop) return []
     // A row may point at another that goes in with it, and which is checked for itself.
-    const ownKeys = new Set(hop.to.model === model ? rows.map((row) => cellOf(row, hop.to)) : [])
+    const ownKeys = new Set(
+      storesKeys && hop.to.model === model ? rows.map((row) => cellOf(row, hop.to)) : [],
+    )
     ownKeys.delete(undefined)
     const others = pointing.filter((row) => !ownKeys.has(cellOf(row, column)))
     const keys = others.map((row) => valueIn(row, column, runner.zone))

@@ -57,7 +57,7 @@ export function byKey(query: Query, key: unknown): Query {
 export function rowByKey(runner: Runner, whole: Query, key: unknown): RowWork {
   const query = byKey(whole, key)
   const work = oneRow(runner, query)
-  return runner.planning ? { ...work, locate: () => ({ runner, query, mayBeMissing: true }) } : work
+  return runner.planning ? { ...work, locate: () => ({ runner, query, isRead: true }) } : work
 }
 
 /** The query for a row that a write has just named, whatever the set's own conditions say. */

@@ -8,8 +8,8 @@ export interface RowLocation {
   readonly query: Query
   /** Statements that the query needs before it. */
   readonly setUp?: readonly Statement[]
-  /** Set if the work does not fail its batch when there is no such row. */
-  readonly mayBeMissing?: true
+  /** Set for a read, which does not fail its batch when there is no such row. */
+  readonly isRead?: true
 }
 
 /** Work that gives one row. With `locate`, later plans of its batch can use the row's fields. */

@@ -161,8 +161,12 @@ function lockExisting(
 }
 
 /** The guards for the foreign keys of the rows, and for those that the update sets. */
-function guardsBefore(runner: Runner, { model, changed }: Upsert, rows: readonly NewRow[]) {
-  const guards = guardsOfForeignKeys(runner, model, rows)
+function guardsBefore(
+  runner: Runner,
+  { model, conflict, changed }: Upsert,
+  rows: readonly NewRow[],
+) {
+  const guards = guardsOfForeignKeys(runner, model, rows, conflict.includes(model.keyColumn))
   for (const [column, value] of changed ?? []) {
     const hop = scopedHopOf(newContext(runner), column)
     if (!hop) continue

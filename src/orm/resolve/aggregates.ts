@@ -2,6 +2,7 @@
 import { refuse } from '../errors.ts'
 import { isBigInteger, isInteger, isNumeric } from '../schema/model.ts'
 import type { Subject } from '../schema/values.ts'
+import { hasNode } from '../tree/inspect.ts'
 import {
   type AggregateFunction,
   type AggregateNode,
@@ -141,6 +142,9 @@ function resolveAggregate(
   }
   if (isToMany && containsExpression(value, ({ node }) => node === 'byKey')) {
     refuse(`"${name}" cannot take a window for each row of a to-many relation.`)
+  }
+  if (hasNode(value, 'outer') && !hasNode(value, 'subquery')) {
+    refuse(`outer() belongs in the filters of "${name}", and not in its aggregate.`)
   }
   const last = via.at(-1)
   const tested = last ? queryOf(last.to.model) : rows

@@ -32,6 +32,9 @@ export function perGroup(
     (expression.node === 'aggregate' && expression.grouped) ||
     (expression.node === 'subquery' && !expression.readsOuterRow)
   if (isOnePerGroup) return expression
+  if (node === 'subquery') {
+    refuse('A subquery with outer() is about a row, so annotate it before groupBy.')
+  }
   return pathFault(untrusted, `"${type.name}" is not among the grouped or distinct fields.`)
 }
 

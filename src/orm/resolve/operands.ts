@@ -1,6 +1,6 @@
 // The operands of an expression: plain values, and the type that several of them have in common.
 import { refuse } from '../errors.ts'
-import { exactDigits, hasLargeScale } from '../schema/decimals.ts'
+import { decimalText, exactDigits, hasLargeScale } from '../schema/decimals.ts'
 import { isBigInteger, isNumeric, isText } from '../schema/model.ts'
 import type { Subject } from '../schema/values.ts'
 import type { CallNode, Expression } from '../tree/nodes.ts'
@@ -29,6 +29,12 @@ export function decimalType(place: Place, scale: number, from: readonly Subject[
   return { ...typeAt(place, 'decimal'), precision, scale: Math.min(scale, maxScale) }
 }
 
+/** A number as the text of a decimal, with no exponent and at most 15 digits. */
+function decimalDigits(value: unknown): string {
+  if (typeof value !== 'number' || !Number.isFinite(value)) return `${value}`
+  return decimalText(value).replace(/\.?0*$/, '')
+}
+
 /** The type of a plain value. Beside a decimal, a fraction or text is a decimal too. */
 function plainType(place: Place, value: unknown, beside: Subject | undefined): Subject {
   if (beside && !isNumeric(beside)) {
@@ -44,14 +50,15 @@ function plainType(place: Place, value: unknown, beside: Subject | undefined): S
     const fault = `A value in "${place.name}" is ${value === undefined ? 'undefined' : 'an object'}.`
     refuse(`${fault} Give text, a number, a boolean, a Date, a ref or an expression.`)
   }
-  return decimalType(place, `${value}`.split('.')[1]?.length ?? 0)
+  return decimalType(place, decimalDigits(value).split('.')[1]?.length ?? 0, beside && [beside])
 }
 
 /** A plain value as an expression. `beside` is the type of what it is combined with. */
 export function plainValue(place: Place, value: unknown, beside?: Subject): Expression {
   const { context } = place
   const type = plainType(place, value, beside)
-  return { node: 'value', type, nullable: false, slot: context.add(context.encode(type, value)) }
+  const plain = type.kind === 'decimal' ? decimalDigits(value) : value
+  return { node: 'value', type, nullable: false, slot: context.add(context.encode(type, plain)) }
 }
 
 /** The narrowest type that holds numbers of all these types. */

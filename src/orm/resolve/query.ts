@@ -1,4 +1,4 @@
-import type { Hop, Model, Relation } from '../schema/model.ts'
+import type { Column, Hop, Model, Relation } from '../schema/model.ts'
 import type { Scope } from '../schema/scope.ts'
 import type { SqlValue } from '../schema/values.ts'
 import { type Goal, type IndexHint, type Lock, none, type Start } from '../tree/nodes.ts'
@@ -62,8 +62,8 @@ export interface Query {
   /** Set by a read that knows more than its limit tells. */
   readonly goal: Goal | undefined
   readonly allRows: boolean
-  /** Whether a write may put its rows outside the scope. */
-  readonly leavesScope: boolean
+  /** The fields by which an update may move its rows out of the scope. */
+  readonly leavesScopeBy: readonly Column[]
   /** Set to read a row that such a write has just changed. Its related rows keep their scopes. */
   readonly skipsScope?: boolean
   readonly owners: Owners | undefined
@@ -92,7 +92,7 @@ export function queryOf(model: Model): Query {
     start: undefined,
     goal: undefined,
     allRows: false,
-    leavesScope: false,
+    leavesScopeBy: none,
     owners: undefined,
     position: undefined,
   }

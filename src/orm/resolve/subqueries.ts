@@ -1,6 +1,7 @@
 // One value from another query set.
 import { refuse } from '../errors.ts'
 import { nestedScope } from '../schema/scope.ts'
+import { hasNode } from '../tree/inspect.ts'
 import { type Expression, flatShape, type Output } from '../tree/nodes.ts'
 import { resolveAggregates } from './aggregate-select.ts'
 import { Aggregate } from './aggregates.ts'
@@ -26,6 +27,13 @@ export function resolveScalar(place: Place, set: unknown, value: unknown): Expre
     return resolveSelect(context, atMost(query, 1), shape, false)
   }
   const select = context.nested(nestedScope(scope, set['~scope']), resolve, onOuterRow)
+  // MariaDB cannot see the outer row from a select that stands in for a table.
+  const hasInnerTable = select.from || hasNode(select, 'keyIn') || hasNode(select, 'byKey')
+  if (readsOuterRow && hasInnerTable) {
+    refuse(
+      `With outer(), "${name}" cannot aggregate a limited or grouped set, or filter by a window.`,
+    )
+  }
   const [output] = select.shape.outputs as readonly [Output]
   const { type, nullable } = output.expression
   // With no row there is no value, but an aggregate always has a row.

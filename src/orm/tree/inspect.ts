@@ -78,3 +78,20 @@ export function constantValue(test: Test): boolean | undefined {
   if (values.includes(deciding)) return deciding
   return values.includes(undefined) ? undefined : !deciding
 }
+
+/** Members that lead out of a tree, into the schema or back to the query. */
+const outward = /* @__PURE__ */ new Set(['model', 'type', 'label'])
+
+/** Every object of a tree at any depth, those of subqueries and scopes too, with its columns. */
+export function partsOf(tree: unknown): object[] {
+  if (typeof tree !== 'object' || tree === null) return []
+  const isColumn = 'column' in tree && typeof tree.column === 'string'
+  if (isColumn) return [tree]
+  const members = Object.entries(tree).filter(([name]) => !outward.has(name))
+  return [tree, ...members.flatMap(([, member]) => partsOf(member))]
+}
+
+/** Whether a tree has a node of this kind anywhere. */
+export function hasNode(tree: unknown, kind: (Expression | Test)['node']): boolean {
+  return partsOf(tree).some((part) => 'node' in part && part.node === kind)
+}

@@ -96,7 +96,7 @@ export function dependentWrites(desk, interactive) {
     const { mine } = desk
     const copy = (key, field) =>
       mine.batch((b) => {
-        const org = b.Org.get(key)
+        const org = b.Org.forUpdate().get(key)
         return [
           b.Org.updateOne(1, { lastNumber: 500 }),
           org,
@@ -125,8 +125,11 @@ export function dependentWrites(desk, interactive) {
     await expect(mine.batch((b) => [fieldOf(b.Ticket.first(), 'id')])).rejects.toThrow(
       'fieldOf takes a plan',
     )
-    await expect(mine.batch((b) => [fieldOf(b.Ticket.get(1), 'nmber')])).rejects.toThrow(
+    await expect(mine.batch((b) => [fieldOf(b.Ticket.insert({}), 'nmber')])).rejects.toThrow(
       'Did you mean "number"?',
+    )
+    await expect(mine.batch((b) => [fieldOf(b.Ticket.get(1), 'id')])).rejects.toThrow(
+      'needs forUpdate',
     )
     await expect(mine.Ticket.m2m(1, 'tags').add(mine.Note)).rejects.toThrow('whole rows of Tag')
   })
@@ -138,6 +141,11 @@ export function dependentWrites(desk, interactive) {
       number: add(subquery(all.Ticket, max('id')), 1),
     })
     expect(ticket.number).toBe(4)
+    const row = { orgId: 1, number: subquery(all.Ticket, max('number')) }
+    await expect(all.Ticket.insertMany([row, row])).rejects.toThrow('cannot be shared')
+    await expect(all.Ticket.upsert({ id: 1, orgId: 1 }, { update: row })).rejects.toThrow(
+      "upsert's update",
+    )
   })
 
   test.runIf(interactive)('works twice in one transaction', async () => {

@@ -36,6 +36,10 @@ export function expressions(world) {
       -2,
     ])
     expect(await valuesOf(Profile, multiply(ref('balance'), 1.15))).toEqual(['12.0750', '0.1150'])
+    expect(await valuesOf(Profile, multiply(ref('balance'), 1e-7))).toEqual([
+      '0.000001050',
+      '0.000000010',
+    ])
     expect(await valuesOf(Profile, multiply(ref('age'), 2_000_000_000))).toEqual([6e10, 3.4e10])
     expect(await valuesOf(Tag.limit(1), add(ref('hits'), 2n ** 62n + 1n))).toEqual([2n ** 62n + 1n])
     expect(await valuesOf(Post, when({ id: 1 }, ref('views'), 0.5))).toEqual([7, 0.5, 0.5])
@@ -55,6 +59,22 @@ export function expressions(world) {
     expect(
       await valuesOf(world.db.User, coalesce(ref('boss__boss__name'), ref('email'), 'none')),
     ).toEqual(['none', 'none', 'Ann'])
+  })
+
+  test('a chosen time compares as a time, and chosen padded text has no padding', async () => {
+    const at = f.datetime({ stored: 'microseconds' }).nullable()
+    const Shift = { id: f.id(), start: f.time().nullable(), at, code: f.char(3).default('') }
+    const db = await fresh(world.driver, defineSchema({ Shift }))
+    await db.Shift.insertMany([{ start: '09:00', at: new Date(0) }, {}])
+    const shifts = db.Shift.annotate({
+      from: coalesce(ref('start'), '09:00'),
+      since: coalesce(ref('at'), new Date(0)),
+    })
+    expect(await shifts.filter({ from: '09:00' }).count()).toBe(2)
+    expect(await shifts.groupBy('from', 'since').all()).toEqual([
+      { from: '09:00:00', since: new Date(0) },
+    ])
+    expect((await db.Shift.updateOne(1, { code: when({ id: 1 }, 'a ', 'b') })).code).toBe('a')
   })
 
   test('an expression is the value of a lookup, and can name earlier annotations', async () => {
@@ -201,6 +221,12 @@ export function expressions(world) {
       'Bees',
       null,
     ])
+    await expect(valuesOf(Post, subquery(own.limit(1), sum('score')))).rejects.toThrow(
+      'limited or grouped',
+    )
+    await expect(valuesOf(Post, subquery(own, sum(outer('views'))))).rejects.toThrow(
+      'belongs in the filters',
+    )
     await expect(own.all()).rejects.toThrow('belongs in the query set that is given to subquery')
   })
 

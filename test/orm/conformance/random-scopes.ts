@@ -204,7 +204,7 @@ export function randomScopes(open) {
         { postId: 2, userId: outside(1) },
         { postId: outside(1), userId: 1 },
       ]),
-      b.User.filter({ boss: null, id__lt: 1000 }).update({ bossId: outside(2) }),
+      b.User.filter({ boss: null, id__lt: 1000 }).update({ bossId: outside(5) }),
       b.User.filter({ id: 7 }).update({ profileId: outside(3) }),
     ])
   })

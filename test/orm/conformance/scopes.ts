@@ -1,6 +1,6 @@
-import { add, count, fieldOf, not, or, ref, sql, subquery, when } from 'skep/orm'
+import { add, count, defineSchema, f, fieldOf, not, or, ref, sql, subquery, when } from 'skep/orm'
 import { describe, expect, test } from 'vitest'
-import { failure, ids, range } from './world.ts'
+import { failure, fresh, ids, range } from './world.ts'
 
 const codeOf = async (promise) => (await failure(promise)).code
 
@@ -39,9 +39,9 @@ export function scopes(desk, interactive) {
         status: 403,
         fields: ['deletedAt'],
       })
-      const leaving = mine.Ticket.leaveScope().related('children')
+      const leaving = mine.Ticket.leaveScope('deletedAt').related('children')
       expect(await codeOf(leaving.updateOne(3, { deletedAt }))).toBe('NO_ROW')
-      expect(await codeOf(leaving.updateOne(1, { orgId: 2 }))).toBe('FOREIGN_KEY_VIOLATION')
+      expect(await codeOf(leaving.updateOne(1, { deletedAt, orgId: 2 }))).toBe('SCOPE_VIOLATION')
       expect(await leaving.updateOne(1, { deletedAt })).toMatchObject({ deletedAt, children: [] })
       expect(await mine.Ticket.count()).toBe(0)
     })
@@ -95,6 +95,8 @@ export function scopes(desk, interactive) {
     test('refuses a scope that could not be kept', async () => {
       const { all } = desk
       expect(() => all.scoped({ Tga: {} })).toThrow('Did you mean "Tag"?')
+      expect(() => all.scoped(Promise.resolve({ Tag: { id: 1 } }))).toThrow('plain object')
+      expect(() => all.Org.related('tags', () => desk.mine.Tag)).toThrow('that it was given')
       expect(() => all.scoped({ Tag: undefined })).toThrow('is undefined')
       expect(await codeOf(all.scoped({ Tag: { org: undefined } }).Tag.all())).toBe(
         'VALUE_UNDEFINED',
@@ -239,10 +241,89 @@ export function scopes(desk, interactive) {
       for (const write of writes) await write(1)
     })
 
+    test('new text is checked as its column compares it', async () => {
+      const { Org } = desk.all.scoped({ Org: { name__in: ['One', 'Oné'] } })
+      for (const name of ['ONE', 'One ']) {
+        expect(await codeOf(Org.allRows().update({ name }))).toBe('SCOPE_VIOLATION')
+      }
+      expect(await Org.allRows().update({ name: 'Oné' })).toBe(1)
+    })
+
+    test('a foreign key to a row outside can stay as it is', async () => {
+      const note = await desk.mine.Note.get(2)
+      expect(await desk.mine.Note.updateOne(2, { ...note, text: 'new' })).toMatchObject({
+        text: 'new',
+      })
+    })
+
+    test('refuses a change that the scope would read on other rows', async () => {
+      const { all } = desk
+      const forms = [
+        { id__in: all.Ticket.filter({ org: 1 }) },
+        { parent__org: 1 },
+        { org__tickets__org: 1 },
+      ]
+      for (const Ticket of forms) {
+        const tickets = all.scoped({ Ticket }).Ticket.allRows()
+        await expect(tickets.update({ orgId: 2 })).rejects.toThrow('reads "orgId" on other rows')
+        expect(await tickets.update({ subject: 'new' })).toBeGreaterThan(0)
+      }
+    })
+
+    test('an upsert cannot point outside by a key that it does not store', async () => {
+      const Page = {
+        id: f.id(),
+        org: f.int(),
+        slug: f.string(9).unique(),
+        parent: f.foreignKey('Page', { reverse: 'pages' }).nullable(),
+      }
+      const db = await fresh(desk.db.driver, defineSchema({ Page }))
+      await db.Page.insertMany([
+        { org: 1, slug: 'a' },
+        { org: 2, slug: 'b' },
+      ])
+      const upsert = db
+        .scoped({ Page: { org: 1 } })
+        .Page.upsert({ id: 2, slug: 'a', parentId: 2 }, { conflict: ['slug'] })
+      expect(await codeOf(upsert)).toBe('FOREIGN_KEY_VIOLATION')
+    })
+
+    test("links from another db's query set lead only inside", async () => {
+      await desk.mine.Tag.m2m(1, 'tickets').add(desk.all.Ticket)
+      expect(await ids(desk.all.Ticket.filter({ tags: 1 }))).toEqual([1])
+    })
+
+    test("a transaction's checks see rows that are newer than its snapshot", async ({ skip }) => {
+      const { all, mine } = desk
+      skip(!interactive || !all.driver.dialect.locksRows)
+      await mine.transaction(async (tx) => {
+        await tx.Note.count()
+        const ticket = await all.Ticket.insert({ orgId: 1 })
+        await tx.Note.insert({ text: '', ticketId: ticket.id })
+        await tx.Note.filter({ id: 1 }).update({ ticketId: ticket.id })
+      })
+      expect(await mine.Note.exclude({ ticketId__in: [1, 2] }).count()).toBe(2)
+    })
+
+    test('none of many writes at once is refused', async () => {
+      const { mine } = desk
+      const write = async (at) => {
+        const ticket = await mine.Ticket.insert({ notes: [{ text: '' }], tags: [1] })
+        await mine.Note.insertMany([
+          { text: '', ticketId: 1 },
+          { text: '', ticketId: ticket.id },
+        ])
+        await mine.Note.updateOne(1, { ticketId: ticket.id })
+        await mine.Ticket.updateOne(1, { number: add(at) })
+      }
+      await Promise.all(range(12, write))
+      expect([await mine.Note.count(), (await mine.Ticket.get(1)).number]).toEqual([38, 66])
+    })
+
     test('a key from an earlier plan is checked too, unless it is null', async () => {
       const copy = (name) =>
         desk.mine.batch((b) => {
-          const row = name === 'parentId' ? b.Ticket.get(1) : b.Note.get(2)
+          const row = name === 'parentId' ? b.Ticket.forUpdate().get(1) : b.Note.forUpdate().get(2)
           return [row, b.Ticket.insert({ parentId: fieldOf(row, name) })]
         })
       expect((await copy('parentId'))[1].parentId).toBe(null)

@@ -46,6 +46,15 @@ export const computedReads = (db) => ({
       (await large(db).Writer.related('reviews__book').get(8)).reviews.map(({ id }) => id),
     "SELECT r.id FROM review r JOIN book b ON b.id = r.book_id WHERE r.writer_id = 8 AND b.state <> 'lent' ORDER BY r.id",
   ],
+  'a count through two relations, of which the second has an indexed scope': [
+    () =>
+      db
+        .scoped({ Book: { state: 'sold' } })
+        .Genre.filter({ id: 9 })
+        .annotate({ n: count('books__writer__books') })
+        .valuesFlat('n'),
+    "SELECT count(*) FROM book_genres l JOIN book b ON b.id = l.book_id JOIN book o ON o.writer_id = b.writer_id WHERE l.genre_id = 9 AND b.state <> 'lent' AND o.state <> 'lent'",
+  ],
   'the hours of one day': [
     () =>
       db.Book.filter({ at__date: '2021-01-03' })

@@ -76,6 +76,11 @@ type Answers<Plans> = {
 }
 
 interface Members<S, Client, Filled> extends Statements<'now'> {
+  /**
+   * It only carries a type. Hono intersects the types that two middleware give `c.var.db`, and
+   * `this` then has the fields of both.
+   */
+  readonly '~filled': Filled
   readonly schema: S
   /** Has the driver's `name`, and `dialect.name`. */
   readonly driver: Driver<Client>
@@ -86,7 +91,7 @@ interface Members<S, Client, Filled> extends Statements<'now'> {
    * const [post, total] = await db.batch((b) => [b.Post.insert({ body: 'Hi' }), b.Post.count()])
    */
   batch<const Plans extends readonly Plan[]>(
-    plan: (b: Batch<S, Filled>) => Plans,
+    plan: (b: Batch<S, this['~filled']>) => Plans,
   ): Promise<Answers<Plans>>
   /**
    * Commits when the function returns, and rolls back when it throws. Inside another it is a
@@ -99,7 +104,7 @@ interface Members<S, Client, Filled> extends Statements<'now'> {
    * })
    */
   transaction<Answer>(
-    body: (tx: Database<S, Client, Filled>) => Answer | Promise<Answer>,
+    body: (tx: Database<S, Client, this['~filled']>) => Answer | Promise<Answer>,
   ): Promise<Answer>
   /**
    * Another of the `databases`, or `'default'`.
@@ -107,7 +112,7 @@ interface Members<S, Client, Filled> extends Statements<'now'> {
    * @example
    * await db.using('replica').Post.count()
    */
-  using(name: string): Database<S, unknown, Filled>
+  using(name: string): Database<S, unknown, this['~filled']>
   /**
    * A db for which only these rows exist, in every read and write but raw SQL. It keeps the scopes
    * that this one has.
@@ -118,7 +123,7 @@ interface Members<S, Client, Filled> extends Statements<'now'> {
    */
   scoped<const Given extends CheckedScopes<GraphOf<S>, Given>>(
     scopes: Given,
-  ): Database<S, Client, Filled & FilledByScopes<GraphOf<S>, Given>>
+  ): Database<S, Client, this['~filled'] & FilledByScopes<GraphOf<S>, Given>>
   /**
    * A db without the `defaultScope` and `requireScope` options of these models, or of all models.
    * What `scoped` has added stays.
@@ -126,7 +131,7 @@ interface Members<S, Client, Filled> extends Statements<'now'> {
    * @example
    * await mine.unscoped('Ticket').Ticket.filter({ deletedAt__isnull: false }).all()
    */
-  unscoped(...models: (keyof GraphOf<S> & string)[]): Database<S, Client, Filled>
+  unscoped(...models: (keyof GraphOf<S> & string)[]): Database<S, Client, this['~filled']>
   /** Lends the vendor's client underneath. */
   withClient<Answer>(use: (client: Client) => Answer | Promise<Answer>): Promise<Answer>
 }

@@ -171,12 +171,17 @@ export type Evaluate<S extends Scope, E, Spans = false> =
         ? OfForm<S, Form, Spans>
         : Typed<E, PlainKind<E>>
 
+/** Plain text for an enum must be one of its choices. */
+type Accepted<Field extends Typed> = Field['kind'] extends 'enum'
+  ? Field['value']
+  : Family<Field['value']>
+
 /** What an expression must be to stand for a field's value: anything if it can, or else its fault. */
 export type Fitting<S extends Scope, E, Field extends { value: unknown; kind: unknown }> =
   Evaluate<S, E> extends infer T
     ? Unless<
         T,
-        [Known<T>] extends [Family<Field['value']>]
+        [Known<T>] extends [string extends Known<T> ? Family<Field['value']> : Accepted<Field>]
           ? E
           : [Field['kind'] | KindOf<T>] extends [NumberKind]
             ? E

@@ -16,7 +16,7 @@ import type {
   Scope,
   ValueOf,
 } from './paths.ts'
-import type { Holding, Key, RelatedBy } from './rows.ts'
+import type { FieldName, Holding, Key, RelatedBy } from './rows.ts'
 import type { Mode, Outcome, Writes } from './writes.ts'
 
 /**
@@ -98,7 +98,7 @@ export interface QuerySet<
   readonly '~row': Item<P>
   readonly '~names': In<G, M, P>
 
-  /** All of its filters and exclusions, as one condition. */
+  /** All of its filters and exclusions, as one condition. The scope is not among them. */
   readonly condition: Condition
 
   /**
@@ -126,12 +126,12 @@ export interface QuerySet<
    */
   allRows(): this
   /**
-   * Says that an update is meant to move its rows out of the scope, as a soft delete does.
+   * Lets an update move its rows out of the scope by these fields, as a soft delete does.
    *
    * @example
-   * await db.Ticket.leaveScope().updateOne(id, { deletedAt: new Date() })
+   * await db.Ticket.leaveScope('deletedAt').updateOne(id, { deletedAt: new Date() })
    */
-  leaveScope(): this
+  leaveScope(field: FieldName<G, M>, ...more: FieldName<G, M>[]): this
   /**
    * Sets the order. `-` before a path sorts it downward. Null is lowest, and the key settles ties.
    *

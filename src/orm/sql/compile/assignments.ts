@@ -52,7 +52,8 @@ export function computedValue(
   source: Source,
 ): string {
   const { dialect } = compiler
-  const sql = compiler.expression(value, source)
+  const computed = compiler.expression(value, source)
+  const sql = column.stored === 'char' ? `rtrim(${computed})` : computed
   if (isNumeric(column)) return checkedNumber(dialect, column, sql)
   if (choices.length) return checked(dialect, sql, [`${sql} IN (${choices.map(mark).join(', ')})`])
   const hasLength = isText(column) && column.maxLength && (column.stored ?? 'char') === 'char'

@@ -94,7 +94,10 @@ export class Compiler implements Compiling {
 
   /** A condition on the table with this alias, for a place where no join can be added. */
   standalone(tests: readonly Test[], alias: string): string {
-    return this.condition(this.planner.perRow(tests), FromClause.closed(this.aliases, alias).first)
+    const { dialect, aliases, planner } = this
+    const condition = this.condition(planner.perRow(tests), FromClause.closed(aliases, alias).first)
+    // SQLite could otherwise find each joined row by the index of a tenant.
+    return dialect.planner.hasStatistics ? condition : dialect.unindexed(condition)
   }
 
   /** The conditions for a select's WHERE clause. A search that drives it may go in FROM instead. */
@@ -231,10 +234,11 @@ export class Compiler implements Compiling {
     const { dialect } = this
     const { type } = test.left
     const left = this.expression(test.left, source)
-    const operand = (right: Slot | Expression) =>
-      typeof right === 'number'
-        ? dialect.parameter(type, mark(right))
-        : this.expression(right, root)
+    const operand = (right: Slot | Expression) => {
+      if (typeof right !== 'number') return this.expression(right, root)
+      if (test.left.node === 'column') return dialect.parameter(type, mark(right))
+      return this.expression({ node: 'value', type, nullable: false, slot: right }, root)
+    }
     switch (test.node) {
       case 'null':
         return `${left} IS NULL`

@@ -11,6 +11,10 @@ export function asText(dialect: Dialect, type: ValueType, sql: string): string {
   return dialect.asText?.(type, sql) ?? sql
 }
 
+function typed(dialect: Dialect, type: ValueType, sql: string): string {
+  return dialect.typed?.(type, sql) ?? sql
+}
+
 const operations = /* @__PURE__ */ new Set(['+', '-', '*', '/'])
 
 function arithmetic(compiler: Compiling, node: CallNode, source: Source): string {
@@ -77,13 +81,10 @@ export function compileExpression(compiler: Compiling, node: Expression, source:
       const sql = source.column(node.column, node.via)
       return dialect.comparable?.(node.column, sql) ?? sql
     }
-    case 'value': {
-      const sql = dialect.parameter(node.type, mark(node.slot))
-      // D1 binds every number as a REAL.
-      return node.type.kind === 'int' ? `CAST(${sql} AS ${dialect.integer})` : sql
-    }
+    case 'value':
+      return typed(dialect, node.type, dialect.parameter(node.type, mark(node.slot)))
     case 'kept':
-      return dialect.keeping.recall(node.number, node.type)
+      return typed(dialect, node.type, dialect.keeping.recall(node.number, node.type))
     case 'cell':
       return `${source.alias}.c${node.index}`
     case 'fold':

@@ -29,7 +29,8 @@ export function compileGuard(dialect: Dialect, { rows, columns, checks }: Guard)
     return `WHEN NOT (${dialect.check(condition, alarmOf(check))}) THEN 0`
   })
   const sql = `SELECT CASE ${cases.join(' ')} ELSE 1 END AS c0 FROM ${from.sql}`
-  return withSettings(dialect, rows.model, sql)
+  const complete = withSettings(dialect, rows.model, sql)
+  return dialect.readLatest?.(complete, rows.model) ?? complete
 }
 
 /** Keeps the one value of a select under a number. */

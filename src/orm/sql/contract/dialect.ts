@@ -134,7 +134,9 @@ export interface Dialect extends Backend, ValuePassing {
 
   /** The SQL that receives a value which `encode` gave. */
   parameter(type: ValueType, placeholder: string): string
-  /** The same for a whole number in raw SQL. */
+  /** Gives a value its type, where there is no column beside it for it to take that from. */
+  typed?(type: ValueType, sql: string): string
+  /** The SQL that receives a whole number in raw SQL. */
   rawInteger(placeholder: string): string
   /** Selects a value in the form that its decoder expects. */
   read(type: ValueType, sql: string): string
@@ -217,6 +219,8 @@ export interface Dialect extends Backend, ValuePassing {
   readonly defaultRow: string
   /** True, unless `condition` is false: then the statement fails with the alarm in its message. */
   check(condition: string, alarm: Alarm): string
+  /** A select of one value, such that all its tables are read as they are now, and not in a snapshot. */
+  readLatest?(select: string, model: Model): string
   /** Makes a write fail unless `test` passes for its count of rows. Else they are counted first. */
   guard?(write: string, test: (count: string) => string): string[]
   /**

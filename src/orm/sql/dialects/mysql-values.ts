@@ -9,6 +9,13 @@ export function byCodePoint(sql: string): string {
   return `(CONVERT(${sql} USING utf8mb4) ${collation})`
 }
 
+/** A date or a time would otherwise be text, and compare as text. */
+export const typed: Dialect['typed'] = (type, sql) => {
+  if (type.stored === 'time') return `CAST(${sql} AS TIME(6))`
+  if (type.kind === 'date') return `CAST(${sql} AS DATE)`
+  return type.kind === 'datetime' && !epochUnit(type) ? `CAST(${sql} AS DATETIME(6))` : sql
+}
+
 const startOf1970 = "TIMESTAMP '1970-01-01 00:00:00'"
 
 // CONVERT_TZ is not used, since most servers have no zone tables and it then gives null.

@@ -7,7 +7,7 @@ import type { Dialect, Sorting, Violation } from '../contract/dialect.ts'
 import type { Statement } from '../contract/statement.ts'
 import { alarmIn, checkStoredForm, jsonStep, replaceEach, singleQuoted } from './common.ts'
 import { mysqlExplainer } from './explain.ts'
-import { byCodePoint, dates, json } from './mysql-values.ts'
+import { byCodePoint, dates, json, typed } from './mysql-values.ts'
 
 export function backQuoted(name: string): string {
   return `\`${name.replaceAll('`', '``')}\``
@@ -167,6 +167,7 @@ export const mysqlDialect: Dialect = {
     return subject.kind === 'datetime' && typeof value === 'string' ? mysqlTime(value) : value
   },
   parameter,
+  typed,
   rawInteger: (placeholder) => placeholder,
   read: (_type, sql) => sql,
   packsRawLists: false,
@@ -222,6 +223,9 @@ export const mysqlDialect: Dialect = {
   returning: false,
   defaultRow: '() VALUES ()',
   check,
+  // Any statement but a select reads the latest rows, and takes shared locks on them. But only a
+  // select can set the zone for itself.
+  readLatest: (select, model) => (model.needsUtcSession ? select : `SET @skep_guard = (${select})`),
   // Any unique index can set this off, so the first assignment checks that it was the one meant.
   onConflict(table, columns, assignments, _lock, required) {
     const isSame = columns.map((column) => `${table}.${column} <=> VALUES(${column})`)

@@ -195,6 +195,8 @@ export const sqliteDialect: Dialect = {
     return subject.kind === 'decimal' ? encodeDecimal(subject, `${value}`) : value
   },
   parameter,
+  // D1 binds every number as a REAL.
+  typed: (type, sql) => (isInteger(type) ? `CAST(${sql} AS INTEGER)` : sql),
   // D1 binds every number as a REAL. A CAST would also change how it compares with a text column.
   rawInteger: (placeholder) => `(${placeholder} | 0)`,
   read: (type, sql) => (type.kind === 'decimal' ? `CAST(${sql} AS REAL)` : readStored(type, sql)),
