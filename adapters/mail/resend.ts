@@ -1,6 +1,7 @@
 import { toBase64 } from '../../src/base/bytes.ts'
 import { codeOf, SkepError } from '../../src/base/errors.ts'
 import { formatMailbox } from '../../src/mail/addresses.ts'
+import { checkOption } from '../../src/mail/checks.ts'
 import type { Mail } from '../../src/mail/message.ts'
 import type { Delivery, MailTransport, NotAccepted } from '../../src/mail/transport.ts'
 import { isLoopback } from './loopback.ts'
@@ -78,7 +79,9 @@ function endpointOf(url: string): string {
  * @example
  * const transport = resend({ apiKey: config.string('resendkey') })
  */
-export function resend({ apiKey, url = 'https://api.resend.com' }: ResendOptions): MailTransport {
+export function resend(options: ResendOptions): MailTransport {
+  checkOption.names('resend()', options, ['apiKey', 'url'])
+  const { apiKey, url = 'https://api.resend.com' } = options
   if (typeof apiKey !== 'string' || !/^[!-~]+$/.test(apiKey)) {
     throw new SkepError('MAIL_OPTION', "Resend's apiKey is missing, or has a space or line break.")
   }

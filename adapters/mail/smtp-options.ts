@@ -1,4 +1,3 @@
-import { SkepError } from '../../src/base/errors.ts'
 import { checkOption } from '../../src/mail/checks.ts'
 import { isLoopback } from './loopback.ts'
 
@@ -30,7 +29,7 @@ export const isWorkers = (): boolean => globalThis.navigator?.userAgent === 'Clo
 
 /** It quotes no value, since a wrong one is often a URL with the password in it. */
 function refuse(fault: string): never {
-  throw new SkepError('MAIL_OPTION', `smtp(): ${fault}`)
+  return checkOption.fail(`smtp(): ${fault}`)
 }
 
 function loginOf({ user, password }: SmtpOptions): Server['login'] {
@@ -45,8 +44,7 @@ export function serverOf(options: SmtpOptions): Server {
   if (typeof options?.host !== 'string' || !/^(?:[\w.-]+|[\da-f:]+)$/i.test(options.host)) {
     refuse('host must be a name or an IP address alone, as in { host: "smtp.example.com" }.')
   }
-  const unknown = Object.keys(options).find((name) => !optionNames.includes(name))
-  if (unknown) refuse(`there is no option "${unknown}". Use ${optionNames.join(', ')}.`)
+  checkOption.names('smtp()', options, optionNames)
   const { host, ca } = options
   const usualPort = options.tls === 'implicit' ? 465 : 587
   const port = checkOption.count('port', options.port ?? usualPort, 65_535)

@@ -23,6 +23,7 @@ export interface CacheOptions extends WaitOptions {
 }
 
 const keysPerCall = 50
+const entryOptionNames = ['ttl', 'stale', 'tags']
 
 /** Values by key, on a store. A failure of the store is logged, and never thrown. */
 export class Cache {
@@ -30,6 +31,7 @@ export class Cache {
   readonly #log: Logger
 
   constructor(store: CacheStore, options: CacheOptions) {
+    check.names('createCache()', options, ['timeout', 'lease', 'log'])
     this.#backend = new Backend(store, options)
     this.#log = options.log ?? createLogger()
   }
@@ -53,6 +55,7 @@ export class Cache {
    * await cache.set('top', posts, { ttl: '5m', tags: ['posts'] })
    */
   async set(key: string, value: unknown, options: EntryOptions): Promise<boolean> {
+    check.names('set()', options, entryOptionNames)
     const lifetime = lifetimeOf(options)
     const text = encode(value, check.text('A key', key))
     if (isTooLarge(text)) throw tooLarge(key)
@@ -81,6 +84,7 @@ export class Cache {
     compute: () => Value | PromiseLike<Value>,
   ): Promise<Value> {
     if (typeof compute !== 'function') check.refuse('compute', 'a function', compute)
+    check.names('getOrSet()', options, entryOptionNames)
     const wanted = {
       lifetime: lifetimeOf(options),
       key: await keyOfValue(check.text('A key', key)),

@@ -34,7 +34,7 @@ export const check: OptionChecker = /* @__PURE__ */ new OptionChecker({ code: 'C
 export function lifetimeOf(options: Omit<EntryOptions, 'tags'>): Lifetime {
   return {
     freshMs: check.milliseconds('ttl', options?.ttl),
-    staleMs: check.milliseconds('stale', options.stale ?? 0, { least: 0 }),
+    staleMs: check.milliseconds('stale', options.stale ?? 0, { leastMs: 0 }),
   }
 }
 

@@ -34,6 +34,8 @@ export interface PageCacheOptions extends Omit<EntryOptions, 'tags'>, WaitOption
   ignoreCookies?: boolean
 }
 
+const optionNames = ['store', 'ttl', 'stale', 'tags', 'vary', 'ignoreCookies', 'timeout', 'lease']
+
 /** How many keys a request tries. A variant may name more headers than the page that led to it. */
 const maxLookups = 3
 
@@ -98,7 +100,9 @@ async function storableText(
  * app.use('/posts/*', cachePages({ store: sqlCache(driver), ttl: '5m', tags: ['posts'] }))
  */
 export function cachePages(options: PageCacheOptions): MiddlewareHandler {
+  check.names('cachePages()', options, optionNames)
   const { tags, ignoreCookies = false } = options
+  check.flag('ignoreCookies', ignoreCookies)
   const backend = new Backend(options.store, options)
   const lifetime = lifetimeOf(options)
   const vary = checkedVary(options.vary)

@@ -51,8 +51,10 @@ async function maySeeDetails(c: Context, details: HealthOptions['details']): Pro
  */
 export function health(
   checks: Record<string, HealthCheck> = {},
-  { optional = [], timeout = 2, every = 5, details }: HealthOptions = {},
+  options: HealthOptions = {},
 ): Handler {
+  checkOption.names('health()', options, ['optional', 'timeout', 'every', 'details'])
+  const { optional = [], timeout = 2, every = 5, details } = options
   checkOption.callbacks({ details })
   const timeoutMs = checkOption.milliseconds('timeout', timeout)
   const everyMs = checkOption.milliseconds('every', every)

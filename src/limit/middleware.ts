@@ -8,7 +8,7 @@ import { logOf } from '../log/context.ts'
 import { inBackground } from '../stores/background.ts'
 import { sweepFailure } from '../stores/sweeper.ts'
 import { type CounterId, counterId, Limit, type LimitKey, type LimitResult } from './limit.ts'
-import { check, type LimitOptions } from './options.ts'
+import { check, type LimitOptions, limitOptionNames } from './options.ts'
 
 type OptionalKey = LimitKey | null | undefined
 
@@ -63,6 +63,7 @@ function logOutage(c: Context, error: unknown): never {
  * app.use('/api/*', rateLimit({ max: 100, per: '1m', store: sqlCounters(driver) }))
  */
 export function rateLimit(options: RateLimitOptions): MiddlewareHandler {
+  check.names('rateLimit()', options, [...limitOptionNames, 'name', 'key', 'address', 'cost'])
   const { key, address, cost, name } = options
   const limit = new Limit(options)
   if (name !== undefined) check.text('name', name)

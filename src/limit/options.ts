@@ -18,6 +18,8 @@ export interface LimitOptions {
   timeout?: Duration
 }
 
+export const limitOptionNames: readonly string[] = ['store', 'max', 'per', 'onOutage', 'timeout']
+
 export const check: OptionChecker = /* @__PURE__ */ new OptionChecker({ code: 'LIMIT_OPTION' })
 
 export function checkedStore(store: CounterStore): CounterStore {

@@ -52,6 +52,8 @@ export interface Setup extends Settings {
   readonly log: Logger
 }
 
+export const sendingOptionNames: readonly string[] = ['transport', 'from', 'views', 'timeout']
+
 export function settingsOf({ from, views, timeout = 15 }: SendingOptions): Settings {
   if (views !== undefined && typeof views?.render !== 'function') {
     checkOption.refuse('views', 'a set of templates from createViews', views)
@@ -101,6 +103,7 @@ export function mailerOn(getSetup: () => Setup): Mailer {
  * const mailer = createMailer({ transport: smtp({ host }), from: 'hello@example.com' })
  */
 export function createMailer(options: MailerOptions): Mailer {
+  checkOption.names('createMailer()', options, [...sendingOptionNames, 'log'])
   const setup = {
     transport: checkedTransport(options?.transport),
     log: options.log ?? createLogger(),

@@ -11,6 +11,7 @@ import {
   type Mailer,
   mailerOn,
   type SendingOptions,
+  sendingOptionNames,
   settingsOf,
 } from './mailer.ts'
 import { Outbox } from './outbox.ts'
@@ -48,9 +49,9 @@ function inboxPath(c: Context): string {
  */
 export function mail(options: MailOptions): MiddlewareHandler<{ Variables: { mail: Mailer } }> {
   if (typeof options?.transport !== 'function') checkedTransport(options?.transport)
+  checkOption.names('mail()', options, [...sendingOptionNames, 'dev'])
   const { dev } = options
-  // Text from the environment, such as "false", must not pass for either.
-  if (dev !== undefined && typeof dev !== 'boolean') checkOption.refuse('dev', 'a boolean', dev)
+  checkOption.flag('dev', dev)
   const settings = settingsOf(options)
   const chosen = { transport: options.transport }
   const inbox = new Inbox()

@@ -1,10 +1,11 @@
 import { SkepError } from '../base/errors.ts'
+import { didYouMean } from '../base/suggest.ts'
 import { asDuration } from '../config/readers.ts'
 
 /** Seconds, or text such as `'90s'`, `'5m'` or `'1h30m'`. */
 export type Duration = number | string
 
-const longestMs = 366 * 86_400_000
+const dayMs = 86_400_000
 
 function shown(value: unknown): string {
   if (typeof value === 'string') return JSON.stringify(value)
@@ -19,19 +20,31 @@ export class OptionChecker {
     this.#code = code
   }
 
+  fail(message: string): never {
+    throw new SkepError(this.#code, message)
+  }
+
   /** `expected` completes the sentence "The option must be". */
   refuse(name: string, expected: string, given: unknown): never {
-    throw new SkepError(this.#code, `${name} must be ${expected}, not ${shown(given)}.`)
+    return this.fail(`${name} must be ${expected}, not ${shown(given)}.`)
+  }
+
+  /** Refuses a misspelt option, which would otherwise be ignored. */
+  names(subject: string, options: object | undefined, known: readonly string[]): void {
+    const unknown = Object.keys(options ?? {}).find((name) => !known.includes(name))
+    if (unknown === undefined) return
+    const hint = didYouMean(unknown, known) || ` Use ${known.join(', ')}.`
+    this.fail(`${subject} has no option "${unknown}".${hint}`)
   }
 
   /** A duration in whole milliseconds. */
-  milliseconds(name: string, duration: Duration, { least = 1 } = {}): number {
+  milliseconds(name: string, duration: Duration, { leastMs = 1, mostDays = 366 } = {}): number {
     let ms: number | undefined
     if (typeof duration === 'number') ms = Math.round(duration * 1000)
     if (typeof duration === 'string' && duration.trim() !== '') ms = asDuration.parse(duration)
-    if (ms !== undefined && ms >= least && ms <= longestMs) return ms
-    const expected = `a number of seconds or a duration such as "5m", from ${least} ms to 366 days`
-    return this.refuse(name, expected, duration)
+    if (ms !== undefined && ms >= leastMs && ms <= mostDays * dayMs) return ms
+    const range = `from ${leastMs} ms to ${mostDays === 1 ? 'a day' : `${mostDays} days`}`
+    return this.refuse(name, `a number of seconds or a duration such as "5m", ${range}`, duration)
   }
 
   count(name: string, count: number, most = Number.MAX_SAFE_INTEGER): number {
@@ -41,6 +54,11 @@ export class OptionChecker {
 
   text(name: string, text: string): string {
     return typeof text === 'string' ? text : this.refuse(name, 'text', text)
+  }
+
+  /** Text from the environment, such as "false", must not pass for either value. */
+  flag(name: string, value: boolean | undefined): void {
+    if (value !== undefined && typeof value !== 'boolean') this.refuse(name, 'a boolean', value)
   }
 
   /** Checks options, by name, that are functions if they are given. */

@@ -2,13 +2,8 @@
 
 import type { Context } from 'hono'
 import type { Schema } from '../base/standard-schema.ts'
-import {
-  checkedCount,
-  checkedDuration,
-  checkOptionNames,
-  type Duration,
-  refuseOption,
-} from './options.ts'
+import type { Duration } from '../stores/options.ts'
+import { check, checkedWait } from './options.ts'
 
 /** How a task is run. A time is in seconds, or is text such as `'5m'`. */
 export interface TaskOptions<Input extends Schema = Schema> {
@@ -65,33 +60,33 @@ export function defaultBackoff(attempt: number): number {
 
 export function define(name: string, options: TaskOptions, handler: Handler): Definition {
   if (typeof name !== 'string' || !/^\w[\w.:-]{0,99}$/.test(name)) {
-    refuseOption(
+    check.fail(
       `"${name}" cannot name a task. Use up to 100 letters, digits and _ - . :, starting with a letter or digit.`,
     )
   }
   const subject = `The task "${name}"`
   if (typeof handler !== 'function') {
-    refuseOption(`${subject} needs a handler. Write task(name, options, handler).`)
+    check.fail(`${subject} needs a handler. Write task(name, options, handler).`)
   }
-  checkOptionNames(subject, options, optionNames)
+  check.names(subject, options, optionNames)
   const { input, attempts = 5, backoff = defaultBackoff, timeout = 20, concurrency, keep } = options
   if (input !== undefined && !input?.['~standard']) {
-    refuseOption(`${subject}: input must be a schema, such as t.object({ id: t.int() }).`)
+    check.fail(`${subject}: input must be a schema, such as t.object({ id: t.int() }).`)
   }
   if (typeof backoff !== 'function') {
-    refuseOption(`${subject}: backoff must be a function, such as (attempt) => 30 * attempt.`)
+    check.fail(`${subject}: backoff must be a function, such as (attempt) => 30 * attempt.`)
   }
-  if (concurrency !== undefined) checkedCount(`${subject}: concurrency`, concurrency, 100)
-  const timeoutMs = checkedDuration(`${subject}: timeout`, timeout, { leastMs: 1, mostDays: 1 })
+  if (concurrency !== undefined) check.count(`${subject}: concurrency`, concurrency, 100)
+  const timeoutMs = check.milliseconds(`${subject}: timeout`, timeout, { mostDays: 1 })
   return {
     name,
     input,
     handler,
-    attempts: checkedCount(`${subject}: attempts`, attempts, 1_000_000),
+    attempts: check.count(`${subject}: attempts`, attempts, 1_000_000),
     backoff,
     timeoutMs,
     marginMs: Math.min(Math.max(timeoutMs, 1000), 10_000),
     concurrency,
-    keepMs: keep === undefined ? defaultKeepMs : checkedDuration(`${subject}: keep`, keep),
+    keepMs: keep === undefined ? defaultKeepMs : checkedWait(`${subject}: keep`, keep),
   }
 }

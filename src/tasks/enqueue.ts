@@ -1,7 +1,8 @@
 import { sessionOf } from '../orm/internal.ts'
+import type { Duration } from '../stores/options.ts'
 import type { Definition } from './definition.ts'
 import { writeInput } from './input.ts'
-import { checkedDuration, checkOptionNames, type Duration, refuseOption } from './options.ts'
+import { check, checkedWait } from './options.ts'
 import { originOf } from './origin.ts'
 import { formatVersion, type TaskDatabase, withTaskModels } from './table/models.ts'
 import { dueAt } from './table/positions.ts'
@@ -19,24 +20,24 @@ export interface EnqueueOptions {
 const maxKeyLength = 200
 
 function runAtOf({ delay, at }: EnqueueOptions, now: Date): Date {
-  if (at === undefined) return new Date(now.getTime() + checkedDuration('delay', delay ?? 0))
-  if (delay !== undefined) refuseOption('enqueue takes delay or at, but not both.')
+  if (at === undefined) return new Date(now.getTime() + checkedWait('delay', delay ?? 0))
+  if (delay !== undefined) check.fail('enqueue takes delay or at, but not both.')
   const isStorable = at instanceof Date && at.getUTCFullYear() >= 1 && at.getUTCFullYear() <= 9999
-  if (!isStorable) refuseOption('at must be a valid Date, in the years 1 to 9999.')
+  if (!isStorable) check.fail('at must be a valid Date, in the years 1 to 9999.')
   return at
 }
 
 function storedKey(name: string, key: string | undefined): string | null {
   if (key === undefined) return null
   if (typeof key !== 'string' || key === '' || key.length > maxKeyLength) {
-    refuseOption(`key must be text of 1 to ${maxKeyLength} characters.`)
+    check.fail(`key must be text of 1 to ${maxKeyLength} characters.`)
   }
   return `${name} ${key}`
 }
 
 /** Starts the write, or in a batch plans it. */
 function write(definition: Definition, db: TaskDatabase, input: unknown, options: EnqueueOptions) {
-  checkOptionNames('enqueue', options, ['delay', 'at', 'key'])
+  check.names('enqueue', options, ['delay', 'at', 'key'])
   const { name } = definition
   const now = new Date()
   const row = {

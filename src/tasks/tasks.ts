@@ -10,17 +10,12 @@ import { type TaskHost, taskHostMark, taskHostOf } from '../app/task-host.ts'
 import { SkepError } from '../base/errors.ts'
 import { createMark, type Routed } from '../base/marks.ts'
 import { createLogger, type Logger } from '../log/logger.ts'
+import type { Duration } from '../stores/options.ts'
 import type { Definition } from './definition.ts'
 import { CloudflareHost, type CloudflareSetup } from './hosts/cloudflare.ts'
 import type { TaskQueue } from './hosts/queue.ts'
 import { ServerWorker } from './hosts/server.ts'
-import {
-  checkedCount,
-  checkedDuration,
-  checkOptionNames,
-  type Duration,
-  refuseOption,
-} from './options.ts'
+import { check } from './options.ts'
 import { trackEnqueues, type Wake } from './origin.ts'
 import { claimJobTime } from './table/job-times.ts'
 import { workerDatabase } from './table/models.ts'
@@ -47,27 +42,27 @@ const setupMark = /* @__PURE__ */ createMark<Setup>('tasks.setup')
 
 function definitionsOf(list: readonly AnyTask[]): Definition[] {
   if (!Array.isArray(list) || !list.every((item) => item?.['~definition']?.handler)) {
-    refuseOption('tasks() takes a list of tasks, each made by task().')
+    check.fail('tasks() takes a list of tasks, each made by task().')
   }
   const definitions: Definition[] = list.map((item) => item['~definition'])
   const names = definitions.map(({ name }) => name)
   const repeated = names.find((name, index) => names.indexOf(name) !== index)
-  if (repeated) refuseOption(`Two tasks are named "${repeated}". Use each name once.`)
+  if (repeated) check.fail(`Two tasks are named "${repeated}". Use each name once.`)
   return definitions
 }
 
 function setupOf(list: readonly AnyTask[], options: TasksOptions): CloudflareSetup {
-  checkOptionNames('tasks()', options, ['concurrency', 'poll', 'queue', 'perInvocation'])
+  check.names('tasks()', options, ['concurrency', 'poll', 'queue', 'perInvocation'])
   const { concurrency = 10, poll = 1, queue, perInvocation = 100 } = options
   if (queue !== undefined && typeof queue?.sendBatch !== 'function') {
-    refuseOption('queue must be the binding of a Cloudflare Queue, such as env.TASKS.')
+    check.fail('queue must be the binding of a Cloudflare Queue, such as env.TASKS.')
   }
   return {
     definitions: definitionsOf(list),
-    concurrency: checkedCount('concurrency', concurrency, 10_000),
-    pollMs: checkedDuration('poll', poll, { leastMs: 10, mostDays: 1 }),
+    concurrency: check.count('concurrency', concurrency, 10_000),
+    pollMs: check.milliseconds('poll', poll, { leastMs: 10, mostDays: 1 }),
     queue,
-    perInvocation: checkedCount('perInvocation', perInvocation, 1_000_000),
+    perInvocation: check.count('perInvocation', perInvocation, 1_000_000),
   }
 }
 

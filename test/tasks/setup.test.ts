@@ -37,12 +37,12 @@ test.each([
   [() => task('a', { attempts: 0 }, nothing), 'attempts must be a whole number'],
   [() => task('a', { input: { id: t.int() } }, nothing), 'input must be a schema'],
   [() => task('a', { backoff: 30 }, nothing), 'backoff must be a function'],
-  [() => task('a', { timeout: '2d' }, nothing), 'timeout must be seconds'],
-  [() => task('a', { keep: 'for ever' }, nothing), 'keep must be seconds'],
+  [() => task('a', { timeout: '2d' }, nothing), 'timeout must be a number of seconds'],
+  [() => task('a', { keep: 'for ever' }, nothing), 'keep must be a number of seconds'],
   [() => task('a', { concurrency: 101 }, nothing), 'from 1 to 100,'],
   [() => tasks(new Hono(), [noting(), noting()]), 'Two tasks are named "note"'],
   [() => tasks(new Hono(), [nothing]), 'each made by task()'],
-  [() => tasks(new Hono(), [], { poll: 0 }), 'poll must be seconds'],
+  [() => tasks(new Hono(), [], { poll: 0 }), 'poll must be a number of seconds'],
   [() => tasks(new Hono(), [], { queue: 'TASKS' }), 'binding of a Cloudflare Queue'],
 ])('a wrong declaration is refused (%#)', (declare, why) => {
   expect(thrownBy(declare)).toMatchObject({

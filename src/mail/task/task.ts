@@ -5,7 +5,7 @@ import { sessionOf } from '../../orm/internal.ts'
 import { define } from '../../tasks/definition.ts'
 import { type EnqueueOptions, enqueue } from '../../tasks/enqueue.ts'
 import { maxInputBytes } from '../../tasks/input.ts'
-import { checkOptionNames } from '../../tasks/options.ts'
+import { check } from '../../tasks/options.ts'
 import { withTaskModels } from '../../tasks/table/models.ts'
 import type { Task } from '../../tasks/task.ts'
 import { type Mailer, prepare, setupOf } from '../mailer.ts'
@@ -70,7 +70,7 @@ export function enqueueMail(
 ): unknown {
   const setup = setupOf(mailer)
   function store(): unknown {
-    checkOptionNames('enqueueMail', when, ['delay', 'at'])
+    check.names('enqueueMail', when, ['delay', 'at'])
     const waiting: Waiting = { state: 'waiting', mail: prepare(message, setup) }
     checkStorable(waiting)
     return enqueue(mailTask['~definition'], db, inputOf(waiting), { ...when, key: message.key })

@@ -6,7 +6,7 @@ import type { WorkerHandlers } from '../../app/servable.ts'
 import { keepAlive } from '../../base/background.ts'
 import { codeOf } from '../../base/errors.ts'
 import type { Logger } from '../../log/logger.ts'
-import { refuseOption } from '../options.ts'
+import { check } from '../options.ts'
 import { type TaskDatabase, workerDatabase } from '../table/models.ts'
 import { pruneBatch } from '../table/prune.ts'
 import { isTaskRequest, type Target, throughApp } from '../worker/route.ts'
@@ -34,7 +34,7 @@ export class CloudflareHost {
   constructor(setup: CloudflareSetup, route: Pick<Target, 'app' | 'path'>, log: Logger) {
     const tooLong = setup.definitions.find(({ timeoutMs }) => timeoutMs > longestTimeoutMs)
     if (tooLong) {
-      refuseOption(
+      check.fail(
         `The task "${tooLong.name}" has a timeout over 14 minutes, which Workers cannot give. Split it.`,
       )
     }

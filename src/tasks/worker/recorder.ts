@@ -3,7 +3,7 @@
 
 import type { Logger } from '../../log/logger.ts'
 import { defaultBackoff } from '../definition.ts'
-import { checkedDuration } from '../options.ts'
+import { checkedWait } from '../options.ts'
 import type { ClaimedTask, Lease } from '../table/claim.ts'
 import type { TaskDatabase } from '../table/models.ts'
 import { handBack, markDone, markFailed, markForRetry } from '../table/outcomes.ts'
@@ -86,7 +86,7 @@ export class Recorder {
   #retryTime(task: ClaimedTask): Date {
     const { backoff } = task.lease.definition
     try {
-      return new Date(Date.now() + checkedDuration('What backoff gives', backoff(task.attempts)))
+      return new Date(Date.now() + checkedWait('What backoff gives', backoff(task.attempts)))
     } catch (error) {
       const fields = { ...logFields(task), error }
       this.#log.error("A task's backoff failed, so the default was used", fields)

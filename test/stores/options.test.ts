@@ -1,0 +1,34 @@
+import { cachePages, createCache, memoryCache } from 'skep/cache'
+import { health } from 'skep/health'
+import { createLimiter, memoryCounters, rateLimit } from 'skep/limit'
+import { createMailer, mail, outbox } from 'skep/mail'
+import { resend } from 'skep/mail/resend'
+import { expect, test } from 'vitest'
+
+const pages = { store: memoryCache(), ttl: 60 }
+const cache = createCache(memoryCache())
+const limit = { store: memoryCounters(), max: 1, per: 60 }
+const transport = outbox()
+
+test.each([
+  ['CACHE_OPTION', '"tags"', () => cachePages({ ...pages, tag: ['posts'] })],
+  ['CACHE_OPTION', '"tags"', () => cache.set('k', 1, { ttl: 60, tag: ['posts'] })],
+  ['CACHE_OPTION', '"stale"', () => cache.getOrSet('k', { ttl: 60, stael: 5 }, () => 1)],
+  ['CACHE_OPTION', 'Use timeout, lease', () => createCache(memoryCache(), { prefix: 'a' })],
+  ['CACHE_OPTION', 'a boolean', () => cachePages({ ...pages, ignoreCookies: 'false' })],
+  ['LIMIT_OPTION', '"onOutage"', () => rateLimit({ ...limit, onOutgae: 'refuse' })],
+  ['LIMIT_OPTION', 'no option "key"', () => createLimiter({ ...limit, name: 'a', key: () => 1 })],
+  ['HEALTH_OPTION', '"optional"', () => health({}, { optinal: [] })],
+  ['MAIL_OPTION', '"from"', () => mail({ transport, form: 'a@example.com' })],
+  ['MAIL_OPTION', 'no option "dev"', () => createMailer({ transport, dev: true })],
+  [
+    'MAIL_OPTION',
+    'no option "baseUrl"',
+    () => resend({ apiKey: 'a', baseUrl: 'http://localhost' }),
+  ],
+])('an option that would be ignored or misread is refused with %s: %s', async (code, hint, use) => {
+  await expect(async () => use()).rejects.toMatchObject({
+    code,
+    message: expect.stringContaining(hint),
+  })
+})
