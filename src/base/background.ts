@@ -9,3 +9,11 @@ export function keepAlive(c: Context, work: Promise<unknown>): void {
     // anyway.
   }
 }
+
+/**
+ * Whether skep sent this request itself, to run a task or a job behind the app's middleware. No
+ * client can send one, since these are properties of the request and not headers.
+ */
+export function isBackgroundRequest(c: Context): boolean {
+  return 'task' in c.req.raw || 'job' in c.req.raw
+}

@@ -1,7 +1,7 @@
 import { createLogger, type Logger } from '../log/logger.ts'
 import { sweepWithin } from '../stores/sweeper.ts'
 import { counterId, Limit, type LimitKey, type LimitResult } from './limit.ts'
-import { check, type LimitOptions, limitOptionNames } from './options.ts'
+import { check, type LimitOptions, optionNames } from './options.ts'
 
 /** What {@link createLimiter} takes. */
 export interface LimiterOptions extends LimitOptions {
@@ -32,7 +32,7 @@ export interface Limiter {
  * if ((await codes.take(phone)).allowed) await sendCode(phone)
  */
 export function createLimiter(options: LimiterOptions): Limiter {
-  check.names('createLimiter()', options, [...limitOptionNames, 'name', 'log'])
+  check.names('createLimiter()', options, [...optionNames, 'log'])
   const { name, max, log = createLogger() } = options
   const limit = new Limit(options)
   check.text('name', name)

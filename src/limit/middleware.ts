@@ -1,5 +1,6 @@
 import type { Context, MiddlewareHandler } from 'hono'
 import { matchedRoutes } from 'hono/route'
+import { isBackgroundRequest } from '../base/background.ts'
 import { HttpError, SkepError } from '../base/errors.ts'
 import { hostOf } from '../base/host.ts'
 import { networkOf } from '../base/networks.ts'
@@ -8,7 +9,7 @@ import { logOf } from '../log/context.ts'
 import { inBackground } from '../stores/background.ts'
 import { sweepFailure } from '../stores/sweeper.ts'
 import { type CounterId, counterId, Limit, type LimitKey, type LimitResult } from './limit.ts'
-import { check, type LimitOptions, limitOptionNames } from './options.ts'
+import { check, type LimitOptions, optionNames } from './options.ts'
 
 type OptionalKey = LimitKey | null | undefined
 
@@ -58,12 +59,13 @@ function logOutage(c: Context, error: unknown): never {
 
 /**
  * Allows each client `max` requests in a window, and answers the rest with 429 and `Retry-After`.
+ * Tasks and jobs are not counted.
  *
  * @example
  * app.use('/api/*', rateLimit({ max: 100, per: '1m', store: sqlCounters(driver) }))
  */
 export function rateLimit(options: RateLimitOptions): MiddlewareHandler {
-  check.names('rateLimit()', options, [...limitOptionNames, 'name', 'key', 'address', 'cost'])
+  check.names('rateLimit()', options, optionNames)
   const { key, address, cost, name } = options
   const limit = new Limit(options)
   if (name !== undefined) check.text('name', name)
@@ -79,6 +81,7 @@ export function rateLimit(options: RateLimitOptions): MiddlewareHandler {
   }
 
   const middleware: MiddlewareHandler = async (c, next) => {
+    if (isBackgroundRequest(c)) return next()
     const id = await identify(c)
     const amount = cost ? await cost(c) : 1
     const result = await limit.take(id, amount, logOf(c)).catch((error) => logOutage(c, error))

@@ -18,7 +18,18 @@ export interface LimitOptions {
   timeout?: Duration
 }
 
-export const limitOptionNames: readonly string[] = ['store', 'max', 'per', 'onOutage', 'timeout']
+/** `createLimiter` takes them all too, so that a middleware's options can serve to reset it. */
+export const optionNames: readonly string[] = [
+  'store',
+  'max',
+  'per',
+  'onOutage',
+  'timeout',
+  'name',
+  'key',
+  'address',
+  'cost',
+]
 
 export const check: OptionChecker = /* @__PURE__ */ new OptionChecker({ code: 'LIMIT_OPTION' })
 

@@ -17,7 +17,7 @@ test.each([
   ['CACHE_OPTION', 'Use timeout, lease', () => createCache(memoryCache(), { prefix: 'a' })],
   ['CACHE_OPTION', 'a boolean', () => cachePages({ ...pages, ignoreCookies: 'false' })],
   ['LIMIT_OPTION', '"onOutage"', () => rateLimit({ ...limit, onOutgae: 'refuse' })],
-  ['LIMIT_OPTION', 'no option "key"', () => createLimiter({ ...limit, name: 'a', key: () => 1 })],
+  ['LIMIT_OPTION', '"timeout"', () => createLimiter({ ...limit, name: 'a', timout: 1 })],
   ['HEALTH_OPTION', '"optional"', () => health({}, { optinal: [] })],
   ['MAIL_OPTION', '"from"', () => mail({ transport, form: 'a@example.com' })],
   ['MAIL_OPTION', 'no option "dev"', () => createMailer({ transport, dev: true })],
