@@ -92,9 +92,20 @@ function warnOfEarlierRoutes(app: Routed): void {
   )
 }
 
+/** Middleware on `/:org/*` takes a task's path for a tenant's, and may scope its `db` to that. */
+function warnOfEarlierPatterns(app: Routed): void {
+  const matchesTasks = /^\/:\w+\/(?:\*|:\w+)$/
+  const earlier = app.routes.find(({ method, path }) => method === 'ALL' && matchesTasks.test(path))
+  if (!earlier) return
+  logOfApp(app).warn(
+    'Call tasks() before this middleware. It runs for every task, with ".tasks" as its parameter',
+    { path: earlier.path },
+  )
+}
+
 /**
  * Has an app run these tasks. Call it after the middleware that they need, such as `database`, and
- * before the routes that enqueue them.
+ * before guards, `scopeDatabase` and the routes that enqueue them.
  *
  * @example
  * tasks(app, [welcome, report], { concurrency: 20 })
@@ -107,6 +118,7 @@ export function tasks<E extends Env, S extends Schema, Base extends string>(
   if (taskHostOf(app)) throw calledTwice()
   const setup = setupOf(list, options)
   warnOfEarlierRoutes(app)
+  warnOfEarlierPatterns(app)
   // Until a platform's adapter takes the app, as in a test, only `runTasks` runs anything.
   let wake: Wake | undefined
   const host: TaskHost = {

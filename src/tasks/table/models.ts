@@ -17,7 +17,8 @@ export const taskModels = {
     id: f.id(),
     name: f.string(100),
     status: f.enum(['waiting', 'running', 'done', 'failed', 'cancelled']),
-    input: f.text().nullable(),
+    /** Hidden, since it may hold a secret, such as a mail with a link to reset a password. */
+    input: f.text().nullable().hidden(),
     /** The task's name, a space, and the key that it was enqueued with. */
     key: f.string(301).nullable().unique(),
     /** How many runs have started. */

@@ -46,7 +46,7 @@ export const cases = {
     assert.deepEqual(await run(), { done: 1, failed: 0 })
     assert.deepEqual([tries.length, tries[0].text], [1, hello.text])
     assert.deepEqual(tries[0].attachments[0].content, content)
-    assert.doesNotMatch((await world.db.SkepTask.first()).input, /secret|ann@/)
+    assert.doesNotMatch((await world.db.SkepTask.withHidden().first()).input, /secret|ann@/)
   },
 
   async 'a bad or large message is refused before anything is written'(world) {

@@ -55,12 +55,17 @@ export const administering = {
     assert.deepEqual(await states(), [])
   },
 
-  async 'the admin shows a task, but neither edits nor adds one'({ db, instance }) {
+  async 'the admin shows a task without its input, and neither edits nor adds one'({
+    db,
+    instance,
+  }) {
     const note = noting()
     const { client } = withAdmin(instance([note]))
-    const { id } = await note.enqueue(db, 'the input')
+    const { id } = await note.enqueue(db, 'the input', { key: 'the key' })
     const page = `/admin/SkepTask/edit?key=${id}`
-    assert.match((await client.get(page)).text, /the input/)
+    const { text } = await client.get(page)
+    assert.match(text, /the key/)
+    assert.doesNotMatch(text, /the input/)
     assert.equal((await client.post(page)).status, 403)
     assert.equal((await client.get('/admin/SkepTask/new')).status, 403)
   },

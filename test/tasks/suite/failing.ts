@@ -164,7 +164,7 @@ export const failing = {
     await noting().enqueue(db, { id: 'seven' })
     const newer = noting('note', { input: t.object({ id: t.int() }), attempts: 1 })
     await runTasks(instance([newer]))
-    const { input, error } = await db.SkepTask.one()
+    const { input, error } = await db.SkepTask.withHidden().one()
     assert.deepEqual([newer.seen, input], [[], '{"id":"seven"}'])
     assert.match(error, /^TASK_INPUT: .* id: /)
   },
