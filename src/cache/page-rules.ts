@@ -9,12 +9,15 @@ export function itemsOf(header: string | null): string[] {
   return items.filter((item) => item !== '')
 }
 
-export function isSharedRequest(c: Context, ignoreCookies: boolean): boolean {
-  const { method, headers } = c.req.raw
-  if (method !== 'GET' && method !== 'HEAD') return false
+/** Why a `GET` or `HEAD` request may not use the cache, or undefined if it may. */
+export function whyBypassed(c: Context, ignoreCookies: boolean): string | undefined {
+  const { headers } = c.req.raw
   // A handler can read a cookie without saying so, and its page would then be someone's own.
-  if (headers.has('cookie') && !ignoreCookies) return false
-  return !['authorization', 'range', 'upgrade'].some((name) => headers.has(name))
+  if (headers.has('cookie') && !ignoreCookies) {
+    return 'The request has a cookie, and ignoreCookies is not set'
+  }
+  const header = ['authorization', 'range', 'upgrade'].find((name) => headers.has(name))
+  return header && `The request has the ${header} header`
 }
 
 /** Opening the session is seen here too, since that makes a response `private`. */
@@ -34,10 +37,14 @@ function hasNonce(c: Context): boolean {
   return c.get('secureHeadersNonce') !== undefined || Boolean(policy?.includes("'nonce-"))
 }
 
-export function isSharedResponse(c: Context): boolean {
+/** Why the response may not be given to others, or undefined if it may. */
+export function whyNotShared(c: Context): string | undefined {
   const { status, headers } = c.res
-  if (status !== 200 || isPersonal(c) || hasNonce(c)) return false
-  const isEventStream = headers.get('content-type')?.startsWith('text/event-stream')
+  if (status !== 200) return `Its status is ${status}`
+  if (isPersonal(c)) return 'It opened the session, sets a cookie, or is marked as not for sharing'
+  if (hasNonce(c)) return 'Its Content-Security-Policy has a nonce'
+  if (headers.get('content-type')?.startsWith('text/event-stream')) return 'It is an event stream'
   // Runtimes differ on whether a body with `Content-Encoding` has been encoded yet.
-  return !isEventStream && !headers.has('content-encoding')
+  if (headers.has('content-encoding')) return 'It has a Content-Encoding'
+  return undefined
 }

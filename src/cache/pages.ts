@@ -15,7 +15,7 @@ import type { Fill } from './fill.ts'
 import { type Lookup, lookUp, readFresh } from './lookup.ts'
 import { check, checkedTags, type EntryOptions, lifetimeOf, type WaitOptions } from './options.ts'
 import { isHeaderName, keyOfPage, type Page, pageOf, responseOf } from './page.ts'
-import { isSharedRequest, isSharedResponse, itemsOf } from './page-rules.ts'
+import { itemsOf, whyBypassed, whyNotShared } from './page-rules.ts'
 import type { CacheStore } from './store.ts'
 import { keysOfTags } from './tags.ts'
 import { decode, encode } from './values.ts'
@@ -79,17 +79,23 @@ async function findPage(
   return {}
 }
 
+function logNotCached(c: Context, reason: string): void {
+  logOf(c).debug('A page was not cached', { reason })
+}
+
 /** The response as text to store, unless it is personal or cannot be stored. */
 async function storableText(
   c: Context,
   earlier: Headers,
   alwaysVary: readonly string[],
 ): Promise<string | undefined> {
-  const page = isSharedResponse(c) ? await pageOf(c, earlier, alwaysVary) : undefined
-  // A streamed page may have opened the session while its body was read.
-  if (!page || !isSharedResponse(c)) return undefined
-  const text = encode(page, 'page')
-  return isTooLarge(text) ? undefined : text
+  const page = whyNotShared(c) ? undefined : await pageOf(c, earlier, alwaysVary)
+  // Asked again, since a streamed page may have opened the session while its body was read.
+  const reason = whyNotShared(c)
+  const text = page && !reason ? encode(page, 'page') : undefined
+  if (text !== undefined && !isTooLarge(text)) return text
+  logNotCached(c, reason ?? 'Its body is too large or too slow, or its Vary cannot be read')
+  return undefined
 }
 
 /**
@@ -150,7 +156,12 @@ export function cachePages(options: PageCacheOptions): MiddlewareHandler {
 
   return async (c, next) => {
     refuseNesting(c)
-    if (!isSharedRequest(c, ignoreCookies)) return runHandler(c, next)
+    if (c.req.method !== 'GET' && c.req.method !== 'HEAD') return runHandler(c, next)
+    const reason = whyBypassed(c, ignoreCookies)
+    if (reason) {
+      logNotCached(c, reason)
+      return runHandler(c, next)
+    }
     return backend.use(logOf(c), (use) => answer(c, next, use))
   }
 }

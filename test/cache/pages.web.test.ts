@@ -277,3 +277,17 @@ test('two on one request, and bad options, are refused', async () => {
     expect(thrownBy(() => cachePages({ ...options, ...wrong })).code).toBe('CACHE_OPTION')
   }
 })
+
+test.each([
+  [{ cookie: 'theme=dark' }, numbered, 'ignoreCookies'],
+  [{ authorization: 'Bearer a' }, numbered, 'authorization header'],
+  [{}, withHeader('cache-control', 'private'), 'opened the session'],
+  [{}, (c) => c.text('gone', 410), 'status is 410'],
+  [{}, (c) => c.text('a'.repeat(2 ** 20 + 1)), 'too large'],
+])('the debug log tells why a page was not cached (%#)', async (headers, handler, why) => {
+  const { app, logs } = appWith('runmode = dev')
+  await site(handler, { app }).text(headers)
+  expect(logs.filter(({ message }) => message === 'A page was not cached')).toMatchObject([
+    { level: 'debug', reason: expect.stringContaining(why) },
+  ])
+})
