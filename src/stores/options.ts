@@ -1,5 +1,4 @@
 import { SkepError } from '../base/errors.ts'
-import { didYouMean } from '../base/suggest.ts'
 import { asDuration } from '../config/readers.ts'
 
 /** Seconds, or text such as `'90s'`, `'5m'` or `'1h30m'`. */
@@ -33,8 +32,7 @@ export class OptionChecker {
   names(subject: string, options: object | undefined, known: readonly string[]): void {
     const unknown = Object.keys(options ?? {}).find((name) => !known.includes(name))
     if (unknown === undefined) return
-    const hint = didYouMean(unknown, known) || ` Use ${known.join(', ')}.`
-    this.fail(`${subject} has no option "${unknown}".${hint}`)
+    this.fail(`${subject} has no option "${unknown}". It takes ${known.join(', ')}.`)
   }
 
   /** A duration in whole milliseconds. */

@@ -11,15 +11,15 @@ const limit = { store: memoryCounters(), max: 1, per: 60 }
 const transport = outbox()
 
 test.each([
-  ['CACHE_OPTION', '"tags"', () => cachePages({ ...pages, tag: ['posts'] })],
-  ['CACHE_OPTION', '"tags"', () => cache.set('k', 1, { ttl: 60, tag: ['posts'] })],
-  ['CACHE_OPTION', '"stale"', () => cache.getOrSet('k', { ttl: 60, stael: 5 }, () => 1)],
-  ['CACHE_OPTION', 'Use timeout, lease', () => createCache(memoryCache(), { prefix: 'a' })],
+  ['CACHE_OPTION', '"tag"', () => cachePages({ ...pages, tag: ['posts'] })],
+  ['CACHE_OPTION', '"tag"', () => cache.set('k', 1, { ttl: 60, tag: ['posts'] })],
+  ['CACHE_OPTION', '"stael"', () => cache.getOrSet('k', { ttl: 60, stael: 5 }, () => 1)],
+  ['CACHE_OPTION', 'It takes timeout, lease', () => createCache(memoryCache(), { prefix: 'a' })],
   ['CACHE_OPTION', 'a boolean', () => cachePages({ ...pages, ignoreCookies: 'false' })],
-  ['LIMIT_OPTION', '"onOutage"', () => rateLimit({ ...limit, onOutgae: 'refuse' })],
-  ['LIMIT_OPTION', '"timeout"', () => createLimiter({ ...limit, name: 'a', timout: 1 })],
-  ['HEALTH_OPTION', '"optional"', () => health({}, { optinal: [] })],
-  ['MAIL_OPTION', '"from"', () => mail({ transport, form: 'a@example.com' })],
+  ['LIMIT_OPTION', '"onOutgae"', () => rateLimit({ ...limit, onOutgae: 'refuse' })],
+  ['LIMIT_OPTION', '"timout"', () => createLimiter({ ...limit, name: 'a', timout: 1 })],
+  ['HEALTH_OPTION', '"optinal"', () => health({}, { optinal: [] })],
+  ['MAIL_OPTION', '"form"', () => mail({ transport, form: 'a@example.com' })],
   ['MAIL_OPTION', 'no option "dev"', () => createMailer({ transport, dev: true })],
   [
     'MAIL_OPTION',

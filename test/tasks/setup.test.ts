@@ -33,7 +33,7 @@ test.each([
   [() => task('two words', {}, nothing), 'cannot name a task'],
   [() => task('..', {}, nothing), 'cannot name a task'],
   [() => task('a', nothing), 'needs a handler'],
-  [() => task('a', { attemps: 3 }, nothing), '"attempts"'],
+  [() => task('a', { attemps: 3 }, nothing), 'no option "attemps". It takes input, attempts,'],
   [() => task('a', { attempts: 0 }, nothing), 'attempts must be a whole number'],
   [() => task('a', { input: { id: t.int() } }, nothing), 'input must be a schema'],
   [() => task('a', { backoff: 30 }, nothing), 'backoff must be a function'],
@@ -65,7 +65,7 @@ test.each([
   [{ at: new Date(8e15) }, 'a valid Date'],
   [{ key: '' }, 'key must be'],
   [{ key: 'k'.repeat(201) }, 'key must be'],
-  [{ dealy: 1 }, '"delay"'],
+  [{ dealy: 1 }, 'no option "dealy"'],
 ])('enqueue refuses a wrong option (%#)', async (options, why) => {
   const { db } = await open()
   await expect(noting().enqueue(db, 1, options)).rejects.toThrow(why)
