@@ -105,7 +105,7 @@ function warnOfEarlierPatterns(app: Routed): void {
 
 /**
  * Has an app run these tasks. Call it after the middleware that they need, such as `database`, and
- * before guards, `scopeDatabase` and the routes that enqueue them.
+ * before guards and the routes that enqueue them.
  *
  * @example
  * tasks(app, [welcome, report], { concurrency: 20 })

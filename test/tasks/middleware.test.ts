@@ -111,3 +111,17 @@ test('a mail that waits is in no page of the admin, and in no row that the app r
   expect(await db.SkepTask.get(id)).not.toHaveProperty('input')
   expect((await db.SkepTask.withHidden().get(id)).input).toContain('t0ken')
 })
+
+test('scopeDatabase does not take the path of a task for a tenant', async () => {
+  const driver = libsql(createClient({ url: ':memory:' }))
+  const db = await freshDatabase(schema, driver)
+  await db.Member.insert({ name: 'Ann' })
+  const counts = []
+  const tally = task('tally', {}, async (_, c) => counts.push(await c.var.db.Member.count()))
+  const byName = scopeDatabase(schema, (c) => ({ Member: { name: c.req.param('name') } }))
+  const app = new Hono().use(database(schema, driver)).use('/:name/*', byName)
+  tasks(app, [tally])
+  await tally.enqueue(db)
+  await runTasks(app)
+  expect(counts).toEqual([1])
+})

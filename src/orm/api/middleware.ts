@@ -1,5 +1,5 @@
 import type { Context, MiddlewareHandler } from 'hono'
-import { keepAlive } from '../../base/background.ts'
+import { isBackgroundRequest, keepAlive } from '../../base/background.ts'
 import { traceHooksOf } from '../../base/trace-hooks.ts'
 import { configOf } from '../../config/context.ts'
 import { logOf } from '../../log/context.ts'
@@ -71,6 +71,8 @@ export function scopeDatabase(
   scopes: (c: Context) => object | Promise<object>,
 ): MiddlewareHandler {
   return async (c, next) => {
+    // A task or a job has no tenant, and a pattern such as `/:org/*` would take its path for one.
+    if (isBackgroundRequest(c)) return next()
     const before: Database | undefined = c.get('db')
     if (before?.schema !== schema) {
       refuse(
