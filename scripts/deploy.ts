@@ -100,3 +100,11 @@ await step('Making its tables', 'node', [
 ])
 console.log(dryRun ? '\nBuilding the Worker without uploading it' : '\nDeploying')
 await deploy([...secretArguments(), ...(dryRun ? ['--dry-run'] : [])])
+// It comes last, since the code from before may have written posts without indexing them.
+await step('Indexing its posts', 'node', [
+  'dist/cli/skep.js',
+  'buildsearch',
+  '--app',
+  'examples/blog',
+  '--remote',
+])

@@ -1,4 +1,5 @@
 import type { Command } from '../base/command.ts'
+import { buildsearch } from './buildsearch.ts'
 import { check } from './check.ts'
 import { dev } from './dev.ts'
 import { inspectdb } from './inspectdb.ts'
@@ -18,4 +19,5 @@ export const commands: Readonly<Record<string, Command>> = {
   makemigrations,
   migrate,
   inspectdb,
+  buildsearch,
 }

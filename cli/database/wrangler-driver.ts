@@ -5,6 +5,7 @@ import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import process from 'node:process'
 import { type Driver, type Result, type Statement, sqliteDialect } from '../../src/orm/internal.ts'
+import { inlined } from './sqlite-literals.ts'
 
 /** What Wrangler prints for each statement. */
 type Reply = { results?: object[] }
@@ -69,17 +70,22 @@ async function runAsFile(args: readonly string[], sql: string): Promise<Reply[]>
 const isTrigger = ({ sql }: Statement) => /^CREATE\b[^(]*?\bTRIGGER\b/i.test(sql)
 
 /**
- * `args` are those of Node up to the SQL. Statements must have their values written in, since a
- * batch goes as one text, which D1 runs as one transaction.
+ * `args` are those of Node up to the SQL. A batch goes as one text, which D1 runs as one
+ * transaction.
  */
 export function wranglerDriver(args: readonly string[]): Driver {
   async function batch(_client: unknown, statements: readonly Statement[]): Promise<Result[]> {
-    const sql = statements.map((statement) => `${statement.sql};`).join('\n')
+    const texts: string[] = []
+    const positions = statements.map(inlined).map(({ before, sql, after }) => {
+      texts.push(...before, sql, ...after)
+      return texts.length - after.length - 1
+    })
+    const sql = texts.map((text) => `${text};`).join('\n')
     const needsFile = Buffer.byteLength(sql) > longestCommand || statements.some(isTrigger)
     const replies = await (needsFile
       ? runAsFile(args, sql)
       : runWrangler([...args, `--command=${sql}`]))
-    return statements.map((_, at) => {
+    return positions.map((at) => {
       const objects = replies[at]?.results ?? []
       return { rows: objects.map(Object.values), columns: [], changes: 0 }
     })
@@ -90,7 +96,8 @@ export function wranglerDriver(args: readonly string[]): Driver {
   }
   return {
     name: 'd1',
-    dialect: sqliteDialect,
+    // Values are written into the text, so their number has no limit.
+    dialect: { ...sqliteDialect, maxValues: Number.POSITIVE_INFINITY },
     wranglerMigrations: true,
     open: () => ({}),
     execute,

@@ -3,6 +3,7 @@ import { hashPassword } from 'skep/auth'
 import { loadConfig } from 'skep/config'
 import { migrate } from 'skep/migrate'
 import { connect, type Driver } from 'skep/orm'
+import { buildSearchIndex } from 'skep/orm/search'
 import { samples } from './samples.ts'
 import { schema } from './schema.ts'
 
@@ -13,7 +14,9 @@ import { schema } from './schema.ts'
 export async function prepare(host: Host, driver: Driver) {
   const config = loadConfig(host)
   const db = connect(schema, driver)
-  await migrate(db, host.files)
+  const { names } = await migrate(db, host.files)
+  // Posts that are older than the search index are not yet in it.
+  if (names.includes('0002_search')) await buildSearchIndex(db, 'Post')
   if (!config.dev) return
 
   const password = config.string('devpassword')

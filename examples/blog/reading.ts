@@ -1,6 +1,7 @@
 import { named } from 'skep'
 import { bindForm, type Infer, routeFor, type Storage, sendFile, t } from 'skep/bind'
 import { count, type Database, or } from 'skep/orm'
+import { matches } from 'skep/orm/search'
 import type { schema } from './schema.ts'
 import { done, type Site } from './site.ts'
 
@@ -31,7 +32,13 @@ function findPosts(
   { q, tag, page }: { q?: string; tag?: string; page: number },
 ): Promise<Infer<typeof Listing>> {
   let posts = db.Post.related('author', 'tags').annotate({ commentCount: count('comments') })
-  if (q) posts = posts.filter(or({ title__icontains: q }, { body__icontains: q }))
+  if (q) {
+    // The star lets the last word be unfinished. The index has only words, so signs need a scan.
+    const hasWord = /[\p{L}\p{N}]/u.test(q)
+    posts = hasWord
+      ? posts.filter(matches(`${q}*`))
+      : posts.filter(or({ title__icontains: q }, { body__icontains: q }))
+  }
   if (tag) posts = posts.filter({ tags__name: tag })
   return posts.orderBy('-createdAt', '-id').page(page, 5)
 }

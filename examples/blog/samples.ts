@@ -10,8 +10,8 @@ export const samples = [
     tags: ['edge', 'skep'],
   },
   {
-    title: 'Search that knows ÉCOLE from ecole',
-    body: 'Search for “école” and you will find this post, on SQLite too. Case is ignored in every alphabet, and accents are kept apart.',
+    title: 'Search that finds ÉCOLE as ecole',
+    body: 'Search for “école” and you will find this post, on SQLite too. Case is ignored in every alphabet, and so are accents on Latin letters.',
     tags: ['orm', 'skep'],
   },
   {

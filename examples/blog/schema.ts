@@ -1,5 +1,6 @@
 import { authModels } from 'skep/auth'
 import { defineSchema, f } from 'skep/orm'
+import { searchIndex } from 'skep/orm/search'
 
 export const schema = defineSchema(
   {
@@ -28,5 +29,10 @@ export const schema = defineSchema(
     },
     ...authModels,
   },
-  { models: { User: { uniqueIgnoringCase: [['name']] } } },
+  {
+    models: {
+      User: { uniqueIgnoringCase: [['name']] },
+      Post: { search: searchIndex(['title', 'body']) },
+    },
+  },
 )

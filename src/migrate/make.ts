@@ -1,6 +1,7 @@
 // Makes migrations. The last snapshot and the schema are compared (plan/), and the changes are
 // written as SQL for each dialect (write/). This gives the new files as text, and the caller saves
 // them.
+
 import { SkepError } from '../base/errors.ts'
 import type { Files } from '../base/host.ts'
 import { describeTables } from '../orm/internal.ts'
@@ -17,6 +18,7 @@ import { parseFill } from './plan/fills.ts'
 import { nextTables, readOnlyTables } from './plan/read-only.ts'
 import { type AskRename, settleRenames } from './plan/renames.ts'
 import { reverse } from './plan/reverse.ts'
+import { searchWarnings } from './plan/search-warnings.ts'
 import {
   noTables,
   type Rename,
@@ -208,7 +210,7 @@ export class MigrationFolder {
     return {
       name,
       summary,
-      warnings: unfilled(changes).map(unfilledWarning),
+      warnings: [...unfilled(changes).map(unfilledWarning), ...searchWarnings(changes)],
       files: [...this.#filesOf(name, changes), this.#snapshotFile(name, after)],
     }
   }

@@ -1,6 +1,7 @@
 // What the other parts of skep may use of the ORM. None of it is a promise to users.
 export { connect, isScopedFor, maintenanceSessionOf, sessionOf } from './api/connect.ts'
 export { ForeignKeyViolationError, refuse } from './errors.ts'
+export { searchOf } from './operations/search-hooks.ts'
 export { ignoreError } from './run/client-errors.ts'
 export { Connection } from './run/connection.ts'
 export {
@@ -33,6 +34,7 @@ export {
 } from './schema/tables.ts'
 export { epochUnit } from './schema/times.ts'
 export { type SqlValue, storable, toPlain } from './schema/values.ts'
+export { buildSearchIndex, type SearchProgress } from './search/build.ts'
 export type { Alarm, Dialect } from './sql/contract/dialect.ts'
 export {
   chunk,

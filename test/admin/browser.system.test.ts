@@ -72,7 +72,7 @@ describe.skipIf(!chromium)('in Chromium', () => {
     await page.getByRole('searchbox').fill('école')
     await enter(page, page.getByRole('searchbox'))
     expect(await page.getByRole('rowheader').allTextContents()).toEqual([
-      'Search that knows ÉCOLE from ecole',
+      'Search that finds ÉCOLE as ecole',
     ])
     await follow(page, 'Clear')
 

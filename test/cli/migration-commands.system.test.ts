@@ -146,6 +146,46 @@ test.each(['--local', '--remote'])(
   },
 )
 
+test.each([[['--url', 'file:app.db']], [['--remote']]])(
+  'a search index is added to rows that are there, with %s',
+  async (place) => {
+    const { root, write, skep } = project()
+    const account = await startCloudflareApi()
+    account.databases.push({ name: 'notes', uuid: crypto.randomUUID() })
+    write(
+      'wrangler.toml',
+      'name = "notes"\n[[d1_databases]]\nbinding = "DB"\ndatabase_name = "notes"',
+    )
+    const run = (...args) =>
+      node(root, [resolve('dist/cli/skep.js'), ...args, ...place], account.env)
+    expect(await run('buildsearch')).toMatchObject(failed(1, 'No model has a search index'))
+    write(
+      'src/schema.ts',
+      `import { defineSchema, f } from 'skep/orm'
+    import { searchIndex } from 'skep/orm/search'
+    const models = { Post: { search: searchIndex(['title']) } }
+    export const schema = defineSchema({ Post: { id: f.id(), title: f.text() } }, { models })`,
+    )
+    await skep('makemigrations')
+    // The second text is longer than a statement on D1 may be.
+    write(
+      'migrations/sqlite/0002_rows.sql',
+      `INSERT INTO post (title) VALUES ('It''s;' || char(10) || 'ÉTÉ'), (replace(hex(zeroblob(30000)), '00', 'bee ') || 'end'), ('');`,
+    )
+    await run('migrate')
+    expect(await run('buildsearch', '--step', '3')).toMatchObject({
+      ...ok('Indexed 3 rows of Post.'),
+      err: expect.stringContaining('Post: 3 of 3 rows'),
+    })
+    write(
+      'migrations/sqlite/0003_words.sql',
+      `SELECT json_extract('1', (SELECT group_concat(word || document_id) FROM (SELECT * FROM post_search_v1 ORDER BY word)));`,
+    )
+    // A bad JSON path makes the database quote the words, wherever it is.
+    expect((await run('migrate')).err).toContain("'bee2,end2,ete1,it1,s1'")
+  },
+)
+
 test.for([
   ['PostgreSQL', findPostgres()],
   ['MySQL', findMysql()],

@@ -4,6 +4,7 @@ import { mysql } from 'skep/orm/mysql'
 import { planetscale } from 'skep/orm/planetscale'
 import { afterAll, beforeAll, describe, expect, test } from 'vitest'
 import { batches } from '../orm/conformance/atomicity.ts'
+import { search } from '../orm/conformance/search/suite.ts'
 import { conformance } from '../orm/conformance/suite.ts'
 import { values } from '../orm/conformance/values.ts'
 import { useWorld } from '../orm/conformance/world.ts'
@@ -72,7 +73,9 @@ describe.skipIf(!start)('MySQL', () => {
   })
 
   describe('through PlanetScale without foreign keys', () => {
-    deleteRules(bridged('planetscaleWithoutKeys', { foreignKeys: false }))
+    const open = bridged('planetscaleWithoutKeys', { foreignKeys: false })
+    deleteRules(open)
+    describe('search', () => search(open, true))
   })
 })
 

@@ -105,6 +105,7 @@ const ormStages = [
   ['run'],
   ['operations'],
   ['api'],
+  ['search'],
   ['index.ts', 'internal.ts'],
 ]
 

@@ -5,7 +5,7 @@ import type { AdminRequest } from '../request/admin-request.ts'
 import { type Option, rowOptions, sortedSample } from '../resources/choices.ts'
 import { lowerFirst } from '../resources/labels.ts'
 import { labelFields, type Resource } from '../resources/resource.ts'
-import { matchesSearch, matchesWord, searchError } from '../resources/search.ts'
+import { matchesModel, matchesWord, searchError } from '../resources/search.ts'
 import { keysFrom, keyToken, type Row, toToken } from '../resources/values.ts'
 import type { Entry } from './entries.ts'
 
@@ -51,7 +51,7 @@ export async function drawPicker(
   const all = request.db.model(target.name)
   const rows = all.orderBy(target.label.name).limit(maxOffered + 1)
   const offers = search
-    ? rows.filter(matchesSearch(paths, search))
+    ? rows.filter(matchesModel(target.model, paths, search))
     : sortedSample(target, all, maxOffered + 1)
   const fields = labelFields(target)
   const usable = search && !searchError(search)

@@ -4,7 +4,7 @@ import { and, type Condition, or, type QuerySet } from '../../orm/index.ts'
 import type { AdminRequest, Query } from '../request/admin-request.ts'
 import { type Path, pathTo } from '../resources/paths.ts'
 import { isJsonOrBytes, type Resource } from '../resources/resource.ts'
-import { matchesSearch, searchError } from '../resources/search.ts'
+import { matchesModel, searchError } from '../resources/search.ts'
 import { sourceOf } from './columns.ts'
 import { conditionOf, parametersOf } from './filters.ts'
 
@@ -84,7 +84,7 @@ export async function listingOf(
       conditions.push(outcome)
     }
   }
-  read('q', 'Search', (text) => searchError(text) ?? matchesSearch(search, text))
+  read('q', 'Search', (text) => searchError(text) ?? matchesModel(resource.model, search, text))
   for (const path of filters) {
     for (const name of parametersOf(path)) {
       read(name, humanize(path.text), (text) => conditionOf(request, path, name, text))

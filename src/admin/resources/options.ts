@@ -33,7 +33,10 @@ export type Action = (typeof builtInActions)[number] | (string & {})
 export interface ModelOptions<E extends Env, G, M> {
   /** The list's columns. A to-many relation shows its count. */
   readonly columns?: readonly Path<G, M>[]
-  /** Where the list and the model's pickers search. The default is the label and the key. */
+  /**
+   * Where the list and the model's pickers search. The default is the key, and the fields of the
+   * model's search index or else the label.
+   */
   readonly search?: readonly Path<G, M>[]
   /** What the list can be narrowed by. */
   readonly filters?: readonly Path<G, M>[]

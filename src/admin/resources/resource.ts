@@ -4,6 +4,7 @@ import type { Context } from 'hono'
 import { humanize, pluralize } from '../../base/labels.ts'
 import { didYouMean } from '../../base/suggest.ts'
 import type { FieldInfo, ModelInfo, QuerySet } from '../../orm/index.ts'
+import { searchOf } from '../../orm/internal.ts'
 import { builtInActions } from './options.ts'
 import {
   followPath,
@@ -161,7 +162,7 @@ function resourceOf(
   if (columns.length === 0) {
     refuse(`${subject}.columns is empty. Name a column, or leave the option out.`)
   }
-  const defaultSearch = [...new Set([label.text, key.name])]
+  const defaultSearch = [...new Set([...(searchOf(model)?.fields ?? [label.text]), key.name])]
     .map((text) => followPath(models, model, text, subject))
     .filter(pathRules.search.allows)
   const search = given.search?.map((text) => follow('search', text, pathRules.search))

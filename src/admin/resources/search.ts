@@ -1,4 +1,5 @@
-import { and, type Condition, or } from '../../orm/index.ts'
+import { and, type Condition, type ModelInfo, or } from '../../orm/index.ts'
+import { searchOf } from '../../orm/internal.ts'
 import type { Path } from './paths.ts'
 import { fromText, isNumber } from './values.ts'
 
@@ -37,4 +38,22 @@ export function matchesSearch(paths: readonly Path[], text: string): Condition {
   return searchError(text)
     ? or()
     : and(...wordsOf(text).map((word) => matchesWord(paths, word, 'icontains')))
+}
+
+/** The same for a model's own list or picker. Fields in its search index go by the index. */
+export function matchesModel(model: ModelInfo, paths: readonly Path[], text: string): Condition {
+  const index = searchOf(model)
+  const indexed = paths.filter((path) => index?.fields.includes(path.text))
+  if (!index || !indexed.length || searchError(text)) return matchesSearch(paths, text)
+  const others = paths.filter((path) => !indexed.includes(path))
+  const fields = indexed.map((path) => path.text)
+  const tests = wordsOf(text).map((word) => {
+    const hasWords = index.matching(`${word}*`, fields)
+    // The index has no signs, such as %, and does not know the order of a phrase's words.
+    if (!hasWords) return matchesWord(paths, word, 'icontains')
+    const isPhrase = /\s/.test(word)
+    const inIndexed = isPhrase ? and(hasWords, matchesWord(indexed, word, 'icontains')) : hasWords
+    return or(inIndexed, matchesWord(others, word, 'icontains'))
+  })
+  return and(...tests)
 }

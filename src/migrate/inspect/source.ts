@@ -1,5 +1,7 @@
 // Models as the text of a schema file.
+
 import { fitName, snakeCase } from '../../orm/internal.ts'
+import { isSearchTable } from '../ddl/search-tables.ts'
 import type { DialectName } from '../files/layout.ts'
 import { type SqlNames, usualIndexName } from './index-names.ts'
 import type { Found, FoundIndex } from './introspect.ts'
@@ -141,10 +143,15 @@ export interface SchemaSource {
 }
 
 export function schemaSource(dialect: DialectName, found: Found): SchemaSource {
-  const tables = [...found.tables, ...found.views].filter(({ name }) => !internalTables.test(name))
+  const tables = [...found.tables, ...found.views].filter(
+    (table) => !internalTables.test(table.name) && !isSearchTable(table),
+  )
   const { models, sqlNames, notes } = draftModels(dialect, tables)
   // This comes before the models' lines, since it adds `.index()` and `.unique()` to their fields.
   const options = models.flatMap((model) => optionLines(model, sqlNames, notes))
+  for (const { name } of found.tables.filter(isSearchTable)) {
+    notes.push(`The table ${name} is a search index. Give its model the search option again.`)
+  }
   const readViews = found.views.map(({ name }) => `view ${name}`)
   for (const other of found.others.filter((each) => !readViews.includes(each))) {
     const reason = other.startsWith('view ') ? 'it cannot be read' : 'no model can describe it'

@@ -6,6 +6,7 @@ import {
   fitName,
   type TableDescription as Table,
 } from '../../orm/internal.ts'
+import { isSearchTable } from '../ddl/search-tables.ts'
 import type { Rename } from './snapshot.ts'
 
 export function named<Item extends { name: string }>(
@@ -71,8 +72,13 @@ export class Pairing {
     return this.#renames.find((rename) => rename.table === table && rename.column === column)?.to
   }
 
-  /** A link table is named after the model that has the field, so it is renamed with that. */
+  /** A link table or a search index is named after its model, so it is renamed with that. */
   #renamedWithOwner(from: Table): Table | undefined {
+    if (isSearchTable(from)) {
+      const newOwner = this.#newName(from.foreignKeys[0]?.table)
+      const isOfOwner = (table: Table) => table.foreignKeys[0]?.table === newOwner
+      return this.after.find((table) => isSearchTable(table) && isOfOwner(table))
+    }
     const owner = isLinkTable(from) ? keyOn(from, from.primaryKey[0])?.table : undefined
     const newOwner = this.#newName(owner)
     if (!owner || !newOwner || !from.name.startsWith(`${owner}_`)) return undefined

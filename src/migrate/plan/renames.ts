@@ -1,6 +1,7 @@
 // A rename is never guessed. The user states it with a flag, or by answering a question.
 import { SkepError } from '../../base/errors.ts'
 import { fitName, snakeCase, type TableDescription as Table } from '../../orm/internal.ts'
+import { isSearchTable } from '../ddl/search-tables.ts'
 import { isLinkTable, named, Pairing } from './pairing.ts'
 import type { Rename } from './snapshot.ts'
 import { findTyped } from './typed-names.ts'
@@ -129,10 +130,14 @@ export async function settleRenames(
 
   async function askAboutTables(tables: readonly Table[]): Promise<void> {
     for (const table of tables) {
-      if (pairing.table(table)) continue
+      // A search index follows its model, and never becomes another table.
+      if (pairing.table(table) || isSearchTable(table)) continue
       const couldBecome = (to: Table) =>
         !isLinkTable(to) || (isLinkTable(table) && pairing.joinSameTables(table, to))
-      await askAbout({ table: table.name }, unpairedTables(pairing).added.filter(couldBecome))
+      await askAbout(
+        { table: table.name },
+        unpairedTables(pairing).added.filter((to) => couldBecome(to) && !isSearchTable(to)),
+      )
     }
   }
 

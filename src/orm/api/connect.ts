@@ -16,7 +16,7 @@ import { narrowed, type Scope, schemaScope } from '../schema/scope.ts'
 import { Queries } from './query-set.ts'
 import type { Database } from './types/database.ts'
 
-function modelNamed({ models }: Catalog, name: string): Model {
+export function modelNamed({ models }: Catalog, name: string): Model {
   const model = models[name] ?? Object.values(models).find(({ table }) => table === name)
   if (model) return model
   const nearest = didYouMean(`${name}`, Object.keys(models))

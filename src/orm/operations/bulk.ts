@@ -14,6 +14,7 @@ import { none, type Select } from '../tree/nodes.ts'
 import type { ComputedNode, Insert } from '../tree/writes.ts'
 import { checkCountable, guardOfNewKeys, guardsOfRows } from './insert-guards.ts'
 import { cellOf, EachKeyOf, type NewRow } from './new-rows.ts'
+import { searchOf } from './search-hooks.ts'
 
 /** What an insert has beside its rows. It is resolved anew for each of its statements. */
 export type InsertClauses = (
@@ -42,7 +43,7 @@ function sizeOf({ cells }: NewRow): number {
 }
 
 /** Keeps the database's automatic keys above the keys of these rows, where it does not itself. */
-function reserveKeys(runner: Runner, model: Model, rows: readonly NewRow[]): Statement[] {
+export function reserveKeys(runner: Runner, model: Model, rows: readonly NewRow[]): Statement[] {
   const { dialect } = runner
   const key = rows[0]?.columns.find(({ generated }) => generated === 'key')
   if (!dialect.reserveKey || !key) return []
@@ -140,7 +141,12 @@ export function insertStatements(
   const [first] = rows
   if (!first) return []
   const { columns, hasKey } = first
-  const build = (portion: Portion, insertedBefore: number, wrap = (sql: string) => sql) => {
+  /** The insert, and then the statements for the model's search index. */
+  const build = (
+    portion: Portion,
+    insertedBefore: number,
+    wrap?: (sql: string) => string,
+  ): [Statement, ...Statement[]] => {
     const context = newContext(runner)
     const slotsOf = ({ cells }: NewRow) =>
       columns.map((column, index) => context.addChecked(column, cells[index] ?? null))
@@ -155,7 +161,11 @@ export function insertStatements(
       ...clauses?.(context, insertedBefore),
     }
     checkReadsOwnTable(insert)
-    return toStatement(dialect, wrap(compileInsert(dialect, insert)), context.values)
+    const { values } = context
+    const indexing = searchOf(model)?.afterInsert(runner, { rows: portion.rows, insert, values })
+    const sql = compileInsert(dialect, insert)
+    const wrapped = (wrap ?? indexing?.remembering)?.(sql) ?? sql
+    return [toStatement(dialect, wrapped, values), ...(indexing?.statements ?? none)]
   }
   // Two writers of the same rows deadlock unless they lock them in the same order. But automatic
   // keys should follow the order given, so rows that get one are sorted only when it is needed.
@@ -169,13 +179,13 @@ export function insertStatements(
     if (hasNewKeys) {
       checkCountable(first)
       const { remembering, guard } = guardOfNewKeys(runner, model, portion.rows.length)
-      return [build(portion, before, remembering), guard]
+      return [...build(portion, before, remembering), guard]
     }
-    const statement = build(portion, before)
+    const [statement, ...words] = build(portion, before)
     const guards = checkedBy ? guardsOfRows(runner, model, portion.rows, checkedBy) : none
-    if (!lockOrder || hasKey) return [statement, ...guards]
-    const inLockOrder = () => build({ rows: sortedBy(lockOrder, portion.rows) }, before)
-    return [{ ...statement, '~variants': { inLockOrder } }, ...guards]
+    if (!lockOrder || hasKey) return [statement, ...words, ...guards]
+    const inLockOrder = () => build({ rows: sortedBy(lockOrder, portion.rows) }, before)[0]
+    return [{ ...statement, '~variants': { inLockOrder } }, ...words, ...guards]
   })
   return [...reserveKeys(runner, model, rows), ...statements]
 }

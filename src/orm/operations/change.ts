@@ -43,6 +43,7 @@ import { deleteInSteps } from './deep-delete.ts'
 import { byKey, oneRow, rereading } from './results.ts'
 import type { RowWork } from './row-work.ts'
 import { warningOnScans } from './scan-warning.ts'
+import { searchOf } from './search-hooks.ts'
 import { updateGuards } from './update-guards.ts'
 
 /** Options of a query set's `update` and `delete`. */
@@ -163,6 +164,17 @@ function changeRows(
   return work(statements, (results) => expected?.count ?? Number(firstCell(results)))
 }
 
+/** An update, with what keeps the model's search index true. */
+function indexedUpdate(
+  runner: Runner,
+  query: Query,
+  changed: ReadonlyMap<Column, unknown>,
+  expected: Expectation | undefined,
+): Work<number> {
+  const update = (rows: Query) => changeRows(runner, rows, changed, expected)
+  return searchOf(query.model)?.aroundUpdate(runner, query, changed, update) ?? update(query)
+}
+
 export function updateRows(
   runner: Runner,
   query: Query,
@@ -172,7 +184,7 @@ export function updateRows(
   const changed = changedValues(query.model, changes, runner.zone)
   const expected = expectationOf(options)
   if (!changed.size && !expected) refuse(`update on ${query.model.name} has no value to set.`)
-  return changeRows(runner, query, changed, expected)
+  return indexedUpdate(runner, query, changed, expected)
 }
 
 export function deleteRows(runner: Runner, query: Query, options?: WriteOptions): Work<number> {
@@ -204,7 +216,7 @@ export function updateRow(
   const changed = changedValues(model, Object.fromEntries(entries), runner.zone)
   // In a batch, a read that finds nothing would not undo the other writes, so it needs the guard.
   if (!changed.size && !runner.planning) return oneRow(runner, byKey(query, key))
-  const write = changeRows(runner, byKey(query, key), changed, exactlyOneRow)
+  const write = indexedUpdate(runner, byKey(query, key), changed, exactlyOneRow)
   const changedRow = { ...rereading(query, key), skipsScope: query.leavesScopeBy.length > 0 }
   const work = mapWork(joinWork([write, oneRow(runner, changedRow)]), ([, row]) => row)
   return { ...work, locate: () => ({ runner, query: changedRow }) }

@@ -9,7 +9,7 @@ import type { Column, Model } from '../schema/model.ts'
 import { plainStatement, type Result, type Statement } from '../sql/contract/statement.ts'
 import { none } from '../tree/nodes.ts'
 import type { OnConflict } from '../tree/writes.ts'
-import { insertStatements } from './bulk.ts'
+import { insertStatements, reserveKeys } from './bulk.ts'
 import { insideGuard } from './guards.ts'
 import { checkCountable, guardsOfForeignKeys, lookupsFor } from './insert-guards.ts'
 import {
@@ -101,11 +101,9 @@ export function insertRow(
   if (needsRead) checkKeyIsKnown(model, row, `read the row back on ${dialect.name}`)
 
   const clauses = () => ({ returned: dialect.returning ? filled : [], onConflict })
-  const statements = [
-    ...guardsOfForeignKeys(runner, model, [row]),
-    ...insertStatements(runner, model, [row], { clauses }),
-  ]
-  const answerAt = statements.length - 1
+  const guards = guardsOfForeignKeys(runner, model, [row])
+  const statements = [...guards, ...insertStatements(runner, model, [row], { clauses })]
+  const answerAt = guards.length + reserveKeys(runner, model, [row]).length
   const found = () => queryFor(runner, model, row, children)
   const isFoundAgain = children.length > 0 || row.needsScopeCheck || needsRead
   if (isFoundAgain) {

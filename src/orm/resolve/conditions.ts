@@ -240,6 +240,7 @@ export function resolveCondition(
   untrusted = false,
 ): Test {
   if (condition instanceof Condition) {
+    if (condition['~resolve']) return condition['~resolve'](context, namespace)
     const operator = condition['~operator']
     const fromOutside = untrusted || operator === 'dynamic'
     const tests = condition['~operands'].map((operand) =>

@@ -1,7 +1,7 @@
 // The values that users build queries from. They know no model until a query set takes them.
 import type { Column } from '../schema/model.ts'
 import type { Subject } from '../schema/values.ts'
-import type { Expression, Join, Operation } from '../tree/nodes.ts'
+import type { Expression, Join, Operation, Test } from '../tree/nodes.ts'
 import type { ResolveContext } from './context.ts'
 import type { Query } from './query.ts'
 
@@ -23,6 +23,8 @@ export class Condition<Parts = unknown, Scope = never> {
   declare readonly [scope]?: Scoped<Scope>[typeof scope]
   readonly '~operator': 'and' | 'or' | 'not' | 'dynamic'
   readonly '~operands': readonly unknown[]
+  /** Set on a condition that brings the code which resolves it, as `matches` does. */
+  declare readonly '~resolve'?: (context: ResolveContext, namespace: Namespace) => Test
 
   constructor(operator: Condition['~operator'], operands: readonly unknown[]) {
     this['~operator'] = operator

@@ -19,10 +19,16 @@ import {
   storedColumns,
 } from './indexes.ts'
 import { setCompositeKey, setKey } from './keys.ts'
-import type { Column, Model, ModelInfo } from './model.ts'
+import type { Column, Model, ModelInfo, ModelSearch } from './model.ts'
 import { checkName, claim, schemaFault, snakeCase } from './names.ts'
 import { addForeignKey, addManyToMany } from './relations.ts'
 import type { InsertValues } from './row-types.ts'
+
+/** The `search` option of a model, as `searchIndex` gives it. */
+export interface SearchIndex<Name extends string = string> {
+  readonly fields: readonly Name[]
+  readonly '~attach': (model: Model) => ModelSearch
+}
 
 /** What is said of a model as a whole. */
 export interface ModelOptions<Name extends string = string> {
@@ -36,6 +42,8 @@ export interface ModelOptions<Name extends string = string> {
   defaultScope?: Readonly<Record<string, unknown>>
   /** Refuses any use of the model by a `db` that `scoped` has given no scope for it. */
   requireScope?: boolean
+  /** The fields that `matches` looks in, from `searchIndex` of `skep/orm/search`. */
+  search?: SearchIndex<Name>
   indexes?: readonly IndexSpec<Name>[]
   /** Sets of fields that no two rows may share. */
   unique?: readonly IndexSpec<Name>[]
@@ -64,7 +72,7 @@ export interface Schema<G = AnyGraph> {
 /** A schema as the rest of the ORM sees it. */
 export interface Catalog {
   readonly models: Readonly<Record<string, Model>>
-  /** The models and the automatic link tables. */
+  /** The models, the automatic link tables and the tables of search indexes. */
   readonly tables: readonly Model[]
   /** Whether any model has a default scope or requires one. */
   readonly hasScopes: boolean
@@ -211,6 +219,11 @@ export function defineSchema(definition: Definition, options: SchemaOptions = {}
         addManyToMany(model, name, link, modelFinder(models, `${model.name}.${name}`), tablePrefix),
       )
     }
+    const search = perModel[model.name]?.search
+    if (!search) continue
+    if (!search['~attach']) schemaFault(model.name, 'needs searchIndex() for its search option.')
+    model.search = search['~attach'](model)
+    tables.add(model.search.reference.model)
   }
   addIndexesAndClaimNames([...tables], perModel)
   if ([...tables].some(({ columns }) => columns.some(({ stored }) => stored === 'timestamp'))) {

@@ -114,6 +114,12 @@ export interface Index extends IndexInfo {
   readonly columns: readonly Column[]
 }
 
+/** A model's search index, as far as the schema knows it. */
+export interface ModelSearch {
+  /** The foreign key from the index's table to the model. It cascades, and has no reverse side. */
+  readonly reference: Column
+}
+
 export interface Model extends ModelInfo {
   key: string
   keyFields: readonly string[]
@@ -124,6 +130,7 @@ export interface Model extends ModelInfo {
   /** The lookups of the `defaultScope` option. */
   defaultScope?: object
   requireScope?: boolean
+  search?: ModelSearch
   readonly values: Record<string, Column>
   readonly relations: Record<string, Relation>
   readonly indexes: Index[]

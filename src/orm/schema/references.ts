@@ -24,7 +24,12 @@ export function referencesTo(model: Model): Reference[] {
     ({ hops, through }) => !hops[0].forward && !through && !hops[0].to.model.readOnly,
   )
   // A many-to-many relation has no rule. Its automatic links go with their rows.
-  return reverseSides.map(({ hops, onDelete = 'cascade' }) => ({ column: hops[0].to, onDelete }))
+  const references = reverseSides.map(({ hops, onDelete = 'cascade' }) => ({
+    column: hops[0].to,
+    onDelete,
+  }))
+  if (model.search) references.push({ column: model.search.reference, onDelete: 'cascade' })
+  return references
 }
 
 /** The foreign keys whose rows are deleted along with the model's. */

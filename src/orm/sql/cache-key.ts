@@ -109,7 +109,7 @@ function testKey(test: Test): string {
     case 'not':
       return `not(${testKey(test.test)})`
     case 'some':
-      return `some(${listKey(test.via, hopKey)} ${listKey(test.tests, testKey)})`
+      return `some(${listKey(test.via, hopKey)} ${listKey(test.tests, testKey)}${test.keys ? listKey(test.keys, testKey) : ''})`
     case 'raw':
       return `raw(${test.key?.name} ${listKey(test.pieces, pieceKey)})`
   }

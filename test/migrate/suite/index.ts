@@ -6,6 +6,7 @@ import { inspectingColumns } from './inspecting-columns.ts'
 import { randomChanges } from './random-changes.ts'
 import { readOnly } from './read-only.ts'
 import { running } from './running.ts'
+import { searchIndexes } from './search.ts'
 
 /** What migrations do on every database. `open` gives a driver for the same one each time. */
 export function migrations(open, { runs, load }) {
@@ -15,5 +16,6 @@ export function migrations(open, { runs, load }) {
   describe('inspecting', () => inspecting(open, load))
   describe('inspecting columns', () => inspectingColumns(open, load))
   describe('read-only models', () => readOnly(open))
+  describe('search indexes', () => searchIndexes(open))
   randomChanges(open, runs)
 }

@@ -19,6 +19,7 @@ import { randomScopes } from './random-scopes.ts'
 import { related } from './related.ts'
 import { results } from './results.ts'
 import { scopes } from './scopes.ts'
+import { search } from './search/suite.ts'
 import { storedForms } from './stored-forms.ts'
 import { tables } from './tables.ts'
 import { upserts } from './upserts.ts'
@@ -65,5 +66,6 @@ export function conformance(open, { interactive }: { interactive: boolean }) {
   describe('cursors', () => cursors(open))
   describe('names', () => names(open))
   describe('races', () => races(open, interactive))
+  describe('search', () => search(open, interactive))
   describe('syncdb', () => tables(open))
 }

@@ -123,7 +123,9 @@ export class Compiler implements Compiling {
     const hoisted = place.nesting ? place.hoisted : []
     const plainTable = (bodies: readonly string[]) =>
       `(${withClause(place, hoisted)}SELECT ${bodies.join(' UNION ALL SELECT ')})`
-    const table = first.mayRepeat ? plainTable : distinctTable
+    // A database cannot tell how few rows a raw select gives, so it must be made to start there.
+    const distinct = first.selects[0]?.raw ? this.dialect.searchTable : distinctTable
+    const table = first.mayRepeat ? plainTable : distinct
     if (!table || !column) return tests
     const inside = { ...place, nesting: place.nesting + 1, hoisted }
     from.startAt(table(this.#keySelects(first.selects, inside)), column)
@@ -222,8 +224,9 @@ export class Compiler implements Compiling {
 
   /** Each select without its first word, so that a dialect can combine them in its own way. */
   #keySelects(selects: readonly KeySelect[], place: Place): string[] {
-    return selects.map(({ column, tests }) => {
+    return selects.map(({ column, tests, raw }) => {
       const from = FromClause.inner(this.aliases, column.model)
+      if (raw) return compileRaw(this.dialect, raw)
       const inside = { ...place, source: from.first }
       const where = this.#all(this.#joinSearch(tests, from, inside), inside)
       return `${from.first.column(column)} AS c0 FROM ${from.sql} WHERE ${where}`

@@ -81,7 +81,7 @@ const lowerAscii = (sql: string) => `lower(${sql} COLLATE "C")`
 const fold: Dialect['fold'] = (sql, [from, to]) => `translate(${lowerAscii(sql)}, ${from}, ${to})`
 
 /** The sequence that a column owns, or else the one that its default takes values from. */
-function sequenceOf(table: string, column: string): string {
+export function sequenceOf(table: string, column: string): string {
   const tableName = singleQuoted(doubleQuoted(table))
   const ofDefault = [
     'SELECT _d.refobjid::regclass::text FROM pg_attribute _c',

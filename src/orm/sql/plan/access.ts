@@ -146,7 +146,7 @@ export function ownEnd(some: Pick<SomeNode, 'via'>): Expression {
 
 function relationAccess(model: Model, some: SomeNode, tests: readonly Test[]) {
   const hop = lastHop(some)
-  const relatedBreadth = breadthOf(hop.to.model, testsOnRelated(some))
+  const relatedBreadth = some.keys ? breadth.few : breadthOf(hop.to.model, testsOnRelated(some))
   let guess = relatedBreadth
   // Many rows can point at one related row.
   if (some.via.some(({ forward }) => forward)) guess = Math.max(guess, breadth.few)

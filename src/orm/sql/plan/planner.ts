@@ -49,6 +49,8 @@ import { equalitiesBeforeCursor } from './cursor-start.ts'
 export interface KeySelect {
   readonly column: Column
   readonly tests: readonly Planned[]
+  /** The select as SQL, to use instead. */
+  readonly raw?: RawNode
 }
 
 /** A test, with a form chosen for each to-many test in it. */
@@ -251,15 +253,16 @@ export class Planner {
     const column = lastHop(some).to
     const goal = mayRepeat ? 'any' : 'all'
     const { tests } = this.table({ model: column.model, where: testsOnRelated(some), goal })
-    return { node: 'search', left: ownEnd(some), selects: [{ column, tests }], mayRepeat } as const
+    const selects = some.keys?.map((raw) => ({ column, tests, raw })) ?? [{ column, tests }]
+    return { node: 'search', left: ownEnd(some), selects, mayRepeat } as const
   }
 
   /** Selects the keys of the rows that pass one branch of an `or`. */
   #keysOf(model: Model, branch: readonly Test[]): KeySelect {
     const [only, second] = branch
     // Related rows hold the keys themselves, which saves reading the model's own table.
-    if (only?.node === 'some' && !second && only.via.length === 1) {
-      return this.#search(only).selects[0]
+    if (only?.node === 'some' && !second && only.via.length === 1 && !only.keys) {
+      return this.#search(only).selects[0] as KeySelect
     }
     return { column: model.keyColumn, tests: this.table({ model, where: branch }).tests }
   }

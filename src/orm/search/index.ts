@@ -1,0 +1,5 @@
+export type { SearchIndex } from '../schema/define.ts'
+export { type BuildSearchOptions, buildSearchIndex, type SearchProgress } from './build.ts'
+export { matches } from './matches.ts'
+export { relevance } from './relevance.ts'
+export { searchIndex } from './search-index.ts'
