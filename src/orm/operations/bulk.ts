@@ -26,7 +26,9 @@ export interface InsertOptions {
   readonly clauses?: InsertClauses
   /** The columns of the unique set on which these rows may meet those of another writer. */
   readonly lockedBy?: readonly Column[] | undefined
-  /** With this, each statement is followed by a check of the scope. It finds rows by these columns. */
+  /**
+   * With this, each statement is followed by a check of the scope. It finds rows by these columns.
+   */
   readonly checkedBy?: readonly Column[] | undefined
 }
 
@@ -115,19 +117,22 @@ function resolveComputedCells(context: ResolveContext, model: Model, row: NewRow
   return { computed, from }
 }
 
-/** On MySQL a later row would see the earlier ones, and an upsert cannot read its table at all. */
+/**
+ * Refuses a subquery on the insert's own table where its answer would not be certain. On MySQL a
+ * later row would see the earlier ones, and an upsert's update cannot read the table at all. A
+ * value that finds the row afterwards is worked out again by then.
+ */
 function checkReadsOwnTable({ model, rows, computed, onConflict }: Insert): void {
   const isOneRow = typeof rows !== 'number' && rows.length === 1
-  const assignments = onConflict?.action === 'update' ? onConflict.assignments : none
-  const values = [...(isOneRow ? none : computed), ...assignments].filter(
-    ({ value }) => typeof value === 'object',
-  )
-  if (!partsOf(values).some((part) => 'shape' in part && 'model' in part && part.model === model)) {
-    return
-  }
-  refuse(
-    `A subquery on ${model.name} cannot be shared by its new rows, or be in an upsert's update.`,
-  )
+  const update = onConflict?.action === 'update' ? onConflict : undefined
+  const finding = [...model.primary, ...(update?.columns ?? none)]
+  const uncertain = computed.filter(({ column }) => !isOneRow || finding.includes(column))
+  const values = [...uncertain, ...(update?.assignments ?? none)].map(({ value }) => value)
+  const readsOwnTable = (part: object) => 'shape' in part && 'model' in part && part.model === model
+  if (!partsOf(values).some(readsOwnTable)) return
+  const places =
+    "in a key or a conflict field, in an upsert's update, or shared by several new rows"
+  refuse(`A subquery on ${model.name} itself cannot be ${places}.`)
 }
 
 /** The statements for rows that all have the same layout. */

@@ -24,7 +24,9 @@ function rowsOutside(runner: Runner, model: Model, rows: readonly Row[]): Work<R
   })
 }
 
-/** Copies of the given rows, with the query's related rows added. One outside the scope has none. */
+/**
+ * Copies of the given rows, with the query's related rows added. One outside the scope has none.
+ */
 export function loadInto(runner: Runner, query: Query, given: readonly Row[]): Work<Row[]> {
   const rows = given.map((row) => ({ ...row }))
   const relations = relatedOf(query)

@@ -48,7 +48,9 @@ export function cellOf({ columns, cells }: NewRow, column: Column): SqlValue | u
   return cells[columns.indexOf(column)]
 }
 
-/** A row's value or expression for a column, as a lookup takes it. It is undefined if there is none. */
+/**
+ * A row's value or expression for a column, as a lookup takes it. It is undefined if there is none.
+ */
 export function valueIn(row: NewRow, column: Column, zone: string): unknown {
   const cell = cellOf(row, column)
   return cell === undefined ? row.computed.get(column) : decode(column, cell, zone)

@@ -1,5 +1,5 @@
-// What the writes of a model with a search index call. The code behind it is in ../search, and comes
-// with the model's `search` option, so an app without one ships none of it.
+// What the writes of a model with a search index call. The code behind it is in ../search, and
+// comes with the model's `search` option, so an app without one ships none of it.
 import type { Condition } from '../resolve/expressions.ts'
 import type { Query } from '../resolve/query.ts'
 import type { Runner, Work } from '../run/work.ts'

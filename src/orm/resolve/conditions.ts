@@ -117,7 +117,9 @@ function testsAt(root: Test[], steps: readonly Step[]): Test[] {
   return tests
 }
 
-/** The value of a lookup, with each expression resolved and each related row replaced by its key. */
+/**
+ * The value of a lookup, with each expression resolved and each related row replaced by its key.
+ */
 function resolveOperand(
   context: ResolveContext,
   namespace: Namespace,

@@ -35,7 +35,9 @@ export function datePartOf(context: ResolveContext, of: ColumnNode, part: DatePa
   return { ...node, slots: context.zoneSlots }
 }
 
-/** The first midnight of a year or a day, and that of the next. Their UTC fields are the clock's. */
+/**
+ * The first midnight of a year or a day, and that of the next. Their UTC fields are the clock's.
+ */
 function periodOf(type: Subject, value: unknown): [start: Date, end: Date] {
   const plain = toPlain(type, value, 'UTC')
   const isYear = typeof plain === 'number'

@@ -33,7 +33,9 @@ export interface Step {
   readonly via: readonly Join[]
 }
 
-/** The names of a path, looked up: relations, then perhaps a field, a part of it and an operator. */
+/**
+ * The names of a path, looked up: relations, then perhaps a field, a part of it and an operator.
+ */
 interface Segments {
   readonly relations: readonly Relation[]
   readonly column: Column | undefined

@@ -162,8 +162,8 @@ function withNullTest(
 }
 
 /**
- * SQL works windows out after HAVING. So a later `having`, and the bound of a cursor, go in a select
- * around the one that makes the groups.
+ * SQL works windows out after HAVING. So a later `having`, and the bound of a cursor, go in a
+ * select around the one that makes the groups.
  */
 function aroundWindows(
   context: ResolveContext,

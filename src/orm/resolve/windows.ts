@@ -15,7 +15,9 @@ import { keyShape, pathOutputs } from './shape.ts'
 export interface WindowOptions {
   /** Rows that differ in these paths are apart. With none, all rows are together. */
   readonly partitionBy?: readonly string[]
-  /** As for `orderBy`. An aggregate then spans the rows up to this one, and those that tie with it. */
+  /**
+   * As for `orderBy`. An aggregate then spans the rows up to this one, and those that tie with it.
+   */
   readonly orderBy?: readonly (string | Marked<'ignoreCase'>)[]
 }
 

@@ -21,7 +21,9 @@ export class BatchPlanner extends Session {
   readonly atomic = true
   override readonly planning = true
   readonly batch = this
-  /** How many values its plans keep for later ones, and the statements that this needs around them. */
+  /**
+   * How many values its plans keep for later ones, and the statements that this needs around them.
+   */
   keptValues = 0
   readonly setUp: Statement[] = []
   readonly cleanUp: Statement[] = []

@@ -217,7 +217,9 @@ export const f = {
   uint32: () => integer('uint32', 32, false),
   /** A bigint from 0 to 2^63 - 1, which is where SQLite and PostgreSQL stop. */
   uint64: () => integer<bigint>('uint64', 63, false),
-  /** A finite double-precision number. `single` is for an existing `real` or MySQL `FLOAT` column. */
+  /**
+   * A finite double-precision number. `single` is for an existing `real` or MySQL `FLOAT` column.
+   */
   float: (options?: { stored?: 'single' }) =>
     plain<number, 'float'>('float', { stored: options?.stored }),
   /**

@@ -29,7 +29,10 @@ function withAutomaticKeys(
   }
 }
 
-/** Each row has its key as a plain value, or from `fieldOf`, or from the parent that it goes in with. */
+/**
+ * Each row has its key as a plain value, or from `fieldOf`, or from the parent that it goes in
+ * with.
+ */
 function withGivenKeys(
   runner: Runner,
   table: IndexTable,

@@ -1,5 +1,5 @@
-// Keeps the index true after one statement of an upsert. Nothing tells whether a row was inserted or
-// updated. So where that matters, the text that the row now holds decides which words it gets.
+// Keeps the index true after one statement of an upsert. Nothing tells whether a row was inserted
+// or updated. So where that matters, the text that the row now holds decides which words it gets.
 import { cellOf, type NewRow } from '../operations/new-rows.ts'
 import type { SentInsert } from '../operations/search-hooks.ts'
 import type { ResolveContext } from '../resolve/context.ts'

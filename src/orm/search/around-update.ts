@@ -1,5 +1,6 @@
-// Keeps the index true through an update. The update may change which rows its own filter finds, and
-// so may another writer. So the rows are first locked and marked, and all else goes by the markers.
+// Keeps the index true through an update. The update may change which rows its own filter finds,
+// and so may another writer. So the rows are first locked and marked, and all else goes by the
+// markers.
 import { resolveTarget } from '../operations/change-target.ts'
 import { warningOnScans } from '../operations/scan-warning.ts'
 import type { ResolveContext } from '../resolve/context.ts'

@@ -48,7 +48,8 @@ function hasText(context: ResolveContext, field: Column, text: SqlValue): Test {
 
 /**
  * The documents that the candidates find, locked. With `compared`, a document counts only if that
- * field holds the candidate's text. Giving it the words of that text is then right, whoever wrote it.
+ * field holds the candidate's text. Giving it the words of that text is then right, whoever wrote
+ * it.
  */
 export function documentsAmong(
   { dialect }: Runner,
@@ -88,7 +89,9 @@ export function documentsAmong(
 /** D1 takes 32 arguments in a call. */
 const maxArguments = 30
 
-/** The position of the last test that passes. Of two rows of an upsert that clash, the later wins. */
+/**
+ * The position of the last test that passes. Of two rows of an upsert that clash, the later wins.
+ */
 function lastPassing(
   context: ResolveContext,
   { model }: Column,

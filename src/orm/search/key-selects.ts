@@ -9,7 +9,9 @@ export function wordsTable(dialect: Dialect, { model }: IndexTable): string {
   return `${dialect.quote(model.table)} _w${searchDialects[dialect.name].byWord}`
 }
 
-/** One of the `keys` of a test on related rows. `from` has `_w`, and `where` has marks for values. */
+/**
+ * One of the `keys` of a test on related rows. `from` has `_w`, and `where` has marks for values.
+ */
 export function keySelect(from: string, where: string): RawNode {
   // Splitting at NUL gives text and slot numbers in turn.
   const pieces = `_w.document_id AS c0 FROM ${from} WHERE ${where}`

@@ -1,4 +1,5 @@
-// The condition of a search. It becomes tests on related rows, which the planner treats as any others.
+// The condition of a search. It becomes tests on related rows, which the planner treats as any
+// others.
 import type { ResolveContext } from '../resolve/context.ts'
 import { Condition, type Namespace } from '../resolve/expressions.ts'
 import { inList } from '../resolve/lookups.ts'
@@ -17,7 +18,9 @@ export function isTerm(context: ResolveContext, table: IndexTable, { word, isPre
   return { node: 'compare', left, comparison: '=', right: context.add(word) }
 }
 
-/** It leaves out the words of fields that are no longer indexed, which stay until the next build. */
+/**
+ * It leaves out the words of fields that are no longer indexed, which stay until the next build.
+ */
 export function isInFields(
   context: ResolveContext,
   table: IndexTable,
@@ -79,8 +82,8 @@ export function hasTerms(terms: readonly Term[], only?: readonly string[]): Cond
 
 /**
  * True for the rows that have every word of the text, each in any field of the model's search
- * index. Case and Latin accents are ignored, and a `*` right after a word makes it a prefix. No text
- * is an error, and one without a word matches nothing.
+ * index. Case and Latin accents are ignored, and a `*` right after a word makes it a prefix. No
+ * text is an error, and one without a word matches nothing.
  *
  * @example
  * db.Post.filter(matches('honey bee*')) // finds "Beekeepers sell HONEY"

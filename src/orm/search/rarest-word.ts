@@ -8,7 +8,9 @@ import { keySelect, wordsTable } from './key-selects.ts'
 import type { IndexTable } from './table.ts'
 import type { Term } from './words/split.ts'
 
-/** The first word with fewer entries than one of these wins. Each is tried only if the last failed. */
+/**
+ * The first word with fewer entries than one of these wins. Each is tried only if the last failed.
+ */
 const bounds = [16, 128, 1024]
 
 /** Only this many words are tried. Long words tend to be rarer, so they go first. */

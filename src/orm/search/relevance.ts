@@ -57,7 +57,8 @@ function resolveRelevance({ context, namespace, name }: Place, terms: readonly T
       where,
     }
   }
-  // Each prefix has a sum of its own. Under an `or`, the database would read all of the row's words.
+  // Each prefix has a sum of its own. Under an `or`, the database would read all of the row's
+  // words.
   const prefixes = terms.filter(({ isPrefix }) => isPrefix)
   const words = terms.filter(({ isPrefix }) => !isPrefix).map(({ word }) => word)
   const tests = prefixes.map((term) => isTerm(context, table, term))

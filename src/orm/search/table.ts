@@ -33,7 +33,9 @@ export interface IndexTable {
   readonly hop: Hop
 }
 
-/** The words of a stored value. A word's score is 1, and one more each time that its count doubles. */
+/**
+ * The words of a stored value. A word's score is 1, and one more each time that its count doubles.
+ */
 export function scoredWords(value: unknown): [word: string, score: number][] {
   if (typeof value !== 'string') return []
   return Array.from(countWords(value), ([word, count]) => [word, 32 - Math.clz32(count)])
@@ -99,7 +101,8 @@ export function indexTable(owner: Model, fields: readonly string[], given: Weigh
   setKey(model, [word, document, field])
   checkIndexable(model, model.primary)
   addIndex(model, [document.name, word.name], false)
-  // The reverse side goes on a copy of the owner, so that no path or admin page can reach the words.
+  // The reverse side goes on a copy of the owner, so that no path or admin page can reach the
+  // words.
   const copy = { ...owner, relations: Object.create(null), values: Object.create(null) }
   const link = { target: owner.name, reverse: 'words', onDelete: 'cascade' } as const
   addForeignKey(document, 'document', copy, false, link)

@@ -229,7 +229,8 @@ export interface SomeNode {
   readonly tests: Test[]
   /**
    * Selects, each without its first word, that a search for the related rows runs instead of one
-   * for `tests`. Their `c0` has the keys of a few rows, among them all that pass the tests beside it.
+   * for `tests`. Their `c0` has the keys of a few rows, among them all that pass the tests beside
+   * it.
    */
   readonly keys?: readonly RawNode[]
 }

@@ -142,7 +142,9 @@ export function dependentWrites(desk, interactive) {
     })
     expect(ticket.number).toBe(4)
     const row = { orgId: 1, number: subquery(all.Ticket, max('number')) }
-    await expect(all.Ticket.insertMany([row, row])).rejects.toThrow('cannot be shared')
+    await expect(all.Ticket.insertMany([row, row])).rejects.toThrow('shared by several')
+    const next = { orgId: 1, user: add(subquery(all.Member, max('user')), 1) }
+    await expect(all.Member.insert(next)).rejects.toThrow('cannot be in a key')
     await expect(all.Ticket.upsert({ id: 1, orgId: 1 }, { update: row })).rejects.toThrow(
       "upsert's update",
     )

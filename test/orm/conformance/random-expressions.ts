@@ -24,7 +24,9 @@ import { fresh, range } from './world.ts'
 
 const functions = { add, subtract, multiply, divide, coalesce, rank, denseRank, rowNumber }
 
-/** A number is { units, scale }, as a whole number of its smallest unit. An integer has no scale. */
+/**
+ * A number is { units, scale }, as a whole number of its smallest unit. An integer has no scale.
+ */
 const exact = (value) => {
   if (value === null) return null
   if (typeof value === 'number') return { units: BigInt(value) }

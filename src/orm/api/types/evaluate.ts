@@ -176,7 +176,9 @@ type Accepted<Field extends Typed> = Field['kind'] extends 'enum'
   ? Field['value']
   : Family<Field['value']>
 
-/** What an expression must be to stand for a field's value: anything if it can, or else its fault. */
+/**
+ * What an expression must be to stand for a field's value: anything if it can, or else its fault.
+ */
 export type Fitting<S extends Scope, E, Field extends { value: unknown; kind: unknown }> =
   Evaluate<S, E> extends infer T
     ? Unless<

@@ -39,7 +39,9 @@ type Parts<
   filled: Filled
 }
 
-/** `Filled` has those fields as keys, by model, so a scoped set fits where a plain one is wanted. */
+/**
+ * `Filled` has those fields as keys, by model, so a scoped set fits where a plain one is wanted.
+ */
 export type Whole<G, M, Filled = unknown> = Parts<
   RowOf<G, M>,
   object,

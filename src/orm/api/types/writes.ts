@@ -32,7 +32,10 @@ interface UpsertOptions<G, M> {
   readonly update?: readonly FieldName<G, M>[] | Changes<G, M>
 }
 
-/** The links of one row. Each method takes keys or rows of the other side: one, a list or a query set. */
+/**
+ * The links of one row. Each method takes keys or rows of the other side: one, a list or a query
+ * set.
+ */
 export interface LinkManager<Other = unknown, When = 'now', Set = never> {
   /**
    * Adds the links that are missing. `values` fills the other fields of a through model.

@@ -20,7 +20,9 @@ const invisible = /\xad|\u200d|\u20e3|[\ufe00-\ufe0f]|[\u{e0100}-\u{e01ef}]/gu
 /** Accents on Latin letters, and on Greek ones, which lose theirs in capitals. */
 const accents = /(?<=^|[\0-\u02ff\u0370-\u03ff\u1d00-\u1dbf])[\u0300-\u036f]+/g
 
-/** Thai, Lao, Myanmar, Khmer, kana and Han, without their digits. They are written without spaces. */
+/**
+ * Thai, Lao, Myanmar, Khmer, kana and Han, without their digits. They are written without spaces.
+ */
 const unspaced =
   /([\u0e01-\u0e4e\u0e81-\u0ecf\u1000-\u103f\u1050-\u108f\u1780-\u17dd\u3005-\u30ff\u31f0-\u31ff\u3400-\u9fff\ufa0e-\ufa29\u{20000}-\u{3134a}]+)/u
 

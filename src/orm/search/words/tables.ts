@@ -1,5 +1,6 @@
 // Facts of Unicode 14.0, in base 36. They are part of the stored format, so they never change.
-// A runtime's own tables grow with each release, and two runtimes would then split text differently.
+// A runtime's own tables grow with each release, and two runtimes would then split text
+// differently.
 
 /** The categories L and N. The numbers are lengths of runs of code points: out, in, out, in… */
 export const letterRuns = `

@@ -23,8 +23,8 @@ function arithmetic(compiler: Compiling, node: CallNode, source: Source): string
   const operation = node.function as Operation
   const [left, right] = operands.map((operand) => {
     const sql = compiler.expression(operand, source)
-    // A narrow column would overflow early, and a sum of integers may be a decimal in SQL. A cast of
-    // another result would hide that it has overflowed.
+    // A narrow column would overflow early, and a sum of integers may be a decimal in SQL. A cast
+    // of another result would hide that it has overflowed.
     const isResult = operand.node === 'call' && operations.has(operand.function)
     return isInteger(type) && !isResult ? `CAST(${sql} AS ${dialect.integer})` : sql
   }) as [string, string]

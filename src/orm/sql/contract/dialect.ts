@@ -219,7 +219,10 @@ export interface Dialect extends Backend, ValuePassing {
   readonly defaultRow: string
   /** True, unless `condition` is false: then the statement fails with the alarm in its message. */
   check(condition: string, alarm: Alarm): string
-  /** A select of one value, such that all its tables are read as they are now, and not in a snapshot. */
+  /**
+   * A select of one value, such that all its tables are read as they are now, and not in a
+   * snapshot.
+   */
   readLatest?(select: string, model: Model): string
   /** Makes a write fail unless `test` passes for its count of rows. Else they are counted first. */
   guard?(write: string, test: (count: string) => string): string[]

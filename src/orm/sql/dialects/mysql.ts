@@ -120,7 +120,10 @@ const sorting: Sorting = {
   storedParameter: (type, sql) => (isBigInteger(type) ? asDecimal(sql) : parameter(type, sql)),
 }
 
-/** In this mode MariaDB wrongly refuses nested subqueries in an aggregate. skep checks groups itself. */
+/**
+ * In this mode MariaDB wrongly refuses nested subqueries in an aggregate. skep checks groups
+ * itself.
+ */
 const withoutFullGroupBy = "sql_mode=REPLACE(@@sql_mode, 'ONLY_FULL_GROUP_BY', '')"
 
 const withSettings: Dialect['withSettings'] = (sql, model, traits) => {
