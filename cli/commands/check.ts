@@ -2,7 +2,10 @@ import { namedPaths } from '../../src/app/urls.ts'
 import { messageOf, SkepError } from '../../src/base/errors.ts'
 import type { Routed } from '../../src/base/marks.ts'
 import { zoneOffset } from '../../src/base/time.ts'
-import { checkViews } from '../../src/view/folder.ts'
+import { checkLanguages, languageWarnings } from '../../src/i18n/check.ts'
+import { languagesSource } from '../../src/i18n/middleware.ts'
+import { keysInTemplates } from '../../src/i18n/template-keys.ts'
+import { checkViews, engineFor, readFolder } from '../../src/view/folder.ts'
 import { viewsSource } from '../../src/view/middleware.ts'
 import { command } from '../base/command.ts'
 import { print, tell } from '../base/terminal.ts'
@@ -42,8 +45,34 @@ function checkTemplates({ config }: Project, app: Routed | undefined): Finding {
   )
 }
 
+/** The keys that the app's templates give to the built-in `i18n`, each with a place. */
+function templateKeys({ config }: Project, app: Routed): Map<string, string> {
+  const sources = app.routes.flatMap((route) => viewsSource.read(route) ?? [])
+  const libraries = sources
+    .filter(({ options }) => !options.funcs?.i18n)
+    .map(({ host, folder, options }) => {
+      return engineFor(readFolder(host.files, folder, config), options, config).library
+    })
+  return new Map(libraries.flatMap(keysInTemplates))
+}
+
+function checkTranslations(project: Project, app: Routed | undefined): Finding {
+  if (!app) return 'the app could not be built'
+  const used = templateKeys(project, app)
+  const catalogs = new Set(app.routes.flatMap((route) => languagesSource.read(route) ?? []))
+  if (catalogs.size === 0) {
+    const [place] = used.values()
+    return place
+      ? [`${place} calls i18n, but the app does not use i18n() from skep/i18n.`]
+      : 'the app has no i18n'
+  }
+  for (const warning of [...catalogs].flatMap(languageWarnings)) tell(`Warning: ${warning}`)
+  return [...catalogs].flatMap((catalog) => checkLanguages(catalog, used))
+}
+
 export const check = command({
-  summary: 'Check the config, every template, and that the migrations match the schema.',
+  summary:
+    'Check the config, every template and translation, and that the migrations match the schema.',
   flags: { ...moduleFlag, ...schemaFlag, ...migrationsFlag, ...appFlag },
   async run(given) {
     const project = new Project(given.app)
@@ -60,6 +89,7 @@ export const check = command({
         return []
       },
       templates: () => checkTemplates(project, app),
+      languages: () => checkTranslations(project, app),
       async migrations() {
         if (!hasData) return 'there is no schema'
         await checkDrift(project, given)

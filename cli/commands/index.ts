@@ -8,6 +8,7 @@ import { migrate } from './migrate.ts'
 import { newApp } from './new.ts'
 import { openapi } from './openapi.ts'
 import { routes } from './routes.ts'
+import { texts } from './texts.ts'
 
 /** Every command, in the order of `skep --help`. */
 export const commands: Readonly<Record<string, Command>> = {
@@ -16,6 +17,7 @@ export const commands: Readonly<Record<string, Command>> = {
   check,
   routes,
   openapi,
+  texts,
   makemigrations,
   migrate,
   inspectdb,

@@ -52,9 +52,10 @@ export function errorHtml(
   problem: Problem,
   footer: string,
   reports: readonly ErrorReport[],
+  lang = 'en',
 ): string {
   const title = escapeHtml(`${problem.status} ${problem.title}`)
-  return `<!doctype html><html lang="en"><meta charset="utf-8">\
+  return `<!doctype html><html lang="${lang}"><meta charset="utf-8">\
 <meta name="viewport" content="width=device-width,initial-scale=1"><title>${title}</title><style>${style}</style>\
 <main><h1>${title}</h1><p>${escapeHtml(problem.detail)}</p>${faultList(problem.errors)}\
 ${reports.map(reportSection).join('')}<p><small>${escapeHtml(footer)}</small></p></main></html>`

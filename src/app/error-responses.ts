@@ -3,6 +3,7 @@ import { HTTPException } from 'hono/http-exception'
 import { negotiate } from '../base/accept.ts'
 import { HttpError, type Problem, problemJson } from '../base/errors.ts'
 import { discardResponse } from '../base/response.ts'
+import { translateMessage, translatorOf } from '../base/translator.ts'
 import { configOf } from '../config/context.ts'
 import { logOf } from '../log/context.ts'
 import { errorHtml, reportsOf } from './error-html.ts'
@@ -56,16 +57,18 @@ function prefersHtml(c: Context): boolean {
 function builtInResponse(
   c: Context,
   error: Error,
-  { status, problem }: HttpError,
+  { status, problem: untranslated }: HttpError,
+  problem: Problem,
   asHtml: boolean,
 ): Response | Promise<Response> {
   const config = configOf(c)
   const requestId: string | undefined = c.get('requestId')
-  const hasHiddenDetail = status >= 500 || error.message !== problem.detail
+  const hasHiddenDetail = status >= 500 || error.message !== untranslated.detail
   const reports = config?.dev && hasHiddenDetail ? reportsOf(error) : []
   if (asHtml) {
-    const footerParts = [config?.string('appname', ''), requestId && `request ${requestId}`]
-    return c.html(errorHtml(problem, footerParts.filter(Boolean).join(' · '), reports), status)
+    const request = requestId && translateMessage(c, `request ${requestId}`)
+    const footer = [config?.string('appname', ''), request].filter(Boolean).join(' · ')
+    return c.html(errorHtml(problem, footer, reports, translatorOf(c)?.lang), status)
   }
   const body = { ...problem, requestId, ...(reports.length > 0 && { debug: reports }) }
   return c.body(problemJson(body), status, { 'content-type': 'application/problem+json' })
@@ -88,7 +91,8 @@ async function errorResponse<E extends Env>(
   const ownResponse = error instanceof HTTPException ? error.res : undefined
   discardResponse(c, ownResponse)
   const httpError = asHttpError(error)
-  const { status, problem } = httpError
+  const { status } = httpError
+  const problem = translatorOf(c)?.problem(httpError.problem) ?? httpError.problem
   if (status >= 500) logOf(c).error('Request failed', { error })
   if (ownResponse && error instanceof HTTPException) {
     const response = error.getResponse()
@@ -108,7 +112,7 @@ async function errorResponse<E extends Env>(
       logOf(c).error(message, { error: failure })
     }
   }
-  return builtInResponse(c, error, httpError, asHtml)
+  return builtInResponse(c, error, httpError, problem, asHtml)
 }
 
 /**

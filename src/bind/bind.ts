@@ -50,6 +50,6 @@ export async function bind<S extends Schema>(
   ...formats: FormatChoice[]
 ): Promise<Infer<S>> {
   const { run, value } = await tryBind(c, schema, formats)
-  if (value === failed) throw new BindError(issuesOf(run))
+  if (value === failed) throw new BindError(issuesOf(c, run))
   return value
 }

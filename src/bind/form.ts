@@ -1,5 +1,6 @@
 import type { Context } from 'hono'
 import type { Infer, Schema } from '../base/standard-schema.ts'
+import { translateMessage } from '../base/translator.ts'
 import { tryBind } from './bind.ts'
 import { type BindRun, failed, issuesOf, newRun } from './core/issues.ts'
 import { checkEchoSize, type Echo, echoOf } from './form-echo.ts'
@@ -30,9 +31,9 @@ export type FormResult<Value> =
   (FormState & { readonly ok: true; readonly value: Value }) | (FormState & { readonly ok: false })
 
 /** The first message for each path. */
-function errorsOf(run: BindRun, { values }: Echo): FormState['errors'] {
+function errorsOf(c: Context, run: BindRun, { values }: Echo): FormState['errors'] {
   const errors = new Map<string, string>()
-  for (const { path, message } of issuesOf(run)) {
+  for (const { path, message } of issuesOf(c, run)) {
     // A list of scalars is one control, such as a multiple select, which has to show its items'
     // errors.
     const list = path.replace(/\.\d+$/, '')
@@ -44,21 +45,28 @@ function errorsOf(run: BindRun, { values }: Echo): FormState['errors'] {
   return Object.fromEntries(errors)
 }
 
-function stateOf(echo: Echo, values: FormState['values'], errors: FormState['errors']): FormState {
+function stateOf(
+  c: Context,
+  echo: Echo,
+  values: FormState['values'],
+  errors: FormState['errors'],
+): FormState {
   return {
     values,
     errors,
-    reject: (path, message) => failedState(echo, values, { ...errors, [path]: message }),
+    reject: (path, message) =>
+      failedState(c, echo, values, { ...errors, [path]: translateMessage(c, message) }),
   }
 }
 
 function failedState(
+  c: Context,
   echo: Echo,
   values: FormState['values'],
   errors: FormState['errors'],
 ): FormState & { ok: false } {
   checkEchoSize(echo)
-  return { ...stateOf(echo, values, errors), ok: false }
+  return { ...stateOf(c, echo, values, errors), ok: false }
 }
 
 const shapes = /* @__PURE__ */ new WeakMap<Schema, Shape>()
@@ -82,6 +90,6 @@ export async function bindForm<S extends Schema>(
   // A run of its own, so that reading the input a second time does not count against the limits.
   const echo = echoOf(input, shape, { run: newRun(run.settings), source })
   const values = Object.fromEntries(echo.values)
-  if (value === failed) return failedState(echo, values, errorsOf(run, echo))
-  return { ...stateOf(echo, values, {}), ok: true, value }
+  if (value === failed) return failedState(c, echo, values, errorsOf(c, run, echo))
+  return { ...stateOf(c, echo, values, {}), ok: true, value }
 }

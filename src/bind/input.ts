@@ -93,7 +93,7 @@ export async function input(c: Context): Promise<Input> {
   function read<Value>(name: string, definition: Definition): Value {
     const run = newRun(settings)
     const value = sources.read({ name, path: splitKey(name), definition }, run)
-    if (value === failed) throw new BindError(issuesOf(run))
+    if (value === failed) throw new BindError(issuesOf(c, run))
     if (!(value instanceof Promise)) return value as Value
     value.catch(() => {})
     throw new SkepError(

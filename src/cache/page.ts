@@ -36,7 +36,8 @@ const bodyTimeMs = 1000
 export function keyOfPage(c: Context, vary: readonly string[]): Promise<string> {
   const { url, headers } = c.req.raw
   const values = vary.map((name) => [name, headers.get(name)])
-  return storeKey('cache', 'page', url, JSON.stringify(values))
+  const lang: string | undefined = c.get('pageCacheLanguage')
+  return storeKey('cache', 'page', url, JSON.stringify(lang ? [...values, lang] : values))
 }
 
 async function readAll(

@@ -6,6 +6,7 @@ import type { Context, MiddlewareHandler, Next } from 'hono'
 import { keepAlive } from '../base/background.ts'
 import { SkepError } from '../base/errors.ts'
 import { editHeaders } from '../base/response.ts'
+import { translatorOf } from '../base/translator.ts'
 import { logOf } from '../log/context.ts'
 import { inBackground } from '../stores/background.ts'
 import { sweepFailure } from '../stores/sweeper.ts'
@@ -162,6 +163,8 @@ export function cachePages(options: PageCacheOptions): MiddlewareHandler {
       logNotCached(c, reason)
       return runHandler(c, next)
     }
+    // An `i18n` before the cache adds its `Vary` too late to be seen, so its choice is in the key.
+    c.set('pageCacheLanguage', translatorOf(c)?.lang)
     return backend.use(logOf(c), (use) => answer(c, next, use))
   }
 }

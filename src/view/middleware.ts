@@ -3,6 +3,7 @@ import type { ContentfulStatusCode } from 'hono/utils/http-status'
 import type { Files } from '../base/host.ts'
 import { createMark } from '../base/marks.ts'
 import { traceHooksOf } from '../base/trace-hooks.ts'
+import { translatorOf } from '../base/translator.ts'
 import { configOf } from '../config/context.ts'
 import { engineFor, type Folder, type FolderOptions, isSameFolder, readFolder } from './folder.ts'
 import { isTextName } from './library.ts'
@@ -65,6 +66,7 @@ function viewFor(c: Context, load: (c: Context) => Engine, options: FolderOption
         config,
         timeZone: config?.timeZone,
         urlFor: c.get('urlFor'),
+        i18n: translatorOf(c),
       })
     return traceHooksOf(c)?.render(name, run) ?? run()
   }
@@ -72,6 +74,8 @@ function viewFor(c: Context, load: (c: Context) => Engine, options: FolderOption
   async function view(name: string, data: object = {}, page: PageOptions = {}): Promise<Response> {
     const layers =
       shared.length > 0 && isRecord(data) ? await Promise.all(shared.map((get) => get())) : []
+    const translator = translatorOf(c)
+    if (translator && isRecord(data)) layers.unshift({ Lang: translator.lang })
     const defaultLayout = isTextName(name) ? false : options.layout
     const layout = page.layout ?? defaultLayout
     const body = render(name, [...layers, data].reduce(overlay), {

@@ -38,7 +38,7 @@ test.each([
   [
     'hello',
     "export { default } from './examples/hello/worker.ts'",
-    24,
+    25,
     ['app', 'base', 'config', 'log'],
   ],
   [

@@ -8,7 +8,7 @@ const levels = [
   ['src/config', 'src/log'],
   ['src/stores'],
   ['src/app', 'src/bind', 'src/view', 'src/session', 'src/orm'],
-  ['src/admin', 'src/auth', 'src/openapi', 'src/migrate', 'src/tasks'],
+  ['src/admin', 'src/auth', 'src/openapi', 'src/migrate', 'src/tasks', 'src/i18n'],
   ['src/cache', 'src/limit'],
   ['src/mail', 'src/health', 'src/trace'],
   ['src/testing'],

@@ -1,4 +1,6 @@
+import type { Context } from 'hono'
 import { HttpError } from '../../base/errors.ts'
+import { translateMessage } from '../../base/translator.ts'
 import type { BindingSettings } from './settings-types.ts'
 
 /** The part of a request that a value came from. */
@@ -101,12 +103,13 @@ export function dottedPath(place: Place): string {
     .join('.')
 }
 
-export function issuesOf({ failures }: BindRun): BindIssue[] {
+/** A run's failures, in the request's language. */
+export function issuesOf(c: Context, { failures }: BindRun): BindIssue[] {
   return failures.map(({ place, code, message }) => ({
     path: dottedPath(place),
     in: place.source,
     code,
-    message,
+    message: translateMessage(c, message),
   }))
 }
 

@@ -113,8 +113,8 @@ export function routeFor<E extends Env, Body extends Schema>(
       const run = newRun(settingsOf(c))
       return after(readArguments(c, run), (parameters) => {
         if (parameters === failed) {
-          if (!invalid) throw new BindError(issuesOf(run))
-          return send(c, invalid.body(issuesOf(run)), invalid.status)
+          if (!invalid) throw new BindError(issuesOf(c, run))
+          return send(c, invalid.body(issuesOf(c, run)), invalid.status)
         }
         const result = handler(parameters, c)
         return isThenable(result)

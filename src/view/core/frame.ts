@@ -1,3 +1,4 @@
+import type { Translator } from '../../base/translator.ts'
 import type { Config } from '../../config/config.ts'
 
 /** What the built-in functions know of the app and the request. */
@@ -12,6 +13,8 @@ export interface RenderEnvironment {
   ) => string
   /** What `config` reads. */
   config?: Config
+  /** What `i18n` and `renderform` translate with. */
+  i18n?: Translator
 }
 
 /** The state of one call of a template. */

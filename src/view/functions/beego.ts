@@ -86,6 +86,16 @@ function urlfor(this: RenderEnvironment, name: unknown, ...pairs: unknown[]): st
   return this.urlFor(textOf(name), Object.fromEntries(params), { allowPrefix: true })
 }
 
+function i18n(this: RenderEnvironment, lang: unknown, key: unknown, ...args: unknown[]): string {
+  if (!this.i18n) {
+    refuse('There are no languages. Use i18n() from skep/i18n, or pass the i18n option.')
+  }
+  const tag = textOf(lang)
+  // Inside `range` and `with`, `.Lang` is often missing.
+  const translator = tag === '' ? this.i18n : this.i18n.in(tag)
+  return translator.t(textOf(key), ...args)
+}
+
 /** Beego's functions that take a fixed number of arguments. */
 export const beegoFixed = {
   date,
@@ -108,4 +118,5 @@ export const beegoVariadic = {
   map_get: (map: unknown, key: unknown, ...keys: unknown[]) => [key, ...keys].reduce(entryOf, map),
   config,
   urlfor,
+  i18n,
 }

@@ -13,6 +13,7 @@ interface Control {
   /** What it shows: one value, the items of a list, or none. */
   values: unknown[]
   timeZone: string | undefined
+  translate(text: string): string
   attributes: Attributes & { id: string; name: string }
 }
 
@@ -54,13 +55,17 @@ function valueText({ schema, values: [value], timeZone }: Control): string {
   return formatDate(instant, layout, timeZone)
 }
 
-function select({ attributes, values }: Control, choices: unknown[], multiple: boolean): string {
+function select(
+  { attributes, values, translate }: Control,
+  choices: unknown[],
+  multiple: boolean,
+): string {
   const chosen = values.map(String)
   const options = choices
     .filter((choice) => choice !== null)
     .map(String)
     .map((value) =>
-      element('option', { value, selected: chosen.includes(value) }, escapeText(value)),
+      element('option', { value, selected: chosen.includes(value) }, escapeText(translate(value))),
     )
   const blank = multiple ? '' : '<option value="">—</option>'
   return element('select', { ...attributes, multiple }, blank + options.join(''))
@@ -140,7 +145,7 @@ function inputs(control: Control, item: ControlSchema): string {
     const later = {
       id: `${id}-${index}`,
       name,
-      'aria-label': `${schema.title ?? name} ${index + 1}`,
+      'aria-label': `${control.translate(schema.title ?? name)} ${index + 1}`,
     }
     const own = index === 0 ? attributes : later
     return input({ ...control, schema: item, values: [values[index]], attributes: own })

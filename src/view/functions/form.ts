@@ -22,6 +22,7 @@ interface Form {
   root: ControlSchema
   state: FormState
   timeZone: string | undefined
+  translate(text: string): string
   /** The objects being drawn, to notice a type that contains itself. */
   open: unknown[]
   /** Whether the form was sent or shows a row, so that a missing boolean is an unticked box. */
@@ -47,7 +48,11 @@ function listsIn(path: string): [list: string, index: number][] {
 }
 
 /** Goes through the state once. A search of it for each field would take quadratic time. */
-function formOf(root: ControlSchema, state: FormState, timeZone: string | undefined): Form {
+function formOf(
+  root: ControlSchema,
+  state: FormState,
+  { timeZone, i18n }: RenderEnvironment,
+): Form {
   const paths = Object.keys(state.values ?? {})
   const sentIndexes: Form['sentIndexes'] = new Map()
   for (const [list, index] of paths.flatMap(listsIn)) {
@@ -61,7 +66,8 @@ function formOf(root: ControlSchema, state: FormState, timeZone: string | undefi
     }
   }
   const isFilled = state.ok === false || paths.length > 0
-  return { root, state, timeZone, open: [], isFilled, sentIndexes, itemErrors }
+  const translate = (text: string): string => i18n?.message(text) ?? text
+  return { root, state, timeZone, translate, open: [], isFilled, sentIndexes, itemErrors }
 }
 
 function memberOf(owner: unknown, key: string): unknown {
@@ -83,7 +89,8 @@ function errorAt(schema: ControlSchema, path: string, { state, itemErrors }: For
 
 function notesOf(schema: ControlSchema, path: string, id: string, form: Form): Notes {
   const error = errorAt(schema, path, form)
-  const shown = Object.entries({ hint: schema.description, error }).filter(([, text]) => text)
+  const hint = schema.description && form.translate(schema.description)
+  const shown = Object.entries({ hint, error }).filter(([, text]) => text)
   const paragraphs = shown.map(([kind, text]) =>
     element('p', { class: kind, id: `${id}-${kind}` }, escapeText(`${text}`)),
   )
@@ -135,7 +142,8 @@ function fieldHtml(given: ControlSchema, path: string, required: boolean, form: 
   const schema = simplify(given, form.root)
   if (schema.readOnly) return ''
   const id = `field-${path.replace(/\s/g, '_')}`
-  const label = escapeText(schema.title ?? humanize(path.slice(path.lastIndexOf('.') + 1)))
+  const title = schema.title ?? humanize(path.slice(path.lastIndexOf('.') + 1))
+  const label = escapeText(form.translate(title))
   const notes = notesOf(schema, path, id, form)
 
   if (schema.properties || schema.items?.properties) {
@@ -153,6 +161,7 @@ function fieldHtml(given: ControlSchema, path: string, required: boolean, form: 
     schema,
     values: values.filter((item) => !isNil(item)),
     timeZone: form.timeZone,
+    translate: form.translate,
     attributes: {
       id,
       name: path,
@@ -176,7 +185,7 @@ export function renderform(
   const root = describeSchema(type as Schema, 'input') as ControlSchema
   const schema = simplify(root, root)
   if (!schema.properties) refuse('renderform takes an object type.')
-  const form = formOf(root, optional[0] ?? {}, this.timeZone)
+  const form = formOf(root, optional[0] ?? {}, this)
   const wholeFormNotes = notesOf({}, '', 'form', form)
   return trusted.html(wholeFormNotes.html + membersHtml(schema, '', true, form))
 }

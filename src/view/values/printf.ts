@@ -97,10 +97,44 @@ function writeDirective(parts: Directive, args: Arguments): string {
   return errors + formatValue(args.take(), { flags, width: Math.abs(width), precision, verb })
 }
 
+function writeFormat(format: string, args: Arguments): string {
+  return format.replace(directive, (...match) => writeDirective(match.at(-1), args))
+}
+
+/** Like {@link sprintf}, but a value that the format does not use is no mistake. */
+export function sprintfIgnoringUnused(format: string, values: unknown[]): string {
+  return writeFormat(format, new Arguments(values))
+}
+
+/** One use of an argument by a format. */
+export interface VerbUse {
+  /** Which argument, counted from 1. */
+  position: number
+  verb: string
+  flags: string
+}
+
+/** The arguments that a format takes. A `*` counts as a `%d`. */
+export function verbsIn(format: string): VerbUse[] {
+  const uses: VerbUse[] = []
+  let position = 0
+  for (const { groups = {} } of format.matchAll(directive)) {
+    const { flags = '', verb = '' } = groups
+    const take = (index: string | undefined, taken: string): void => {
+      position = index === undefined ? position + 1 : Number(index)
+      uses.push({ position, verb: taken, flags })
+    }
+    if (groups.widthStar) take(groups.widthIndex, 'd')
+    if (groups.precisionStar) take(groups.precisionIndex, 'd')
+    if (verb !== '%') take(groups.index, verb)
+  }
+  return uses
+}
+
 /** As in Go, a mistake is written into the result, such as `%!d(string=a)`, and is not thrown. */
 export function sprintf(format: string, values: unknown[]): string {
   const args = new Arguments(values)
-  const text = format.replace(directive, (...match) => writeDirective(match.at(-1), args))
+  const text = writeFormat(format, args)
   const { unused } = args
   if (unused.length === 0) return text
   return `${text}%!(EXTRA ${unused.map((value) => withType(value)).join(', ')})`

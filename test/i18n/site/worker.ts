@@ -1,0 +1,4 @@
+import { cloudflare, worker } from 'skep/cloudflare'
+import site from './app.ts'
+
+export default worker(site({ host: cloudflare() }))
