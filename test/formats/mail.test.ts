@@ -32,9 +32,9 @@ const enqueue = (db) => enqueueMail(createMailer({ transport: outbox() }), db, m
 test('a message is written as in the fixture, before and after it is sent', () =>
   runCase(async ({ db, instance }) => {
     await enqueue(db)
-    expect(await db.SkepTask.first()).toMatchObject({ name: 'skep.mail', input: stored.waiting })
+    expect(await db.SkepTask.valuesList('name', 'input')).toEqual([['skep.mail', stored.waiting]])
     await runTasks(instance([mailTask], { middleware: mail({ transport: outbox() }) }))
-    expect((await db.SkepTask.first()).input).toBe(stored.sent)
+    expect(await db.SkepTask.valuesFlat('input')).toEqual([stored.sent])
   }))
 
 test.each([
