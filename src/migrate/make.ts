@@ -18,7 +18,7 @@ import { parseFill } from './plan/fills.ts'
 import { nextTables, readOnlyTables } from './plan/read-only.ts'
 import { type AskRename, settleRenames } from './plan/renames.ts'
 import { reverse } from './plan/reverse.ts'
-import { searchWarnings } from './plan/search-warnings.ts'
+import { searchWarnings } from './plan/search-indexes.ts'
 import {
   noTables,
   type Rename,

@@ -55,5 +55,9 @@ export function matchesModel(model: ModelInfo, paths: readonly Path[], text: str
     const inIndexed = isPhrase ? and(hasWords, matchesWord(indexed, word, 'icontains')) : hasWords
     return or(inIndexed, matchesWord(others, word, 'icontains'))
   })
-  return and(...tests)
+  // Given all the words at once, the index starts at the rarest.
+  const prefixes = wordsOf(text).map((word) => `${word}*`)
+  const canStart = !others.length && prefixes.length > 1
+  const start = canStart ? index.matching(prefixes.join(' '), fields) : undefined
+  return start ? and(start, ...tests) : and(...tests)
 }

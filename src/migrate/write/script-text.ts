@@ -4,6 +4,7 @@
 import { type DialectName, type Direction, format } from '../files/layout.ts'
 import { noteText } from '../files/notes.ts'
 import type { Changes } from '../plan/diff.ts'
+import { droppedWords } from '../plan/search-indexes.ts'
 import { lossesOf, summarize } from '../plan/summary.ts'
 import { dataChecks } from './data-checks.ts'
 import { mysql } from './mysql.ts'
@@ -23,11 +24,19 @@ function lineText(line: Line): string {
   return `${line.sql}; ${noteText(line.note)}\n`
 }
 
+function wordRemovals({ ddl }: SqlWriter, changes: Changes): string[] {
+  return droppedWords(changes).map(({ table, columns }) => {
+    const names = columns.map((column) => ddl.text(column)).join(', ')
+    return `DELETE FROM ${ddl.quote(table)} WHERE field IN (${names})`
+  })
+}
+
 export function scriptText(changes: Changes, dialect: DialectName): string {
   const writer = writers[dialect]
   const lines = [
     ...section('Stop if the rows do not fit', dataChecks(writer, changes)),
     ...writer.render(changes),
+    ...section('Take dropped fields out of search indexes', wordRemovals(writer, changes)),
   ]
   const body = lines.length
     ? lines

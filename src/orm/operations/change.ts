@@ -175,6 +175,15 @@ function indexedUpdate(
   return searchOf(query.model)?.aroundUpdate(runner, query, changed, update) ?? update(query)
 }
 
+function indexedDelete(
+  runner: Runner,
+  query: Query,
+  expected: Expectation | undefined,
+): Work<number> {
+  const remove = (rows: Query) => changeRows(runner, rows, undefined, expected)
+  return searchOf(query.model)?.aroundDelete(runner, query, remove) ?? remove(query)
+}
+
 export function updateRows(
   runner: Runner,
   query: Query,
@@ -193,7 +202,7 @@ export function deleteRows(runner: Runner, query: Query, options?: WriteOptions)
   if (options !== undefined && (typeof options !== 'object' || !isOptions(options))) {
     refuse('delete takes no key or condition. Use deleteOne(key), or filter first.')
   }
-  return changeRows(runner, query, undefined, expectationOf(options))
+  return indexedDelete(runner, query, expectationOf(options))
 }
 
 export function updateRow(
@@ -223,5 +232,5 @@ export function updateRow(
 }
 
 export function deleteRow(runner: Runner, query: Query, key: unknown): Work<void> {
-  return mapWork(changeRows(runner, byKey(query, key), undefined, exactlyOneRow), () => undefined)
+  return mapWork(indexedDelete(runner, byKey(query, key), exactlyOneRow), () => undefined)
 }

@@ -34,6 +34,7 @@ export interface SearchHooks extends ModelSearch {
     changed: ReadonlyMap<Column, unknown>,
     update: (query: Query) => Work<number>,
   ): Work<number>
+  aroundDelete(runner: Runner, query: Query, remove: (query: Query) => Work<number>): Work<number>
   /** For the admin: `matches` in just these fields, or undefined if the text has no word. */
   matching(text: string, fields: readonly string[]): Condition | undefined
 }

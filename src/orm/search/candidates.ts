@@ -9,6 +9,7 @@ import type { SqlValue } from '../schema/values.ts'
 import { newCompiler } from '../sql/compile/select.ts'
 import { chunk } from '../sql/contract/statement.ts'
 import { columnNode, type Expression, flatShape, type Test } from '../tree/nodes.ts'
+import { firstNotNull } from './first-not-null.ts'
 import type { IndexTable } from './table.ts'
 import type { Documents } from './write-words.ts'
 
@@ -57,11 +58,13 @@ export function documentsAmong(
   candidates: readonly Candidate[],
   compared?: Column,
 ): Documents {
-  return (context) => {
-    const found = candidates.map(({ find, text }) => {
+  return (context, needed) => {
+    const found = candidates.flatMap(({ find, text }, position) => {
+      // Compared texts are long, and none can overrule another, so only those in use are sent.
+      if (compared && needed && !needed.has(position)) return []
       const test = find(context)
       const tests = compared ? [test, hasText(context, compared, text)] : [test]
-      return { test, whole: { node: 'and', tests } as const }
+      return { position, test, whole: { node: 'and', tests } as const }
     })
     const query = {
       ...queryOf(owner),
@@ -74,11 +77,7 @@ export function documentsAmong(
       { name: 'key', expression: columnNode(owner.keyColumn) },
       {
         name: 'text',
-        expression: lastPassing(
-          context,
-          owner.keyColumn,
-          found.map(({ whole }) => whole),
-        ),
+        expression: lastPassing(context, owner.keyColumn, found),
       },
     ])
     const where = [{ node: 'or', tests: found.map(({ test }) => test) } as const]
@@ -86,25 +85,18 @@ export function documentsAmong(
   }
 }
 
-/** D1 takes 32 arguments in a call. */
-const maxArguments = 30
-
 /**
  * The position of the last test that passes. Of two rows of an upsert that clash, the later wins.
  */
 function lastPassing(
   context: ResolveContext,
   { model }: Column,
-  tests: readonly Test[],
+  found: readonly { position: number; whole: Test }[],
 ): Expression {
   const typed = { type: { kind: 'int', name: 'position', model }, nullable: true } as const
-  const firstOf = (operands: Expression[]): Expression => {
-    const [only, second] = operands
-    return only && !second ? only : { node: 'call', function: 'coalesce', ...typed, operands }
-  }
-  const cases = tests.map((test, position): Expression => {
+  const cases = found.map(({ position, whole: test }): Expression => {
     const value: Expression = { node: 'value', ...typed, slot: context.add(position) }
     return { node: 'when', ...typed, test, operands: [value] }
   })
-  return firstOf(chunk(cases.reverse(), maxArguments).map(firstOf))
+  return firstNotNull(cases.reverse())
 }

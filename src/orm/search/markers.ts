@@ -2,11 +2,19 @@ import type { ResolveContext } from '../resolve/context.ts'
 import type { Condition } from '../resolve/expressions.ts'
 import { newContext } from '../resolve/select.ts'
 import type { Runner } from '../run/work.ts'
+import { newCompiler } from '../sql/compile/select.ts'
 import { mark, type Statement } from '../sql/contract/statement.ts'
+import { columnNode, type Select } from '../tree/nodes.ts'
 import { keySelect, wordsTable } from './key-selects.ts'
 import { conditionBy, isTerm } from './matches.ts'
 import { type IndexTable, markerSign } from './table.ts'
 import { type Documents, insertInto, statementOf } from './write-words.ts'
+
+/** Where it helps against deadlocks, the select locks its rows in the order of their keys. */
+function inLockOrder({ dialect }: Runner, rows: Select): Select {
+  if (!dialect.locksRows || dialect.locksGaps || rows.slice) return rows
+  return { ...rows, order: [{ expression: columnNode(rows.model.keyColumn), descending: false }] }
+}
 
 /** Rows of the index that note a set of documents for the length of one batch. */
 export class Markers {
@@ -35,6 +43,12 @@ export class Markers {
     const markers = `SELECT ${this.#value(context)}, c0, '', 0 FROM (${keys}) _k`
     const sql = `${insertInto(this.#runner, this.#table)} ${markers}`
     return statementOf(this.#runner, this.#table, context, sql)
+  }
+
+  /** Locks and marks the rows that a write has as its target. */
+  addingRows(context: ResolveContext, rows: Select): Statement {
+    const keys = newCompiler(this.#runner.dialect).select(inLockOrder(this.#runner, rows))
+    return this.adding(context, keys)
   }
 
   removing(): Statement {

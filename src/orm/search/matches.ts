@@ -34,6 +34,14 @@ export function isInFields(
   )
 }
 
+/** The indexes that were searched in each statement, at any depth. */
+const searchedIn = new WeakMap<ResolveContext, readonly IndexTable[]>()
+
+/** Whether anything that the context has resolved so far searches this index. */
+export function hasSearched(context: ResolveContext, table: IndexTable): boolean {
+  return searchedIn.get(context)?.includes(table) ?? false
+}
+
 function resolveMatches(
   context: ResolveContext,
   table: IndexTable,
@@ -42,6 +50,7 @@ function resolveMatches(
 ): Test {
   const [first, second] = terms
   if (!first) return { node: 'or', tests: [] }
+  searchedIn.set(context, [...(searchedIn.get(context) ?? []), table])
   const hasEntry = (...tests: Test[]): SomeNode => ({
     node: 'some',
     path: '',

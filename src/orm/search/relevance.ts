@@ -4,6 +4,7 @@ import { Computed, type Place } from '../resolve/expressions.ts'
 import { inList } from '../resolve/lookups.ts'
 import type { Subject } from '../schema/values.ts'
 import { columnNode, type Expression, type Test } from '../tree/nodes.ts'
+import { firstNotNull } from './first-not-null.ts'
 import { isInFields, isTerm, termsIn } from './matches.ts'
 import { searchedTable } from './searched.ts'
 import type { IndexTable } from './table.ts'
@@ -21,12 +22,13 @@ function weightedScore(context: ResolveContext, table: IndexTable, type: Subject
     ...typed,
     slot: context.add(value),
   })
-  let weight = constant(1)
-  for (const [{ column }, own] of table.weights) {
-    if (own === 1) continue
-    const test = inList(context, columnNode(table.field, [table.hop]), [column])
-    weight = { node: 'when', ...typed, test, operands: [constant(own), weight] }
-  }
+  const weighted = [...table.weights].filter(([, weight]) => weight !== 1)
+  const field = columnNode(table.field, [table.hop])
+  const cases = weighted.map(([{ column }, own]): Expression => {
+    const test: Test = { node: 'compare', left: field, comparison: '=', right: context.add(column) }
+    return { node: 'when', type, nullable: true, test, operands: [constant(own)] }
+  })
+  const weight = firstNotNull([...cases, constant(1)])
   return integer(type, '*', [columnNode(table.score, [table.hop]), weight])
 }
 

@@ -6,6 +6,7 @@ import type { Model } from '../schema/model.ts'
 import { afterInsert } from './after-insert.ts'
 import { aroundUpdate } from './around-update.ts'
 import { hasTerms, termsIn } from './matches.ts'
+import { withRecheck } from './recheck.ts'
 import type { Searched } from './searched.ts'
 import { type IndexTable, indexTable } from './table.ts'
 
@@ -16,7 +17,10 @@ function hooksFor(table: IndexTable): SearchHooks & Searched {
     fields: Array.from(table.weights.keys(), ({ name }) => name),
     afterInsert: (runner, sent) => afterInsert(runner, table, sent),
     aroundUpdate: (runner, query, changed, update) =>
-      aroundUpdate(runner, table, query, changed, update),
+      withRecheck(runner, table, query, 'update', (rows) =>
+        aroundUpdate(runner, table, rows, changed, update),
+      ),
+    aroundDelete: (runner, query, remove) => withRecheck(runner, table, query, 'delete', remove),
     matching(text, fields) {
       const terms = termsIn(text)
       return terms.length ? hasTerms(terms, fields) : undefined

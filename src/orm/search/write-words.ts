@@ -13,8 +13,9 @@ import { type IndexTable, scoredWords } from './table.ts'
 /**
  * Gives a select of some documents: the key as `c0`, and as `c1` the position of the text that each
  * has, or null to leave it alone. The select has a limit, which makes every database run it once.
+ * With `needed`, it may leave out the documents of other positions.
  */
-export type Documents = (context: ResolveContext) => string
+export type Documents = (context: ResolveContext, needed?: ReadonlySet<number>) => string
 
 /** The entries for texts of one field. */
 export function entriesOf({ column }: Column, texts: readonly unknown[]): Entry[] {
@@ -43,13 +44,13 @@ export function insertEntries(
   table: IndexTable,
   entries: readonly Entry[],
   key: string,
-  rest: (context: ResolveContext) => string = () => '',
+  rest: (context: ResolveContext, run: readonly Entry[]) => string = () => '',
 ): Statement[] {
   const search = searchDialects[runner.dialect.name]
   return chunk(entries, search.maxEntries).map((run) => {
     const context = newContext(runner)
     const select = `SELECT _e.c1, ${key}, _e.c2, _e.c3 FROM (${search.entries(context, run)}) _e`
-    const sql = `${insertInto(runner, table)} ${select}${rest(context)}`
+    const sql = `${insertInto(runner, table)} ${select}${rest(context, run)}`
     return statementOf(runner, table, context, sql)
   })
 }
@@ -63,13 +64,10 @@ export function addWords(
 ): Statement[] {
   const { dialect } = runner
   const onConflict = searchDialects[dialect.name].keepExisting(dialect.quote(table.model.table))
-  return insertEntries(
-    runner,
-    table,
-    entries,
-    '_d.c0',
-    (context) => ` CROSS JOIN (${documents(context)}) _d WHERE _d.c1 = _e.c0 ${onConflict}`,
-  )
+  return insertEntries(runner, table, entries, '_d.c0', (context, run) => {
+    const needed = new Set(run.map(([position]) => position))
+    return ` CROSS JOIN (${documents(context, needed)}) _d WHERE _d.c1 = _e.c0 ${onConflict}`
+  })
 }
 
 /** Deletes those words of the documents that pass some tests. */

@@ -36,4 +36,23 @@ export function searchIndexes(open) {
     const draft = await app.make(searched('body', table), { renames: [`${table}.text=body`] })
     expect(draft.warnings).toEqual(advice)
   })
+
+  test('a dropped field takes its words along, and a new one with text asks for a build', async () => {
+    const app = await appOn(await open())
+    const noteWith = (fields) =>
+      defineSchema(
+        { Note: { id: f.id(), ...fields } },
+        { models: { Note: { search: searchIndex(Object.keys(fields)) } } },
+      )
+    const title = f.string()
+    const db = await app.reach(noteWith({ title, body: f.text() }))
+    await db.Note.insert({ title: 'Bees', body: 'wax' })
+    await app.reach(noteWith({ title }))
+    expect(await db.sql`SELECT word FROM note_search_v1`.all()).toEqual([{ word: 'bees' }])
+
+    const empty = { title, extra: f.text().nullable() }
+    expect((await app.make(noteWith(empty))).warnings).toEqual([])
+    const filled = await app.make(noteWith({ ...empty, body: f.text().default('fresh') }))
+    expect(filled.warnings).toEqual([expect.stringContaining('run skep buildsearch')])
+  })
 }

@@ -4,6 +4,8 @@ import { defineSchema, f, or } from 'skep/orm'
 import { d1 } from 'skep/orm/d1'
 import { buildSearchIndex, matches, relevance, searchIndex } from 'skep/orm/search'
 import { beforeAll, expect, test } from 'vitest'
+import { matchesModel } from '../../../src/admin/resources/search.ts'
+import { modelNamed, sessionOf } from '../../../src/orm/api/connect.ts'
 import { fresh, range } from '../conformance/world.ts'
 
 const schema = defineSchema(
@@ -73,6 +75,14 @@ test.each([
   const counts = []
   for (const read of reads) counts.push((await costOf(read)).read)
   expect(Math.max(...counts)).toBeLessThan(found * 35)
+})
+
+test.each(['everywhere quok', 'quok everywhere'])('so does the admin for %s', async (text) => {
+  const model = modelNamed(sessionOf(db).catalog, 'Doc')
+  const paths = ['title', 'body'].map((name) => ({ text: name }))
+  const rows = db.Doc.filter(matchesModel(model, paths, text))
+  expect(await rows.count()).toBe(10)
+  expect((await costOf(() => rows.count())).read).toBeLessThan(1000)
 })
 
 test('a write costs in proportion to its words, in one round trip', async () => {

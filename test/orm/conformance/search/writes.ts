@@ -1,5 +1,5 @@
 import { add, connect, defineSchema, f, fieldOf, ref, subquery } from 'skep/orm'
-import { buildSearchIndex, matches, searchIndex } from 'skep/orm/search'
+import { buildSearchIndex, matches, relevance, searchIndex } from 'skep/orm/search'
 import { expect, test } from 'vitest'
 import { failure, fresh, ids, range } from '../world.ts'
 import { expectFreshIndex, found, indexRows } from './library.ts'
@@ -165,6 +165,57 @@ export function writes(world) {
     )
     expect(await db.Reply.filter(matches('n1')).delete()).toBe(1)
     expect(await db.sql`SELECT word FROM s_reply_search_v1`.all()).toEqual([{ word: 'n0' }])
+  })
+
+  test('of parallel writes that filter by a word and take it away, one finds the row', async () => {
+    const { db } = world
+    const open = db.Doc.filter(matches('open'))
+    await db.Doc.insert({ title: 'open' })
+    const counts = await Promise.all(range(6, (at) => open.update({ title: `taken${at}` })))
+    expect(counts.toSorted()).toEqual([0, 0, 0, 0, 0, 1])
+    await expectFreshIndex(db)
+  })
+
+  test.runIf(world.interactive)(
+    'a write that waits for a row goes by the words that the row has afterwards',
+    async ({ skip }) => {
+      const { db } = world
+      if (!db.driver.dialect.locksRows) skip()
+      const { id } = await db.Doc.insert({ title: 'spam' })
+      const spam = db.Doc.filter(matches('spam'))
+      let waiting
+      await db.transaction(async (inside) => {
+        await inside.Doc.updateOne(id, { title: 'good' })
+        waiting = Promise.all([spam.delete(), spam.update({ views: 1 })])
+        await new Promise((resolve) => setTimeout(resolve, 200))
+      })
+      expect(await waiting).toEqual([0, 0])
+      await expectFreshIndex(db)
+    },
+  )
+
+  test('a scope that searches inside a query set refuses an update of indexed text', async () => {
+    const { db } = world
+    const { id } = await db.Doc.insert({ title: 'honey' })
+    const scoped = db.scoped({ Doc: { id__in: db.Doc.filter(matches('honey')) } })
+    const error = await failure(scoped.Doc.filter({ id }).update({ title: 'gone' }))
+    expect(error.code).toBe('SEARCH_WRITE_REFUSED')
+  })
+
+  test('thirty fields can each have a weight', async () => {
+    const names = range(30, (at) => `field${at}`)
+    const each = (valueAt) => Object.fromEntries(names.map((name, at) => [name, valueAt(at)]))
+    const search = searchIndex(names, { weights: each((at) => at + 2) })
+    const wide = defineSchema(
+      { Wide: { id: f.id(), ...each(() => f.text()) } },
+      { tablePrefix: 's_', models: { Wide: { search } } },
+    )
+    const db = await fresh(world.driver, wide)
+    const words = range(32, (at) => `w${at}x`)
+    await db.Wide.insert(each((at) => (at === 29 ? words.join(' ') : '')))
+    const text = words.map((word) => `${word}*`).join(' ')
+    const scores = db.Wide.filter(matches(text)).annotate({ score: relevance(text) })
+    expect(await scores.valuesFlat('score')).toEqual([32 * 31])
   })
 
   test('parallel writers leave it true', async () => {
