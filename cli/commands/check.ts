@@ -2,6 +2,7 @@ import { namedPaths } from '../../src/app/urls.ts'
 import { messageOf, SkepError } from '../../src/base/errors.ts'
 import type { Routed } from '../../src/base/marks.ts'
 import { zoneOffset } from '../../src/base/time.ts'
+import type { Catalog } from '../../src/i18n/catalog.ts'
 import { checkLanguages, languageWarnings } from '../../src/i18n/check.ts'
 import { languagesSource } from '../../src/i18n/middleware.ts'
 import { keysInTemplates } from '../../src/i18n/template-keys.ts'
@@ -37,11 +38,16 @@ function checkLateKeys({ config }: Project): Finding {
   return []
 }
 
+function catalogsOf(app: Routed | undefined): Catalog[] {
+  return [...new Set(app?.routes.flatMap((route) => languagesSource.read(route) ?? []))]
+}
+
 function checkTemplates({ config }: Project, app: Routed | undefined): Finding {
   const sources = app?.routes.flatMap((route) => viewsSource.read(route) ?? [])
   if (!sources?.length) return app ? 'the app has no views' : 'the app could not be built'
+  const i18n = catalogsOf(app).length > 0
   return sources.flatMap(({ host, folder, options }) =>
-    checkViews(host, folder, { ...options, config }),
+    checkViews(host, folder, { ...options, config, i18n }),
   )
 }
 
@@ -58,16 +64,11 @@ function templateKeys({ config }: Project, app: Routed): Map<string, string> {
 
 function checkTranslations(project: Project, app: Routed | undefined): Finding {
   if (!app) return 'the app could not be built'
+  const catalogs = catalogsOf(app)
+  if (catalogs.length === 0) return 'the app has no i18n'
+  for (const warning of catalogs.flatMap(languageWarnings)) tell(`Warning: ${warning}`)
   const used = templateKeys(project, app)
-  const catalogs = new Set(app.routes.flatMap((route) => languagesSource.read(route) ?? []))
-  if (catalogs.size === 0) {
-    const [place] = used.values()
-    return place
-      ? [`${place} calls i18n, but the app does not use i18n() from skep/i18n.`]
-      : 'the app has no i18n'
-  }
-  for (const warning of [...catalogs].flatMap(languageWarnings)) tell(`Warning: ${warning}`)
-  return [...catalogs].flatMap((catalog) => checkLanguages(catalog, used))
+  return catalogs.flatMap((catalog) => checkLanguages(catalog, used))
 }
 
 export const check = command({

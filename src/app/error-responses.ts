@@ -66,7 +66,7 @@ function builtInResponse(
   const hasHiddenDetail = status >= 500 || error.message !== untranslated.detail
   const reports = config?.dev && hasHiddenDetail ? reportsOf(error) : []
   if (asHtml) {
-    const request = requestId && translateMessage(c, `request ${requestId}`)
+    const request = requestId && `${translateMessage(c, 'request')} ${requestId}`
     const footer = [config?.string('appname', ''), request].filter(Boolean).join(' · ')
     return c.html(errorHtml(problem, footer, reports, translatorOf(c)?.lang), status)
   }

@@ -18,16 +18,20 @@ export function isBuiltInKey(key: string): boolean {
   return key.startsWith(`${builtInSection}.`)
 }
 
-function patternOf(format: string): RegExp {
+/** Their `%s` is a number or a time. An app's own "Enter your name or more." is none of them. */
+const boundKeys = ['skep.min_number', 'skep.max_number', 'skep.min_time', 'skep.max_time']
+
+function patternOf(key: string, format: string): RegExp {
+  const text = boundKeys.includes(key) ? String.raw`([-+]?\d\S*)` : '(.*)'
   const literal = format.replace(/[$()*+.?[\\\]^{|}]/g, '\\$&')
-  return new RegExp(`^${literal.replaceAll('%d', '(\\d+)').replaceAll('%s', '(.*)')}$`, 's')
+  return new RegExp(`^${literal.replaceAll('%d', '(\\d+)').replaceAll('%s', text)}$`, 's')
 }
 
 export function messageRecognizer(): (text: string) => BuiltInMessage | undefined {
   const formats = [...builtInTable()].flatMap(([key, forms]) =>
     Array.from(forms.values(), (format) => ({
       key,
-      pattern: patternOf(format),
+      pattern: patternOf(key, format),
       verbs: format.match(/%[ds]/g),
     })),
   )

@@ -67,7 +67,8 @@ const validation = {
 }
 
 const errors = {
-  request_id: 'request %s',
+  // The word before the id, at the foot of an error page.
+  request: 'request',
   no_page: 'There is nothing at this address.',
   no_file: 'There is no such file.',
   wrong_method: '%s is not allowed here. Use one of %s.',

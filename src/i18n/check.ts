@@ -2,7 +2,14 @@
 import { didYouMean } from '../base/suggest.ts'
 import { builtInTable, isBuiltInKey } from './built-in-messages.ts'
 import type { Catalog } from './catalog.ts'
-import { baseOf, intlWarning, type Language, relativesOf } from './language.ts'
+import {
+  baseOf,
+  everydayForms,
+  intlWarning,
+  type Language,
+  relativesOf,
+  scriptOf,
+} from './language.ts'
 import { type Forms, findText, type TextTable } from './texts.ts'
 import { verbFault } from './verb-check.ts'
 
@@ -11,10 +18,9 @@ function findNear(key: string, relatives: readonly Language[]): Forms | undefine
   return relatives.map(({ texts }) => findText(texts, key)).find(Boolean)
 }
 
-/** The forms of everyday counts. French has another for millions, where `other` will do. */
-function neededForms({ plurals }: Language): string[] {
-  const forms = Array.from({ length: 200 }, (_, count) => plurals?.select(count) ?? 'other')
-  return [...new Set(forms)]
+/** The files that may stand in for a language's own. Simplified Chinese does not for Traditional. */
+function standInsFor(tag: string, { languages }: Catalog): Language[] {
+  return relativesOf(tag, languages).filter((other) => scriptOf(other.tag) === scriptOf(tag))
 }
 
 function missingKeys(
@@ -22,7 +28,7 @@ function missingKeys(
   catalog: Catalog,
   used: ReadonlyMap<string, string>,
 ): string[] {
-  const relatives = relativesOf(language.tag, catalog.languages)
+  const relatives = standInsFor(language.tag, catalog)
   const wanted = new Map<string, string>()
   for (const key of catalog.default.texts.keys()) {
     if (!isBuiltInKey(key)) wanted.set(key, `${catalog.default.tag} has`)
@@ -46,12 +52,13 @@ function textFaults(forms: Forms, original: Forms, needed: readonly string[]): s
 }
 
 function faultyTexts(language: Language, catalog: Catalog, builtIn: TextTable): string[] {
-  const needed = neededForms(language)
+  const needed = language.plurals ? everydayForms(language.plurals) : []
   const defaults = relativesOf(catalog.default.tag, catalog.languages)
   return [...language.texts].flatMap(([key, forms]) => {
     const subject = `"${key}" of ${language.tag}`
     if (isBuiltInKey(key) && !builtIn.has(key)) {
-      return `${subject} is not one of skep's texts.${didYouMean(key, builtIn.keys())}`
+      const hint = didYouMean(key, builtIn.keys()) || ' Move a key of your own above [skep].'
+      return `${subject} is not one of skep's texts.${hint}`
     }
     const original = builtIn.get(key) ?? findNear(key, defaults) ?? forms
     return textFaults(forms, original, needed).map((fault) => `${subject} ${fault}.`)
@@ -69,11 +76,11 @@ export function checkLanguages(catalog: Catalog, used: ReadonlyMap<string, strin
 
 function builtInWarning({ tag }: Language, catalog: Catalog): string | undefined {
   if (baseOf(tag) === 'en') return undefined
-  const relatives = relativesOf(tag, catalog.languages)
+  const relatives = standInsFor(tag, catalog)
   const lacking = [...builtInTable().keys()].filter((key) => !findNear(key, relatives))
   if (lacking.length === 0) return undefined
   const some = lacking.slice(0, 5).join(', ')
-  return `${tag} lacks ${lacking.length} of skep's own texts, starting with ${some}. "skep texts" prints them all.`
+  return `${tag} lacks ${lacking.length} of skep's own texts, starting with ${some}. "skep texts --lang ${tag}" prints them all.`
 }
 
 /** Some ini readers end a text at `#` or `;`. French has one space before a `;`, so that passes. */

@@ -2,7 +2,7 @@
 import type { Context } from 'hono'
 import { getCookie } from 'hono/cookie'
 import { type Catalog, closestTo } from './catalog.ts'
-import type { Language } from './language.ts'
+import { baseOf, type Language } from './language.ts'
 
 export const places = ['path', 'query', 'cookie', 'header'] as const
 
@@ -35,12 +35,16 @@ function acceptedTags(header = ''): string[] {
   return wanted.sort((a, b) => b.quality - a.quality).map(({ tag }) => tag)
 }
 
-/** A first segment that is a language or one of the app's tags. `/it-support` is not Italian. */
+/**
+ * A first segment that is one of the app's tags, or its language alone. `/it-support` is not
+ * Italian, and `/spa` is not Spanish.
+ */
 function tagInPath(c: Context, { languages }: Catalog): string | undefined {
   const [, segment = ''] = c.req.path.toLowerCase().split('/', 2)
-  const isTag =
-    /^[a-z]+$/.test(segment) || languages.some(({ tag }) => tag.toLowerCase() === segment)
-  return isTag ? segment : undefined
+  const isWord = /^[a-z]+$/.test(segment)
+  const isNamed = ({ tag }: Language): boolean =>
+    isWord ? baseOf(tag) === baseOf(segment) : tag.toLowerCase() === segment
+  return languages.some(isNamed) ? segment : undefined
 }
 
 function tagsAt(place: Place, c: Context, catalog: Catalog): (string | undefined)[] {

@@ -10,8 +10,12 @@ export interface Language {
   readonly plurals: Intl.PluralRules | undefined
 }
 
+/** A visitor can send any tag, and Intl takes quadratic time on a long one. */
+const maxTagLength = 100
+
 /** A tag's usual spelling, or undefined if it is not a language tag. */
-function canonicalTag(tag: string): string | undefined {
+export function canonicalTag(tag: string): string | undefined {
+  if (tag.length > maxTagLength) return undefined
   try {
     return Intl.getCanonicalLocales(tag.replaceAll('_', '-'))[0]
   } catch {
@@ -72,18 +76,29 @@ export function baseOf(tag: string): string {
   return base === 'no' ? 'nb' : base
 }
 
+/** The script that a tag names or implies, such as `Hant` for `zh-TW`. */
+export function scriptOf(tag: string): string | undefined {
+  return new Intl.Locale(tag).maximize().script
+}
+
+/** The plural forms of everyday counts. French has another for millions, where `other` will do. */
+export function everydayForms(plurals: Intl.PluralRules): string[] {
+  return [...new Set(Array.from({ length: 200 }, (_, count) => plurals.select(count)))]
+}
+
 /** Those of `all` in the same language as `tag`, the closest first. */
 export function relativesOf(tag: string, all: readonly Language[]): Language[] {
-  const base = baseOf(tag)
+  // Some languages have two codes: `iw` is `he`, and `tl` is `fil`.
+  const wanted = canonicalTag(tag) ?? baseOf(tag)
+  const base = baseOf(wanted)
   const relatives = all.filter((language) => baseOf(language.tag) === base)
   if (relatives.length < 2) return relatives
-  const wanted = canonicalTag(tag) ?? base
   // This fills in what a tag implies: zh-HK is zh-Hant-HK, and so is closer to zh-TW than to zh-CN.
   const { script, region } = new Intl.Locale(wanted).maximize()
   function distance(other: Language): number {
     if (other.tag === wanted) return 0
     const locale = new Intl.Locale(other.tag)
-    if (locale.maximize().script !== script) return 4
+    if (scriptOf(other.tag) !== script) return 4
     if (locale.region === region) return 1
     return locale.region === undefined ? 2 : 3
   }

@@ -2,12 +2,12 @@
 // for each request, and that language's translator goes on the context. Binding, views and error
 // pages find it there through `src/base/translator.ts`.
 import type { Context, MiddlewareHandler } from 'hono'
-import { SkepError } from '../base/errors.ts'
 import { createMark } from '../base/marks.ts'
 import { editHeaders } from '../base/response.ts'
 import type { Translator } from '../base/translator.ts'
 import { configOf } from '../config/context.ts'
 import { logOf } from '../log/context.ts'
+import { OptionChecker } from '../stores/options.ts'
 import { type Catalog, loadCatalog, type TextSource } from './catalog.ts'
 import {
   type Choice,
@@ -53,19 +53,19 @@ export interface Languages extends MiddlewareHandler<{ Variables: { i18n: Transl
 /** The texts of an `i18n` middleware, for `skep check`. */
 export const languagesSource = /* @__PURE__ */ createMark<Catalog>('languages')
 
+const check: OptionChecker = /* @__PURE__ */ new OptionChecker({ code: 'I18N_OPTION' })
+
 function checkArguments(source: TextSource, options: I18nOptions): void {
-  if (!('files' in Object(source) || 'texts' in Object(source))) {
-    throw new SkepError('I18N_OPTION', 'i18n takes a host first, or { texts } by language.')
-  }
+  const { files, texts } = Object(source)
+  if (!files && !texts) check.fail('i18n takes a host first, or { texts } by language.')
+  check.names('i18n()', options, ['default', 'folder', 'from'])
   if (typeof options?.default !== 'string') {
-    throw new SkepError(
-      'I18N_OPTION',
-      "i18n needs a default language, such as { default: 'en-US' }.",
-    )
+    check.fail("i18n needs a default language, such as { default: 'en-US' }.")
   }
-  const { from = [] } = options
+  const { folder = '', from = [] } = options
+  check.text('folder', folder)
   if (!Array.isArray(from) || !from.every((place) => places.includes(place))) {
-    throw new SkepError('I18N_OPTION', `"from" must be a list of some of: ${places.join(', ')}.`)
+    check.fail(`"from" must be a list of some of: ${places.join(', ')}.`)
   }
 }
 

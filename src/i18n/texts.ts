@@ -43,7 +43,17 @@ export function keyAsText(key: string): string {
   return key.replace(/^\.|^[^\s.]+\.(?=[^\s.])/, '')
 }
 
+function isObject(value: unknown): value is object {
+  return typeof value === 'object' && value !== null && !Array.isArray(value)
+}
+
 export function tableOf(texts: Texts, lang: string): TextTable {
+  if (!isObject(texts)) {
+    throw new SkepError(
+      'LOCALE_INVALID',
+      `Give the texts of ${lang} as an object, such as { hi: 'Hello' }.`,
+    )
+  }
   const table: TextTable = new Map()
   function add(section: string, key: string, text: unknown): void {
     if (typeof text !== 'string') {
@@ -53,7 +63,7 @@ export function tableOf(texts: Texts, lang: string): TextTable {
     addText(table, section, key, text)
   }
   for (const [name, value] of Object.entries(texts)) {
-    if (typeof value === 'object' && value !== null) {
+    if (isObject(value)) {
       for (const [key, text] of Object.entries(value)) add(name, key, text)
     } else {
       add('', name, value)

@@ -50,15 +50,17 @@ export function engineFor(
   folder: Folder,
   options: FolderOptions,
   config: Config | undefined,
+  hasI18n = true,
 ): Engine {
   const configured =
     config && ([config.string('templateleft', ''), config.string('templateright', '')] as const)
-  return createEngine(folder, { ...options, delimiters: options.delimiters ?? configured })
+  return createEngine(folder, { ...options, delimiters: options.delimiters ?? configured }, hasI18n)
 }
 
 /**
  * Checks every template of a folder without rendering, and gives each error with its place.
  * Pass the options that {@link views} gets, and the config if it sets the folder or the delimiters.
+ * A call of `i18n` is an error, unless `i18n: true` says that the app uses `skep/i18n`.
  *
  * @example
  * expect(checkViews(host, 'views', { layout: 'layout.tpl' })).toEqual([])
@@ -66,8 +68,9 @@ export function engineFor(
 export function checkViews(
   host: { files: Files },
   folder?: string,
-  options: FolderOptions & { config?: Config } = {},
+  options: FolderOptions & { config?: Config; i18n?: boolean } = {},
 ): TemplateError[] {
-  const { config, layout } = options
-  return checkAll(engineFor(readFolder(host.files, folder, config), options, config), layout)
+  const { config, layout, i18n = false } = options
+  const files = readFolder(host.files, folder, config)
+  return checkAll(engineFor(files, options, config, i18n), layout)
 }

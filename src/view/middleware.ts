@@ -3,11 +3,11 @@ import type { ContentfulStatusCode } from 'hono/utils/http-status'
 import type { Files } from '../base/host.ts'
 import { createMark } from '../base/marks.ts'
 import { traceHooksOf } from '../base/trace-hooks.ts'
-import { translatorOf } from '../base/translator.ts'
+import { type Translator, translatorOf } from '../base/translator.ts'
 import { configOf } from '../config/context.ts'
 import { engineFor, type Folder, type FolderOptions, isSameFolder, readFolder } from './folder.ts'
 import { isTextName } from './library.ts'
-import { isRecord, overlay } from './values/members.ts'
+import { isRecord, member, overlay } from './values/members.ts'
 import type { Engine, LayoutOptions } from './views.ts'
 
 /** How one page is answered. */
@@ -54,6 +54,13 @@ export const viewsSource = /* @__PURE__ */ createMark<{
   options: FolderOptions
 }>('views')
 
+/** The data's `Lang` holds for a whole render, so a mail is not partly in the sender's language. */
+function translatorFor(c: Context, data: unknown): Translator | undefined {
+  const translator = translatorOf(c)
+  const lang = translator && isRecord(data) && member(data, 'Lang')
+  return lang && typeof lang === 'string' ? translator.in(lang) : translator
+}
+
 function viewFor(c: Context, load: (c: Context) => Engine, options: FolderOptions): View {
   const shared: (() => object | Promise<object>)[] = []
 
@@ -66,7 +73,7 @@ function viewFor(c: Context, load: (c: Context) => Engine, options: FolderOption
         config,
         timeZone: config?.timeZone,
         urlFor: c.get('urlFor'),
-        i18n: translatorOf(c),
+        i18n: translatorFor(c, data),
       })
     return traceHooksOf(c)?.render(name, run) ?? run()
   }

@@ -53,17 +53,18 @@ export interface Views {
   render(name: string, data?: unknown, options?: RenderOptions): string
   /**
    * Finds the errors that need no data, at most one for each page. `layout` is the one that pages
-   * get.
+   * get. A call of `i18n` is an error, unless `i18n: true` says that renders get a translator.
    */
-  check(options?: { layout?: string | false }): TemplateError[]
+  check(options?: { layout?: string | false; i18n?: boolean }): TemplateError[]
 }
 
 /** A set of templates without `check`, which an app that only renders should not have to bundle. */
 export interface Engine extends Checkable, Pick<Views, 'render'> {}
 
-export function createEngine(sources: Sources, options: ViewsOptions): Engine {
+/** A check turns `hasI18n` off to find calls of `i18n`. A render learns it from its own options. */
+export function createEngine(sources: Sources, options: ViewsOptions, hasI18n = true): Engine {
   const settings: Settings = {
-    functions: functionTable(options.funcs),
+    functions: functionTable(options.funcs, hasI18n),
     strict: options.missingKey === 'error',
   }
   const delimiters = [options.delimiters?.[0] || '{{', options.delimiters?.[1] || '}}'] as const
@@ -132,6 +133,9 @@ export function createEngine(sources: Sources, options: ViewsOptions): Engine {
  * createViews({ main: '<p>{{.Name}}</p>' }).render('main', { Name: 'Ada' })
  */
 export function createViews(sources: Sources, options: ViewsOptions = {}): Views {
-  const engine = createEngine(sources, options)
-  return { render: engine.render, check: ({ layout } = {}) => checkAll(engine, layout) }
+  return {
+    render: createEngine(sources, options).render,
+    check: ({ layout, i18n = false } = {}) =>
+      checkAll(createEngine(sources, options, i18n), layout),
+  }
 }

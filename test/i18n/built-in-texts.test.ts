@@ -17,7 +17,7 @@ const skep = Object.fromEntries(
 const { message } = i18n({ texts: { de: { skep } } }, { default: 'de' }).in('de')
 
 test('each text is recognized as itself, and not as an earlier one', () => {
-  const filled = (format) => format.replaceAll('%d', '7').replaceAll('%s', 'x, 5% y')
+  const filled = (format) => format.replaceAll('%d', '7').replaceAll('%s', '5%,y')
   expect(entries.map(([, text]) => message(filled(text)))).toEqual(
     entries.map(([key]) => filled(skep[keyOf(key)])),
   )
@@ -34,10 +34,22 @@ test.each([
   [t.float(), '1', 'number_unquoted'],
   [t.bool(), 'true', 'boolean_unquoted'],
   [t.date().max('2026-01-01'), '2027-01-01', 'max_time 2026-01-01'],
+  [
+    t.datetime().min('2026-01-01T09:30:00Z'),
+    '2025-01-01T00:00:00Z',
+    expect.stringMatching(/^min_time 2026/),
+  ],
   [t.enum(['a', 'b']), 'c', 'choice a, b'],
 ])('a message that is made of parts is recognized: %#', (type, value, expected) => {
-  expect(message(type['~standard'].validate(value).issues[0].message)).toBe(expected)
+  expect(message(type['~standard'].validate(value).issues[0].message)).toEqual(expected)
 })
+
+test.each(['request a refund', 'Enter 5 euros or more.', 'Enter the code today or earlier.'])(
+  `an app's own "%s" is not taken for one of skep's`,
+  (text) => {
+    expect(message(text)).toBe(text)
+  },
+)
 
 /** Files whose sentences may reach an app's users. The admin is for staff, and is in English. */
 function userFacingSources() {

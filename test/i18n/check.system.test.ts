@@ -30,7 +30,27 @@ test("skep's own texts are a warning until a language has what `skep texts` prin
   rmSync(`${folder}/conf/locale_cy.ini`)
   cpSync(`${folder}/conf/locale_en-US.ini`, `${folder}/conf/locale_de.ini`)
   appendFileSync(`${folder}/conf/locale_de.ini`, skep('texts').stdout)
+  const russian = 'bees[few] = %d\nbees[many] = %d\n'
+  cpSync(`${folder}/conf/locale_en-US.ini`, `${folder}/conf/locale_ru.ini`)
+  appendFileSync(
+    `${folder}/conf/locale_ru.ini`,
+    `[hive]\n${russian}${skep('texts', '--lang', 'ru').stdout}`,
+  )
   expect(skep('check', '--app', folder)).toMatchObject({ status: 0, stderr: '' })
+})
+
+test('`skep texts` refuses a language that it has no rules for', () => {
+  expect(skep('texts', '--lang', 'qaa')).toMatchObject({ status: 2, stdout: '' })
+})
+
+test('a file in another script does not stand in for a missing key', () => {
+  const folder = copyOfSite()
+  cpSync(`${folder}/conf/locale_en-US.ini`, `${folder}/conf/locale_zh-CN.ini`)
+  writeFileSync(`${folder}/conf/locale_zh-SG.ini`, '')
+  writeFileSync(`${folder}/conf/locale_zh-TW.ini`, '')
+  const { stdout } = skep('check', '--app', folder)
+  expect(stdout).toContain('zh-TW lacks "hi"')
+  expect(stdout).not.toContain('zh-SG')
 })
 
 test('warns of a comment after a text', () => {
@@ -66,6 +86,7 @@ test('lists missing keys, missing forms and verbs that do not fit', () => {
     '[skep]',
     'requird = x',
     'min_number = %d',
+    'Headline = x',
   )
 
   const { status, stdout } = skep('check', '--app', folder)
@@ -84,6 +105,7 @@ test('lists missing keys, missing forms and verbs that do not fit', () => {
     '"more.pair" of ru has % for argument 3, which is not given.',
     `"skep.requird" of ru is not one of skep's texts. Did you mean "skep.required"?`,
     '"skep.min_number" of ru has %d for argument 1, which is a %s.',
+    `"skep.Headline" of ru is not one of skep's texts. Move a key of your own above [skep].`,
   ])
 })
 
@@ -91,7 +113,9 @@ test('a template that calls i18n needs the middleware, or a function of the app'
   const folder = copyOfSite()
   const app = readFileSync(`${folder}/app.ts`, 'utf8').replace(/\.use\(i18n.*/, '')
   writeFileSync(`${folder}/app.ts`, app)
-  expect(skep('check', '--app', folder).stdout).toContain('index.tpl:1 calls i18n, but')
+  expect(skep('check', '--app', folder).stdout).toMatch(
+    /index.tpl:1:\d+: There is no function "i18n"/,
+  )
   writeFileSync(
     `${folder}/app.ts`,
     app.replace('views(host)', "views(host, 'views', { funcs: { i18n: String } })"),

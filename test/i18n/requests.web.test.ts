@@ -1,11 +1,14 @@
 import { Hono } from 'hono'
 import { HttpError } from 'skep'
+import { admin } from 'skep/admin'
 import { bind, bindForm, t } from 'skep/bind'
 import { cachePages, memoryCache } from 'skep/cache'
 import { i18n } from 'skep/i18n'
 import { memoryCounters, rateLimit } from 'skep/limit'
 import { mail } from 'skep/mail'
-import { createViews, views } from 'skep/view'
+import { apiDocs } from 'skep/openapi'
+import { defineSchema, f } from 'skep/orm'
+import { checkViews, createViews, views } from 'skep/view'
 import { describe, expect, test } from 'vitest'
 import { appWith, memoryHost } from '../support/apps.ts'
 
@@ -29,7 +32,7 @@ const texts = {
       not_found: 'Ikke funnet',
       no_page: 'Ingenting her.',
       cross_origin: 'Fra et annet nettsted.',
-      request_id: 'forespørsel %s',
+      request: 'forespørsel',
     },
   },
 }
@@ -50,6 +53,8 @@ describe('the choice of language', () => {
     ['/nb-no/posts', { cookie: 'lang=it' }, 'nb-NO', null],
     ['/it', {}, 'it', null],
     ['/it-support', {}, 'en-US', both],
+    ['/ita', {}, 'en-US', both],
+    ['/no/posts', {}, 'nb-NO', null],
   ])('%s with %j is %s', async (path, headers, lang, vary) => {
     const app = new Hono()
       .use(languagesWith({ from: ['path', 'query', 'cookie', 'header'] }))
@@ -137,9 +142,10 @@ describe('templates', () => {
     )
   })
 
-  test("take the language that is given, or else the request's", async () => {
+  test("take the language that is given, or else the page's", async () => {
     const template = '{{i18n .Lang "hi"}} {{range .Rows}}{{i18n .Lang "hi"}}{{end}}'
-    expect(await render(template, { Lang: 'it', Rows: [{}] })).toBe('Ciao Hei')
+    expect(await render(template, { Rows: [{}, { Lang: 'it' }] })).toBe('Hei HeiCiao')
+    expect(await render(template, { Lang: 'it', Rows: [{}] })).toBe('Ciao Ciao')
   })
 
   test("keep the app's own i18n", async () => {
@@ -178,7 +184,10 @@ test("mail is in its reader's language, not in the request's", async () => {
   const sent = []
   const transport = { name: 'kept', send: async (message) => void sent.push(message) }
   const { app } = appWith()
-  app.use(languagesWith(), views(memoryHost({ 'views/hi.txt': '{{i18n .Lang "hi"}}' })))
+  app.use(
+    languagesWith(),
+    views(memoryHost({ 'views/hi.txt': '{{range .Rows}}{{i18n .Lang "hi"}}{{end}}' })),
+  )
   app.use(mail({ transport, from: 'a@example.com' }))
   app.get('/', async (c) => {
     const subject = c.var.i18n.in('it').t('hi')
@@ -186,7 +195,7 @@ test("mail is in its reader's language, not in the request's", async () => {
       to: 'b@example.com',
       subject,
       text: { view: 'hi.txt' },
-      data: { Lang: 'it' },
+      data: { Lang: 'it', Rows: [{}] },
     })
     return c.body(null, 204)
   })
@@ -276,4 +285,33 @@ test('a language that Intl lacks is logged once', async () => {
   expect(logs).toMatchObject([
     { level: 'warn', message: expect.stringMatching(/plural rules.* for qaa/) },
   ])
+})
+
+test.each(['/admin/Note/new', '/docs', '/.mail'])(
+  "skep's page %s says that it is in English",
+  async (path) => {
+    const { app } = appWith('runmode = dev')
+    const transport = { name: 'unused', send: async () => ({}) }
+    app.use(languagesWith(), mail({ transport, from: 'a@example.com' }))
+    app.route('/docs', apiDocs(app))
+    admin(app, defineSchema({ Note: { id: f.id() } }), {
+      authorize: () => true,
+      models: { Note: {} },
+    })
+    const { status, headers } = await app.request(path, { headers: norwegian })
+    expect([status, headers.get('content-language')]).toEqual([200, 'en'])
+  },
+)
+
+test('a check of the views reports i18n, unless something provides it', () => {
+  const template = '{{i18n .Lang "hi"}}'
+  const host = memoryHost({ 'views/a.tpl': template })
+  const unknown = [
+    { code: 'TEMPLATE_FUNCTION_UNKNOWN', message: expect.stringContaining('skep/i18n') },
+  ]
+  expect(checkViews(host)).toMatchObject(unknown)
+  expect(checkViews(host, 'views', { i18n: true })).toEqual([])
+  expect(checkViews(host, 'views', { funcs: { i18n: String } })).toEqual([])
+  expect(createViews({ template }).check()).toMatchObject(unknown)
+  expect(createViews({ template }).check({ i18n: true })).toEqual([])
 })

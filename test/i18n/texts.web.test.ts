@@ -122,3 +122,20 @@ test.each([
 ])('%j with %j is refused', (source, options, code) => {
   expect(thrownBy(() => i18n(source, options)).code).toBe(code)
 })
+
+test('a language is found by its older code too', () => {
+  const languages = i18n({ texts: { en: {}, 'en-GB': {}, iw: {}, id: {} } }, { default: 'iw' })
+  const found = ['fr', 'iw-IL', 'in', `en-${'x-'.repeat(200)}`].map((tag) => languages.in(tag).lang)
+  expect(found).toEqual(['he', 'he', 'id', 'en'])
+})
+
+test.each([
+  [{ texts: null }, {}, 'I18N_OPTION'],
+  [{ texts: { en: {} } }, { form: ['path'] }, 'I18N_OPTION'],
+  [{ texts: { en: {} } }, { folder: 3 }, 'I18N_OPTION'],
+  [{ texts: { en: null } }, {}, 'LOCALE_INVALID'],
+  [{ texts: { en: 'hi = Hello' } }, {}, 'LOCALE_INVALID'],
+  [{ texts: { en: { bees: ['One bee', '%d bees'] } } }, {}, 'LOCALE_INVALID'],
+])('%j with %j is refused', (source, options, code) => {
+  expect(thrownBy(() => i18n(source, { default: 'en', ...options }))).toMatchObject({ code })
+})

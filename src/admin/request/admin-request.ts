@@ -206,7 +206,8 @@ export class AdminRequest {
     return c.html(
       this.#site.views.render(template, { ...page, site }, { layout: 'layout' }),
       status,
-      securityHeaders,
+      // Or `i18n` would name the visitor's language.
+      { ...securityHeaders, 'content-language': 'en' },
     )
   }
 }

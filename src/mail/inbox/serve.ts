@@ -20,6 +20,11 @@ function headersWith(policy: string): Record<string, string> {
   }
 }
 
+/** These pages are in English, whatever language `i18n` chose. */
+function pageHeaders(): Record<string, string> {
+  return { ...headersWith(pagePolicy), 'content-language': 'en' }
+}
+
 /** The message's HTML, with its inline files in it. */
 function documentOf({ html = '', attachments }: Mail): string {
   const withFiles = html.replace(/cid:([\w.@-]+)/g, (reference, id) => {
@@ -52,10 +57,10 @@ export function serveInbox(
   const isRead = c.req.method === 'GET' || c.req.method === 'HEAD'
   if (!isRead || !`${c.req.path}/`.startsWith(`${path}/`)) return undefined
   const [, id, part] = c.req.path.slice(path.length).split('/')
-  if (!id) return c.html(listPage(messages, path), 200, headersWith(pagePolicy))
+  if (!id) return c.html(listPage(messages, path), 200, pageHeaders())
   const caught = messages.find((message) => message.id === id)
   if (!caught) return c.text('The message is no longer kept.', 404)
-  if (!part) return c.html(messagePage(caught, path), 200, headersWith(pagePolicy))
+  if (!part) return c.html(messagePage(caught, path), 200, pageHeaders())
   if (part === 'html') return c.html(documentOf(caught.mail), 200, headersWith(messagePolicy))
   const file = caught.mail.attachments[Number(part)]
   return file ? download(c, file) : c.text('The message has no such file.', 404)

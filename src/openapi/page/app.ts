@@ -30,11 +30,11 @@ export function apiDocs(app: Routed, options: OpenApiOptions = {}): Hono {
     return known
   }
 
-  const policy = { 'content-security-policy': policyFor(options) }
+  const headers = { 'content-security-policy': policyFor(options), 'content-language': 'en' }
   const docs = new Hono()
   docs.get('/', (c) => {
     const base = new URL(c.req.url).pathname.replace(/\/$/, '')
-    return c.html(renderPage(document(), base), 200, policy)
+    return c.html(renderPage(document(), base), 200, headers)
   })
   docs.get(
     '/openapi.json',

@@ -20,7 +20,10 @@ interface Entry {
 export type FunctionTable = ReadonlyMap<string, Entry>
 
 /** The built-in functions, and the app's own, which replace those of the same name. */
-export function functionTable(own: Record<string, TemplateFunction> = {}): FunctionTable {
+export function functionTable(
+  own: Record<string, TemplateFunction> = {},
+  hasI18n = true,
+): FunctionTable {
   const table = new Map<string, Entry>()
   table.set('and', { least: 1 })
   table.set('or', { least: 1 })
@@ -36,6 +39,7 @@ export function functionTable(own: Record<string, TemplateFunction> = {}): Funct
   })) {
     table.set(name, { run, least: run.length, builtIn: true })
   }
+  if (!hasI18n) table.delete('i18n')
   for (const [name, run] of Object.entries(own)) {
     if (typeof run !== 'function' || !/^[\p{L}_][\p{L}\p{Nd}_]*$/u.test(name)) {
       const problem = `funcs["${name}"] must be a function whose name has only letters, digits and underscores.`

@@ -29,6 +29,7 @@ export function deeper<State extends Parsing>(parsing: State, place: Place): Sta
 function hintFor(name: string, functions: Parsing['functions']): string {
   if (/^el(se?)?if$/.test(name)) return ' Write "else if".'
   if (/^end[a-z]+$/.test(name)) return ' Every block closes with "end".'
+  if (name === 'i18n') return ' Use skep/i18n, and give checkViews i18n: true.'
   // A capital nearly always means a field without its dot, however near a function's name is.
   const near = /^\p{Lu}/u.test(name) ? '' : didYouMean(name, functions.keys())
   return near || ` Add it to the funcs option, or write .${name} for a field.`
