@@ -27,7 +27,7 @@ export function backgroundSpan(c: Context): SpanStart | undefined {
 export function backgroundOutcome(c: Context): SpanEnd {
   const attributes = { 'skep.request.id': c.get('requestId') }
   // A task has failed once its signal aborts, even if it then returns.
-  const error = taskRunOf(c)?.signal.reason ?? c.error
+  const error = taskRunOf(c)?.controller.signal.reason ?? c.error
   if (error) return failure(errorType(error), attributes)
   return c.res.ok ? { ...succeeded, attributes } : failure(String(c.res.status), attributes)
 }

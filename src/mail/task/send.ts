@@ -73,7 +73,8 @@ async function sendAgain(run: MailRun, sending: Sending): Promise<void> {
 export async function sendStored(input: unknown, c: Context): Promise<void> {
   const carried = taskRunOf(c)
   if (!carried) throw new SkepError('MAIL_SETUP', 'Only a worker can run the mail task.')
-  const { task, signal } = carried
+  const { task } = carried
+  const { signal } = carried.controller
   const progress = progressOf(input)
   if (progress.state === 'sent') return
   // Not the request's own `db`: middleware may have put that in a transaction, which can roll back.

@@ -11,7 +11,8 @@ export const routePath = '/.tasks/:task'
 /** The run that a request carries, for tracing and for skep's own tasks. */
 interface CarriedRun {
   readonly task: ClaimedTask
-  readonly signal: AbortSignal
+  /** Not the signal itself, since reading that is slow on Node. */
+  readonly controller: Pick<AbortController, 'signal'>
 }
 
 /** No client can send one, since `task` is not a header. */

@@ -62,7 +62,7 @@ export class Run {
       return
     }
     this.#timer = setTimeout(() => this.#timeOut(), limitMs)
-    const run = { task, signal: this.#controller.signal }
+    const run = { task, controller: this.#controller }
     throughApp(target, definition.name, (c) => this.#callHandler(c), run).then(
       () => this.#handlerEnded({ kind: 'done' }),
       (error) => this.#handlerEnded({ kind: 'failed', error }),
