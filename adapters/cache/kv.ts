@@ -1,3 +1,4 @@
+import { check } from '../../src/cache/options.ts'
 import type { CacheRecord, CacheStore } from '../../src/cache/store.ts'
 import { expirationTtlFor, isRateLimited, retryIfRateLimited } from '../stores/kv.ts'
 import { lineOf, recordInLine } from './record-line.ts'
@@ -16,10 +17,9 @@ interface KvNamespace {
  * @example
  * const cache = createCache(kvCache(env.KV))
  */
-export function kvCache(
-  namespace: KvNamespace,
-  { prefix = 'cache:' }: { prefix?: string } = {},
-): CacheStore {
+export function kvCache(namespace: KvNamespace, options: { prefix?: string } = {}): CacheStore {
+  check.names('kvCache()', options, ['prefix'])
+  const { prefix = 'cache:' } = options
   async function get(key: string): Promise<CacheRecord | undefined> {
     return recordInLine(await namespace.get(prefix + key))
   }

@@ -1,3 +1,4 @@
+import { check } from '../../src/cache/options.ts'
 import type { CacheStore } from '../../src/cache/store.ts'
 import { type RedisClient, storeOnRedis } from '../stores/redis.ts'
 import { scriptedCache } from './scripted-store.ts'
@@ -11,7 +12,9 @@ import { scriptedCache } from './scripted-store.ts'
  */
 export function redisCache(
   client: RedisClient | (() => RedisClient | Promise<RedisClient>),
-  { prefix }: { prefix?: string } = {},
+  options: { prefix?: string } = {},
 ): CacheStore {
+  check.names('redisCache()', options, ['prefix'])
+  const { prefix } = options
   return storeOnRedis(client, (run) => scriptedCache('redis', run, prefix))
 }

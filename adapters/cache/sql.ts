@@ -1,3 +1,4 @@
+import { check } from '../../src/cache/options.ts'
 import type { CacheRecord, CacheStore } from '../../src/cache/store.ts'
 import type { Dialect, Driver, SqlValue } from '../../src/orm/internal.ts'
 import {
@@ -84,10 +85,9 @@ function cacheOn(table: SqlTable): CacheStore {
  * @example
  * const cache = createCache(sqlCache(driver))
  */
-export function sqlCache(
-  driver: Driver,
-  { table = 'skep_cache' }: { table?: string } = {},
-): CacheStore {
+export function sqlCache(driver: Driver, options: { table?: string } = {}): CacheStore {
+  check.names('sqlCache()', options, ['table'])
+  const { table = 'skep_cache' } = options
   const definition: TableDefinition = {
     name: table,
     purpose: 'cache',

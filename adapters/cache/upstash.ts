@@ -1,3 +1,4 @@
+import { check } from '../../src/cache/options.ts'
 import type { CacheStore } from '../../src/cache/store.ts'
 import { storeOnUpstash, type UpstashClient } from '../stores/upstash.ts'
 import { scriptedCache } from './scripted-store.ts'
@@ -11,7 +12,9 @@ import { scriptedCache } from './scripted-store.ts'
  */
 export function upstashCache(
   client: UpstashClient | (() => UpstashClient),
-  { prefix }: { prefix?: string } = {},
+  options: { prefix?: string } = {},
 ): CacheStore {
+  check.names('upstashCache()', options, ['prefix'])
+  const { prefix } = options
   return storeOnUpstash(client, (run) => scriptedCache('upstash', run, prefix))
 }

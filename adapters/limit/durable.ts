@@ -1,3 +1,4 @@
+import { check } from '../../src/limit/options.ts'
 import type { CounterStore } from '../../src/limit/store.ts'
 import { callObject, type DurableNamespace } from '../stores/durable.ts'
 
@@ -12,8 +13,10 @@ export { CounterObject } from './durable-object.ts'
  */
 export function durableCounters<Id>(
   namespace: DurableNamespace<Id>,
-  { prefix = 'limit:' }: { prefix?: string } = {},
+  options: { prefix?: string } = {},
 ): CounterStore {
+  check.names('durableCounters()', options, ['prefix'])
+  const { prefix = 'limit:' } = options
   return {
     name: 'durable',
     guarantees: { atomic: true, shared: true },

@@ -1,3 +1,4 @@
+import { check } from '../../src/limit/options.ts'
 import type { CounterStore } from '../../src/limit/store.ts'
 import { type RedisClient, storeOnRedis } from '../stores/redis.ts'
 import { scriptedCounters } from './scripted-store.ts'
@@ -11,7 +12,9 @@ import { scriptedCounters } from './scripted-store.ts'
  */
 export function redisCounters(
   client: RedisClient | (() => RedisClient | Promise<RedisClient>),
-  { prefix }: { prefix?: string } = {},
+  options: { prefix?: string } = {},
 ): CounterStore {
+  check.names('redisCounters()', options, ['prefix'])
+  const { prefix } = options
   return storeOnRedis(client, (run) => scriptedCounters('redis', run, prefix))
 }

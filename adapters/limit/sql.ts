@@ -1,3 +1,4 @@
+import { check } from '../../src/limit/options.ts'
 import type { CounterStore } from '../../src/limit/store.ts'
 import type { Driver } from '../../src/orm/internal.ts'
 import {
@@ -28,10 +29,9 @@ function countersOn(table: SqlTable): CounterStore {
  * @example
  * app.use(rateLimit({ max: 100, per: '1m', store: sqlCounters(driver) }))
  */
-export function sqlCounters(
-  driver: Driver,
-  { table = 'skep_limit' }: { table?: string } = {},
-): CounterStore {
+export function sqlCounters(driver: Driver, options: { table?: string } = {}): CounterStore {
+  check.names('sqlCounters()', options, ['table'])
+  const { table = 'skep_limit' } = options
   const definition: TableDefinition = {
     name: table,
     purpose: 'counter',

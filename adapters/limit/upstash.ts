@@ -1,3 +1,4 @@
+import { check } from '../../src/limit/options.ts'
 import type { CounterStore } from '../../src/limit/store.ts'
 import { storeOnUpstash, type UpstashClient } from '../stores/upstash.ts'
 import { scriptedCounters } from './scripted-store.ts'
@@ -11,7 +12,9 @@ import { scriptedCounters } from './scripted-store.ts'
  */
 export function upstashCounters(
   client: UpstashClient | (() => UpstashClient),
-  { prefix }: { prefix?: string } = {},
+  options: { prefix?: string } = {},
 ): CounterStore {
+  check.names('upstashCounters()', options, ['prefix'])
+  const { prefix } = options
   return storeOnUpstash(client, (run) => scriptedCounters('upstash', run, prefix))
 }

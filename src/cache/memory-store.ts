@@ -17,10 +17,9 @@ export interface MemoryCacheOptions {
  * @example
  * const cache = createCache(memoryCache())
  */
-export function memoryCache({
-  maxEntries = 10_000,
-  maxBytes = 32 * 2 ** 20,
-}: MemoryCacheOptions = {}): CacheStore {
+export function memoryCache(options: MemoryCacheOptions = {}): CacheStore {
+  check.names('memoryCache()', options, ['maxEntries', 'maxBytes'])
+  const { maxEntries = 10_000, maxBytes = 32 * 2 ** 20 } = options
   const records = new BoundedMap<CacheRecord>(
     check.count('maxEntries', maxEntries),
     check.count('maxBytes', maxBytes),

@@ -10,11 +10,9 @@ import type { CounterStore } from './store.ts'
  * @example
  * app.use(rateLimit({ max: 100, per: '1m', store: memoryCounters() }))
  */
-export function memoryCounters({
-  maxCounters = 100_000,
-}: {
-  maxCounters?: number
-} = {}): CounterStore {
+export function memoryCounters(options: { maxCounters?: number } = {}): CounterStore {
+  check.names('memoryCounters()', options, ['maxCounters'])
+  const { maxCounters = 100_000 } = options
   const counters = new BoundedMap<Counter>(check.count('maxCounters', maxCounters))
   return {
     name: 'memory',
