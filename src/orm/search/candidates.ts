@@ -1,6 +1,7 @@
 // Finds documents by their values, for writes that cannot know their keys or their present texts.
 import type { ResolveContext } from '../resolve/context.ts'
 import { nullTest } from '../resolve/lookups.ts'
+import { call } from '../resolve/operands.ts'
 import { queryOf } from '../resolve/query.ts'
 import { resolveSelect } from '../resolve/select.ts'
 import type { Runner } from '../run/work.ts'
@@ -9,7 +10,6 @@ import type { SqlValue } from '../schema/values.ts'
 import { newCompiler } from '../sql/compile/select.ts'
 import { chunk } from '../sql/contract/statement.ts'
 import { columnNode, type Expression, flatShape, type Test } from '../tree/nodes.ts'
-import { firstNotNull } from './first-not-null.ts'
 import type { IndexTable } from './table.ts'
 import type { Documents } from './write-words.ts'
 
@@ -98,5 +98,5 @@ function lastPassing(
     const value: Expression = { node: 'value', ...typed, slot: context.add(position) }
     return { node: 'when', ...typed, test, operands: [value] }
   })
-  return firstNotNull(cases.reverse())
+  return call('coalesce', typed.type, cases.reverse(), true)
 }

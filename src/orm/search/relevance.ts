@@ -2,24 +2,20 @@ import type { ValueForm } from '../operations/field-of.ts'
 import type { ResolveContext } from '../resolve/context.ts'
 import { Computed, type Place } from '../resolve/expressions.ts'
 import { inList } from '../resolve/lookups.ts'
+import { call } from '../resolve/operands.ts'
 import type { Subject } from '../schema/values.ts'
 import { columnNode, type Expression, type Test } from '../tree/nodes.ts'
-import { firstNotNull } from './first-not-null.ts'
 import { isInFields, isTerm, termsIn } from './matches.ts'
 import { searchedTable } from './searched.ts'
 import type { IndexTable } from './table.ts'
 import type { Term } from './words/split.ts'
 
-function integer(type: Subject, called: '+' | '*', operands: Expression[]): Expression {
-  return { node: 'call', function: called, type, nullable: false, operands }
-}
-
 /** The score of one of the row's entries, times the weight of its field. */
 function weightedScore(context: ResolveContext, table: IndexTable, type: Subject): Expression {
-  const typed = { type, nullable: false }
   const constant = (value: number): Expression => ({
     node: 'value',
-    ...typed,
+    type,
+    nullable: false,
     slot: context.add(value),
   })
   const weighted = [...table.weights].filter(([, weight]) => weight !== 1)
@@ -28,8 +24,8 @@ function weightedScore(context: ResolveContext, table: IndexTable, type: Subject
     const test: Test = { node: 'compare', left: field, comparison: '=', right: context.add(column) }
     return { node: 'when', type, nullable: true, test, operands: [constant(own)] }
   })
-  const weight = firstNotNull([...cases, constant(1)])
-  return integer(type, '*', [columnNode(table.score, [table.hop]), weight])
+  const weight = call('coalesce', type, [...cases, constant(1)], false)
+  return call('*', type, [columnNode(table.score, [table.hop]), weight], false)
 }
 
 /** Adds in pairs, since SQLite limits the depth of an expression. */
@@ -37,7 +33,8 @@ function total(type: Subject, parts: readonly Expression[]): Expression {
   const [only, second] = parts
   if (only && !second) return only
   const half = Math.floor(parts.length / 2)
-  return integer(type, '+', [total(type, parts.slice(0, half)), total(type, parts.slice(half))])
+  const halves = [total(type, parts.slice(0, half)), total(type, parts.slice(half))]
+  return call('+', type, halves, false)
 }
 
 function resolveRelevance({ context, namespace, name }: Place, terms: readonly Term[]): Expression {

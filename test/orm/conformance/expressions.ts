@@ -61,6 +61,15 @@ export function expressions(world) {
     ).toEqual(['none', 'none', 'Ann'])
   })
 
+  test('coalesce takes more values than D1 does in one call', async () => {
+    const names = range(60, () => ref('boss__boss__name'))
+    expect(await valuesOf(world.db.User, coalesce(...names, 'none'))).toEqual([
+      'none',
+      'none',
+      'Ann',
+    ])
+  })
+
   test('a chosen time compares as a time, and chosen padded text has no padding', async () => {
     const at = f.datetime({ stored: 'microseconds' }).nullable()
     const Shift = { id: f.id(), start: f.time().nullable(), at, code: f.char(3).default('') }

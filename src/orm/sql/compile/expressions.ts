@@ -2,7 +2,7 @@
 import { isInteger, type ValueType } from '../../schema/model.ts'
 import type { CallNode, Expression, Operation, SubqueryNode } from '../../tree/nodes.ts'
 import type { Dialect } from '../contract/dialect.ts'
-import { mark } from '../contract/statement.ts'
+import { chunk, mark } from '../contract/statement.ts'
 import { compileAggregate, compileWindow } from './aggregates.ts'
 import type { Compiling } from './compiling.ts'
 import type { Source } from './from-clause.ts'
@@ -35,12 +35,23 @@ function arithmetic(compiler: Compiling, node: CallNode, source: Source): string
   return `(${dialect.arithmetic(type, left, operation, operand, scale)})`
 }
 
+/** D1 takes 32 arguments in a call. */
+const maxArguments = 30
+
+/** A long list becomes calls inside a call. They stay shallow, since SQLite limits nesting. */
+function coalesce(values: readonly string[]): string {
+  if (values.length > maxArguments) return coalesce(chunk(values, maxArguments).map(coalesce))
+  const list = values.join(', ')
+  return values.length > 1 ? `coalesce(${list})` : list
+}
+
 function compileCall(compiler: Compiling, node: CallNode, source: Source): string {
   const { dialect } = compiler
-  const list = () => node.operands.map((each) => compiler.expression(each, source)).join(', ')
+  const operands = () => node.operands.map((each) => compiler.expression(each, source))
+  const list = () => operands().join(', ')
   switch (node.function) {
     case 'coalesce':
-      return `coalesce(${list()})`
+      return coalesce(operands())
     case 'double':
       return `CAST(${list()} AS ${dialect.double})`
     case 'text':
