@@ -47,7 +47,8 @@ export function matchesModel(model: ModelInfo, paths: readonly Path[], text: str
   if (!index || !indexed.length || searchError(text)) return matchesSearch(paths, text)
   const others = paths.filter((path) => !indexed.includes(path))
   const fields = indexed.map((path) => path.text)
-  const tests = wordsOf(text).map((word) => {
+  const words = wordsOf(text)
+  const tests = words.map((word) => {
     const hasWords = index.matching(`${word}*`, fields)
     // The index has no signs, such as %, and does not know the order of a phrase's words.
     if (!hasWords) return matchesWord(paths, word, 'icontains')
@@ -56,7 +57,7 @@ export function matchesModel(model: ModelInfo, paths: readonly Path[], text: str
     return or(inIndexed, matchesWord(others, word, 'icontains'))
   })
   // Given all the words at once, the index starts at the rarest.
-  const prefixes = wordsOf(text).map((word) => `${word}*`)
+  const prefixes = words.map((word) => `${word}*`)
   const canStart = !others.length && prefixes.length > 1
   const start = canStart ? index.matching(prefixes.join(' '), fields) : undefined
   return start ? and(start, ...tests) : and(...tests)

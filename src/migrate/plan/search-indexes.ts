@@ -1,9 +1,7 @@
 // What a migration means for the search indexes of the tables that it keeps.
-import type { TableDescription as Table } from '../../orm/internal.ts'
+import { isText, type TableDescription as Table } from '../../orm/internal.ts'
 import { isSearchTable } from '../ddl/search-tables.ts'
 import type { Changes, ColumnChange, TableChange } from './diff.ts'
-
-const isText = ({ kind }: { kind: string }) => /^(string|text|enum)$/.test(kind)
 
 /** The tables of search indexes after a migration, each with the change of the table it indexes. */
 function searchedTables({ after, kept }: Changes): { index: Table; owner: TableChange }[] {

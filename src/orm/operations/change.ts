@@ -121,6 +121,16 @@ function computingInSelect(rows: Select, given: readonly Assignment[]): Change {
   return { rows: { ...rows, shape: flatShape(outputs) }, assignments }
 }
 
+/** The changed columns that the database must check, since they may move a row out of scope. */
+function columnsToCheck(
+  runner: Runner,
+  { model, leavesScopeBy }: Query,
+  changed: ReadonlyMap<Column, unknown>,
+): Column[] {
+  const staying = new Map([...changed].filter(([column]) => !leavesScopeBy.includes(column)))
+  return checkChangesInScope(runner, model, staying) ? [...staying.keys()] : []
+}
+
 /** An update, or with no `changed` values a delete. Its answer is the number of rows that match. */
 function changeRows(
   runner: Runner,
@@ -135,14 +145,10 @@ function changeRows(
   const assignments = changed && resolveAssignments(context, query, changed)
   const rows = resolveTarget(context, query, changed ? 'update' : 'delete')
   const change = assignments ? computingInSelect(rows, assignments) : { rows, assignments }
-  let guards: Statement[] = []
-  if (runner.scope && changed && assignments) {
-    const staying = new Map(
-      [...changed].filter(([column]) => !query.leavesScopeBy.includes(column)),
-    )
-    const checked = checkChangesInScope(runner, model, staying) ? [...staying.keys()] : []
-    guards = updateGuards(runner, context, rows, assignments, checked)
-  }
+  const guards =
+    runner.scope && changed && assignments
+      ? updateGuards(runner, context, rows, assignments, columnsToCheck(runner, query, changed))
+      : []
   const work = (statements: Statement[], finish: Work<number>['finish']) =>
     warningOnScans(runner, rows, values, afterStatements(guards, { statements, model, finish }))
 
